@@ -1,0 +1,3 @@
+from divert.services.status import record_expiries
+
+JOBS = [record_expiries]

@@ -1,0 +1,138 @@
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from django.utils import timezone
+
+from divert import rules
+from portal.logs import LogEntry
+from portal.region.models import Hospital
+
+
+class DivertType(models.Model):
+    name = models.CharField(max_length=40)
+    code = models.SlugField(max_length=40, unique=True, help_text="Its name in the API. It can't be changed later.")
+    meaning = models.CharField(max_length=200, help_text="One sentence, for the board's legend.")
+    limit_minutes = models.PositiveIntegerField(
+        "ends by itself after (minutes)",
+        default=480,
+        validators=[MinValueValidator(1), MaxValueValidator(7 * 24 * 60)],
+        help_text="A change applies from the next divert or renewal.",
+    )
+    matters_to_crews = models.BooleanField(default=False, help_text="Otherwise it is for reference only.")
+    color = models.CharField(max_length=10, choices=[("red", "Red"), ("blue", "Dark blue")], default="blue")
+    trauma_centers_only = models.BooleanField(default=False)
+    position = models.PositiveSmallIntegerField("place in lists", default=100)
+    is_active = models.BooleanField("in use", default=True, help_text="Clear this to retire it. Its history stays.")
+
+    class Meta:
+        ordering = ["position", "name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def limit(self) -> timedelta:
+        return timedelta(minutes=self.limit_minutes)
+
+
+class Divert(models.Model):
+    """One unbroken divert, through all its renewals. DivertEvent is the log of how it got this way."""
+
+    class Outcome(models.TextChoices):
+        OPEN = "", "Still active"
+        EXPIRED = "expired", "Expired"
+        ENDED = "ended", "Ended early"
+        REPLACED = "replaced", "Replaced"
+
+    hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="diverts", db_index=False)
+    type = models.ForeignKey(DivertType, models.PROTECT, related_name="diverts")
+    started_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    # The expiry, or the earlier moment when someone ended it.
+    ends_at = models.DateTimeField()
+    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN, blank=True)
+    # An open divert holds one of its hospital's three slots, which lets the database enforce the limit.
+    slot = models.PositiveSmallIntegerField(null=True, blank=True)
+    renewals = models.PositiveIntegerField(default=0)
+    declared_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    reason = models.CharField(max_length=500, blank=True)
+    authorized_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["hospital", "ends_at"]),
+            models.Index(fields=["ends_at"]),
+            models.Index(fields=["expires_at"], condition=Q(slot__isnull=False), name="open_diverts"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["hospital", "slot"], condition=Q(slot__isnull=False), name="one_per_slot"),
+            models.UniqueConstraint(fields=["hospital", "type"], condition=Q(slot__isnull=False), name="one_per_type"),
+            models.CheckConstraint(
+                condition=Q(outcome="", slot__isnull=False, slot__range=(1, rules.MOST_AT_ONCE))
+                | Q(~Q(outcome=""), slot__isnull=True),
+                name="open_diverts_hold_a_slot",
+            ),
+            models.CheckConstraint(
+                condition=Q(started_at__lte=F("ends_at"), ends_at__lte=F("expires_at")),
+                name="divert_times_in_order",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.type} divert at {self.hospital}"
+
+    @property
+    def new_until(self) -> datetime:
+        return self.started_at + rules.NEW_FOR
+
+    @property
+    def warn_from(self) -> datetime:
+        return self.expires_at - rules.WARN_BEFORE
+
+    @property
+    def is_active(self) -> bool:
+        return not self.outcome and timezone.now() < self.expires_at
+
+    @property
+    def how_it_ended(self) -> str:
+        """Right even if the sweep hasn't yet recorded the expiry."""
+        return self.Outcome(self.outcome or ("" if self.is_active else "expired")).label
+
+    @property
+    def lasted(self) -> timedelta:
+        return min(self.ends_at, timezone.now()) - self.started_at
+
+
+class DivertEvent(LogEntry):
+    class Kind(models.TextChoices):
+        DECLARED = "declared"
+        RENEWED = "renewed"
+        ENDED = "ended"
+        REPLACED = "replaced"
+        EXPIRED = "expired"
+
+    divert = models.ForeignKey(Divert, models.PROTECT, related_name="events")
+    hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="divert_events")
+    kind = models.CharField(max_length=10, choices=Kind)
+    # The divert's expiry as this change left it.
+    expires_at = models.DateTimeField()
+    reason = models.CharField(max_length=500, blank=True)
+    authorized_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.divert} {self.kind}"
+
+    @property
+    def duration(self) -> timedelta:
+        """The time asked for, or, when the divert ends, the time that it lasted."""
+        if self.kind in (self.Kind.DECLARED, self.Kind.RENEWED):
+            return self.expires_at - self.at
+        return self.divert.lasted

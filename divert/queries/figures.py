@@ -1,0 +1,124 @@
+"""A period's diverts as arrays, and the figures drawn from them."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from django.db import connection
+from django.db.models import Case, FloatField, Func, QuerySet, When
+
+from divert.models import Divert
+from divert.queries import history
+from divert.rules.spans import Numbers, without_overlap
+from portal.periods import Period
+from portal.region.models import Hospital
+
+OPEN, EXPIRED, ENDED, UNKNOWN = range(4)
+
+
+class Epoch(Func):
+    """Seconds since 1970. Building datetimes would take most of a large report's time."""
+
+    template = "date_part('epoch', %(expressions)s)"
+    output_field = FloatField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        return self.as_sql(compiler, connection, template="(julianday(%(expressions)s) - 2440587.5) * 86400")
+
+
+@dataclass
+class Figures:
+    count: int = 0
+    renewals: int = 0
+    expired: int = 0
+    ended: int = 0
+    seconds: float = 0
+    median: timedelta = timedelta()
+    longest: timedelta = timedelta()
+    hospitals: int = 0
+
+    @property
+    def time(self) -> timedelta:
+        return timedelta(seconds=self.seconds)
+
+    @property
+    def hours(self) -> float:
+        return self.seconds / 3600
+
+
+class Spans:
+    def __init__(self, period: Period, hospitals: QuerySet[Hospital], now: datetime) -> None:
+        self.period = period
+        self.opens = period.starts_at.timestamp()
+        # Time that hasn't passed yet is neither on divert nor off it.
+        self.closes = max(self.opens, min(period.ends_at, now).timestamp())
+        rows = _fetch(history.during(period, hospitals))
+        self.hospital, self.type, starts, ends, self.renewals, outcome = rows.T
+        starts, ends = starts.round(3), ends.round(3)
+        self.outcome = np.where((outcome == OPEN) & (ends <= now.timestamp()), EXPIRED, outcome)
+        self.starts, self.ends = (np.clip(times, self.opens, self.closes) for times in (starts, ends))
+
+    @property
+    def elapsed(self) -> float:
+        return self.closes - self.opens
+
+    @cached_property
+    def pair(self) -> Numbers:
+        return self.hospital * 2**24 + self.type
+
+    @cached_property
+    def starts_by_type(self) -> Numbers:
+        """Starts that count a hospital's time on each type once."""
+        return without_overlap(self.pair, self.starts, self.ends)
+
+    @cached_property
+    def starts_by_hospital(self) -> Numbers:
+        """Starts that count a hospital's time once, whatever the types."""
+        return without_overlap(self.hospital, self.starts, self.ends)
+
+    def by_hospital_and_type(self) -> dict[tuple[int, int], Figures]:
+        return {divmod(key, 2**24): each for key, each in self._group(self.pair, self.starts_by_type).items()}
+
+    def by_hospital(self) -> dict[int, Figures]:
+        return self._group(self.hospital, self.starts_by_hospital)
+
+    def by_type(self) -> dict[int, Figures]:
+        return self._group(self.type, self.starts_by_type)
+
+    def total(self) -> Figures:
+        return self._group(np.zeros_like(self.type), self.starts_by_hospital).get(0, Figures())
+
+    def _group(self, keys: Numbers, starts: Numbers) -> dict[int, Figures]:
+        order = np.argsort(keys, kind="stable")
+        names, firsts = np.unique(keys[order], return_index=True)
+        figures = {}
+        for name, rows in zip(names, np.split(order, firsts[1:]), strict=False):
+            lengths = np.sort(self.ends[rows] - self.starts[rows])
+            outcomes = self.outcome[rows]
+            figures[int(name)] = Figures(
+                count=len(rows),
+                renewals=int(self.renewals[rows].sum()),
+                expired=int((outcomes == EXPIRED).sum()),
+                ended=int((outcomes == ENDED).sum()),
+                seconds=float((self.ends[rows] - starts[rows]).sum()),
+                median=timedelta(seconds=(lengths[len(rows) // 2] + lengths[(len(rows) - 1) // 2]) / 2),
+                longest=timedelta(seconds=lengths[-1]),
+                hospitals=len(np.unique(self.hospital[rows])),
+            )
+        return figures
+
+
+def _fetch(diverts: QuerySet[Divert]) -> Numbers:
+    outcome = Case(
+        When(outcome="", then=OPEN),
+        When(outcome="expired", then=EXPIRED),
+        When(outcome__in=["ended", "replaced"], then=ENDED),
+        default=UNKNOWN,
+    )
+    rows = diverts.values_list("hospital", "type", Epoch("started_at"), Epoch("ends_at"), "renewals", outcome)
+    with connection.cursor() as cursor:
+        cursor.execute(*rows.query.sql_with_params())
+        return np.fromiter(chain.from_iterable(cursor.fetchall()), np.float64).reshape(-1, 6)

@@ -1,0 +1,173 @@
+"""Changes to a hospital's status. Each locks the hospital, and logs in the same transaction."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from django.utils import timezone
+
+from divert import rules
+from divert.models import Divert, DivertEvent, DivertType
+from divert.queries import board
+from portal.accounts import access
+from portal.accounts.models import User
+from portal.errors import Conflict, Refused
+from portal.formats import clock
+from portal.live import topics
+from portal.region.models import Hospital
+
+Kind = DivertEvent.Kind
+
+
+class Overtaken(Conflict):
+    """Someone changed the status after the page was loaded."""
+
+
+@dataclass
+class Change:
+    """One turn at a hospital's status, with its row locked."""
+
+    hospital: Hospital
+    actor: User | None
+    now: datetime
+    active: dict[str, Divert] = field(default_factory=dict)
+
+    def log(self, divert: Divert, kind: str, reason: str = "", authorized_by: str = "") -> None:
+        divert.save()
+        by_clock = kind == Kind.EXPIRED
+        DivertEvent.objects.create(
+            divert=divert,
+            hospital=self.hospital,
+            kind=kind,
+            at=divert.expires_at if by_clock else self.now,
+            actor=None if by_clock else self.actor,
+            expires_at=divert.expires_at,
+            reason=reason,
+            authorized_by=authorized_by,
+        )
+        topics.touch(board.topic(self.hospital.pk))
+
+    def close(self, divert: Divert, outcome: str) -> None:
+        divert.outcome, divert.slot = outcome, None
+        divert.ends_at = max(divert.started_at, min(self.now, divert.expires_at))
+        self.active.pop(divert.type.code, None)
+        self.log(divert, outcome)
+
+    def extend(self, divert: Divert, minutes: int | None, **notes: str) -> None:
+        divert.expires_at = divert.ends_at = rules.expiry(self.now, divert.type.limit, minutes)
+        divert.renewals += 1
+        self.log(divert, Kind.RENEWED, **notes)
+
+    def repeats(self, seen: int | None, code: str, kinds: list[Kind]) -> Divert | None:
+        """The divert, if this is the second half of a double click. Refuses if anything else has changed."""
+        if seen is None:
+            return None
+        since = list(board.changes_by_people(self.hospital).filter(pk__gt=seen))
+        if not since:
+            return None
+        last = since[-1]
+        one_action = all(event.actor == self.actor and event.at == last.at for event in since)
+        just_now = (self.now - last.at).total_seconds() < 30
+        if one_action and just_now and last.divert.type.code == code and last.kind in kinds:
+            return last.divert
+        raise Overtaken(
+            f"Nothing was changed: {last.actor} {last.kind} the {last.divert.type} divert at {clock(last.at)}, "
+            "after this page was loaded. Check the status, then try again if you still need to."
+        )
+
+    def find(self, code: str, advice: str = "") -> Divert:
+        if code not in self.active:
+            name = board.divert_type(code)
+            raise Conflict(f"{self.hospital} isn't on {name} divert: it has expired or been ended.{advice}")
+        return self.active[code]
+
+
+def begin(hospital_id: int, actor: User | None) -> Change:
+    hospital = Hospital.objects.select_for_update(no_key=True).get(pk=hospital_id)
+    if actor:
+        access.require(actor, hospital)
+    # Read after the lock, so that changes are in the order of their times.
+    change = Change(hospital, actor, timezone.now())
+    for divert in hospital.diverts.filter(slot__isnull=False).select_related("type").order_by("expires_at"):
+        if divert.expires_at <= change.now:
+            change.close(divert, Kind.EXPIRED)
+        else:
+            change.active[divert.type.code] = divert
+    return change
+
+
+def _require_allowed(hospital: Hospital, kind: DivertType) -> None:
+    if not hospital.is_active:
+        raise Conflict(f"{hospital} isn't on the board.")
+    if not kind.is_active:
+        raise Refused(f"The region no longer uses {kind} divert.", "type")
+    if kind.trauma_centers_only and not hospital.trauma_center:
+        raise Refused(f"Only a trauma center can go on {kind} divert.", "type")
+
+
+@topics.atomic()
+def declare(
+    *,
+    actor: User | None,
+    hospital: Hospital,
+    type: str,
+    mode: str = "replace",
+    minutes: int | None = None,
+    reason: str = "",
+    authorized_by: str = "",
+    seen: int | None = None,
+) -> Divert:
+    """Starts a divert, or renews it if it is active. `seen` is the last change that the actor was shown."""
+    change = begin(hospital.pk, actor)
+    kind = board.divert_type(type)
+    _require_allowed(change.hospital, kind)
+    if repeated := change.repeats(seen, type, [Kind.DECLARED, Kind.RENEWED]):
+        return repeated
+    expires_at = rules.expiry(change.now, kind.limit, minutes)
+    for code in sorted(rules.ended_by(type, mode, change.active)):
+        change.close(change.active[code], Kind.REPLACED)
+    if divert := change.active.get(type):
+        change.extend(divert, minutes, reason=reason, authorized_by=authorized_by)
+        return divert
+    divert = change.active[type] = Divert(
+        hospital=change.hospital,
+        type=kind,
+        started_at=change.now,
+        expires_at=expires_at,
+        ends_at=expires_at,
+        slot=min(set(range(1, rules.MOST_AT_ONCE + 1)) - {other.slot for other in change.active.values()}),
+        declared_by=actor,
+        reason=reason,
+        authorized_by=authorized_by,
+    )
+    change.log(divert, Kind.DECLARED, reason, authorized_by)
+    return divert
+
+
+@topics.atomic()
+def renew(
+    *, actor: User | None, hospital: Hospital, type: str, minutes: int | None = None, seen: int | None = None
+) -> Divert:
+    change = begin(hospital.pk, actor)
+    if repeated := change.repeats(seen, type, [Kind.RENEWED]):
+        return repeated
+    divert = change.find(type, " Declare a new one if you still need it.")
+    _require_allowed(change.hospital, divert.type)
+    change.extend(divert, minutes)
+    return divert
+
+
+@topics.atomic()
+def end(*, actor: User | None, hospital: Hospital, type: str, seen: int | None = None) -> Divert:
+    change = begin(hospital.pk, actor)
+    if repeated := change.repeats(seen, type, [Kind.ENDED]):
+        return repeated
+    divert = change.find(type)
+    change.close(divert, Kind.ENDED)
+    return divert
+
+
+def record_expiries(now: datetime) -> None:
+    lapsed = Divert.objects.filter(slot__isnull=False, expires_at__lte=now)
+    for hospital_id in set(lapsed.values_list("hospital", flat=True)):
+        with topics.atomic():
+            begin(hospital_id, None)

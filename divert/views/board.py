@@ -1,0 +1,85 @@
+"""The public board and the wall view."""
+
+from collections import defaultdict
+from datetime import timedelta
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from divert import rules
+from divert.models import DivertType
+from divert.queries import board
+from divert.queries.board import Status
+from portal.accounts.access import public
+from portal.live.events import shared_until
+from portal.region.models import County, Division
+from portal.region.rules import fold
+
+
+def _param(request: HttpRequest, name: str) -> str:
+    return request.GET.get(name, "").replace("\0", "").strip()
+
+
+def _pins(request: HttpRequest) -> list[str]:
+    slugs = ",".join(request.GET.getlist("pin")).replace("\0", "").split(",")
+    return list(dict.fromkeys(filter(None, slugs)))[: rules.MOST_PINS]
+
+
+def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Status]]]:
+    by_slug = {status.hospital.slug: status for status in shown}
+    pinned = [by_slug.pop(slug) for slug in pins if slug in by_slug]
+    divisions = defaultdict(list)
+    for status in by_slug.values():
+        divisions[status.hospital.division and status.hospital.division.name].append(status)
+    rest = divisions.pop(None, [])
+    named = sorted(divisions.items(), key=lambda pair: str(pair[0]).casefold())
+    groups = [("Pinned", pinned), *named, ("Other hospitals" if named or pinned else "Hospitals", rest)]
+    return [(str(title), rows) for title, rows in groups if rows]
+
+
+def show(request: HttpRequest, template: str, **extra: Any) -> HttpResponse:
+    now, pins = timezone.now(), _pins(request)
+    chosen = {name: _param(request, name) for name in ("division", "county", "q", "crews")}
+    shown = board.statuses(board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins), now)
+    if words := [fold(word) for word in chosen["q"].split()]:
+        shown = [s for s in shown if all(word in fold(f"{s.hospital} {s.hospital.county or ''}") for word in words)]
+
+    context = {
+        "sections": sections(shown, pins),
+        "pins": pins,
+        "pins_full": len(pins) >= rules.MOST_PINS,
+        "chosen": chosen,
+        "filtered": any(chosen.values()),
+        "pickers": [
+            ("division", "Division", Division.objects.all(), chosen["division"]),
+            ("county", "County", County.objects.all(), chosen["county"]),
+        ],
+        "types": DivertType.objects.filter(is_active=True),
+        **extra,
+    }
+    response = render(request, template, context)
+    shared_until(response, board.next_change(shown, now, now + timedelta(seconds=5)))
+    return response
+
+
+@public
+@require_safe
+def public_board(request: HttpRequest) -> HttpResponse:
+    query = request.GET.copy()
+    if "toggle" not in query:
+        return show(request, "divert/board.html")
+    slug, pins = _param(request, "toggle"), _pins(request)
+    pins = [pin for pin in pins if pin != slug] if slug in pins else [*pins, slug][: rules.MOST_PINS]
+    query["pin"] = ",".join(pins)
+    for name in ["toggle", "reloaded", *(name for name, value in query.items() if not value)]:
+        query.pop(name, None)
+    return redirect(f"/?{query.urlencode(safe=',') or 'pin='}")
+
+
+@public
+@require_safe
+def wall(request: HttpRequest) -> HttpResponse:
+    return show(request, "divert/wall.html")

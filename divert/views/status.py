@@ -1,0 +1,76 @@
+"""Where staff change their hospital's status."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from divert.forms.status import ActionForm, DeclareForm
+from divert.models import Divert, DivertType
+from divert.queries import board
+from divert.services import status as services
+from portal.accounts import access
+from portal.accounts.access import Request, allow, member_of
+from portal.errors import shown_on
+from portal.formats import when
+from portal.navigation import back
+from portal.region.models import Hospital
+
+staff = allow(member_of(Hospital))
+
+
+def _hospital(request: Request, slug: str) -> Hospital:
+    hospital = get_object_or_404(Hospital, slug=slug)
+    access.require(request.user, hospital)
+    return hospital
+
+
+def _confirm(request: Request, divert: Divert) -> None:
+    if divert.outcome:
+        messages.success(request, f"The {divert.type} divert has ended.")
+    else:
+        messages.success(request, f"{divert.hospital} is on {divert.type} divert until {when(divert.expires_at)}.")
+
+
+@staff
+def choose(request: Request) -> HttpResponse:
+    shown = board.statuses(access.reach(request.user, Hospital).filter(is_active=True), timezone.now())
+    if len(shown) == 1:
+        return redirect("status", shown[0].hospital.slug)
+    return render(request, "divert/choose.html", {"shown": shown})
+
+
+@staff
+def change(request: Request, slug: str) -> HttpResponse:
+    hospital = _hospital(request, slug)
+    form = DeclareForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with shown_on(form):
+            _confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))
+            return redirect("status", slug)
+    types = DivertType.objects.filter(is_active=True)
+    context = {
+        "form": form,
+        "hospital": hospital,
+        # Read first: a change that slips in after it is then caught, not overwritten.
+        "seen": board.last_change(hospital),
+        "status": board.status(hospital, timezone.now()),
+        "types": types if hospital.trauma_center else types.filter(trauma_centers_only=False),
+        "recent": hospital.divert_events.select_related("actor", "divert__type").reverse()[:8],
+    }
+    return render(request, "divert/status.html", context)
+
+
+@staff
+@require_POST
+def act(request: Request, slug: str, action: str) -> HttpResponse:
+    hospital = _hospital(request, slug)
+    form = ActionForm(request.POST)
+    service = services.renew if action == "renew" else services.end
+    if form.is_valid():
+        with shown_on(request):
+            _confirm(request, service(actor=request.user, hospital=hospital, **form.cleaned_data))
+    else:
+        messages.error(request, "Nothing was changed. Choose a divert and try again.")
+    return back(request, "status", slug)

@@ -1,0 +1,113 @@
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models.functions import Lower
+
+from portal.logs import LogEntry
+from portal.region.models import AtPlace, Place, exactly_one
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username=User.normalize_username(username or ""))
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(
+        "user name",
+        max_length=150,
+        unique=True,
+        validators=[RegexValidator(r"^[\w.@+'-]+( [\w.@+'-]+)*\Z", "Use letters, digits, spaces and . @ + - ' only.")],
+        error_messages={"unique": "That user name is taken."},
+    )
+    full_name = models.CharField("real name", max_length=150)
+    email = models.EmailField("e-mail", blank=True)
+    is_admin = models.BooleanField("administrator", default=False)
+    # A deleted person stays as a row, since the logs name them.
+    is_active = models.BooleanField(default=True)
+
+    objects: ClassVar[UserManager] = UserManager()
+    USERNAME_FIELD = "username"
+
+    class Meta:
+        ordering = [Lower("full_name"), "username"]
+
+    def __str__(self) -> str:
+        return self.full_name
+
+    @classmethod
+    def normalize_username(cls, username: Any) -> Any:
+        return super().normalize_username(username).strip().casefold()
+
+    @cached_property
+    def belongs(self) -> list["Membership"]:
+        if "memberships" in getattr(self, "_prefetched_objects_cache", {}):
+            return list(self.memberships.all())
+        return list(self.memberships.select_related("hospital", "center", "agency"))
+
+    def places(self, kind: type[Place] = Place, *, manager: bool = False) -> list[Any]:
+        """Where this person is a member. An administrator's reach isn't listed here."""
+        return [m.place for m in self.belongs if isinstance(m.place, kind) and (m.is_manager or not manager)]
+
+    @property
+    def roles(self) -> str:
+        return "; ".join([*(["Administrator"] if self.is_admin else []), *map(str, self.belongs)])
+
+    # What the Django admin asks of a user.
+    @property
+    def is_staff(self) -> bool:
+        return self.is_admin
+
+    def has_perm(self, perm: str, obj: Any = None) -> bool:
+        return self.is_admin
+
+    has_module_perms = has_perm
+
+
+class Membership(AtPlace):
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    is_manager = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.CheckConstraint(condition=exactly_one("hospital", "center", "agency"), name="member_of_one"),
+            *(
+                models.UniqueConstraint(fields=["user", kind], name=f"member_of_{kind}_once")
+                for kind in ("hospital", "center", "agency")
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.place.TITLES[self.is_manager]}, {self.place}"
+
+
+class Token(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    label = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    used_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label
+
+
+class AuditEntry(LogEntry):
+    """A sign-in, or a change to people or settings."""
+
+    text = models.TextField()
+    address = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name_plural = "audit entries"
+
+    def __str__(self) -> str:
+        return self.text

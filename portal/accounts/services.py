@@ -1,0 +1,158 @@
+"""Writes to people. An `actor` of None is whoever runs a command on the server."""
+
+import hashlib
+import secrets
+from collections.abc import Mapping
+
+from axes.utils import reset as lift_lockout
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from portal import hooks
+from portal.accounts import access, audit, first_admin, queries
+from portal.accounts.models import Membership, Token, User
+from portal.errors import Conflict, Refused
+from portal.live import topics
+from portal.region.models import Place, Region
+
+# For each place, whether the person manages it.
+Roles = Mapping[Place, bool]
+
+
+def _hash_password(person: User, password: str) -> None:
+    try:
+        validate_password(password, person)
+    except ValidationError as error:
+        raise Refused(" ".join(error.messages), "password") from error
+    person.set_password(password)
+
+
+def _require_edit(actor: User | None, person: User) -> None:
+    if actor and not queries.may_edit(actor, person):
+        raise PermissionDenied(f"Only an administrator can change {person}'s account.")
+
+
+def _keep_an_admin() -> None:
+    if first_admin.is_needed():
+        raise Conflict("The region must keep at least one administrator.")
+
+
+@topics.atomic()
+def _save(actor: User | None, person: User, roles: Roles, verb: str) -> None:
+    if actor and not actor.is_admin:
+        if person.is_admin or any(roles.values()):
+            raise PermissionDenied("Only an administrator can make someone a manager or an administrator.")
+        for place in roles:
+            access.require(actor, place, manager=True)
+    if not roles and not person.is_admin:
+        raise Refused("Choose where this person works.", "places")
+    Region.locked()
+    try:
+        person.full_clean()
+    except ValidationError as error:
+        field, found = next(iter(error.message_dict.items()))
+        raise Refused(found[0], field) from error
+    person.save()
+    Membership.objects.filter(user=person).delete()
+    made = Membership.objects.bulk_create(
+        Membership(user=person, is_manager=manages, **{place.KIND: place}) for place, manages in roles.items()
+    )
+    person.__dict__["belongs"] = made
+    audit.record(actor, f"{verb} {person} ({person.username}): {person.roles}")
+    topics.touch(topics.person(person.pk))
+
+
+def add_person(
+    *,
+    actor: User | None,
+    username: str,
+    full_name: str,
+    password: str,
+    roles: Roles,
+    email: str = "",
+    is_admin: bool = False,
+) -> User:
+    person = User(username=User.normalize_username(username), full_name=full_name, email=email, is_admin=is_admin)
+    _hash_password(person, password)
+    _save(actor, person, roles, "Added")
+    return person
+
+
+@topics.atomic()
+def add_first_admin(*, region_name: str, **details: str) -> User:
+    region = Region.locked()
+    if not first_admin.is_needed():
+        raise Conflict("This link has been used. Sign in instead.")
+    region.name = region_name
+    region.save()
+    topics.touch(topics.REGION)
+    return add_person(actor=None, roles={}, is_admin=True, **details)
+
+
+@topics.atomic()
+def change_person(
+    *, actor: User, person: User, full_name: str, email: str, roles: Roles, is_admin: bool = False
+) -> None:
+    _require_edit(actor, person)
+    was_admin = person.is_admin
+    person.full_name, person.email, person.is_admin = full_name, email, is_admin
+    _save(actor, person, roles, "Changed")
+    if was_admin:
+        _keep_an_admin()
+
+
+def set_password(*, actor: User | None, person: User, password: str) -> None:
+    """Also signs the person out everywhere and lifts any lockout."""
+    if actor != person:
+        _require_edit(actor, person)
+    _hash_password(person, password)
+    with topics.atomic():
+        person.save(update_fields=["password"])
+        lift_lockout(username=person.username)
+        audit.record(actor, f"Set the password of {person}")
+        topics.touch(topics.person(person.pk))
+
+
+@topics.atomic()
+def delete_person(*, actor: User, person: User) -> None:
+    """Ends access at once. Someone who also works beyond the actor's reach keeps that other access."""
+    if not queries.may_remove(actor, person):
+        raise PermissionDenied(f"Only another administrator can delete {person}.")
+    Region.locked()
+    topics.touch(topics.person(person.pk))
+    if not queries.may_edit(actor, person):
+        Membership.objects.filter(queries.at_managed_place(actor), user=person).delete()
+        audit.record(actor, f"Removed {person} from {', '.join(map(str, actor.places(manager=True)))}")
+        return
+    audit.record(actor, f"Deleted {person} ({person.username})")
+    person.memberships.all().delete()
+    person.tokens.all().delete()
+    for forget in hooks.collect("services", "forget_person"):
+        forget(person)
+    # Frees the user name; "~" can't be part of one.
+    person.username, person.is_active, person.email = f"{person.username[:120]}~{person.pk}", False, ""
+    person.set_unusable_password()
+    person.save()
+    if person.is_admin:
+        _keep_an_admin()
+
+
+def digest(secret: str) -> str:
+    # Tokens are long and random, so a fast hash is enough.
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+@topics.atomic()
+def create_token(*, actor: User | None, person: User, label: str) -> str:
+    secret = "dvb_" + secrets.token_urlsafe(32)
+    Token.objects.create(user=person, label=label, digest=digest(secret))
+    audit.record(actor, f"Created API token “{label}” for {person}")
+    return secret
+
+
+@topics.atomic()
+def revoke_token(*, actor: User, token: Token) -> None:
+    if actor != token.user:
+        _require_edit(actor, token.user)
+    audit.record(actor, f"Revoked API token “{token}” of {token.user}")
+    token.delete()

@@ -1,0 +1,48 @@
+"""A person's own account."""
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from portal import navigation
+from portal.accounts import services
+from portal.accounts.access import Request, allow, signed_in
+from portal.accounts.forms import OwnPasswordForm, TokenForm
+from portal.accounts.models import Token
+from portal.errors import shown_on
+
+
+@allow(signed_in)
+def account(request: Request) -> HttpResponse:
+    form = TokenForm(request.POST if request.method == "POST" else None)
+    secret = None
+    if form.is_valid():
+        secret = services.create_token(actor=request.user, person=request.user, **form.cleaned_data)
+        form = TokenForm()
+    context = {"form": form, "secret": secret, "entries": navigation.menu(request, "account")}
+    return render(request, "accounts/account.html", context)
+
+
+@allow(signed_in)
+def password(request: Request) -> HttpResponse:
+    form = OwnPasswordForm(request.POST if request.method == "POST" else None, user=request.user)
+    if form.is_valid():
+        with shown_on(form):
+            services.set_password(actor=request.user, person=request.user, password=form.cleaned_data["password"])
+            update_session_auth_hash(request, request.user)
+            messages.success(request, "Your password is changed. Other screens using it are signed out.")
+            return redirect("account")
+    context = {"title": "Change your password", "form": form, "back": reverse("account")}
+    return render(request, "portal/form.html", context)
+
+
+@allow(signed_in)
+@require_POST
+def revoke_token(request: Request, pk: int) -> HttpResponse:
+    token = get_object_or_404(Token, pk=pk)
+    services.revoke_token(actor=request.user, token=token)
+    messages.success(request, f"Revoked “{token}”.")
+    return redirect("account") if token.user == request.user else redirect("person", token.user_id)

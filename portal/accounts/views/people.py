@@ -1,0 +1,116 @@
+"""A manager's and an administrator's pages for other people's accounts."""
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from portal.accounts import queries, services
+from portal.accounts.access import Request, allow, manages_something
+from portal.accounts.forms import NewPasswordForm, NewPersonForm, PersonForm
+from portal.accounts.models import User
+from portal.errors import shown_on
+
+
+def editable(request: Request, pk: int) -> User:
+    person = get_object_or_404(queries.people(request.user), pk=pk)
+    if not queries.may_edit(request.user, person):
+        raise PermissionDenied(f"Only an administrator can change {person}'s account.")
+    return person
+
+
+@allow(manages_something)
+def index(request: Request) -> HttpResponse:
+    search = request.GET.get("q", "").replace("\0", "").strip()
+    people = queries.people(request.user).filter(Q(full_name__icontains=search) | Q(username__icontains=search))
+    page = Paginator(people, 100).get_page(request.GET.get("page"))
+    return render(request, "accounts/people.html", {"page": page, "search": search})
+
+
+@allow(manages_something)
+def detail(request: Request, pk: int) -> HttpResponse:
+    person = get_object_or_404(queries.people(request.user), pk=pk)
+    context = {
+        "person": person,
+        "may_edit": queries.may_edit(request.user, person),
+        "may_remove": queries.may_remove(request.user, person),
+    }
+    return render(request, "accounts/person.html", context)
+
+
+@allow(manages_something)
+def add(request: Request) -> HttpResponse:
+    form = NewPersonForm(request.POST if request.method == "POST" else None, actor=request.user)
+    if form.is_valid():
+        with shown_on(form):
+            person = services.add_person(actor=request.user, **form.cleaned_data)
+            messages.success(request, f"{person} can now sign in as {person.username}.")
+            return redirect("people")
+    context = {"title": "Add a person", "form": form, "submit": "Add person", "back": reverse("people")}
+    return render(request, "portal/form.html", context)
+
+
+@allow(manages_something)
+def edit(request: Request, pk: int) -> HttpResponse:
+    person = editable(request, pk)
+    initial = {
+        "full_name": person.full_name,
+        "email": person.email,
+        "is_admin": person.is_admin,
+        "places": [place.key for place in person.places()],
+        "manages": [place.key for place in person.places(manager=True)],
+    }
+    form = PersonForm(request.POST if request.method == "POST" else None, actor=request.user, initial=initial)
+    context = {"title": f"Edit {person}", "form": form, "back": reverse("person", args=[pk])}
+    if form.is_valid():
+        with shown_on(form):
+            services.change_person(actor=request.user, person=person, **form.cleaned_data)
+            messages.success(request, f"Saved {person}.")
+            return redirect("home" if person == request.user else "people")
+    return render(request, "portal/form.html", context)
+
+
+@allow(manages_something)
+def reset_password(request: Request, pk: int) -> HttpResponse:
+    person = editable(request, pk)
+    if person == request.user:
+        return redirect("password")
+    form = NewPasswordForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with shown_on(form):
+            services.set_password(actor=request.user, person=person, **form.cleaned_data)
+            messages.success(request, f"Set a new password for {person}.")
+            return redirect("person", pk)
+    context = {
+        "title": f"Reset the password of {person}",
+        "about": "This signs them out everywhere and lifts any lockout.",
+        "form": form,
+        "submit": "Set password",
+        "back": reverse("person", args=[pk]),
+    }
+    return render(request, "portal/form.html", context)
+
+
+@allow(manages_something)
+def delete(request: Request, pk: int) -> HttpResponse:
+    person = get_object_or_404(queries.people(request.user), pk=pk)
+    if not queries.may_remove(request.user, person):
+        raise PermissionDenied(f"Only another administrator can delete {person}.")
+    if request.method == "POST":
+        with shown_on(request):
+            services.delete_person(actor=request.user, person=person)
+            messages.success(request, f"{person} no longer has access.")
+        return redirect("people")
+    about = "Their access ends at once. Their name stays in the log."
+    if not queries.may_edit(request.user, person):
+        about += " They keep their access to places that you don't manage."
+    context = {
+        "title": f"Delete {person}?",
+        "about": about,
+        "danger": "Delete",
+        "back": reverse("person", args=[pk]),
+    }
+    return render(request, "portal/form.html", context)

@@ -1,0 +1,32 @@
+"""The Django admin, as a read-only view of the records. Writes belong to the services."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from portal import hooks
+
+
+class Records(admin.AdminSite):
+    site_header = site_title = "Divertboard records"
+    index_title = "Records (read-only)"
+    final_catch_all_view = False
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return redirect("sign-in")
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("password")
+
+
+class ReadOnly(admin.ModelAdmin):
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission
+
+
+records = Records()
+records.register(hooks.gather("menu", "RECORDS"), ReadOnly)

@@ -1,0 +1,62 @@
+"""What every API view shares."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from portal.accounts.models import User
+from portal.errors import Refused
+
+
+class Call(Request):
+    """A request whose token has been accepted."""
+
+    user: User
+
+
+class Problem(serializers.Serializer):
+    detail = serializers.CharField(help_text="What was wrong, in plain words.")
+
+
+def problems(*statuses: int) -> dict[int, Any]:
+    return dict.fromkeys(statuses, Problem)
+
+
+class IgnoreAccept(DefaultContentNegotiation):
+    """Each route has one format, so a cached reply suits every caller."""
+
+    def select_renderer(self, request: Request, renderers: Iterable[Any], format_suffix: Any = None) -> Any:
+        renderer = next(iter(renderers))
+        return renderer, renderer.media_type
+
+
+def valid(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+    checked = serializer(data=data)
+    checked.is_valid(raise_exception=True)
+    return dict(checked.validated_data)
+
+
+def found(records: Any, noun: str, **lookup: Any) -> Any:
+    if record := records.filter(**lookup).first():
+        return record
+    raise NotFound(f"There is no {noun} “{' '.join(map(str, lookup.values()))}”.")
+
+
+def explain(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Every failure has a `detail` sentence; field errors are also given by field."""
+    from rest_framework.views import exception_handler  # That module loads this one through the settings.
+
+    if isinstance(error, Refused):
+        fields = {error.field: [str(error)]} if error.field else {}
+        return Response({**fields, "detail": str(error)}, status=error.status)
+    response = exception_handler(error, context)
+    if response and isinstance(error, ValidationError) and isinstance(response.data, dict):
+        response.data["detail"] = " ".join(
+            f"{field}: {' '.join(map(str, found))}" for field, found in response.data.items()
+        )
+    return response

@@ -1,0 +1,24 @@
+"""The `divertboard` command."""
+
+import os
+import sys
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+
+def default_folder(name: str = "divertboard") -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / name
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    if sys.argv[1:2] == ["demo"] and not os.environ.get("DIVERTBOARD_DATA"):
+        os.environ["DIVERTBOARD_DATA"] = str(default_folder("divertboard-demo"))
+    try:
+        # Django would hide a settings error behind "Unknown command".
+        import portal.settings  # noqa: F401
+    except ImproperlyConfigured as error:
+        sys.exit(f"Divertboard can't start: {error}")
+    execute_from_command_line(["divertboard", *sys.argv[1:]])

@@ -1,0 +1,33 @@
+"""The base of Divertboard's commands: each works on a new data folder with no earlier step."""
+
+import fcntl
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.core.management import BaseCommand, CommandError, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from portal.errors import Refused
+
+
+def migrate() -> None:
+    with (settings.DATA_FOLDER / "migrate.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            call_command("migrate", verbosity=0, interactive=False)
+
+
+class Command(BaseCommand):
+    requires_system_checks: list[str] = []
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            migrate()
+            return super().execute(*args, **options)
+        except (Refused, PermissionDenied) as refusal:
+            raise CommandError(str(refusal)) from refusal
+        except OperationalError as error:
+            raise CommandError(f"The database can't be used: {error}") from error

@@ -1,0 +1,81 @@
+"""Turns the environment into checked values for the settings."""
+
+import os
+import secrets
+import tempfile
+import zoneinfo
+from pathlib import Path
+from typing import Any
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+from portal.cli import default_folder
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def items(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def data_folder() -> Path:
+    folder = Path(text("DIVERTBOARD_DATA") or default_folder()).expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"DIVERTBOARD_DATA: can't use {folder}: {error.strerror}.") from error
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    path = folder / "secret_key"
+    try:
+        if not path.exists():
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                # A link fails if the name is taken, so processes that start together agree on one key.
+                os.link(draft.name, path)
+    except FileExistsError:
+        pass
+    except OSError as error:
+        raise ImproperlyConfigured(f"DIVERTBOARD_DATA: can't write {path}: {error.strerror}.") from error
+    return path.read_text().strip()
+
+
+def time_zone() -> str:
+    name = text("DIVERTBOARD_TIME_ZONE", "America/New_York")
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise ImproperlyConfigured(
+            f"DIVERTBOARD_TIME_ZONE: “{name}” isn't a time zone. Use a name like America/Chicago."
+        ) from error
+    return name
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = text("DATABASE_URL")
+    if url.startswith(("postgres://", "postgresql://")):
+        config: dict[str, Any] = environ.Env.db_url_config(url)
+        config["CONN_HEALTH_CHECKS"] = True
+        config["OPTIONS"] = {
+            "connect_timeout": 5,
+            "pool": {"min_size": 1, "max_size": 16, "timeout": 5},
+            **config.get("OPTIONS", {}),
+        }
+        return config
+    if url and not url.startswith("sqlite:///"):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgresql:// or sqlite:///.")
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": url.removeprefix("sqlite:///") or folder / "divertboard.sqlite3",
+        "OPTIONS": {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 60,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        },
+    }

@@ -1,0 +1,64 @@
+"""How times and lengths of time are written, in templates and in messages."""
+
+import math
+from datetime import datetime, timedelta
+
+from django import template
+from django.utils import timezone
+
+register = template.Library()
+
+
+@register.filter
+def clock(moment: datetime) -> str:
+    """24-hour local time, with the zone when the clock shows that time twice in one night."""
+    local = timezone.localtime(moment)
+    twice = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+    return f"{local:%H:%M %Z}" if twice else f"{local:%H:%M}"
+
+
+@register.filter
+def when(moment: datetime) -> str:
+    local = timezone.localtime(moment)
+    return f"{local:%b} {local.day}, {clock(moment)}"
+
+
+@register.filter
+def full_when(moment: datetime) -> str:
+    local = timezone.localtime(moment)
+    return f"{local:%b} {local.day}, {local.year}, {clock(moment)}"
+
+
+@register.filter
+def to_the_second(moment: datetime) -> str:
+    local = timezone.localtime(moment)
+    return f"{local:%b} {local.day}, {local:%H:%M:%S}"
+
+
+@register.filter
+def left(deadline: datetime) -> str:
+    """A countdown, as the page's script goes on to write it."""
+    minutes, seconds = divmod(max(0, math.ceil((deadline - timezone.now()).total_seconds())), 60)
+    return f"{length(timedelta(minutes=minutes))} left" if minutes >= 10 else f"{minutes}:{seconds:02} left"
+
+
+@register.filter
+def length(span: timedelta) -> str:
+    hours, minutes = divmod(round(span.total_seconds() / 60), 60)
+    if not hours:
+        return f"{minutes} min"
+    return f"{hours:,} h {minutes} min" if minutes else f"{hours:,} h"
+
+
+@register.filter
+def ms(moment: datetime) -> int:
+    """An instant as scripts count it."""
+    return int(moment.timestamp() * 1000)
+
+
+def iso(moment: datetime) -> str:
+    return timezone.localtime(moment).isoformat()
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

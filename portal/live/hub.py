@@ -1,0 +1,102 @@
+"""One process's open streams. Everything but `stir` runs on the event loop."""
+
+import asyncio
+import threading
+import time
+from collections import defaultdict, deque
+
+# A client this many messages behind is dropped; it reconnects and catches up.
+MOST_BEHIND = 64
+# Without word from the database for this long, streams are refused: silence is how screens learn of it.
+STALE_AFTER = 8
+
+# What to send to each audience. None ends its streams.
+Batch = dict[str, bytes | None]
+
+
+class Client:
+    __slots__ = ("audiences", "task", "waiting", "wake")
+
+    def __init__(self, audiences: list[str]) -> None:
+        self.audiences = audiences
+        self.waiting: list[bytes] = []
+        self.wake = asyncio.Event()
+        self.task: asyncio.Task[None] | None = None
+
+    def offer(self, message: bytes | None) -> None:
+        if message is None or len(self.waiting) >= MOST_BEHIND:
+            self.drop()
+        else:
+            self.waiting.append(message)
+            self.wake.set()
+
+    def drop(self) -> None:
+        if self.task:
+            self.task.cancel()
+
+
+class Hub:
+    loop: asyncio.AbstractEventLoop
+
+    def __init__(self) -> None:
+        self.version = 0
+        # Replaced at every change; a cached reply is good only while it holds the current one.
+        self.state = object()
+        self.published = 0
+        self.recent: deque[tuple[int, Batch]] = deque(maxlen=MOST_BEHIND)
+        self.clients: set[Client] = set()
+        self.audiences: defaultdict[str, set[Client]] = defaultdict(set)
+        self.wake_watcher = threading.Event()
+        self.confirmed_at = float("-inf")
+        self.closing = False
+
+    @property
+    def in_touch(self) -> bool:
+        return not self.closing and time.monotonic() - self.confirmed_at < STALE_AFTER
+
+    async def ready(self, seconds: int) -> None:
+        deadline = time.monotonic() + seconds
+        while not self.in_touch and time.monotonic() < deadline:
+            await asyncio.sleep(0.02)
+
+    def stir(self) -> None:
+        """After a commit in this process: its writer must see the change in the very next reply."""
+        self.state = object()
+        self.wake_watcher.set()
+
+    def publish(self, version: int, batch: Batch) -> None:
+        self.version = version
+        self.state = object()
+        self.published += 1
+        self.recent.append((self.published, batch))
+        for audience, message in batch.items():
+            for client in self.audiences.get(audience, ()):
+                client.offer(message)
+
+    def tell_all(self, message: bytes | None) -> None:
+        for client in self.clients:
+            client.offer(message)
+
+    def join(self, client: Client, since: int) -> None:
+        """Adds a client, and sends what was published while its opening was being rendered."""
+        self.clients.add(client)
+        for audience in client.audiences:
+            self.audiences[audience].add(client)
+        if self.closing or self.published - since > len(self.recent):
+            client.drop()
+        for number, batch in self.recent if since < self.published else ():
+            for audience in client.audiences:
+                if number > since and audience in batch:
+                    client.offer(batch[audience])
+
+    def leave(self, client: Client) -> None:
+        self.clients.discard(client)
+        for audience in client.audiences:
+            self.audiences[audience].discard(client)
+
+    def close(self) -> None:
+        self.closing = True
+        self.tell_all(None)
+
+
+hub = Hub()

@@ -1,0 +1,64 @@
+"""How a write tells screens that something changed."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from django.db import connection, transaction
+
+from portal.live.hub import hub
+from portal.live.models import Topic
+
+# Names, lists and layout: every live page reloads its content.
+REGION = "region"
+COUNTER = "*"
+CHANNEL = "divertboard"
+
+_touched: ContextVar[set[str] | None] = ContextVar("touched", default=None)
+
+
+def person(user_id: int) -> str:
+    """Touching this ends that person's streams, so that their access is checked again."""
+    return f"person/{user_id}"
+
+
+@contextmanager
+def atomic() -> Iterator[None]:
+    """A transaction that bumps its topics last, so the shared counter is the last lock that it takes."""
+    with transaction.atomic():
+        if _touched.get() is not None:
+            yield
+            return
+        names: set[str] = set()
+        token = _touched.set(names)
+        try:
+            yield
+        finally:
+            _touched.reset(token)
+        if names:
+            _bump(names)
+
+
+def touch(*names: str) -> None:
+    if (touched := _touched.get()) is not None:
+        touched.update(names)
+    else:
+        with transaction.atomic():
+            _bump(set(names))
+
+
+def _bump(names: set[str]) -> None:
+    # The lock makes versions commit in order. Following the clock keeps them rising across a restore.
+    counter, _ = Topic.objects.select_for_update().get_or_create(name=COUNTER)
+    version = max(counter.version + 1, time.time_ns() // 1000)
+    Topic.objects.bulk_create(
+        [Topic(name=name, version=version) for name in names | {COUNTER}],
+        update_conflicts=True,
+        unique_fields=["name"],
+        update_fields=["version"],
+    )
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"NOTIFY {CHANNEL}")
+    transaction.on_commit(hub.stir)

@@ -1,0 +1,23 @@
+from datetime import timedelta
+
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.views.decorators.http import require_GET
+
+from portal import hooks
+from portal.accounts import idle
+from portal.accounts.access import public
+from portal.live import events, topics
+
+
+@public
+@require_GET
+def stream(request: HttpRequest) -> HttpResponse:
+    """The one stream that a browser's pages share: public changes, and word of its person's own topics."""
+    hello = events.event("hello", {"version": request.META["live_version"]})
+    if not request.user.is_authenticated:
+        response = events.stream(hello, [events.SCREENS])
+        events.shared_until(response, timezone.now() + timedelta(seconds=5))
+        return response
+    own = {name for topics_for in hooks.collect("screens", "topics_for") for name in topics_for(request.user)}
+    return events.stream(hello, [events.SCREENS, topics.person(request.user.pk), *own], idle.deadline(request))

@@ -1,0 +1,104 @@
+"""The one thread in each web process that notices changes and renders them."""
+
+import logging
+import threading
+import time
+from datetime import datetime
+
+import psycopg
+from django.db import connection
+from django.utils import timezone
+
+from portal import hooks
+from portal.formats import iso
+from portal.live import topics
+from portal.live.events import SCREENS, Feed, event
+from portal.live.hub import Batch, hub
+from portal.live.models import Topic
+
+logger = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.1
+HEARTBEAT_SECONDS = 10
+
+
+def heartbeat() -> bytes:
+    return event("heartbeat", {"now": iso(timezone.now())})
+
+
+class Watcher:
+    def __init__(self) -> None:
+        self.version = Topic.objects.filter(name=topics.COUNTER).values_list("version", flat=True).first() or 0
+        self.looked_at = timezone.now()
+        self.feeds: list[Feed] = hooks.gather("screens", "FEEDS")
+
+    def look(self) -> Batch:
+        """What changed since the last look, ready to send."""
+        changed = dict(Topic.objects.filter(version__gt=self.version).values_list("name", "version"))
+        version = max(changed.values(), default=self.version)
+        now = timezone.now()
+        names = set(changed) - {topics.COUNTER}
+        for feed in self.feeds:
+            names.update(feed.lapsed(self.looked_at, now))
+        batch = self._render(names, version, now) if names else {}
+        # Only now, so that a failed render is tried again.
+        self.version, self.looked_at = version, now
+        return batch
+
+    def _render(self, names: set[str], version: int, now: datetime) -> Batch:
+        batch: Batch = {}
+        public, html = names & {topics.REGION}, ""
+        for feed in self.feeds:
+            own = {name for name in names if name.startswith(f"{feed.name}/")}
+            if topics.REGION in names:
+                # The API's clients reconnect and get the whole new state.
+                batch[feed.name] = None
+            elif own:
+                fragments, changes = feed.render(own, now)
+                html += fragments
+                batch[feed.name] = b"".join(event("change", change) for change in changes)
+            public |= own
+        if public:
+            batch[SCREENS] = event("change", {"version": version, "topics": sorted(public), "html": html})
+        for name in names - public:
+            # Private topics carry no content: the page asks its own view, which checks access.
+            ends = name.startswith("person/")
+            batch[name] = None if ends else event("change", {"version": version, "topics": [name]})
+        return batch
+
+
+def watch_forever(stop: threading.Event) -> None:
+    watcher, beat_at = None, time.monotonic()
+    while not stop.is_set():
+        hub.wake_watcher.clear()
+        try:
+            if watcher is None:
+                watcher = Watcher()
+                hub.loop.call_soon_threadsafe(hub.publish, watcher.version, {})
+            if batch := watcher.look():
+                hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
+            hub.confirmed_at = time.monotonic()
+            if hub.confirmed_at - beat_at >= HEARTBEAT_SECONDS:
+                beat_at = hub.confirmed_at
+                hub.loop.call_soon_threadsafe(hub.tell_all, heartbeat())
+        except Exception:
+            if stop.is_set():
+                return
+            logger.exception("Can't look for changes")
+            connection.close()
+            if not hub.in_touch:
+                hub.loop.call_soon_threadsafe(hub.tell_all, None)
+            stop.wait(1)
+        hub.wake_watcher.wait(POLL_SECONDS)
+
+
+def listen_forever(stop: threading.Event) -> None:
+    """On PostgreSQL, wakes the watcher as soon as any process commits. Polling works without it."""
+    while connection.vendor == "postgresql" and not stop.is_set():
+        try:
+            with psycopg.connect(**connection.get_connection_params(), autocommit=True) as listener:
+                listener.execute(f"LISTEN {topics.CHANNEL}")
+                for _ in listener.notifies():
+                    hub.stir()
+        except psycopg.Error:
+            stop.wait(2)

@@ -1,0 +1,53 @@
+"""Menus. An entry shows only to people whom its view would let in."""
+
+from dataclasses import dataclass, replace
+
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.urls import resolve, reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from portal import hooks
+from portal.accounts.access import admits
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    url_name: str
+    group: str = "top"
+    about: str = ""
+    order: int = 50
+    # Of the entries that a person may open, the highest is where signing in takes them.
+    landing: int = 0
+    current: bool = False
+
+    @property
+    def url(self) -> str:
+        return reverse(self.url_name)
+
+
+OWN = [Entry("Manage", "manage", order=90, landing=1)]
+
+
+def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
+    user = getattr(request, "user", None)
+    return [entry for entry in entries if admits(resolve(entry.url).func, user)]
+
+
+def menu(request: HttpRequest, group: str) -> list[Entry]:
+    entries = [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.group == group]
+    shown = sorted(_allowed(request, entries), key=lambda entry: entry.order)
+    section = request.path.split("/")[1]
+    return [replace(entry, current=entry.url.split("/")[1] == section) for entry in shown]
+
+
+def landing(request: HttpRequest) -> str:
+    entries = _allowed(request, [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.landing])
+    return max(entries, key=lambda entry: entry.landing).url if entries else "/"
+
+
+def back(request: HttpRequest, url_name: str, *args: object) -> HttpResponse:
+    """To the page of ours that the form was on, or else to the named one."""
+    page = request.headers.get("Referer", "")
+    ours = url_has_allowed_host_and_scheme(page, {request.get_host()})
+    return HttpResponseRedirect(page if ours else reverse(url_name, args=args))

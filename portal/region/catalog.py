@@ -1,0 +1,129 @@
+"""List, add, edit and delete pages for one kind of record."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Model, QuerySet
+from django.forms import ModelForm
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import URLPattern, path, reverse
+from django.utils.text import capfirst
+
+from portal.accounts.access import Check, Request, allow, is_admin
+from portal.accounts.models import User
+from portal.errors import shown_on
+from portal.live import topics
+from portal.region import services
+
+
+class RecordForm(ModelForm):
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Fits the fields to the person and the record."""
+
+    def saved(self) -> None:
+        """Runs in the transaction that saved the record."""
+
+
+@dataclass(frozen=True)
+class Catalog:
+    name: str
+    form: type[RecordForm]
+    # Heading and attribute. The record's own name comes first, as the link.
+    columns: Sequence[tuple[str, str]] = ()
+    about: str = ""
+    allowed: Check = is_admin
+    records: Callable[[User], QuerySet[Any]] | None = None
+    search: str = "name"
+    import_url: str = ""
+    # A partial shown under the edit form.
+    extra: str = ""
+
+    @property
+    def model(self) -> type[Model]:
+        return self.form._meta.model
+
+    def urls(self) -> list[URLPattern]:
+        guard, root = allow(self.allowed), f"manage/{self.name}/"
+        return [
+            path(root, guard(self.index), name=self.name),
+            path(f"{root}add/", guard(self.edit), name=f"{self.name}-add"),
+            path(f"{root}<int:pk>/", guard(self.edit), name=f"{self.name}-edit"),
+            path(f"{root}<int:pk>/delete/", guard(self.delete), name=f"{self.name}-delete"),
+        ]
+
+    def _visible(self, user: User) -> QuerySet[Any]:
+        if self.records:
+            return self.records(user)
+        links = [field.name for field in self.model._meta.fields if field.is_relation]
+        return self.model._default_manager.select_related(*links)
+
+    def index(self, request: Request) -> HttpResponse:
+        records = self._visible(request.user)
+        if search := request.GET.get("q", "").replace("\0", "").strip():
+            records = records.filter(**{f"{self.search}__icontains": search})
+        page = Paginator(records, 100).get_page(request.GET.get("page"))
+        rows = [
+            (
+                record,
+                reverse(f"{self.name}-edit", args=[record.pk]),
+                [getattr(record, a) for _, a in self.columns],
+            )
+            for record in page
+        ]
+        context = {
+            "catalog": self,
+            "title": capfirst(self.model._meta.verbose_name_plural),
+            "noun": self.model._meta.verbose_name,
+            "add_url": reverse(f"{self.name}-add"),
+            "page": page,
+            "rows": rows,
+            "search": search,
+        }
+        return render(request, "region/catalog.html", context)
+
+    def edit(self, request: Request, pk: int | None = None) -> HttpResponse:
+        record = None if pk is None else get_object_or_404(self._visible(request.user), pk=pk)
+        title = str(record) if record else f"Add {self.model._meta.verbose_name}"
+        form = self.form(request.POST if request.method == "POST" else None, instance=record, user=request.user)
+        if form.is_valid():
+            with shown_on(form), topics.atomic():
+                saved = form.save(commit=False)
+                services.save_record(actor=request.user, record=saved, changed=form.changed_data)
+                form.save_m2m()
+                form.saved()
+                messages.success(request, f"Saved {saved}.")
+                return redirect(self.name)
+        context = {
+            "title": title,
+            "form": form,
+            "back": reverse(self.name),
+            "record": record,
+            "extra": record and self.extra,
+            "delete_url": record and reverse(f"{self.name}-delete", args=[record.pk]),
+        }
+        return render(request, "portal/form.html", context)
+
+    def delete(self, request: Request, pk: int) -> HttpResponse:
+        record = get_object_or_404(self._visible(request.user), pk=pk)
+        title = f"Delete {record}?"
+        if request.method == "POST":
+            with shown_on(request):
+                services.delete_record(actor=request.user, record=record)
+                messages.success(request, "Deleted.")
+            return redirect(self.name)
+        context = {
+            "title": title,
+            "about": "This can't be undone.",
+            "danger": "Delete",
+            "back": reverse(self.name),
+        }
+        return render(request, "portal/form.html", context)

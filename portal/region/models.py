@@ -1,0 +1,157 @@
+from typing import Any, ClassVar
+
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+
+
+class Region(models.Model):
+    """The one row of region-wide settings."""
+
+    name = models.CharField("region's name", max_length=100, default="Our region")
+    idle_minutes = models.PositiveSmallIntegerField(
+        "sign out after (minutes idle)",
+        default=15,
+        validators=[MinValueValidator(2), MaxValueValidator(720)],
+        help_text="Terminals are shared, so an unused one goes back to the public board.",
+    )
+    is_demo = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(id=1), name="one_region")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def current(cls) -> "Region":
+        return cls.objects.first() or cls(pk=1)
+
+    @classmethod
+    def locked(cls) -> "Region":
+        return cls.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+class Named(models.Model):
+    name = models.CharField(max_length=150)
+    # Never changes, since links and outside scripts hold it.
+    slug = models.SlugField(max_length=170, unique=True, editable=False)
+
+    class Meta:
+        abstract = True
+        ordering = [Lower("name"), "slug"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Division(Named):
+    class Meta(Named.Meta):
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"), name="division_name", violation_error_message="That division already exists."
+            )
+        ]
+
+
+class County(Named):
+    state = models.CharField(
+        max_length=2,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{2}$", "Use two capital letters, like PA.")],
+    )
+
+    class Meta(Named.Meta):
+        verbose_name_plural = "counties"
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"),
+                "state",
+                name="county_name",
+                violation_error_message="That county already exists.",
+            )
+        ]
+
+
+class Place(Named):
+    """Somewhere that people belong: a hospital, a center or an agency."""
+
+    KIND: ClassVar[str]
+    # What its users and its managers are called.
+    TITLES: ClassVar[tuple[str, str]]
+
+    county = models.ForeignKey(County, models.PROTECT, null=True, blank=True)
+    phone = models.CharField(max_length=40, blank=True)
+
+    class Meta(Named.Meta):
+        abstract = True
+
+    @property
+    def key(self) -> str:
+        return f"{self.KIND}/{self.pk}"
+
+
+def degrees(limit: int) -> dict[str, Any]:
+    return {"null": True, "blank": True, "validators": [MinValueValidator(-limit), MaxValueValidator(limit)]}
+
+
+class Hospital(Place):
+    KIND = "hospital"
+    TITLES = ("User", "Manager")
+
+    division = models.ForeignKey(Division, models.PROTECT, null=True, blank=True)
+    trauma_center = models.BooleanField(default=False)
+    medical_command = models.BooleanField("gives medical command", default=False)
+    address = models.CharField(max_length=200, blank=True)
+    latitude = models.FloatField(**degrees(90))
+    longitude = models.FloatField(**degrees(180))
+    is_active = models.BooleanField(
+        "on the board",
+        default=True,
+        help_text="Clear this for a hospital that has closed. Its history stays.",
+    )
+    # From imported lists, to know the hospital again after it is renamed.
+    cms_id = models.CharField(max_length=40, blank=True, editable=False)
+    list_id = models.CharField(max_length=40, blank=True, editable=False)
+
+
+class Center(Place):
+    KIND = "center"
+    TITLES = ("Dispatcher", "Shift supervisor")
+
+    class Meta(Place.Meta):
+        verbose_name = "comm center"
+
+
+class Agency(Place):
+    KIND = "agency"
+    TITLES = ("Crew", "Officer")
+
+    class Meta(Place.Meta):
+        verbose_name_plural = "agencies"
+
+
+PLACES: tuple[type[Place], ...] = (Hospital, Center, Agency)
+
+
+class AtPlace(models.Model):
+    """A row that belongs to a place of any kind."""
+
+    hospital = models.ForeignKey(Hospital, models.PROTECT, null=True, blank=True)
+    center = models.ForeignKey(Center, models.PROTECT, null=True, blank=True)
+    agency = models.ForeignKey(Agency, models.PROTECT, null=True, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def place(self) -> Place:
+        place = self.hospital or self.center or self.agency
+        assert place
+        return place
+
+
+def exactly_one(*fields: str) -> Q:
+    choices = [Q(**{f"{field}__isnull": field != chosen for field in fields}) for chosen in fields]
+    return Q(*choices, _connector=Q.OR)

@@ -1,0 +1,49 @@
+"""Writes to the region's lists. Any app's list can use them."""
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model, ProtectedError
+
+from portal.accounts import audit
+from portal.accounts.models import User
+from portal.errors import Conflict, Refused
+from portal.live import topics
+from portal.region.models import Named
+from portal.region.rules import free_slug
+
+
+def check(record: Model) -> None:
+    """The model's own field validation, as a refusal. Links to other rows are the database's to check."""
+    try:
+        record.clean_fields(exclude=["slug", *(f.name for f in record._meta.fields if f.is_relation)])
+    except ValidationError as error:
+        field, found = next(iter(error.message_dict.items()))
+        raise Refused(f"{field}: {found[0]}", field) from error
+
+
+def store(record: Model) -> None:
+    if isinstance(record, Named) and not record.slug:
+        similar = type(record)._default_manager.filter(slug__startswith=free_slug(record.name, ()))
+        record.slug = free_slug(record.name, set(similar.values_list("slug", flat=True)))
+    record.save()
+
+
+@topics.atomic()
+def save_record(*, actor: User | None, record: Model, changed: list[str] | None = None) -> None:
+    verb = "Added" if record._state.adding else "Changed"
+    store(record)
+    detail = f" ({', '.join(changed).replace('_', ' ')})" if changed and verb == "Changed" else ""
+    audit.record(actor, f"{verb} {record._meta.verbose_name} {record}{detail}")
+    topics.touch(topics.REGION)
+
+
+@topics.atomic()
+def delete_record(*, actor: User | None, record: Model) -> None:
+    name = str(record)
+    try:
+        record.delete()
+    except ProtectedError as error:
+        users = sorted({str(each._meta.verbose_name_plural) for each in error.protected_objects})
+        advice = "Edit it to take it out of use." if hasattr(record, "is_active") else "Move those first."
+        raise Conflict(f"{name} can't be deleted, because it has {' and '.join(users)}. {advice}") from error
+    audit.record(actor, f"Deleted {record._meta.verbose_name} {name}")
+    topics.touch(topics.REGION)

@@ -1,0 +1,107 @@
+"""Turns a CSV, TSV or workbook into rows of cells, however it was saved."""
+
+import codecs
+import csv
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from functools import partial
+from typing import IO, Any
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from portal.errors import Refused
+
+Lines = Iterator[tuple[int, list[str]]]
+MOST_UNPACKED = 300_000_000
+MOST_CELLS = 10_000_000
+MARKS = [
+    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
+    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+]
+SAVE_AS = "Save it as CSV or XLSX and try again."
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a file: a sheet of a workbook, or text with one delimiter."""
+
+    lines: Callable[[], Lines]
+    note: str = ""
+    sheet: str = ""
+
+
+def readings(file: IO[bytes]) -> list[Reading]:
+    file.seek(0)
+    head = file.read(4096)
+    if not head.strip():
+        raise Refused("The file is empty.")
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _sheets(file)
+    encoding = _encoding(file, head)
+    note = "The file isn't UTF-8, so it was read as Windows-1252. Check any accented letters."
+    return [
+        Reading(partial(_text_lines, file, encoding, delimiter), note if encoding == "cp1252" else "")
+        for delimiter in ",\t;|"
+    ]
+
+
+def _encoding(file: IO[bytes], head: bytes) -> str:
+    options = [name for mark, name in MARKS if head.startswith(mark)][:1]
+    if not options and head.count(0) > len(head) // 4:
+        options = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    if not options and (0 in head or head.startswith((b"%PDF", b"\x1f\x8b"))):
+        raise Refused(f"This isn't a table. {SAVE_AS}")
+    for name in options or ["utf-8-sig", "cp1252"]:
+        file.seek(0)
+        try:
+            for _ in codecs.iterdecode(iter(partial(file.read, 1 << 20), b""), name):
+                pass
+        except UnicodeError:
+            continue
+        return name
+    raise Refused("The file's text encoding isn't recognised. Save it as “CSV UTF-8” and try again.")
+
+
+def _text_lines(file: IO[bytes], encoding: str, delimiter: str) -> Lines:
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, newline="")
+    number = 0
+    try:
+        rows = csv.reader(text, delimiter=delimiter, strict=True, skipinitialspace=True)
+        for number, cells in enumerate(rows, start=1):
+            yield number, cells
+    except csv.Error as error:
+        raise Refused(f"Row {number + 1}: a quotation mark is unclosed or misplaced ({error}).") from error
+    finally:
+        if not file.closed:
+            text.detach()  # Or the wrapper would close the file.
+
+
+def _sheets(file: IO[bytes]) -> list[Reading]:
+    try:
+        if zipfile.is_zipfile(file) and sum(p.file_size for p in zipfile.ZipFile(file).infolist()) > MOST_UNPACKED:
+            raise Refused("The workbook is too large when unpacked. Save it as CSV and try again.")
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike(file)
+        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
+    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+        raise Refused(f"The workbook is damaged, locked or not a spreadsheet. {SAVE_AS}") from error
+    if any(sheet.height * sheet.width > MOST_CELLS for sheet in sheets):
+        raise Refused("The workbook has too many cells. Save it as CSV and try again.")
+    return [Reading(partial(_sheet_lines, sheet), sheet=sheet.name) for sheet in sheets if sheet.height]
+
+
+def _sheet_lines(sheet: Any) -> Lines:
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        yield number, [_as_text(cell) for cell in cells]
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, date) and not isinstance(cell, datetime):
+        cell = datetime.combine(cell, time())  # A workbook can't tell midnight from no time.
+    return str(cell)

@@ -1,0 +1,199 @@
+"""What every import does: check the whole file without writing, then write it."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import IO, Any, ClassVar
+from zoneinfo import ZoneInfo
+
+from django import forms
+from django.utils import timezone
+
+from portal.accounts import access, audit
+from portal.accounts.models import User
+from portal.errors import Refused
+from portal.formats import counted
+from portal.live import topics
+from portal.tables.dates import Dates, day_comes_first
+from portal.tables.models import SavedMapping
+from portal.tables.reader import Column, Row, Table
+
+MOST_SHOWN = 50
+
+
+class LeftOut(Exception):
+    """A good row that this import doesn't want. The message says why."""
+
+
+class Options(forms.Form):
+    """An import's options. Each field is also a flag of its command."""
+
+    skip_invalid = forms.BooleanField(label="Import the good rows even if others are invalid", required=False)
+
+    def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+
+
+class DatedOptions(Options):
+    time_zone = forms.CharField(
+        label="Time zone of the file's times, if not the region's",
+        required=False,
+        help_text="Like America/Denver.",
+    )
+    day_first = forms.BooleanField(label="Dates have the day first, like 31/01/2026", required=False)
+
+    def clean_time_zone(self) -> ZoneInfo | None:
+        name = self.cleaned_data["time_zone"]
+        try:
+            return ZoneInfo(name) if name else None
+        except (KeyError, ValueError, OSError):
+            raise forms.ValidationError(f"“{name}” isn't a time zone. Use a name like America/Denver.") from None
+
+
+class Lines(list[str]):
+    """Counts every line and keeps the first few, so that memory doesn't grow with the file."""
+
+    total = 0
+
+    def add(self, line: str) -> None:
+        self.total += 1
+        if len(self) < MOST_SHOWN:
+            self.append(line)
+
+    @property
+    def more(self) -> int:
+        return self.total - len(self)
+
+
+@dataclass
+class Result:
+    rows: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    left_out: Counter[str] = field(default_factory=Counter)
+    errors: Lines = field(default_factory=Lines)
+    warnings: Lines = field(default_factory=Lines)
+    examples: Lines = field(default_factory=Lines)
+    written: bool = False
+
+    @property
+    def summary(self) -> str:
+        parts = [f"{number:,} {what}" for what, number in self.counts.items() if number]
+        parts += [f"{self.left_out.total():,} left out"] if self.left_out else []
+        parts += [f"{self.errors.total:,} invalid"] if self.errors else []
+        return f"{counted(self.rows, 'row')}: {', '.join(parts)}."
+
+
+class Importer:
+    """One pass over a file. A subclass parses a row into an item, and takes items in batches."""
+
+    title: ClassVar[str]
+    about: ClassVar[str]
+    columns: ClassVar[list[Column]]
+    date_columns: ClassVar[list[str]] = []
+    options_form: ClassVar[type[Options]] = Options
+    allowed: ClassVar[access.Check] = access.is_admin
+    megabytes: ClassVar[int] = 10
+    # Rows to a transaction; None is all. History goes in batches so that it never holds up a status change.
+    batch: ClassVar[int | None] = None
+
+    def __init__(self, table: Table, actor: User | None, options: dict[str, Any], write: bool) -> None:
+        self.table, self.actor, self.options, self.write = table, actor, options, write
+        self.result = Result(written=write)
+        self.row_number = 0
+        for note in table.notes:
+            self.result.warnings.add(note)
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Loads what rows are matched against."""
+
+    def parse(self, row: Row) -> Any:
+        raise NotImplementedError
+
+    def take(self, items: list[Any]) -> None:
+        """Counts what these items change, and stores them if `self.write`."""
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Runs after the last batch."""
+
+    def warn(self, text: str) -> None:
+        self.result.warnings.add(f"Row {self.row_number}: {text}.")
+
+    def _read_dates(self) -> Dates:
+        texts = (row[column] for row in self.table for column in self.date_columns)
+        day_first = self.options.get("day_first") or day_comes_first(texts)
+        if day_first is None:
+            self.result.warnings.add("The dates could be read either way; they were read month first.")
+        elif day_first:
+            self.result.warnings.add("The dates were read day first.")
+        return Dates(self.options.get("time_zone") or timezone.get_default_timezone(), bool(day_first), self.warn)
+
+    dates = cached_property(_read_dates)
+
+    def _items(self) -> Iterator[Any]:
+        for row in self.table:
+            self.result.rows += 1
+            self.row_number = row.number
+            try:
+                if row.fault:
+                    raise Refused(row.fault)
+                yield self.parse(row)
+            except LeftOut as why:
+                self.result.left_out[str(why)] += 1
+            except Refused as why:
+                self.result.errors.add(f"Row {row.number}: {str(why).rstrip('.')}.")
+
+    def run(self, progress: Callable[[int], None]) -> Result:
+        if self.date_columns:
+            _ = self.dates  # Reads the file too, so it can't wait until the rows are being read.
+        items = self._items()
+        while batch := list(islice(items, self.batch)):
+            if self.write:
+                with topics.atomic():
+                    self.take(batch)
+            else:
+                self.take(batch)
+            progress(self.result.rows)
+        self.finish()
+        return self.result
+
+
+def _signature(kind: type[Importer], table: Table) -> str:
+    return hashlib.sha256(repr([kind.title, table.header]).encode()).hexdigest()
+
+
+def open_table(kind: type[Importer], file: IO[bytes], mapping: Mapping[str, str] | None = None) -> Table:
+    if file.seek(0, 2) > kind.megabytes * 1_000_000:
+        raise Refused(f"The file is over the limit of {kind.megabytes} MB. Split it and import each part.")
+    table = Table(file, kind.columns)
+    if saved := SavedMapping.objects.filter(signature=_signature(kind, table)).first():
+        table.remap(saved.mapping)
+    table.remap(mapping or {})
+    return table
+
+
+def run_import(
+    kind: type[Importer],
+    table: Table,
+    *,
+    actor: User | None,
+    options: dict[str, Any],
+    dry_run: bool,
+    progress: Callable[[int, int | None], None] = lambda done, total: None,
+) -> Result:
+    table.check()
+    plan = kind(table, actor, options, write=False).run(lambda done: progress(done, None))
+    if not plan.rows:
+        raise Refused(f"The file has a header in row {table.header_row} and no rows under it.")
+    if dry_run or (plan.errors and not options["skip_invalid"]) or plan.errors.total == plan.rows:
+        return plan
+    result = kind(table, actor, options, write=True).run(lambda done: progress(done, plan.rows))
+    mapping = {column.name: "" for column in kind.columns} | table.mapping
+    SavedMapping.objects.update_or_create(signature=_signature(kind, table), defaults={"mapping": mapping})
+    audit.record(actor, f"{kind.title}: {result.summary}")
+    return result

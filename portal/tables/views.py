@@ -1,0 +1,78 @@
+"""The upload page of any import: choose a file, check the preview, then import."""
+
+import io
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from portal.accounts.access import Request, View, allow
+from portal.errors import Refused, shown_on
+from portal.tables.importer import Importer, open_table, run_import
+from portal.tables.models import Upload
+from portal.tables.reader import Table
+
+UPLOAD_MEGABYTES = 25
+
+
+def _upload(request: Request, megabytes: int) -> Upload:
+    if file := request.FILES.get("file"):
+        if (file.size or 0) > megabytes * 1_000_000:
+            raise Refused(f"The file is over the limit of {megabytes} MB. Split it and import each part.")
+        discard_at = timezone.now() + timedelta(hours=1)
+        return Upload(owner=request.user, name=file.name or "", content=file.read(), discard_at=discard_at)
+    held = request.POST.get("upload", "")
+    upload = Upload.objects.filter(owner=request.user, pk=held).first() if held.isdecimal() else None
+    if upload is None:
+        raise Refused("The file is no longer held here. Choose it again." if held else "Choose a file.")
+    return upload
+
+
+def _mapping_form(table: Table) -> forms.Form:
+    form = forms.Form(prefix="column", initial=table.mapping)
+    choices = [("", "Not in this file"), *((header, header) for header in table.header if header)]
+    for column in table.columns:
+        form.fields[column.name] = forms.ChoiceField(choices=choices, required=False)
+    return form
+
+
+def upload_page(kind: type[Importer], then: str) -> View:
+    megabytes = min(kind.megabytes, UPLOAD_MEGABYTES)
+
+    @allow(kind.allowed)
+    def view(request: Request) -> HttpResponse:
+        form = kind.options_form(request.POST if request.method == "POST" else None, user=request.user)
+        context: dict[str, Any] = {
+            "title": kind.title,
+            "about": kind.about,
+            "form": form,
+            "megabytes": megabytes,
+        }
+        context["columns"] = kind.columns
+        if form.is_bound:
+            valid = form.is_valid()
+            with shown_on(form):
+                upload = _upload(request, megabytes)
+                chosen = {c.name: request.POST.get(f"column-{c.name}") for c in kind.columns if upload.pk}
+                mapping = {name: header for name, header in chosen.items() if header is not None}
+                table = open_table(kind, io.BytesIO(upload.content), mapping)
+                if not upload.pk:
+                    upload.save()
+                context |= {"upload": upload, "mapping": _mapping_form(table)}
+                if valid:
+                    dry_run = "confirm" not in request.POST
+                    result = run_import(kind, table, actor=request.user, options=form.cleaned_data, dry_run=dry_run)
+                    if result.written:
+                        upload.delete()
+                        messages.success(request, f"Imported {upload}. {result.summary}")
+                        return redirect(then)
+                    if not dry_run:
+                        form.add_error(None, "Nothing was imported, because of the invalid rows below.")
+                    context["result"] = result
+        return render(request, "tables/upload.html", context)
+
+    return view

@@ -1,0 +1,20 @@
+from django.urls import include, path
+
+from portal import api_docs, hooks, views
+from portal.admin import records
+
+urlpatterns = [
+    path("home/", views.home, name="home"),
+    path("manage/", views.manage, name="manage"),
+    path("healthz", views.health, name="healthz"),
+    path("admin/", records.urls),
+    path("api/v1/schema/", api_docs.schema, name="api-schema"),
+    path("api/v1/docs/", api_docs.page, name="api-docs"),
+    path("api/v1/", include(hooks.gather("urls", "api"))),
+    *hooks.gather("urls", "pages"),
+]
+
+handler400 = views.bad_request
+handler403 = views.forbidden
+handler404 = views.not_found
+handler500 = views.server_error

@@ -1,0 +1,65 @@
+from django.db import DatabaseError, connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+
+from portal import navigation
+from portal.accounts.access import Request, allow, manages_something, public, signed_in
+from portal.region.models import Hospital
+
+MANAGE_GROUPS = {"people": "People", "region": "The region", "data": "Imports and records"}
+
+
+@allow(signed_in)
+def home(request: Request) -> HttpResponse:
+    if request.user.is_admin:
+        return redirect("manage" if Hospital.objects.exists() else "hospitals")
+    return redirect(navigation.landing(request))
+
+
+@allow(manages_something)
+def manage(request: Request) -> HttpResponse:
+    groups = {title: navigation.menu(request, group) for group, title in MANAGE_GROUPS.items()}
+    return render(request, "portal/manage.html", {"groups": groups.items()})
+
+
+@public
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except DatabaseError:
+        return JsonResponse({"ok": False}, status=503)
+    return JsonResponse({"ok": True})
+
+
+def _problem(request: HttpRequest, status: int, title: str, advice: str, bare: bool = False) -> HttpResponse:
+    if request.path.startswith("/api/v1/"):
+        return JsonResponse({"detail": f"{title}."}, status=status)
+    context = {"title": title, "advice": advice}
+    # A bare page asks nothing of the database or the request, either of which may be what failed.
+    return HttpResponse(render_to_string("portal/problem.html", context, None if bare else request), status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    advice = "If this is the board's usual address, its operator must add the name to DIVERTBOARD_HOSTS."
+    return _problem(request, 400, "The server can't accept that request", advice, bare=True)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    advice = str(exception) or "Your account doesn't cover this page. Ask your manager if it should."
+    return _problem(request, 403, "You don't have access", advice)
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    advice = "Nothing was changed. Go back, reload the page and try again. Cookies must be on."
+    return _problem(request, 403, "That form was out of date", advice)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return _problem(request, 404, "There is nothing at this address", "Check the link, or start from the board.")
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    advice = "Check the board to see whether your change was saved. If it is urgent, phone your comm center."
+    return _problem(request, 500, "Something went wrong on the server", advice, bare=True)

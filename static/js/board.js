@@ -1,0 +1,34 @@
+// Applies the board's pins and filters without a page load, and remembers them.
+import { refresh } from "./live.js";
+
+const form = document.getElementById("filters");
+const KEY = "board";
+
+function remember() {
+  const query = new URLSearchParams(location.search);
+  query.delete("q");
+  try { localStorage.setItem(KEY, [...query.values()].some(Boolean) ? query : ""); } catch { /* Storage is off. */ }
+}
+
+function apply() {
+  const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  history.replaceState(null, "", `/${query.size ? "?" : ""}${query}`.replaceAll("%2C", ","));
+  remember();
+  refresh();
+}
+
+let saved;
+try { saved = localStorage.getItem(KEY); } catch { /* Storage is off. */ }
+if (!location.search && saved) location.replace(`/?${saved}`);
+else remember();
+
+form.addEventListener("input", apply);
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (event.submitter?.name === "toggle") {
+    const pins = new Set(form.elements.pin.value.split(",").filter(Boolean));
+    if (!pins.delete(event.submitter.value)) pins.add(event.submitter.value);
+    form.elements.pin.value = [...pins].join(",");
+  }
+  apply();
+});

@@ -1,0 +1,56 @@
+"""Who may open each URL. "rival" manages another hospital, another center and another agency."""
+
+from divert.models import DivertType
+from portal.accounts.models import Token
+from portal.region.models import Agency, Center, County, Division
+from tests.helpers import LGH, hospital, member, person
+
+ADMIN = {"admin"}
+HOSPITAL = {"user", "manager", "admin"}
+MANAGERS = {"manager", "supervisor", "officer", "rival", "admin"}
+SIGNED_IN = MANAGERS | {"user", "dispatcher", "crew"}
+ROLES = EVERYONE = SIGNED_IN | {"outsider"}
+
+
+def catalog(name, record, roles=ADMIN, owners=ADMIN):
+    return {name: [roles], f"{name}-add": [roles], f"{name}-edit": [owners, record], f"{name}-delete": [owners, record]}
+
+
+# For each URL's name: the roles that it admits, then its arguments.
+TABLE = {
+    **{name: [EVERYONE] for name in ["board", "wall", "live", "healthz", "sign-in", "sign-out", "still-here"]},
+    **{name: [EVERYONE] for name in ["api-schema", "api-docs", "api-board", "api-stream"]},
+    "first-admin": [set(), "a-guess"],
+    **{name: [SIGNED_IN] for name in ["home", "account", "password"]},
+    "revoke-token": [HOSPITAL, "token"],
+    **{name: [MANAGERS] for name in ["manage", "people", "person-add"]},
+    **{f"person{page}": [{"manager", "admin"}, "user"] for page in ["", "-edit", "-password", "-delete"]},
+    **{name: [ADMIN] for name in ["region", "import-hospitals", "admin:index", "admin:divert_divertevent_changelist"]},
+    **catalog("hospitals", "hospital"),
+    **catalog("divisions", "division"),
+    **catalog("counties", "county"),
+    **catalog("centers", "center"),
+    **catalog("agencies", "agency"),
+    **catalog("divert-types", "type"),
+    "choose-hospital": [HOSPITAL | {"rival"}],
+    **{name: [HOSPITAL, LGH] for name in ["status", "renew", "end"]},
+    "api-declare": [HOSPITAL, LGH],
+    **{name: [HOSPITAL, LGH, "ed"] for name in ["api-renew", "api-end"]},
+    "divert-log": [{"manager", "rival", "admin"}],
+}
+
+
+def examples():
+    other_agency = Agency.objects.create(name="Other EMS", slug="other-ems")
+    member("rival", hospital("york-hospital"), Center.objects.get(slug="york"), other_agency, manager=True)
+    records = {
+        "user": person("user"),
+        "token": Token.objects.create(user=person("user"), label="test", digest="0"),
+        "hospital": hospital(),
+        "division": Division.objects.first(),
+        "county": County.objects.first(),
+        "center": Center.objects.get(slug="lancaster"),
+        "agency": Agency.objects.get(slug="lancaster-example-ems"),
+        "type": DivertType.objects.first(),
+    }
+    return {name: record.pk for name, record in records.items()}

@@ -1,0 +1,45 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+QUIET = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
+COUNT_CHIMES = """{
+  window.tones = 0;
+  const start = OscillatorNode.prototype.start;
+  OscillatorNode.prototype.start = function (...args) { window.tones++; return start.apply(this, args); };
+}"""
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium isn't installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET.split())
+
+
+@pytest.fixture
+def window(server, browser, web):
+    """Opens a page in a browser of its own, signed in as someone or not. Script errors fail the test."""
+    contexts, errors = [], []
+
+    def open_page(path, name=None, width=1280, height=800, **options):
+        context = browser.new_context(base_url=server.url, viewport={"width": width, "height": height}, **options)
+        contexts.append(context)
+        if name:
+            context.add_cookies([{"name": "sessionid", "value": web(name).session.session_key, "url": server.url}])
+        context.add_init_script(COUNT_CHIMES)
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("console", lambda line: "Content Security Policy" in line.text and errors.append(line.text))
+        page.goto(path)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert errors == []

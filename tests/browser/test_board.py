@@ -1,0 +1,105 @@
+import re
+from datetime import timedelta
+
+from django.contrib.auth.hashers import make_password
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from divert.models import Divert
+from divert.queries import board
+from portal.accounts.models import User
+from portal.live import topics
+from portal.region.models import Hospital, Region
+from tests.divert.helpers import declare
+from tests.helpers import LGH
+
+ROW = f"#status-{LGH}"
+
+
+def expire_in(divert, seconds):
+    soon = timezone.now() + timedelta(seconds=seconds)
+    Divert.objects.filter(pk=divert.pk).update(expires_at=soon, ends_at=soon)
+    topics.touch(board.topic(divert.hospital_id))
+
+
+def test_a_divert_set_in_one_window_appears_and_expires_in_another(window):
+    User.objects.update(password=make_password("a-password", hasher="pbkdf2_sha256"))
+    public, nurse = window("/"), window("/sign-in/")
+    public.get_by_label("Search").fill("lancaster")
+    nurse.get_by_label("User name").fill("user")
+    nurse.get_by_label("Password").fill("a-password")
+    nurse.get_by_role("button", name="Sign in").click()
+    nurse.locator("[name=type][value=trauma]").check()
+    nurse.get_by_role("button", name="Go on divert").dblclick()
+    expect(public.locator(ROW)).to_contain_text("Trauma divert")
+    expect(public.locator(f"#row-{LGH} .name")).to_have_css("color", "rgb(184, 18, 27)")
+    expect(public.get_by_label("Search")).to_be_focused()
+    nurse.locator("[name=type][value=ed]").check()
+    expect(nurse.locator("#preview")).to_contain_text("It will end: Trauma.")
+    expire_in(Divert.objects.get(renewals=0), 3)
+    expect(nurse.get_by_text("unless you renew it")).to_be_visible()
+    expect(public.locator(f"{ROW} .open")).to_be_visible()
+    expect(public.locator(f"#row-{LGH} .name")).to_have_css("color", "rgb(16, 107, 53)")
+    expect(nurse.locator("[name=type][value=ed]")).to_be_checked()
+
+
+def test_the_wall_warns_when_the_server_stops_and_recovers_without_old_chimes(window, server):
+    declare("ed", "york-hospital")
+    wall = window("/display/", width=1920, height=1080)
+    wall.get_by_role("button", name="Test sound").click()
+    wall.wait_for_function("() => tones === 3")
+    divert = declare("ed")
+    wall.wait_for_function("() => tones === 6")
+    expire_in(divert, 4)
+    expect(wall.locator(ROW)).to_contain_text(re.compile(r"0:0\d left"))
+    server.stop()
+    try:
+        expect(wall.get_by_text("No contact with the server")).to_be_visible(timeout=30_000)
+        expect(wall.locator("#lost-age")).to_contain_text(re.compile(r"\d+ s"))
+        expect(wall.locator(f"{ROW} .open")).to_be_visible()
+        declare("total", "memorial-hospital")
+    finally:
+        server.start()
+    expect(wall.locator("#status-memorial-hospital")).to_contain_text("Total divert")
+    expect(wall.locator("#lost")).to_be_hidden()
+    assert wall.evaluate("tones") == 6
+
+
+def test_the_wall_fits_the_region_and_pages_a_larger_one(window):
+    wall = window("/display/", width=1920, height=1080)
+    for row in wall.locator(".hospital").all():
+        expect(row).to_be_in_viewport(ratio=0.99)
+    Hospital.objects.bulk_create(Hospital(name=f"Extra {number}", slug=f"extra-{number}") for number in range(200))
+    topics.touch(topics.REGION)
+    expect(wall.locator("#wall-page")).to_contain_text("Page 2 of")
+    expect(wall.locator(ROW)).not_to_be_in_viewport()
+
+
+def test_pins_and_filters_survive_a_reload_and_a_new_visit(window):
+    declare("ed", "york-hospital")
+    declare("total", "memorial-hospital")
+    page = window("/")
+    page.get_by_label("Pin York Hospital").click()
+    expect(page.locator(".division").first).to_contain_text("Pinned")
+    page.get_by_label("Only diverts that matter to crews").check()
+    expect(page).to_have_url(re.compile(r"\?pin=york-hospital&crews=1$"))
+    page.goto("/")
+    expect(page.locator(".hospital:visible")).to_have_count(1)
+    declare("ct_neuro")
+    expect(page.locator(".hospital:visible")).to_have_count(2)
+
+
+def test_eight_tabs_share_one_connection_and_all_update(window):
+    context = window("/").context
+    for _ in range(7):
+        context.new_page().goto("/")
+    declare()
+    for tab in context.pages:
+        expect(tab.locator(ROW)).to_contain_text("ED divert")
+
+
+def test_an_idle_screen_falls_back_to_the_public_board(window):
+    Region.objects.update(idle_minutes=0)
+    page = window(f"/status/{LGH}/", "user")
+    expect(page.get_by_role("link", name="Sign in")).to_be_visible()
+    expect(page.locator("h1")).to_contain_text("Hospital status")

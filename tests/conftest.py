@@ -1,0 +1,94 @@
+import os
+from importlib import import_module
+from urllib.parse import urlsplit
+
+import pytest
+from django.apps import apps
+from django.db import connection
+from django.test import Client
+from django.utils import timezone
+from rest_framework.test import APIClient
+
+from portal import hooks
+from portal.accounts.services import create_token
+from portal.live import topics
+from portal.region.models import Region
+from tests.helpers import at, person
+from tests.servers import Server, wait_for
+
+
+def load_example():
+    """The example region and its people, without invented history."""
+    import_module("divert.migrations.0002_standard_types").add_types(apps)
+    with topics.atomic():
+        for load in hooks.collect("demo", "load"):
+            load(timezone.now())
+        Region.objects.update(is_demo=False)
+        topics.touch(topics.REGION)
+
+
+@pytest.fixture
+def region(db):
+    load_example()
+
+
+@pytest.fixture
+def clock(time_machine):
+    time_machine.move_to(at("2026-06-10T12:00:00-04:00").timestamp(), tick=False)
+    return time_machine
+
+
+@pytest.fixture
+def web(region):
+    def signed_in(name):
+        client = Client()
+        client.force_login(person(name), "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def token(region):
+    return lambda name: create_token(actor=None, person=person(name), label="test")
+
+
+@pytest.fixture
+def api(token):
+    def with_token(name):
+        client = APIClient(headers={"Authorization": f"Bearer {token(name)}"})
+        client.default_format = "json"
+        return client
+
+    return with_token
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(content, name="table.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def database_url(django_db_setup):
+    name = connection.settings_dict["NAME"]
+    if connection.vendor == "sqlite":
+        return f"sqlite:///{name}"
+    return urlsplit(os.environ["DATABASE_URL"])._replace(path=f"/{name}").geturl()
+
+
+@pytest.fixture(scope="module")
+def running_server(database_url):
+    with Server(DATABASE_URL=database_url) as server:
+        yield server
+
+
+@pytest.fixture
+def server(running_server, transactional_db, region):
+    """A real server on the tests' database, so that the tests are a second process writing to it."""
+    with running_server.client() as client:
+        wait_for(lambda: client.get("/api/v1/board/").json()["hospitals"])
+    return running_server

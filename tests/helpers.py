@@ -1,0 +1,72 @@
+import io
+import json
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from pathlib import Path
+from threading import Barrier
+
+import pytest
+from django.core.management import call_command
+from django.db import connection
+
+from portal.accounts.models import Membership, User
+from portal.errors import Refused
+from portal.region.models import Hospital
+
+LGH = "lancaster-general-hospital"
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+at = datetime.fromisoformat
+
+
+def person(name):
+    return User.objects.get(username=name)
+
+
+def hospital(slug=LGH):
+    return Hospital.objects.get(slug=slug)
+
+
+def member(name, *places, manager=False):
+    user = User.objects.create(username=name, full_name=f"Test {name}", email=f"{name}@example.org")
+    for place in places:
+        Membership.objects.create(user=user, is_manager=manager, **{place.KIND: place})
+    return user
+
+
+def shared(path):
+    if not (SHARED / path).exists():
+        pytest.skip("The public sample files aren't beside this checkout")
+    return SHARED / path
+
+
+def command(*args):
+    out = io.StringIO()
+    call_command(*map(str, args), stdout=out, stderr=io.StringIO())
+    return out.getvalue()
+
+
+def together(*calls):
+    """Runs the calls at the same moment, each on its own connection. A refusal is returned, not raised."""
+    start = Barrier(len(calls))
+
+    def run(call):
+        start.wait()
+        try:
+            return call()
+        except Refused as refusal:
+            return refusal
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        return list(pool.map(run, calls))
+
+
+def events(response):
+    """The named events of a server-sent stream, without its heartbeats."""
+    name = None
+    for line in response.iter_lines():
+        if line.startswith("event: "):
+            name = line[7:]
+        elif line.startswith("data: ") and name != "heartbeat":
+            yield name, json.loads(line[6:])

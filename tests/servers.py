@@ -1,0 +1,87 @@
+"""Real Divertboard processes on loopback."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import httpx
+
+COMMAND = str(Path(sys.executable).with_name("divertboard"))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(check, seconds=20, what="the condition"):
+    deadline = time.monotonic() + seconds
+    while not (found := check()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
+        time.sleep(0.05)
+    return found
+
+
+def run(*args, **env):
+    return subprocess.run([COMMAND, *map(str, args)], env=os.environ | env, capture_output=True, text=True, timeout=300)
+
+
+class Process:
+    def __init__(self, *command, **env):
+        self.command, self.env = [str(part) for part in command], env
+        self.log = tempfile.TemporaryFile("a+")  # noqa: SIM115
+        self.process = None
+
+    @property
+    def output(self):
+        self.log.seek(0)
+        return self.log.read()
+
+    def start(self):
+        self.process = subprocess.Popen(self.command, env=os.environ | self.env, stdout=self.log, stderr=self.log)
+        wait_for(self._started, 90, " ".join(self.command))
+        return self
+
+    def _started(self):
+        assert self.process.poll() is None, self.output
+        return self.is_ready()
+
+    def is_ready(self):
+        return True
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            self.process.wait(20)
+        finally:
+            self.kill()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    __enter__ = start
+
+    def __exit__(self, *error):
+        self.stop()
+
+
+class Server(Process):
+    def __init__(self, command="serve", *args, **env):
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        super().__init__(COMMAND, command, "--port", self.port, *args, **env)
+
+    def is_ready(self):
+        try:
+            return httpx.get(f"{self.url}/api/v1/board/", trust_env=False).is_success
+        except httpx.TransportError:
+            return False
+
+    def client(self, token=None, **options):
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        return httpx.Client(base_url=self.url, headers=headers, timeout=30, trust_env=False, **options)

@@ -1,0 +1,48 @@
+"""Every URL, as every role and as an outsider."""
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+from rest_framework.test import APIClient
+
+from tests.access_table import ROLES, TABLE, examples
+
+
+def named_urls(patterns):
+    for pattern in patterns:
+        if not isinstance(pattern, URLResolver):
+            yield pattern.name
+        elif pattern.namespace != "admin":
+            yield from named_urls(pattern.url_patterns)
+
+
+def test_every_url_has_an_entry():
+    assert set(named_urls(get_resolver().url_patterns)) == {name for name in TABLE if ":" not in name}
+
+
+def let_in(client, method, url):
+    with transaction.atomic():
+        reply = getattr(client, method)(url)
+        transaction.set_rollback(True)
+    assert reply.status_code < 500
+    if reply.status_code == 405:
+        return None
+    return reply.status_code not in (401, 403, 404) and not reply.get("Location", "").startswith("/sign-in/")
+
+
+@pytest.mark.parametrize("role", sorted(ROLES))
+def test_each_url_admits_only_its_roles(role, web, api):
+    known = examples()
+    wrong = []
+    for name, (allowed, *args) in TABLE.items():
+        url = reverse(name, args=[known.get(arg, arg) for arg in args])
+        if name.startswith("api-"):
+            client = APIClient() if role == "outsider" else api(role)
+        else:
+            client = Client() if role == "outsider" else web(role)
+        methods = ["get"] if name.startswith("admin:") else ["get", "post"]
+        answers = {let_in(client, method, url) for method in methods} - {None}
+        if answers != {role in allowed}:
+            wrong.append((name, answers))
+    assert wrong == []
