@@ -3,13 +3,16 @@ PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test check
+.PHONY: demo test check bench
 
 demo: $(READY)
 	$(BIN)/divertboard demo --port $(PORT)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+bench: $(READY)
+	$(BIN)/python -m bench $(ARGS)
 
 # Loading the settings makes a data folder, so the checks get one of their own.
 check: export DIVERTBOARD_DATA := $(CURDIR)/.venv/check-data

@@ -5,15 +5,17 @@ import random
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.utils import timezone
 
-from divert.models import Divert, DivertEvent, DivertType
+from divert.models import Area, Capacity, Divert, DivertEvent, DivertType
 from divert.queries import board
 from divert.services import status
 from portal.accounts.models import User
 from portal.errors import Refused
 from portal.region.models import Hospital
+from portal.region.services import store
 
 HOUR = timedelta(hours=1)
 WEIGHTS = {"ed": 46, "ct_neuro": 9, "trauma": 9, "critical_care": 13, "general_medical": 7, "psychiatric": 9}
@@ -29,6 +31,11 @@ ALWAYS_ON = [
     ("york-hospital", "trauma"),
     ("good-samaritan-hospital", "ct_neuro"),
     ("chambersburg-hospital", "psychiatric"),
+]
+
+CAPACITIES: list[tuple[str, int, dict[str, Any]]] = [
+    ("holy-spirit-hospital", 12, {"free_beds": 4, "waiting": 7}),
+    ("ephrata-community-hospital", 200, {"free_beds": 0, "notice": "Use the north ambulance bay"}),
 ]
 
 
@@ -83,6 +90,12 @@ def _events(divert: Divert) -> Iterator[DivertEvent]:
         )
 
 
+def load(now: datetime) -> None:
+    for name, county, routing in [("York area", "york", "rotation"), ("Lancaster area", "lancaster", "nearest")]:
+        store(area := Area(name=name, routing=routing))
+        area.hospitals.set(Hospital.objects.filter(county__slug=county))
+
+
 def invent_history(now: datetime) -> None:
     types = list(DivertType.objects.all())
     nurse = User.objects.get(username="user")
@@ -94,6 +107,9 @@ def invent_history(now: datetime) -> None:
 
 
 def freshen(now: datetime) -> None:
+    for slug, minutes, figures in CAPACITIES:
+        if hospital := Hospital.objects.filter(slug=slug).first():
+            Capacity.objects.create(hospital=hospital, at=now - timedelta(minutes=minutes), **figures)
     for slug, code in ALWAYS_ON:
         hospital = Hospital.objects.filter(slug=slug).first()
         if hospital and not board.active(now).filter(hospital=hospital, type__code=code).exists():

@@ -1,3 +1,3 @@
-from divert.services.status import record_expiries
+from divert.services import overload, status
 
-JOBS = [record_expiries]
+JOBS = [status.record_expiries, overload.record_ends]

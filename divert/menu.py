@@ -2,7 +2,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from divert.models import Divert, DivertEvent, DivertType
+from divert.models import Divert, DivertEvent, DivertType, Overload, OverloadEvent
 from divert.queries import board
 from portal.accounts.models import User
 from portal.navigation import Entry
@@ -10,9 +10,15 @@ from portal.region.models import Hospital
 
 ENTRIES = [
     Entry("Board", "board", order=0),
-    Entry("Change status", "choose-hospital", order=10, landing=50),
+    Entry("Change status", "choose-hospital", order=10, landing=50, home_of=Hospital),
     Entry("Wall view", "wall", order=70),
-    Entry("Reports", "divert-log", order=80),
+    Entry("Divert summary", "divert-summary", "reports", order=10),
+    Entry("Each divert", "divert-log", "reports", order=11),
+    Entry("Past board", "past-board", "reports", order=12),
+    Entry("Overloads", "overloads", "reports", order=13),
+    Entry("For release", "divert-aggregate", "reports", order=14),
+    Entry("Areas and overload", "areas", "region", "What happens when too many hospitals divert at once.", 21),
+    Entry("Import divert history", "import-diverts", "data", "From another system's log.", 20),
     Entry(
         "Divert types",
         "divert-types",
@@ -21,7 +27,7 @@ ENTRIES = [
         20,
     ),
 ]
-RECORDS = [Divert, DivertEvent, DivertType]
+RECORDS = [Divert, DivertEvent, DivertType, Overload, OverloadEvent]
 
 
 def banner(user: User) -> dict[str, Any]:

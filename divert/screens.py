@@ -1,26 +1,49 @@
 """How board changes reach open screens."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
-from divert.models import Divert
+from divert.models import Area, Divert, Overload
 from divert.queries import board
+from divert.services import overload
+from portal.accounts.models import User
 from portal.formats import iso
 from portal.live.events import Feed
+from portal.region.models import Hospital
 
 
 def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
-    shown = board.statuses(board.hospitals().filter(pk__in=[name.partition("/")[2] for name in topics]), now)
+    ids = [name.partition("/")[2] for name in topics - {board.OVERLOADS}]
+    shown = board.statuses(board.hospitals().filter(pk__in=ids), now)
     html = "".join(render_to_string("divert/parts/status.html", {"status": each, "now": now}) for each in shown)
+    if board.OVERLOADS in topics:
+        html += render_to_string("divert/parts/overloads.html", {"overloads": board.overloads(now)})
     return html, [status.as_json() | {"as_of": iso(now)} for status in shown]
 
 
 def lapsed(since: datetime, now: datetime) -> Iterable[str]:
     diverts = Divert.objects.filter(slot__isnull=False, expires_at__gt=since, expires_at__lte=now)
-    return map(board.topic, diverts.values_list("hospital", flat=True))
+    overloads = Overload.objects.filter(ends_at__gt=since, ends_at__lte=now).exclude(hospitals=None)
+    return map(
+        board.topic, [*diverts.values_list("hospital", flat=True), *overloads.values_list("hospitals", flat=True)]
+    )
+
+
+def topics_for(user: User) -> list[str]:
+    return [board.STAFF]
+
+
+def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
+    for capacity in board.capacities(hospitals):
+        yield capacity.hospital_id, {"template": "divert/parts/capacity.html", "capacity": capacity}
+
+
+def region_changed() -> None:
+    overload.review(Area.objects.all(), may_start=False)
 
 
 FEEDS = [Feed("board", render, lapsed)]

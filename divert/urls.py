@@ -1,10 +1,23 @@
 from django.urls import path
 
 from divert.api import board as board_api
+from divert.api import capacity as capacity_api
+from divert.api import reports as reports_api
 from divert.api import status as status_api
+from divert.forms.overload import AreaForm
 from divert.forms.status import DivertTypeForm
-from divert.views import board, reports, status
+from divert.importer import DivertImporter
+from divert.views import board, history, overload, reports, status
 from portal.region.catalog import Catalog
+from portal.tables.views import upload_page
+
+AREAS = Catalog(
+    "areas",
+    AreaForm,
+    [("Overload begins", "in_words"), ("Patients then go", "get_routing_display")],
+    about="When too many hospitals of an area are on ED divert, the board says that they must accept patients.",
+    links=[("Declare an overload", "declare-overload"), ("Try a policy", "policy-trial")],
+)
 
 TYPES = Catalog(
     "divert-types",
@@ -26,10 +39,26 @@ pages = [
     path("status/<slug:slug>/renew/", status.act, {"action": "renew"}, name="renew"),
     path("status/<slug:slug>/end/", status.act, {"action": "end"}, name="end"),
     path("reports/diverts/", reports.divert_log, name="divert-log"),
+    path("reports/summary/", reports.summary, name="divert-summary"),
+    path("reports/release/", reports.releasable, name="divert-aggregate"),
+    path("reports/overloads/", reports.overloads, name="overloads"),
+    path("reports/past-board/", history.past_board, name="past-board"),
+    path("reports/diverts/<int:pk>/void/", history.void, name="void"),
+    path("reports/diverts/paper-log/<slug:slug>/", history.paper_log, name="paper-log"),
+    path("downtime/", history.downtime_sheet, name="downtime"),
+    path("areas/<int:pk>/turn/", overload.take_turn, name="take-turn"),
+    path("manage/areas/<int:pk>/declare/", overload.change, {"lifting": False}, name="declare-overload"),
+    path("manage/areas/<int:pk>/lift/", overload.change, {"lifting": True}, name="lift-overload"),
+    path("manage/areas/<int:pk>/try/", overload.trial, name="policy-trial"),
+    path("manage/import/diverts/", upload_page(DivertImporter, then="divert-summary"), name="import-diverts"),
     *TYPES.urls(),
+    *AREAS.urls(),
 ]
 
 api = [
+    path("reports/diverts/", reports_api.ReportView.as_view(), name="api-divert-report"),
+    path("capacity/", capacity_api.CapacitiesView.as_view(), name="api-capacities"),
+    path("hospitals/<slug:slug>/capacity/", capacity_api.PostCapacityView.as_view(), name="api-post-capacity"),
     path("board/", board_api.BoardView.as_view(), name="api-board"),
     path("board/stream/", board_api.StreamView.as_view(), name="api-stream"),
     path("hospitals/<slug:slug>/diverts/", status_api.DeclareView.as_view(), name="api-declare"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.forms import BaseForm
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -60,3 +61,10 @@ def explain(error: Exception, context: dict[str, Any]) -> Response | None:
             f"{field}: {' '.join(map(str, found))}" for field, found in response.data.items()
         )
     return response
+
+
+def cleaned(form: BaseForm) -> dict[str, Any]:
+    """For a route that shares its page's form."""
+    if not form.is_valid():
+        raise ValidationError({field: [str(error) for error in errors] for field, errors in form.errors.items()})
+    return form.cleaned_data

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -14,6 +15,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     context: dict[str, Any] = {
         "region": Region.current(),
         "menu": navigation.menu(request, "top"),
+        "report_tabs": partial(navigation.menu, request, "reports"),
         "now": timezone.now(),
         "release": settings.RELEASE,
         "time_zone": settings.TIME_ZONE,

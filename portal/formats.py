@@ -43,11 +43,21 @@ def left(deadline: datetime) -> str:
 
 
 @register.filter
+def ago(moment: datetime) -> str:
+    return f"{length(timedelta(minutes=(timezone.now() - moment).total_seconds() // 60))} ago"
+
+
+@register.filter
 def length(span: timedelta) -> str:
     hours, minutes = divmod(round(span.total_seconds() / 60), 60)
     if not hours:
         return f"{minutes} min"
     return f"{hours:,} h {minutes} min" if minutes else f"{hours:,} h"
+
+
+@register.filter
+def tenths(number: float) -> str:
+    return f"{number:,.1f}"
 
 
 @register.filter

@@ -7,7 +7,8 @@ from django.urls import resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from portal import hooks
-from portal.accounts.access import admits
+from portal.accounts.access import Request, admits
+from portal.region.models import Place
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Entry:
     order: int = 50
     # Of the entries that a person may open, the highest is where signing in takes them.
     landing: int = 0
+    # Lands only members of this kind of place.
+    home_of: type[Place] = Place
     current: bool = False
 
     @property
@@ -26,7 +29,7 @@ class Entry:
         return reverse(self.url_name)
 
 
-OWN = [Entry("Manage", "manage", order=90, landing=1)]
+OWN = [Entry("Reports", "reports", order=80), Entry("Manage", "manage", order=90, landing=1)]
 
 
 def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
@@ -37,12 +40,14 @@ def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
 def menu(request: HttpRequest, group: str) -> list[Entry]:
     entries = [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.group == group]
     shown = sorted(_allowed(request, entries), key=lambda entry: entry.order)
-    section = request.path.split("/")[1]
-    return [replace(entry, current=entry.url.split("/")[1] == section) for entry in shown]
+    depth = 2 if group == "top" else 3
+    section = request.path.split("/")[:depth]
+    return [replace(entry, current=entry.url.split("/")[:depth] == section) for entry in shown]
 
 
-def landing(request: HttpRequest) -> str:
-    entries = _allowed(request, [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.landing])
+def landing(request: Request) -> str:
+    entries = [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.landing]
+    entries = _allowed(request, [entry for entry in entries if request.user.places(entry.home_of)])
     return max(entries, key=lambda entry: entry.landing).url if entries else "/"
 
 

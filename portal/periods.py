@@ -72,7 +72,7 @@ def presets(today: date) -> dict[str, Period]:
         "Last 30 days": Period(today - 29 * DAY, today),
         "This month": Period(first, today),
         "Last month": Period((first - DAY).replace(day=1), first - DAY),
-        "Last 12 months": Period(first.replace(year=first.year - 1), first - DAY),
+        "Last 12 months": Period((first.replace(year=first.year - 1) + 31 * DAY).replace(day=1), today),
         "This year": Period(first.replace(month=1), today),
         "Last year": Period(date(today.year - 1, 1, 1), date(today.year - 1, 12, 31)),
     }

@@ -6,6 +6,7 @@ from portal.admin import records
 urlpatterns = [
     path("home/", views.home, name="home"),
     path("manage/", views.manage, name="manage"),
+    path("reports/", views.reports, name="reports"),
     path("healthz", views.health, name="healthz"),
     path("admin/", records.urls),
     path("api/v1/schema/", api_docs.schema, name="api-schema"),

@@ -23,6 +23,11 @@ def manage(request: Request) -> HttpResponse:
     return render(request, "portal/manage.html", {"groups": groups.items()})
 
 
+@allow(manages_something)
+def reports(request: Request) -> HttpResponse:
+    return redirect(next((tab.url for tab in navigation.menu(request, "reports")), "/"))
+
+
 @public
 def health(request: HttpRequest) -> HttpResponse:
     try:

@@ -1,12 +1,15 @@
 """Who may open each URL. "rival" manages another hospital, another center and another agency."""
 
-from divert.models import DivertType
+from divert.models import Area, DivertType
 from portal.accounts.models import Token
 from portal.region.models import Agency, Center, County, Division
+from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person
 
 ADMIN = {"admin"}
 HOSPITAL = {"user", "manager", "admin"}
+CENTER = {"dispatcher", "supervisor", "admin"}
+REPORTERS = {"manager", "rival", "admin"}
 MANAGERS = {"manager", "supervisor", "officer", "rival", "admin"}
 SIGNED_IN = MANAGERS | {"user", "dispatcher", "crew"}
 ROLES = EVERYONE = SIGNED_IN | {"outsider"}
@@ -32,11 +35,21 @@ TABLE = {
     **catalog("centers", "center"),
     **catalog("agencies", "agency"),
     **catalog("divert-types", "type"),
-    "choose-hospital": [HOSPITAL | {"rival"}],
-    **{name: [HOSPITAL, LGH] for name in ["status", "renew", "end"]},
-    "api-declare": [HOSPITAL, LGH],
-    **{name: [HOSPITAL, LGH, "ed"] for name in ["api-renew", "api-end"]},
-    "divert-log": [{"manager", "rival", "admin"}],
+    **catalog("areas", "area"),
+    # Lancaster's center is the backup.
+    "choose-hospital": [HOSPITAL | CENTER | {"rival"}],
+    **{name: [HOSPITAL | CENTER, LGH] for name in ["status", "renew", "end", "api-declare"]},
+    **{name: [HOSPITAL | CENTER, LGH, "ed"] for name in ["api-renew", "api-end"]},
+    "api-post-capacity": [HOSPITAL, LGH],
+    "api-capacities": [SIGNED_IN],
+    "reports": [MANAGERS],
+    **{name: [REPORTERS] for name in ["divert-log", "divert-summary", "past-board", "overloads", "api-divert-report"]},
+    **{name: [ADMIN] for name in ["divert-aggregate", "import-diverts"]},
+    "downtime": [EVERYONE],
+    "paper-log": [{"manager", "admin"}, LGH],
+    "void": [{"manager", "admin"}, "divert"],
+    "take-turn": [CENTER | {"rival"}, "area"],
+    **{name: [ADMIN, "area"] for name in ["declare-overload", "lift-overload", "policy-trial"]},
 }
 
 
@@ -52,5 +65,7 @@ def examples():
         "center": Center.objects.get(slug="lancaster"),
         "agency": Agency.objects.get(slug="lancaster-example-ems"),
         "type": DivertType.objects.first(),
+        "area": Area.objects.first(),
+        "divert": declare("total"),
     }
     return {name: record.pk for name, record in records.items()}

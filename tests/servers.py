@@ -1,14 +1,18 @@
 """Real Divertboard processes on loopback."""
 
 import os
+import secrets
 import socket
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import httpx
+import psycopg
 
 COMMAND = str(Path(sys.executable).with_name("divertboard"))
 
@@ -85,3 +89,19 @@ class Server(Process):
     def client(self, token=None, **options):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         return httpx.Client(base_url=self.url, headers=headers, timeout=30, trust_env=False, **options)
+
+
+@contextmanager
+def scratch_database(server_url):
+    """A new PostgreSQL database on that server, dropped afterwards. With no URL, SQLite needs none."""
+    if not server_url:
+        yield ""
+        return
+    name = f"divertboard_scratch_{secrets.token_hex(4)}"
+    with psycopg.connect(server_url, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0")
+    try:
+        yield urlsplit(server_url)._replace(path=f"/{name}").geturl()
+    finally:
+        with psycopg.connect(server_url, autocommit=True) as admin:
+            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")

@@ -11,6 +11,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
+from divert.models.overload import Routing
 from divert.queries import board
 from portal.formats import iso
 from portal.live import events
@@ -24,6 +25,13 @@ class PublicDivert(serializers.Serializer):
     expires_at = serializers.DateTimeField(help_text="The divert is over at this instant unless it is renewed.")
 
 
+class AreaOverload(serializers.Serializer):
+    area = serializers.CharField()
+    routing = serializers.ChoiceField(Routing.values)
+    started_at = serializers.DateTimeField()
+    ends_at = serializers.DateTimeField()
+
+
 class HospitalStatus(serializers.Serializer):
     slug = serializers.CharField()
     name = serializers.CharField()
@@ -31,6 +39,8 @@ class HospitalStatus(serializers.Serializer):
     division = serializers.CharField(allow_null=True)
     trauma_center = serializers.BooleanField()
     diverts = PublicDivert(many=True, help_text="Empty when the hospital is open.")
+    must_accept = serializers.BooleanField(help_text="In an area overload it must accept patients despite ED divert.")
+    overload = AreaOverload(allow_null=True)
 
 
 class Board(serializers.Serializer):

@@ -17,7 +17,11 @@ from portal.region.models import Hospital
 REFUSALS = problems(400, 401, 403, 404, 409)
 
 
-class Renewal(serializers.Serializer):
+class Ending(serializers.Serializer):
+    phoned_in_by = serializers.CharField(required=False, max_length=150, help_text="Required of a backup center.")
+
+
+class Renewal(Ending):
     minutes = serializers.IntegerField(required=False, min_value=1, help_text="A time shorter than the limit.")
 
 
@@ -44,7 +48,8 @@ def _reply(divert: Divert, code: int = 200) -> Response:
 
 def _who(request: Call, slug: str) -> dict[str, Any]:
     hospital = found(Hospital.objects, "hospital", slug=slug)
-    require(request.user, hospital)
+    if not board.acts_as_backup(request.user, hospital):
+        require(request.user, hospital)
     return {"actor": request.user, "hospital": hospital}
 
 
@@ -64,7 +69,7 @@ class RenewView(APIView):
 
 
 class EndView(APIView):
-    @extend_schema(request=None, responses={200: ChangedDivert, **REFUSALS})
+    @extend_schema(request=Ending, responses={200: ChangedDivert, **REFUSALS})
     def post(self, request: Call, slug: str, type: str) -> Response:
         """Ends an active divert now."""
-        return _reply(status.end(**_who(request, slug), type=type))
+        return _reply(status.end(**_who(request, slug), type=type, **valid(Ending, request.data)))

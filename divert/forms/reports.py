@@ -4,31 +4,54 @@ from django import forms
 from django.core.exceptions import PermissionDenied
 from django.http import QueryDict
 
+from divert.models import DivertType
 from divert.queries import history
 from portal.accounts.forms import place_choices
 from portal.accounts.models import User
 from portal.periods import PeriodForm
-from portal.region.models import Hospital
 
 
-class ReportForm(PeriodForm):
+class HospitalsForm(PeriodForm):
+    """Dates, and one or all of the hospitals that a person manages."""
+
     hospital = forms.ChoiceField(required=False)
 
     def __init__(self, query: QueryDict, user: User) -> None:
         self.reach = history.reportable(user)
         hospitals = list(self.reach.select_related("county"))
         super().__init__(query, hospital=hospitals[0].slug if len(hospitals) == 1 else "")
-        slugs = [hospital.slug for hospital in hospitals]
-        if self.data["hospital"] and self.data["hospital"] not in slugs and not user.is_admin:
+        self.names = {each.slug: label for each, (_, label) in zip(hospitals, place_choices(hospitals), strict=True)}
+        if self.data["hospital"] and self.data["hospital"] not in self.names and not user.is_admin:
             raise PermissionDenied("History is confidential. You can see only the hospitals that you manage.")
         self.everything = "The whole region" if user.is_admin else "All my hospitals"
-        labels = [label for _, label in place_choices(list[Any](hospitals))]
-        self.names = dict([("", self.everything)] * (len(hospitals) != 1) + list(zip(slugs, labels, strict=True)))
-        self.fields["hospital"].choices = self.names.items()  # type: ignore[attr-defined]
+        choices = [("", self.everything)] if len(hospitals) != 1 else []
+        self.fields["hospital"] = forms.ChoiceField(choices=[*choices, *self.names.items()], required=False)
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         slug = data.get("hospital", "")
-        data["hospitals"] = Hospital.objects.filter(slug=slug) if slug else self.reach
+        data["hospitals"] = self.reach.filter(slug=slug) if slug else self.reach
         data["subject"] = self.names.get(slug, self.everything)
         return data
+
+
+def _types() -> list[tuple[str, str]]:
+    return [("", "All"), *DivertType.objects.values_list("code", "name")]
+
+
+class ReportForm(HospitalsForm):
+    type = forms.ChoiceField(label="Divert", choices=_types, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if data.get("type"):
+            data["subject"] += f", {dict(_types())[data['type']]} diverts only"
+        return data
+
+
+class SummaryForm(ReportForm):
+    default = "Last 12 months"
+
+
+class AggregateForm(PeriodForm):
+    default = "Last 12 months"

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from divert.models import DivertType
+from divert.models import Capacity, DivertType
 from portal.region.catalog import RecordForm
 
 SHORTER = [
@@ -18,6 +18,7 @@ SHORTER = [
 
 class ActionForm(forms.Form):
     type = forms.CharField(error_messages={"required": "Choose a divert."})
+    phoned_in_by = forms.CharField(label="Phoned in by", required=False, max_length=150)
     seen = forms.IntegerField(required=False, min_value=0, max_value=2**62, widget=forms.HiddenInput)
 
 
@@ -31,6 +32,15 @@ class DeclareForm(ActionForm):
 
     def clean_mode(self) -> str:
         return self.cleaned_data["mode"] or "replace"
+
+
+class CapacityForm(forms.ModelForm):
+    class Meta:
+        model = Capacity
+        fields = ["free_beds", "waiting", "notice"]
+
+    free_beds = forms.IntegerField(label="Free ED beds", required=False, min_value=0, max_value=999)
+    waiting = forms.IntegerField(label="Patients waiting", required=False, min_value=0, max_value=999)
 
 
 class DivertTypeForm(RecordForm):

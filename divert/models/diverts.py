@@ -46,6 +46,12 @@ class Divert(models.Model):
         EXPIRED = "expired", "Expired"
         ENDED = "ended", "Ended early"
         REPLACED = "replaced", "Replaced"
+        UNKNOWN = "unknown", "Not recorded"
+
+    class Source(models.TextChoices):
+        BOARD = "", "The board"
+        LATE = "late", "Entered late"
+        IMPORTED = "imported", "Imported"
 
     hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="diverts", db_index=False)
     type = models.ForeignKey(DivertType, models.PROTECT, related_name="diverts")
@@ -62,6 +68,9 @@ class Divert(models.Model):
     )
     reason = models.CharField(max_length=500, blank=True)
     authorized_by = models.CharField(max_length=150, blank=True)
+    source = models.CharField(max_length=10, choices=Source, default=Source.BOARD, blank=True)
+    # A mistaken entry stays, and is left out of every figure.
+    is_void = models.BooleanField(default=False)
 
     class Meta:
         indexes = [
@@ -115,6 +124,8 @@ class DivertEvent(LogEntry):
         ENDED = "ended"
         REPLACED = "replaced"
         EXPIRED = "expired"
+        ENTERED = "entered", "entered late"
+        VOIDED = "voided"
 
     divert = models.ForeignKey(Divert, models.PROTECT, related_name="events")
     hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="divert_events")
@@ -123,6 +134,8 @@ class DivertEvent(LogEntry):
     expires_at = models.DateTimeField()
     reason = models.CharField(max_length=500, blank=True)
     authorized_by = models.CharField(max_length=150, blank=True)
+    # When a backup center acted for the hospital.
+    phoned_in_by = models.CharField(max_length=150, blank=True)
 
     class Meta:
         ordering = ["pk"]

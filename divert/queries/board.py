@@ -6,12 +6,19 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from divert.models import Divert, DivertEvent, DivertType
+from divert.models import Capacity, Divert, DivertEvent, DivertType, Overload
+from portal import hooks
+from portal.accounts.access import may_act_for
+from portal.accounts.models import User
 from portal.errors import Refused
 from portal.formats import iso
-from portal.region.models import Hospital
+from portal.region.models import Center, Hospital
+
+OVERLOADS = "board/overloads"
+# What only signed-in people see on the board.
+STAFF = "staff"
 
 
 def topic(hospital_id: int) -> str:
@@ -22,10 +29,18 @@ def topic(hospital_id: int) -> str:
 class Status:
     hospital: Hospital
     diverts: list[Divert] = field(default_factory=list)
+    overload: Overload | None = None
+    # Partials for signed-in viewers, each with its `template`.
+    notes: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def opens_at(self) -> datetime:
         return max(divert.expires_at for divert in self.diverts)
+
+    @property
+    def was_diverting(self) -> bool:
+        """For a past moment: whether crews were told of a divert. One entered late never reached them."""
+        return any(not divert.source or (divert.source == "imported" and not divert.is_void) for divert in self.diverts)
 
     def as_json(self) -> dict[str, Any]:
         """Everything that the public may know."""
@@ -37,7 +52,40 @@ class Status:
             "division": hospital.division and hospital.division.name,
             "trauma_center": hospital.trauma_center,
             "diverts": [divert_json(divert) for divert in self.diverts],
+            "must_accept": bool(self.overload),
+            "overload": self.overload and overload_json(self.overload),
         }
+
+
+def overload_json(overload: Overload) -> dict[str, Any]:
+    times = {"started_at": iso(overload.started_at), "ends_at": iso(overload.ends_at)}
+    return {"area": overload.area.name, "routing": overload.routing, **times}
+
+
+def overloads(now: datetime) -> QuerySet[Overload]:
+    return Overload.objects.filter(is_open=True, ends_at__gt=now).select_related("area").prefetch_related("hospitals")
+
+
+def is_backup(user: User) -> bool:
+    return any(center.is_backup for center in user.places(Center))
+
+
+def acts_as_backup(user: User, hospital: Hospital) -> bool:
+    return is_backup(user) and not may_act_for(user, hospital)
+
+
+def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
+    latest = Capacity.objects.filter(hospital=OuterRef("pk")).order_by("-pk").values("pk")[:1]
+    found = Capacity.objects.filter(pk__in=shown.annotate(latest=Subquery(latest)).values("latest"))
+    return [capacity for capacity in found.select_related("hospital") if str(capacity)]
+
+
+def add_notes(shown: list[Status], hospitals: QuerySet[Hospital], now: datetime) -> None:
+    by_id = {status.hospital.pk: status for status in shown}
+    for notes in hooks.collect("screens", "board_notes"):
+        for hospital_id, note in notes(hospitals, now):
+            if hospital_id in by_id:
+                by_id[hospital_id].notes.append(note)
 
 
 def divert_json(divert: Divert) -> dict[str, Any]:
@@ -73,21 +121,26 @@ def statuses(shown: QuerySet[Hospital], now: datetime) -> list[Status]:
     diverts = defaultdict(list)
     for divert in sorted(active(now).filter(hospital__in=shown.values("pk")), key=lambda d: d.type.position):
         diverts[divert.hospital_id].append(divert)
-    return [Status(hospital, diverts[hospital.pk]) for hospital in shown.select_related("county", "division")]
+    holding = overloads(now).filter(hospitals__in=shown.values("pk")).distinct().order_by("ends_at")
+    must_accept = {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
+    hospitals = shown.select_related("county", "division")
+    return [Status(hospital, diverts[hospital.pk], must_accept.get(hospital.pk)) for hospital in hospitals]
 
 
 def status(hospital: Hospital, now: datetime) -> Status:
     return statuses(Hospital.objects.filter(pk=hospital.pk), now)[0]
 
 
-def next_change(shown: Iterable[Status], now: datetime, latest: datetime) -> datetime:
+def next_change(shown: list[Status], now: datetime, latest: datetime) -> datetime:
     """When the clock alone will next change these rows, or `latest` if that is sooner."""
-    moments = (moment for each in shown for d in each.diverts for moment in (d.expires_at, d.new_until))
+    moments = [moment for each in shown for d in each.diverts for moment in (d.expires_at, d.new_until)]
+    moments += [each.overload.ends_at for each in shown if each.overload]
     return min([latest, *(moment for moment in moments if moment > now)])
 
 
 def changes_by_people(hospital: Hospital) -> QuerySet[DivertEvent]:
-    return hospital.divert_events.exclude(actor=None).select_related("actor", "divert__type")
+    changes = hospital.divert_events.exclude(actor=None).exclude(kind__in=["entered", "voided"])
+    return changes.select_related("actor", "divert__type")
 
 
 def last_change(hospital: Hospital) -> int:

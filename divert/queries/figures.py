@@ -12,7 +12,7 @@ from django.db.models import Case, FloatField, Func, QuerySet, When
 
 from divert.models import Divert
 from divert.queries import history
-from divert.rules.spans import Numbers, without_overlap
+from divert.rules.spans import Numbers, seconds_between, without_overlap
 from portal.periods import Period
 from portal.region.models import Hospital
 
@@ -38,7 +38,8 @@ class Figures:
     seconds: float = 0
     median: timedelta = timedelta()
     longest: timedelta = timedelta()
-    hospitals: int = 0
+    # Of the time that has passed, for the hospitals counted.
+    share: float = 0
 
     @property
     def time(self) -> timedelta:
@@ -48,17 +49,26 @@ class Figures:
     def hours(self) -> float:
         return self.seconds / 3600
 
+    @property
+    def percent(self) -> float:
+        return self.share * 100
+
 
 class Spans:
-    def __init__(self, period: Period, hospitals: QuerySet[Hospital], now: datetime) -> None:
+    def __init__(self, period: Period, hospitals: QuerySet[Hospital], now: datetime, type: str = "") -> None:
         self.period = period
         self.opens = period.starts_at.timestamp()
         # Time that hasn't passed yet is neither on divert nor off it.
         self.closes = max(self.opens, min(period.ends_at, now).timestamp())
-        rows = _fetch(history.during(period, hospitals))
+        rows = _fetch(history.during(period, hospitals, type).filter(is_void=False))
         self.hospital, self.type, starts, ends, self.renewals, outcome = rows.T
+        # A closed hospital counts only in a period when it diverted.
+        self.hospitals = len(
+            {*hospitals.filter(is_active=True).values_list("pk", flat=True), *np.unique(self.hospital)}
+        )
         starts, ends = starts.round(3), ends.round(3)
         self.outcome = np.where((outcome == OPEN) & (ends <= now.timestamp()), EXPIRED, outcome)
+        self.began_within = starts >= self.opens
         self.starts, self.ends = (np.clip(times, self.opens, self.closes) for times in (starts, ends))
 
     @property
@@ -86,27 +96,30 @@ class Spans:
         return self._group(self.hospital, self.starts_by_hospital)
 
     def by_type(self) -> dict[int, Figures]:
-        return self._group(self.type, self.starts_by_type)
+        return self._group(self.type, self.starts_by_type, self.hospitals)
 
     def total(self) -> Figures:
-        return self._group(np.zeros_like(self.type), self.starts_by_hospital).get(0, Figures())
+        return self._group(np.zeros_like(self.type), self.starts_by_hospital, self.hospitals).get(0, Figures())
 
-    def _group(self, keys: Numbers, starts: Numbers) -> dict[int, Figures]:
+    def seconds_between(self, edges: list[float]) -> Numbers:
+        return seconds_between(np.array(edges), self.starts_by_hospital, self.ends)
+
+    def _group(self, keys: Numbers, starts: Numbers, hospitals: int = 1) -> dict[int, Figures]:
         order = np.argsort(keys, kind="stable")
         names, firsts = np.unique(keys[order], return_index=True)
         figures = {}
         for name, rows in zip(names, np.split(order, firsts[1:]), strict=False):
             lengths = np.sort(self.ends[rows] - self.starts[rows])
-            outcomes = self.outcome[rows]
+            outcomes, seconds = self.outcome[rows], float((self.ends[rows] - starts[rows]).sum())
             figures[int(name)] = Figures(
                 count=len(rows),
                 renewals=int(self.renewals[rows].sum()),
                 expired=int((outcomes == EXPIRED).sum()),
                 ended=int((outcomes == ENDED).sum()),
-                seconds=float((self.ends[rows] - starts[rows]).sum()),
+                seconds=seconds,
                 median=timedelta(seconds=(lengths[len(rows) // 2] + lengths[(len(rows) - 1) // 2]) / 2),
                 longest=timedelta(seconds=lengths[-1]),
-                hospitals=len(np.unique(self.hospital[rows])),
+                share=seconds / (self.elapsed * hospitals or 1),
             )
         return figures
 

@@ -1,24 +1,68 @@
 """Past diverts, within what a person may see."""
 
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
 from django.db.models import Prefetch, QuerySet
 
-from divert.models import Divert, DivertEvent
+from divert.models import Divert, DivertEvent, Overload, OverloadEvent
+from divert.queries.board import Status
 from portal.accounts.access import reach
 from portal.accounts.models import User
 from portal.periods import Period
 from portal.region.models import Hospital
+
+EXPORTED = ["hospital", "type", "start", "end", "minutes", "renewals", "how_it_ended", "source", "declared_by"]
+EXPORTED += ["authorized_by", "reason", "slug"]
 
 
 def reportable(user: User) -> QuerySet[Hospital]:
     return reach(user, Hospital, manager=True)
 
 
-def during(period: Period, hospitals: QuerySet[Hospital]) -> QuerySet[Divert]:
-    return Divert.objects.filter(
+def during(period: Period, hospitals: QuerySet[Hospital], type: str = "") -> QuerySet[Divert]:
+    """Every entry that touches the period, void ones too."""
+    diverts = Divert.objects.filter(
         hospital__in=hospitals.values("pk"), started_at__lt=period.ends_at, ends_at__gt=period.starts_at
     )
+    return diverts.filter(type__code=type) if type else diverts
 
 
 def with_details(diverts: QuerySet[Divert]) -> QuerySet[Divert]:
     events = Prefetch("events", DivertEvent.objects.select_related("actor"))
     return diverts.select_related("hospital", "type", "declared_by").prefetch_related(events).order_by("started_at")
+
+
+def exported(diverts: QuerySet[Divert], now: datetime) -> Iterator[list[Any]]:
+    columns = ["hospital__name", "type__name", "started_at", "ends_at", "renewals", "outcome", "source"]
+    columns += ["declared_by__full_name", "authorized_by", "reason", "hospital__slug"]
+    outcomes, sources = dict(Divert.Outcome.choices), dict(Divert.Source.choices)
+    rows = diverts.filter(is_void=False).order_by("started_at").values_list(*columns)
+    for hospital, type, start, end, renewals, outcome, source, *rest in rows.iterator(2000):
+        over, minutes = end <= now, round((min(end, now) - start) / timedelta(minutes=1), 1)
+        ending = outcomes[outcome or ("expired" if over else "")]
+        yield [hospital, type, start, end if over else None, minutes, renewals, ending, sources[source], *rest]
+
+
+def board_at(moment: datetime, hospitals: QuerySet[Hospital]) -> list[Status]:
+    """Each divert carries the expiry that the board showed at that moment, not its final one."""
+    shown = {hospital.pk: Status(hospital) for hospital in hospitals.select_related("county", "division")}
+    holding = {"started_at__lte": moment, "ends_at__gt": moment}
+    for divert in with_details(Divert.objects.filter(hospital__in=hospitals.values("pk"), **holding)):
+        known = [e.expires_at for e in divert.events.all() if e.at <= moment and e.kind in ("declared", "renewed")]
+        divert.expires_at = known[-1] if known else divert.expires_at
+        shown[divert.hospital_id].diverts.append(divert)
+    for overload in Overload.objects.filter(**holding).select_related("area").prefetch_related("hospitals"):
+        for hospital in overload.hospitals.all():
+            if hospital.pk in shown:
+                shown[hospital.pk].overload = overload
+    return [status for status in shown.values() if status.hospital.is_active or status.diverts]
+
+
+def overloads(period: Period, hospitals: QuerySet[Hospital]) -> QuerySet[Overload]:
+    found = Overload.objects.filter(
+        hospitals__in=hospitals.values("pk"), started_at__lt=period.ends_at, ends_at__gt=period.starts_at
+    )
+    events = Prefetch("events", OverloadEvent.objects.select_related("actor"))
+    return found.distinct().select_related("area").prefetch_related(events)

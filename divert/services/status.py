@@ -1,5 +1,7 @@
 """Changes to a hospital's status. Each locks the hospital, and logs in the same transaction."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -8,6 +10,7 @@ from django.utils import timezone
 from divert import rules
 from divert.models import Divert, DivertEvent, DivertType
 from divert.queries import board
+from divert.services import overload
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.errors import Conflict, Refused
@@ -29,21 +32,20 @@ class Change:
     hospital: Hospital
     actor: User | None
     now: datetime
+    phoned_in_by: str = ""
     active: dict[str, Divert] = field(default_factory=dict)
+    events: list[DivertEvent] = field(default_factory=list)
 
     def log(self, divert: Divert, kind: str, reason: str = "", authorized_by: str = "") -> None:
         divert.save()
-        by_clock = kind == Kind.EXPIRED
-        DivertEvent.objects.create(
-            divert=divert,
-            hospital=self.hospital,
-            kind=kind,
-            at=divert.expires_at if by_clock else self.now,
-            actor=None if by_clock else self.actor,
-            expires_at=divert.expires_at,
-            reason=reason,
-            authorized_by=authorized_by,
-        )
+        event = DivertEvent(divert=divert, hospital=self.hospital, kind=kind, expires_at=divert.expires_at)
+        if kind == Kind.EXPIRED:
+            event.at = divert.expires_at
+        else:
+            event.at, event.actor, event.phoned_in_by = self.now, self.actor, self.phoned_in_by
+            event.reason, event.authorized_by = reason, authorized_by
+        event.save()
+        self.events.append(event)
         topics.touch(board.topic(self.hospital.pk))
 
     def close(self, divert: Divert, outcome: str) -> None:
@@ -59,9 +61,7 @@ class Change:
 
     def repeats(self, seen: int | None, code: str, kinds: list[Kind]) -> Divert | None:
         """The divert, if this is the second half of a double click. Refuses if anything else has changed."""
-        if seen is None:
-            return None
-        since = list(board.changes_by_people(self.hospital).filter(pk__gt=seen))
+        since = [] if seen is None else list(board.changes_by_people(self.hospital).filter(pk__gt=seen))
         if not since:
             return None
         last = since[-1]
@@ -81,12 +81,14 @@ class Change:
         return self.active[code]
 
 
-def begin(hospital_id: int, actor: User | None) -> Change:
+def begin(hospital_id: int, actor: User | None, phoned_in_by: str = "") -> Change:
     hospital = Hospital.objects.select_for_update(no_key=True).get(pk=hospital_id)
-    if actor:
+    if actor and not board.acts_as_backup(actor, hospital):
         access.require(actor, hospital)
+    elif actor and not phoned_in_by:
+        raise Refused("Give the name of who phoned this in from the hospital.", "phoned_in_by")
     # Read after the lock, so that changes are in the order of their times.
-    change = Change(hospital, actor, timezone.now())
+    change = Change(hospital, actor, timezone.now(), phoned_in_by)
     for divert in hospital.diverts.filter(slot__isnull=False).select_related("type").order_by("expires_at"):
         if divert.expires_at <= change.now:
             change.close(divert, Kind.EXPIRED)
@@ -95,16 +97,29 @@ def begin(hospital_id: int, actor: User | None) -> Change:
     return change
 
 
-def _require_allowed(hospital: Hospital, kind: DivertType) -> None:
-    if not hospital.is_active:
-        raise Conflict(f"{hospital} isn't on the board.")
-    if not kind.is_active:
-        raise Refused(f"The region no longer uses {kind} divert.", "type")
+@contextmanager
+def changing(hospital: Hospital, actor: User | None, phoned_in_by: str = "") -> Iterator[Change]:
+    """The transaction around a change, and what follows from it."""
+    with topics.atomic():
+        change = begin(hospital.pk, actor, phoned_in_by)
+        yield change
+        if kinds := {event.kind for event in change.events if event.divert.type.code == "ed"}:
+            overload.review(hospital.areas.all(), may_start=Kind.DECLARED in kinds)
+
+
+def require_eligible(hospital: Hospital, kind: DivertType) -> None:
     if kind.trauma_centers_only and not hospital.trauma_center:
         raise Refused(f"Only a trauma center can go on {kind} divert.", "type")
 
 
-@topics.atomic()
+def _require_allowed(hospital: Hospital, kind: DivertType) -> None:
+    if not hospital.is_active:
+        raise Conflict(f"{hospital} isn't on the board.")
+    if not kind.is_active:
+        raise Refused(f"The region doesn't use {kind} divert.", "type")
+    require_eligible(hospital, kind)
+
+
 def declare(
     *,
     actor: User | None,
@@ -114,60 +129,67 @@ def declare(
     minutes: int | None = None,
     reason: str = "",
     authorized_by: str = "",
+    phoned_in_by: str = "",
     seen: int | None = None,
 ) -> Divert:
     """Starts a divert, or renews it if it is active. `seen` is the last change that the actor was shown."""
-    change = begin(hospital.pk, actor)
-    kind = board.divert_type(type)
-    _require_allowed(change.hospital, kind)
-    if repeated := change.repeats(seen, type, [Kind.DECLARED, Kind.RENEWED]):
-        return repeated
-    expires_at = rules.expiry(change.now, kind.limit, minutes)
-    for code in sorted(rules.ended_by(type, mode, change.active)):
-        change.close(change.active[code], Kind.REPLACED)
-    if divert := change.active.get(type):
-        change.extend(divert, minutes, reason=reason, authorized_by=authorized_by)
+    with changing(hospital, actor, phoned_in_by) as change:
+        kind = board.divert_type(type)
+        _require_allowed(change.hospital, kind)
+        if repeated := change.repeats(seen, type, [Kind.DECLARED, Kind.RENEWED]):
+            return repeated
+        expires_at = rules.expiry(change.now, kind.limit, minutes)
+        for code in sorted(rules.ended_by(type, mode, change.active)):
+            change.close(change.active[code], Kind.REPLACED)
+        if divert := change.active.get(type):
+            change.extend(divert, minutes, reason=reason, authorized_by=authorized_by)
+            return divert
+        divert = change.active[type] = Divert(
+            hospital=change.hospital,
+            type=kind,
+            started_at=change.now,
+            expires_at=expires_at,
+            ends_at=expires_at,
+            slot=min(set(range(1, rules.MOST_AT_ONCE + 1)) - {other.slot for other in change.active.values()}),
+            declared_by=actor,
+            reason=reason,
+            authorized_by=authorized_by,
+        )
+        change.log(divert, Kind.DECLARED, reason, authorized_by)
         return divert
-    divert = change.active[type] = Divert(
-        hospital=change.hospital,
-        type=kind,
-        started_at=change.now,
-        expires_at=expires_at,
-        ends_at=expires_at,
-        slot=min(set(range(1, rules.MOST_AT_ONCE + 1)) - {other.slot for other in change.active.values()}),
-        declared_by=actor,
-        reason=reason,
-        authorized_by=authorized_by,
-    )
-    change.log(divert, Kind.DECLARED, reason, authorized_by)
-    return divert
 
 
-@topics.atomic()
 def renew(
-    *, actor: User | None, hospital: Hospital, type: str, minutes: int | None = None, seen: int | None = None
+    *,
+    actor: User | None,
+    hospital: Hospital,
+    type: str,
+    minutes: int | None = None,
+    phoned_in_by: str = "",
+    seen: int | None = None,
 ) -> Divert:
-    change = begin(hospital.pk, actor)
-    if repeated := change.repeats(seen, type, [Kind.RENEWED]):
-        return repeated
-    divert = change.find(type, " Declare a new one if you still need it.")
-    _require_allowed(change.hospital, divert.type)
-    change.extend(divert, minutes)
-    return divert
+    with changing(hospital, actor, phoned_in_by) as change:
+        if repeated := change.repeats(seen, type, [Kind.RENEWED]):
+            return repeated
+        divert = change.find(type, " Declare a new one if you still need it.")
+        _require_allowed(change.hospital, divert.type)
+        change.extend(divert, minutes)
+        return divert
 
 
-@topics.atomic()
-def end(*, actor: User | None, hospital: Hospital, type: str, seen: int | None = None) -> Divert:
-    change = begin(hospital.pk, actor)
-    if repeated := change.repeats(seen, type, [Kind.ENDED]):
-        return repeated
-    divert = change.find(type)
-    change.close(divert, Kind.ENDED)
-    return divert
+def end(
+    *, actor: User | None, hospital: Hospital, type: str, phoned_in_by: str = "", seen: int | None = None
+) -> Divert:
+    with changing(hospital, actor, phoned_in_by) as change:
+        if repeated := change.repeats(seen, type, [Kind.ENDED]):
+            return repeated
+        divert = change.find(type)
+        change.close(divert, Kind.ENDED)
+        return divert
 
 
 def record_expiries(now: datetime) -> None:
     lapsed = Divert.objects.filter(slot__isnull=False, expires_at__lte=now)
-    for hospital_id in set(lapsed.values_list("hospital", flat=True)):
-        with topics.atomic():
-            begin(hospital_id, None)
+    for hospital in Hospital.objects.filter(pk__in=lapsed.values("hospital")):
+        with changing(hospital, None):
+            pass  # Beginning a change records what has expired.

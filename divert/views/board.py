@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import timedelta
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -40,10 +39,13 @@ def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Statu
     return [(str(title), rows) for title, rows in groups if rows]
 
 
-def show(request: HttpRequest, template: str, **extra: Any) -> HttpResponse:
+def show(request: HttpRequest, template: str, staff: bool = False) -> HttpResponse:
     now, pins = timezone.now(), _pins(request)
     chosen = {name: _param(request, name) for name in ("division", "county", "q", "crews")}
-    shown = board.statuses(board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins), now)
+    hospitals = board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins)
+    shown = board.statuses(hospitals, now)
+    if staff:
+        board.add_notes(shown, hospitals, now)
     if words := [fold(word) for word in chosen["q"].split()]:
         shown = [s for s in shown if all(word in fold(f"{s.hospital} {s.hospital.county or ''}") for word in words)]
 
@@ -58,7 +60,8 @@ def show(request: HttpRequest, template: str, **extra: Any) -> HttpResponse:
             ("county", "County", County.objects.all(), chosen["county"]),
         ],
         "types": DivertType.objects.filter(is_active=True),
-        **extra,
+        "overloads": board.overloads(now),
+        "topics": f"{board.STAFF} {board.OVERLOADS}" if staff else "",
     }
     response = render(request, template, context)
     shared_until(response, board.next_change(shown, now, now + timedelta(seconds=5)))
@@ -70,7 +73,7 @@ def show(request: HttpRequest, template: str, **extra: Any) -> HttpResponse:
 def public_board(request: HttpRequest) -> HttpResponse:
     query = request.GET.copy()
     if "toggle" not in query:
-        return show(request, "divert/board.html")
+        return show(request, "divert/board.html", staff=request.user.is_authenticated)
     slug, pins = _param(request, "toggle"), _pins(request)
     pins = [pin for pin in pins if pin != slug] if slug in pins else [*pins, slug][: rules.MOST_PINS]
     query["pin"] = ",".join(pins)

@@ -1,30 +1,109 @@
+"""Each report is a page, and with ?format=csv or xlsx a download."""
+
+from datetime import timedelta
+from typing import Any
+
 from django.core.paginator import Paginator
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 
-from divert.forms.reports import ReportForm
+from divert import charts
+from divert.forms.reports import AggregateForm, HospitalsForm, ReportForm, SummaryForm
 from divert.models import DivertType
-from divert.queries import history
+from divert.queries import aggregate, history, report
 from divert.queries.figures import Spans
-from portal.accounts.access import Request, allow, member_of
+from portal.accounts.access import Request, allow, is_admin, member_of
 from portal.region.models import Hospital
+from portal.tables.writer import download, wants_download
 
 managers = allow(member_of(Hospital, manager=True))
+# Past this many, the table by hospital and type is a download and not a page.
+MOST_LINES = 300
 
 
 @managers
-def divert_log(request: Request) -> HttpResponse:
-    form = ReportForm(request.GET, request.user)
-    context = {"form": form}
+def summary(request: Request) -> HttpResponseBase:
+    form = SummaryForm(request.GET, request.user)
+    context: dict[str, Any] = {"form": form, "title": "Divert summary"}
     if form.is_valid():
-        period, hospitals = form.cleaned_data["period"], form.cleaned_data["hospitals"]
-        spans = Spans(period, hospitals, timezone.now())
+        chosen = form.cleaned_data
+        figures = report.Report(chosen["period"], chosen["hospitals"], timezone.now(), chosen["type"])
+        if wants_download(request):
+            lines = [*figures.by_both, *figures.by_hospital, *figures.by_type, figures.total]
+            rows = [list(line.as_row().values()) for line in lines]
+            return download(request, f"divert summary {chosen['period']}", list(figures.total.as_row()), rows)
+        context |= chosen | {"report": figures, "several": len(figures.hospitals) > 1}
+        if figures.total.now.count:
+            context |= {
+                "trend": charts.trend(figures.spans),
+                "heat_map": charts.heat_map(figures.spans),
+                "timeline": charts.timeline(figures),
+                "by_both": figures.by_both if len(figures.by_hospital) * len(figures.by_type) <= MOST_LINES else None,
+            }
+    return render(request, "divert/summary.html", context)
+
+
+@managers
+def divert_log(request: Request) -> HttpResponseBase:
+    form = ReportForm(request.GET, request.user)
+    context: dict[str, Any] = {"form": form, "title": "Divert report"}
+    if form.is_valid():
+        period, hospitals, type = (form.cleaned_data[name] for name in ("period", "hospitals", "type"))
+        diverts, now = history.during(period, hospitals, type), timezone.now()
+        if wants_download(request):
+            return download(request, f"diverts {period}", history.EXPORTED, history.exported(diverts, now))
+        spans = Spans(period, hospitals, now, type)
         by_type = spans.by_type()
-        diverts = history.with_details(history.during(period, hospitals))
         context |= form.cleaned_data | {
-            "page": Paginator(diverts, 1000).get_page(request.GET.get("page")),
+            "page": Paginator(history.with_details(diverts), 500).get_page(request.GET.get("page")),
             "total": spans.total(),
             "by_type": [(kind, by_type[kind.pk]) for kind in DivertType.objects.filter(pk__in=by_type)],
         }
     return render(request, "divert/log.html", context)
+
+
+@allow(is_admin)
+def releasable(request: Request) -> HttpResponseBase:
+    form = AggregateForm(request.GET)
+    context: dict[str, Any] = {"form": form, "title": "Figures for release"}
+    if form.is_valid():
+        period = form.cleaned_data["period"]
+        cells = aggregate.releasable(period, timezone.now())
+        if wants_download(request):
+            rows = [(cell.month, cell.type.name, cell.count, cell.hours) for cell in cells]
+            return download(request, "divert figures for release", ["month", "type", "diverts", "hours"], rows)
+        types = list(DivertType.objects.filter(pk__in={cell.type.pk for cell in cells}))
+        found = {(cell.month, cell.type): cell for cell in cells}
+        months = [month.start for month in aggregate.whole_months(period, timezone.localdate())]
+        sums = [[cell for cell in cells if cell.type == type] for type in types]
+        context |= {
+            "types": types,
+            "rows": [(month, [found.get((month, type)) for type in types]) for month in months],
+            "sums": [(sum(cell.count for cell in own), sum(cell.hours for cell in own)) for own in sums],
+        }
+    return render(request, "divert/aggregate.html", context)
+
+
+@managers
+def overloads(request: Request) -> HttpResponseBase:
+    form = HospitalsForm(request.GET, request.user)
+    context: dict[str, Any] = {"form": form, "title": "Overloads"}
+    if form.is_valid():
+        period, now = form.cleaned_data["period"], timezone.now()
+        lines = [
+            (
+                each,
+                min(each.ends_at, period.ends_at, now) - max(each.started_at, period.starts_at),
+                sum(event.kind == "turn" for event in each.events.all()),
+            )
+            for each in history.overloads(period, form.cleaned_data["hospitals"])
+        ]
+        if wants_download(request):
+            rows = [
+                (each.area.name, each.get_cause_display(), each.started_at, each.ends_at, time // report.MINUTE, turns)
+                for each, time, turns in lines
+            ]
+            return download(request, f"overloads {period}", ["area", "cause", "start", "end", "minutes", "turns"], rows)
+        context |= form.cleaned_data | {"lines": lines, "total": sum((line[1] for line in lines), timedelta())}
+    return render(request, "divert/overloads.html", context)

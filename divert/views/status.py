@@ -6,9 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from divert.forms.status import ActionForm, DeclareForm
+from divert.forms.status import ActionForm, CapacityForm, DeclareForm
 from divert.models import Divert, DivertType
 from divert.queries import board
+from divert.services import capacity
 from divert.services import status as services
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
@@ -17,12 +18,13 @@ from portal.formats import when
 from portal.navigation import back
 from portal.region.models import Hospital
 
-staff = allow(member_of(Hospital))
+staff = allow(lambda user: member_of(Hospital)(user) or board.is_backup(user))
 
 
 def _hospital(request: Request, slug: str) -> Hospital:
     hospital = get_object_or_404(Hospital, slug=slug)
-    access.require(request.user, hospital)
+    if not board.acts_as_backup(request.user, hospital):
+        access.require(request.user, hospital)
     return hospital
 
 
@@ -35,7 +37,8 @@ def _confirm(request: Request, divert: Divert) -> None:
 
 @staff
 def choose(request: Request) -> HttpResponse:
-    shown = board.statuses(access.reach(request.user, Hospital).filter(is_active=True), timezone.now())
+    hospitals = Hospital.objects.all() if board.is_backup(request.user) else access.reach(request.user, Hospital)
+    shown = board.statuses(hospitals.filter(is_active=True), timezone.now())
     if len(shown) == 1:
         return redirect("status", shown[0].hospital.slug)
     return render(request, "divert/choose.html", {"shown": shown})
@@ -44,7 +47,15 @@ def choose(request: Request) -> HttpResponse:
 @staff
 def change(request: Request, slug: str) -> HttpResponse:
     hospital = _hospital(request, slug)
-    form = DeclareForm(request.POST if request.method == "POST" else None)
+    as_backup = board.acts_as_backup(request.user, hospital)
+    posting_capacity = "free_beds" in request.POST
+    form = DeclareForm(request.POST if request.method == "POST" and not posting_capacity else None)
+    posted = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
+    capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=vars(posted) if posted else {})
+    if capacity_form.is_valid():
+        capacity.post(actor=request.user, hospital=hospital, **capacity_form.cleaned_data)
+        messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
+        return redirect("status", slug)
     if form.is_valid():
         with shown_on(form):
             _confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))
@@ -53,6 +64,9 @@ def change(request: Request, slug: str) -> HttpResponse:
     context = {
         "form": form,
         "hospital": hospital,
+        "as_backup": as_backup,
+        "note": posted and {"capacity": posted},
+        "capacity_form": capacity_form,
         # Read first: a change that slips in after it is then caught, not overwritten.
         "seen": board.last_change(hospital),
         "status": board.status(hospital, timezone.now()),

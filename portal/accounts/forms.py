@@ -1,3 +1,5 @@
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -13,9 +15,9 @@ def password_field(label: str, autocomplete: str = "new-password", help_text: st
     return forms.CharField(label=label, strip=False, widget=widget, help_text=help_text)
 
 
-def place_choices(places: list[Place]) -> list[tuple[str, str]]:
-    names = [place.name for place in places]
-    return [(p.key, f"{p} ({p.county or p.slug})" if names.count(p.name) > 1 else p.name) for p in places]
+def place_choices(places: Sequence[Place]) -> list[tuple[str, str]]:
+    names = Counter(place.name for place in places)
+    return [(p.key, f"{p} ({p.county or p.slug})" if names[p.name] > 1 else p.name) for p in places]
 
 
 class SignInForm(AuthenticationForm):

@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from portal.logs import LogEntry
-from portal.region.models import AtPlace, Place, exactly_one
+from portal.region.models import AtPlace, Center, Place, exactly_one
 
 
 class UserManager(BaseUserManager["User"]):
@@ -55,6 +55,10 @@ class User(AbstractBaseUser):
     @property
     def roles(self) -> str:
         return "; ".join([*(["Administrator"] if self.is_admin else []), *map(str, self.belongs)])
+
+    @property
+    def is_dispatcher(self) -> bool:
+        return bool(self.places(Center))
 
     # What the Django admin asks of a user.
     @property

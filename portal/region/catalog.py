@@ -44,6 +44,8 @@ class Catalog:
     records: Callable[[User], QuerySet[Any]] | None = None
     search: str = "name"
     import_url: str = ""
+    # Label and URL name of further pages for each record.
+    links: Sequence[tuple[str, str]] = ()
     # A partial shown under the edit form.
     extra: str = ""
 
@@ -100,6 +102,7 @@ class Catalog:
                 services.save_record(actor=request.user, record=saved, changed=form.changed_data)
                 form.save_m2m()
                 form.saved()
+                services.tell_apps()
                 messages.success(request, f"Saved {saved}.")
                 return redirect(self.name)
         context = {

@@ -53,4 +53,5 @@ def load(now: datetime) -> None:
     for number, (name, home) in enumerate(counties.items(), start=50):
         if name != "Montgomery":
             store(Center(name=f"{name} County", slug=home.slug, county=home, phone=f"(717) 555-01{number}"))
+    Center.objects.filter(slug="lancaster").update(is_backup=True)
     store(Agency(name="Lancaster Example EMS", county=counties["Lancaster"]))

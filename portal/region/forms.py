@@ -51,7 +51,7 @@ class HospitalForm(RecordForm):
 class CenterForm(RecordForm):
     class Meta:
         model = Center
-        fields = ["name", "county", "phone"]
+        fields = ["name", "county", "phone", "is_backup"]
 
 
 class AgencyForm(RecordForm):

@@ -91,6 +91,8 @@ class HospitalImporter(Importer):
             raise LeftOut(f"not in {state}")
         if county and fold(county_name(row["county"])) != fold(county_name(county)):
             raise LeftOut(f"not in {county_name(county)} County")
+        if re.fullmatch(r"(?i)(grand )?totals?:?", row["name"]):
+            raise LeftOut("a totals row")
         if row["status"].lower() == "closed":
             raise LeftOut("closed")
         emergency = row.yes("emergency_services")
@@ -114,7 +116,8 @@ class HospitalImporter(Importer):
             "list_id": row["list_id"].lstrip("0"),
         }
         if (fields["latitude"] is None) != (fields["longitude"] is None):
-            raise Refused("give both latitude and longitude, or neither")
+            self.warn("only one of latitude and longitude is given, so neither was read")
+            del fields["latitude"], fields["longitude"]
         return {name: value for name, value in fields.items() if value not in (None, "")}
 
     def _county(self, row: Row) -> County | None:

@@ -120,6 +120,10 @@ class Center(Place):
     KIND = "center"
     TITLES = ("Dispatcher", "Shift supervisor")
 
+    is_backup = models.BooleanField(
+        "backup center", default=False, help_text="Its dispatchers can change any hospital's status when it phones in."
+    )
+
     class Meta(Place.Meta):
         verbose_name = "comm center"
 

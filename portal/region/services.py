@@ -3,6 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db.models import Model, ProtectedError
 
+from portal import hooks
 from portal.accounts import audit
 from portal.accounts.models import User
 from portal.errors import Conflict, Refused
@@ -47,3 +48,9 @@ def delete_record(*, actor: User | None, record: Model) -> None:
         raise Conflict(f"{name} can't be deleted, because it has {' and '.join(users)}. {advice}") from error
     audit.record(actor, f"Deleted {record._meta.verbose_name} {name}")
     topics.touch(topics.REGION)
+
+
+def tell_apps() -> None:
+    """After an edit to the region's lists, lets each app bring what depends on them up to date."""
+    for react in hooks.collect("screens", "region_changed"):
+        react()

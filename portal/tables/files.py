@@ -60,9 +60,22 @@ def _encoding(file: IO[bytes], head: bytes) -> str:
             for _ in codecs.iterdecode(iter(partial(file.read, 1 << 20), b""), name):
                 pass
         except UnicodeError:
+            _refuse_mixed_text(file)
             continue
         return name
     raise Refused("The file's text encoding isn't recognised. Save it as “CSV UTF-8” and try again.")
+
+
+def _refuse_mixed_text(file: IO[bytes]) -> None:
+    """UTF-8 with a stray byte, read as Windows-1252, would garble every accent in the file."""
+    file.seek(0)
+    stray, accents = 0, False
+    for number, line in enumerate(file, start=1):
+        text = line.decode(errors="replace")
+        stray = stray or number * ("\ufffd" in text)
+        accents = accents or not text.replace("\ufffd", "").isascii()
+        if stray and accents:
+            raise Refused(f"Row {stray} isn't UTF-8 text, though other rows are. Retype it, or save the file again.")
 
 
 def _text_lines(file: IO[bytes], encoding: str, delimiter: str) -> Lines:

@@ -16,7 +16,7 @@ HEADER_WITHIN = 30
 BLANKS = {"n/a", "#n/a", "null", "nan", "not available", "-", "--", "—", "-999", "\\n"}
 YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔"}
 NO = {"no", "n", "false", "f", "0", "none"}
-UNSEEN = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
+UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 
 
 class Column:
@@ -143,7 +143,7 @@ class Table:
         width = len(self.header)
         heading = {name: header.lower() for name, header in self.mapping.items()}
         for number, cells in self.reading.lines():
-            if number <= self.header_row or not "".join(cells).strip(" \t\xa0\x1a"):
+            if number <= self.header_row or not any(map(str.isalnum, "".join(cells))):
                 continue
             found = {name: tidy(cells[place]) for name, place in self.places.items() if place < len(cells)}
             if all(found.get(name, "").lower() == header for name, header in heading.items()):

@@ -26,6 +26,8 @@ const timed = {
   from: (element, ms) => { if (element.hidden !== ms > 0) element.hidden = ms > 0; },
   "new-until": (element, ms) => { if (ms <= 0) { delete element.dataset.newUntil; delete element.dataset.chime; } },
   countdown: (element, ms) => write(element, `${length(seconds(ms))} left`),
+  "old-from": (element, ms) => element.classList.toggle("old", ms <= 0),
+  ago: (element, ms) => write(element, `${ms > -600_000 ? `${Math.floor(seconds(-ms) / 60)} min` : length(seconds(-ms))} ago`),
   since: (element, ms) => write(element, length(seconds(-ms))),
 };
 

@@ -29,7 +29,7 @@ def test_two_hospitals_can_share_a_name_and_importing_again_updates(table):
         (",York", "name is empty"),
         ("Hope,York,,perhaps", "write yes or no"),
         ("Hope,York,,,,91,0", "latitude"),
-        ("Hope,York,,,,40", "both latitude and longitude"),
+        ("Hope,York,,,,north,west", "isn't a number"),
         ("Hope, North,York,,,,,,555-0101", "more cells"),
         ("Mercy,York,South,no,no,39.9,-76.7", "also in row 2"),
     ],

@@ -49,6 +49,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
     [
         (b"", "empty"),
         (b"%PDF-1.4", "isn't a table"),
+        (b"name\nRen\xc3\xa9\nZo\xeb\n", "Row 3 isn't UTF-8"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"title,county\nMercy,York", "No column for name"),
         (b"name,Name\na,b", "two columns"),

@@ -1,0 +1,30 @@
+from typing import Any
+
+from django import forms
+
+from divert.models import DivertType
+from portal.fields import MomentField
+
+
+class MomentForm(forms.Form):
+    at = MomentField(label="Date and time")
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(max_length=500)
+
+
+class PaperEntryForm(forms.Form):
+    type = forms.ModelChoiceField(DivertType.objects.filter(is_active=True), label="Divert", to_field_name="code")
+    start = MomentField(label="Started")
+    end = MomentField(label="Ended")
+    reason = forms.CharField(label="Reason (optional)", required=False, max_length=500)
+
+    def clean(self) -> dict[str, Any]:
+        data, end = self.cleaned_data, self.fields["end"]
+        if data.get("start") and data.get("end") and isinstance(end, MomentField):
+            data["end"] = end.read(self["end"].data, after=data["start"])
+        return data
+
+
+PaperLogForm = forms.formset_factory(PaperEntryForm, extra=4, min_num=1, max_num=50, validate_min=False)

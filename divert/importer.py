@@ -1,0 +1,160 @@
+"""Reads a region's divert history, in our columns or another log's."""
+
+import re
+from collections import defaultdict
+from datetime import UTC, datetime, timedelta
+
+from django import forms
+from django.db.models import Model
+
+from divert.models import Divert, DivertType
+from divert.services.history import check_past, past_divert
+from portal.errors import Refused
+from portal.live import topics
+from portal.region import services
+from portal.region.models import Hospital, Region
+from portal.region.rules import fold, free_slug
+from portal.tables.importer import DatedOptions, Importer, LeftOut
+from portal.tables.reader import Column, Row
+
+ALSO_CALLED = dict.fromkeys(["er", "emergency", "emergencydepartment", "emergencyroom", "edsaturation"], "ed")
+ALSO_CALLED |= {"ct": "ctneuro", "neuro": "ctneuro", "icu": "criticalcare", "ob": "obgyn", "psych": "psychiatric"}
+
+
+def _headers(words: str, *forms: str) -> str:
+    return ",".join(form.format(word) for form in forms for word in words.split())
+
+
+STARTS, ENDS = "start started begin began from on", "end ended stop stopped to until off finish cleared"
+WHOLE = ("{}", "{} at", "{} datetime", "{} timestamp", "divert {}", "diversion {}", "datetime {}", "{} dttm", "{} dt")
+DAYS = ("{} date", "date {}", "divert {} date", "diversion {} date")
+CLOCKS = ("{} time", "time {}", "divert {} time", "diversion {} time")
+
+
+class DivertOptions(DatedOptions):
+    create_missing = forms.BooleanField(label="Add hospitals and divert types that aren't here yet", required=False)
+
+
+class DivertImporter(Importer):
+    title = "Import divert history"
+    about = "Adds past diverts to the reports. It changes nothing on the board and sends no alerts."
+    options_form = DivertOptions
+    megabytes = 250
+    batch = 1000
+    columns = [
+        Column("hospital", "hospital full, hospital name, facility, facility name, name, site", required=True),
+        Column("type", "divert type, diversion type, diversion category, category, divert, diversion, status, kind"),
+        Column("start", _headers(STARTS, *WHOLE, *DAYS, *CLOCKS), required=True),
+        Column("end", _headers(ENDS, *WHOLE, *DAYS, *CLOCKS)),
+        Column("start_time", _headers(STARTS, *CLOCKS)),
+        Column("end_time", _headers(ENDS, *CLOCKS)),
+        Column("date", "day, divert date, diversion date"),
+        Column("minutes", "duration in minutes, duration minutes, duration min, duration mins, total minutes, mins"),
+        Column("reason", "comment, comments, notes, note"),
+        Column("slug"),
+    ]
+    date_columns = ["start", "end", "date"]
+
+    def prepare(self) -> None:
+        self.hospitals: defaultdict[str, list[Hospital]] = defaultdict(list)
+        self.slugs = {hospital.slug: hospital for hospital in Hospital.objects.all()}
+        for hospital in self.slugs.values():
+            self.hospitals[fold(hospital.name)].append(hospital)
+        self.types = {fold(name): type for type in DivertType.objects.all() for name in (type.name, type.code)}
+        self.new: list[Model] = []
+        if not {"end", "minutes"} & self.table.places.keys():
+            raise Refused(f"No column for end was found. The header has: {', '.join(self.table.header)}.")
+        if "type" not in self.table.places:
+            self.result.warnings.add("The file has no column for the type, so every row was read as an ED divert.")
+
+    def _missing(self, record: Model) -> None:
+        noun = record._meta.verbose_name
+        if not self.options["create_missing"]:
+            raise Refused(f"there is no {noun} “{record}”; correct the name, or choose to add missing ones")
+        services.check(record)
+        self.new.append(record)
+        self.result.examples.add(f"Add {noun} {record}")
+        self.result.counts[f"new {noun}(s)"] += 1
+
+    def _hospital(self, row: Row) -> Hospital:
+        name = row.need("hospital")
+        if known := self.slugs.get(row["slug"]):
+            return known
+        found = self.hospitals[fold(name)]
+        if name in self.slugs and name.islower():
+            return self.slugs[name]
+        if len(found) > 1:
+            raise Refused(f"“{name}” could be any of {', '.join(each.slug for each in found)}; write the slug")
+        if not found:
+            self._missing(new := Hospital(name=name, slug=free_slug(name, self.slugs)))
+            self.slugs[new.slug] = new
+            found.append(new)
+        return found[0]
+
+    def _type(self, name: str) -> DivertType:
+        short = fold(re.sub(r"(?i)\b(divert|diversion|bypass)\b", "", name)) or "ed"
+        if known := self.types.get(fold(name)) or self.types.get(short) or self.types.get(ALSO_CALLED.get(short, "")):
+            return known
+        code = free_slug(name[:35], {type.code.replace("_", "-") for type in self.types.values()}).replace("-", "_")
+        # Not in use: an import mustn't change what hospitals can declare.
+        self._missing(new := DivertType(name=name, code=code, meaning="From imported history.", is_active=False))
+        self.types[fold(name)] = new
+        return new
+
+    def _moment(self, row: Row, column: str, after: datetime | None = None) -> datetime:
+        text, clock = row.need(column), row[f"{column}_time"]
+        if re.fullmatch(r"(?i)\d{1,2}:?\d\d(:\d\d)? ?([ap]m)?", text):
+            day = row["date"] or (row["start"] if after else "")
+            moment = self.dates.read(self._joined(day, text), column, after)
+            if after and moment < after:  # One date for both times, and the divert ran past midnight.
+                local = moment.astimezone(self.dates.zone) + timedelta(days=1)
+                self.warn(f"the end, {text}, was read as the next day")
+                return local.astimezone(UTC)
+            return moment
+        return self.dates.read(self._joined(text, clock) if clock else text, column, after)
+
+    @staticmethod
+    def _joined(day: str, clock: str) -> str:
+        clock = f"{clock.zfill(4)[:2]}:{clock[-2:]}" if clock.isdigit() else clock
+        return re.sub(r"[ T]\d{1,2}:\d\d.*", "", day) + " " + clock
+
+    def parse(self, row: Row) -> Divert:
+        name = row.need("type") if "type" in self.table.places else "ed"
+        if fold(name) in ("open", "normal"):
+            raise LeftOut("not a divert")
+        start = self._moment(row, "start")
+        minutes = None if "end" in self.table.places else row.decimal("minutes")
+        if minutes is not None and abs(minutes) > 1e7:
+            raise Refused(f"minutes is “{row['minutes']}”, which is too long")
+        end = self._moment(row, "end", start) if minutes is None else start + timedelta(minutes=minutes)
+        if len(row["reason"]) > 500:
+            raise Refused("reason is longer than 500 characters")
+        check_past(start, end)
+        type = self._type(name)
+        return past_divert(self._hospital(row), type, start, end, source="imported", reason=row["reason"])
+
+    def take(self, items: list[Divert]) -> None:
+        while self.write and self.new:
+            self.new.pop(0).save()
+            topics.touch(topics.REGION)
+        if self.write:
+            # Two imports of one file at once would otherwise both find it new.
+            Region.locked()
+        ends = [divert.ends_at for divert in items]
+        exact = Divert.objects.filter(ends_at__in=ends)
+        # The board's own times have fractions of a second, which a file doesn't keep.
+        near = Divert.objects.filter(source="", ends_at__range=(min(ends), max(ends) + timedelta(seconds=1)))
+        columns = ("hospital__slug", "type__code", "started_at", "ends_at")
+        seen = {_key(*values) for found in (exact, near) for values in found.values_list(*columns)}
+        fresh = []
+        for divert in items:
+            if (key := _key(divert.hospital.slug, divert.type.code, divert.started_at, divert.ends_at)) not in seen:
+                seen.add(key)
+                fresh.append(divert)
+        self.result.counts.update({"added": len(fresh), "already here": len(items) - len(fresh)})
+        if self.write:
+            Divert.objects.bulk_create(fresh)
+
+
+def _key(hospital: str, type: str, start: datetime, end: datetime) -> tuple[str, str, int, int]:
+    return hospital, type, int(start.timestamp()), int(end.timestamp())

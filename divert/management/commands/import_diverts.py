@@ -1,0 +1,6 @@
+from divert.importer import DivertImporter
+from portal.tables.command import ImportCommand
+
+
+class Command(ImportCommand):
+    importer = DivertImporter

@@ -1,0 +1,81 @@
+"""A period's figures, arranged for the summary page, its downloads and the API."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+
+from divert.models import DivertType
+from divert.queries.figures import Figures, Spans
+from portal.periods import Period
+from portal.region.models import Hospital
+
+MINUTE = timedelta(minutes=1)
+
+
+@dataclass
+class Line:
+    now: Figures
+    before: Figures
+    hospital: Hospital | None = None
+    type: DivertType | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        now, before = self.now, self.before
+        return {
+            "hospital": self.hospital and self.hospital.slug,
+            "type": self.type and self.type.code,
+            "count": now.count,
+            "minutes": _minutes(now.time),
+            "renewals": now.renewals,
+            "share": round(now.share, 5),
+            "median_minutes": _minutes(now.median),
+            "longest_minutes": _minutes(now.longest),
+            "expired": now.expired,
+            "ended": now.ended,
+            "previous_count": before.count,
+            "previous_minutes": _minutes(before.time),
+        }
+
+    def as_row(self) -> dict[str, Any]:
+        return self.as_json() | {"hospital": str(self.hospital or "All"), "type": str(self.type or "Any")}
+
+
+def _minutes(time: timedelta) -> float:
+    return round(time / MINUTE, 2)
+
+
+def _paired(now: dict[Any, Figures], before: dict[Any, Figures]) -> dict[Any, tuple[Figures, Figures]]:
+    return {key: (now.get(key, Figures()), before.get(key, Figures())) for key in now.keys() | before.keys()}
+
+
+class Report:
+    def __init__(self, period: Period, hospitals: QuerySet[Hospital], now: datetime, type: str = "") -> None:
+        self.spans, self.earlier = (Spans(each, hospitals, now, type) for each in (period, period.previous))
+        self.hospitals = list(hospitals)
+        self.types = list(DivertType.objects.all())
+
+    @cached_property
+    def total(self) -> Line:
+        return Line(self.spans.total(), self.earlier.total())
+
+    @cached_property
+    def by_type(self) -> list[Line]:
+        found = _paired(self.spans.by_type(), self.earlier.by_type())
+        return [Line(*found[type.pk], type=type) for type in self.types if type.pk in found]
+
+    @cached_property
+    def by_hospital(self) -> list[Line]:
+        found = _paired(self.spans.by_hospital(), self.earlier.by_hospital())
+        lines = [Line(*found[hospital.pk], hospital) for hospital in self.hospitals if hospital.pk in found]
+        return sorted(lines, key=lambda line: -line.now.seconds)
+
+    @cached_property
+    def by_both(self) -> list[Line]:
+        found = _paired(self.spans.by_hospital_and_type(), self.earlier.by_hospital_and_type())
+        pairs = (
+            (hospital, type, found.get((hospital.pk, type.pk))) for hospital in self.hospitals for type in self.types
+        )
+        return [Line(*figures, hospital, type) for hospital, type, figures in pairs if figures and figures[0].count]

@@ -1,0 +1,124 @@
+"""Starts and ends area overloads. Locks are taken hospital first, then areas in order."""
+
+from datetime import datetime, timedelta
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from divert.models import Area, Overload, OverloadEvent
+from divert.queries import board
+from portal.accounts.access import member_of
+from portal.accounts.models import User
+from portal.errors import Conflict, Refused
+from portal.live import topics
+from portal.region.models import Center, Hospital
+
+
+def _show(overload: Overload) -> None:
+    overload.save()
+    topics.touch(board.OVERLOADS, *(board.topic(hospital.pk) for hospital in overload.hospitals.all()))
+
+
+def _log(overload: Overload, kind: str, at: datetime, actor: User | None = None, reason: str = "") -> None:
+    _show(overload)
+    OverloadEvent.objects.create(overload=overload, kind=kind, at=at, actor=actor, reason=reason)
+
+
+def _open(area: Area, cause: str, now: datetime, until: datetime) -> Overload:
+    overload = Overload.objects.create(area=area, cause=cause, routing=area.routing, started_at=now, ends_at=until)
+    exempt = set(area.exempt.all()) if area.policy == "threshold" else set()
+    overload.hospitals.set([hospital for hospital in area.members if hospital not in exempt])
+    return overload
+
+
+def _close(overload: Overload, at: datetime, kind: str = "ended", actor: User | None = None, reason: str = "") -> None:
+    overload.ends_at, overload.is_open = at, False
+    _log(overload, kind, at, actor, reason)
+
+
+def _review(area: Area, now: datetime, may_start: bool) -> Overload | None:
+    """Brings a locked area's overload up to date, and returns it if one holds."""
+    members = area.members
+    diverts = board.active(now).filter(type__code="ed", hospital__in=members)
+    ends = list(diverts.values_list("expires_at", flat=True))
+    holding, since = area.overloads.filter(is_open=True).first(), now
+    if holding and holding.ends_at <= now:
+        _close(holding, holding.ends_at)
+        # With no gap, if the same diverts are still on when a fixed time runs out.
+        since = max(holding.ends_at, *diverts.values_list("started_at", flat=True), now - timedelta(minutes=1))
+        holding, may_start = None, True
+    until = area.rule(len(members)).holds_until(since, ends)
+    if holding and holding.cause == Overload.Cause.ALL:
+        if until and area.policy == "all":
+            holding.ends_at = until
+            holding.hospitals.set(members)
+            _show(holding)
+        else:
+            _close(holding, now)
+            holding = None
+    if until and may_start and not holding:
+        holding = _open(area, area.policy, since, until)
+        _log(holding, "started", since)
+    return holding
+
+
+@topics.atomic()
+def review(areas: QuerySet[Area], *, may_start: bool) -> None:
+    """`may_start` is false for a renewal or an end, so that a lifted overload stays lifted."""
+    for area in Area.objects.filter(pk__in=areas.values("pk")).order_by("pk").select_for_update(no_key=True):
+        _review(area, timezone.now(), may_start)
+
+
+def record_ends(now: datetime) -> None:
+    due = Area.objects.filter(overloads__is_open=True, overloads__ends_at__lte=now)
+    if due.exists():
+        review(due, may_start=False)
+
+
+def _locked(area: Area) -> tuple[Area, Overload | None, datetime]:
+    area = Area.objects.select_for_update(no_key=True).get(pk=area.pk)
+    now = timezone.now()
+    return area, _review(area, now, may_start=False), now
+
+
+def _require_admin(actor: User) -> None:
+    if not actor.is_admin:
+        raise PermissionDenied("Only an administrator can declare or lift an overload.")
+
+
+@topics.atomic()
+def declare(*, actor: User, area: Area, minutes: int, reason: str) -> None:
+    _require_admin(actor)
+    area, holding, now = _locked(area)
+    if holding:
+        raise Conflict(f"{area} is already in overload.")
+    if not area.members:
+        raise Refused(f"{area} has no hospitals on the board.")
+    _log(_open(area, Overload.Cause.DECLARED, now, now + timedelta(minutes=minutes)), "started", now, actor, reason)
+
+
+@topics.atomic()
+def lift(*, actor: User, area: Area, reason: str) -> None:
+    _require_admin(actor)
+    area, holding, now = _locked(area)
+    if not holding:
+        raise Conflict(f"The overload in {area} has already ended.")
+    _close(holding, now, "lifted", actor, reason)
+
+
+@topics.atomic()
+def take_turn(*, actor: User, area: Area, slug: str) -> Hospital:
+    """`slug` is the hospital that the dispatcher was shown, so that two can't take the same turn."""
+    if not member_of(Center)(actor):
+        raise PermissionDenied("Only a dispatcher can take a turn.")
+    area, holding, now = _locked(area)
+    if not holding or not (hospital := holding.next_turn):
+        raise Conflict(f"{area} is no longer rotating patients.")
+    if hospital.slug != slug:
+        raise Conflict(f"That turn was just taken. It is now the turn of {hospital}.")
+    area.last_turn = hospital
+    area.save()
+    OverloadEvent.objects.create(overload=holding, kind="turn", at=now, actor=actor, hospital=hospital)
+    topics.touch(board.STAFF)
+    return hospital

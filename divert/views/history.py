@@ -1,0 +1,86 @@
+"""The past board, the downtime sheet, and corrections to the log."""
+
+from datetime import UTC
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from divert.forms.history import MomentForm, PaperLogForm, ReasonForm
+from divert.models import Divert
+from divert.queries import board, history
+from divert.services import history as services
+from divert.views.board import sections
+from divert.views.reports import managers
+from portal.accounts.access import Request, public
+from portal.errors import shown_on
+from portal.formats import counted, full_when
+from portal.region.models import Center
+
+
+@managers
+def past_board(request: Request) -> HttpResponse:
+    form = MomentForm({"at": request.GET.get("at") or f"{timezone.localtime():%Y-%m-%dT%H:%M}"})
+    context: dict[str, Any] = {"form": form, "title": "The board as it stood"}
+    if form.is_valid() and form.cleaned_data["at"] > timezone.now():
+        form.add_error("at", "That is in the future.")
+    if form.is_valid():
+        moment = form.cleaned_data["at"]
+        again = timezone.localtime(moment).replace(fold=1).astimezone(UTC)
+        context |= {"moment": moment, "again": again if again > moment else None}
+        context["sections"] = sections(history.board_at(moment, history.reportable(request.user)), [])
+    return render(request, "divert/past_board.html", context)
+
+
+@public
+def downtime_sheet(request: HttpRequest) -> HttpResponse:
+    context = {
+        "shown": board.statuses(board.hospitals(), timezone.now()),
+        "backups": Center.objects.filter(is_backup=True),
+        "blank_lines": range(18),
+    }
+    return render(request, "divert/downtime.html", context)
+
+
+def _log_url(divert: Divert) -> str:
+    days = [timezone.localdate(moment) for moment in (divert.started_at, max(divert.ends_at, timezone.now()))]
+    return f"{reverse('divert-log')}?hospital={divert.hospital.slug}&start={days[0]}&end={days[1]}"
+
+
+@managers
+def paper_log(request: Request, slug: str) -> HttpResponse:
+    hospital = get_object_or_404(history.reportable(request.user), slug=slug)
+    formset = PaperLogForm(request.POST if request.method == "POST" else None)
+    if formset.is_valid():
+        entered = []
+        with transaction.atomic():
+            for form in filter(lambda form: form.cleaned_data, formset):
+                with shown_on(form):
+                    entered.append(services.enter_late(actor=request.user, hospital=hospital, **form.cleaned_data))
+            refused = any(form.errors for form in formset)
+            transaction.set_rollback(refused)
+        if entered and not refused:
+            messages.success(request, f"Added {counted(len(entered), 'divert')}, marked as entered late.")
+            for doubt in filter(None, (getattr(f, "doubt", "") for form in formset for f in form.fields.values())):
+                messages.warning(request, doubt)
+            return redirect(_log_url(min(entered, key=lambda divert: divert.started_at)))
+    return render(request, "divert/paper_log.html", {"hospital": hospital, "formset": formset})
+
+
+@managers
+def void(request: Request, pk: int) -> HttpResponse:
+    divert = get_object_or_404(Divert, pk=pk, hospital__in=history.reportable(request.user))
+    form = ReasonForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with shown_on(form):
+            services.void(actor=request.user, divert=divert, **form.cleaned_data)
+            messages.success(request, "The entry is void.")
+            return redirect(_log_url(divert))
+    about = f"{divert}, from {full_when(divert.started_at)}. It stays in the log, and is left out of every figure."
+    about += " It is still active, and will come off the board now." if divert.is_active else ""
+    context = {"title": "Void this entry?", "about": about, "form": form, "danger": "Void", "back": _log_url(divert)}
+    return render(request, "portal/form.html", context)

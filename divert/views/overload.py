@@ -1,0 +1,66 @@
+from datetime import timedelta
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from divert.forms.history import ReasonForm
+from divert.forms.overload import DeclareOverloadForm, TrialForm
+from divert.models import Area
+from divert.queries import history
+from divert.rules.overload import Policy, replay
+from divert.services import overload as services
+from portal.accounts.access import Request, allow, is_admin, member_of
+from portal.errors import shown_on
+from portal.navigation import back
+from portal.region.models import Center
+
+
+@allow(is_admin)
+def change(request: Request, pk: int, lifting: bool) -> HttpResponse:
+    area = get_object_or_404(Area, pk=pk)
+    form = (ReasonForm if lifting else DeclareOverloadForm)(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with shown_on(form):
+            (services.lift if lifting else services.declare)(actor=request.user, area=area, **form.cleaned_data)
+            messages.success(request, f"The overload in {area} is {'lifted' if lifting else 'declared'}.")
+            return redirect("board")
+    context = {
+        "title": f"{'Lift the' if lifting else 'Declare an'} overload in {area}",
+        "about": "Diverts apply again. A new overload can begin when another hospital goes on ED divert."
+        if lifting
+        else "Every screen will say that this area's hospitals must accept patients.",
+        "form": form,
+        "danger": "Lift overload" if lifting else "Declare overload",
+        "back": reverse("areas"),
+    }
+    return render(request, "portal/form.html", context)
+
+
+@allow(member_of(Center))
+@require_POST
+def take_turn(request: Request, pk: int) -> HttpResponse:
+    area = get_object_or_404(Area, pk=pk)
+    with shown_on(request):
+        hospital = services.take_turn(actor=request.user, area=area, slug=request.POST.get("hospital", ""))
+        messages.success(request, f"This patient goes to {hospital}.")
+    return back(request, "board")
+
+
+@allow(is_admin)
+def trial(request: Request, pk: int) -> HttpResponse:
+    area = get_object_or_404(Area, pk=pk)
+    form = TrialForm(request.GET, area)
+    context: dict[str, Any] = {"form": form, "title": f"Try a policy on {area}"}
+    if form.is_valid():
+        period, minutes, now = form.cleaned_data["period"], form.cleaned_data["minutes"], timezone.now()
+        policy = Policy(form.cleaned_data["threshold"], minutes and timedelta(minutes=minutes))
+        diverts = history.during(period, area.hospitals.all(), "ed").filter(is_void=False)
+        found = replay(policy, diverts.values_list("hospital", "started_at", "ends_at"))
+        lines = [(start, end, end - start) for start, end in found if start < min(period.ends_at, now)]
+        context |= {"period": period, "lines": lines, "total": sum((line[2] for line in lines), timedelta())}
+    return render(request, "divert/trial.html", context)

@@ -1,0 +1,96 @@
+"""Downloads as CSV or XLSX, in flat memory. Users' text never becomes a formula."""
+
+import csv
+import io
+import tempfile
+from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
+from datetime import date, datetime, tzinfo
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import xlsxwriter
+from asgiref.sync import sync_to_async
+from django.core.handlers.asgi import ASGIRequest
+from django.http import HttpRequest, StreamingHttpResponse
+from django.utils import timezone
+from django.utils.text import slugify
+
+Rows = Iterable[Sequence[Any]]
+SHEET_ROWS = 1_048_575
+
+
+def _local(moment: datetime, zone: tzinfo) -> datetime:
+    return moment.astimezone(zone).replace(tzinfo=None, microsecond=0)
+
+
+def _csv(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
+    zone, rows = timezone.get_default_timezone(), iter(rows)
+
+    def plain(cell: Any) -> Any:
+        if isinstance(cell, str):
+            return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+        return _local(cell, zone) if isinstance(cell, datetime) else cell
+
+    yield b"\xef\xbb\xbf"  # Excel needs the mark to read UTF-8.
+    batch: Rows = [header]
+    while batch:
+        text = io.StringIO()
+        csv.writer(text).writerows(map(plain, row) for row in batch)
+        yield text.getvalue().encode()
+        batch = list(islice(rows, 2000))
+
+
+def _xlsx(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
+    zone = timezone.get_default_timezone()
+    with tempfile.TemporaryFile() as file:
+        with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+            styles = ({"bold": True}, {"num_format": "yyyy-mm-dd hh:mm"}, {"num_format": "yyyy-mm-dd"})
+            bold, as_time, as_day = map(book.add_format, styles)
+
+            def new_sheet() -> Any:
+                sheet = book.add_worksheet()
+                sheet.set_column(0, len(header) - 1, 20)
+                sheet.freeze_panes(1, 0)
+                sheet.write_row(0, 0, header, bold)
+                return sheet
+
+            sheet, line = new_sheet(), 0
+            for row in rows:
+                if line == SHEET_ROWS:
+                    sheet, line = new_sheet(), 0
+                line += 1
+                for column, cell in enumerate(row):
+                    if isinstance(cell, str):
+                        sheet.write_string(line, column, cell)
+                    elif isinstance(cell, datetime):
+                        sheet.write_datetime(line, column, _local(cell, zone), as_time)
+                    else:
+                        sheet.write(line, column, cell, as_day if isinstance(cell, date) else None)
+        file.seek(0)
+        yield from iter(partial(file.read, 1 << 18), b"")
+
+
+async def _in_turns(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:
+    """Under ASGI, Django would gather a plain iterator into one list before sending any of it."""
+    while chunk := await sync_to_async(lambda: next(chunks, b""))():
+        yield chunk
+
+
+FORMATS = {
+    "csv": (_csv, "text/csv; charset=utf-8"),
+    "xlsx": (_xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+}
+
+
+def wants_download(request: HttpRequest) -> bool:
+    return request.GET.get("format") in FORMATS
+
+
+def download(request: HttpRequest, name: str, header: Sequence[str], rows: Rows) -> StreamingHttpResponse:
+    extension = request.GET["format"]
+    write, content_type = FORMATS[extension]
+    chunks = write(header, rows)
+    response = StreamingHttpResponse(_in_turns(chunks) if isinstance(request, ASGIRequest) else chunks, content_type)
+    response["Content-Disposition"] = f'attachment; filename="{slugify(name)}.{extension}"'
+    return response

@@ -1,0 +1,64 @@
+import pytest
+from django.core.management import CommandError
+
+from divert.models import Divert, DivertType
+from tests.divert.helpers import declare, end
+from tests.helpers import at, command, shared
+
+pytestmark = pytest.mark.usefixtures("region")
+GOOD = "hospital,type,start,end\nYork Hospital,ed,2026-01-15 22:00,2026-01-16 03:00\n"
+
+
+def test_san_franciscos_week_imports_once(api):
+    file = shared("samples/sf_diversions.csv")
+    with pytest.raises(CommandError, match="Row 2: there is no hospital"):
+        command("import_diverts", file)
+    assert "140 added" in command("import_diverts", file, "--create-missing")
+    assert "140 already here" in command("import_diverts", file, "--create-missing")
+    lines = api("admin").get("/api/v1/reports/diverts/?start=2023-12-31&end=2024-01-07&type=ed").json()["summary"]
+    assert (sum(line["count"] for line in lines), round(sum(line["minutes"] for line in lines))) == (119, 5189)
+    assert not DivertType.objects.get(code="trauma_override").is_active
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        GOOD,
+        "Facility;Status;Time On;Time Off\nYORK HOSPITAL;ER Diversion;15.01.2026 22:00;16.01.2026 03:00",
+        "Hospital Name,Start Date,Start Time,End Date,End Time\nyork-hospital,1/15/2026,10:00 PM,1/16/2026,3:00 AM",
+        "Date,Hospital,Category,From,To\n2026-01-15,York Hospital,Emergency Department,2200,0300",
+        "site,divert type,began,duration (minutes)\nYork Hospital,ED,2026-01-16T03:00:00Z,300",
+    ],
+)
+def test_other_logs_read_the_same(table, text):
+    command("import_diverts", table(text))
+    assert list(Divert.objects.values_list("hospital__slug", "type__code", "started_at", "ends_at")) == [
+        ("york-hospital", "ed", at("2026-01-15T22:00-05:00"), at("2026-01-16T03:00-05:00"))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("2026-01-02 10:00,2026-01-02 09:00", "before the start"),
+        ("2026-02-30 10:00,2026-03-01 09:00", "isn't a real date"),
+        ("2026-01-02 10:00,", "end is empty"),
+        ("2026-01-02 10:00,2099-01-01 00:00", "future"),
+    ],
+)
+def test_a_bad_row_is_named_and_nothing_is_imported(table, row, cause):
+    with pytest.raises(CommandError, match=f"Row 3: .*{cause}"):
+        command("import_diverts", table(f"{GOOD}New Hospital,new type,{row}"), "--create-missing")
+    assert (Divert.objects.count(), DivertType.objects.count()) == (0, 10)
+
+
+def test_the_repeated_hour_gets_a_stated_reading(table):
+    said = command("import_diverts", table(GOOD + "York Hospital,ed,2025-11-02 01:40,2025-11-02 01:10"))
+    assert "Row 3: end “2025-11-02 01:10” came twice when the clocks went back; read as the second (EST)" in said
+
+
+def test_importing_our_own_download_adds_nothing(web, table):
+    declare()
+    end()
+    download = web("admin").get("/reports/diverts/?format=xlsx").getvalue()
+    assert "1 already here" in command("import_diverts", table(download, "diverts.xlsx"))
