@@ -51,7 +51,7 @@ def _history(hospital: Hospital, types: list[DivertType], now: datetime) -> Iter
     dice = random.Random(hospital.slug)
     kinds = [kind for kind in types if hospital.trauma_center or not kind.trauma_centers_only]
     chance = 0.016 if hospital.trauma_center else dice.uniform(0.002, 0.009)
-    moment = (now - timedelta(days=400)).replace(minute=0, second=0, microsecond=0)
+    moment = (now - timedelta(days=740)).replace(minute=0, second=0, microsecond=0)
     while (moment := moment + HOUR) < now - 26 * HOUR:
         if dice.random() > chance * _pressure(moment):
             continue

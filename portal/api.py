@@ -39,6 +39,9 @@ class IgnoreAccept(DefaultContentNegotiation):
 def valid(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
     checked = serializer(data=data)
     checked.is_valid(raise_exception=True)
+    # A misspelt field would otherwise take its default, and "mod": "add" would end a divert.
+    if unknown := sorted(set(data) - set(checked.fields)):
+        raise Refused(f"There is no field “{unknown[0]}”. The fields are: {', '.join(checked.fields)}.")
     return dict(checked.validated_data)
 
 

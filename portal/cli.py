@@ -4,8 +4,10 @@ import os
 import sys
 from pathlib import Path
 
+import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, get_commands, load_command_class
 
 
 def default_folder(name: str = "divertboard") -> Path:
@@ -21,4 +23,15 @@ def main() -> None:
         import portal.settings  # noqa: F401
     except ImproperlyConfigured as error:
         sys.exit(f"Divertboard can't start: {error}")
+    if sys.argv[1:] in ([], ["-h"], ["--help"]):
+        return _list_commands()
     execute_from_command_line(["divertboard", *sys.argv[1:]])
+
+
+def _list_commands() -> None:
+    django.setup()
+    print("Usage: divertboard COMMAND [--help]\n")
+    for name, app in sorted(get_commands().items()):
+        if app in settings.OUR_APPS:
+            print(f"  {name:<20}{load_command_class(app, name).help}")
+    print("\n`divertboard help` also lists Django's own commands.")

@@ -14,6 +14,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = env.time_zone()
 USE_I18N = False
 ROOT_URLCONF = "portal.urls"
+APPEND_SLASH = False  # See portal.views.not_found.
 
 # Lower layers first: hooks (see portal.hooks) run in this order.
 OUR_APPS = [

@@ -1,7 +1,8 @@
 from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
+from django.urls import is_valid_path
 
 from portal import navigation
 from portal.accounts.access import Request, allow, manages_something, public, signed_in
@@ -62,6 +63,11 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if is_valid_path(f"{request.path}/"):
+        if request.method in ("GET", "HEAD"):
+            return HttpResponseRedirect(request.get_full_path(force_append_slash=True))
+        # Most clients would turn a redirected POST into a GET, and seem to succeed.
+        return _problem(request, 404, "This address must end with a slash", "Nothing was changed.")
     return _problem(request, 404, "There is nothing at this address", "Check the link, or start from the board.")
 
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from divert import rules
@@ -16,6 +17,9 @@ from portal.accounts.access import public
 from portal.live.events import shared_until
 from portal.region.models import County, Division
 from portal.region.rules import fold
+
+FILTERS = {"q": "matching “{}”", "crews": "with a divert that matters to crews", "division": "in division {}"}
+FILTERS["county"] = "in county {}"
 
 
 def _param(request: HttpRequest, name: str) -> str:
@@ -41,7 +45,8 @@ def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Statu
 
 def show(request: HttpRequest, template: str, staff: bool = False) -> HttpResponse:
     now, pins = timezone.now(), _pins(request)
-    chosen = {name: _param(request, name) for name in ("division", "county", "q", "crews")}
+    chosen = {name: _param(request, name) for name in ("q", "crews")}
+    chosen |= {name: slugify(_param(request, name)) for name in ("division", "county")}
     hospitals = board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins)
     shown = board.statuses(hospitals, now)
     if staff:
@@ -54,7 +59,7 @@ def show(request: HttpRequest, template: str, staff: bool = False) -> HttpRespon
         "pins": pins,
         "pins_full": len(pins) >= rules.MOST_PINS,
         "chosen": chosen,
-        "filtered": any(chosen.values()),
+        "filtered": ", ".join(FILTERS[name].format(value) for name, value in chosen.items() if value),
         "pickers": [
             ("division", "Division", Division.objects.all(), chosen["division"]),
             ("county", "County", County.objects.all(), chosen["county"]),

@@ -68,7 +68,9 @@ class HospitalImporter(Importer):
     def prepare(self) -> None:
         self.known: defaultdict[tuple[str, str], list[Hospital]] = defaultdict(list)
         self.slugs: set[str] = set()
+        self.stored: defaultdict[int | None, list[Hospital]] = defaultdict(list)
         for hospital in Hospital.objects.select_related("county", "division"):
+            self.stored[hospital.county_id].append(hospital)
             self._index(hospital)
         self.counties: defaultdict[str, list[County]] = defaultdict(list)
         for county in County.objects.all():
@@ -164,6 +166,14 @@ class HospitalImporter(Importer):
             raise Refused(f"{given.name} could be any of {slugs}; give its county, or add a slug column")
         return options[0] if options else None
 
+    def _warn_of_twin(self, new: Hospital) -> None:
+        """One hospital listed twice would read OPEN under one name while on divert under the other."""
+        for old in self.stored[new.county_id]:
+            if old.slug not in self.first_rows and (
+                fold(old.name) in fold(new.name) or fold(new.name) in fold(old.name)
+            ):
+                self.warn(f"{new} is new, but may be {old}. If so, give it the slug {old.slug} in a slug column")
+
     def parse(self, row: Row) -> Listed:
         self._leave_out_unwanted(row)
         fields = self._fields(row)
@@ -181,6 +191,8 @@ class HospitalImporter(Importer):
         self.first_rows[hospital.slug] = row.number
         for name in changes:
             setattr(hospital, name, fields[name])
+        if hospital.pk is None and county and county.pk:
+            self._warn_of_twin(hospital)
         self._index(hospital)
         outcome = "added" if hospital.pk is None else "updated" if changes else "unchanged"
         self.result.counts[outcome] += 1
@@ -197,6 +209,8 @@ class HospitalImporter(Importer):
                         services.store(record)
                 item.hospital.save()
                 topics.touch(topics.REGION)
+        if self.write:
+            services.tell_apps()
 
 
 def _county_key(county: County) -> object:

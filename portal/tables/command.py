@@ -15,6 +15,9 @@ from portal.tables.importer import Importer, Lines, Result, open_table, run_impo
 class ImportCommand(commands.Command):
     importer: type[Importer]
 
+    def __init_subclass__(cls) -> None:
+        cls.help = f"{cls.importer.title} from a CSV, TSV or XLSX file."
+
     def add_arguments(self, parser: ArgumentParser) -> None:
         kind = self.importer
         parser.description = f"{kind.about} CSV, TSV or XLSX, up to {kind.megabytes} MB."
@@ -70,7 +73,7 @@ class ImportCommand(commands.Command):
             advice = "Nothing was imported. Correct these rows, or use --skip-invalid."
             raise Refused("\n".join([advice, *result.errors]) + more)
         self.list("Skipped: ", result.errors)
-        for why, number in result.left_out.most_common():
+        for why, number in result.left_out_reasons:
             self.stdout.write(f"Left out {number:,}: {why}.")
         self.stdout.write(("Dry run, nothing changed. " if dry_run else "") + result.summary)
 

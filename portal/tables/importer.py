@@ -80,6 +80,10 @@ class Result:
     written: bool = False
 
     @property
+    def left_out_reasons(self) -> list[tuple[str, int]]:
+        return self.left_out.most_common()
+
+    @property
     def summary(self) -> str:
         parts = [f"{number:,} {what}" for what, number in self.counts.items() if number]
         parts += [f"{self.left_out.total():,} left out"] if self.left_out else []

@@ -4,8 +4,8 @@ import { refresh } from "./live.js";
 const form = document.getElementById("filters");
 const KEY = "board";
 
-function remember() {
-  const query = new URLSearchParams(location.search);
+function remember(search) {
+  const query = new URLSearchParams(search);
   query.delete("q");
   try { localStorage.setItem(KEY, [...query.values()].some(Boolean) ? query : ""); } catch { /* Storage is off. */ }
 }
@@ -13,14 +13,15 @@ function remember() {
 function apply() {
   const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
   history.replaceState(null, "", `/${query.size ? "?" : ""}${query}`.replaceAll("%2C", ","));
-  remember();
+  remember(location.search);
   refresh();
 }
 
 let saved;
 try { saved = localStorage.getItem(KEY); } catch { /* Storage is off. */ }
 if (!location.search && saved) location.replace(`/?${saved}`);
-else remember();
+// Opening a colleague's link doesn't overwrite what this browser remembers. "Show every hospital" does.
+addEventListener("click", (event) => event.target.matches(".filtered a[href^='/?']") && remember(event.target.search));
 
 form.addEventListener("input", apply);
 form.addEventListener("submit", (event) => {

@@ -26,6 +26,8 @@ def test_declare_renew_and_end(api, client, clock):
         ("", {"type": "flood"}, 400, "no divert type"),
         ("", {"type": "ed", "mode": "swap"}, 400, "mode"),
         ("", {}, 400, "type"),
+        ("", {"type": "ed", "mod": "add"}, 400, "no field “mod”"),
+        ("total/end", {}, 404, "end with a slash"),
         ("", [], 400, "dictionary"),
         ("", {"type": "ed", "minutes": 10**30}, 400, "2 h"),
         ("ed/renew/", {}, 409, "expired"),

@@ -141,3 +141,9 @@ def test_bad_report_dates_are_named(web, start, end, message):
 
 def test_a_manager_cannot_report_on_another_hospital(web):
     assert web("manager").get("/reports/diverts/", {"hospital": "york-hospital"}).status_code == 403
+
+
+def test_a_hospital_on_divert_cannot_be_taken_off_the_board(web):
+    url = f"/manage/hospitals/{declare().hospital_id}/"
+    assert "End it first" in web("admin").post(url, {"name": "Closed"}).text
+    assert Hospital.objects.get(slug=LGH).is_active

@@ -76,3 +76,10 @@ def test_the_page_previews_then_imports_and_remembers_a_corrected_column(web, ta
     admin.post(url, held | {"confirm": "1"})
     assert hospital("hope").county.slug == "york"
     assert "1 added" in command("import_hospitals", table("Site,county\nFaith,York"))
+
+
+def test_the_preview_says_what_is_left_out_and_what_may_be_a_twin(web, table):
+    file = table("name,county,status\nWELLSPAN YORK HOSPITAL,YORK,OPEN\nOld Clinic,York,CLOSED")
+    text = web("admin").post("/manage/import/hospitals/", {"file": file.open("rb")}).text
+    assert "1: closed" in text
+    assert "may be York Hospital" in text
