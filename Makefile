@@ -3,13 +3,22 @@ PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test check bench
+TEST_DATABASE_URL ?= postgresql://postgres@127.0.0.1/postgres
+TEST_REDIS_URL ?= redis://127.0.0.1:6379/9
+
+.PHONY: demo test test-services check bench drill
 
 demo: $(READY)
 	$(BIN)/divertboard demo --port $(PORT)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+test-services: $(READY)
+	TEST_DATABASE_URL=$(TEST_DATABASE_URL) TEST_REDIS_URL=$(TEST_REDIS_URL) $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+drill: $(READY)
+	$(BIN)/python -m pytest -q -s tests/drill.py
 
 bench: $(READY)
 	$(BIN)/python -m bench $(ARGS)

@@ -24,7 +24,7 @@ def add_history() -> None:
     stored = connection.ops.adapt_datetimefield_value
 
     def row(number: int) -> tuple[object, ...]:
-        start = first + timedelta(days=DAYS) * number / DIVERTS
+        start = first + timedelta(days=DAYS * number / DIVERTS)
         end = stored(start + timedelta(minutes=dice.randrange(10, 480)))
         return dice.choice(hospitals), dice.choice(types), stored(start), end, end, "expired", 0, "", "", "", False
 

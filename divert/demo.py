@@ -13,8 +13,9 @@ from divert.models import Area, Capacity, Divert, DivertEvent, DivertType
 from divert.queries import board
 from divert.services import status
 from portal.accounts.models import User
+from portal.alerts.models import Channel, Subscription
 from portal.errors import Refused
-from portal.region.models import Hospital
+from portal.region.models import Center, Hospital
 from portal.region.services import store
 
 HOUR = timedelta(hours=1)
@@ -30,7 +31,7 @@ ALWAYS_ON = [
     ("harrisburg-hospital", "critical_care"),
     ("york-hospital", "trauma"),
     ("good-samaritan-hospital", "ct_neuro"),
-    ("chambersburg-hospital", "psychiatric"),
+    ("memorial-hospital", "psychiatric"),
 ]
 
 CAPACITIES: list[tuple[str, int, dict[str, Any]]] = [
@@ -94,6 +95,17 @@ def load(now: datetime) -> None:
     for name, county, routing in [("York area", "york", "rotation"), ("Lancaster area", "lancaster", "nearest")]:
         store(area := Area(name=name, routing=routing))
         area.hospitals.set(Hospital.objects.filter(county__slug=county))
+    york = Center.objects.get(slug="york")
+    pagers = Channel.objects.create(
+        center=york, name="All York EMS stations", address="stations@example.org", direct=False
+    )
+    Subscription.objects.create(
+        center=york,
+        name="York ED and psychiatric diverts",
+        channel=pagers,
+        kinds=["divert.started", "divert.ended", "divert.expired"],
+        filters={"where": [f"county/{york.county_id}"], "type": ["ed", "psychiatric"]},
+    )
 
 
 def invent_history(now: datetime) -> None:

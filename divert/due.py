@@ -1,3 +1,3 @@
-from divert.services import overload, status
+from divert.services import displays, overload, status
 
-JOBS = [status.record_expiries, overload.record_ends]
+JOBS = [status.record_expiries, status.send_reminders, overload.record_ends, displays.notice_dark]

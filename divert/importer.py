@@ -10,6 +10,7 @@ from django.db.models import Model
 from divert.models import Divert, DivertType
 from divert.services.history import check_past, past_divert
 from portal.errors import Refused
+from portal.formats import full_when, length
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Hospital, Region
@@ -32,25 +33,31 @@ CLOCKS = ("{} time", "time {}", "divert {} time", "diversion {} time")
 
 
 class DivertOptions(DatedOptions):
-    create_missing = forms.BooleanField(label="Add hospitals and divert types that aren't here yet", required=False)
+    create_missing = forms.BooleanField(
+        label="Add unknown hospitals (to the board too) and divert types", required=False
+    )
 
 
 class DivertImporter(Importer):
     title = "Import divert history"
-    about = "Adds past diverts to the reports. It changes nothing on the board and sends no alerts."
+    about = "Adds past diverts to the reports. It changes no hospital's status and sends no alerts."
     options_form = DivertOptions
     megabytes = 250
     batch = 1000
     columns = [
         Column("hospital", "hospital full, hospital name, facility, facility name, name, site", required=True),
-        Column("type", "divert type, diversion type, diversion category, category, divert, diversion, status, kind"),
+        Column(
+            "type",
+            "divert type, diversion type, diversion category, category, divert, diversion, status, kind, closed to",
+        ),
         Column("start", _headers(STARTS, *WHOLE, *DAYS, *CLOCKS), required=True),
         Column("end", _headers(ENDS, *WHOLE, *DAYS, *CLOCKS)),
         Column("start_time", _headers(STARTS, *CLOCKS)),
         Column("end_time", _headers(ENDS, *CLOCKS)),
         Column("date", "day, divert date, diversion date"),
         Column("minutes", "duration in minutes, duration minutes, duration min, duration mins, total minutes, mins"),
-        Column("reason", "comment, comments, notes, note"),
+        Column("hours", "duration in hours, duration hours, duration hrs, total hours"),
+        Column("reason", "divert reason, diversion reason, comment, comments, notes, note"),
         Column("slug"),
     ]
     date_columns = ["start", "end", "date"]
@@ -62,15 +69,17 @@ class DivertImporter(Importer):
             self.hospitals[fold(hospital.name)].append(hospital)
         self.types = {fold(name): type for type in DivertType.objects.all() for name in (type.name, type.code)}
         self.new: list[Model] = []
-        if not {"end", "minutes"} & self.table.places.keys():
-            raise Refused(f"No column for end was found. The header has: {', '.join(self.table.header)}.")
+        if not {"end", "minutes", "hours"} & self.table.places.keys():
+            raise Refused(
+                f"No column for end, minutes or hours was found. The header has: {', '.join(self.table.header)}."
+            )
         if "type" not in self.table.places:
-            self.result.warnings.add("The file has no column for the type, so every row was read as an ED divert.")
+            self.result.warnings.add("No column for the type was recognised, so every row was read as an ED divert.")
 
     def _missing(self, record: Model) -> None:
         noun = record._meta.verbose_name
         if not self.options["create_missing"]:
-            raise Refused(f"there is no {noun} “{record}”; correct the name, or choose to add missing ones")
+            raise Refused(f"there is no {noun} “{record}”; correct the name, or add missing ones (--create-missing)")
         services.check(record)
         self.new.append(record)
         self.result.examples.add(f"Add {noun} {record}")
@@ -102,7 +111,7 @@ class DivertImporter(Importer):
         return new
 
     def _moment(self, row: Row, column: str, after: datetime | None = None) -> datetime:
-        text, clock = row.need(column), row[f"{column}_time"]
+        text, clock = row[column] or row[f"{column}_time"] or row.need(column), row[f"{column}_time"]
         if re.fullmatch(r"(?i)\d{1,2}:?\d\d(:\d\d)? ?([ap]m)?", text):
             day = row["date"] or (row["start"] if after else "")
             moment = self.dates.read(self._joined(day, text), column, after)
@@ -123,10 +132,13 @@ class DivertImporter(Importer):
         if fold(name) in ("open", "normal"):
             raise LeftOut("not a divert")
         start = self._moment(row, "start")
-        minutes = None if "end" in self.table.places else row.decimal("minutes")
-        if minutes is not None and abs(minutes) > 1e7:
-            raise Refused(f"minutes is “{row['minutes']}”, which is too long")
-        end = self._moment(row, "end", start) if minutes is None else start + timedelta(minutes=minutes)
+        unit = next(name for name in ("end", "minutes", "hours") if name in self.table.places)
+        if unit == "end":
+            end = self._moment(row, "end", start)
+        elif abs(amount := row.decimal(unit) or 0) > 1e6 or not row.need(unit):
+            raise Refused(f"{unit} is “{row[unit]}”, which is too long")
+        else:
+            end = start + timedelta(**{unit: amount})
         if len(row["reason"]) > 500:
             raise Refused("reason is longer than 500 characters")
         check_past(start, end)
@@ -151,6 +163,8 @@ class DivertImporter(Importer):
             if (key := _key(divert.hospital.slug, divert.type.code, divert.started_at, divert.ends_at)) not in seen:
                 seen.add(key)
                 fresh.append(divert)
+        for divert in fresh[: max(0, 5 - self.result.counts["added"])]:
+            self.result.examples.add(f"For example: {divert}, {full_when(divert.started_at)}, {length(divert.lasted)}")
         self.result.counts.update({"added": len(fresh), "already here": len(items) - len(fresh)})
         if self.write:
             Divert.objects.bulk_create(fresh)

@@ -2,11 +2,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from divert.models import Divert, DivertEvent, DivertType, Overload, OverloadEvent
+from divert.models import Display, Divert, DivertEvent, DivertType, Overload, OverloadEvent
 from divert.queries import board
 from portal.accounts.models import User
 from portal.navigation import Entry
-from portal.region.models import Hospital
+from portal.region.models import Center, Hospital
 
 ENTRIES = [
     Entry("Board", "board", order=0),
@@ -18,6 +18,7 @@ ENTRIES = [
     Entry("Overloads", "overloads", "reports", order=13),
     Entry("For release", "divert-aggregate", "reports", order=14),
     Entry("Areas and overload", "areas", "region", "What happens when too many hospitals divert at once.", 21),
+    Entry("Wall displays", "displays", "alerts", "Screens that stay up, with an alert if one goes dark."),
     Entry("Import divert history", "import-diverts", "data", "From another system's log.", 20),
     Entry(
         "Divert types",
@@ -31,10 +32,12 @@ RECORDS = [Divert, DivertEvent, DivertType, Overload, OverloadEvent]
 
 
 def banner(user: User) -> dict[str, Any]:
-    """Warns staff, on every page, before a divert of theirs lapses."""
-    own = user.places(Hospital)
+    """Warns on every page: staff before a divert of theirs lapses, and a center when a display is dark."""
+    own, centers = user.places(Hospital), user.places(Center)
     return {
         "template": "divert/parts/lapsing.html",
+        "dark_topics": " ".join(f"displays/{center.pk}" for center in centers),
+        "dark": Display.objects.filter(center__in=centers, is_dark=True),
         "topics": " ".join(board.topic(hospital.pk) for hospital in own),
         "diverts": board.active(timezone.now()).filter(hospital__in=own).select_related("hospital"),
     }

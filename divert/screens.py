@@ -15,7 +15,7 @@ from portal.accounts.models import User
 from portal.errors import Conflict
 from portal.formats import iso
 from portal.live.events import Feed
-from portal.region.models import Hospital
+from portal.region.models import Center, Hospital
 
 
 def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
@@ -36,7 +36,7 @@ def lapsed(since: datetime, now: datetime) -> Iterable[str]:
 
 
 def topics_for(user: User) -> list[str]:
-    return [board.STAFF]
+    return [board.STAFF, *(f"displays/{center.pk}" for center in user.places(Center))]
 
 
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:

@@ -1,3 +1,4 @@
+from django.db.models import Exists, OuterRef
 from django.urls import path
 
 from divert.api import board as board_api
@@ -7,16 +8,24 @@ from divert.api import status as status_api
 from divert.forms.overload import AreaForm
 from divert.forms.status import DivertTypeForm
 from divert.importer import DivertImporter
-from divert.views import board, history, overload, reports, status
+from divert.models import Area, Overload
+from divert.views import board, displays, history, overload, reports, status
 from portal.region.catalog import Catalog
 from portal.tables.views import upload_page
 
 AREAS = Catalog(
     "areas",
     AreaForm,
-    [("Overload begins", "in_words"), ("Patients then go", "get_routing_display")],
+    [
+        ("In overload now", "is_overloaded"),
+        ("Overload begins", "in_words"),
+        ("Patients then go", "get_routing_display"),
+    ],
     about="When too many hospitals of an area are on ED divert, the board says that they must accept patients.",
-    links=[("Declare an overload", "declare-overload"), ("Try a policy", "policy-trial")],
+    records=lambda user: Area.objects.annotate(
+        is_overloaded=Exists(Overload.objects.filter(area=OuterRef("pk"), is_open=True))
+    ),
+    links=[("Declare", "declare-overload"), ("Lift", "lift-overload"), ("Try a policy", "policy-trial")],
 )
 
 TYPES = Catalog(
@@ -53,6 +62,8 @@ pages = [
     path("manage/import/diverts/", upload_page(DivertImporter, then="divert-summary"), name="import-diverts"),
     *TYPES.urls(),
     *AREAS.urls(),
+    *displays.CATALOG.urls(),
+    path("display/<slug:token>/", displays.show, name="display"),
 ]
 
 api = [

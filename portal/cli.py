@@ -18,14 +18,17 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     if sys.argv[1:2] == ["demo"] and not os.environ.get("DIVERTBOARD_DATA"):
         os.environ["DIVERTBOARD_DATA"] = str(default_folder("divertboard-demo"))
+    if sys.argv[1:2] == ["demo"]:
+        os.environ.pop("REDIS_URL", None)  # The demo needs no other process.
     try:
         # Django would hide a settings error behind "Unknown command".
         import portal.settings  # noqa: F401
     except ImproperlyConfigured as error:
         sys.exit(f"Divertboard can't start: {error}")
     if sys.argv[1:] in ([], ["-h"], ["--help"]):
-        return _list_commands()
-    execute_from_command_line(["divertboard", *sys.argv[1:]])
+        _list_commands()
+    else:
+        execute_from_command_line(["divertboard", *sys.argv[1:]])
 
 
 def _list_commands() -> None:

@@ -29,5 +29,7 @@ class Command(BaseCommand):
             return super().execute(*args, **options)
         except (Refused, PermissionDenied) as refusal:
             raise CommandError(str(refusal)) from refusal
+        except OSError as error:
+            raise CommandError(f"{error.strerror}: {error.filename}") from error
         except OperationalError as error:
             raise CommandError(f"The database can't be used: {error}") from error

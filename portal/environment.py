@@ -6,6 +6,7 @@ import tempfile
 import zoneinfo
 from pathlib import Path
 from typing import Any
+from urllib.parse import SplitResult, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -79,3 +80,25 @@ def database(folder: Path) -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         },
     }
+
+
+def number(name: str, default: int) -> int:
+    if not text(name, str(default)).isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number.")
+    return int(text(name, str(default)))
+
+
+def site_url() -> SplitResult:
+    url = urlsplit(text("DIVERTBOARD_URL").rstrip("/"))
+    if url.geturl() and (url.scheme not in ("http", "https") or not url.hostname or url.path):
+        raise ImproperlyConfigured("DIVERTBOARD_URL must be like https://board.example.org, with no path.")
+    return url
+
+
+def email() -> dict[str, Any]:
+    """Django's EMAIL_* settings. With none, nothing is sent, rather than trying a local server."""
+    if not (url := text("DIVERTBOARD_EMAIL_URL")):
+        return {"EMAIL_HOST": ""}
+    if not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
+        raise ImproperlyConfigured("DIVERTBOARD_EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
+    return {name: value for name, value in environ.Env.email_url_config(url).items() if value}

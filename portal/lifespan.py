@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from portal.clock.sweep import sweep_forever, swept
 from portal.live.hub import hub
 from portal.live.replies import Receive, Scope, Send
 
@@ -31,6 +32,7 @@ class Lifespan:
         for job in [*self.jobs, _die_with_parent]:
             threading.Thread(target=job, args=[stop], name=job.__name__, daemon=True).start()
         await hub.ready(seconds=5)
+        await asyncio.to_thread(swept.wait, 5 if sweep_forever in self.jobs else 0)
         await send({"type": "lifespan.startup.complete"})
         await receive()
         stop.set()

@@ -8,7 +8,26 @@ RELEASE = version("divertboard")
 DATA_FOLDER = env.data_folder()
 SECRET_KEY = env.text("DIVERTBOARD_SECRET_KEY") or env.secret_key(DATA_FOLDER)
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.items("DIVERTBOARD_HOSTS")]
+_site = env.site_url()
+# For links in messages, which must never come from a request's Host header.
+SITE_URL = _site.geturl() or env.text("DIVERTBOARD_SERVED_AT", "http://127.0.0.1:8000")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.items("DIVERTBOARD_HOSTS"), *filter(None, [_site.hostname])]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+if _site.scheme == "https":
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+TRUSTED_PROXIES = env.items("DIVERTBOARD_PROXIES") or (["127.0.0.1", "::1"] if _site.scheme == "https" else [])
+RATE_LIMIT = env.number("DIVERTBOARD_RATE_LIMIT", 3000)
+WEB_WORKERS = env.number("DIVERTBOARD_WORKERS", 1)
+REDIS_URL = env.text("REDIS_URL")
+
+globals().update(env.email())
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.text("DIVERTBOARD_EMAIL_FROM", f"divertboard@{_site.hostname or 'localhost'}")
+ALERTS_ALLOWED = env.items("DIVERTBOARD_ALERTS_ALLOW")
+
 DATABASES = {"default": env.database(DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = env.time_zone()
@@ -24,6 +43,7 @@ OUR_APPS = [
     "portal.region",
     "portal.accounts",
     "portal.tables",
+    "portal.alerts",
     "divert",
 ]
 INSTALLED_APPS = [
@@ -36,6 +56,9 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "axes",
     "bootstrap",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "crispy_forms",
     "crispy_bootstrap5",
     "rest_framework",
@@ -85,6 +108,8 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
 ]
+PASSWORD_RESET_TIMEOUT = 3600
+OTP_TOTP_ISSUER = "Divertboard"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
@@ -123,5 +148,10 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "axes": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "axes": {"level": "ERROR"},
+        # These would write channel URLs, which are secrets.
+        **{name: {"level": "CRITICAL"} for name in ("apprise", "urllib3")},
+    },
 }

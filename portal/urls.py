@@ -1,13 +1,14 @@
 from django.urls import include, path
 
-from portal import api_docs, hooks, views
+from portal import api_docs, health, hooks, views
 from portal.admin import records
 
 urlpatterns = [
     path("home/", views.home, name="home"),
     path("manage/", views.manage, name="manage"),
     path("reports/", views.reports, name="reports"),
-    path("healthz", views.health, name="healthz"),
+    path("healthz", health.healthz, name="healthz"),
+    path("manage/health/", health.page, name="health"),
     path("admin/", records.urls),
     path("api/v1/schema/", api_docs.schema, name="api-schema"),
     path("api/v1/docs/", api_docs.page, name="api-docs"),

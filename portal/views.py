@@ -1,14 +1,14 @@
-from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import is_valid_path
 
 from portal import navigation
-from portal.accounts.access import Request, allow, manages_something, public, signed_in
+from portal.accounts.access import Request, allow, manages_something, signed_in
 from portal.region.models import Hospital
 
-MANAGE_GROUPS = {"people": "People", "region": "The region", "data": "Imports and records"}
+MANAGE_GROUPS = {"people": "People", "region": "The region", "alerts": "Alerts and displays"}
+MANAGE_GROUPS |= {"dispatch": "Dispatch", "data": "Imports and records"}
 
 
 @allow(signed_in)
@@ -27,16 +27,6 @@ def manage(request: Request) -> HttpResponse:
 @allow(manages_something)
 def reports(request: Request) -> HttpResponse:
     return redirect(next((tab.url for tab in navigation.menu(request, "reports")), "/"))
-
-
-@public
-def health(request: HttpRequest) -> HttpResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError:
-        return JsonResponse({"ok": False}, status=503)
-    return JsonResponse({"ok": True})
 
 
 def _problem(request: HttpRequest, status: int, title: str, advice: str, bare: bool = False) -> HttpResponse:

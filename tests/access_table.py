@@ -1,7 +1,9 @@
 """Who may open each URL. "rival" manages another hospital, another center and another agency."""
 
-from divert.models import Area, DivertType
+from divert.models import Area, Display, DivertType
 from portal.accounts.models import Token
+from portal.alerts.models import Channel, Subscription
+from portal.alerts.services import send_test
 from portal.region.models import Agency, Center, County, Division
 from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person
@@ -9,6 +11,7 @@ from tests.helpers import LGH, hospital, member, person
 ADMIN = {"admin"}
 HOSPITAL = {"user", "manager", "admin"}
 CENTER = {"dispatcher", "supervisor", "admin"}
+SUPERVISORS = {"supervisor", "admin"}
 REPORTERS = {"manager", "rival", "admin"}
 MANAGERS = {"manager", "supervisor", "officer", "rival", "admin"}
 SIGNED_IN = MANAGERS | {"user", "dispatcher", "crew"}
@@ -45,7 +48,18 @@ TABLE = {
     "reports": [MANAGERS],
     **{name: [REPORTERS] for name in ["divert-log", "divert-summary", "past-board", "overloads", "api-divert-report"]},
     **{name: [ADMIN] for name in ["divert-aggregate", "import-diverts"]},
-    "downtime": [EVERYONE],
+    **{name: [EVERYONE] for name in ["downtime", "forgotten"]},
+    "reset": [EVERYONE, "user", "a-guess"],
+    "sign-in-code": [set()],
+    "display": [EVERYONE, "wall-token"],
+    **{name: [SIGNED_IN] for name in ["codes", "email", "outbox", "test-email"]},
+    **{name: [ADMIN] for name in ["health", "audit", "retry-all"]},
+    "person-codes": [ADMIN, "user"],
+    "retry": [ADMIN, "message"],
+    **catalog("subscriptions", "subscription", SIGNED_IN, {"manager", "admin"}),
+    **catalog("channels", "channel", SIGNED_IN, {"user", "admin"}),
+    "test-channel": [{"user", "admin"}, "channel"],
+    **catalog("displays", "display", SUPERVISORS | {"rival"}, SUPERVISORS),
     "paper-log": [{"manager", "admin"}, LGH],
     "void": [{"manager", "admin"}, "divert"],
     "take-turn": [CENTER | {"rival"}, "area"],
@@ -66,6 +80,12 @@ def examples():
         "agency": Agency.objects.get(slug="lancaster-example-ems"),
         "type": DivertType.objects.first(),
         "area": Area.objects.first(),
+        "display": Display.objects.create(
+            center=Center.objects.get(slug="lancaster"), name="North", token="wall-token"
+        ),
+        "subscription": Subscription.objects.create(hospital=hospital(), name="Everything"),
+        "channel": Channel.objects.create(user=person("user"), name="Pager", address="pager@example.org"),
+        "message": send_test(person("admin")),
         "divert": declare("total"),
     }
     return {name: record.pk for name, record in records.items()}

@@ -11,6 +11,7 @@ from rest_framework.test import APIClient
 
 from portal import hooks
 from portal.accounts.services import create_token
+from portal.alerts import delivery
 from portal.live import topics
 from portal.region.models import Region
 from tests.helpers import at, person
@@ -30,6 +31,12 @@ def load_example():
 @pytest.fixture
 def region(db):
     load_example()
+
+
+@pytest.fixture(autouse=True)
+def deliver_in_the_sweep(monkeypatch):
+    """Another thread couldn't see a test's transaction. Real servers still deliver in threads."""
+    monkeypatch.setattr(delivery, "start", delivery.deliver)
 
 
 @pytest.fixture
@@ -92,3 +99,6 @@ def server(running_server, transactional_db, region):
     with running_server.client() as client:
         wait_for(lambda: client.get("/api/v1/board/").json()["hospitals"])
     return running_server
+
+
+collect_ignore = [] if os.environ.get("TEST_DATABASE_URL") else ["production"]

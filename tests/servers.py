@@ -30,8 +30,12 @@ def wait_for(check, seconds=20, what="the condition"):
     return found
 
 
+def environment(changes):
+    return os.environ | {"DJANGO_ALLOW_ASYNC_UNSAFE": ""} | changes
+
+
 def run(*args, **env):
-    return subprocess.run([COMMAND, *map(str, args)], env=os.environ | env, capture_output=True, text=True, timeout=300)
+    return subprocess.run([COMMAND, *map(str, args)], env=environment(env), capture_output=True, text=True, timeout=300)
 
 
 class Process:
@@ -46,7 +50,7 @@ class Process:
         return self.log.read()
 
     def start(self):
-        self.process = subprocess.Popen(self.command, env=os.environ | self.env, stdout=self.log, stderr=self.log)
+        self.process = subprocess.Popen(self.command, env=environment(self.env), stdout=self.log, stderr=self.log)
         wait_for(self._started, 90, " ".join(self.command))
         return self
 
@@ -72,6 +76,7 @@ class Process:
 
     def __exit__(self, *error):
         self.stop()
+        print(self.output[-3000:] * any(error), end="")
 
 
 class Server(Process):
@@ -82,13 +87,13 @@ class Server(Process):
 
     def is_ready(self):
         try:
-            return httpx.get(f"{self.url}/api/v1/board/", trust_env=False).is_success
+            return bool(httpx.get(f"{self.url}/healthz", trust_env=False, verify=False).content)
         except httpx.TransportError:
             return False
 
     def client(self, token=None, **options):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        return httpx.Client(base_url=self.url, headers=headers, timeout=30, trust_env=False, **options)
+        return httpx.Client(base_url=self.url, headers=headers, timeout=30, trust_env=False, verify=False, **options)
 
 
 @contextmanager

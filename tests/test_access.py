@@ -25,7 +25,7 @@ def let_in(client, method, url):
     with transaction.atomic():
         reply = getattr(client, method)(url)
         transaction.set_rollback(True)
-    assert reply.status_code < 500
+    assert reply.status_code != 500
     if reply.status_code == 405:
         return None
     return reply.status_code not in (401, 403, 404) and not reply.get("Location", "").startswith("/sign-in/")

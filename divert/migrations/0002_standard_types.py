@@ -15,8 +15,9 @@ TYPES = [
 
 
 def add_types(apps, schema_editor=None):
+    database = schema_editor.connection.alias if schema_editor else None
     for position, (code, name, minutes, color, meaning) in enumerate(TYPES, start=1):
-        apps.get_model("divert", "DivertType").objects.get_or_create(
+        apps.get_model("divert", "DivertType").objects.using(database).get_or_create(
             code=code,
             defaults={
                 "name": name,

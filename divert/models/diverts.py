@@ -62,6 +62,8 @@ class Divert(models.Model):
     outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN, blank=True)
     # An open divert holds one of its hospital's three slots, which lets the database enforce the limit.
     slot = models.PositiveSmallIntegerField(null=True, blank=True)
+    # Until its staff have been reminded that it will lapse.
+    remind_at = models.DateTimeField(null=True, blank=True)
     renewals = models.PositiveIntegerField(default=0)
     declared_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+", db_index=False

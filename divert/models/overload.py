@@ -1,8 +1,9 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from divert.rules.overload import Policy
 from portal.logs import LogEntry
@@ -78,6 +79,10 @@ class Overload(models.Model):
 
     def __str__(self) -> str:
         return f"Overload in {self.area}"
+
+    @property
+    def ended_at(self) -> datetime | None:
+        return self.ends_at if self.ends_at <= timezone.now() else None
 
     @property
     def next_turn(self) -> Hospital | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 
 from divert.models import Divert, DivertEvent, Overload, OverloadEvent
 from divert.queries.board import Status
@@ -14,7 +14,7 @@ from portal.periods import Period
 from portal.region.models import Hospital
 
 EXPORTED = ["hospital", "type", "start", "end", "minutes", "renewals", "how_it_ended", "source", "declared_by"]
-EXPORTED += ["authorized_by", "reason", "slug"]
+EXPORTED += ["authorized_by", "reason", "slug", "phoned_in_by"]
 
 
 def reportable(user: User) -> QuerySet[Hospital]:
@@ -37,8 +37,9 @@ def with_details(diverts: QuerySet[Divert]) -> QuerySet[Divert]:
 def exported(diverts: QuerySet[Divert], now: datetime) -> Iterator[list[Any]]:
     columns = ["hospital__name", "type__name", "started_at", "ends_at", "renewals", "outcome", "source"]
     columns += ["declared_by__full_name", "authorized_by", "reason", "hospital__slug"]
+    caller = DivertEvent.objects.filter(divert=OuterRef("pk"), kind="declared").values("phoned_in_by")[:1]
     outcomes, sources = dict(Divert.Outcome.choices), dict(Divert.Source.choices)
-    rows = diverts.filter(is_void=False).order_by("started_at").values_list(*columns)
+    rows = diverts.filter(is_void=False).order_by("started_at").values_list(*columns, Subquery(caller))
     for hospital, type, start, end, renewals, outcome, source, *rest in rows.iterator(2000):
         over, minutes = end <= now, round((min(end, now) - start) / timedelta(minutes=1), 1)
         ending = outcomes[outcome or ("expired" if over else "")]

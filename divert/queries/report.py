@@ -28,22 +28,22 @@ class Line:
             "hospital": self.hospital and self.hospital.slug,
             "type": self.type and self.type.code,
             "count": now.count,
-            "minutes": _minutes(now.time),
+            "minutes": minutes(now.time),
             "renewals": now.renewals,
             "share": round(now.share, 5),
-            "median_minutes": _minutes(now.median),
-            "longest_minutes": _minutes(now.longest),
+            "median_minutes": minutes(now.median),
+            "longest_minutes": minutes(now.longest),
             "expired": now.expired,
             "ended": now.ended,
             "previous_count": before.count,
-            "previous_minutes": _minutes(before.time),
+            "previous_minutes": minutes(before.time),
         }
 
     def as_row(self) -> dict[str, Any]:
         return self.as_json() | {"hospital": str(self.hospital or "All"), "type": str(self.type or "Any")}
 
 
-def _minutes(time: timedelta) -> float:
+def minutes(time: timedelta) -> float:
     return round(time / MINUTE, 2)
 
 

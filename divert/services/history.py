@@ -1,6 +1,6 @@
 """Corrections to the record: entries from a paper log, and voiding."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 
@@ -34,6 +34,8 @@ def enter_late(
     Hospital.objects.select_for_update(no_key=True).get(pk=hospital.pk)
     status.require_eligible(hospital, type)
     check_past(start, end)
+    if end - start > timedelta(days=7):
+        raise Refused("That is over a week. Check the dates, or enter it in parts.", "end")
     divert = past_divert(hospital, type, start, end, source="late", reason=reason, declared_by=actor)
     if hospital.diverts.filter(type=type, started_at=start, ends_at=end, is_void=False).exists():
         raise Conflict("That divert is already in the log.")

@@ -6,6 +6,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from divert import alerts
 from divert.models import Area, Overload, OverloadEvent
 from divert.queries import board
 from portal.accounts.access import member_of
@@ -23,6 +24,7 @@ def _show(overload: Overload) -> None:
 def _log(overload: Overload, kind: str, at: datetime, actor: User | None = None, reason: str = "") -> None:
     _show(overload)
     OverloadEvent.objects.create(overload=overload, kind=kind, at=at, actor=actor, reason=reason)
+    alerts.announce_overload(overload)
 
 
 def _open(area: Area, cause: str, now: datetime, until: datetime) -> Overload:

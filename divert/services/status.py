@@ -7,7 +7,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from divert import rules
+from divert import alerts, rules
 from divert.models import Divert, DivertEvent, DivertType
 from divert.queries import board
 from divert.services import overload
@@ -37,6 +37,7 @@ class Change:
     events: list[DivertEvent] = field(default_factory=list)
 
     def log(self, divert: Divert, kind: str, reason: str = "", authorized_by: str = "") -> None:
+        divert.remind_at = divert.warn_from if not divert.outcome and divert.warn_from > self.now else None
         divert.save()
         event = DivertEvent(divert=divert, hospital=self.hospital, kind=kind, expires_at=divert.expires_at)
         if kind == Kind.EXPIRED:
@@ -46,6 +47,7 @@ class Change:
             event.reason, event.authorized_by = reason, authorized_by
         event.save()
         self.events.append(event)
+        alerts.announce(event)
         topics.touch(board.topic(self.hospital.pk))
 
     def close(self, divert: Divert, outcome: str) -> None:
@@ -193,3 +195,11 @@ def record_expiries(now: datetime) -> None:
     for hospital in Hospital.objects.filter(pk__in=lapsed.values("hospital")):
         with changing(hospital, None):
             pass  # Beginning a change records what has expired.
+
+
+def send_reminders(now: datetime) -> None:
+    due = board.active(now).filter(remind_at__lte=now)
+    for divert in due.select_related("hospital"):
+        with topics.atomic():
+            if due.filter(pk=divert.pk).update(remind_at=None):
+                alerts.remind(divert)

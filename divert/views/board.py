@@ -10,7 +10,7 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from divert import rules
-from divert.models import DivertType
+from divert.models import Display, DivertType
 from divert.queries import board
 from divert.queries.board import Status
 from portal.accounts.access import public
@@ -43,10 +43,12 @@ def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Statu
     return [(str(title), rows) for title, rows in groups if rows]
 
 
-def show(request: HttpRequest, template: str, staff: bool = False) -> HttpResponse:
+def show(request: HttpRequest, template: str, staff: bool = False, display: Display | None = None) -> HttpResponse:
     now, pins = timezone.now(), _pins(request)
     chosen = {name: _param(request, name) for name in ("q", "crews")}
     chosen |= {name: slugify(_param(request, name)) for name in ("division", "county")}
+    if display and display.division:
+        chosen["division"] = display.division.slug
     hospitals = board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins)
     shown = board.statuses(hospitals, now)
     if staff:
@@ -56,6 +58,7 @@ def show(request: HttpRequest, template: str, staff: bool = False) -> HttpRespon
 
     context = {
         "sections": sections(shown, pins),
+        "display": display,
         "pins": pins,
         "pins_full": len(pins) >= rules.MOST_PINS,
         "chosen": chosen,
@@ -69,7 +72,8 @@ def show(request: HttpRequest, template: str, staff: bool = False) -> HttpRespon
         "topics": f"{board.STAFF} {board.OVERLOADS}" if staff else "",
     }
     response = render(request, template, context)
-    shared_until(response, board.next_change(shown, now, now + timedelta(seconds=5)))
+    if not display:
+        shared_until(response, board.next_change(shown, now, now + timedelta(seconds=5)))
     return response
 
 

@@ -32,7 +32,8 @@ def past_board(request: Request) -> HttpResponse:
         moment = form.cleaned_data["at"]
         again = timezone.localtime(moment).replace(fold=1).astimezone(UTC)
         context |= {"moment": moment, "again": again if again > moment else None}
-        context["sections"] = sections(history.board_at(moment, history.reportable(request.user)), [])
+        shown = history.board_at(moment, history.reportable(request.user))
+        context |= {"sections": sections(shown, []), "overloads": {each.overload for each in shown} - {None}}
     return render(request, "divert/past_board.html", context)
 
 
@@ -40,15 +41,16 @@ def past_board(request: Request) -> HttpResponse:
 def downtime_sheet(request: HttpRequest) -> HttpResponse:
     context = {
         "shown": board.statuses(board.hospitals(), timezone.now()),
+        "overloads": board.overloads(timezone.now()),
         "backups": Center.objects.filter(is_backup=True),
         "blank_lines": range(18),
     }
     return render(request, "divert/downtime.html", context)
 
 
-def _log_url(divert: Divert) -> str:
-    days = [timezone.localdate(moment) for moment in (divert.started_at, max(divert.ends_at, timezone.now()))]
-    return f"{reverse('divert-log')}?hospital={divert.hospital.slug}&start={days[0]}&end={days[1]}"
+def _log_url(*diverts: Divert) -> str:
+    days = sorted(timezone.localdate(moment) for each in diverts for moment in (each.started_at, each.ends_at))
+    return f"{reverse('divert-log')}?hospital={diverts[0].hospital.slug}&start={days[0]}&end={days[-1]}"
 
 
 @managers
@@ -67,7 +69,7 @@ def paper_log(request: Request, slug: str) -> HttpResponse:
             messages.success(request, f"Added {counted(len(entered), 'divert')}, marked as entered late.")
             for doubt in filter(None, (getattr(f, "doubt", "") for form in formset for f in form.fields.values())):
                 messages.warning(request, doubt)
-            return redirect(_log_url(min(entered, key=lambda divert: divert.started_at)))
+            return redirect(_log_url(*entered))
     return render(request, "divert/paper_log.html", {"hospital": hospital, "formset": formset})
 
 

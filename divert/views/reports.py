@@ -47,7 +47,7 @@ def summary(request: Request) -> HttpResponseBase:
 @managers
 def divert_log(request: Request) -> HttpResponseBase:
     form = ReportForm(request.GET, request.user)
-    context: dict[str, Any] = {"form": form, "title": "Divert report"}
+    context: dict[str, Any] = {"form": form, "title": "Divert report: each divert"}
     if form.is_valid():
         period, hospitals, type = (form.cleaned_data[name] for name in ("period", "hospitals", "type"))
         diverts, now = history.during(period, hospitals, type), timezone.now()
@@ -101,7 +101,7 @@ def overloads(request: Request) -> HttpResponseBase:
         ]
         if wants_download(request):
             rows = [
-                (each.area.name, each.get_cause_display(), each.started_at, each.ends_at, time // report.MINUTE, turns)
+                (str(each.area), each.get_cause_display(), each.started_at, each.ended_at, report.minutes(time), turns)
                 for each, time, turns in lines
             ]
             return download(request, f"overloads {period}", ["area", "cause", "start", "end", "minutes", "turns"], rows)

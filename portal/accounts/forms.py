@@ -41,18 +41,40 @@ class NewPasswordForm(forms.Form):
         return self.cleaned_data
 
 
-class OwnPasswordForm(NewPasswordForm):
+class Confirmed(forms.Form):
+    """Asks for the password again, since a signed-in terminal may have been left unattended."""
+
     current = password_field("Current password", "current-password")
     field_order = ["current"]
 
-    def __init__(self, *args: Any, user: User) -> None:
-        super().__init__(*args)
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         self.user = user
 
     def clean_current(self) -> str:
         if not self.user.check_password(self.cleaned_data["current"]):
             raise forms.ValidationError("That isn't your current password.")
         return ""
+
+
+class OwnPasswordForm(Confirmed, NewPasswordForm):
+    pass
+
+
+class OwnEmailForm(Confirmed):
+    email = forms.EmailField(label="E-mail", required=False, max_length=254)
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(max_length=20, widget=forms.TextInput({"autocomplete": "one-time-code"}))
+
+
+class ConfirmedCodeForm(Confirmed, CodeForm):
+    pass
+
+
+class ForgottenForm(forms.Form):
+    name = forms.CharField(label="User name or e-mail address", max_length=254)
 
 
 class DetailsForm(forms.Form):

@@ -4,11 +4,12 @@ from django.contrib import auth, messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from rest_framework.views import APIView
 
-from portal.accounts import idle
+from portal.accounts import codes, idle
 from portal.accounts.access import View, admits
 from portal.middleware import Handler
 
@@ -28,11 +29,21 @@ def sign_out_when_idle(get_response: Handler) -> Handler:
     return middleware
 
 
+def _must_set_up_codes(request: Any) -> bool:
+    return (
+        request.resolver_match.url_name != "codes"
+        and codes.are_required(request.user)
+        and not codes.are_on(request.user)
+    )
+
+
 class DenyUnlessGranted(MiddlewareMixin):
     def process_view(self, request: HttpRequest, view: View, *args: Any) -> HttpResponse | None:
         # API views sign their callers in by token, and refuse by default themselves.
-        if issubclass(getattr(view, "cls", object), APIView) or admits(view, request.user):
+        if issubclass(getattr(view, "cls", object), APIView):
             return None
+        if admits(view, request.user):
+            return None if admits(view, None) or not _must_set_up_codes(request) else redirect("codes")
         if request.user.is_authenticated:
             raise PermissionDenied
         if "reloaded" in request.GET:

@@ -31,6 +31,7 @@ class User(AbstractBaseUser):
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
+    KIND = "user"
 
     class Meta:
         ordering = [Lower("full_name"), "username"]
@@ -41,6 +42,10 @@ class User(AbstractBaseUser):
     @classmethod
     def normalize_username(cls, username: Any) -> Any:
         return super().normalize_username(username).strip().casefold()
+
+    @property
+    def key(self) -> str:
+        return f"{self.KIND}/{self.pk}"
 
     @cached_property
     def belongs(self) -> list["Membership"]:

@@ -3,14 +3,21 @@
 import hashlib
 import secrets
 from collections.abc import Mapping
+from datetime import timedelta
 
 from axes.utils import reset as lift_lockout
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
 
-from portal import hooks
-from portal.accounts import access, audit, first_admin, queries
+from portal.accounts import access, audit, codes, first_admin, queries
 from portal.accounts.models import Membership, Token, User
+from portal.alerts import services as alerts
+from portal.alerts.kinds import Alert
+from portal.alerts.models import Message
 from portal.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Place, Region
@@ -127,8 +134,8 @@ def delete_person(*, actor: User, person: User) -> None:
     audit.record(actor, f"Deleted {person} ({person.username})")
     person.memberships.all().delete()
     person.tokens.all().delete()
-    for forget in hooks.collect("services", "forget_person"):
-        forget(person)
+    alerts.forget_person(person)
+    codes.turn_off(actor=actor, person=person)
     # Frees the user name; "~" can't be part of one.
     person.username, person.is_active, person.email = f"{person.username[:120]}~{person.pk}", False, ""
     person.set_unusable_password()
@@ -156,3 +163,21 @@ def revoke_token(*, actor: User, token: Token) -> None:
         _require_edit(actor, token.user)
     audit.record(actor, f"Revoked API token “{token}” of {token.user}")
     token.delete()
+
+
+@topics.atomic()
+def send_reset_link(name: str) -> None:
+    people = User.objects.filter(Q(username=User.normalize_username(name)) | Q(email__iexact=name), is_active=True)
+    recent = Message.objects.filter(kind="password", created_at__gt=timezone.now() - timedelta(minutes=5))
+    for person in people.exclude(email="").exclude(pk__in=recent.values("user")):
+        path = reverse("reset", args=[person.pk, default_token_generator.make_token(person)])
+        body = f"Someone asked to reset the password of {person.username}. The link works once, within an hour."
+        alerts.queue(Alert("password", "Reset your Divertboard password", body, path), [person])
+        audit.record(None, f"Sent a password link to {person}")
+
+
+@topics.atomic()
+def set_email(*, person: User, email: str) -> None:
+    person.email = email
+    person.save(update_fields=["email"])
+    audit.record(person, f"Changed the e-mail address of {person}")

@@ -1,9 +1,16 @@
 from django.urls import path
 
-from portal.accounts.views import own, people, sign_in
+from portal.accounts.views import codes, own, people, reset, sign_in
 
 pages = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
+    path("sign-in/code/", sign_in.enter_code, name="sign-in-code"),
+    path("reset/", reset.forgotten, name="forgotten"),
+    path("reset/<int:pk>/<str:token>/", reset.choose, name="reset"),
+    path("account/codes/", codes.own, name="codes"),
+    path("account/email/", own.email, name="email"),
+    path("people/<int:pk>/codes/", codes.remove, name="person-codes"),
+    path("manage/audit/", people.audit_log, name="audit"),
     path("sign-out/", sign_in.sign_out, name="sign-out"),
     path("setup/<str:token>/", sign_in.create_first_admin, name="first-admin"),
     path("account/", own.account, name="account"),

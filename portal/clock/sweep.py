@@ -2,13 +2,19 @@
 
 import logging
 import threading
+from datetime import datetime, timedelta
 
-from django.db import connection
+from django.db import OperationalError, connection
 from django.utils import timezone
 
 from portal import hooks
+from portal.clock.models import Pulse
 
 logger = logging.getLogger(__name__)
+
+STALLED_AFTER = timedelta(seconds=30)
+# Lets a starting server catch up before it answers a health check.
+swept = threading.Event()
 
 
 def sweep() -> bool:
@@ -17,13 +23,34 @@ def sweep() -> bool:
     for job in hooks.gather("due", "JOBS"):
         try:
             job(timezone.now())
-        except Exception:
+        except Exception as error:
             logger.exception("%s failed", job.__name__)
             succeeded = False
+            if isinstance(error, OperationalError):
+                break  # With no database, each job would only wait for its own time-out.
+    if succeeded:
+        _beat(timezone.now())
     return succeeded
 
 
+def _beat(now: datetime) -> None:
+    pulse = Pulse.objects.first()
+    # Not every second, which would be a write to disk.
+    if not pulse or abs(now - pulse.at) >= timedelta(seconds=5):
+        since = pulse.since if pulse and now - pulse.at < STALLED_AFTER else now
+        Pulse.objects.bulk_create(
+            [Pulse(1, now, since)], update_conflicts=True, unique_fields=["id"], update_fields=["at", "since"]
+        )
+
+
 def sweep_forever(stop: threading.Event) -> None:
-    while not stop.wait(1):
-        if not sweep():
+    while not stop.is_set():
+        try:
+            succeeded = sweep()
+        except Exception:
+            logger.exception("The sweep failed")
+            succeeded = False
+        if not succeeded:
             connection.close()
+        swept.set()
+        stop.wait(1 - timezone.now().microsecond / 1e6)

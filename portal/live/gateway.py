@@ -13,9 +13,12 @@ from django.urls import reverse
 
 from portal import hooks
 from portal.live.hub import Client, hub
+from portal.live.limits import Limits
 from portal.live.replies import Receive, Reply, Scope, Send, SharedReplies, ask
 from portal.live.watcher import heartbeat
 
+JSON = (b"content-type", b"application/json")
+TOO_MANY = b'{"detail": "Too many requests. Wait as long as Retry-After says."}'
 MOST_UPLOADED = 26_000_000
 TOO_LARGE = b'{"detail": "That is over the limit of 25 MB. Nothing was changed."}'
 
@@ -24,32 +27,35 @@ class Gateway:
     def __init__(self, django: Any) -> None:
         self.django = django
         self.shared = SharedReplies(django)
+        self.limits = Limits()
         self.paths = {reverse(name) for name in ["live", *hooks.gather("screens", "SHARED_VIEWS")]}
         self.session_cookie = f"{settings.SESSION_COOKIE_NAME}=".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] != "GET" and int(dict(scope["headers"]).get(b"content-length", 0)) > MOST_UPLOADED:
-            # Django would take in the whole body before any view could refuse it.
-            await _send(send, 413, [(b"content-type", b"application/json")], TOO_LARGE)
-            return
-        if scope["path"] not in self.paths or scope["method"] != "GET":
-            await self.django(scope, receive, send)
-            return
         headers = dict(scope["headers"])
-        cookies = b";".join(value for name, value in scope["headers"] if name == b"cookie")
-        if self.session_cookie in cookies or b"messages=" in cookies:
-            reply = await ask(self.django, scope)
-        else:
-            key = (scope["scheme"], headers.get(b"host"), scope["path"], scope["query_string"])
-            reply = await self.shared.get(key, scope)
+        live = scope["path"] in self.paths and scope["method"] == "GET"
+        key = (scope["scheme"], headers.get(b"host"), scope["path"], scope["query_string"])
+        personal = b"cookie" in headers and self._is_personal(scope)
+        reply = self.shared.fresh(key) if live and not personal else None
+        if reply is None:
+            if int(headers.get(b"content-length", 0)) > MOST_UPLOADED:
+                # Django would take in the whole body before any view could refuse it.
+                return await _send(send, 413, [JSON], TOO_LARGE)
+            counted = scope["path"].startswith("/api/") and (personal or not self.shared.is_rendering(key))
+            if counted and (wait := self.limits.wait(scope["client"][0], headers.get(b"authorization"))):
+                return await _send(send, 429, [JSON, (b"retry-after", b"%d" % wait)], TOO_MANY)
+            if not live:
+                return await self.django(scope, receive, send)
+            reply = await (ask(self.django, scope) if personal else self.shared.render(key, scope))
         if reply.audiences and hub.in_touch:
-            await _stream(reply, receive, send)
-        elif reply.audiences:
-            await _send(send, 503, [(b"retry-after", b"2")], b"")
-        elif reply.etag and reply.etag.removeprefix(b"W/") in headers.get(b"if-none-match", b""):
-            await _send(send, 304, [pair for pair in reply.headers if pair[0] != b"content-length"], b"")
-        else:
-            await _send(send, reply.status, reply.headers, reply.body)
+            stream = _Stream(reply)
+            del reply, headers  # An open stream must not keep an old board in memory.
+            return await stream.run(receive, send)
+        return await _answer(reply, headers.get(b"if-none-match", b""), send)
+
+    def _is_personal(self, scope: Scope) -> bool:
+        cookies = b";".join(value for name, value in scope["headers"] if name == b"cookie")
+        return self.session_cookie in cookies or b"messages=" in cookies
 
 
 async def _send(send: Send, status: int, headers: list[tuple[bytes, bytes]], body: bytes) -> None:
@@ -57,26 +63,38 @@ async def _send(send: Send, status: int, headers: list[tuple[bytes, bytes]], bod
     await send({"type": "http.response.body", "body": body})
 
 
-async def _stream(reply: Reply, receive: Receive, send: Send) -> None:
-    await send({"type": "http.response.start", "status": 200, "headers": reply.headers})
-    client = Client(reply.audiences)
-    client.waiting += [reply.body, heartbeat()]
-    pump = client.task = asyncio.create_task(_pump(client, send))
-    gone = asyncio.create_task(_disconnect(receive))
-    hub.join(client, reply.since)
-    seconds = max(reply.listen_until - time.time(), 1) if reply.listen_until else None
-    del reply  # An open stream must not keep an old board in memory.
-    try:
-        await asyncio.wait([pump, gone], timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
-        if not gone.done():
+async def _answer(reply: Reply, known: bytes, send: Send) -> None:
+    if reply.audiences:
+        await _send(send, 503, [(b"retry-after", b"2")], b"")
+    elif reply.etag and reply.etag.removeprefix(b"W/") in known:
+        await _send(send, 304, [pair for pair in reply.headers if pair[0] != b"content-length"], b"")
+    else:
+        await _send(send, reply.status, reply.headers, reply.body)
+
+
+class _Stream:
+    def __init__(self, reply: Reply) -> None:
+        self.headers, self.since, self.until = reply.headers, reply.since, reply.listen_until
+        self.client = Client(reply.audiences)
+        self.client.waiting += [reply.body, heartbeat()]
+
+    async def run(self, receive: Receive, send: Send) -> None:
+        await send({"type": "http.response.start", "status": 200, "headers": self.headers})
+        pump = self.client.task = asyncio.create_task(_pump(self.client, send))
+        gone = asyncio.create_task(_disconnect(receive))
+        hub.join(self.client, self.since)
+        seconds = max(self.until - time.time(), 1) if self.until else None
+        try:
+            await asyncio.wait([pump, gone], timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+            if not gone.done():
+                pump.cancel()
+                await asyncio.wait_for(send({"type": "http.response.body", "body": b""}), 1)
+        except (TimeoutError, RuntimeError):
+            pass  # The client stopped reading or has gone.
+        finally:
+            hub.leave(self.client)
             pump.cancel()
-            await asyncio.wait_for(send({"type": "http.response.body", "body": b""}), 1)
-    except (TimeoutError, RuntimeError):
-        pass  # The client stopped reading or has gone.
-    finally:
-        hub.leave(client)
-        pump.cancel()
-        gone.cancel()
+            gone.cancel()
 
 
 async def _pump(client: Client, send: Send) -> None:

@@ -62,18 +62,22 @@ class SharedReplies:
         self.size = 0
         self.replies: dict[Any, asyncio.Task[Reply]] = {}
 
-    async def get(self, key: Any, scope: Scope) -> Reply:
+    def fresh(self, key: Any) -> Reply | None:
         if self.state is not hub.state or self.size > MOST_BYTES or len(self.replies) > MOST_REPLIES:
             self.state, self.size, self.replies = hub.state, 0, {}
         task = self.replies.get(key)
-        if task and task.done():
-            if not task.exception() and time.time() < task.result().fresh_until:
-                return task.result()
-            task = None
-        if task is None:
-            task = self.replies[key] = asyncio.create_task(self._render(scope))
+        if task and task.done() and not task.exception() and time.time() < task.result().fresh_until:
+            return task.result()
+        return None
+
+    def is_rendering(self, key: Any) -> bool:
+        return key in self.replies and not self.replies[key].done()
+
+    async def render(self, key: Any, scope: Scope) -> Reply:
+        if not self.is_rendering(key):
+            self.replies[key] = asyncio.create_task(self._render(scope))
         # Shielded: others are waiting for the same reply.
-        return await asyncio.shield(task)
+        return await asyncio.shield(self.replies[key])
 
     async def _render(self, scope: Scope) -> Reply:
         # Without cookies or a token, nothing personal can get into a reply that is shared.

@@ -29,6 +29,13 @@ class RecordForm(ModelForm):
     def prepare(self) -> None:
         """Fits the fields to the person and the record."""
 
+    def offer(self, name: str, records: QuerySet[Any]) -> None:
+        """Limits a field's choices, and makes the choice if there is only one."""
+        field: Any = self.fields[name]
+        field.queryset = records
+        if field.required and len(first := records[:2]) == 1:
+            field.empty_label, self.initial[name] = None, first[0].pk
+
     def saved(self) -> None:
         """Runs in the transaction that saved the record."""
 
@@ -46,6 +53,7 @@ class Catalog:
     import_url: str = ""
     # Label and URL name of further pages for each record.
     links: Sequence[tuple[str, str]] = ()
+    buttons: Sequence[tuple[str, str]] = ()
     # A partial shown under the edit form.
     extra: str = ""
 

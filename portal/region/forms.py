@@ -9,7 +9,7 @@ from portal.region.models import Agency, Center, County, Division, Hospital, Reg
 class RegionForm(forms.ModelForm):
     class Meta:
         model = Region
-        fields = ["name", "idle_minutes"]
+        fields = ["name", "idle_minutes", "admins_need_codes"]
 
 
 class DivisionForm(RecordForm):

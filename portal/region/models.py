@@ -16,6 +16,7 @@ class Region(models.Model):
         validators=[MinValueValidator(2), MaxValueValidator(720)],
         help_text="Terminals are shared, so an unused one goes back to the public board.",
     )
+    admins_need_codes = models.BooleanField("administrators must use an authenticator app", default=False)
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:

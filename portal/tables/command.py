@@ -59,6 +59,8 @@ class ImportCommand(commands.Command):
         if self.stderr.isatty():
             self.stderr.write("\r\033[K", str, ending="")
         self.stdout.write("Columns: " + ", ".join(f"{ours} = {theirs}" for ours, theirs in table.mapping.items()))
+        if table.unused:
+            self.stdout.write(f"Not used (see --column): {table.unused}")
         self.report(result, dry_run, form.cleaned_data["skip_invalid"])
 
     def show(self, done: int, total: int | None) -> None:

@@ -44,6 +44,9 @@ def _zone(name: str | None, offset: int | None) -> tzinfo | None:
 
 
 def _parse(text: str, day_first: bool) -> datetime:
+    text, midnight = re.subn(r"(?<=[ T])24:00(:00)?(?![:\d])", "00:00", text) if "24:00" in text else (text, 0)
+    if midnight:
+        return _parse(text, day_first) + timedelta(days=1)
     if ISO.match(text) and text[-1] in "0123456789Z":
         return datetime.fromisoformat(text.replace(" -", "-").replace(" +", "+"))
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
@@ -60,13 +63,13 @@ def _parse(text: str, day_first: bool) -> datetime:
             return datetime(year, int(month), int(day), hour, int(clock[2]), int(clock[3] or 0))  # noqa: DTZ001
         text = f"{datetime(year, int(month), int(day)):%Y-%m-%d}{rest}"  # noqa: DTZ001
     text = re.sub(r"(?<=[-/]\d\d) (\d\d)(\d\d)$", r" \1:\2", text.replace("@", " "))
-    text, midnight = re.subn(r"(?<=[ T])24:00(:00)?", "00:00", text)
+
     one, other = (parser.parse(text, default=default, tzinfos=_zone) for default in DEFAULTS)
     if one.date() == other.date() and one != other:
         raise Refused("has no time of day")
     if one != other:
         raise ValueError
-    return one + timedelta(days=midnight)
+    return one
 
 
 def localize(naive: datetime, zone: tzinfo, after: datetime | None = None) -> tuple[datetime, str]:

@@ -119,6 +119,10 @@ class Table:
     def mapping(self) -> dict[str, str]:
         return {name: self.header[place] for name, place in self.places.items()}
 
+    @property
+    def unused(self) -> str:
+        return ", ".join(cell for place, cell in enumerate(self.header) if cell and place not in self.places.values())
+
     def remap(self, mapping: Mapping[str, str]) -> None:
         """Corrects the guess: for our column names, the file's header, or "" for none."""
         headers = [fold(cell) for cell in self.header]

@@ -62,7 +62,7 @@ def upload_page(kind: type[Importer], then: str) -> View:
                 table = open_table(kind, io.BytesIO(upload.content), mapping)
                 if not upload.pk:
                     upload.save()
-                context |= {"upload": upload, "mapping": _mapping_form(table)}
+                context |= {"upload": upload, "mapping": _mapping_form(table), "unused": table.unused}
                 if valid:
                     dry_run = "confirm" not in request.POST
                     result = run_import(kind, table, actor=request.user, options=form.cleaned_data, dry_run=dry_run)

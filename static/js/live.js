@@ -34,7 +34,8 @@ function changed() {
 async function fetchPage() {
   const address = location.href;
   const reply = await fetch(address, { headers: { "X-Background": "1" }, redirect: "manual", signal: AbortSignal.timeout(10_000) });
-  if (reply.type === "opaqueredirect" || [403, 404].includes(reply.status)) return location.assign("/");
+  if (reply.type === "opaqueredirect") return location.assign("/");
+  if ([403, 404].includes(reply.status)) return location.reload();
   if (!reply.ok) throw new Error(reply.statusText);
   const html = await reply.text();
   if (address !== location.href) return fetchPage();

@@ -38,3 +38,11 @@ function update(event) {
 for (const type of ["tick", "live"]) document.addEventListener(type, update);
 update(new Event("live"));
 navigator.wakeLock?.request().catch(() => {});
+
+// A registered display checks in only while its board is known to be live.
+let checkedInAt = 0;
+document.addEventListener("confirmed", () => {
+  if (!document.querySelector("[data-registered]") || Date.now() - checkedInAt < 25_000) return;
+  checkedInAt = Date.now();
+  fetch(location.pathname, { method: "POST", credentials: "omit" }).catch(() => {});
+});

@@ -27,6 +27,8 @@ def test_san_franciscos_week_imports_once(api):
         "Facility;Status;Time On;Time Off\nYORK HOSPITAL;ER Diversion;15.01.2026 22:00;16.01.2026 03:00",
         "Hospital Name,Start Date,Start Time,End Date,End Time\nyork-hospital,1/15/2026,10:00 PM,1/16/2026,3:00 AM",
         "Date,Hospital,Category,From,To\n2026-01-15,York Hospital,Emergency Department,2200,0300",
+        "Hospital,Start Date,Start Time,End Date,End Time\nYork Hospital,2026-01-15,22:00,,03:00",
+        "hospital,start,duration (hours)\nYork Hospital,2026-01-15 22:00,5",
         "site,divert type,began,duration (minutes)\nYork Hospital,ED,2026-01-16T03:00:00Z,300",
     ],
 )

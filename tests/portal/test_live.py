@@ -10,9 +10,9 @@ from divert.models import Divert
 from portal.accounts.services import delete_person
 from portal.live import topics
 from portal.live.hub import MOST_BEHIND, Client, Hub
-from tests.divert.helpers import declare
-from tests.helpers import LGH, events, person
-from tests.servers import wait_for
+from tests.divert.helpers import active, declare, end
+from tests.helpers import LGH, events, hospital, person
+from tests.servers import run, wait_for
 
 
 def test_the_stream_gives_the_state_then_another_processs_change_then_its_expiry(server):
@@ -83,3 +83,18 @@ def test_a_change_made_while_a_client_connects_is_not_missed():
     hub.publish(2, {"board": b"new", "other": b"private"})
     hub.join(late, since=1)
     assert late.waiting == [b"new"]
+
+
+def test_a_backup_restores_under_a_running_server(server, database_url, tmp_path):
+    file, env = tmp_path / "region.backup", {"DATABASE_URL": database_url}
+    declare(reason="Flooded")
+    assert run("backup", file, **env).returncode == 0
+    end()
+    assert "--replace" in run("restore", file, **env).stderr
+    with server.client() as client, client.stream("GET", "/live/") as reply:
+        assert "Restored" in run("restore", file, "--replace", **env).stdout
+        next(data for name, data in events(reply) if "region" in data.get("topics", []))
+        assert '"type":"ed"' in client.get("/api/v1/board/").text
+    assert hospital().diverts.get().reason == "Flooded"
+    declare("total", mode="add")
+    assert active() == {"ed", "total"}

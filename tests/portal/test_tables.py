@@ -103,3 +103,7 @@ def test_a_time_in_a_clock_change_gets_a_stated_reading(text, after, instant, wa
     found, warnings = moment(text, after=after)
     assert found == at(instant)
     assert warning in warnings[0]
+
+
+def test_2400_is_the_end_of_the_day():
+    assert moment("2026-02-03 24:00")[0] == at("2026-02-04T00:00-05:00")

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from portal import navigation
 from portal.accounts import services
 from portal.accounts.access import Request, allow, signed_in
-from portal.accounts.forms import OwnPasswordForm, TokenForm
+from portal.accounts.forms import OwnEmailForm, OwnPasswordForm, TokenForm
 from portal.accounts.models import Token
 from portal.errors import shown_on
 
@@ -37,6 +37,19 @@ def password(request: Request) -> HttpResponse:
             return redirect("account")
     context = {"title": "Change your password", "form": form, "back": reverse("account")}
     return render(request, "portal/form.html", context)
+
+
+@allow(signed_in)
+def email(request: Request) -> HttpResponse:
+    data = request.POST if request.method == "POST" else None
+    form = OwnEmailForm(data, user=request.user, initial={"email": request.user.email})
+    if form.is_valid():
+        services.set_email(person=request.user, email=form.cleaned_data["email"])
+        messages.success(request, "Your e-mail address is saved.")
+        return redirect("account")
+    return render(
+        request, "portal/form.html", {"title": "Your e-mail address", "form": form, "back": reverse("account")}
+    )
 
 
 @allow(signed_in)

@@ -8,10 +8,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from portal.accounts import queries, services
-from portal.accounts.access import Request, allow, manages_something
+from portal.accounts import codes, queries, services
+from portal.accounts.access import Request, allow, is_admin, manages_something
 from portal.accounts.forms import NewPasswordForm, NewPersonForm, PersonForm
-from portal.accounts.models import User
+from portal.accounts.models import AuditEntry, User
 from portal.errors import shown_on
 
 
@@ -35,6 +35,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     person = get_object_or_404(queries.people(request.user), pk=pk)
     context = {
         "person": person,
+        "has_codes": codes.are_on(person),
         "may_edit": queries.may_edit(request.user, person),
         "may_remove": queries.may_remove(request.user, person),
     }
@@ -114,3 +115,11 @@ def delete(request: Request, pk: int) -> HttpResponse:
         "back": reverse("person", args=[pk]),
     }
     return render(request, "portal/form.html", context)
+
+
+@allow(is_admin)
+def audit_log(request: Request) -> HttpResponse:
+    search = request.GET.get("q", "").replace("\0", "").strip()
+    matching = Q(text__icontains=search) | Q(actor__full_name__icontains=search) | Q(address=search)
+    page = Paginator(AuditEntry.objects.filter(matching).select_related("actor"), 100).get_page(request.GET.get("page"))
+    return render(request, "accounts/audit.html", {"page": page, "search": search})

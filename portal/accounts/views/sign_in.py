@@ -6,9 +6,10 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from portal.accounts import demo, first_admin, idle, services
+from portal.accounts import audit, codes, demo, first_admin, idle, lockout, services
 from portal.accounts.access import public
-from portal.accounts.forms import FirstAdminForm, SignInForm
+from portal.accounts.forms import CodeForm, FirstAdminForm, SignInForm
+from portal.accounts.models import User
 from portal.errors import shown_on
 from portal.formats import ms
 from portal.live import topics
@@ -27,14 +28,56 @@ class SignIn(LoginView):
             context |= {"demo_people": demo.sign_ins(), "demo_password": demo.PASSWORD}
         return context | {"needs_admin": first_admin.is_needed()}
 
+    def form_valid(self, form: Any) -> HttpResponse:
+        person = form.get_user()
+        if not codes.are_on(person):
+            return _let_in(self.request, person, self.get_success_url())
+        # Not signed in until the code is right.
+        auth.logout(self.request)
+        self.request.session["half_in"] = [person.pk, person.get_session_auth_hash(), self.get_success_url()]
+        self.request.session.set_expiry(300)
+        return redirect("sign-in-code")
+
+    def form_invalid(self, form: Any) -> HttpResponse:
+        # Only a known name is logged: an unknown one may be a password typed in the wrong box.
+        person = User.objects.filter(username=lockout.attempted_name(self.request)).first()
+        audit.record(None, f"Failed sign-in as {person or 'an unknown name'}", self.request.META["REMOTE_ADDR"])
+        return super().form_invalid(form)
+
 
 sign_in = public(SignIn.as_view())
+
+
+def _let_in(request: HttpRequest, person: User, url: str) -> HttpResponse:
+    request.session.flush()
+    auth.login(request, person, BACKEND)
+    audit.record(person, "Signed in", request.META["REMOTE_ADDR"])
+    return redirect(url)
+
+
+@public
+def enter_code(request: HttpRequest) -> HttpResponse:
+    pk, password_hash, url = request.session.get("half_in", [None, "", ""])
+    person = User.objects.filter(pk=pk, is_active=True).first()
+    if person is None or person.get_session_auth_hash() != password_hash:
+        return redirect("sign-in")
+    form = CodeForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        if codes.accepts(person, form.cleaned_data["code"]):
+            return _let_in(request, person, url)
+        audit.record(None, f"Wrong authenticator code for {person}", request.META["REMOTE_ADDR"])
+        form.add_error("code", codes.WRONG)
+    about = "Type the six digits from your authenticator app, or one of your recovery codes."
+    return render(
+        request, "portal/form.html", {"title": "Your code", "about": about, "form": form, "submit": "Sign in"}
+    )
 
 
 @public
 @require_POST
 def sign_out(request: HttpRequest) -> HttpResponse:
     if user_id := request.user.pk:
+        audit.record(User.objects.get(pk=user_id), "Signed out", request.META["REMOTE_ADDR"])
         auth.logout(request)
         topics.touch(topics.person(user_id))
         messages.info(request, "You are signed out.")

@@ -27,15 +27,16 @@ class Command(commands.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: loopback)")
         parser.add_argument("--port", type=int, default=8000)
-        parser.add_argument("--workers", type=int, default=1, help="web processes (default: 1)")
+        parser.add_argument("--workers", type=int, default=settings.WEB_WORKERS, help="web processes (default: 1)")
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
         listen_on = _free_address(host, port)
         everywhere = host in ("0.0.0.0", "::")
         name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
-        if not os.environ.get("DIVERTBOARD_HOSTS"):
+        if not os.environ.get("DIVERTBOARD_HOSTS") and not os.environ.get("DIVERTBOARD_URL"):
             os.environ["DIVERTBOARD_HOSTS"] = "*" if everywhere else name
-        self.announce(f"http://{name}:{port}")
+        os.environ["DIVERTBOARD_SERVED_AT"] = f"http://{name}:{port}"
+        self.announce(os.environ.get("DIVERTBOARD_URL", "").rstrip("/") or f"http://{name}:{port}")
         self.stdout.flush()
         connections.close_all()
         _allow_many_connections()
@@ -57,6 +58,8 @@ class Command(commands.Command):
 
     def announce(self, address: str) -> None:
         self.stdout.write(f"Divertboard is at {address}/\nIts data folder is {settings.DATA_FOLDER}")
+        if settings.REDIS_URL:
+            self.stdout.write("REDIS_URL is set, so alerts need `divertboard worker` and `divertboard beat` too.")
         if first_admin.is_needed():
             link = address + reverse("first-admin", args=[first_admin.token()])
             self.stdout.write(f"\nCreate the first administrator with this one-time link:\n{link}\n")

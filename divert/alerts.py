@@ -1,0 +1,106 @@
+"""The board's alerts. They say only what the public board says."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from divert.models import Area, Display, Divert, DivertEvent, DivertType, Overload
+from divert.queries import board
+from portal.accounts.forms import place_choices
+from portal.alerts.kinds import Alert, Facet, Kind
+from portal.alerts.services import publish, tell
+from portal.formats import iso, when
+from portal.region.models import County, Hospital
+
+ANNOUNCED = {"declared": "started", "renewed": "renewed", "ended": "ended", "replaced": "ended", "expired": "expired"}
+
+
+def _current(data: dict[str, Any]) -> Divert | None:
+    return board.active(timezone.now()).filter(hospital__slug=data["hospital"], type__code=data["type"]).first()
+
+
+def _is_on(data: dict[str, Any]) -> bool:
+    divert = _current(data)
+    return divert is not None and iso(divert.started_at) == data["started_at"]
+
+
+def _is_unrenewed(data: dict[str, Any]) -> bool:
+    divert = _current(data)
+    return divert is not None and iso(divert.expires_at) == data["expires_at"]
+
+
+def _overload_is_as_said(data: dict[str, Any]) -> bool:
+    return board.overloads(timezone.now()).filter(area__slug=data["area"]).exists() == data["holds"]
+
+
+KINDS = [
+    Kind("divert.started", "A divert starts", _is_on),
+    Kind("divert.renewed", "A divert is renewed", _is_unrenewed),
+    Kind("divert.ended", "A divert is ended early or replaced", lambda data: not _current(data)),
+    Kind("divert.expired", "A divert expires", lambda data: not _current(data)),
+    Kind("overload", "An overload starts or ends", _overload_is_as_said),
+]
+DIRECT_KINDS = [
+    Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed),
+    Kind(
+        "display",
+        "A display goes dark",
+        lambda data: Display.objects.filter(pk=data["display"], is_dark=data["dark"]).exists(),
+    ),
+]
+
+
+def _places() -> list[tuple[str, str]]:
+    return [
+        *((f"area/{area.pk}", f"Area: {area}") for area in Area.objects.all()),
+        *((f"county/{county.pk}", f"County: {county} {county.state}".strip()) for county in County.objects.all()),
+        *place_choices(list(board.hospitals().select_related("county"))),
+    ]
+
+
+FACETS = [
+    Facet("where", "Only at", _places),
+    Facet(
+        "type",
+        "Only these diverts",
+        lambda: list(DivertType.objects.filter(is_active=True).values_list("code", "name")),
+    ),
+]
+
+
+def _where(hospital: Hospital) -> list[str]:
+    return [hospital.key, f"county/{hospital.county_id}"]
+
+
+def _data(divert: Divert) -> dict[str, Any]:
+    return board.divert_json(divert) | {"hospital": divert.hospital.slug}
+
+
+def announce(event: DivertEvent) -> None:
+    divert, hospital, kind = event.divert, event.hospital, ANNOUNCED.get(event.kind)
+    if kind is None:
+        return
+    if kind in ("started", "renewed"):
+        title = f"{hospital} {'is on' if kind == 'started' else 'renewed its'} {divert.type} divert"
+        body = f"{kind.capitalize()} {when(event.at)}. It ends {when(event.expires_at)} unless renewed."
+    else:
+        title, body = f"{hospital} is off {divert.type} divert", f"It {kind} {when(event.at)}."
+    where = [*_where(hospital), *(f"area/{pk}" for pk in hospital.areas.values_list("pk", flat=True))]
+    publish(Alert(f"divert.{kind}", title, body, "/", _data(divert), {"where": where, "type": [divert.type.code]}))
+
+
+def remind(divert: Divert) -> None:
+    title = f"Your {divert.type} divert at {divert.hospital} ends {when(divert.expires_at)}"
+    path = reverse("status", args=[divert.hospital.slug])
+    tell(divert.hospital, Alert("divert.lapsing", title, "To renew it, sign in:", path, _data(divert)))
+
+
+def announce_overload(overload: Overload) -> None:
+    hospitals, holds = list(overload.hospitals.all()), overload.is_open
+    body = f"{', '.join(map(str, hospitals))} must accept patients, even on ED divert. "
+    body += f"Patients go {overload.get_routing_display()}."
+    data = {"area": overload.area.slug, "holds": holds, "hospitals": [hospital.slug for hospital in hospitals]}
+    where = [f"area/{overload.area_id}", *(tag for hospital in hospitals for tag in _where(hospital))]
+    title = str(overload) if holds else f"{overload} has ended"
+    publish(Alert("overload", title, body if holds else "Diverts apply again.", "/", data, {"where": where}))

@@ -1,0 +1,40 @@
+"""Watches registered wall displays."""
+
+from datetime import datetime, timedelta
+
+from django.urls import reverse
+from django.utils import timezone
+
+from divert.models import Display
+from portal.alerts.kinds import Alert
+from portal.alerts.services import tell
+from portal.clock.models import Pulse
+from portal.formats import when
+from portal.live import topics
+
+DARK_AFTER = timedelta(minutes=2)
+
+
+def _announce(display: Display, dark: bool, text: str) -> None:
+    title = f"Wall display “{display}” {'has gone dark' if dark else 'is back'}"
+    tell(display.center, Alert("display", title, text, reverse("displays"), {"display": display.pk, "dark": dark}))
+    topics.touch(f"displays/{display.center_id}")
+
+
+@topics.atomic()
+def check_in(display: Display) -> None:
+    own = Display.objects.filter(pk=display.pk)
+    own.update(seen_at=timezone.now())
+    if own.filter(is_dark=True).update(is_dark=False):
+        _announce(display, False, "It is showing the live board again.")
+
+
+def notice_dark(now: datetime) -> None:
+    silent = Display.objects.filter(is_dark=False, seen_at__lte=now - DARK_AFTER)
+    for display in silent.select_related("center"):
+        # After the server's own outage, displays get time to come back.
+        if not Pulse.objects.filter(since__lte=now - DARK_AFTER, at__gt=now - DARK_AFTER).exists():
+            return
+        with topics.atomic():
+            if display.seen_at and silent.filter(pk=display.pk).update(is_dark=True):
+                _announce(display, True, f"It last showed the live board {when(display.seen_at)}.")

@@ -1,0 +1,99 @@
+from typing import Any
+
+from django import forms
+from django.core.validators import validate_email
+
+from portal import hooks
+from portal.accounts.forms import place_choices
+from portal.accounts.models import User
+from portal.accounts.queries import managed_places
+from portal.alerts import kinds, queries, transports
+from portal.alerts.models import Channel, Subscription
+from portal.errors import Refused
+from portal.region.catalog import RecordForm
+from portal.region.models import Place
+
+
+class OwnedForm(RecordForm):
+    def prepare(self) -> None:
+        people = User.objects.filter(is_active=True).exclude(pk=self.user.pk) if self.user.is_admin else []
+        places = managed_places(self.user)
+        owners: list[User | Place] = [self.user, *places, *people]
+        self.owners = {owner.key: owner for owner in owners}
+        choices = [(self.user.key, "Me"), *place_choices(places), *((each.key, str(each)) for each in people)]
+        initial = self.instance.owner.key if self.instance.pk else self.user.key
+        self.fields["owner"] = forms.ChoiceField(label="For", choices=choices, initial=initial)
+        if self.instance.pk or len(choices) == 1:
+            self.fields["owner"].disabled = True
+        self.order_fields(["name", "owner"])
+
+    def clean_owner(self) -> Any:
+        owner = self.owners[self.cleaned_data["owner"]]
+        setattr(self.instance, owner.KIND, owner)
+        return owner
+
+
+class ChannelForm(OwnedForm):
+    address = forms.CharField(max_length=2000, widget=forms.TextInput({"autocomplete": "off"}))
+
+    class Meta:
+        model = Channel
+        fields = ["name", "kind", "address", "direct"]
+
+    def prepare(self) -> None:
+        super().prepare()
+        address = self.fields["address"]
+        self.fields["kind"].disabled = bool(self.instance.pk) or not self.user.is_admin
+        address.help_text = "An e-mail address, or the URL. Only an administrator can set a URL."
+        if self.instance.kind != "email":
+            self.initial["address"], address.required, address.disabled = "", False, not self.user.is_admin
+            address.help_text = "The URL is a secret and isn't shown again. Leave this empty to keep it."
+
+    def clean_address(self) -> str:
+        kind, address = self.cleaned_data.get("kind"), self.cleaned_data["address"]
+        if kind == "email":
+            validate_email(address)
+        elif kind and address:
+            try:
+                transports.check_url(kind, address)
+            except Refused as refusal:
+                raise forms.ValidationError(str(refusal)) from refusal
+        return address or self.instance.address
+
+
+class SubscriptionForm(OwnedForm):
+    class Meta:
+        model = Subscription
+        fields = ["name", "channel", "kinds"]
+
+    def prepare(self) -> None:
+        boxes = forms.CheckboxSelectMultiple
+        self.fields["channel"] = forms.ModelChoiceField(
+            queries.channels(self.user),
+            required=False,
+            label="Send to",
+            empty_label="E-mail (for a place, to every member)",
+        )
+        choices = [(kind.code, kind.label) for kind in kinds.subscribable()]
+        self.fields["kinds"] = forms.MultipleChoiceField(label="When", choices=choices, widget=boxes)
+        self.facets = hooks.gather("alerts", "FACETS")
+        for facet in self.facets:
+            self.fields[facet.name] = forms.MultipleChoiceField(
+                label=facet.label,
+                choices=facet.choices(),
+                initial=self.instance.filters.get(facet.name),
+                required=False,
+                widget=boxes,
+                help_text="Choose none for all.",
+            )
+        super().prepare()
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        self.instance.filters = {facet.name: data.get(facet.name, []) for facet in self.facets}
+        owner, channel = data.get("owner"), data.get("channel")
+        if channel and owner and channel.owner != owner:
+            self.add_error("channel", f"That channel belongs to {channel.owner}. Choose them under For.")
+        if isinstance(owner, User) and not channel and not owner.email:
+            self.add_error("channel", f"{owner} has no e-mail address. Add one to the account, or add a channel.")
+        return data

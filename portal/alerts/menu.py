@@ -1,0 +1,14 @@
+from portal.navigation import Entry
+
+ENTRIES = [
+    *(
+        entry
+        for group in ("account", "alerts")
+        for entry in (
+            Entry("Subscriptions", "subscriptions", group, "Which changes are sent, and to whom.", 60),
+            Entry("Channels", "channels", group, "Pagers, SMS, chat and webhooks.", 61),
+            Entry("Outbox", "outbox", group, "What was sent, and what failed.", 62),
+        )
+    ),
+    Entry("Health", "health", "alerts", "Whether the service is working.", 70),
+]

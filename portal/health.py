@@ -1,0 +1,43 @@
+"""Whether the service is working, for a monitor and for administrators."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import DatabaseError
+from django.db.models import Count, Min, Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from portal.accounts.access import Request, allow, is_admin, public
+from portal.alerts.models import Message
+from portal.clock.models import Pulse
+from portal.clock.sweep import STALLED_AFTER
+
+
+def _checks() -> dict[str, Any]:
+    try:
+        pulse = Pulse.objects.first()
+    except DatabaseError:
+        return {"ok": False, "database": "unreachable", "sweep": "unknown"}
+    sweeping = pulse is not None and timezone.now() - pulse.at < STALLED_AFTER
+    return {"ok": sweeping, "database": "ok", "sweep": "ok" if sweeping else "stalled"}
+
+
+@public
+def healthz(request: HttpRequest) -> HttpResponse:
+    checks = _checks()
+    return JsonResponse(checks, status=200 if checks["ok"] else 503)
+
+
+@allow(is_admin)
+def page(request: Request) -> HttpResponse:
+    waiting = Q(state=Message.State.WAITING)
+    outbox = Message.objects.filter(state__in=["waiting", "failed"]).aggregate(
+        waiting=Count("pk", filter=waiting),
+        failed=Count("pk", filter=~waiting),
+        oldest=Min("created_at", filter=waiting),
+    )
+    context: dict[str, Any] = {"checks": _checks(), "pulse": Pulse.objects.first(), "outbox": outbox}
+    context |= {"celery": bool(settings.REDIS_URL), "email": settings.EMAIL_HOST, "site_url": settings.SITE_URL}
+    return render(request, "portal/health.html", context)

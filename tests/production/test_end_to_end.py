@@ -1,0 +1,75 @@
+"""Production mode for real. These need PostgreSQL and Redis, so only `make test-services` collects them."""
+
+import json
+import os
+import secrets
+from contextlib import ExitStack
+from datetime import timedelta
+
+import psycopg
+import redis
+from django.utils import timezone
+
+from divert.models import Divert, DivertEvent
+from portal.alerts.models import Channel, Subscription
+from tests.helpers import LGH, events, person
+from tests.receivers import mail_server, webhook_receiver
+from tests.servers import COMMAND, Process, Server, run, scratch_database, wait_for
+
+
+def test_two_web_processes_a_worker_and_beat(transactional_db, token, database_url):
+    with ExitStack() as stack:
+        start = stack.enter_context
+        mailbox, cad, queue = (
+            start(mail_server()),
+            start(webhook_receiver()),
+            f"divertboard-test-{secrets.token_hex(4)}",
+        )
+        env = {"DATABASE_URL": database_url, "REDIS_URL": os.environ["TEST_REDIS_URL"], "DIVERTBOARD_QUEUE": queue}
+        env |= {"DIVERTBOARD_EMAIL_URL": mailbox.url, "DIVERTBOARD_ALERTS_ALLOW": "127.0.0.1"}
+        stack.callback(redis.from_url(env["REDIS_URL"]).delete, queue, f"_kombu.binding.{queue}")
+        channel = Channel.objects.create(user=person("crew"), kind="webhook", address=cad.url)
+        for by in (channel, None):
+            Subscription.objects.create(user=person("crew"), channel=by, kinds=["divert.started", "divert.expired"])
+        writer = start(start(Server(**env)).client(token("user")))
+        reader = start(start(Server(**env)).client())
+        assert reader.get("/healthz").status_code == 503
+        start(Process(COMMAND, "worker", **env))
+        start(Process(COMMAND, "beat", **env))
+        wait_for(lambda: reader.get("/healthz").is_success, 60)
+
+        streams = [events(start(reader.stream("GET", "/api/v1/board/stream/"))) for _ in range(60)]
+        assert {next(stream)[0] for stream in streams} == {"board"}
+        with psycopg.connect(database_url) as watcher:
+            count = watcher.execute("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()")
+            assert count.fetchone()[0] < 30
+        assert writer.post(f"/api/v1/hospitals/{LGH}/diverts/", json={"type": "ed"}).status_code == 201
+        assert {next(stream)[1]["slug"] for stream in streams} == {LGH}
+        wait_for(lambda: cad.calls and mailbox)
+        soon = timezone.now() + timedelta(seconds=1)
+        Divert.objects.update(expires_at=soon, ends_at=soon)
+        wait_for(lambda: len(cad.calls) == len(mailbox) == 2)
+        assert [call["type"] for call in cad.calls] == ["divert.started", "divert.expired"]
+        assert mailbox[1]["Subject"] == "Lancaster General Hospital is off ED divert"
+        assert DivertEvent.objects.get(kind="expired").at == soon
+
+
+def test_a_region_moves_from_sqlite_to_postgresql_whole(tmp_path):
+    sqlite = {"DIVERTBOARD_DATA": str(tmp_path), "DATABASE_URL": ""}
+    assert (
+        run("shell", "-c", "from portal import commands, demo; commands.migrate(); demo.prepare()", **sqlite).returncode
+        == 0
+    )
+    run("backup", tmp_path / "moving", **sqlite)
+    with scratch_database(os.environ["TEST_DATABASE_URL"]) as url:
+        postgres = sqlite | {"DATABASE_URL": url}
+        assert run("restore", tmp_path / "moving", **postgres).returncode == 0
+        left_out = [f"--exclude={name}" for name in ("live", "auth", "contenttypes", "accounts.AuditEntry")]
+        before, after = (run("dumpdata", "--format=jsonl", *left_out, **env).stdout for env in (sqlite, postgres))
+        assert before.count("divert.divert") > 1000
+        assert records(after) == records(before)
+        assert run("create_token", "admin", **postgres).returncode == 0
+
+
+def records(dump):
+    return sorted(json.dumps(json.loads(line), sort_keys=True) for line in dump.splitlines())
