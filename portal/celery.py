@@ -6,6 +6,7 @@ Redis carries only nudges. Deadlines and messages are rows, so nothing is lost w
 import os
 
 from celery import Celery
+from celery.signals import setup_logging
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
@@ -19,11 +20,15 @@ app.conf.update(
     worker_pool="threads",
     worker_concurrency=64,
     worker_enable_remote_control=False,
-    worker_hijack_root_logger=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 5},
 )
+
+
+@setup_logging.connect
+def keep_djangos_logging(**options: object) -> None:
+    """Celery leaves logging alone when something receives this signal."""
 
 
 @app.task(name="sweep")

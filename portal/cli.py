@@ -16,6 +16,8 @@ def default_folder(name: str = "divertboard") -> Path:
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    if sys.argv[1:2] != ["makemigrations"]:
+        os.umask(0o077)  # The database holds secrets and patient reports.
     if sys.argv[1:2] == ["demo"] and not os.environ.get("DIVERTBOARD_DATA"):
         os.environ["DIVERTBOARD_DATA"] = str(default_folder("divertboard-demo"))
     if sys.argv[1:2] == ["demo"]:

@@ -61,7 +61,7 @@ def time_zone() -> str:
 def database(folder: Path) -> dict[str, Any]:
     url = text("DATABASE_URL")
     if url.startswith(("postgres://", "postgresql://")):
-        config: dict[str, Any] = environ.Env.db_url_config(url)
+        config = _parsed("DATABASE_URL", environ.Env.db_url_config)
         config["CONN_HEALTH_CHECKS"] = True
         config["OPTIONS"] = {
             "connect_timeout": 5,
@@ -101,4 +101,15 @@ def email() -> dict[str, Any]:
         return {"EMAIL_HOST": ""}
     if not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
         raise ImproperlyConfigured("DIVERTBOARD_EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
-    return {name: value for name, value in environ.Env.email_url_config(url).items() if value}
+    return {
+        name: value for name, value in _parsed("DIVERTBOARD_EMAIL_URL", environ.Env.email_url_config).items() if value
+    }
+
+
+def _parsed(name: str, parse: Any) -> dict[str, Any]:
+    try:
+        return dict(parse(text(name)))
+    except ValueError:
+        raise ImproperlyConfigured(
+            f"{name} isn't a valid URL. Percent-encode any # / @ or ? in its password."
+        ) from None

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from django import template
 from django.utils import timezone
+from django.utils.html import format_html
 
 register = template.Library()
 
@@ -38,8 +39,23 @@ def to_the_second(moment: datetime) -> str:
 @register.filter
 def left(deadline: datetime) -> str:
     """A countdown, as the page's script goes on to write it."""
-    minutes, seconds = divmod(max(0, math.ceil((deadline - timezone.now()).total_seconds())), 60)
-    return f"{length(timedelta(minutes=minutes))} left" if minutes >= 10 else f"{minutes}:{seconds:02} left"
+    return f"{_running(deadline - timezone.now())} left"
+
+
+@register.filter
+def since(moment: datetime) -> str:
+    return _running(timezone.now() - moment)
+
+
+def _running(span: timedelta) -> str:
+    minutes, seconds = divmod(max(0, math.ceil(span.total_seconds())), 60)
+    return length(timedelta(minutes=minutes)) if minutes >= 10 else f"{minutes}:{seconds:02}"
+
+
+@register.filter
+def shown_from(moment: datetime) -> str:
+    """The attributes of an element that the page's script reveals at that moment."""
+    return format_html('data-from="{}"{}', ms(moment), " hidden" if timezone.now() < moment else "")
 
 
 @register.filter
@@ -47,7 +63,7 @@ def ago(moment: datetime) -> str:
     return f"{length(timedelta(minutes=(timezone.now() - moment).total_seconds() // 60))} ago"
 
 
-@register.filter
+@register.filter(name="duration")
 def length(span: timedelta) -> str:
     hours, minutes = divmod(round(span.total_seconds() / 60), 60)
     if not hours:

@@ -21,7 +21,8 @@ def _checks() -> dict[str, Any]:
     except DatabaseError:
         return {"ok": False, "database": "unreachable", "sweep": "unknown"}
     sweeping = pulse is not None and timezone.now() - pulse.at < STALLED_AFTER
-    return {"ok": sweeping, "database": "ok", "sweep": "ok" if sweeping else "stalled"}
+    failing = Message.objects.filter(state=Message.State.WAITING).exclude(error="").count()
+    return {"ok": sweeping, "database": "ok", "sweep": "ok" if sweeping else "stalled", "alerts_failing": failing}
 
 
 @public
@@ -32,10 +33,10 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @allow(is_admin)
 def page(request: Request) -> HttpResponse:
-    waiting = Q(state=Message.State.WAITING)
+    waiting, failing = Q(state=Message.State.WAITING), ~Q(error="")
     outbox = Message.objects.filter(state__in=["waiting", "failed"]).aggregate(
-        waiting=Count("pk", filter=waiting),
-        failed=Count("pk", filter=~waiting),
+        waiting=Count("pk", filter=~failing),
+        failed=Count("pk", filter=failing),
         oldest=Min("created_at", filter=waiting),
     )
     context: dict[str, Any] = {"checks": _checks(), "pulse": Pulse.objects.first(), "outbox": outbox}

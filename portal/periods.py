@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -43,6 +44,9 @@ class Period:
     @property
     def ends_at(self) -> datetime:
         return midnight(self.end + DAY)
+
+    def holds(self, field: str) -> Q:
+        return Q(**{f"{field}__gte": self.starts_at, f"{field}__lt": self.ends_at})
 
     @property
     def previous(self) -> "Period":

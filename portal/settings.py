@@ -45,6 +45,9 @@ OUR_APPS = [
     "portal.tables",
     "portal.alerts",
     "divert",
+    "dispatch.units",
+    "dispatch.patching",
+    "dispatch",
 ]
 INSTALLED_APPS = [
     *OUR_APPS,
@@ -140,13 +143,17 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Choices stay with their fields, whose names would otherwise collide.
+    "POSTPROCESSING_HOOKS": [],
 }
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "filters": {"repeats": {"()": "portal.repeats.SkipRepeats"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},

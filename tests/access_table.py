@@ -1,10 +1,12 @@
 """Who may open each URL. "rival" manages another hospital, another center and another agency."""
 
+from dispatch.patching.services.trips import record_decision
 from divert.models import Area, Display, DivertType
 from portal.accounts.models import Token
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
 from portal.region.models import Agency, Center, County, Division
+from tests.dispatch.helpers import request, unit
 from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person
 
@@ -12,14 +14,23 @@ ADMIN = {"admin"}
 HOSPITAL = {"user", "manager", "admin"}
 CENTER = {"dispatcher", "supervisor", "admin"}
 SUPERVISORS = {"supervisor", "admin"}
+AGENCY = {"crew", "officer", "admin"}
+EMS = CENTER | AGENCY
+EMS_MANAGERS = {"supervisor", "officer", "admin"}
 REPORTERS = {"manager", "rival", "admin"}
 MANAGERS = {"manager", "supervisor", "officer", "rival", "admin"}
 SIGNED_IN = MANAGERS | {"user", "dispatcher", "crew"}
 ROLES = EVERYONE = SIGNED_IN | {"outsider"}
 
 
-def catalog(name, record, roles=ADMIN, owners=ADMIN):
-    return {name: [roles], f"{name}-add": [roles], f"{name}-edit": [owners, record], f"{name}-delete": [owners, record]}
+def catalog(name, record, roles=ADMIN, owners=ADMIN, keepers=None):
+    adders, deleters = (roles, owners) if keepers is None else (keepers, keepers)
+    return {
+        name: [roles],
+        f"{name}-add": [adders],
+        f"{name}-edit": [owners, record],
+        f"{name}-delete": [deleters, record],
+    }
 
 
 # For each URL's name: the roles that it admits, then its arguments.
@@ -35,8 +46,32 @@ TABLE = {
     **catalog("hospitals", "hospital"),
     **catalog("divisions", "division"),
     **catalog("counties", "county"),
-    **catalog("centers", "center"),
-    **catalog("agencies", "agency"),
+    **catalog("centers", "center", SUPERVISORS | {"rival"}, SUPERVISORS, keepers=ADMIN),
+    **catalog("agencies", "agency", {"officer", "rival", "admin"}, {"officer", "admin"}, keepers=ADMIN),
+    **catalog("center-setups", "center", SUPERVISORS | {"rival"}, SUPERVISORS, keepers=set()),
+    **catalog("radio-channels", "radio", SUPERVISORS | {"rival"}, SUPERVISORS),
+    **catalog("units", "unit", EMS_MANAGERS | {"rival"}, EMS_MANAGERS),
+    **catalog("stations", "station", EMS_MANAGERS | {"rival"}, EMS_MANAGERS),
+    "import-units": [EMS_MANAGERS | {"rival"}],
+    **{name: [EMS, "unit"] for name in ["unit-service", "api-unit-service"]},
+    **{name: [EVERYONE] for name in ["destination", "manifest", "offline-worker", "api-destinations"]},
+    **{name: [SIGNED_IN] for name in ["api-units", "api-trips", "api-decisions"]},
+    "api-patches": [{"get": SIGNED_IN, "post": EMS | {"rival"}}],
+    **{name: [EMS | {"rival"}] for name in ["request-patch", "record-decision"]},
+    "decision": [EMS, "decision"],
+    "patch": [CENTER, "patch"],
+    "api-patch": [CENTER, "patch", "assign"],
+    "trip": [EMS | HOSPITAL, "trip"],
+    "api-trip": [HOSPITAL, "trip", "acknowledge"],
+    "redirect": [EMS, "trip"],
+    "api-redirect": [EMS | HOSPITAL, "trip"],
+    "choose-inbound": [HOSPITAL | {"rival"}],
+    "inbound": [HOSPITAL, LGH],
+    "choose-console": [CENTER | {"rival"}],
+    "console": [CENTER, "lancaster"],
+    "choose-unit": [AGENCY | {"rival"}],
+    "crew": [AGENCY, "unit"],
+    **{f"{api}{name}-report": [MANAGERS] for api in ["", "api-"] for name in ["offload", "patch"]},
     **catalog("divert-types", "type"),
     **catalog("areas", "area"),
     # Lancaster's center is the backup.
@@ -70,7 +105,15 @@ TABLE = {
 def examples():
     other_agency = Agency.objects.create(name="Other EMS", slug="other-ems")
     member("rival", hospital("york-hospital"), Center.objects.get(slug="york"), other_agency, manager=True)
+    patch = request()
+    where = {"hospital": hospital(), "destination": hospital()}
     records = {
+        "unit": unit(),
+        "station": unit().station,
+        "radio": patch.center.radio_channels.first(),
+        "patch": patch,
+        "trip": patch.trip,
+        "decision": record_decision(actor=person("crew"), unit=unit(), physician="ED attending", **where),
         "user": person("user"),
         "token": Token.objects.create(user=person("user"), label="test", digest="0"),
         "hospital": hospital(),

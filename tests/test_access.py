@@ -42,7 +42,9 @@ def test_each_url_admits_only_its_roles(role, web, api):
         else:
             client = Client() if role == "outsider" else web(role)
         methods = ["get"] if name.startswith("admin:") else ["get", "post"]
-        answers = {let_in(client, method, url) for method in methods} - {None}
-        if answers != {role in allowed}:
-            wrong.append((name, answers))
+        answers = {method: let_in(client, method, url) for method in methods}
+        assert set(answers.values()) != {None}
+        for method, answer in answers.items():
+            if answer not in (None, role in (allowed[method] if isinstance(allowed, dict) else allowed)):
+                wrong.append((name, method, answer))
     assert wrong == []

@@ -1,7 +1,7 @@
 from django.db import migrations
 
 TYPES = [
-    ("ed", "ED", 120, "red", "The emergency department can't safely take more ambulance patients; trauma-center patients and direct admissions still come."),  # noqa: E501
+    ("ed", "ED", 120, "red", "The emergency department can't safely take more ambulance patients; trauma-center patients and direct admissions still come."),
     ("ct_neuro", "CT/Neuro", 480, "red", "No CT scan or neurological care for a stroke or a head injury."),
     ("trauma", "Trauma", 120, "blue", "This trauma center can't take another major trauma patient."),
     ("critical_care", "Critical Care", 480, "blue", "No critical care bed is free."),

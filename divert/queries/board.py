@@ -38,6 +38,11 @@ class Status:
         return max(divert.expires_at for divert in self.diverts)
 
     @property
+    def in_words(self) -> str:
+        diverts = ", ".join(f"{divert.type} divert" for divert in self.diverts)
+        return (diverts or "Open") + (" (overload: must accept)" if self.overload else "")
+
+    @property
     def was_diverting(self) -> bool:
         """For a past moment: whether crews were told of a divert. One entered late never reached them."""
         return any(not divert.source or (divert.source == "imported" and not divert.is_void) for divert in self.diverts)

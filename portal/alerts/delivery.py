@@ -89,8 +89,10 @@ def _try(message: Message) -> bool:
     except Exception as failure:
         known = isinstance(failure, transports.Undelivered)
         error = str(failure) if known else f"Sending broke with {type(failure).__name__}."
-        final = isinstance(failure, transports.Undeliverable) or timezone.now() - message.created_at > GIVE_UP_AFTER
+        final = isinstance(failure, transports.Undeliverable) or message.kind == "test"
+        final = final or timezone.now() - message.created_at > GIVE_UP_AFTER
         state = Message.State.FAILED if final else Message.State.WAITING
+        logger.warning("A message in lane %s wasn't delivered. The outbox has the cause.", message.lane)
     next_at = timezone.now() + (back_off(message.tries) if error else timedelta())
     with topics.atomic():
         mine = Message.objects.filter(pk=message.pk, claim=message.claim)

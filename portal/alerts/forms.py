@@ -7,7 +7,7 @@ from portal import hooks
 from portal.accounts.forms import place_choices
 from portal.accounts.models import User
 from portal.accounts.queries import managed_places
-from portal.alerts import kinds, queries, transports
+from portal.alerts import kinds, queries, services, transports
 from portal.alerts.models import Channel, Subscription
 from portal.errors import Refused
 from portal.region.catalog import RecordForm
@@ -94,6 +94,8 @@ class SubscriptionForm(OwnedForm):
         owner, channel = data.get("owner"), data.get("channel")
         if channel and owner and channel.owner != owner:
             self.add_error("channel", f"That channel belongs to {channel.owner}. Choose them under For.")
+        if isinstance(owner, Place) and not channel and not any(member.email for member in services.members([owner])):
+            self.add_error("channel", f"Nobody at {owner} has an e-mail address. Add one, or add a channel.")
         if isinstance(owner, User) and not channel and not owner.email:
             self.add_error("channel", f"{owner} has no e-mail address. Add one to the account, or add a channel.")
         return data

@@ -31,7 +31,7 @@ def queue(alert: Alert, receivers: Iterable[User | Channel]) -> list[Message]:
     return Message.objects.bulk_create(messages)
 
 
-def _members(places: list[Place], managers: bool = False) -> list[User]:
+def members(places: list[Place], managers: bool = False) -> list[User]:
     if not places:
         return []
     there = Q(*((f"memberships__{place.KIND}", place) for place in places), _connector=Q.OR)
@@ -43,13 +43,13 @@ def publish(alert: Alert) -> None:
     subscriptions = Subscription.objects.select_related("channel", "user", "hospital", "center", "agency")
     wanted = [subscription for subscription in subscriptions if subscription.wants(alert)]
     by_mail = [each for each in wanted if not each.channel]
-    people = [each.user for each in by_mail if each.user] + _members([each.place for each in by_mail if not each.user])
+    people = [each.user for each in by_mail if each.user] + members([each.place for each in by_mail if not each.user])
     queue(alert, [*(each.channel for each in wanted if each.channel), *(user for user in people if user.email)])
 
 
 def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
     """To a place's own people and channels, with no subscription."""
-    people = _members([place], managers)
+    people = members([place], managers)
     channels = Channel.objects.filter(Q(**{place.KIND: place}) | Q(user__in=people), direct=True)
     queue(alert, [*channels, *(user for user in people if user.email)])
 

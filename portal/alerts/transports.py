@@ -1,6 +1,7 @@
 """Sends one message. Nothing here uses the database, and no error repeats a channel's URL."""
 
 import json
+from smtplib import SMTPRecipientsRefused
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -35,7 +36,7 @@ def _apprise(url: str) -> Any:
 def check_url(kind: str, url: str) -> None:
     try:
         parts = urlsplit(url)
-        host = parts.hostname or ""
+        host, _ = parts.hostname or "", kind == "webhook" and parts.port
     except ValueError as error:
         raise Refused("That isn't a URL.", "address") from error
     if kind == "webhook" and (parts.scheme not in ("http", "https") or not host or " " in url):
@@ -59,6 +60,10 @@ def _mail(message: Message, address: str) -> None:
     headers = {"Message-ID": f"<{message.key}@{urlsplit(settings.SITE_URL).hostname}>"}
     try:
         EmailMessage(" ".join(message.title.split()), _text(message), to=[address], headers=headers).send()
+    except SMTPRecipientsRefused as error:
+        code, words = error.recipients.popitem()[1]
+        failure = Undeliverable if code >= 500 else Undelivered
+        raise failure(f"The mail server refused the address: {code} {words.decode(errors='replace')}") from error
     except OSError as error:
         raise Undelivered(f"The mail server didn't take it: {error}") from error
 

@@ -49,6 +49,8 @@ class Catalog:
     about: str = ""
     allowed: Check = is_admin
     records: Callable[[User], QuerySet[Any]] | None = None
+    # Who may add and delete, if not all who may edit.
+    keepers: Check | None = None
     search: str = "name"
     import_url: str = ""
     # Label and URL name of further pages for each record.
@@ -63,12 +65,16 @@ class Catalog:
 
     def urls(self) -> list[URLPattern]:
         guard, root = allow(self.allowed), f"manage/{self.name}/"
+        keep = allow(self.keepers or self.allowed)
         return [
             path(root, guard(self.index), name=self.name),
-            path(f"{root}add/", guard(self.edit), name=f"{self.name}-add"),
+            path(f"{root}add/", keep(self.edit), name=f"{self.name}-add"),
             path(f"{root}<int:pk>/", guard(self.edit), name=f"{self.name}-edit"),
-            path(f"{root}<int:pk>/delete/", guard(self.delete), name=f"{self.name}-delete"),
+            path(f"{root}<int:pk>/delete/", keep(self.delete), name=f"{self.name}-delete"),
         ]
+
+    def _keeps(self, user: User) -> bool:
+        return (self.keepers or self.allowed)(user)
 
     def _visible(self, user: User) -> QuerySet[Any]:
         if self.records:
@@ -93,7 +99,7 @@ class Catalog:
             "catalog": self,
             "title": capfirst(self.model._meta.verbose_name_plural),
             "noun": self.model._meta.verbose_name,
-            "add_url": reverse(f"{self.name}-add"),
+            "add_url": self._keeps(request.user) and reverse(f"{self.name}-add"),
             "page": page,
             "rows": rows,
             "search": search,
@@ -119,7 +125,7 @@ class Catalog:
             "back": reverse(self.name),
             "record": record,
             "extra": record and self.extra,
-            "delete_url": record and reverse(f"{self.name}-delete", args=[record.pk]),
+            "delete_url": record and self._keeps(request.user) and reverse(f"{self.name}-delete", args=[record.pk]),
         }
         return render(request, "portal/form.html", context)
 

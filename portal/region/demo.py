@@ -34,6 +34,7 @@ def load(now: datetime) -> None:
     Region(pk=1, name="South Central Pennsylvania", is_demo=True).save()
     divisions = {name: Division(name=name) for name in sorted({row[0] for row in HOSPITALS})}
     counties = {name: County(name=name, state="PA") for name in sorted({"Perry", *(row[1] for row in HOSPITALS)})}
+    counties["Perry"].latitude, counties["Perry"].longitude = 40.4, -77.27
     for record in [*divisions.values(), *counties.values()]:
         store(record)
     for number, (division, county, name, latitude, longitude) in enumerate(HOSPITALS):

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 
 from portal.region.catalog import RecordForm
@@ -9,7 +7,7 @@ from portal.region.models import Agency, Center, County, Division, Hospital, Reg
 class RegionForm(forms.ModelForm):
     class Meta:
         model = Region
-        fields = ["name", "idle_minutes", "admins_need_codes"]
+        fields = ["name", "idle_minutes", "admins_need_codes", "offload_minutes", "retention_days"]
 
 
 class DivisionForm(RecordForm):
@@ -21,7 +19,8 @@ class DivisionForm(RecordForm):
 class CountyForm(RecordForm):
     class Meta:
         model = County
-        fields = ["name", "state"]
+        fields = ["name", "state", "latitude", "longitude"]
+        help_texts = {"longitude": "Optional. Without them, distances are from the middle of its hospitals."}
 
     def clean_state(self) -> str:
         return self.cleaned_data["state"].upper()
@@ -39,19 +38,15 @@ class HospitalForm(RecordForm):
             "trauma_center": "Only a trauma center can go on trauma divert.",
         }
 
-    def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        for given, other in (("latitude", "longitude"), ("longitude", "latitude")):
-            if data.get(given) is not None and data.get(other) is None and other not in self.errors:
-                self.add_error(other, "Give both latitude and longitude, or neither.")
-                break
-        return data
-
 
 class CenterForm(RecordForm):
     class Meta:
         model = Center
         fields = ["name", "county", "phone", "is_backup"]
+
+    def prepare(self) -> None:
+        # These decide whose patients and statuses the center can reach.
+        self.fields["is_backup"].disabled = self.fields["county"].disabled = not self.user.is_admin
 
 
 class AgencyForm(RecordForm):

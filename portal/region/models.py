@@ -1,5 +1,6 @@
 from typing import Any, ClassVar
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
@@ -15,6 +16,18 @@ class Region(models.Model):
         default=15,
         validators=[MinValueValidator(2), MaxValueValidator(720)],
         help_text="Terminals are shared, so an unused one goes back to the public board.",
+    )
+    offload_minutes = models.PositiveSmallIntegerField(
+        "offload standard (minutes)",
+        default=30,
+        validators=[MinValueValidator(1)],
+        help_text="From an ambulance's arrival to the transfer of care.",
+    )
+    retention_days = models.PositiveSmallIntegerField(
+        "erase patient details after (days)",
+        default=30,
+        validators=[MinValueValidator(1)],
+        help_text="The times stay. Shortening this erases older details at once, for good.",
     )
     admins_need_codes = models.BooleanField("administrators must use an authenticator app", default=False)
     is_demo = models.BooleanField(default=False, editable=False)
@@ -47,6 +60,26 @@ class Named(models.Model):
         return self.name
 
 
+def degrees(limit: int) -> dict[str, Any]:
+    return {"null": True, "blank": True, "validators": [MinValueValidator(-limit), MaxValueValidator(limit)]}
+
+
+class Located(models.Model):
+    latitude = models.FloatField(**degrees(90))
+    longitude = models.FloatField(**degrees(180))
+
+    class Meta:
+        abstract = True
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
+
+    def clean(self) -> None:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValidationError("Give both latitude and longitude, or neither.")
+
+
 class Division(Named):
     class Meta(Named.Meta):
         constraints = [
@@ -56,7 +89,7 @@ class Division(Named):
         ]
 
 
-class County(Named):
+class County(Named, Located):
     state = models.CharField(
         max_length=2,
         blank=True,
@@ -93,11 +126,7 @@ class Place(Named):
         return f"{self.KIND}/{self.pk}"
 
 
-def degrees(limit: int) -> dict[str, Any]:
-    return {"null": True, "blank": True, "validators": [MinValueValidator(-limit), MaxValueValidator(limit)]}
-
-
-class Hospital(Place):
+class Hospital(Place, Located):
     KIND = "hospital"
     TITLES = ("User", "Manager")
 
@@ -105,8 +134,7 @@ class Hospital(Place):
     trauma_center = models.BooleanField(default=False)
     medical_command = models.BooleanField("gives medical command", default=False)
     address = models.CharField(max_length=200, blank=True)
-    latitude = models.FloatField(**degrees(90))
-    longitude = models.FloatField(**degrees(180))
+
     is_active = models.BooleanField(
         "on the board",
         default=True,

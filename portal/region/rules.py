@@ -1,3 +1,4 @@
+import math
 import re
 import unicodedata
 from collections.abc import Container
@@ -23,3 +24,12 @@ def county_name(text: str) -> str:
     if name.isupper() or name.islower():
         name = re.sub(r"^Mc ?(\w)", lambda found: "Mc" + found[1].upper(), name.title()).replace("'S", "'s")
     return name
+
+
+def miles(here: tuple[float, float] | None, there: tuple[float, float] | None) -> float | None:
+    """In a straight line."""
+    if here is None or there is None:
+        return None
+    north, east, to_north, to_east = map(math.radians, (*here, *there))
+    across = math.cos(north) * math.cos(to_north) * math.sin((to_east - east) / 2) ** 2
+    return 2 * 3958.8 * math.asin(min(1, math.sqrt(math.sin((to_north - north) / 2) ** 2 + across)))

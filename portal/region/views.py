@@ -1,14 +1,23 @@
+from functools import partial
+
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from portal.accounts.access import Request, allow, is_admin
+from portal.accounts.access import Request, allow, is_admin, member_of, reach
+from portal.accounts.models import User
 from portal.region import forms, services
 from portal.region.catalog import Catalog
-from portal.region.models import Region
+from portal.region.models import Agency, Center, Place, Region
 
 PLACE_COLUMNS = [("County", "county"), ("Phone", "phone"), ("Slug", "slug")]
+
+
+def _managed(kind: type[Place], user: User) -> QuerySet[Place]:
+    return reach(user, kind, manager=True).select_related("county")
+
 
 CATALOGS = [
     Catalog(
@@ -23,8 +32,17 @@ CATALOGS = [
     ),
     Catalog("divisions", forms.DivisionForm, about="The board groups hospitals by division."),
     Catalog("counties", forms.CountyForm, [("State", "state"), ("Slug", "slug")]),
-    Catalog("centers", forms.CenterForm, PLACE_COLUMNS),
-    Catalog("agencies", forms.AgencyForm, PLACE_COLUMNS),
+    *(
+        Catalog(
+            name,
+            form,
+            PLACE_COLUMNS,
+            allowed=member_of(kind, manager=True),
+            records=partial(_managed, kind),
+            keepers=is_admin,
+        )
+        for name, form, kind in [("centers", forms.CenterForm, Center), ("agencies", forms.AgencyForm, Agency)]
+    ),
 ]
 
 

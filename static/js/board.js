@@ -19,7 +19,7 @@ function apply() {
 
 let saved;
 try { saved = localStorage.getItem(KEY); } catch { /* Storage is off. */ }
-if (!location.search && saved) location.replace(`/?${saved}`);
+if (location.pathname === "/" && !location.search && saved) location.replace(`/?${saved}`);
 // Opening a colleague's link doesn't overwrite what this browser remembers. "Show every hospital" does.
 addEventListener("click", (event) => event.target.matches(".filtered a[href^='/?']") && remember(event.target.search));
 

@@ -1,6 +1,6 @@
 // The server's time, and everything on a page that follows it.
 const zone = document.body.dataset.zone;
-let offset = Number(document.body.dataset.now) - Date.now();
+let offset = Number(document.body.dataset.now) - (document.body.dataset.savedAt ?? Date.now());
 
 export const now = () => Date.now() + offset;
 export const setClock = (serverTime) => { offset = serverTime - Date.now(); };

@@ -11,7 +11,7 @@ const regions = () => [...document.querySelectorAll("[data-live]")];
 let version = Number(page.version);
 let confirmedAt = Number(page.now); // When the page was last known to be right.
 let heardAt = Date.now();
-let troubleSince = null;
+let troubleSince = page.savedAt ? 0 : null;
 let connected = false, greeted = false;
 let wanted = null; // The version that a refetch must reach.
 let fetching = false, recent = [];
@@ -48,10 +48,12 @@ async function fetchPage() {
   return Number(fresh.version);
 }
 
-export async function refresh(atLeast = 0) {
+export function refresh(atLeast = 0) {
   wanted = Math.max(wanted ?? 0, atLeast);
-  if (fetching) return;
-  fetching = true;
+  return fetching ||= catchUp();
+}
+
+async function catchUp() {
   for (let tries = 0; wanted !== null; ) {
     const goal = wanted;
     wanted = null;
@@ -88,6 +90,8 @@ function hear(message) {
   }
   heardAt = Date.now();
   if (message.type === "heartbeat") setClock(Date.parse(message.now));
+  // A copy kept for use offline isn't the page at this address.
+  if (page.savedAt) return location.reload();
   if (message.type === "hello") {
     if (greeted || message.version !== version) refresh(message.version);
     greeted = true;

@@ -15,7 +15,10 @@ HTTPS = {"DIVERTBOARD_URL": "https://board.example.org"}
 
 def test_a_damaged_or_later_backup_is_refused(tmp_path):
     file, env = tmp_path / "region.backup", {"DATABASE_URL": "", "DIVERTBOARD_DATA": str(tmp_path)}
+    assert "is empty" in run("backup", file, **env).stderr
+    run("add_user", "admin", "--admin", DIVERTBOARD_PASSWORD="quiet-ward-7", **env)
     run("backup", file, **env)
+    assert {path.stat().st_mode & 0o077 for path in tmp_path.iterdir()} == {0}
     with closing(sqlite3.connect(file, isolation_level=None)) as later:
         later.execute("INSERT INTO django_migrations (app, name, applied) VALUES ('divert', '9999', '2099-01-01')")
     assert "later release" in run("restore", file, **env).stderr

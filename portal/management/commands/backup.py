@@ -3,9 +3,13 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.db import connection
 from django.utils import timezone
 
 from portal import backups, commands
+from portal.accounts.models import User
+from portal.errors import Refused
+from portal.region.models import Hospital
 
 
 def dated_file(folder: Path, name: str = "divertboard") -> Path:
@@ -22,6 +26,10 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, file: Path | None, **options: Any) -> None:
+        if not User.objects.exists() and not Hospital.objects.exists():
+            raise Refused(f"{connection.settings_dict['NAME']} is empty. Are DIVERTBOARD_DATA and DATABASE_URL set?")
+        if file and not file.parent.is_dir():
+            raise Refused(f"There is no folder {file.parent}.")
         if file is None or file.is_dir():
             file = dated_file(file or settings.DATA_FOLDER / "backups")
         backups.back_up(file)

@@ -1,0 +1,117 @@
+"""What the patching routes take and give."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from dispatch.patching.models import Decision, Patch, Trip
+from dispatch.patching.models.patches import KINDS
+from dispatch.patching.models.trips import REPORT
+from dispatch.patching.queries.trips import sees_patient
+from divert.queries import board
+
+
+def hospital_field(**options: Any) -> serializers.SlugRelatedField:
+    wrong: dict[str, Any] = {"does_not_exist": "There is no hospital “{value}” on the board."}
+    return serializers.SlugRelatedField("slug", queryset=board.hospitals(), error_messages=wrong, **options)
+
+
+def eta_field() -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=0, max_value=600, required=False, allow_null=True)
+
+
+class PatchRequest(serializers.ModelSerializer):
+    unit = serializers.CharField(max_length=40, help_text="Its radio name.")
+    center = serializers.CharField(required=False, help_text="The unit's center, if two have a unit of that name.")
+    outside = serializers.BooleanField(default=False, help_text="For a dispatcher: the unit isn't on any roster.")
+    hospital = hospital_field()
+    kind = serializers.ChoiceField(KINDS)
+    patient_class = serializers.ChoiceField(Trip.Class.choices)
+    command_hospital = hospital_field(required=False, help_text="If not the usual one for that destination.")
+    eta_minutes = eta_field()
+    request_id = serializers.CharField(max_length=64, required=False, help_text="Or an Idempotency-Key header.")
+
+    class Meta:
+        model = Trip
+        fields = ["unit", "center", "outside", "hospital", "kind", "command_hospital", "eta_minutes", "request_id"]
+        fields += ["incident_number", *REPORT]
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(sex := data.get("sex"), str):
+            data = data | {"sex": {"f": "female", "m": "male", "u": ""}.get(sex.lower(), sex.lower())}
+        return super().to_internal_value(data)
+
+
+class Guarded(serializers.ModelSerializer):
+    """The patient's details are left out unless you are of the crew's agency, the center or the hospital."""
+
+    def to_representation(self, instance: Trip | Patch) -> dict[str, Any]:
+        trip, patch = (instance.trip, instance) if isinstance(instance, Patch) else (instance, None)
+        hidden = [] if sees_patient(self.context["request"].user, trip, patch) else REPORT
+        return {name: value for name, value in super().to_representation(instance).items() if name not in hidden}
+
+
+class ShownTrip(Guarded):
+    unit = serializers.CharField(source="unit_name")
+    hospital = serializers.CharField(source="hospital.slug")
+    center = serializers.CharField(source="center.slug")
+    complaint = serializers.CharField(required=False, allow_blank=True)
+
+    class Meta:
+        model = Trip
+        fields = ["id", "unit", "hospital", "center", "incident_number", "is_drill", "status_then", "started_at", "eta"]
+        fields += ["acknowledged_at", "arrived_at", "ended_at", "outcome", *REPORT]
+
+
+class ShownPatch(Guarded):
+    unit = serializers.CharField(source="trip.unit_name")
+    hospital = serializers.CharField(source="trip.hospital.slug", help_text="The destination.")
+    talks_to = serializers.CharField(source="hospital.slug", help_text="The hospital on the other end.")
+    center = serializers.CharField(source="center.slug")
+    channel = serializers.CharField(source="channel_name", allow_blank=True)
+    state = serializers.CharField(help_text="waiting, assigned, alerted, answered or cleared.")
+    eta = serializers.DateTimeField(source="trip.eta", allow_null=True)
+    ignored = serializers.ListField(child=serializers.CharField(), required=False, help_text="Unknown fields sent.")
+
+    class Meta:
+        model = Patch
+        fields = ["id", "trip", "unit", "hospital", "talks_to", "center", "kind", "state", "channel", "is_held", "eta"]
+        fields += ["alerts", "requested_at", "assigned_at", "alerted_at", "answered_at", "cleared_at", "ignored"]
+
+    def get_fields(self) -> dict[str, Any]:
+        report = {name: field for name, field in ShownTrip().get_fields().items() if name in REPORT}
+        for name, field in report.items():
+            field.source = f"trip.{name}"
+        return super().get_fields() | report
+
+
+class PatchAction(serializers.Serializer):
+    channel = serializers.CharField(required=False, max_length=50, help_text="For assign: not the next by the plan.")
+
+
+class Redirect(serializers.Serializer):
+    hospital = hospital_field()
+    eta_minutes = eta_field()
+
+
+class DivertDecision(serializers.ModelSerializer):
+    unit = serializers.CharField(max_length=40)
+    hospital = hospital_field(help_text="The one that the patient asked for.")
+    destination = hospital_field()
+
+    class Meta:
+        model = Decision
+        fields = ["id", "at", "unit", "hospital", "status_then", "physician", "destination", "against_advice"]
+        fields += ["incident_number"]
+        read_only_fields = ["at", "status_then"]
+
+
+class Destination(serializers.Serializer):
+    slug = serializers.CharField(source="status.hospital.slug")
+    name = serializers.CharField(source="status.hospital.name")
+    phone = serializers.CharField(source="status.hospital.phone", allow_blank=True)
+    miles = serializers.FloatField(allow_null=True, help_text="In a straight line.")
+    verdict = serializers.CharField(source="verdict.state", help_text="accepting, diverting, ask or unsuited.")
+    why = serializers.ListField(source="verdict.why", child=serializers.CharField())
+    call = serializers.CharField(source="call.slug", allow_null=True, help_text="Whose medical command to call.")
+    directions = serializers.URLField()

@@ -1,0 +1,114 @@
+import uuid
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from dispatch.patching.models import Decision, RadioChannel, Trip
+from dispatch.patching.models.patches import KINDS
+from dispatch.patching.models.trips import REPORT
+from dispatch.patching.rules.destinations import NEEDS
+from dispatch.units import queries as roster
+from dispatch.units.models import Unit
+from divert.queries import board
+from portal.accounts.access import reach
+from portal.accounts.models import User
+from portal.region.catalog import RecordForm
+from portal.region.models import Center, County
+
+
+class HospitalField(forms.ModelChoiceField):
+    def __init__(self, label: str, command: bool = False, **options: Any) -> None:
+        hospitals = board.hospitals().select_related("county")
+        options = {"label": label, "to_field_name": "slug", "empty_label": "Choose", **options}
+        super().__init__(hospitals.filter(medical_command=True) if command else hospitals, **options)
+
+    def label_from_instance(self, hospital: Any) -> str:
+        return f"{hospital} ({hospital.county})" if hospital.county else str(hospital)
+
+
+def eta_field() -> forms.IntegerField:
+    return forms.IntegerField(label="ETA (minutes)", min_value=0, max_value=600, required=False)
+
+
+class DestinationForm(forms.Form):
+    need = forms.ChoiceField(choices=NEEDS.items())
+    county = forms.ModelChoiceField(County.objects.all(), to_field_name="slug", required=False, empty_label="Choose")
+    latitude = forms.FloatField(min_value=-90, max_value=90, required=False, widget=forms.HiddenInput)
+    longitude = forms.FloatField(min_value=-180, max_value=180, required=False, widget=forms.HiddenInput)
+
+    def __init__(self, query: QueryDict) -> None:
+        super().__init__({"need": "general", **query.dict()})
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        here = data.pop("latitude", None), data.pop("longitude", None)
+        return data | {"here": None if None in here else here}
+
+
+class PatchForm(forms.ModelForm):
+    unit = forms.ModelChoiceField(Unit.objects.none(), empty_label="Choose")
+    outside_unit = forms.CharField(label="Or a unit that isn't listed", max_length=40, required=False)
+    hospital = HospitalField("Hospital")
+    kind = forms.ChoiceField(choices=KINDS, initial="notification")
+    command_hospital = HospitalField("Command from another hospital", command=True, required=False, empty_label="No")
+    eta_minutes = eta_field()
+    incident_number = forms.CharField(max_length=40, required=False)
+    request_id = forms.CharField(max_length=64, required=False, initial=uuid.uuid4, widget=forms.HiddenInput)
+
+    class Meta:
+        model = Trip
+        fields = REPORT
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        fields: dict[str, Any] = self.fields
+        fields["request_id"].show_hidden_initial = False
+        fields["age_unit"].choices = [("", "years"), *fields["age_unit"].choices[1:]]
+        fields["unit"].queryset = roster.units(user).filter(is_active=True)
+        if user.is_dispatcher or user.is_admin:
+            fields["unit"].required = False
+        else:
+            del fields["outside_unit"]
+
+    @property
+    def more(self) -> list[forms.BoundField]:
+        return [self[name] for name in [*REPORT[5:], "command_hospital", "incident_number"]]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if "unit" not in self.errors and not data.get("unit"):
+            if not data.get("outside_unit"):
+                self.add_error("unit", "Choose the unit, or type its name.")
+            elif len(listed := Unit.objects.filter(name__iexact=data["outside_unit"], is_active=True)) == 1:
+                data["unit"] = listed[0]
+        return data
+
+
+class RedirectForm(forms.Form):
+    hospital = HospitalField("New destination")
+    eta_minutes = eta_field()
+
+
+class DecisionForm(forms.ModelForm):
+    hospital = HospitalField("Hospital that the patient asked for")
+    destination = HospitalField("Final destination")
+
+    class Meta:
+        model = Decision
+        fields = ["unit", "hospital", "physician", "destination", "against_advice", "incident_number"]
+        help_texts = {"against_advice": "The patient insisted on the diverting hospital."}
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["unit"] = forms.ModelChoiceField(roster.units(user).filter(is_active=True), empty_label="Choose")
+
+
+class RadioChannelForm(RecordForm):
+    class Meta:
+        model = RadioChannel
+        fields = ["name", "center", "use", "position", "note", "kind", "hospital", "priority", "skip_for_medevac"]
+
+    def prepare(self) -> None:
+        self.offer("center", reach(self.user, Center, manager=True))
+        self.fields["center"].disabled = bool(self.instance.pk)

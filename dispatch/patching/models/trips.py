@@ -1,0 +1,146 @@
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+
+from dispatch.units.models import Unit
+from portal.logs import LogEntry
+from portal.region.models import Agency, Center, Hospital
+
+ANSWER_WITHIN = timedelta(minutes=1)
+
+
+def measured(label: str, most: int, least: int = 0) -> Any:
+    """Zero is a value; only None is a blank."""
+    limits = [MinValueValidator(least), MaxValueValidator(most)]
+    return models.PositiveSmallIntegerField(label, null=True, blank=True, validators=limits)
+
+
+class PatientReport(models.Model):
+    """Everything about the patient, which is all erased after the retention period. There is no name."""
+
+    class Class(models.IntegerChoices):
+        LIFE_THREATENING = 1, "Life-threatening"
+        SERIOUS = 2, "Serious but stable"
+        MINOR = 3, "Minor"
+        PROBABLE_DEATH = 4, "Probable death"
+
+    patient_class = models.PositiveSmallIntegerField(choices=Class, null=True)
+    complaint = models.CharField("chief complaint", max_length=200)
+    age = measured("age", 130)
+    age_unit = models.CharField("in", max_length=6, blank=True, choices=[("months", "months"), ("days", "days")])
+    sex = models.CharField(
+        max_length=7, blank=True, choices=[(sex, sex.title()) for sex in ("female", "male", "other")]
+    )
+    pulse = measured("pulse", 350)
+    blood_pressure = models.CharField(max_length=15, blank=True)
+    respirations = measured("respirations", 120)
+    spo2 = measured("SpO₂", 100)
+    gcs = measured("GCS", 15, 3)
+    history = models.CharField(max_length=500, blank=True)
+    medications = models.CharField(max_length=500, blank=True)
+    allergies = models.CharField(max_length=500, blank=True)
+    findings = models.CharField(max_length=500, blank=True)
+    ecg = models.CharField("ECG", max_length=500, blank=True)
+    treatment = models.CharField(max_length=500, blank=True)
+    patient_count = measured("number of patients", 99, 1)
+    entry_criteria = models.CharField("trauma entry criteria", max_length=500, blank=True)
+    trauma_bands = models.CharField("trauma band numbers", max_length=100, blank=True)
+    transport_mode = models.CharField(max_length=6, blank=True, choices=[("ground", "Ground"), ("air", "Air")])
+
+    class Meta:
+        abstract = True
+
+    @property
+    def headline(self) -> str:
+        age = "" if self.age is None else f"{self.age} {self.age_unit or 'years'}"
+        return ", ".join(filter(None, [age, self.sex, self.complaint]))
+
+    @property
+    def details(self) -> list[tuple[Any, Any]]:
+        values = [(field.verbose_name, getattr(self, field.name)) for field in PatientReport._meta.fields[5:]]
+        return [(label, value) for label, value in values if value not in (None, "")]
+
+
+REPORT = [field.name for field in PatientReport._meta.fields]
+
+
+class Trip(PatientReport):
+    """One unit taking a patient to one hospital. A redirect ends it and begins another."""
+
+    class Outcome(models.TextChoices):
+        OPEN = "", "Open"
+        TRANSFERRED = "transferred", "Care transferred"
+        REDIRECTED = "redirected", "Going elsewhere"
+        CANCELLED = "cancelled", "Not coming"
+        UNFINISHED = "unfinished", "Never finished"
+
+    # The unit is empty when it is from outside the roster.
+    unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="trips")
+    unit_name = models.CharField(max_length=40)
+    agency = models.ForeignKey(Agency, models.PROTECT, null=True)
+    center = models.ForeignKey(Center, models.PROTECT)
+    hospital = models.ForeignKey(Hospital, models.PROTECT)
+    incident_number = models.CharField(max_length=40, blank=True, db_index=True)
+    is_drill = models.BooleanField(default=False)
+    # The hospital's status, in words, when the crew set out for it.
+    status_then = models.CharField(max_length=200)
+    started_at = models.DateTimeField(db_index=True)
+    eta = models.DateTimeField(null=True)
+    acknowledged_at = models.DateTimeField(null=True)
+    arrived_at = models.DateTimeField(null=True, db_index=True)
+    ended_at = models.DateTimeField(null=True)
+    outcome = models.CharField(max_length=12, choices=Outcome, default=Outcome.OPEN, blank=True)
+    # A hospital goes on seeing that a patient isn't coming until someone there has noted it.
+    unnoted = models.BooleanField(default=False)
+    is_erased = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["hospital"], condition=Q(outcome=""), name="open_trips"),
+            models.Index(fields=["hospital"], condition=Q(unnoted=True), name="unnoted_trips"),
+            models.Index(fields=["started_at"], condition=Q(is_erased=False), name="unerased_trips"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.unit_name} to {self.hospital}"
+
+    @property
+    def unanswered_from(self) -> datetime | None:
+        return None if self.acknowledged_at or self.arrived_at else self.started_at + ANSWER_WITHIN
+
+
+class TripEvent(LogEntry):
+    """What was done about a trip or its patches. It holds nothing about the patient."""
+
+    trip = models.ForeignKey(Trip, models.PROTECT, related_name="events")
+    text = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Decision(LogEntry):
+    """What was decided when a patient asked for a hospital that was diverting."""
+
+    unit = models.ForeignKey(Unit, models.PROTECT)
+    agency = models.ForeignKey(Agency, models.PROTECT, null=True)
+    center = models.ForeignKey(Center, models.PROTECT)
+    incident_number = models.CharField("incident number (optional)", max_length=40, blank=True)
+    # The hospital that was asked for.
+    hospital = models.ForeignKey(Hospital, models.PROTECT, verbose_name="hospital that the patient asked for")
+    status_then = models.CharField(max_length=200)
+    physician = models.CharField("physician consulted", max_length=150)
+    destination = models.ForeignKey(Hospital, models.PROTECT, related_name="+", verbose_name="final destination")
+    against_advice = models.BooleanField("against medical advice", default=False)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Divert decision {self.pk}"

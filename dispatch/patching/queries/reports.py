@@ -1,0 +1,99 @@
+from collections import defaultdict
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Count, F, Q
+from django.utils import timezone
+
+from dispatch.patching.models import Decision, Patch, Trip
+from dispatch.units.queries import involving
+from portal.accounts.access import manages_something
+from portal.accounts.models import User
+from portal.periods import Period
+from portal.region.models import Agency, Center, Hospital, Region
+from portal.tables.report import Table, TableReport, spread
+
+
+def offload(user: User, period: Period) -> list[Table]:
+    standard = timedelta(minutes=Region.current().offload_minutes)
+    own = involving(user, Hospital, Center, Agency, manager=True)
+    arrivals = Trip.objects.filter(
+        own, period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"]
+    )
+    groups: defaultdict[tuple[str, str, int], list[Any]] = defaultdict(list)
+    for pk, name, arrived_at, ended_at, outcome in arrivals.values_list(
+        "hospital", "hospital__name", "arrived_at", "ended_at", "outcome"
+    ):
+        wait = ended_at - arrived_at if outcome == "transferred" and ended_at and arrived_at else None
+        for month in (f"{timezone.localtime(arrived_at):%Y-%m}", "All"):
+            groups[name, month, pk].append(wait)
+    rows = []
+    for (name, month, _), found in sorted(groups.items(), key=lambda pair: (pair[0][0], pair[0][2], pair[0][1])):
+        waits = [wait for wait in found if wait is not None]
+        within = round(100 * sum(wait <= standard for wait in waits) / len(waits), 1) if waits else None
+        rows.append([name, month, len(waits), *spread(waits), within, len(found) - len(waits)])
+    header = [
+        "Hospital",
+        "Month",
+        "Offloads",
+        "Median (min)",
+        "90th percentile (min)",
+        "% within standard",
+        "Not marked",
+    ]
+    return [Table("Offload times", header, rows, words=2)]
+
+
+def patches(user: User, period: Period) -> list[Table]:
+    own = involving(user, Hospital, Center, manager=True) | involving(user, Agency, manager=True, through="trip__")
+    groups: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
+    found = Patch.objects.filter(own, period.holds("requested_at"), trip__is_drill=False).order_by()
+    for center, hospital, *rest in found.values_list(
+        "center__name", "hospital__name", "kind", "alerts", "requested_at", "assigned_at"
+    ):
+        groups[center, hospital].append(rest)
+    rows = [
+        [
+            *key,
+            len(own_patches),
+            sum(kind == "command" for kind, *_ in own_patches),
+            sum(alerts > 1 for _, alerts, *_ in own_patches),
+            *spread([assigned - requested for _, _, requested, assigned in own_patches if assigned]),
+        ]
+        for key, own_patches in sorted(groups.items())
+    ]
+    header = [
+        "Center",
+        "Hospital",
+        "Patches",
+        "For command",
+        "Re-alerted",
+        "Median wait (min)",
+        "90th percentile (min)",
+    ]
+    decided = Decision.objects.filter(involving(user, Hospital, Center, Agency, manager=True), period.holds("at"))
+    counts = (
+        decided.order_by("hospital__name")
+        .values_list("hospital__name")
+        .annotate(
+            all=Count("pk"),
+            elsewhere=Count("pk", filter=~Q(destination=F("hospital"))),
+            against=Count("pk", filter=Q(against_advice=True)),
+        )
+    )
+    decisions = ["Hospital asked for", "Decisions", "Went elsewhere", "Against advice"]
+    return [
+        Table("Patches", header, rows, words=2),
+        Table("Divert decisions", decisions, [list(row) for row in counts]),
+    ]
+
+
+OFFLOAD = TableReport(
+    "Offload",
+    "From an ambulance's arrival to the transfer of care, by the month of arrival, against the region's standard.",
+    manages_something,
+    offload,
+)
+PATCHES = TableReport(
+    "Patches", "A wait runs from the request until a channel is assigned.", manages_something, patches
+)

@@ -1,0 +1,35 @@
+from django.urls import path
+
+from dispatch.patching.api import views as routes
+from dispatch.patching.queries.reports import OFFLOAD, PATCHES
+from dispatch.patching.views import destination, trips
+from portal.choosing import choose
+from portal.region.models import Hospital
+
+pages = [
+    path("destination/", destination.check, name="destination"),
+    path("destination/app.json", destination.manifest, name="manifest"),
+    path("destination/worker.js", destination.worker, name="offline-worker"),
+    path("patches/new/", trips.request_patch, name="request-patch"),
+    path("patches/<int:pk>/", trips.act_on_patch, name="patch"),
+    path("trips/<int:pk>/", trips.act_on_trip, name="trip"),
+    path("trips/<int:pk>/redirect/", trips.redirect_trip, name="redirect"),
+    path("inbound/", choose(Hospital, "inbound", "Inbound: choose a hospital"), name="choose-inbound"),
+    path("inbound/<slug:slug>/", trips.inbound, name="inbound"),
+    path("decisions/", trips.record_decision, name="record-decision"),
+    path("decisions/<int:pk>/", trips.decision, name="decision"),
+    path("reports/offload/", OFFLOAD.page(), name="offload-report"),
+    path("reports/patches/", PATCHES.page(), name="patch-report"),
+    *trips.CHANNELS.urls(),
+]
+api = [
+    path("destinations/", routes.DestinationsView.as_view(), name="api-destinations"),
+    path("patches/", routes.PatchesView.as_view(), name="api-patches"),
+    path("patches/<int:pk>/<slug:action>/", routes.PatchActionView.as_view(), name="api-patch"),
+    path("trips/", routes.TripsView.as_view(), name="api-trips"),
+    path("trips/<int:pk>/redirect/", routes.RedirectView.as_view(), name="api-redirect"),
+    path("trips/<int:pk>/<slug:action>/", routes.TripActionView.as_view(), name="api-trip"),
+    path("decisions/", routes.DecisionsView.as_view(), name="api-decisions"),
+    path("reports/offload/", OFFLOAD.api(), name="api-offload-report"),
+    path("reports/patches/", PATCHES.api(), name="api-patch-report"),
+]

@@ -1,0 +1,44 @@
+"""The public destination check, and what makes it installable."""
+
+from datetime import timedelta
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.templatetags.static import static
+from django.urls import reverse
+from django.utils import timezone
+
+from dispatch.patching.forms import DestinationForm
+from dispatch.patching.queries.destinations import destinations
+from dispatch.units.queries import in_ems
+from divert.queries import board
+from portal.accounts.access import public
+from portal.live.events import shared_until
+
+
+@public
+def check(request: HttpRequest) -> HttpResponse:
+    form, now = DestinationForm(request.GET), timezone.now()
+    found = destinations(**form.cleaned_data, now=now) if form.is_valid() else []
+    context = {"form": form, "found": found, "may_patch": request.user.is_authenticated and in_ems(request.user)}
+    response = render(request, "patching/destination.html", context)
+    shared_until(response, board.next_change([each.status for each in found], now, now + timedelta(seconds=5)))
+    return response
+
+
+@public
+def manifest(request: HttpRequest) -> HttpResponse:
+    icons = [{"src": static(f"icon-{size}.png"), "sizes": f"{size}x{size}", "type": "image/png"} for size in (192, 512)]
+    app = {
+        "name": "Divertboard destination check",
+        "short_name": "Divertboard",
+        "display": "standalone",
+        "icons": icons,
+    }
+    return JsonResponse(app | {"start_url": reverse("destination"), "scope": "/", "theme_color": "#12233f"})
+
+
+@public
+def worker(request: HttpRequest) -> HttpResponse:
+    """A service worker controls only pages under its own address, so it can't be served as a static file."""
+    return HttpResponse(f'importScripts("{static("js/offline.js")}");', content_type="text/javascript")

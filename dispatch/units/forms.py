@@ -1,0 +1,71 @@
+from typing import Any
+
+from django import forms
+
+from dispatch.units import queries
+from dispatch.units.models import CenterSetup, Station, Unit
+from portal.accounts.access import may_act_for
+from portal.region.catalog import RecordForm
+from portal.region.models import Hospital
+
+
+class RosterForm(RecordForm):
+    def clean(self) -> dict[str, Any]:
+        data = super().clean() or self.cleaned_data
+        places = [data.get("center"), data.get("agency")]
+        if all(places) and not any(place and may_act_for(self.user, place, manager=True) for place in places):
+            raise forms.ValidationError("Choose an agency or a center that you manage.")
+        if (station := data.get("station")) and [station.center, station.agency] != places:
+            self.add_error("station", f"That station is {station.agency}'s, dispatched by {station.center}.")
+        return data
+
+    def prepare(self) -> None:
+        for place in self.user.places(manager=True):
+            if not self.instance.pk:
+                self.initial[place.KIND] = place.pk
+
+
+class StationForm(RosterForm):
+    class Meta:
+        model = Station
+        fields = ["name", "agency", "center", "latitude", "longitude"]
+        help_texts = {"longitude": "Optional. Used to find the nearest unit when a run card runs out."}
+
+
+class UnitForm(RosterForm):
+    class Meta:
+        model = Unit
+        fields = ["name", "level", "apparatus", "agency", "center", "station", "is_active"]
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.offer("station", queries.stations(self.user))
+
+
+class SetupForm(RecordForm):
+    class Meta:
+        model = CenterSetup
+        fields = ["hail_on", "also_serves", "resource_hospital", "resource_counties", "resource_exceptions"]
+        widgets = dict.fromkeys(
+            ["also_serves", "resource_counties", "resource_exceptions"], forms.CheckboxSelectMultiple
+        )
+
+    def prepare(self) -> None:
+        # It decides whose patients the center can see.
+        self.fields["also_serves"].disabled = not self.user.is_admin
+        self.offer("resource_hospital", Hospital.objects.filter(medical_command=True, is_active=True))
+
+
+class ServiceForm(forms.Form):
+    in_service = forms.TypedChoiceField(
+        label="Status",
+        choices=[("yes", "In service"), ("no", "Out of service")],
+        coerce=lambda word: word == "yes",
+        widget=forms.RadioSelect,
+    )
+    reason = forms.CharField(max_length=200, required=False)
+    asked_by = forms.CharField(label="Who asked, if not you", max_length=150, required=False)
+    location = forms.CharField(max_length=200, required=False)
+    hours = forms.IntegerField(
+        label="Hours expected (empty: until further notice)", min_value=1, max_value=999, required=False
+    )

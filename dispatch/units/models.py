@@ -1,0 +1,121 @@
+from django.db import models
+from django.db.models.functions import Lower
+
+from portal.logs import LogEntry
+from portal.region.models import Agency, Center, County, Hospital, Located
+
+
+class CenterSetup(models.Model):
+    """How a center works. Its row is also the lock on the center's channels, logbook and casualties."""
+
+    center = models.OneToOneField(Center, models.CASCADE, primary_key=True, related_name="setup")
+    profile = models.CharField("SOP profile", max_length=50, default="ehsf")
+    also_serves = models.ManyToManyField(
+        County, blank=True, related_name="+", verbose_name="also patches for hospitals in"
+    )
+    hail_on = models.CharField("outside units hail on", max_length=50, blank=True)
+    resource_hospital = models.ForeignKey(
+        Hospital,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="If one hospital gives medical command for others. It and the receiving hospital back each other up.",
+    )
+    resource_counties = models.ManyToManyField(
+        County, blank=True, related_name="+", verbose_name="it gives command for destinations in"
+    )
+    resource_exceptions = models.ManyToManyField(Hospital, blank=True, related_name="+", verbose_name="except for")
+    # Switched from the console.
+    medevac_flying = models.BooleanField(default=False)
+    severe_weather = models.BooleanField(default=False)
+    air_priority = models.BooleanField(default=False)
+    # Set while a mass casualty incident limits patches.
+    command_only = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = "center setup"
+
+    def __str__(self) -> str:
+        return self.center.name
+
+    @classmethod
+    def of(cls, center: Center) -> "CenterSetup":
+        return getattr(center, "setup", None) or cls.objects.get_or_create(center=center)[0]
+
+    @classmethod
+    def locked(cls, center: Center) -> "CenterSetup":
+        return cls.objects.select_for_update(no_key=True).get_or_create(center=center)[0]
+
+
+class Station(Located):
+    name = models.CharField(max_length=100)
+    agency = models.ForeignKey(Agency, models.PROTECT)
+    center = models.ForeignKey(Center, models.PROTECT, verbose_name="dispatched by")
+    # When it last failed to crew a call, until it next answers one.
+    failed_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = [Lower("name")]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"), "center", name="station_name", violation_error_message="That station already exists."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Level(models.TextChoices):
+    ALS = "ALS", "ALS"
+    BLS = "BLS", "BLS"
+    MICU = "MICU", "MICU (ALS or BLS)"
+    QRS = "QRS", "QRS"
+    FIRE = "FIRE", "Fire"
+
+
+class Unit(models.Model):
+    name = models.CharField("radio name", max_length=40)
+    center = models.ForeignKey(Center, models.PROTECT, verbose_name="dispatched by")
+    # Empty for a unit that a CAD named and nobody has yet placed.
+    agency = models.ForeignKey(Agency, models.PROTECT, null=True)
+    station = models.ForeignKey(Station, models.PROTECT, null=True, blank=True)
+    level = models.CharField("type", max_length=5, choices=Level, default=Level.BLS)
+    apparatus = models.CharField(
+        max_length=30, blank=True, help_text="For fire units: engine, truck, hazmat and so on."
+    )
+    is_active = models.BooleanField("on the roster", default=True)
+    in_service = models.BooleanField(default=True, editable=False)
+    service = models.ForeignKey("ServiceChange", models.PROTECT, null=True, editable=False, related_name="+")
+
+    class Meta:
+        ordering = [Lower("name"), "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"),
+                "center",
+                name="unit_name",
+                violation_error_message="That center has a unit of that name.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ServiceChange(LogEntry):
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="service_changes")
+    in_service = models.BooleanField()
+    code = models.CharField(max_length=10, blank=True)
+    reason = models.CharField(max_length=200, blank=True)
+    asked_by = models.CharField(max_length=150)
+    location = models.CharField(max_length=200, blank=True)
+    # Only a forecast: a unit comes back when someone says so. Empty is until further notice.
+    until = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.code, self.reason, self.location and f"at {self.location}"]))

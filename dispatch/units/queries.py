@@ -1,0 +1,49 @@
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from dispatch.units.models import Station, Unit
+from portal.accounts.access import may_act_for
+from portal.accounts.models import User
+from portal.errors import Refused
+from portal.region.models import Agency, Center
+
+
+def involving(user: User, *kinds: Any, manager: bool = False, through: str = "") -> Q:
+    """For rows that name places of these kinds: those that name one of this person's."""
+    if user.is_admin:
+        return Q()
+    return Q(*((f"{through}{kind.KIND}__in", user.places(kind, manager=manager)) for kind in kinds), _connector=Q.OR)
+
+
+def in_ems(user: User) -> bool:
+    return user.is_admin or bool(user.places(Center) or user.places(Agency))
+
+
+def manages_ems(user: User) -> bool:
+    return user.is_admin or bool(user.places(Center, manager=True) or user.places(Agency, manager=True))
+
+
+def units(user: User, *, manager: bool = False) -> QuerySet[Unit]:
+    found = Unit.objects.filter(involving(user, Center, Agency, manager=manager))
+    return found.select_related("center", "agency", "station", "service")
+
+
+def stations(user: User) -> QuerySet[Station]:
+    return Station.objects.filter(involving(user, Center, Agency, manager=True)).select_related("center", "agency")
+
+
+def works_with(user: User, unit: Unit, *, manager: bool = False) -> bool:
+    return any(place and may_act_for(user, place, manager=manager) for place in (unit.center, unit.agency))
+
+
+def named(user: User, name: str, center: str = "") -> Unit:
+    """One of the person's own units first. A dispatcher also hears from other centers' units."""
+    candidates = Unit.objects.filter(name__iexact=name.strip(), is_active=True).select_related("center", "agency")
+    found = [unit for unit in candidates if center in ("", unit.center.slug)]
+    found = [unit for unit in found if works_with(user, unit)] or (found if user.is_dispatcher else [])
+    if len(found) > 1:
+        raise Refused(f"Several centers have a unit “{name}”. Give its center too.", "unit")
+    if not found:
+        raise Refused(f"There is no unit “{name}” on your roster.", "unit")
+    return found[0]

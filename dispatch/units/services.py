@@ -1,0 +1,45 @@
+from datetime import timedelta
+
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from dispatch import live
+from dispatch.units import queries
+from dispatch.units.models import ServiceChange, Station, Unit
+from portal.accounts.models import User
+from portal.errors import Refused
+from portal.live import topics
+
+
+@topics.atomic()
+def set_service(
+    *,
+    actor: User,
+    unit: Unit,
+    in_service: bool = True,
+    code: str = "",
+    reason: str = "",
+    asked_by: str = "",
+    location: str = "",
+    hours: int | None = None,
+) -> ServiceChange:
+    if not queries.works_with(actor, unit):
+        raise PermissionDenied(f"Only {unit}'s agency or center can change its service status.")
+    if not in_service and not reason:
+        raise Refused("Give the reason.", "reason")
+    unit.service = ServiceChange.objects.create(
+        actor=actor,
+        unit=unit,
+        in_service=in_service,
+        code=code,
+        reason=reason,
+        asked_by=asked_by or str(actor),
+        location=location,
+        until=timezone.now() + timedelta(hours=hours) if hours else None,
+    )
+    unit.in_service = in_service
+    unit.save(update_fields=["in_service", "service"])
+    if in_service:
+        Station.objects.filter(pk=unit.station_id or 0).update(failed_at=None)
+    live.show(unit.center, unit.agency)
+    return unit.service

@@ -1,0 +1,39 @@
+"""A crew's own page."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from dispatch.patching.queries import trips
+from dispatch.units import queries as roster
+from dispatch.units.models import CenterSetup
+from portal.accounts.access import Request, allow, member_of
+from portal.region.models import Agency
+
+crews = allow(member_of(Agency))
+
+
+@crews
+def choose_unit(request: Request) -> HttpResponse:
+    units = list(roster.units(request.user).filter(is_active=True))
+    chosen = [unit for unit in units if len(units) == 1 or unit.pk == request.session.get("unit")]
+    if chosen and "change" not in request.GET:
+        return redirect("crew", chosen[0].pk)
+    links = [(f"{unit} ({unit.level})", reverse("crew", args=[unit.pk])) for unit in units]
+    empty = "Your agency has no units yet. Its officer adds them under Manage."
+    return render(request, "portal/choose.html", {"title": "Which unit are you on?", "links": links, "empty": empty})
+
+
+@crews
+def page(request: Request, pk: int) -> HttpResponse:
+    user = request.user
+    unit = get_object_or_404(roster.units(user), pk=pk)
+    if request.session.get("unit") != pk:
+        request.session["unit"] = pk
+    context = {
+        "unit": unit,
+        "setup": CenterSetup.of(unit.center),
+        "trips": trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now()),
+    }
+    return render(request, "dispatch/crew.html", context)

@@ -1,0 +1,26 @@
+"""The page that asks which of a person's places they mean, and skips itself if there is one."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from portal.accounts.access import P, Request, View, allow, member_of, reach, require
+from portal.region.models import Place
+
+
+def choose(kind: type[Place], url_name: str, title: str) -> View:
+    @allow(member_of(kind))
+    def view(request: Request) -> HttpResponse:
+        links = [(place, reverse(url_name, args=[place.slug])) for place in reach(request.user, kind)]
+        if len(links) == 1:
+            return redirect(links[0][1])
+        empty = f"There are no {kind._meta.verbose_name_plural} yet. An administrator adds them under Manage."
+        return render(request, "portal/choose.html", {"title": title, "links": links, "empty": empty})
+
+    return view
+
+
+def own(request: Request, kind: type[P], slug: str, *, manager: bool = False) -> P:
+    place = get_object_or_404(kind, slug=slug)
+    require(request.user, place, manager=manager)
+    return place

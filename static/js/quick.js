@@ -1,0 +1,76 @@
+// Inside data-quick, forms are sent without leaving the page, and buttons with data-key answer to one key.
+import { refresh } from "./live.js";
+
+const messages = document.getElementById("messages");
+let sending = Promise.resolve(), selectedId;
+
+function warn(text) {
+  const notice = Object.assign(document.createElement("p"), { className: "notice error", role: "alert", textContent: text });
+  messages.replaceChildren(notice);
+}
+
+async function send(form, body) {
+  try {
+    const reply = await fetch(form.getAttribute("action"), { method: "POST", body, signal: AbortSignal.timeout(15_000) });
+    const page = new DOMParser().parseFromString(await reply.text(), "text/html");
+    if (!reply.ok) return warn(`That wasn't saved. ${page.querySelector("h1")?.textContent ?? ""}`);
+    // The server sends us elsewhere when it needs more, or when the sign-in has ended.
+    if (new URL(reply.url).pathname !== location.pathname) return location.assign(reply.url);
+    messages.replaceChildren(...page.getElementById("messages").children);
+    if (!messages.querySelector(".error")) form.reset();
+    await refresh();
+  } catch {
+    warn("That may not have been saved: there is no contact with the server. Check, and try again.");
+  }
+}
+
+addEventListener("submit", (event) => {
+  const form = event.target, question = event.submitter?.dataset.confirm;
+  if (form.method !== "post" || !form.closest("[data-quick]")) return;
+  event.preventDefault();
+  if (form.dataset.sending || (question && !confirm(question))) return;
+  const body = new FormData(form, event.submitter);
+  form.dataset.sending = "yes";
+  sending = sending.then(() => send(form, body)).finally(() => delete form.dataset.sending);
+});
+
+const items = () => [...document.querySelectorAll("[data-item]")].filter((item) => !item.closest("[hidden]"));
+const selected = () => items().find((item) => item.id === selectedId);
+
+function mark() {
+  for (const item of items()) item.classList.toggle("selected", item === selected());
+}
+
+function press(key) {
+  const offer = `[data-key~="${CSS.escape(key)}"]`;
+  const offering = items().filter((item) => item.querySelector(offer));
+  // Unselected, a key acts only where it can't be mistaken: on the only row that offers it, or the queue's head.
+  const item = offering.find((each) => each === selected()) ?? (offering.length === 1 || key === "a" ? offering[0] : null);
+  if (!item && offering.length) return warn("Choose a row with the arrow keys first.");
+  if (item && selected() && item !== selected() && key !== "a") return warn("The selected row has no such action.");
+  selectedId = item?.id ?? selectedId;
+  mark();
+  const target = (item ?? document).querySelector(offer);
+  if (target?.matches("input")) target.focus();
+  else target?.click();
+}
+
+addEventListener("focusin", (event) => {
+  selectedId = event.target.closest?.("[data-item]")?.id ?? selectedId;
+  mark();
+});
+document.addEventListener("live", mark);
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape") document.activeElement.blur();
+  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || event.target.matches("input, select, textarea")) return;
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (step && items().length) {
+    event.preventDefault();
+    items().at((items().indexOf(selected()) + (selected() ? step : step > 0)) % items().length).focus();
+  } else if (event.key.length === 1 && event.key !== " ") {
+    const key = event.key.toLowerCase();
+    if (document.querySelector(`[data-key~="${CSS.escape(key)}"]:is(input, summary)`)) event.preventDefault();
+    // After what is being sent, so that quick keys act on the row as it then stands.
+    sending.then(() => press(key));
+  }
+});

@@ -1,0 +1,31 @@
+from uuid import uuid4
+
+from dispatch.patching.services import patches
+from dispatch.units.models import Unit
+from portal.region.models import Center
+from tests.helpers import LGH, hospital, member, person
+
+
+def unit(name="Medic 6-1"):
+    return Unit.objects.get(name=name)
+
+
+def center(slug="lancaster"):
+    return Center.objects.get(slug=slug)
+
+
+def dispatcher(slug):
+    return member(f"{slug}-{uuid4().hex[:6]}", center(slug))
+
+
+def request(slug=LGH, name="Medic 6-1", by="admin", **fields):
+    fields = {"kind": "notification", "patient_class": 2, "complaint": "Chest pain", "request_id": uuid4().hex} | fields
+    return patches.request(actor=person(by), unit=unit(name), hospital=hospital(slug), **fields)[0]
+
+
+def act(patch, action, by="admin", **options):
+    return patches.act(actor=person(by), patch=patch, action=action, **options)
+
+
+def step(patch, action, by="admin"):
+    patches.act_on_trip(actor=person(by), trip=patch.trip, action=action)
