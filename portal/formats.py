@@ -49,7 +49,7 @@ def since(moment: datetime) -> str:
 
 def _running(span: timedelta) -> str:
     minutes, seconds = divmod(max(0, math.ceil(span.total_seconds())), 60)
-    return length(timedelta(minutes=minutes)) if minutes >= 10 else f"{minutes}:{seconds:02}"
+    return length(timedelta(minutes=minutes)) if minutes >= 10 else f"{minutes}m {seconds:02}s"
 
 
 @register.filter

@@ -11,7 +11,7 @@ export const toTheSecond = format({ month: "short", day: "numeric", second: "2-d
 
 export function length(seconds) {
   const minutes = Math.floor(seconds / 60), hours = Math.floor(minutes / 60);
-  if (minutes < 10) return `${minutes}:${String(seconds % 60).padStart(2, "0")}`;
+  if (minutes < 10) return `${minutes}m ${String(seconds % 60).padStart(2, "0")}s`;
   return [hours && `${hours} h`, minutes % 60 && `${minutes % 60} min`].filter(Boolean).join(" ");
 }
 

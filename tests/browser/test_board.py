@@ -51,7 +51,7 @@ def test_the_wall_warns_when_the_server_stops_and_recovers_without_old_chimes(wi
     divert = declare("ed")
     wall.wait_for_function("() => tones === 6")
     expire_in(divert, 4)
-    expect(wall.locator(ROW)).to_contain_text(re.compile(r"0:0\d left"))
+    expect(wall.locator(ROW)).to_contain_text(re.compile(r"0m 0\ds left"))
     server.stop()
     try:
         expect(wall.get_by_text("No contact with the server")).to_be_visible(timeout=30_000)
