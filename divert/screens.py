@@ -53,4 +53,4 @@ def region_changed() -> None:
 
 
 FEEDS = [Feed("board", render, lapsed)]
-SHARED_VIEWS = ["board", "wall", "api-board", "api-stream"]
+SHARED_VIEWS = ["board", "wall", "api-board", "api-stream", "api-have"]

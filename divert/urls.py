@@ -71,6 +71,7 @@ api = [
     path("capacity/", capacity_api.CapacitiesView.as_view(), name="api-capacities"),
     path("hospitals/<slug:slug>/capacity/", capacity_api.PostCapacityView.as_view(), name="api-post-capacity"),
     path("board/", board_api.BoardView.as_view(), name="api-board"),
+    path("board/have.xml", board_api.HaveView.as_view(), name="api-have"),
     path("board/stream/", board_api.StreamView.as_view(), name="api-stream"),
     path("hospitals/<slug:slug>/diverts/", status_api.DeclareView.as_view(), name="api-declare"),
     path("hospitals/<slug:slug>/diverts/<slug:type>/renew/", status_api.RenewView.as_view(), name="api-renew"),

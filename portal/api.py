@@ -1,9 +1,11 @@
 """What every API view shares."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
 from typing import Any
 
 from django.forms import BaseForm
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -71,3 +73,19 @@ def cleaned(form: BaseForm) -> dict[str, Any]:
     if not form.is_valid():
         raise ValidationError({field: [str(error) for error in errors] for field, errors in form.errors.items()})
     return form.cleaned_data
+
+
+def posts(takes: Any, gives: Any, status: int = 200) -> Callable[[Callable[..., Any]], Any]:
+    """Makes a POST route of a function, which is called with the URL's arguments and `data`, the checked body."""
+    from rest_framework.decorators import api_view  # That module loads this one through the settings.
+
+    def decorate(act: Callable[..., Any]) -> Any:
+        @wraps(act)
+        def view(request: Any, **arguments: Any) -> Response:
+            result = act(request, data=valid(takes, request.data) if takes else {}, **arguments)
+            return Response(gives(result, context={"request": request}).data, status)
+
+        replies = {status: gives, **problems(400, 401, 403, 404, 409)}
+        return extend_schema(operation_id=act.__name__, request=takes, responses=replies)(api_view(["POST"])(view))
+
+    return decorate

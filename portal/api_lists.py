@@ -7,7 +7,7 @@ from rest_framework.generics import GenericAPIView
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.response import Response
 
-from portal.api import Call, problems
+from portal.api import Call, problems, valid
 
 
 class Pages(PageNumberPagination):
@@ -19,11 +19,24 @@ class Pages(PageNumberPagination):
 class Listing(GenericAPIView):
     pagination_class = Pages
     parameters: list[Any] = []
+    # With this and `create`, the list also takes a POST.
+    creates_from: Any = None
 
     def __init_subclass__(cls) -> None:
         assert cls.serializer_class
         responses = {200: cls.serializer_class(many=True), **problems(400, 401, 403, 404)}
         extend_schema(methods=["GET"], parameters=cls.parameters, responses=responses)(cls)
+        if cls.creates_from:
+
+            @extend_schema(
+                request=cls.creates_from, responses={201: cls.serializer_class, **problems(400, 401, 403, 409)}
+            )
+            def post(self: Any, request: Call) -> Response:
+                return Response(
+                    self.get_serializer(self.create(request, valid(self.creates_from, request.data))).data, 201
+                )
+
+            cls.post = post  # type: ignore[attr-defined]
 
     def records(self, request: Call) -> Any:
         raise NotImplementedError

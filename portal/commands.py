@@ -9,6 +9,7 @@ from django.core.management import BaseCommand, CommandError, call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from portal import hooks
 from portal.errors import Refused
 
 
@@ -22,10 +23,14 @@ def migrate() -> None:
 
 class Command(BaseCommand):
     requires_system_checks: list[str] = []
+    # A server checks the region's own files first. A mistake in one mustn't stop a backup.
+    runs_for_long = False
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
             migrate()
+            for check in hooks.collect("screens", "check_at_start") if self.runs_for_long else []:
+                check()
             return super().execute(*args, **options)
         except (Refused, PermissionDenied) as refusal:
             raise CommandError(str(refusal)) from refusal

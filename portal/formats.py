@@ -1,6 +1,7 @@
 """How times and lengths of time are written, in templates and in messages."""
 
 import math
+import re
 from datetime import datetime, timedelta
 
 from django import template
@@ -72,6 +73,11 @@ def length(span: timedelta) -> str:
 
 
 @register.filter
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+@register.filter
 def tenths(number: float) -> str:
     return f"{number:,.1f}"
 
@@ -88,3 +94,8 @@ def iso(moment: datetime) -> str:
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def xml_text(text: str) -> str:
+    """Without the control characters that XML can't hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", text)

@@ -47,6 +47,9 @@ OUR_APPS = [
     "divert",
     "dispatch.units",
     "dispatch.patching",
+    "dispatch.incidents",
+    "dispatch.sop",
+    "dispatch.mci",
     "dispatch",
 ]
 INSTALLED_APPS = [

@@ -1,12 +1,17 @@
 """Who may open each URL. "rival" manages another hospital, another center and another agency."""
 
+from django.urls import reverse
+
+from dispatch.incidents.models import Incident
+from dispatch.mci import services as casualties
 from dispatch.patching.services.trips import record_decision
+from dispatch.sop.services import complaints, procedures
 from divert.models import Area, Display, DivertType
 from portal.accounts.models import Token
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
 from portal.region.models import Agency, Center, County, Division
-from tests.dispatch.helpers import request, unit
+from tests.dispatch.helpers import cad, request, send, unit
 from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person
 
@@ -68,7 +73,36 @@ TABLE = {
     "choose-inbound": [HOSPITAL | {"rival"}],
     "inbound": [HOSPITAL, LGH],
     "choose-console": [CENTER | {"rival"}],
-    "console": [CENTER, "lancaster"],
+    **{name: [CENTER, "lancaster"] for name in ["console", "command", "new-incident", "sop"]},
+    **{name: [CENTER, "lancaster"] for name in ["procedures", "logbook", "condition", "handover", "declare-mci"]},
+    **{name: [CENTER, "lancaster"] for name in ["api-condition", "api-announce"]},
+    "api-handover": [CENTER, "lancaster"],
+    **{name: [CENTER, "run"] for name in ["procedure", "api-close-procedure"]},
+    "api-step": [CENTER, "run"],
+    **{name: [SUPERVISORS, "procedure", "run"] for name in ["drill", "api-drill"]},
+    **{f"api-{name}": [{"get": SIGNED_IN, "post": CENTER}] for name in ["procedures", "logbook", "mci"]},
+    **{name: [EMS_MANAGERS | {"rival"}] for name in ["complaints", "file-complaint"]},
+    **{name: [SIGNED_IN] for name in ["api-complaints", "api-polls"]},
+    "complaint": [EMS_MANAGERS, "complaint"],
+    "api-advance": [EMS_MANAGERS, "complaint"],
+    **{name: [CENTER, "mci"] for name in ["mci", "api-mci-close"]},
+    **{f"api-mci-{name}": [CENTER, "mci"] for name in ["count", "resources", "polls", "patients", "reassign"]},
+    "reassign": [CENTER, "casualty"],
+    "answer-poll": [CENTER | HOSPITAL, "poll"],
+    "api-answer-poll": [CENTER | HOSPITAL, "poll"],
+    "play-shift": [set(), "lancaster"],
+    "incidents": [EMS | {"rival"}],
+    **{name: [EMS, "incident"] for name in ["incident", "unit-status", "api-incident", "api-nemsis"]},
+    "unit-times": [EMS, "incident", "?unit=Medic 6-1"],
+    **{f"{name}-incident": [CENTER, "incident"] for name in ["act-on", "edit", "cancel", "close"]},
+    "correct-incident": [CENTER, "incident", "?entry=first"],
+    **{name: [CENTER, "prompt"] for name in ["answer", "api-answer"]},
+    "api-events": [CENTER | {"rival"}],
+    "api-have": [EVERYONE],
+    **{name: [SIGNED_IN] for name in ["api-incidents", "api-prompts"]},
+    **{f"{api}{name}-report": [EMS_MANAGERS | {"rival"}] for api in ["", "api-"] for name in ["times", "compliance"]},
+    **{name: [SUPERVISORS | {"rival"}] for name in ["import-incidents", "import-run-cards"]},
+    **catalog("run-cards", "card", SUPERVISORS | {"rival"}, SUPERVISORS),
     "choose-unit": [AGENCY | {"rival"}],
     "crew": [AGENCY, "unit"],
     **{f"{api}{name}-report": [MANAGERS] for api in ["", "api-"] for name in ["offload", "patch"]},
@@ -102,12 +136,53 @@ TABLE = {
 }
 
 
+# Good requests, for routes that check the body before the caller.
+ASSIGNMENT = {"tag": "A1", "triage": "minor", "unit": "Medic 6-1", "hospital": LGH}
+BODIES = {
+    "api-condition": {"condition": "air_priority", "on": True},
+    "api-announce": {"text": "Road closed"},
+    "api-step": {"step": "fly"},
+    "api-procedures": {"center": "lancaster", "code": "air"},
+    "api-logbook": {"center": "lancaster", "text": "Quiet"},
+    "api-mci": {"center": "lancaster", "location": "the mill", "patient_count": 5},
+    "api-advance": {"step": "comment", "note": "Noted"},
+    "api-mci-count": {"patient_count": 5},
+    "api-mci-resources": {"resource": "Bus"},
+    "api-mci-polls": {"hospital": LGH},
+    "api-mci-patients": ASSIGNMENT,
+    "api-mci-reassign": ASSIGNMENT,
+    "api-answer-poll": {"immediate": 1, "delayed": 1, "minor": 1},
+}
+
+
+def addresses():
+    """Makes an example of each record, and gives each URL's name, address and roles."""
+    known = examples()
+    for name, (allowed, *args) in TABLE.items():
+        query = "".join(arg for arg in args if arg.startswith("?"))
+        yield name, reverse(name, args=[known.get(arg, arg) for arg in args if arg != query]) + query, allowed
+
+
 def examples():
     other_agency = Agency.objects.create(name="Other EMS", slug="other-ems")
     member("rival", hospital("york-hospital"), Center.objects.get(slug="york"), other_agency, manager=True)
+    send(cad(-7, "dispatched", "Medic 6-1", id="first"), cad(-8, "received", type="C1", address="1 Example Street"))
     patch = request()
     where = {"hospital": hospital(), "destination": hospital()}
+    acting = {"actor": person("supervisor"), "center": patch.center}
+    mci = casualties.declare(**acting, location="the mill", patient_count=12)
+    casualties.assign(actor=person("admin"), mci=mci, tag="A1", triage="minor", unit="Medic 6-1", hospital=hospital())
     records = {
+        "mci": mci,
+        "casualty": mci.patients.get(),
+        "poll": mci.polls.get(hospital=hospital()),
+        "run": procedures.start(**acting, code="air", is_drill=True),
+        "complaint": complaints.file(
+            **acting, against=unit().agency, occurred_at=mci.opened_at, problem="Late", officer="Chief"
+        ),
+        "incident": Incident.objects.get(),
+        "prompt": Incident.objects.get().prompts.get(),
+        "card": patch.center.runcard_set.first(),
         "unit": unit(),
         "station": unit().station,
         "radio": patch.center.radio_channels.first(),

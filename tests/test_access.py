@@ -1,12 +1,14 @@
 """Every URL, as every role and as an outsider."""
 
+from copy import deepcopy
+
 import pytest
 from django.db import transaction
 from django.test import Client
-from django.urls import URLResolver, get_resolver, reverse
+from django.urls import URLResolver, get_resolver
 from rest_framework.test import APIClient
 
-from tests.access_table import ROLES, TABLE, examples
+from tests.access_table import BODIES, ROLES, TABLE, addresses
 
 
 def named_urls(patterns):
@@ -21,10 +23,12 @@ def test_every_url_has_an_entry():
     assert set(named_urls(get_resolver().url_patterns)) == {name for name in TABLE if ":" not in name}
 
 
-def let_in(client, method, url):
+def let_in(client, method, url, body):
+    cookies = deepcopy(client.cookies)
     with transaction.atomic():
-        reply = getattr(client, method)(url)
+        reply = getattr(client, method)(url, body if method == "post" else None)
         transaction.set_rollback(True)
+    client.cookies = cookies
     assert reply.status_code != 500
     if reply.status_code == 405:
         return None
@@ -33,16 +37,14 @@ def let_in(client, method, url):
 
 @pytest.mark.parametrize("role", sorted(ROLES))
 def test_each_url_admits_only_its_roles(role, web, api):
-    known = examples()
+
     wrong = []
-    for name, (allowed, *args) in TABLE.items():
-        url = reverse(name, args=[known.get(arg, arg) for arg in args])
-        if name.startswith("api-"):
-            client = APIClient() if role == "outsider" else api(role)
-        else:
-            client = Client() if role == "outsider" else web(role)
+    every_url = list(addresses())
+    script, person = (APIClient(), Client()) if role == "outsider" else (api(role), web(role))
+    for name, url, allowed in every_url:
+        client = script if name.startswith("api-") else person
         methods = ["get"] if name.startswith("admin:") else ["get", "post"]
-        answers = {method: let_in(client, method, url) for method in methods}
+        answers = {method: let_in(client, method, url, BODIES.get(name)) for method in methods}
         assert set(answers.values()) != {None}
         for method, answer in answers.items():
             if answer not in (None, role in (allowed[method] if isinstance(allowed, dict) else allowed)):

@@ -1,8 +1,10 @@
 import uuid
+from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils import timezone
 
 from dispatch.patching.models import Decision, RadioChannel, Trip
 from dispatch.patching.models.patches import KINDS
@@ -24,7 +26,15 @@ class HospitalField(forms.ModelChoiceField):
         super().__init__(hospitals.filter(medical_command=True) if command else hospitals, **options)
 
     def label_from_instance(self, hospital: Any) -> str:
-        return f"{hospital} ({hospital.county})" if hospital.county else str(hospital)
+        name = f"{hospital} ({hospital.county})" if hospital.county else str(hospital)
+        return f"{name}: {self.diverts[hospital.pk]} DIVERT" if hospital.pk in self.diverts else name
+
+    @cached_property
+    def diverts(self) -> dict[int, str]:
+        found: dict[int, list[str]] = {}
+        for divert in board.active(timezone.now()).filter(type__matters_to_crews=True):
+            found.setdefault(divert.hospital_id, []).append(divert.type.name)
+        return {pk: ", ".join(names) for pk, names in found.items()}
 
 
 def eta_field() -> forms.IntegerField:
@@ -54,6 +64,7 @@ class PatchForm(forms.ModelForm):
     command_hospital = HospitalField("Command from another hospital", command=True, required=False, empty_label="No")
     eta_minutes = eta_field()
     incident_number = forms.CharField(max_length=40, required=False)
+    same_patient = forms.IntegerField(required=False, widget=forms.HiddenInput)
     request_id = forms.CharField(max_length=64, required=False, initial=uuid.uuid4, widget=forms.HiddenInput)
 
     class Meta:
@@ -112,3 +123,10 @@ class RadioChannelForm(RecordForm):
     def prepare(self) -> None:
         self.offer("center", reach(self.user, Center, manager=True))
         self.fields["center"].disabled = bool(self.instance.pk)
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean() or self.cleaned_data
+        same = RadioChannel.objects.filter(center=data.get("center"), name__iexact=data.get("name", ""))
+        if same.exclude(pk=self.instance.pk).exists():
+            self.add_error("name", "That center already has this channel.")
+        return data

@@ -50,6 +50,7 @@ def _mistakes(profile: Profile) -> Iterator[str]:
         yield from _unknown(f"{key}.closes_with", (name for way in procedure.closes_with for name in way), ids)
         for place, step in enumerate(procedure.steps):
             yield from _unknown(f"{key}.steps[{place}].after", step.after, ids[:place])
+            yield from _unknown(f"{key}.steps[{place}].unless", step.unless, ids)
     counts = [level.patients for level in profile.mass_casualty.levels]
     if counts != sorted(set(counts)):
         yield "mass_casualty.levels: list them from the fewest patients to the most"

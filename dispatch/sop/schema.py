@@ -44,7 +44,7 @@ Minutes = Annotated[float, Meta(ge=0, le=1440)]
 Text = Annotated[str, Meta(min_length=1, max_length=300)]
 
 
-class Part(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+class Part(msgspec.Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
     pass
 
 
@@ -123,9 +123,9 @@ class Step(Part):
     text: Text
     fields: list[Field] = []
     after: list[str] = []
+    unless: list[str] = []
     minutes: Minutes | None = None
     overdue: str = ""
-    repeats: bool = False
 
 
 class Procedure(Part):
@@ -176,14 +176,14 @@ class Profile(Part):
     relay_other_cancellations: bool = False
     acknowledge_messages: bool = False
     escalate_after_minutes: Minutes = 2
-    turnover: Turnover = Turnover()
+    turnover: Turnover = msgspec.field(default_factory=Turnover)
     timers: list[Timer] = []
     types: list[IncidentType] = []
     procedures: list[Procedure] = []
-    mass_casualty: MassCasualty = MassCasualty()
+    mass_casualty: MassCasualty = msgspec.field(default_factory=MassCasualty)
     out_of_service_readouts: list[time] = []
     broadcasts: Broadcasts | None = None
-    complaints: Complaints = Complaints()
+    complaints: Complaints = msgspec.field(default_factory=Complaints)
 
     def type(self, text: str) -> IncidentType | None:
         return next((each for each in self.types if text.lower() in (each.code.lower(), each.name.lower())), None)
@@ -202,7 +202,7 @@ class Profile(Part):
 
     @property
     def every_disposition(self) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         for code, label in self.dispositions.items():
             letters = self.disposition_letters if code in self.lettered_dispositions else {"": ""}
             found |= {code + letter: f"{label}: {how}" if how else label for letter, how in letters.items()}

@@ -23,6 +23,7 @@ class RosterUnit(serializers.ModelSerializer):
 class Service(serializers.Serializer):
     in_service = serializers.BooleanField()
     reason = serializers.CharField(required=False, max_length=200, help_text="Required to go out of service.")
+    code = serializers.CharField(required=False, max_length=10, help_text="The profile's code, which sets both.")
     asked_by = serializers.CharField(required=False, max_length=150)
     location = serializers.CharField(required=False, max_length=200)
     hours = serializers.IntegerField(required=False, min_value=1, max_value=999)

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from dispatch.sop import profiles
 from dispatch.units import queries
 from dispatch.units.models import CenterSetup, Station, Unit
 from portal.accounts.access import may_act_for
@@ -45,12 +46,24 @@ class UnitForm(RosterForm):
 class SetupForm(RecordForm):
     class Meta:
         model = CenterSetup
-        fields = ["hail_on", "also_serves", "resource_hospital", "resource_counties", "resource_exceptions"]
+        fields = [
+            "profile",
+            "cad_quiet_minutes",
+            "hail_on",
+            "also_serves",
+            "resource_hospital",
+            "resource_counties",
+            "resource_exceptions",
+        ]
         widgets = dict.fromkeys(
             ["also_serves", "resource_counties", "resource_exceptions"], forms.CheckboxSelectMultiple
         )
 
     def prepare(self) -> None:
+
+        choices = [(name, profile.title) for name, profile in profiles.installed().items()]
+        about = "A change applies to new incidents."
+        self.fields["profile"] = forms.ChoiceField(label="SOP profile", choices=choices, help_text=about)
         # It decides whose patients the center can see.
         self.fields["also_serves"].disabled = not self.user.is_admin
         self.offer("resource_hospital", Hospital.objects.filter(medical_command=True, is_active=True))
@@ -63,9 +76,19 @@ class ServiceForm(forms.Form):
         coerce=lambda word: word == "yes",
         widget=forms.RadioSelect,
     )
+    code = forms.ChoiceField(required=False, help_text="A code sets the status and the reason.")
     reason = forms.CharField(max_length=200, required=False)
     asked_by = forms.CharField(label="Who asked, if not you", max_length=150, required=False)
     location = forms.CharField(max_length=200, required=False)
     hours = forms.IntegerField(
         label="Hours expected (empty: until further notice)", min_value=1, max_value=999, required=False
     )
+
+    def __init__(self, *args: Any, unit: Unit, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        codes = [
+            (code, f"{code}: {each.label}") for code, each in CenterSetup.of(unit.center).sop.service_codes.items()
+        ]
+        self.fields["code"].choices = [("", "None"), *codes]  # type: ignore[attr-defined]
+        if not codes:
+            del self.fields["code"]

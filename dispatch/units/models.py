@@ -1,6 +1,10 @@
+from datetime import datetime, timedelta
+
 from django.db import models
 from django.db.models.functions import Lower
 
+from dispatch.sop import profiles
+from dispatch.sop.schema import Profile
 from portal.logs import LogEntry
 from portal.region.models import Agency, Center, County, Hospital, Located
 
@@ -26,10 +30,15 @@ class CenterSetup(models.Model):
         County, blank=True, related_name="+", verbose_name="it gives command for destinations in"
     )
     resource_exceptions = models.ManyToManyField(Hospital, blank=True, related_name="+", verbose_name="except for")
+    cad_quiet_minutes = models.PositiveSmallIntegerField("say that the CAD is quiet after (minutes)", default=15)
+    cad_seen_at = models.DateTimeField(null=True, editable=False)
     # Switched from the console.
     medevac_flying = models.BooleanField(default=False)
     severe_weather = models.BooleanField(default=False)
     air_priority = models.BooleanField(default=False)
+    # The logbook's last entry, so that cutting entries off its end shows too.
+    logbook_length = models.PositiveIntegerField(default=0, editable=False)
+    logbook_digest = models.CharField(max_length=64, blank=True, editable=False)
     # Set while a mass casualty incident limits patches.
     command_only = models.BooleanField(default=False)
 
@@ -38,6 +47,14 @@ class CenterSetup(models.Model):
 
     def __str__(self) -> str:
         return self.center.name
+
+    @property
+    def sop(self) -> Profile:
+        return profiles.named(self.profile)
+
+    @property
+    def cad_quiet_from(self) -> datetime | None:
+        return self.cad_seen_at and self.cad_seen_at + timedelta(minutes=self.cad_quiet_minutes)
 
     @classmethod
     def of(cls, center: Center) -> "CenterSetup":

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.units import queries
-from dispatch.units.models import ServiceChange, Station, Unit
+from dispatch.units.models import CenterSetup, ServiceChange, Station, Unit
 from portal.accounts.models import User
 from portal.errors import Refused
 from portal.live import topics
@@ -25,6 +25,15 @@ def set_service(
 ) -> ServiceChange:
     if not queries.works_with(actor, unit):
         raise PermissionDenied(f"Only {unit}'s agency or center can change its service status.")
+    profile = CenterSetup.of(unit.center).sop
+    if code:
+        if not (meaning := profile.service_codes.get(code)):
+            raise Refused(f"“{code}” isn't a service code of {profile.title}.", "code")
+        if meaning.needs_location and not location:
+            raise Refused(f"{code} needs a location.", "location")
+        in_service, reason = meaning.in_service, reason or meaning.label
+    if hours and hours > (profile.further_notice_hours or hours):
+        hours = None
     if not in_service and not reason:
         raise Refused("Give the reason.", "reason")
     unit.service = ServiceChange.objects.create(

@@ -8,6 +8,7 @@ from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request, allow, member_of, nobody, reach
 from portal.accounts.models import User
 from portal.errors import shown_on
+from portal.posted import posted
 from portal.region.catalog import Catalog
 from portal.region.models import Center
 
@@ -59,7 +60,7 @@ CATALOGS = [
 def service(request: Request, pk: int) -> HttpResponse:
     unit = get_object_or_404(queries.units(request.user), pk=pk)
     initial = {"in_service": "no" if unit.in_service else "yes"}
-    form = forms.ServiceForm(request.POST if request.method == "POST" else None, initial=initial)
+    form = forms.ServiceForm(posted(request), unit=unit, initial=initial)
     if form.is_valid():
         with shown_on(form):
             services.set_service(actor=request.user, unit=unit, **form.cleaned_data)

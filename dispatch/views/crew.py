@@ -1,17 +1,62 @@
 """A crew's own page."""
 
+from datetime import timedelta
+from typing import Any
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
+from dispatch.incidents.queries.console import Nearby
 from dispatch.patching.queries import trips
+from dispatch.patching.queries.destinations import nearest
 from dispatch.units import queries as roster
-from dispatch.units.models import CenterSetup
+from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Agency
 
 crews = allow(member_of(Agency))
+
+
+# What a crew is offered after each status, likeliest first.
+NEXT = {
+    "dispatched": ["responding", "crew_confirmed"],
+    "crew_confirmed": ["responding"],
+    "responding": ["on_scene", "staged", "available"],
+    "staged": ["on_scene", "available"],
+    "on_scene": ["patient_contact", "status_ok", "waived", "available"],
+    "patient_contact": ["status_ok", "waived", "available"],
+    "transporting": ["at_hospital", "available"],
+    "at_hospital": ["care_transferred", "available"],
+    "care_transferred": ["available"],
+    "available": ["at_station"],
+}
+WORDS = {"status_ok": "Status OK", "waived": "No more checks"}
+
+
+def _calls(unit: Unit) -> list[dict[str, Any]]:
+    now = timezone.now()
+    own = unit.responses.filter(incident__is_imported=False).select_related("incident")
+    returning = own.filter(status="available", status_at__gt=now - timedelta(hours=2)).order_by("-status_at")[:1]
+    calls = list(own.filter(is_active=True)) or list(returning)
+    nearby = Nearby(unit.center, now) if calls else None
+    return [
+        {
+            "response": response,
+            "incident": response.incident,
+            "next": [
+                (event, WORDS.get(event) or event.replace("_", " ").capitalize()) for event in NEXT[response.status]
+            ],
+            "advisory": nearby.advisory(response.incident.position),
+            "hospitals": nearest(list(nearby.statuses), response.incident.position or nearby.middle, nearby.county),
+            "unreceived": response.incident.prompts.filter(
+                name="acknowledge", unit=unit.name, answered_at=None
+            ).exists(),
+        }
+        for response in calls
+        if nearby
+    ]
 
 
 @crews
@@ -34,6 +79,7 @@ def page(request: Request, pk: int) -> HttpResponse:
     context = {
         "unit": unit,
         "setup": CenterSetup.of(unit.center),
+        "calls": _calls(unit),
         "trips": trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now()),
     }
     return render(request, "dispatch/crew.html", context)

@@ -11,6 +11,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
+from divert import have
 from divert.models.overload import Routing
 from divert.queries import board
 from portal.formats import iso
@@ -87,3 +88,13 @@ class StreamView(PublicView):
         shown = board.statuses(board.hospitals(), now)
         opening = events.event("board", {"as_of": iso(now), "hospitals": [status.as_json() for status in shown]})
         return _share(events.stream(opening, ["board"]), shown, now)
+
+
+class HaveView(PublicView):
+    @extend_schema(responses={(200, "application/xml"): str, 204: None})
+    def get(self, request: Request) -> HttpResponse:
+        """The board as EDXL-HAVE 1.0, which can't be empty: with no hospitals the reply is 204."""
+        now = timezone.now()
+        shown = board.statuses(board.hospitals(), now)
+        response = HttpResponse(have.document(shown, now), "application/xml") if shown else HttpResponse(status=204)
+        return _share(response, shown, now)

@@ -19,6 +19,7 @@ from divert.views.reports import managers
 from portal.accounts.access import Request, public
 from portal.errors import shown_on
 from portal.formats import counted, full_when
+from portal.posted import posted
 from portal.region.models import Center
 
 
@@ -56,7 +57,7 @@ def _log_url(*diverts: Divert) -> str:
 @managers
 def paper_log(request: Request, slug: str) -> HttpResponse:
     hospital = get_object_or_404(history.reportable(request.user), slug=slug)
-    formset = PaperLogForm(request.POST if request.method == "POST" else None)
+    formset = PaperLogForm(posted(request))
     if formset.is_valid():
         entered = []
         with transaction.atomic():
@@ -76,7 +77,7 @@ def paper_log(request: Request, slug: str) -> HttpResponse:
 @managers
 def void(request: Request, pk: int) -> HttpResponse:
     divert = get_object_or_404(Divert, pk=pk, hospital__in=history.reportable(request.user))
-    form = ReasonForm(request.POST if request.method == "POST" else None)
+    form = ReasonForm(posted(request))
     if form.is_valid():
         with shown_on(form):
             services.void(actor=request.user, divert=divert, **form.cleaned_data)

@@ -17,13 +17,14 @@ from divert.services import overload as services
 from portal.accounts.access import Request, allow, is_admin, member_of
 from portal.errors import shown_on
 from portal.navigation import back
+from portal.posted import posted
 from portal.region.models import Center
 
 
 @allow(is_admin)
 def change(request: Request, pk: int, lifting: bool) -> HttpResponse:
     area = get_object_or_404(Area, pk=pk)
-    form = (ReasonForm if lifting else DeclareOverloadForm)(request.POST if request.method == "POST" else None)
+    form = (ReasonForm if lifting else DeclareOverloadForm)(posted(request))
     if form.is_valid():
         with shown_on(form):
             (services.lift if lifting else services.declare)(actor=request.user, area=area, **form.cleaned_data)

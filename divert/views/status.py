@@ -50,8 +50,8 @@ def change(request: Request, slug: str) -> HttpResponse:
     as_backup = board.acts_as_backup(request.user, hospital)
     posting_capacity = "free_beds" in request.POST
     form = DeclareForm(request.POST if request.method == "POST" and not posting_capacity else None)
-    posted = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
-    capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=vars(posted) if posted else {})
+    latest = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
+    capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=vars(latest) if latest else {})
     if capacity_form.is_valid():
         capacity.post(actor=request.user, hospital=hospital, **capacity_form.cleaned_data)
         messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
@@ -65,7 +65,7 @@ def change(request: Request, slug: str) -> HttpResponse:
         "form": form,
         "hospital": hospital,
         "as_backup": as_backup,
-        "note": posted and {"capacity": posted},
+        "note": latest and {"capacity": latest},
         "capacity_form": capacity_form,
         # Read first: a change that slips in after it is then caught, not overwritten.
         "seen": board.last_change(hospital),

@@ -91,6 +91,7 @@ class SubscriptionForm(OwnedForm):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         self.instance.filters = {facet.name: data.get(facet.name, []) for facet in self.facets}
+        self.changed_data.append("filters")
         owner, channel = data.get("owner"), data.get("channel")
         if channel and owner and channel.owner != owner:
             self.add_error("channel", f"That channel belongs to {channel.owner}. Choose them under For.")

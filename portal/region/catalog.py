@@ -17,6 +17,7 @@ from portal.accounts.access import Check, Request, allow, is_admin
 from portal.accounts.models import User
 from portal.errors import shown_on
 from portal.live import topics
+from portal.posted import posted
 from portal.region import services
 
 
@@ -109,7 +110,7 @@ class Catalog:
     def edit(self, request: Request, pk: int | None = None) -> HttpResponse:
         record = None if pk is None else get_object_or_404(self._visible(request.user), pk=pk)
         title = str(record) if record else f"Add {self.model._meta.verbose_name}"
-        form = self.form(request.POST if request.method == "POST" else None, instance=record, user=request.user)
+        form = self.form(posted(request), instance=record, user=request.user)
         if form.is_valid():
             with shown_on(form), topics.atomic():
                 saved = form.save(commit=False)

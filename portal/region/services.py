@@ -21,7 +21,11 @@ def check(record: Model) -> None:
         raise Refused(f"{field}: {found[0]}", field) from error
 
 
-def store(record: Model) -> None:
+def store(record: Model, changed: list[str] | None = None) -> None:
+    """With `changed`, only those fields are written, so that an edit doesn't undo what happened meanwhile."""
+    if changed is not None and not record._state.adding:
+        record.save(update_fields={field.name for field in record._meta.concrete_fields} & set(changed))
+        return
     if isinstance(record, Named) and not record.slug:
         similar = type(record)._default_manager.filter(slug__startswith=free_slug(record.name, ()))
         record.slug = free_slug(record.name, set(similar.values_list("slug", flat=True)))
@@ -31,7 +35,7 @@ def store(record: Model) -> None:
 @topics.atomic()
 def save_record(*, actor: User | None, record: Model, changed: list[str] | None = None) -> None:
     verb = "Added" if record._state.adding else "Changed"
-    store(record)
+    store(record, changed)
     detail = f" ({', '.join(changed).replace('_', ' ')})" if changed and verb == "Changed" else ""
     audit.record(actor, f"{verb} {record._meta.verbose_name} {record}{detail}")
     topics.touch(topics.REGION)

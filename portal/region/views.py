@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from portal.accounts.access import Request, allow, is_admin, member_of, reach
 from portal.accounts.models import User
+from portal.posted import posted
 from portal.region import forms, services
 from portal.region.catalog import Catalog
 from portal.region.models import Agency, Center, Place, Region
@@ -48,7 +49,7 @@ CATALOGS = [
 
 @allow(is_admin)
 def region_settings(request: Request) -> HttpResponse:
-    form = forms.RegionForm(request.POST if request.method == "POST" else None, instance=Region.current())
+    form = forms.RegionForm(posted(request), instance=Region.current())
     if form.is_valid():
         services.save_record(actor=request.user, record=form.save(commit=False), changed=form.changed_data)
         messages.success(request, "Saved the region's settings.")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice, pairwise
 from typing import IO, Any, ClassVar
 from zoneinfo import ZoneInfo
 
@@ -104,6 +104,9 @@ class Importer:
     # Rows to a transaction; None is all. History goes in batches so that it never holds up a status change.
     batch: ClassVar[int | None] = None
 
+    # Whether a last row that stops short is left out with a warning, as a long download's often does.
+    may_be_cut_short: ClassVar[bool] = False
+
     def __init__(self, table: Table, actor: User | None, options: dict[str, Any], write: bool) -> None:
         self.table, self.actor, self.options, self.write = table, actor, options, write
         self.result = Result(written=write)
@@ -140,10 +143,14 @@ class Importer:
     dates = cached_property(_read_dates)
 
     def _items(self) -> Iterator[Any]:
-        for row in self.table:
+        for row, following in pairwise(chain(self.table, [None])):
+            assert row
             self.result.rows += 1
             self.row_number = row.number
             try:
+                if following is None and row.is_short and self.may_be_cut_short and self.table.ends_abruptly():
+                    self.warn("the file ends in the middle of this row, so it was left out")
+                    raise LeftOut("cut short")
                 if row.fault:
                     raise Refused(row.fault)
                 yield self.parse(row)

@@ -39,6 +39,7 @@ class Row:
     number: int
     cells: dict[str, str]
     fault: str = ""
+    is_short: bool = False
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -101,6 +102,8 @@ def _best_header(reading: Reading, columns: Sequence[Column]) -> _Header | None:
 class Table:
     def __init__(self, file: IO[bytes], columns: Sequence[Column]) -> None:
         self.columns = columns
+        file.seek(max(0, file.seek(0, 2) - 2))
+        self.last_bytes = file.read()
         options = [header for way in readings(file) if (header := _best_header(way, columns))]
         if not options:
             raise Refused("No rows can be read from the file. Check its quotation marks.")
@@ -122,6 +125,9 @@ class Table:
     @property
     def unused(self) -> str:
         return ", ".join(cell for place, cell in enumerate(self.header) if cell and place not in self.places.values())
+
+    def ends_abruptly(self) -> bool:
+        return not {10, 13} & set(self.last_bytes)
 
     def remap(self, mapping: Mapping[str, str]) -> None:
         """Corrects the guess: for our column names, the file's header, or "" for none."""
@@ -153,6 +159,7 @@ class Table:
             if all(found.get(name, "").lower() == header for name, header in heading.items()):
                 continue  # The header again, where two exports were joined.
             row = Row(number, {name: text for name, text in found.items() if text.lower() not in BLANKS})
+            row.is_short = len(cells) < width
             if "".join(cells[width:]).strip():
                 row.fault = "it has more cells than the header; put quotes around any text with a comma in it"
             yield row

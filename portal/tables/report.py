@@ -29,6 +29,7 @@ class Table:
     rows: list[list[Any]]
     # How many columns, from the left, are words.
     words: int = 1
+    note: str = ""
 
     def as_json(self) -> list[dict[str, Any]]:
         return [dict(zip(map(_key, self.header), row, strict=True)) for row in self.rows]

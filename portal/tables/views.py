@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from portal.accounts.access import Request, View, allow
 from portal.errors import Refused, shown_on
+from portal.posted import posted
 from portal.tables.importer import Importer, open_table, run_import
 from portal.tables.models import Upload
 from portal.tables.reader import Table
@@ -45,7 +46,7 @@ def upload_page(kind: type[Importer], then: str) -> View:
 
     @allow(kind.allowed)
     def view(request: Request) -> HttpResponse:
-        form = kind.options_form(request.POST if request.method == "POST" else None, user=request.user)
+        form = kind.options_form(posted(request), user=request.user)
         context: dict[str, Any] = {
             "title": kind.title,
             "about": kind.about,

@@ -12,6 +12,10 @@ startSound();
 // A page restored by the Back button would show an old status.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 addEventListener("click", (event) => event.target.closest("[data-print]") && print());
+addEventListener("click", (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
 addEventListener("submit", (event) => {
   const input = event.target.querySelector("[data-megabytes]");
   if (!input) return;

@@ -2,6 +2,7 @@
 import { refresh } from "./live.js";
 
 const messages = document.getElementById("messages");
+const underWay = new Set();
 let sending = Promise.resolve(), selectedId;
 
 function warn(text) {
@@ -17,7 +18,6 @@ async function send(form, body) {
     // The server sends us elsewhere when it needs more, or when the sign-in has ended.
     if (new URL(reply.url).pathname !== location.pathname) return location.assign(reply.url);
     messages.replaceChildren(...page.getElementById("messages").children);
-    if (!messages.querySelector(".error")) form.reset();
     await refresh();
   } catch {
     warn("That may not have been saved: there is no contact with the server. Check, and try again.");
@@ -25,13 +25,19 @@ async function send(form, body) {
 }
 
 addEventListener("submit", (event) => {
-  const form = event.target, question = event.submitter?.dataset.confirm;
-  if (form.method !== "post" || !form.closest("[data-quick]")) return;
+  const form = event.target;
+  if (form.method !== "post" || event.submitter?.hasAttribute("formaction") || !form.closest("[data-quick]")) return;
   event.preventDefault();
-  if (form.dataset.sending || (question && !confirm(question))) return;
-  const body = new FormData(form, event.submitter);
-  form.dataset.sending = "yes";
-  sending = sending.then(() => send(form, body)).finally(() => delete form.dataset.sending);
+  const body = new FormData(form, event.submitter), line = form.elements.line;
+  const request = `${form.getAttribute("action")} ${event.submitter?.value} ${line?.value}`;
+  if (underWay.has(request)) return;
+  underWay.add(request);
+  // Free at once for the next command. A refused one comes back to be corrected.
+  if (line) line.value = "";
+  sending = sending.then(() => send(form, body)).finally(() => {
+    underWay.delete(request);
+    if (line && !line.value && messages.querySelector(".error")) line.value = body.get("line");
+  });
 });
 
 const items = () => [...document.querySelectorAll("[data-item]")].filter((item) => !item.closest("[hidden]"));
@@ -47,8 +53,9 @@ function press(key) {
   // Unselected, a key acts only where it can't be mistaken: on the only row that offers it, or the queue's head.
   const item = offering.find((each) => each === selected()) ?? (offering.length === 1 || key === "a" ? offering[0] : null);
   if (!item && offering.length) return warn("Choose a row with the arrow keys first.");
-  if (item && selected() && item !== selected() && key !== "a") return warn("The selected row has no such action.");
-  selectedId = item?.id ?? selectedId;
+  if (item && selected()?.parentNode === item.parentNode && item !== selected() && key !== "a") return warn("The selected row has no such action.");
+  // A selection is never moved, or the next key would act on another patient.
+  selectedId = selected()?.id ?? item?.id;
   mark();
   const target = (item ?? document).querySelector(offer);
   if (target?.matches("input")) target.focus();
@@ -62,14 +69,18 @@ addEventListener("focusin", (event) => {
 document.addEventListener("live", mark);
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") document.activeElement.blur();
-  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || event.target.matches("input, select, textarea")) return;
+  if (event.key === "?" && event.target.matches("[data-key='/']") && !event.target.value) event.target.blur();
+  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || document.activeElement.matches("input, select, textarea")) return;
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (step && items().length) {
     event.preventDefault();
-    items().at((items().indexOf(selected()) + (selected() ? step : step > 0)) % items().length).focus();
+    items().at(selected() ? (items().indexOf(selected()) + step) % items().length : Math.min(step, 0)).focus();
   } else if (event.key.length === 1 && event.key !== " ") {
     const key = event.key.toLowerCase();
-    if (document.querySelector(`[data-key~="${CSS.escape(key)}"]:is(input, summary)`)) event.preventDefault();
+    if (document.querySelector(`[data-key~="${CSS.escape(key)}"]:is(input, summary)`)) {
+      event.preventDefault();
+      return press(key);
+    }
     // After what is being sent, so that quick keys act on the row as it then stands.
     sending.then(() => press(key));
   }

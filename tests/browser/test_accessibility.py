@@ -1,7 +1,6 @@
 from axe_playwright_python.sync_playwright import Axe
-from django.urls import reverse
 
-from tests.access_table import TABLE, examples
+from tests.access_table import addresses
 from tests.divert.helpers import declare
 
 # Streams, JSON, downloads, forms' targets and Django's own admin.
@@ -9,13 +8,12 @@ NOT_PAGES = ("api-", "admin:", "live", "healthz", "still-here", "home")
 
 
 def test_axe_finds_nothing_and_nothing_overflows_a_phone(window, web):
-    known = examples()
+    every_url = list(addresses())
     declare("ed", minutes=10)
     declare("trauma", mode="add")
     page, admin, axe = window("/", "admin", width=360), web("admin"), Axe()
     urls, drawn, found = ["/api/v1/docs/", "/missing/"], set(), []
-    for name, (_, *args) in TABLE.items():
-        url = reverse(name, args=[known.get(arg, arg) for arg in args])
+    for name, url, _ in every_url:
         if not name.startswith(NOT_PAGES) and (reply := admin.get(url)).status_code == 200 and reply.templates:
             # Pages made of the same templates differ only in their words.
             templates = frozenset(template.name for template in reply.templates)

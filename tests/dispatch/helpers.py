@@ -1,5 +1,10 @@
+from datetime import timedelta
 from uuid import uuid4
 
+from django.utils import timezone
+
+from dispatch.incidents.commands import CommandLine
+from dispatch.incidents.services.intake import Intake
 from dispatch.patching.services import patches
 from dispatch.units.models import Unit
 from portal.region.models import Center
@@ -29,3 +34,26 @@ def act(patch, action, by="admin", **options):
 
 def step(patch, action, by="admin"):
     patches.act_on_trip(actor=person(by), trip=patch.trip, action=action)
+
+
+def cad(minutes, event, unit=None, **fields):
+    """A CAD event that many minutes from now."""
+    moment = (timezone.now() + timedelta(minutes=minutes)).isoformat()
+    return {
+        "id": uuid4().hex,
+        "center": "lancaster",
+        "incident": "26-A1",
+        "at": moment,
+        "event": event,
+        "unit": unit,
+    } | fields
+
+
+def send(*events):
+    receipt = Intake(None).take(list(events))
+    assert not receipt.errors
+    return receipt
+
+
+def typed(line, slug="lancaster", by="admin"):
+    return CommandLine(person(by), center(slug), line).run()

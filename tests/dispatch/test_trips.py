@@ -150,3 +150,15 @@ def test_a_roster_imports_once_and_only_within_the_managers_reach(table, web):
     assert (unit("7A").level, unit("E7").apparatus, unit("E7").station) == ("ALS", "engine", unit("7A").station)
     with pytest.raises(CommandError, match="Row 4: there is no center"):
         command("import_units", table(roster + "8,BLS,New EMS,Atlantis"))
+
+
+def test_an_updated_report_is_the_same_patient(web):
+    trip = request(eta_minutes=5).trip
+    assert 'value="Chest pain"' in web("crew").get(f"/patches/new/?trip={trip.pk}").text
+    again = request(same_patient=trip.pk, pulse=40)
+    assert (again.trip, again.trip.pulse, again.trip.eta, Patch.objects.count()) == (trip, 40, trip.eta, 1)
+
+
+def test_the_patch_form_says_which_hospitals_are_diverting(web):
+    declare()
+    assert "Lancaster General Hospital (Lancaster): ED DIVERT" in web("crew").get("/patches/new/").text

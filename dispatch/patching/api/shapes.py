@@ -29,12 +29,13 @@ class PatchRequest(serializers.ModelSerializer):
     patient_class = serializers.ChoiceField(Trip.Class.choices)
     command_hospital = hospital_field(required=False, help_text="If not the usual one for that destination.")
     eta_minutes = eta_field()
+    same_patient = serializers.IntegerField(required=False, help_text="An open trip whose report this replaces.")
     request_id = serializers.CharField(max_length=64, required=False, help_text="Or an Idempotency-Key header.")
 
     class Meta:
         model = Trip
         fields = ["unit", "center", "outside", "hospital", "kind", "command_hospital", "eta_minutes", "request_id"]
-        fields += ["incident_number", *REPORT]
+        fields += ["same_patient", "incident_number", *REPORT]
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict) and isinstance(sex := data.get("sex"), str):

@@ -9,6 +9,7 @@ from dispatch.patching.models import Decision, Patch, Trip
 from dispatch.units.queries import involving
 from portal.accounts.access import manages_something
 from portal.accounts.models import User
+from portal.formats import length
 from portal.periods import Period
 from portal.region.models import Agency, Center, Hospital, Region
 from portal.tables.report import Table, TableReport, spread
@@ -41,7 +42,7 @@ def offload(user: User, period: Period) -> list[Table]:
         "% within standard",
         "Not marked",
     ]
-    return [Table("Offload times", header, rows, words=2)]
+    return [Table("Offload times", header, rows, words=2, note=f"The standard is {length(standard)}.")]
 
 
 def patches(user: User, period: Period) -> list[Table]:

@@ -23,7 +23,7 @@ def trips(user: User) -> QuerySet[Trip]:
     open_patches = Prefetch("patches", Patch.objects.filter(cleared_at=None).select_related("hospital"), "open_patches")
     own = involving(user, Agency, Center, Hospital) | involving(user, Center, through="unit__")
     found = Trip.objects.filter(own).select_related(*OF_A_TRIP)
-    return found.prefetch_related(open_patches).order_by(F("eta").asc(nulls_last=True), "pk")
+    return found.prefetch_related(open_patches).order_by(F("eta").asc(nulls_first=True), "pk")
 
 
 def patches(user: User) -> QuerySet[Patch]:
@@ -55,6 +55,7 @@ def annotated(user: User, found: Iterable[Any], now: datetime) -> list[Any]:
     for trip, patch in pairs:
         changed = not trip.arrived_at and not trip.outcome and words[trip.hospital_id] != trip.status_then
         calls = [each for each in getattr(trip, "open_patches", []) if each.hospital_id == trip.hospital_id]
+        trip.is_called = any(call.state == "alerted" for call in calls)
         trip.needs_answer = not trip.arrived_at and (not trip.acknowledged_at or any(not c.answered_at for c in calls))
         vars(trip).update(is_readable=sees_patient(user, trip, patch), status_now=changed and words[trip.hospital_id])
     return found

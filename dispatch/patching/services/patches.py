@@ -89,6 +89,7 @@ def request(
     eta_minutes: int | None = None,
     request_id: str = "",
     incident_number: str = "",
+    same_patient: int | None = None,
     **report: Any,
 ) -> tuple[Patch, bool]:
     """The patch, and whether it is new: one that is sent again is the same patch."""
@@ -105,11 +106,21 @@ def request(
     if earlier := _resent(trip, kind, request_id):
         return earlier, False
     # A trip begun by the unit's status has no report yet. This is it.
-    unreported = Trip.objects.filter(unit=unit, hospital=hospital, outcome="", patient_class=None)
-    if unit and (begun := unreported.select_for_update(no_key=True).first()):
-        trip = begun
+    begun = Trip.objects.filter(unit=unit, hospital=hospital, outcome="")
+    if unit and (
+        known := (begun.filter(pk=same_patient) if same_patient else begun.filter(patient_class=None)).first()
+    ):
+        trip = trips.locked(known)
         vars(trip).update(report, acknowledged_at=None)
-    trip.eta = _eta(now, eta_minutes)
+    elif same_patient:
+        raise Refused(
+            "That patient is no longer bound for this hospital. To change hospital, use Redirect.", "hospital"
+        )
+    trip.eta = _eta(now, eta_minutes) or trip.eta
+    if trip.pk and (still_open := trip.patches.filter(cleared_at=None, kind=kind).first()):
+        still_open.trip, still_open.answered_at = trip, None
+        _log(still_open, actor, "Updated the report")
+        return still_open, False
     for link in hooks.collect("screens", "link_trip"):
         link(trip)
     return _open(trip, setup, actor, kind, command_hospital, request_id), True

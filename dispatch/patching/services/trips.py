@@ -1,4 +1,4 @@
-"""A patient's way to an ED bed. Locks are taken center first, then trip."""
+"""A patient's way to an ED bed. Locks go center, incident, trip."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -38,6 +38,8 @@ def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -
 
 
 def locked(trip: Trip) -> Trip:
+    for lock in hooks.collect("screens", "before_trip_lock"):
+        lock(trip)
     return Trip.objects.select_for_update(no_key=True).get(pk=trip.pk)
 
 
@@ -90,6 +92,7 @@ def arrive(*, actor: User, trip: Trip) -> None:
     if not trip.arrived_at:
         require_open(trip)
         trip.arrived_at = timezone.now()
+        trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=trip.arrived_at, channel=None)
         log(trip, actor, "Arrived")
         tell_apps(trip, actor, "at_hospital")
 
@@ -124,6 +127,8 @@ def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime)
     new = start(trip.unit, hospital, trip.center, at, **kept)
     finish(trip, actor, Trip.Outcome.REDIRECTED, at)
     log(new, actor, f"Redirected from {trip.hospital}", at)
+    for react in hooks.collect("screens", "trip_redirected"):
+        react(trip, new, actor)
     return new
 
 
@@ -132,9 +137,7 @@ def record_decision(*, actor: User, unit: Unit, hospital: Hospital, destination:
     if not works_with(actor, unit):
         raise PermissionDenied(f"Only {unit}'s agency or center can record this.")
     if fields.get("against_advice") and destination != hospital:
-        raise Refused(
-            "Against medical advice means that the patient insisted on the hospital asked for.", "against_advice"
-        )
+        raise Refused("Tick this only if the patient went to the hospital that they asked for.", "against_advice")
     status = board.status(hospital, timezone.now()).in_words
     same = {"actor": actor, "unit": unit, "hospital": hospital, "destination": destination, **fields}
     twice = Decision.objects.filter(**same, at__gt=timezone.now() - timedelta(minutes=1)).first()

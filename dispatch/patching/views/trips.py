@@ -20,6 +20,7 @@ from portal.accounts.access import Request, allow, member_of, signed_in
 from portal.choosing import own
 from portal.errors import shown_on
 from portal.navigation import back
+from portal.posted import posted
 from portal.region.catalog import Catalog
 from portal.region.models import Center, Hospital
 
@@ -45,14 +46,22 @@ def _follow(request: Request, trip: Trip) -> HttpResponse:
 
 @allow(in_ems)
 def request_patch(request: Request) -> HttpResponse:
-    data = request.POST if request.method == "POST" else None
-    form = forms.PatchForm(data, user=request.user, initial=_initial(request))
+    data = posted(request)
+    initial, open_trips = _initial(request), queries.trips(request.user).filter(outcome="")
+    trip = open_trips.filter(pk=request.GET["trip"]).first() if request.GET.get("trip", "").isdecimal() else None
+    if trip and queries.sees_patient(request.user, trip):
+        initial |= vars(trip) | {"unit": trip.unit_id, "hospital": trip.hospital.slug, "same_patient": trip.pk}
+    form = forms.PatchForm(data, user=request.user, initial=initial)
     if form.is_valid():
         with shown_on(form):
             patch, _ = patches.request(actor=request.user, **form.cleaned_data)
             messages.success(request, f"Sent to {patch.center} and {patch.hospital}.")
             return _follow(request, patch.trip)
-    return render(request, "patching/request.html", {"form": form})
+    return render(
+        request,
+        "patching/request.html",
+        {"form": form, "has_trip": open_trips.filter(unit=request.session.get("unit", 0)).exists()},
+    )
 
 
 @allow(signed_in)
@@ -77,7 +86,7 @@ def act_on_trip(request: Request, pk: int) -> HttpResponse:
 @allow(in_ems)
 def redirect_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
-    form = forms.RedirectForm(request.POST if request.method == "POST" else None)
+    form = forms.RedirectForm(posted(request))
     if form.is_valid():
         with shown_on(form):
             new = patches.redirect(actor=request.user, trip=trip, **form.cleaned_data)
@@ -114,7 +123,7 @@ def inbound(request: Request, slug: str) -> HttpResponse:
 
 @allow(in_ems)
 def record_decision(request: Request) -> HttpResponse:
-    data = request.POST if request.method == "POST" else None
+    data = posted(request)
     form = forms.DecisionForm(data, user=request.user, initial=_initial(request))
     if form.is_valid():
         with shown_on(form):

@@ -14,12 +14,13 @@ from portal.accounts.access import Request, allow, is_admin, signed_in
 from portal.accounts.forms import ConfirmedCodeForm
 from portal.accounts.views.people import editable
 from portal.errors import Refused, shown_on
+from portal.posted import posted
 
 
 @allow(signed_in)
 def own(request: Request) -> HttpResponse:
     person, on = request.user, codes.are_on(request.user)
-    form = ConfirmedCodeForm(request.POST if request.method == "POST" else None, user=person)
+    form = ConfirmedCodeForm(posted(request), user=person)
     context: dict[str, Any] = {"form": form, "on": on, "required": codes.are_required(person)}
     if form.is_valid():
         with shown_on(form):

@@ -13,11 +13,12 @@ from portal.accounts.access import Request, allow, signed_in
 from portal.accounts.forms import OwnEmailForm, OwnPasswordForm, TokenForm
 from portal.accounts.models import Token
 from portal.errors import shown_on
+from portal.posted import posted
 
 
 @allow(signed_in)
 def account(request: Request) -> HttpResponse:
-    form = TokenForm(request.POST if request.method == "POST" else None)
+    form = TokenForm(posted(request))
     secret = None
     if form.is_valid():
         secret = services.create_token(actor=request.user, person=request.user, **form.cleaned_data)
@@ -28,7 +29,7 @@ def account(request: Request) -> HttpResponse:
 
 @allow(signed_in)
 def password(request: Request) -> HttpResponse:
-    form = OwnPasswordForm(request.POST if request.method == "POST" else None, user=request.user)
+    form = OwnPasswordForm(posted(request), user=request.user)
     if form.is_valid():
         with shown_on(form):
             services.set_password(actor=request.user, person=request.user, password=form.cleaned_data["password"])
@@ -41,7 +42,7 @@ def password(request: Request) -> HttpResponse:
 
 @allow(signed_in)
 def email(request: Request) -> HttpResponse:
-    data = request.POST if request.method == "POST" else None
+    data = posted(request)
     form = OwnEmailForm(data, user=request.user, initial={"email": request.user.email})
     if form.is_valid():
         services.set_email(person=request.user, email=form.cleaned_data["email"])

@@ -13,6 +13,7 @@ from portal.accounts.access import Request, allow, is_admin, manages_something
 from portal.accounts.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.accounts.models import AuditEntry, User
 from portal.errors import shown_on
+from portal.posted import posted
 
 
 def editable(request: Request, pk: int) -> User:
@@ -44,7 +45,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 @allow(manages_something)
 def add(request: Request) -> HttpResponse:
-    form = NewPersonForm(request.POST if request.method == "POST" else None, actor=request.user)
+    form = NewPersonForm(posted(request), actor=request.user)
     if form.is_valid():
         with shown_on(form):
             person = services.add_person(actor=request.user, **form.cleaned_data)
@@ -64,7 +65,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         "places": [place.key for place in person.places()],
         "manages": [place.key for place in person.places(manager=True)],
     }
-    form = PersonForm(request.POST if request.method == "POST" else None, actor=request.user, initial=initial)
+    form = PersonForm(posted(request), actor=request.user, initial=initial)
     context = {"title": f"Edit {person}", "form": form, "back": reverse("person", args=[pk])}
     if form.is_valid():
         with shown_on(form):
@@ -79,7 +80,7 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
     person = editable(request, pk)
     if person == request.user:
         return redirect("password")
-    form = NewPasswordForm(request.POST if request.method == "POST" else None)
+    form = NewPasswordForm(posted(request))
     if form.is_valid():
         with shown_on(form):
             services.set_password(actor=request.user, person=person, **form.cleaned_data)

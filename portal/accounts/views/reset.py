@@ -11,11 +11,12 @@ from portal.accounts.access import public
 from portal.accounts.forms import ForgottenForm, NewPasswordForm
 from portal.accounts.models import User
 from portal.errors import shown_on
+from portal.posted import posted
 
 
 @public
 def forgotten(request: HttpRequest) -> HttpResponse:
-    form = ForgottenForm(request.POST if request.method == "POST" else None)
+    form = ForgottenForm(posted(request))
     if form.is_valid():
         services.send_reset_link(form.cleaned_data["name"])
         said = "If that account has an e-mail address, a link is on its way. If none comes, ask your manager."
@@ -31,7 +32,7 @@ def choose(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     if person is None or not default_token_generator.check_token(person, token):
         messages.error(request, "That link has been used or is over an hour old. Ask for a new one.")
         return redirect("forgotten")
-    form = NewPasswordForm(request.POST if request.method == "POST" else None)
+    form = NewPasswordForm(posted(request))
     if form.is_valid():
         with shown_on(form):
             services.set_password(actor=person, person=person, **form.cleaned_data)

@@ -13,6 +13,7 @@ from portal.accounts.models import User
 from portal.errors import shown_on
 from portal.formats import ms
 from portal.live import topics
+from portal.posted import posted
 from portal.region.models import Region
 
 BACKEND = "django.contrib.auth.backends.ModelBackend"
@@ -61,7 +62,7 @@ def enter_code(request: HttpRequest) -> HttpResponse:
     person = User.objects.filter(pk=pk, is_active=True).first()
     if person is None or person.get_session_auth_hash() != password_hash:
         return redirect("sign-in")
-    form = CodeForm(request.POST if request.method == "POST" else None)
+    form = CodeForm(posted(request))
     if form.is_valid():
         if codes.accepts(person, form.cleaned_data["code"]):
             return _let_in(request, person, url)
@@ -95,7 +96,7 @@ def still_here(request: HttpRequest) -> HttpResponse:
 def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
     if not first_admin.accepts(token):
         raise Http404
-    form = FirstAdminForm(request.POST if request.method == "POST" else None)
+    form = FirstAdminForm(posted(request))
     if form.is_valid():
         with shown_on(form):
             auth.login(request, services.add_first_admin(**form.cleaned_data), BACKEND)

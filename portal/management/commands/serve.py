@@ -23,6 +23,7 @@ CONNECTIONS = 20_000
 
 class Command(commands.Command):
     help = "Migrates the database and serves Divertboard."
+    runs_for_long = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: loopback)")

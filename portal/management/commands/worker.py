@@ -9,6 +9,7 @@ from portal.errors import Refused
 
 class Command(commands.Command):
     help = "Runs a Celery worker, which sweeps and sends alerts. Needs REDIS_URL."
+    runs_for_long = True
     arguments = ["worker", "--pool", "threads", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 
     def handle(self, *args: Any, **options: Any) -> None:

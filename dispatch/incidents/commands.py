@@ -1,0 +1,217 @@
+"""The console's command line: a code, then a unit, then whatever that code needs."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import urlencode
+
+from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.queries.console import Desk
+from dispatch.incidents.services import actions
+from dispatch.sop.course import OF_THE_INCIDENT
+from dispatch.units import services as roster
+from dispatch.units.models import Unit
+from portal import hooks
+from portal.accounts.models import User
+from portal.errors import Refused
+from portal.live import topics
+from portal.region.models import Center, Hospital
+from portal.region.rules import fold
+
+# A profile's own code wins over these.
+SHORT = {"D": "dispatched", "CC": "crew_confirmed", "R": "responding", "ST": "staged", "OS": "on_scene"}
+SHORT |= {
+    "PC": "patient_contact",
+    "T": "transporting",
+    "AH": "at_hospital",
+    "CT": "care_transferred",
+    "AV": "available",
+}
+SHORT |= {"AS": "at_station", "OK": "status_ok", "WAIVE": "waived", "HOLD": "hold", "ACK": "acknowledged"}
+SHORT |= {"WF": "working_fire", "UC": "under_control", "NOTE": "note", "CANCEL": "cancelled", "CLOSE": "closed"}
+
+
+@dataclass
+class Outcome:
+    said: str = ""
+    # A page that asks for the rest.
+    go_to: str = ""
+
+
+def send_recommended(actor: User, incident: Incident, names: list[str] | None = None) -> str:
+    """`names` are the units that the dispatcher was shown."""
+    with actions.working(actor, incident) as incident:
+        found = Desk(incident.center, timezone.now()).fleet.recommend(incident)
+        if (
+            incident.responses.exists()
+            or not found.units
+            or names not in (None, [unit.name for unit, _ in found.units])
+        ):
+            raise Refused("There is no recommendation now, or it has changed. Check it, or name a unit.")
+        for unit, kind in found.units:
+            actions.dispatch(actor=actor, incident=incident, unit=unit, level=kind if unit.level == "MICU" else "")
+        for station in found.also_alert:
+            actions.note(
+                actor=actor, incident=incident, note=f"Also alerted {station}, which is first due and has no unit"
+            )
+    return f"Dispatched {', '.join(unit.name for unit, _ in found.units)} to {incident}."
+
+
+class CommandLine:
+    def __init__(self, actor: User, center: Center, line: str) -> None:
+        self.actor, self.center, self.desk = actor, center, Desk(center, timezone.now())
+        self.profile, self.line = self.desk.setup.sop, line
+        self.code, *self.words = line.split() or [""]
+        marked = [word for word in self.words if word.startswith("#")]
+        self.number = marked[-1][1:] if marked and self.code.upper() not in ("NEW", "LOG") else ""
+        self.words = [word for word in self.words if not self.number or word != f"#{self.number}"]
+
+    @property
+    def rest(self) -> str:
+        return " ".join(self.words)
+
+    def take_unit(self, names: list[str]) -> str | None:
+        """The unit that the next words name, in full or by its last word."""
+        for size in range(min(4, len(self.words)), 0, -1):
+            typed = " ".join(self.words[:size]).lower()
+            found = {name for name in names if name.lower() == typed} or {
+                name for name in names if fold(name) == fold(typed)
+            }
+            found = found or {name for name in names if name.lower().split()[-1] == typed}
+            if len(found) > 1:
+                raise Refused(f"“{typed}” could be {' or '.join(sorted(found))}.")
+            if found:
+                del self.words[:size]
+                return found.pop()
+        return None
+
+    def unit(self) -> Unit:
+        units = {unit.name: unit for unit in self.desk.fleet.units}
+        if name := self.take_unit(list(units)):
+            return units[name]
+        raise Refused(f"There is no unit “{self.rest}”." if self.words else f"{self.code.upper()} needs a unit.")
+
+    def incident(self, prefer_new: bool = False) -> Incident:
+        """The one that is named, or else the only one that it can be."""
+        found = self.desk.open.prefetch_related(None)
+        if self.number:
+            exact = found.filter(number__iexact=self.number)
+            found = exact if exact else found.filter(number__iendswith=self.number)
+        elif prefer_new and len(found[:2]) > 1:
+            found = found.filter(responses=None)
+        if len(found := found[:2]) != 1:
+            raise Refused(
+                f"No one open incident matches #{self.number}." if self.number else "Say which incident, like #0412."
+            )
+        return found[0]
+
+    def response(self, event: str) -> Response | None:
+        own = Response.objects.filter(incident__center=self.center).select_related("incident__center", "agency")
+        active = list(own.filter(is_active=True))
+        if not (
+            name := self.take_unit([*(each.unit_name for each in active), *(u.name for u in self.desk.fleet.units)])
+        ):
+            return None
+        found = [each for each in active if each.unit_name == name]
+        if event == "at_station" and not found:
+            found = list(
+                own.filter(unit__name=name, status="available", incident__is_imported=False).order_by("-status_at")[:1]
+            )
+        found = [each for each in found if each.incident.number.lower().endswith(self.number.lower())]
+        if len(found) != 1:
+            numbers = " and ".join(f"#{each.incident}" for each in found)
+            raise Refused(
+                f"{name} is on {numbers}. Say which."
+                if found
+                else f"{name} isn't on {'that' if self.number else 'an'} incident."
+            )
+        return found[0]
+
+    def hospital(self) -> Hospital | None:
+        if not (typed := fold(self.rest)):
+            return None
+        hospitals = list(Hospital.objects.filter(is_active=True))
+        found = [each for each in hospitals if typed in (fold(each.name), fold(each.slug))]
+        found = found or [each for each in hospitals if typed == fold("".join(word[0] for word in each.name.split()))]
+        found = found or [each for each in hospitals if typed in fold(each.name)]
+        if len(found) != 1:
+            raise Refused(
+                f"“{self.rest}” could be {' or '.join(map(str, found[:5]))}."
+                if found
+                else f"There is no hospital “{self.rest}”."
+            )
+        return found[0]
+
+    def new(self) -> Outcome:
+        box = next((word for word in self.words if word.startswith("@")), "")
+        words = [word for word in self.words if word != box]
+        if len(words) < 2:
+            return Outcome(go_to=reverse("new-incident", args=[self.center.slug]))
+        facts = {"type": words[0][:100], "address": " ".join(words[1:])[:200], "box": box[1:31]}
+        return Outcome(f"Opened {actions.open_incident(actor=self.actor, center=self.center, **facts)}.")
+
+    def service(self, code: str) -> Outcome:
+        unit = self.unit()
+        said = (
+            {"in_service": code == "IN", "reason": self.rest[:200]}
+            if code in ("IN", "OOS")
+            else {"code": code, "location": self.rest[:200]}
+        )
+        roster.set_service(actor=self.actor, unit=unit, **said)
+        return Outcome(f"{unit} is {'in' if unit.in_service else 'out of'} service.")
+
+    def dispatch(self) -> Outcome:
+        incident = self.incident(prefer_new=True)
+        if not self.words:
+            return Outcome(send_recommended(self.actor, incident))
+        method = "telephone" if self.words[-1].lower() == "phone" and self.words.pop() else ""
+        units = [self.unit()]
+        while self.words:
+            units.append(self.unit())
+        for unit in units:
+            actions.dispatch(actor=self.actor, incident=incident, unit=unit, method=method)
+        return Outcome(f"Dispatched {', '.join(map(str, units))} to {incident}.")
+
+    def status(self, event: str) -> Outcome:
+        response = None if event == "note" or event in OF_THE_INCIDENT else self.response(event)
+        if response is None and event not in ("note", "hold", "cancelled", *OF_THE_INCIDENT):
+            raise Refused(f"There is no unit “{self.rest}”." if self.words else f"{self.code.upper()} needs a unit.")
+        if response is None and self.words and event in ("hold", "cancelled"):
+            raise Refused(f"There is no unit “{self.rest}”.")
+        incident = response.incident if response else self.incident()
+        if event == "cancelled" and (incident.profile.may_cancel or not response):
+            return Outcome(
+                go_to=f"{reverse('cancel-incident', args=[incident.pk])}?{urlencode({'unit': str(response or '')})}"
+            )
+        if event == "closed" and incident.profile.dispositions and not self.words:
+            return Outcome(go_to=reverse("close-incident", args=[incident.pk]))
+        if event == "closed":
+            actions.close(actor=self.actor, incident=incident, disposition=self.rest[:100])
+        elif response is None:
+            actions.note(actor=self.actor, incident=incident, event=event, note=self.rest)
+        elif event == "transporting":
+            actions.set_status(actor=self.actor, response=response, event=event, hospital=self.hospital())
+        else:
+            counted = event == "crew_confirmed" and re.fullmatch(r"\d{1,3}", self.rest)
+            more = {"members": int(self.rest)} if counted else {"note": self.rest} if self.words else {}
+            actions.set_status(actor=self.actor, response=response, event=event, **more)
+        return Outcome(f"{response or incident}: {event.replace('_', ' ')}.")
+
+    @topics.atomic()
+    def run(self) -> Outcome:
+        code = self.code.upper()
+        others: dict[str, Callable[[CommandLine], Outcome]] = dict(hooks.gather("commands", "COMMANDS"))
+        service_codes = {each.upper(): each for each in ["IN", "OOS", *self.profile.service_codes]}
+        if code == "NEW":
+            return self.new()
+        if code in others:
+            return others[code](self)
+        if code in service_codes:
+            return self.service(service_codes[code])
+        event = self.profile.event(code) or SHORT.get(code)
+        if event in (None, "received", "updated", "reopened", "correction", "answered", "advised"):
+            raise Refused(f"“{self.code}” isn't a command. Press ? for the list.")
+        return self.dispatch() if event == "dispatched" else self.status(str(event))

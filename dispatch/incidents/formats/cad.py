@@ -1,0 +1,89 @@
+"""A CAD event as it is sent, for the API and for replays."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from rest_framework import serializers
+
+from dispatch.sop.course import STATUSES, Event
+from dispatch.sop.schema import Profile
+from portal.errors import Refused
+
+
+def text(most: int, about: str = "") -> serializers.CharField:
+    return serializers.CharField(max_length=most, required=False, help_text=about or None)
+
+
+class Instant(serializers.DateTimeField):
+    def to_internal_value(self, value: Any) -> datetime:
+        if not isinstance(value, str) or not re.search(r"\d:?\d\d(\.\d+)? ?(Z|[+-]\d\d(:?\d\d)?)$", value[10:]):
+            raise serializers.ValidationError("Give an ISO 8601 time with an offset, like 2026-12-21T14:03:00-05:00.")
+        moment = super().to_internal_value(value)
+        if not 1970 < moment.year < 2200:
+            raise serializers.ValidationError("That year is out of range.")
+        return moment.astimezone(UTC)
+
+
+class CadEvent(serializers.Serializer):
+    id = serializers.CharField(max_length=100, help_text="Unique within the center. A repeat is stored once.")
+    center = text(170, "The center's slug, unless the token has only one.")
+    incident = serializers.CharField(max_length=40)
+    at = Instant()
+    event = serializers.CharField(max_length=40, help_text="Our name for it, or the profile's own code.")
+    unit = text(40)
+    level = serializers.ChoiceField(["ALS", "BLS", "QRS", "FIRE", "MICU"], required=False)
+    apparatus = text(30, "For a fire unit: engine, hazmat and so on.")
+    priority = text(40, "The default is emergency.")
+    method = serializers.ChoiceField(["radio", "telephone"], required=False)
+    type = text(100)
+    address = text(200)
+    cross_streets = text(200)
+    municipality = text(100)
+    box = text(30)
+    latitude = serializers.FloatField(min_value=-90, max_value=90, required=False)
+    longitude = serializers.FloatField(min_value=-180, max_value=180, required=False)
+    caller = text(150)
+    callback = text(40)
+    talkgroup = text(50)
+    hospital = text(170, "With transporting: its slug or name.")
+    disposition = text(100)
+    note = text(2000)
+    members = serializers.IntegerField(min_value=0, max_value=999, required=False, help_text="With crew_confirmed.")
+    prompt = text(40, "With answered or no_answer.")
+    corrects = text(100, "The ID of an earlier event that this one replaces.")
+    severe_weather = serializers.BooleanField(required=False)
+    working_fire = serializers.BooleanField(required=False)
+    drill = serializers.BooleanField(required=False)
+
+
+@dataclass
+class Sent:
+    center: str
+    incident: str
+    event: Event
+
+
+def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
+    """`profile_for` is given the center's slug and the incident's number."""
+    if not isinstance(raw, dict):
+        raise Refused("An event must be a JSON object.")
+    given = {name: value for name, value in raw.items() if value is not None and value != ""}
+    if isinstance(given.get("level"), str):
+        given["level"] = given["level"].upper().replace("MICU", "ALS")
+    checked = CadEvent(data=given)
+    if not checked.is_valid():
+        field, errors = next(iter(checked.errors.items()))
+        raise Refused(f"{field}: {errors[0]}", field)
+    data = dict(checked.validated_data)
+    center, incident, unit = data.pop("center", ""), data.pop("incident"), data.pop("unit", "")
+    profile = profile_for(center, incident)
+    if not (name := profile.event(data.pop("event"))):
+        raise Refused(f"event: “{raw['event']}” isn't an event, or a code of {profile.title}.", "event")
+    if name in STATUSES and name != "cancelled" and not unit:
+        raise Refused(f"unit: {name} needs a unit.", "unit")
+    if "priority" in data:
+        data["priority"] = profile.priority(data["priority"]) or data["priority"].lower()
+    return Sent(center, incident, Event(data.pop("id"), name, data.pop("at"), unit, data))

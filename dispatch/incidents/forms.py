@@ -1,0 +1,160 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+
+from dispatch.incidents import rules
+from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.sop import profiles
+from dispatch.sop.schema import Profile
+from dispatch.units.models import Station
+from portal.accounts.access import reach
+from portal.errors import Refused, shown_on
+from portal.fields import MomentField
+from portal.periods import DAY, Period, midnight
+from portal.region.catalog import RecordForm
+from portal.region.models import Center
+
+
+def optional(label: str, most: int) -> forms.CharField:
+    return forms.CharField(label=label, max_length=most, required=False)
+
+
+class IncidentForm(forms.Form):
+    type = forms.CharField(
+        max_length=100, widget=forms.TextInput({"list": "types", "autofocus": True, "autocomplete": "off"})
+    )
+    address = forms.CharField(max_length=200)
+    box = optional("Box area", 30)
+    cross_streets = optional("Cross streets", 200)
+    municipality = optional("Municipality", 100)
+    priority = forms.ChoiceField(required=False)
+    talkgroup = optional("Talkgroup", 50)
+    caller = optional("Caller", 150)
+    callback = optional("Callback number", 40)
+    number = optional("Number, if the CAD has given one", 40)
+    drill = forms.BooleanField(label="This is a drill", required=False)
+
+    def __init__(self, *args: Any, profile: Profile, editing: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [("", "As the type says"), *profile.priorities.items()]
+        self.fields["priority"] = forms.ChoiceField(choices=choices[editing:], required=False)
+        if editing:
+            del self.fields["number"], self.fields["drill"]
+
+
+class CancelForm(forms.Form):
+    unit = forms.ChoiceField(required=False)
+    who = forms.ChoiceField(required=False)
+    certification = optional("Their certification number", 40)
+    note = optional("Their name or unit, and why", 500)
+
+    def __init__(self, *args: Any, incident: Incident, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        units = [(each.unit_name, each.unit_name) for each in incident.responses.all() if each.is_active]
+        self.fields["unit"] = forms.ChoiceField(
+            label="Cancel", choices=[("", "The whole incident"), *units], required=False
+        )
+        people = [*dict.fromkeys(rule.who for rule in incident.profile.may_cancel), "Someone else"]
+        self.fields["who"] = forms.ChoiceField(
+            label="Who asks", choices=[(who, who) for who in people], widget=forms.RadioSelect
+        )
+        if len(people) == 1:
+            del self.fields["who"]
+        if not any(rule.certification for rule in incident.profile.may_cancel):
+            del self.fields["certification"]
+
+
+class CloseForm(forms.Form):
+    def __init__(self, *args: Any, incident: Incident, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if codes := incident.profile.every_disposition:
+            choices = [("", "Choose"), *((code, f"{code}: {label}") for code, label in codes.items())]
+            self.fields["disposition"] = forms.ChoiceField(choices=choices, widget=forms.Select({"autofocus": True}))
+
+
+class CorrectionForm(forms.Form):
+    at = MomentField(label="The right time (empty to strike the entry out)", required=False)
+    reason = forms.CharField(max_length=500)
+
+
+class SearchForm(forms.Form):
+    center = forms.ModelChoiceField(
+        Center.objects.all(), to_field_name="slug", required=False, empty_label="All of mine"
+    )
+    number = optional("Number", 40)
+    start = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
+    end = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    unit = optional("Unit", 40)
+    type = optional("Type", 100)
+    address = optional("Address", 200)
+    open = forms.BooleanField(required=False)
+    flagged = forms.BooleanField(required=False)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        with shown_on(self):
+            days = [day for name in ("start", "end") if (day := data.get(name))]
+            if days:
+                Period.checked(days[0], days[-1])
+        return data
+
+    def filter(self, found: QuerySet[Incident]) -> QuerySet[Incident]:
+        data = self.cleaned_data
+        lookups = {
+            "center": data["center"],
+            "number__icontains": data["number"],
+            "address__icontains": data["address"],
+            "opened_at__gte": data["start"] and midnight(data["start"]),
+            "opened_at__lt": data["end"] and midnight(data["end"] + DAY),
+            "is_open": data["open"],
+            "needs_review": data["flagged"],
+        }
+        found = found.filter(**{lookup: value for lookup, value in lookups.items() if value})
+        if typed := data["type"].lower():
+            codes = {
+                each.code
+                for profile in profiles.installed().values()
+                for each in profile.types
+                if typed in each.name.lower()
+            }
+            found = found.filter(Q(type__icontains=typed) | Q(type__in=codes))
+        return (
+            found.filter(pk__in=Response.objects.filter(unit_name__iexact=data["unit"]).values("incident"))
+            if data["unit"]
+            else found
+        )
+
+
+def station_ids(center: Center, names: list[str]) -> list[int]:
+    known = {station.name.lower(): station.pk for station in Station.objects.filter(center=center)}
+    for name in names:
+        if name.lower() not in known and f"station {name.lower()}" not in known:
+            raise Refused(f"{center} has no station “{name}”.", "stations")
+    return list(dict.fromkeys(known.get(name.lower()) or known[f"station {name.lower()}"] for name in names))
+
+
+class RunCardForm(RecordForm):
+    stations = forms.CharField(
+        widget=forms.Textarea({"rows": 5}), help_text="Their names, one to a line, first due first."
+    )
+    needs = forms.CharField(required=False, help_text="Like 1 ALS, 2 engine. Empty for what the incident type says.")
+
+    class Meta:
+        model = RunCard
+        fields = ["center", "box", "type", "stations", "needs"]
+
+    def prepare(self) -> None:
+        self.offer("center", reach(self.user, Center, manager=True))
+        names = Station.objects.in_bulk(self.instance.stations)
+        self.initial["stations"] = "\n".join(names[pk].name for pk in self.instance.stations if pk in names)
+        self.initial["needs"] = self.instance.needs_in_words
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean() or self.cleaned_data
+        with shown_on(self):
+            data["needs"] = rules.read_needs(data.pop("needs", ""))
+        names = [name.strip() for name in data.pop("stations", "").splitlines() if name.strip()]
+        with shown_on(self):
+            data["stations"] = station_ids(data["center"], names) if "center" in data else []
+        return data

@@ -1,0 +1,56 @@
+"""Reads run cards: a row for each box area and incident type."""
+
+import re
+
+from dispatch.incidents.forms import station_ids
+from dispatch.incidents.models import RunCard
+from dispatch.incidents.rules import read_needs
+from dispatch.units.importer import centers_by_name
+from portal.accounts.access import may_act_for, member_of
+from portal.errors import Refused
+from portal.live import topics
+from portal.region import services
+from portal.region.models import Center
+from portal.region.rules import county_name, fold
+from portal.tables.importer import Importer
+from portal.tables.reader import Column, Row
+
+
+class RunCardImporter(Importer):
+    title = "Import run cards"
+    about = "Adds run cards, and replaces those for the same box area and incident type."
+    allowed = member_of(Center, manager=True)
+    columns = [
+        Column("center", "comm center, dispatch center, county", required=True),
+        Column("box", "box area, box number, zone", required=True),
+        Column("type", "incident type, call type"),
+        Column("stations", "station order, due order, run order", required=True),
+        Column("needs", "units, units needed, response"),
+    ]
+
+    def prepare(self) -> None:
+        self.centers = centers_by_name()
+        self.cards = {(card.center_id, card.box.lower(), card.type.lower()): card for card in RunCard.objects.all()}
+        self.first_rows: dict[tuple[int, str, str], int] = {}
+
+    def parse(self, row: Row) -> RunCard:
+        center = self.centers.get(fold(county_name(row.need("center"))))
+        if center is None or (self.actor and not may_act_for(self.actor, center, manager=True)):
+            raise Refused(f"“{row['center']}” isn't a center that you manage")
+        key = (center.pk, row.need("box").lower(), row["type"].lower())
+        if self.first_rows.setdefault(key, row.number) != row.number:
+            raise Refused(f"that box and type are also in row {self.first_rows[key]}")
+        card = self.cards.get(key) or RunCard(center=center, box=row["box"], type=row["type"])
+        before = card.stations, card.needs
+        card.stations = station_ids(center, [name for name in re.split(r"\s*[,;>]\s*", row.need("stations")) if name])
+        card.needs = read_needs(row["needs"])
+        services.check(card)
+        self.result.counts[
+            "added" if not card.pk else "unchanged" if before == (card.stations, card.needs) else "updated"
+        ] += 1
+        return card
+
+    def take(self, items: list[RunCard]) -> None:
+        for card in items if self.write else []:
+            card.save()
+            topics.touch(card.center.key)

@@ -1,0 +1,188 @@
+import hashlib
+from functools import lru_cache
+from typing import Any
+
+import msgspec
+from django.db import models
+from django.db.models import Q
+
+from dispatch.sop.course import Event
+from dispatch.sop.schema import Profile
+from dispatch.units.models import Unit
+from portal.logs import LogEntry
+from portal.region.models import Agency, Center, Located
+
+# The statuses whose first time a response keeps, in their usual order.
+TIMES = ["dispatched", "crew_confirmed", "responding", "staged", "on_scene", "patient_contact", "transporting"]
+TIMES += ["at_hospital", "care_transferred", "available", "at_station", "cancelled"]
+
+
+class Rules(models.Model):
+    """A profile as it stood, so that an incident keeps the rules that it was opened under."""
+
+    digest = models.CharField(primary_key=True, max_length=64)
+    content = models.JSONField()
+
+    class Meta:
+        verbose_name_plural = "rules"
+
+    def __str__(self) -> str:
+        return self.content["title"]
+
+    @classmethod
+    def pin(cls, profile: Profile) -> str:
+        digest = hashlib.sha256(msgspec.json.encode(profile)).hexdigest()
+        if not cls.objects.filter(pk=digest).exists():
+            Rules.objects.bulk_create([Rules(digest, msgspec.to_builtins(profile))], ignore_conflicts=True)
+        return digest
+
+
+@lru_cache(maxsize=64)
+def pinned(digest: str) -> Profile:
+    return msgspec.convert(Rules.objects.get(pk=digest).content, Profile)
+
+
+class Incident(Located):
+    """What its events add up to. An imported one has no events, only its responses' times."""
+
+    center = models.ForeignKey(Center, models.PROTECT, db_index=False)
+    number = models.CharField(max_length=40)
+    rules = models.ForeignKey(Rules, models.PROTECT, db_index=False)
+    opened_at = models.DateTimeField()
+    is_open = models.BooleanField(default=True)
+    is_drill = models.BooleanField(default=False)
+    is_imported = models.BooleanField(default=False)
+    type = models.CharField(max_length=100, blank=True)
+    priority = models.CharField(max_length=40, default="emergency")
+    address = models.CharField(max_length=200, blank=True)
+    box = models.CharField(max_length=30, blank=True)
+    disposition = models.CharField(max_length=100, blank=True)
+    # The rest of what is known: the caller, cross streets, the last advisory and so on.
+    facts = models.JSONField(default=dict)
+    eido_id = models.CharField(max_length=200, blank=True)
+    flags = models.JSONField(default=list)
+    needs_review = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-opened_at", "-pk"]
+        constraints = [models.UniqueConstraint(fields=["center", "number"], name="incident_number")]
+        indexes = [
+            models.Index(fields=["center", "opened_at"]),
+            models.Index(fields=["center"], condition=Q(is_open=True), name="open_incidents"),
+            models.Index(fields=["center"], condition=Q(needs_review=True), name="flagged_incidents"),
+            models.Index(fields=["eido_id"], condition=~Q(eido_id=""), name="eido_incidents"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def profile(self) -> Profile:
+        return pinned(self.rules_id)
+
+    @property
+    def title(self) -> str:
+        known = self.profile.type(self.type)
+        return known.name if known else self.type or "No type yet"
+
+    @property
+    def history(self) -> list[Event]:
+        if not self.is_imported:
+            return [entry.as_event() for entry in self.events.all()]
+        events = [Event("received", "received", self.opened_at, data={"type": self.type, "priority": self.priority})]
+        for response in self.responses.all():
+            data = {"level": response.level}
+            events += [
+                Event(f"{response.pk} {name}", name, at, response.unit_name, data) for name, at in response.times
+            ]
+        return [*events, Event("closed", "closed", max(event.at for event in events))]
+
+
+class IncidentEvent(LogEntry):
+    incident = models.ForeignKey(Incident, models.PROTECT, related_name="events")
+    center = models.ForeignKey(Center, models.PROTECT, db_index=False)
+    key = models.CharField(max_length=100)
+    name = models.CharField(max_length=20)
+    unit = models.CharField(max_length=40, blank=True)
+    data = models.JSONField(default=dict)
+    # Of the event as a CAD sent it, to tell a repeat from a reused ID.
+    digest = models.CharField(max_length=32, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["center", "key"], name="one_event")]
+
+    def __str__(self) -> str:
+        return f"{self.unit} {self.name}".strip()
+
+    def as_event(self) -> Event:
+        return Event(self.key, self.name, self.at, self.unit, self.data, self.actor_id)
+
+
+def moment() -> Any:
+    return models.DateTimeField(null=True)
+
+
+class Response(models.Model):
+    """One unit's part in an incident."""
+
+    incident = models.ForeignKey(Incident, models.PROTECT, related_name="responses")
+    # Empty for a unit that isn't on the roster.
+    unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="responses")
+    unit_name = models.CharField(max_length=40)
+    agency = models.ForeignKey(Agency, models.PROTECT, null=True)
+    level = models.CharField(max_length=5)
+    status = models.CharField(max_length=20)
+    status_at = moment()
+    is_active = models.BooleanField(default=False)
+    hospital = models.CharField(max_length=170, blank=True)
+    dispatched = moment()
+    crew_confirmed = moment()
+    responding = moment()
+    staged = moment()
+    on_scene = moment()
+    patient_contact = moment()
+    transporting = moment()
+    at_hospital = moment()
+    care_transferred = moment()
+    available = moment()
+    at_station = moment()
+    cancelled = moment()
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [models.Index(fields=["unit"], condition=Q(is_active=True), name="active_responses")]
+
+    def __str__(self) -> str:
+        return self.unit_name
+
+    @property
+    def times(self) -> list[tuple[str, Any]]:
+        return [(name, at) for name in TIMES if (at := getattr(self, name))]
+
+    @property
+    def is_out_of_order(self) -> bool:
+        # A crew may be confirmed, staged or cancelled at any point.
+        moments = [at for name, at in self.times if name not in ("crew_confirmed", "staged", "cancelled")]
+        return moments != sorted(moments)
+
+
+class RunCard(models.Model):
+    center = models.ForeignKey(Center, models.CASCADE)
+    box = models.CharField("box area", max_length=30)
+    type = models.CharField(
+        "incident type", max_length=100, blank=True, help_text="Its code. Empty for every other type."
+    )
+    # The stations' IDs, first due first.
+    stations = models.JSONField(default=list)
+    needs = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = ["center", "box", "type"]
+        constraints = [models.UniqueConstraint(fields=["center", "box", "type"], name="one_run_card")]
+
+    def __str__(self) -> str:
+        return f"Box {self.box}" + (f", {self.type}" if self.type else "")
+
+    @property
+    def needs_in_words(self) -> str:
+        return ", ".join(f"{number} {kind}" for kind, number in self.needs.items())

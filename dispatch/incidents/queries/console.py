@@ -1,0 +1,133 @@
+"""What a center's console shows, in a number of queries that doesn't grow with its incidents."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+from django.db.models import Exists, OuterRef, prefetch_related_objects
+
+from dispatch.incidents import rules
+from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.patching.queries.destinations import Position, middle, nearest
+from dispatch.sop.course import STATUSES
+from dispatch.sop.models import Prompt
+from dispatch.units.models import CenterSetup, Unit
+from divert.queries import board
+from portal.region.models import Center
+
+MOST_SHOWN = 60
+NEAREST = 3
+
+
+class Nearby:
+    """The hospitals that a center's crews might go to."""
+
+    def __init__(self, center: Center, now: datetime) -> None:
+        self.county, self.middle = center.county, middle(center.county)
+        ordered = nearest(list(board.hospitals()), self.middle, center.county)
+        chosen = [*ordered[:40], *[hospital for hospital in ordered if hospital.trauma_center][:5]]
+        shown = board.statuses(board.hospitals().filter(pk__in=[hospital.pk for hospital in chosen]), now)
+        self.statuses = {status.hospital: status for status in shown}
+
+    def around(self, position: Position | None) -> list[board.Status]:
+        """The county's hospitals, the nearest three, and the nearest trauma center."""
+        ordered = nearest(list(self.statuses), position or self.middle, self.county)
+        trauma = next((hospital for hospital in ordered if hospital.trauma_center), None)
+        near = {*ordered[:NEAREST], trauma, *(each for each in ordered if self.county and each.county == self.county)}
+        return [self.statuses[hospital] for hospital in ordered if hospital in near or not self.county]
+
+    def advisory(self, position: Position | None) -> str:
+        parts = []
+        for status in sorted(self.around(position), key=lambda status: status.hospital.name):
+            if names := [divert.type.name for divert in status.diverts if divert.type.matters_to_crews]:
+                but = ", but must accept patients" if status.overload else ""
+                parts.append(f"{status.hospital} is on {' and '.join(names)} divert{but}.")
+        return " ".join(parts)
+
+
+@dataclass
+class Card:
+    incident: Incident
+    recommendation: rules.Recommendation | None
+    announcement: str
+    # What the units haven't yet been told.
+    advisory: str
+    # The diverts that they will then know of.
+    told: str
+
+
+class Desk:
+    def __init__(self, center: Center, now: datetime) -> None:
+        self.center, self.now, self.setup = center, now, CenterSetup.of(center)
+        self.open = Incident.objects.filter(center=center, is_open=True).prefetch_related("responses")
+
+    @cached_property
+    def nearby(self) -> Nearby:
+        return Nearby(self.center, self.now)
+
+    @cached_property
+    def calls(self) -> dict[int | None, Response]:
+        active = Response.objects.filter(unit__center=self.center, is_active=True)
+        return {response.unit_id: response for response in active.only("unit", "status", "status_at")}
+
+    @cached_property
+    def fleet(self) -> rules.Fleet:
+        units = Unit.objects.filter(center=self.center, is_active=True).select_related("station", "service")
+        cards = {(card.box.lower(), card.type.lower()): card for card in RunCard.objects.filter(center=self.center)}
+        return rules.Fleet(list(units), self.calls, cards, self.now)
+
+    def units_by_status(self) -> list[tuple[str, list[Unit]]]:
+        groups: dict[str, list[Unit]] = {"available": []}
+        for unit in self.fleet.units:
+            status = (
+                self.calls[unit.pk].status
+                if unit.pk in self.calls
+                else "available"
+                if unit.in_service
+                else "out_of_service"
+            )
+            groups.setdefault(status, []).append(unit)
+        order = ["available", *STATUSES, "out_of_service"]
+        return [(status.replace("_", " "), groups[status]) for status in sorted(groups, key=order.index)]
+
+    def card(self, incident: Incident) -> Card:
+        incident.center, responses = self.center, list(incident.responses.all())
+        active = [response for response in responses if response.is_active]
+        found = None if responses else self.fleet.recommend(incident)
+        waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
+        units = (
+            [unit for unit, _ in found.units] if found else [unit for unit in self.fleet.units if unit.pk in waiting]
+        )
+        extra = [station.name for station in found.also_alert] if found else []
+        names = [unit.name for unit in units] if found else list(waiting.values())
+        stations = [unit.station.name for unit in units if unit.station]
+        words = rules.announcement(incident, extra + names, extra + stations, self.now) if names or extra else ""
+        advisory, told = self.nearby.advisory(incident.position), incident.facts.get("advised", "")
+        newcomers = any(
+            each.dispatched.timestamp() > incident.facts.get("advised_at", 0) for each in active if each.dispatched
+        )
+        untold = (advisory != told or (advisory and newcomers)) and (active or not responses)
+        return Card(
+            incident, found, words, (advisory or "The diverts that you gave have ended.") if untold else "", advisory
+        )
+
+    def cards(self) -> list[Card]:
+        # Those with no unit yet come first, so that none is lost below the fold.
+        sent = Exists(Response.objects.filter(incident=OuterRef("pk")))
+        return [self.card(incident) for incident in self.open.order_by(sent, "-opened_at")[:MOST_SHOWN]]
+
+    def prompts(self) -> list[Prompt]:
+        """Those that are due, and each unit's next. A next_due prompt has the `next_unit` that it offers."""
+        waiting = Prompt.objects.filter(center=self.center, answered_at=None).select_related("incident")
+        due = waiting.filter(due_at__lte=self.now).reverse()[:MOST_SHOWN]
+        coming: dict[object, Prompt] = {}
+        for prompt in waiting.filter(due_at__gt=self.now, due_at__lt=self.now + timedelta(minutes=30))[:MOST_SHOWN]:
+            coming.setdefault((prompt.incident_id, prompt.unit) if prompt.incident_id else prompt.pk, prompt)
+        shown = [*reversed(list(due)), *coming.values()]
+        prefetch_related_objects([prompt.incident for prompt in shown if prompt.incident], "responses")
+        for prompt in shown:
+            if prompt.incident:
+                follows = any(timer.answering == prompt.name for timer in prompt.incident.profile.timers)
+                offer = self.fleet.next_due(prompt.incident, prompt.unit) if prompt.name == "next_due" else None
+                vars(prompt).update(next_unit=offer, may_go_unanswered=follows)
+        return shown

@@ -1,0 +1,206 @@
+"""What dispatchers and crews do to an incident."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from dispatch import live
+from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.services import record
+from dispatch.patching.models import Trip
+from dispatch.sop.course import MOVING, Course
+from dispatch.sop.models import Prompt
+from dispatch.units import services as roster
+from dispatch.units.models import CenterSetup, Unit
+from portal.accounts import access
+from portal.accounts.models import User
+from portal.errors import Conflict, Refused
+from portal.formats import clock
+from portal.live import topics
+from portal.region.models import Center, Hospital
+
+CREW_EVENTS = [
+    "crew_confirmed",
+    *(name for name in MOVING if name not in ("cancelled", "turnover")),
+    "status_ok",
+    "waived",
+]
+
+
+@contextmanager
+def working(actor: User, incident: Incident, *, even_closed: bool = False) -> Iterator[Incident]:
+    access.require(actor, incident.center)
+    with topics.atomic():
+        CenterSetup.locked(incident.center)
+        incident = record.locked(incident.center, incident.number)
+        if not incident.is_open and not even_closed:
+            raise Conflict(f"Incident {incident} is closed. Reopen it first.")
+        yield incident
+
+
+@topics.atomic()
+def open_incident(*, actor: User, center: Center, number: str = "", **facts: Any) -> Incident:
+    access.require(actor, center)
+    profile = CenterSetup.locked(center).sop
+    taken = Incident.objects.filter(center=center)
+    if not number:
+        # The M keeps ours apart from the CAD's numbers.
+        prefix = f"{timezone.localtime():%y}-M"
+        used = set(taken.filter(number__startswith=prefix).values_list("number", flat=True))
+        number = next(option for n in range(len(used) + 1, 10**6) if (option := f"{prefix}{n:04}") not in used)
+    elif taken.filter(number=number).exists():
+        raise Conflict(f"There is already an incident {number}.", "number")
+    if type := profile.type(facts.get("type", "")):
+        facts |= {"type": type.code, "priority": facts.get("priority") or type.priority}
+    return record.add(record.locked(center, number), actor, "received", **facts)
+
+
+def update(*, actor: User, incident: Incident, **facts: Any) -> None:
+    with working(actor, incident, even_closed=True) as incident:
+        known = Course(incident.history).facts
+        if changes := {name: value for name, value in facts.items() if value and value != known.get(name)}:
+            record.add(incident, actor, "updated", **changes)
+
+
+def dispatch(*, actor: User, incident: Incident, unit: Unit, level: str = "", method: str = "") -> None:
+    with working(actor, incident) as incident:
+        unit = Unit.objects.get(pk=unit.pk)
+        if unit.center_id != incident.center_id or not unit.in_service:
+            raise Conflict(f"{unit} is out of service." if not unit.in_service else f"{unit} is another center's.")
+        if busy := unit.responses.filter(is_active=True).exclude(incident=incident).first():
+            raise Conflict(f"{unit} is on incident {busy.incident}. Make it available first.")
+        most = incident.profile.turnover.most_realerts
+        pages = incident.events.filter(name="dispatched", unit__iexact=unit.name).count()
+        if most is not None and pages > most and incident.responses.filter(unit=unit, is_active=True).exists():
+            raise Conflict(f"{unit} has had its re-alert. Dispatch the next due.")
+        record.add(incident, actor, "dispatched", unit.name, level=level, method=method)
+
+
+@topics.atomic()
+def set_status(*, actor: User, response: Response, event: str, hospital: Hospital | None = None, **data: Any) -> None:
+    incident = response.incident
+    from_crew = not access.may_act_for(actor, incident.center)
+    if from_crew and not (event in CREW_EVENTS and response.agency in actor.places()):
+        raise PermissionDenied(f"Only {incident.center} can do that.")
+    incident = record.locked(incident.center, incident.number)
+    current = incident.responses.filter(unit_name__iexact=response.unit_name).last()
+    if current is None or (not current.is_active and event != "at_station"):
+        raise Conflict(f"{response} is no longer on incident {incident}.")
+    if event == "transporting" and hospital is None:
+        trip = Trip.objects.filter(unit=response.unit_id or 0, outcome="").last()
+        if trip is None:
+            raise Refused("Say which hospital it is going to.", "hospital")
+        hospital = trip.hospital
+    if event != current.status or hospital or data:
+        record.add(
+            incident, actor, event, response.unit_name, from_crew=from_crew, hospital=hospital and hospital.slug, **data
+        )
+
+
+def note(*, actor: User, incident: Incident, event: str = "note", **data: Any) -> None:
+    """Anything that is only written down: a note, an advisory, a hold, a working fire."""
+    with working(actor, incident, even_closed=event == "note") as incident:
+        record.add(incident, actor, event, **data)
+
+
+def cancel(
+    *, actor: User, incident: Incident, unit: str = "", who: str = "", certification: str = "", note: str = ""
+) -> bool:
+    """One unit or all. False if the SOP only lets the request be relayed."""
+    with working(actor, incident) as incident:
+        profile, active = incident.profile, incident.responses.filter(is_active=True)
+        responses = list(active.filter(unit_name__iexact=unit) if unit else active)
+        if unit and not responses:
+            raise Conflict(f"{unit} isn't on incident {incident}.", "unit")
+        for response in responses if profile.may_cancel else []:
+            rules = [rule for rule in profile.may_cancel if not rule.levels or response.level in rule.levels]
+            # The SOP says nothing of who may cancel some kinds of unit.
+            if rules and not (rule := next((rule for rule in rules if rule.who == who), None)):
+                if not profile.relay_other_cancellations:
+                    raise Refused(f"{response} can be cancelled only by: {'; '.join(r.who for r in rules)}.", "who")
+                record.add(incident, actor, "note", unit, note=f"Relayed a request to cancel from: {who or note}")
+                return False
+            if rules and rule and rule.certification and not certification:
+                raise Refused("Give their certification number.", "certification")
+        if not unit and profile.dispositions:
+            raise Refused("Close the incident with its disposition instead, or choose one unit.", "unit")
+        record.add(incident, actor, "cancelled", unit, who=who, certification=certification, note=note)
+        return True
+
+
+def close(*, actor: User, incident: Incident, disposition: str = "") -> None:
+    with working(actor, incident) as incident:
+        codes = incident.profile.every_disposition
+        if codes and disposition.upper() not in codes:
+            raise Refused(f"Incident {incident} needs one of its profile's dispositions.", "disposition")
+        record.add(incident, actor, "closed", disposition=disposition.upper() if codes else disposition)
+
+
+def reopen(*, actor: User, incident: Incident) -> None:
+    with working(actor, incident, even_closed=True) as incident:
+        if not incident.is_open:
+            record.add(incident, actor, "reopened")
+
+
+def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datetime | None = None) -> None:
+    """Strikes an entry out, or with `at` gives its right time. The old entry stays."""
+    with working(actor, incident, even_closed=True) as incident:
+        standing = Course(incident.history).events
+        if not (old := next((event for event in standing if event.key == key), None)):
+            raise Conflict("That entry has already been corrected.")
+        if at and at > timezone.now():
+            raise Refused("That is in the future.", "at")
+        if at:
+            record.add(incident, actor, old.name, old.unit, at, **(old.data | {"corrects": key, "reason": reason}))
+        else:
+            record.add(incident, actor, "correction", corrects=key, reason=reason)
+
+
+def review(*, actor: User, incident: Incident) -> None:
+    access.require(actor, incident.center, manager=True)
+    if incident.is_imported:
+        Incident.objects.filter(pk=incident.pk).update(needs_review=False)
+    else:
+        note(actor=actor, incident=incident, note="Reviewed the flags", reviewed=incident.flags)
+
+
+ANSWERS = ["done", "status_ok", "no_answer", "repage", "next_due", "responding", "acknowledged"]
+
+
+@topics.atomic()
+def answer(*, actor: User, prompt: Prompt, how: str, unit: str = "") -> None:
+    """`unit` is the next due that the dispatcher was shown."""
+    access.require(actor, prompt.center)
+    CenterSetup.locked(prompt.center)
+    current = Prompt.objects.filter(pk=prompt.pk).first()
+    if current is None or current.answered_at:
+        when = f" at {clock(current.answered_at)}" if current and current.answered_at else ""
+        raise Conflict(f"That prompt was already settled{when}.")
+    if how not in ANSWERS or prompt.due_at > timezone.now():
+        raise Refused("That prompt isn't due yet." if how in ANSWERS else f"Answer with one of: {', '.join(ANSWERS)}.")
+    if (incident := prompt.incident) is None:
+        Prompt.objects.filter(pk=prompt.pk).update(
+            answered_at=timezone.now(), answered_by=actor, answer="done", is_raised=True
+        )
+        live.show(prompt.center)
+    elif how == "next_due":
+        _turn_over(actor, incident, prompt.unit, unit)
+    elif how == "repage":
+        record.add(incident, actor, "dispatched", prompt.unit)
+    else:
+        record.add(incident, actor, "answered" if how == "done" else how, prompt.unit, prompt=prompt.name)
+
+
+def _turn_over(actor: User, incident: Incident, failed_name: str, name: str) -> None:
+    failed = incident.responses.filter(unit_name__iexact=failed_name).last()
+    unit = Unit.objects.filter(center=incident.center, name__iexact=name, is_active=True).first()
+    if failed is None or unit is None or unit == failed.unit:
+        raise Refused("Name the next-due unit.", "unit")
+    record.add(incident, actor, "turnover", failed.unit_name)
+    dispatch(actor=actor, incident=incident, unit=unit, level=failed.level if unit.level == "MICU" else "")
+    if failed.unit and incident.profile.turnover.crew_goes_out_of_service and not incident.is_drill:
+        roster.set_service(actor=actor, unit=failed.unit, in_service=False, reason=f"Didn't respond to {incident}")

@@ -1,0 +1,38 @@
+from django.urls import path
+
+from dispatch.incidents import api as routes
+from dispatch.incidents.importers.history import HistoryImporter
+from dispatch.incidents.importers.run_cards import RunCardImporter
+from dispatch.incidents.queries.reports import COMPLIANCE, TIMES
+from dispatch.incidents.views import log, work
+from portal.tables.views import upload_page
+
+pages = [
+    path("console/<slug:slug>/command/", work.command, name="command"),
+    path("console/<slug:slug>/new/", work.new, name="new-incident"),
+    path("incidents/", log.search, name="incidents"),
+    path("incidents/<int:pk>/", log.detail, name="incident"),
+    path("incidents/<int:pk>/nemsis.xml", log.unit_times, name="unit-times"),
+    path("incidents/<int:pk>/act/", work.act, name="act-on-incident"),
+    path("incidents/<int:pk>/status/", work.status, name="unit-status"),
+    path("incidents/<int:pk>/edit/", work.edit, name="edit-incident"),
+    path("incidents/<int:pk>/cancel/", work.cancel, name="cancel-incident"),
+    path("incidents/<int:pk>/close/", work.close, name="close-incident"),
+    path("incidents/<int:pk>/correct/", work.correct, name="correct-incident"),
+    path("prompts/<int:pk>/", work.answer, name="answer"),
+    path("reports/times/", TIMES.page(), name="times-report"),
+    path("reports/compliance/", COMPLIANCE.page(), name="compliance-report"),
+    path("manage/import/incidents/", upload_page(HistoryImporter, then="incidents"), name="import-incidents"),
+    path("manage/import/run-cards/", upload_page(RunCardImporter, then="run-cards"), name="import-run-cards"),
+    *log.RUN_CARDS.urls(),
+]
+api = [
+    path("cad/events/", routes.EventsView.as_view(), name="api-events"),
+    path("incidents/", routes.IncidentsView.as_view(), name="api-incidents"),
+    path("incidents/<int:pk>/", routes.IncidentView.as_view(), name="api-incident"),
+    path("incidents/<int:pk>/nemsis.xml", routes.NemsisView.as_view(), name="api-nemsis"),
+    path("prompts/", routes.PromptsView.as_view(), name="api-prompts"),
+    path("prompts/<int:pk>/answer/", routes.AnswerView.as_view(), name="api-answer"),
+    path("reports/times/", TIMES.api(), name="api-times-report"),
+    path("reports/compliance/", COMPLIANCE.api(), name="api-compliance-report"),
+]

@@ -1,0 +1,158 @@
+"""What dispatchers and crews send about an incident."""
+
+from functools import partial
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from dispatch.incidents import forms
+from dispatch.incidents.commands import CommandLine, send_recommended
+from dispatch.incidents.models import Incident
+from dispatch.incidents.queries import log
+from dispatch.incidents.services import actions
+from dispatch.incidents.services.transport import hospital_named
+from dispatch.sop.models import Prompt
+from dispatch.units.models import CenterSetup
+from dispatch.units.queries import in_ems, involving
+from portal.accounts.access import Request, allow, member_of
+from portal.choosing import own
+from portal.errors import Refused, shown_on
+from portal.formats import full_when
+from portal.navigation import back
+from portal.posted import ask, posted, said
+from portal.region.models import Center
+
+dispatchers = allow(member_of(Center))
+
+
+def _ours(request: Request, pk: int) -> Incident:
+    return get_object_or_404(Incident.objects.filter(involving(request.user, Center)), pk=pk)
+
+
+def _console(center: Center) -> str:
+    return reverse("console", args=[center.slug])
+
+
+@dispatchers
+@require_POST
+def command(request: Request, slug: str) -> HttpResponse:
+    center = own(request, Center, slug)
+    with shown_on(request):
+        outcome = CommandLine(request.user, center, said(request, "line")).run()
+        if outcome.go_to:
+            return redirect(outcome.go_to)
+        messages.success(request, outcome.said)
+    return redirect(_console(center))
+
+
+@dispatchers
+def new(request: Request, slug: str) -> HttpResponse:
+    center = own(request, Center, slug)
+    profile = CenterSetup.of(center).sop
+    form = forms.IncidentForm(posted(request), profile=profile)
+    act = partial(actions.open_incident, actor=request.user, center=center)
+    return ask(
+        request,
+        form,
+        act,
+        _console(center),
+        title="New incident",
+        submit="Open",
+        extra="incidents/parts/types.html",
+        profile=profile,
+    )
+
+
+@dispatchers
+def edit(request: Request, pk: int) -> HttpResponse:
+    incident = _ours(request, pk)
+    form = forms.IncidentForm(
+        posted(request), profile=incident.profile, editing=True, initial=incident.facts | vars(incident)
+    )
+    act = partial(actions.update, actor=request.user, incident=incident)
+    context = {"title": f"Update {incident}", "extra": "incidents/parts/types.html", "profile": incident.profile}
+    return ask(request, form, act, reverse("incident", args=[pk]), **context)
+
+
+@dispatchers
+def cancel(request: Request, pk: int) -> HttpResponse:
+    incident = _ours(request, pk)
+
+    def act(**fields: str) -> None:
+        if not actions.cancel(actor=request.user, incident=incident, **fields):
+            messages.warning(request, "Not cancelled: they may not. Relay the request to the unit, which decides.")
+
+    form = forms.CancelForm(posted(request), incident=incident, initial=request.GET.dict())
+    return ask(
+        request, form, act, _console(incident.center), title=f"Cancel on {incident}", danger="Record the cancellation"
+    )
+
+
+@dispatchers
+def close(request: Request, pk: int) -> HttpResponse:
+    incident = _ours(request, pk)
+    act = partial(actions.close, actor=request.user, incident=incident)
+    context = {"title": f"Close {incident}?", "about": "Its units are released.", "submit": "Close"}
+    return ask(request, forms.CloseForm(posted(request), incident=incident), act, _console(incident.center), **context)
+
+
+@dispatchers
+def correct(request: Request, pk: int) -> HttpResponse:
+    incident = _ours(request, pk)
+    entry = get_object_or_404(incident.events, key=request.GET.get("entry", "").replace("\0", ""))
+    act = partial(actions.correct, actor=request.user, incident=incident, key=entry.key)
+    context = {
+        "title": "Correct an entry",
+        "about": f"{entry}, at {full_when(entry.at)}. The old entry stays, struck out.",
+    }
+    return ask(request, forms.CorrectionForm(posted(request)), act, reverse("incident", args=[pk]), **context)
+
+
+@dispatchers
+@require_POST
+def act(request: Request, pk: int) -> HttpResponse:
+    incident = _ours(request, pk)
+    with shown_on(request):
+        match said(request, "action"):
+            case "dispatch":
+                messages.success(request, send_recommended(request.user, incident, request.POST.getlist("unit")))
+            case "advised":
+                actions.note(actor=request.user, incident=incident, event="advised", note=said(request, "advisory"))
+            case "note" if said(request, "note"):
+                actions.note(actor=request.user, incident=incident, note=said(request, "note"))
+            case "reopen":
+                actions.reopen(actor=request.user, incident=incident)
+            case "review":
+                actions.review(actor=request.user, incident=incident)
+            case _:
+                raise Refused("There was nothing to add.")
+    return back(request, "incident", pk)
+
+
+@allow(in_ems)
+@require_POST
+def status(request: Request, pk: int) -> HttpResponse:
+    """A crew's own status."""
+    get_object_or_404(log.incidents(request.user), pk=pk)
+    response = log.responses(request.user).filter(incident=pk, unit_name=said(request, "unit")).last()
+    with shown_on(request):
+        if response is None or said(request, "event") not in actions.CREW_EVENTS:
+            raise Refused("That isn't a status of a unit on this incident.")
+        hospital = hospital_named(said(request, "hospital")) if said(request, "event") == "transporting" else None
+        actions.set_status(actor=request.user, response=response, event=said(request, "event"), hospital=hospital)
+    return back(request, "home")
+
+
+@dispatchers
+@require_POST
+def answer(request: Request, pk: int) -> HttpResponse:
+    with shown_on(request):
+        # One that hadn't fallen due is withdrawn when its unit moves.
+        if not Prompt.objects.filter(pk=pk).exists():
+            raise Refused("That prompt is no longer needed.")
+        prompt = get_object_or_404(log.prompts(request.user), pk=pk)
+        actions.answer(actor=request.user, prompt=prompt, how=said(request, "how"), unit=said(request, "unit"))
+    return back(request, "home")

@@ -1,0 +1,11 @@
+from typing import Any
+
+from dispatch.mci.models import MassCasualty
+from portal.alerts.kinds import Kind
+
+
+def _is_as_said(data: dict[str, Any]) -> bool:
+    return MassCasualty.objects.filter(pk=data["mci"], closed_at__isnull=data["open"]).exists()
+
+
+DIRECT_KINDS = [Kind("mci", "A mass casualty incident", _is_as_said)]

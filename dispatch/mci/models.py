@@ -1,0 +1,103 @@
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from dispatch.patching.models import Trip
+from dispatch.sop.models.procedures import Occasion
+from dispatch.sop.schema import CasualtyLevel
+from portal.logs import LogEntry
+from portal.region.models import Hospital
+
+# In the order of the patient classes 1, 2 and 3.
+TRIAGE = ["immediate", "delayed", "minor"]
+
+
+class MassCasualty(Occasion):
+    location = models.CharField(max_length=200)
+    patient_count = models.PositiveSmallIntegerField()
+    # The resources that have been sent, which stay so at any level.
+    sent = models.JSONField(default=list)
+
+    class Meta(Occasion.Meta):
+        verbose_name_plural = "mass casualty incidents"
+
+    def __str__(self) -> str:
+        return f"{self.drill}Mass casualty at {self.location}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("mci", args=[self.pk])
+
+    @property
+    def level(self) -> CasualtyLevel | None:
+        reached = [level for level in self.profile.mass_casualty.levels if self.patient_count >= level.patients]
+        return reached[-1] if reached else None
+
+    @property
+    def size(self) -> str:
+        return f"{self.patient_count} patients" + (f", {self.level.name}" if self.level else "")
+
+    @property
+    def resources(self) -> list[tuple[str, bool]]:
+        names = dict.fromkeys([*(self.level.resources if self.level else []), *self.sent])
+        return [(name, name in self.sent) for name in names]
+
+
+class Poll(models.Model):
+    """How many patients one hospital can take."""
+
+    mci = models.ForeignKey(MassCasualty, models.PROTECT, related_name="polls")
+    hospital = models.ForeignKey(Hospital, models.PROTECT)
+    asked_at = models.DateTimeField()
+    answered_at = models.DateTimeField(null=True)
+    immediate = models.PositiveSmallIntegerField(default=0)
+    delayed = models.PositiveSmallIntegerField(default=0)
+    minor = models.PositiveSmallIntegerField(default=0)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["mci", "hospital"], name="one_poll")]
+
+    def __str__(self) -> str:
+        return str(self.hospital)
+
+    @property
+    def places(self) -> list[dict[str, object]]:
+        """For each triage class: what it offered, what it has been assigned, and what is left."""
+        here = [patient.triage for patient in self.mci.patients.all() if patient.holds_a_place(self.hospital_id)]
+        return [
+            {
+                "triage": triage,
+                "offered": getattr(self, triage),
+                "assigned": here.count(triage),
+                "left": getattr(self, triage) - here.count(triage),
+            }
+            for triage in TRIAGE
+        ]
+
+
+class Patient(models.Model):
+    mci = models.ForeignKey(MassCasualty, models.PROTECT, related_name="patients")
+    tag = models.CharField("triage tag", max_length=30)
+    triage = models.CharField(max_length=10, choices=[(name, name.title()) for name in TRIAGE])
+    trip = models.OneToOneField(Trip, models.PROTECT, related_name="casualty")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(Lower("tag"), "mci", name="one_tag")]
+
+    def __str__(self) -> str:
+        return f"Tag {self.tag}"
+
+    def holds_a_place(self, hospital_id: int) -> bool:
+        return self.trip.hospital_id == hospital_id and self.trip.outcome != "cancelled" and not self.mci.closed_at
+
+
+class CasualtyEvent(LogEntry):
+    mci = models.ForeignKey(MassCasualty, models.PROTECT, related_name="events")
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text

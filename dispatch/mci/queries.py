@@ -1,0 +1,25 @@
+from django.db.models import Prefetch, QuerySet
+
+from dispatch.mci.models import CasualtyEvent, MassCasualty, Patient, Poll
+from dispatch.units.queries import involving
+from portal.accounts.models import User
+from portal.region.models import Center, Hospital
+
+
+def _patients(path: str) -> Prefetch:
+    return Prefetch(path, Patient.objects.select_related("trip__hospital"))
+
+
+def mass_casualties(user: User) -> QuerySet[MassCasualty]:
+    polls = Prefetch("polls", Poll.objects.select_related("hospital"))
+    events = Prefetch("events", CasualtyEvent.objects.select_related("actor"))
+    found = MassCasualty.objects.filter(involving(user, Center)).select_related("center", "incident")
+    return found.prefetch_related(polls, events, _patients("patients"))
+
+
+def polls(user: User) -> QuerySet[Poll]:
+    """Open polls, for the hospital that is asked and the center that asks."""
+    found = Poll.objects.filter(
+        involving(user, Hospital) | involving(user, Center, through="mci__"), mci__closed_at=None
+    )
+    return found.select_related("hospital", "mci__center").prefetch_related(_patients("mci__patients"))

@@ -1,0 +1,27 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from dispatch.sop.services.logbook import faults
+from dispatch.units.models import CenterSetup
+from portal import commands
+from portal.errors import Refused
+from portal.region.models import Center
+
+
+class Command(commands.Command):
+    help = "Checks each center's logbook against its chain of hashes."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--center", metavar="SLUG")
+
+    def handle(self, *args: Any, center: str | None, **options: Any) -> None:
+        centers, found = Center.objects.filter(slug=center) if center else Center.objects.all(), []
+        if center and not centers:
+            raise Refused(f"There is no center “{center}”.")
+        for setup in map(CenterSetup.of, centers):
+            own = [f"{setup}: {fault}." for fault in faults(setup)]
+            found += own
+            if not own:
+                self.stdout.write(f"{setup}: {setup.logbook_length} entries, intact. {setup.logbook_digest}".strip())
+        if found:
+            raise Refused("\n".join(found))

@@ -1,0 +1,70 @@
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from dispatch.incidents.models import Incident, Rules, pinned
+from dispatch.sop.schema import Procedure, Profile
+from portal.logs import LogEntry
+from portal.region.models import Center
+
+
+class Occasion(models.Model):
+    """Something rare that a center works through, under the rules that it began with."""
+
+    center = models.ForeignKey(Center, models.PROTECT)
+    incident = models.ForeignKey(Incident, models.PROTECT, null=True)
+    rules = models.ForeignKey(Rules, models.PROTECT)
+    is_drill = models.BooleanField(default=False)
+    # A supervisor may put a drill off.
+    delayed_until = models.DateTimeField(null=True)
+    opened_at = models.DateTimeField()
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["center"], condition=Q(closed_at=None), name="open_%(class)s")]
+
+    @property
+    def profile(self) -> Profile:
+        return pinned(self.rules_id)
+
+    @property
+    def drill(self) -> str:
+        return "DRILL: " if self.is_drill else ""
+
+
+class ProcedureRun(Occasion):
+    code = models.CharField(max_length=40)
+    # Which unit, or what it is about.
+    subject = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return self.drill + self.procedure.title + (f", {self.subject}" if self.subject else "")
+
+    def get_absolute_url(self) -> str:
+        return reverse("procedure", args=[self.pk])
+
+    @property
+    def procedure(self) -> Procedure:
+        return next(each for each in self.profile.procedures if each.code == self.code)
+
+    @property
+    def done(self) -> dict[str, "StepDone"]:
+        """The first time that each step was done."""
+        return {entry.step: entry for entry in reversed(self.entries.all()) if entry.step}
+
+
+class StepDone(LogEntry):
+    """A step, or with no `step` the run's start, delay or close."""
+
+    run = models.ForeignKey(ProcedureRun, models.PROTECT, related_name="entries")
+    step = models.CharField(max_length=40, blank=True)
+    text = models.TextField()
+    values = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text

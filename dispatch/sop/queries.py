@@ -1,0 +1,53 @@
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import Prefetch, Q, QuerySet
+from django.utils import timezone
+
+from dispatch.incidents.queries.console import Desk
+from dispatch.sop.models import Announcement, Complaint, LogbookEntry, ProcedureRun, Prompt, StepDone
+from dispatch.units.queries import involving
+from portal.accounts.models import User
+from portal.region.models import Agency, Center
+
+
+def runs(user: User) -> QuerySet[ProcedureRun]:
+    entries = Prefetch("entries", StepDone.objects.select_related("actor"))
+    return (
+        ProcedureRun.objects.filter(involving(user, Center))
+        .select_related("center", "incident")
+        .prefetch_related(entries)
+    )
+
+
+def logbook(user: User) -> QuerySet[LogbookEntry]:
+    return LogbookEntry.objects.filter(involving(user, Center)).select_related("center", "reply_to")
+
+
+def announcements(center: Center, day: date) -> QuerySet[Announcement]:
+    return Announcement.objects.filter(center=center, first_day__lte=day, last_day__gte=day)
+
+
+def complaints(user: User) -> QuerySet[Complaint]:
+    """Only the managers of its two sides, and administrators."""
+    agencies = user.places(Agency, manager=True)
+    as_center = Q(center__in=user.places(Center, manager=True)) & (Q(filed_for=None) | Q(against=None))
+    own = Q() if user.is_admin else Q(filed_for__in=agencies) | Q(against__in=agencies) | as_center
+    return Complaint.objects.filter(own).select_related("center", "filed_for", "against", "incident")
+
+
+def reviews(user: User, complaint: Complaint) -> bool:
+    return user.is_admin or (complaint.filed_for is None and complaint.center in user.places(manager=True))
+
+
+def handover(user: User, center: Center, now: datetime) -> dict[str, Any]:
+    desk = Desk(center, now)
+    return {
+        "setup": desk.setup,
+        "incidents": desk.open,
+        "prompts": Prompt.objects.filter(center=center, answered_at=None).select_related("center", "incident"),
+        "procedures": runs(user).filter(center=center, closed_at=None),
+        "diverts": [status for status in desk.nearby.statuses.values() if status.diverts],
+        "out_of_service": [unit for unit in desk.fleet.units if not unit.in_service],
+        "announcements": announcements(center, timezone.localdate(now)),
+    }

@@ -1,0 +1,109 @@
+"""A center's logbook, and the conditions and read-outs that it records."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from dispatch import live
+from dispatch.sop import profiles, rules
+from dispatch.sop.models import Announcement, LogbookEntry, Prompt
+from dispatch.sop.services import prompts
+from dispatch.units.models import CenterSetup
+from portal.accounts import access
+from portal.accounts.models import User
+from portal.errors import Refused
+from portal.formats import counted
+from portal.live import topics
+from portal.region.models import Agency, Center
+
+CONDITIONS = {"air_priority": "Air priority", "severe_weather": "Severe weather", "medevac_flying": "Medevac flying"}
+
+
+@topics.atomic()
+def write(
+    *, actor: User, center: Center, text: str, category: str = "general", reply_to: int | None = None
+) -> LogbookEntry:
+    """`reply_to` is an entry's number."""
+    access.require(actor, center)
+    setup, now = CenterSetup.locked(center), timezone.now()
+    entry = LogbookEntry(center=center, number=setup.logbook_length + 1, category=category, text=text, actor=actor)
+    entry.author, entry.at, entry.recorded_at = str(actor), now, now
+    if reply_to is not None:
+        entry.category, entry.reply_to = "reply", LogbookEntry.objects.filter(center=center, number=reply_to).first()
+        if entry.reply_to is None:
+            raise Refused(f"There is no entry {reply_to}.", "reply_to")
+    entry.digest = entry.digest_after(setup.logbook_digest)
+    entry.save()
+    CenterSetup.objects.filter(pk=setup.pk).update(logbook_length=entry.number, logbook_digest=entry.digest)
+    live.show(center)
+    return entry
+
+
+def faults(setup: CenterSetup) -> Iterator[str]:
+    previous, length = "", 0
+
+    for entry in LogbookEntry.objects.filter(center=setup.center).order_by("number").iterator():
+        if entry.number != length + 1:
+            yield f"entry {length + 1} is missing"
+        elif entry.digest != entry.digest_after(previous):
+            yield f"entry {entry.number} has been altered, or follows one that was"
+        elif entry.number == setup.logbook_length and entry.digest != setup.logbook_digest:
+            yield f"entry {entry.number} isn't the last entry that was written"
+        previous, length = entry.digest, entry.number
+    if length < setup.logbook_length:
+        yield f"entry {length + 1} is missing"
+    # Read again, since an entry may have been written meanwhile.
+    elif not CenterSetup.objects.filter(pk=setup.pk, logbook_length__gte=length).exists():
+        yield f"entry {length} was never written by Divertboard"
+
+
+@topics.atomic()
+def set_condition(*, actor: User, center: Center, condition: str, on: bool) -> CenterSetup:
+    access.require(actor, center)
+    if condition not in CONDITIONS:
+        raise Refused(f"The conditions are: {', '.join(CONDITIONS)}.", "condition")
+    if getattr(setup := CenterSetup.locked(center), condition) != on:
+        setattr(setup, condition, on)
+        setup.save(update_fields=[condition])
+        write(actor=actor, center=center, category="condition", text=f"{CONDITIONS[condition]} {'on' if on else 'off'}")
+        live.show(*Agency.objects.filter(unit__center=center).distinct())
+    return setup
+
+
+def _read_out(setup: CenterSetup, name: str, text: str, due_at: datetime) -> Prompt:
+    key = f"{name} {due_at.timestamp()}"
+    return prompts.new(setup.sop, due_at, center_id=setup.center_id, key=key, name=name, text=text)
+
+
+@topics.atomic()
+def announce(*, actor: User, center: Center, text: str, days: int = 1) -> Announcement:
+    setup = CenterSetup.locked(center)
+    rule = setup.sop.broadcasts
+    if rule and days > rule.most_days:
+        raise Refused(f"A message is broadcast for {rule.most_days} days at most.", "days")
+    first = rules.first_broadcast_day(rule, timezone.now()) if rule else timezone.localdate()
+    every_day = [first + timedelta(days=number) for number in range(days)]
+    write(
+        actor=actor,
+        center=center,
+        category="announcement",
+        text=f"For {first:%b} {first.day}, {counted(days, 'day')}: {text}",
+    )
+    if rule:
+        due = [
+            _read_out(setup, "broadcast", "Broadcast today's announcements.", rules.on(day, rule.at))
+            for day in every_day
+        ]
+        Prompt.objects.bulk_create(due, ignore_conflicts=True)
+    return Announcement.objects.create(center=center, text=text, first_day=first, last_day=every_day[-1])
+
+
+def schedule_read_outs(now: datetime) -> None:
+    reading = [name for name, profile in profiles.installed().items() if profile.out_of_service_readouts]
+    coming = Prompt.objects.filter(name="read_out", is_raised=False, due_at__gt=now).values("center")
+    for setup in CenterSetup.objects.filter(profile__in=reading).exclude(center__in=coming):
+        due_at = min(rules.next_time(clock, now) for clock in setup.sop.out_of_service_readouts)
+        Prompt.objects.bulk_create(
+            [_read_out(setup, "read_out", "Read out the out-of-service list.", due_at)], ignore_conflicts=True
+        )

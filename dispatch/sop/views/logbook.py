@@ -1,0 +1,68 @@
+"""The logbook, and the shift's handover."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from dispatch.sop import forms, queries
+from dispatch.sop.services import logbook
+from dispatch.sop.views.procedures import dispatchers
+from dispatch.units.models import CenterSetup
+from portal.accounts.access import Request
+from portal.choosing import own
+from portal.errors import shown_on
+from portal.navigation import back
+from portal.posted import posted, said
+from portal.region.models import Center
+from portal.tables.writer import download, wants_download
+
+EXPORTED = ["number", "at", "category", "author", "text", "reply_to__number", "digest"]
+
+
+@dispatchers
+def page(request: Request, slug: str) -> HttpResponseBase:
+    center = own(request, Center, slug)
+    form = forms.EntryForm(posted(request), prefix="new", initial={"reply_to": request.GET.get("reply")})
+    if form.is_valid():
+        with shown_on(form):
+            messages.success(
+                request, f"{logbook.write(actor=request.user, center=center, **form.cleaned_data)} is written."
+            )
+            return redirect("logbook", slug)
+    search, entries = forms.LogbookSearchForm(request.GET), queries.logbook(request.user).filter(center=center)
+    entries = search.filter(entries) if search.is_valid() else entries.none()
+    if wants_download(request) and search.is_valid():
+        header = [name.removesuffix("__number") for name in EXPORTED]
+        return download(request, f"{center} logbook", header, entries.reverse().values_list(*EXPORTED).iterator())
+    shown = Paginator(entries.prefetch_related("replies"), 200).get_page(request.GET.get("page"))
+    context = {"center": center, "setup": CenterSetup.of(center), "form": form, "search": search, "page": shown}
+    return render(request, "sop/logbook.html", context)
+
+
+@dispatchers
+@require_POST
+def switch(request: Request, slug: str) -> HttpResponse:
+    condition, _, state = said(request, "condition").partition(" ")
+    with shown_on(request):
+        logbook.set_condition(
+            actor=request.user, center=own(request, Center, slug), condition=condition, on=state == "on"
+        )
+    return back(request, "console", slug)
+
+
+@dispatchers
+def handover(request: Request, slug: str) -> HttpResponse:
+    center, now = own(request, Center, slug), timezone.now()
+    form = forms.AnnouncementForm(posted(request))
+    if form.is_valid():
+        with shown_on(form):
+            first = logbook.announce(actor=request.user, center=center, **form.cleaned_data).first_day
+            messages.success(request, f"It is announced from {first:%b} {first.day}.")
+            return redirect("handover", slug)
+    context = {"center": center, "form": form, **queries.handover(request.user, center, now)}
+    context["mass_casualties"] = center.masscasualty_set.filter(closed_at=None)
+    return render(request, "sop/handover.html", context)

@@ -1,0 +1,38 @@
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from rest_framework import serializers
+
+from dispatch import drills
+from portal.accounts.access import Request, allow, member_of
+from portal.api import Call, Problem, found, posts
+from portal.posted import ask, posted
+from portal.region.models import Center
+
+
+class DelayForm(forms.Form):
+    minutes = forms.IntegerField(
+        label="Delay by minutes (empty to cancel the drill)", min_value=1, max_value=1440, required=False
+    )
+
+
+class Delay(serializers.Serializer):
+    minutes = serializers.IntegerField(min_value=1, max_value=1440, required=False, help_text="Leave it out to cancel.")
+
+
+@allow(member_of(Center, manager=True))
+def page(request: Request, kind: str, pk: int) -> HttpResponse:
+    drill = get_object_or_404(drills.supervised(request.user, kind), pk=pk)
+    act, then = partial(drills.put_off, actor=request.user, drill=drill), reverse("console", args=[drill.center.slug])
+    return ask(request, DelayForm(posted(request)), act, then, title="Delay or cancel this drill", about=str(drill))
+
+
+@posts(Delay, Problem)
+def put_off_drill(request: Call, kind: str, pk: int, data: dict[str, Any]) -> dict[str, str]:
+    """Delays or cancels a drill. `kind` is incident, procedure or mci."""
+    drills.put_off(actor=request.user, drill=found(drills.supervised(request.user, kind), "drill", pk=pk), **data)
+    return {"detail": "Delayed." if data else "Cancelled."}

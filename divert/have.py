@@ -1,0 +1,41 @@
+"""The public board as EDXL-HAVE 1.0."""
+
+from datetime import datetime
+from typing import Any
+
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from divert.queries.board import Status
+from portal.formats import iso, xml_text
+
+HAVE, NAMES = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0", "urn:oasis:names:tc:ciq:xnl:3"
+E = ElementMaker(namespace=HAVE, nsmap={None: HAVE, "xnl": NAMES})
+XNL = ElementMaker(namespace=NAMES)
+
+
+def _traffic(status: Status) -> Any:
+    """Closed means ED divert. Any other that matters to crews, or one that an overload overrides, is Advisory."""
+    codes = {divert.type.code for divert in status.diverts if divert.type.matters_to_crews}
+    word = "Closed" if "ed" in codes and not status.overload else "Advisory" if codes else "Normal"
+    if not status.diverts:
+        return E.EMSTraffic(E.EMSTrafficStatus(word))
+    # HAVE has no element for an expiry.
+    expiries = "; ".join(f"{divert.type} divert expires {iso(divert.expires_at)}" for divert in status.diverts)
+    reason = E.EMSTrafficReason(xml_text(status.in_words))
+    return E.EMSTraffic(E.EMSTrafficStatus(word), reason, E.CommentText(xml_text(expiries)))
+
+
+def document(shown: list[Status], now: datetime) -> bytes:
+    hospitals = (
+        E.Hospital(
+            E.Organization(
+                E.OrganizationInformation(XNL.OrganisationName(XNL.NameElement(xml_text(status.hospital.name)))),
+                E.CommentText(status.hospital.slug),
+            ),
+            E.EmergencyDepartmentStatus(_traffic(status)),
+            E.LastUpdateTime(iso(now)),
+        )
+        for status in shown
+    )
+    return etree.tostring(E.HospitalStatus(*hospitals), encoding="UTF-8", xml_declaration=True)

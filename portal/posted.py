@@ -1,0 +1,28 @@
+"""What a page's form sent, and the usual way to act on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from portal.errors import shown_on
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def said(request: HttpRequest, name: str) -> str:
+    """One value of a form that is only buttons, or of a search."""
+    return (posted(request) or request.GET).get(name, "").replace("\0", "").strip()[:2000]
+
+
+def ask(request: HttpRequest, form: BaseForm, act: Callable[..., Any], then: str, **context: Any) -> HttpResponse:
+    """Shows a form until `act` takes its data, then goes to the page of what `act` made, or else to `then`."""
+    if form.is_valid():
+        with shown_on(form):
+            result = act(**form.cleaned_data)
+            return redirect(result.get_absolute_url() if hasattr(result, "get_absolute_url") else then)
+    return render(request, "portal/form.html", {"form": form, "back": then, **context})

@@ -1,0 +1,34 @@
+from playwright.sync_api import expect
+
+from dispatch.incidents.models import Incident
+from tests.dispatch.helpers import cad, send
+
+
+def test_a_call_runs_from_dispatch_through_a_turnover_to_closing_by_keyboard(window):
+    console = window("/console/lancaster/", "dispatcher")
+    keys, incidents = console.keyboard, console.locator("#incidents")
+
+    def run(line, result):
+        keys.press("/")
+        keys.type(f"{line}\n")
+        expect(console.locator("#messages")).to_contain_text(result)
+        expect(console.get_by_label("Command")).to_have_value("")
+        keys.press("Escape")
+
+    keys.press("?")
+    expect(console.get_by_text("Dispatch the recommended units")).to_be_visible()
+    run("NEW C2 12 Example Street @1", "Opened")
+    expect(incidents).to_contain_text("Dispatch Ambulance 6-2")
+    keys.press("d")
+    expect(incidents).to_contain_text("Ambulance 6-2: dispatched")
+    # The CAD reports that the first page went out earlier, so the prompt falls due in three seconds.
+    send(cad(-5.95, "dispatched", "Ambulance 6-2", incident=Incident.objects.get().number))
+    expect(console.get_by_role("button", name="Dispatch Ambulance 82-2")).to_be_visible()
+    keys.press("y")
+    expect(incidents).to_contain_text("Ambulance 6-2: turnover")
+    for line, result in [("R 82-2", "responding"), ("OS 82-2", "on scene"), ("T 82-2 LGH", "transporting")]:
+        run(line, result)
+    expect(console.locator("#trips")).to_contain_text("Lancaster General Hospital")
+    run("CLOSE", "closed")
+    expect(incidents).to_contain_text("Open incidents (0)")
+    expect(console.locator("#units")).to_contain_text("Available (7)")

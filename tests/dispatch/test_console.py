@@ -1,0 +1,243 @@
+from datetime import timedelta
+
+import pytest
+from django.core.management import CommandError
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.incidents.queries.console import Desk
+from dispatch.incidents.services import actions
+from dispatch.patching.models import Trip
+from dispatch.sop import profiles
+from dispatch.sop.models import Prompt
+from dispatch.units.models import CenterSetup
+from portal.clock.sweep import sweep
+from portal.errors import Conflict, Refused
+from portal.region.models import Region
+from tests.dispatch.helpers import cad, center, request, send, typed, unit
+from tests.divert.helpers import declare, end, renew
+from tests.helpers import LGH, command, person
+
+pytestmark = pytest.mark.usefixtures("region", "clock")
+MINUTE = timedelta(minutes=1)
+
+
+def card(slug="lancaster"):
+    return Desk(center(slug), timezone.now()).cards()[0]
+
+
+def recommended(slug="lancaster"):
+    return [each.name for each, _ in card(slug).recommendation.units]
+
+
+def turn_over(slug):
+    prompt = next(each for each in Desk(center(slug), timezone.now()).prompts() if each.name == "next_due")
+    actions.answer(actor=person("admin"), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
+    return prompt.next_unit.name
+
+
+def test_the_run_card_skips_units_that_are_out_and_counts_a_micu_once():
+    typed("NEW C1 12 Example Street @1")
+    assert recommended() == ["Medic 6-1", "Ambulance 6-2"]
+    assert "12 Example Street" in card().announcement
+    typed("OOS 6-1 flat tire")
+    typed("OOS 6-2 no crew")
+    assert recommended() == ["MICU 6-3", "Ambulance 82-2"]
+    typed("OOS 6-3 repairs")
+    assert (recommended(), [str(each) for each in card().recommendation.also_alert]) == (
+        ["Medic 82-1", "Ambulance 82-2"],
+        ["Station 6"],
+    )
+    with pytest.raises(Conflict, match="out of service"):
+        typed("D 6-1")
+
+
+def test_when_the_card_runs_out_the_nearest_unit_is_next():
+    RunCard.objects.all().delete()
+    north = unit("Medic 82-1").station
+    send(cad(0, "received", type="C2", latitude=north.latitude, longitude=north.longitude))
+    assert recommended() == ["Ambulance 82-2"]
+
+
+def test_berks_tries_the_second_crew_and_takes_the_failed_one_out_of_service(clock):
+    typed("NEW fall 1 Demo Road @1", "berks")
+    typed("D 682", "berks")
+    clock.shift(7 * MINUTE)
+    assert turn_over("berks") == "683"
+    assert (unit("682").in_service, Prompt.objects.filter(unit="682", answered_at=None).count()) == (False, 0)
+    assert typed("FE 683", "berks").said == "683: responding."
+
+
+@pytest.mark.parametrize(
+    ("slug", "first", "second", "after_an_hour"),
+    [("centre", "2501", "2201", 1), ("york", "Ambulance 1", "Ambulance 46", 2)],
+)
+def test_after_a_turnover_the_next_due_goes_too(clock, slug, first, second, after_an_hour):
+    typed("NEW unlisted 1 Demo Road @1", slug)
+    typed("D", slug)
+    clock.move_to(Prompt.objects.get(name="next_due").due_at.timestamp())
+    assert sweep()
+    assert turn_over(slug) == second
+    typed("CLOSE", slug)
+    typed("NEW unlisted 2 Demo Road @1", slug)
+    clock.shift(60 * MINUTE - timedelta(seconds=1))
+    assert recommended(slug) == [first, second]
+    clock.shift(1)
+    assert len(recommended(slug)) == after_an_hour
+    typed(f"IN {first}", slug)
+    assert recommended(slug) == [first]
+
+
+def test_york_honours_one_re_alert():
+    typed("NEW unlisted 1 Demo Road", "york")
+    for _ in range(2):
+        typed("D Medic 46", "york")
+    with pytest.raises(Conflict, match="re-alert"):
+        typed("D Medic 46", "york")
+
+
+def test_an_ignored_prompt_goes_up_and_its_answer_is_logged(web, api, clock, mailoutbox):
+    send(cad(0, "dispatched", "Medic 6-1"))
+    for seconds, mails in ((479, 0), (1, 1)):
+        clock.shift(seconds)
+        assert sweep()
+        assert sweep()
+        assert [mail.to for mail in mailoutbox] == [["supervisor@example.org"]] * mails
+    (prompt,) = api("dispatcher").get("/api/v1/prompts/").json()["results"]
+    assert [api("dispatcher").post(f"/api/v1/prompts/{prompt['id']}/answer/").status_code for _ in range(2)] == [
+        204,
+        409,
+    ]
+    assert (Prompt.objects.get(name="next_due").answered_by, Prompt.objects.get(name="next_due").answered_at) == (
+        person("dispatcher"),
+        timezone.now(),
+    )
+    tables = api("supervisor").get("/api/v1/reports/compliance/").json()["tables"]
+    assert (tables["prompts"][0]["median_min"], tables["turnovers"][0]["turnovers"]) == (2, 1)
+
+
+def test_the_advisory_covers_the_nearest_trauma_center_and_renews_when_a_status_changes():
+    declare("trauma", "ms-hershey-medical-center")
+    declare("ed", "gettysburg-hospital")
+    send(cad(0, "received", center="lebanon"))
+
+    def advise():
+        shown = card("lebanon")
+        actions.note(actor=person("admin"), incident=shown.incident, event="advised", note=shown.told)
+        return shown.advisory
+
+    assert advise() == "M.S. Hershey Medical Center is on Trauma divert."
+    renew("trauma", "ms-hershey-medical-center")
+    assert card("lebanon").advisory == ""
+    end("trauma", "ms-hershey-medical-center")
+    assert "have ended" in advise()
+    assert card("lebanon").advisory == ""
+
+
+def test_cancelling_checks_who_may():
+    typed("NEW C2 1 Demo Road")
+    typed("D 6-2")
+    asking = {"actor": person("dispatcher"), "incident": Incident.objects.get(), "unit": "Ambulance 6-2"}
+    provider = next(rule.who for rule in profiles.named("ehsf").may_cancel if rule.certification)
+    for who, message in (("Someone else", "only by"), (provider, "certification number")):
+        with pytest.raises(Refused, match=message):
+            actions.cancel(**asking, who=who)
+    assert actions.cancel(**asking, who=provider, certification="123456")
+    assert Response.objects.get().status == "cancelled"
+
+
+def test_centre_relays_a_request_from_someone_who_may_not_cancel_als():
+    typed("NEW unlisted 1 Demo Road", "centre")
+    typed("D Medic 25", "centre")
+    police = next(rule.who for rule in profiles.named("centre").may_cancel if "olice" in rule.who)
+    assert not actions.cancel(actor=person("admin"), incident=Incident.objects.get(), unit="Medic 25", who=police)
+    assert Response.objects.get().is_active
+
+
+def test_multnomahs_acknowledgements_dispositions_and_service_codes(web):
+    CenterSetup.objects.update(profile="multnomah")
+    typed("NEW SICK 1 Demo Road")
+    typed("D 6-1")
+    web("crew").post(f"/incidents/{Incident.objects.get().pk}/status/", {"unit": "Medic 6-1", "event": "responding"})
+    assert "Not yet received" in web("crew").get(f"/crew/{unit().pk}/").text
+    typed("ACK 6-1")
+    assert "Not yet received" not in web("crew").get(f"/crew/{unit().pk}/").text
+    for line in ("CLOSE E3", "7V 6-1"):
+        with pytest.raises(Refused):
+            typed(line)
+    for line in ("CLOSE e3t", "7M 6-1 diner", "7A 6-2"):
+        typed(line)
+    assert (Incident.objects.get().disposition, Response.objects.get().is_active) == ("E3T", False)
+    assert (unit().in_service, unit("Ambulance 6-2").in_service) == (True, False)
+
+
+def test_transporting_and_the_inbound_screen_share_every_time(web, clock):
+    for line in ("NEW C1 1 Demo Road", "D 6-1", "OS 6-1", "T 6-1 LGH"):
+        typed(line)
+    trip = request(complaint="Croup").trip
+    assert (Trip.objects.count(), trip.incident_number) == (1, "26-M0001")
+    clock.shift(5 * MINUTE)
+    web("user").post(f"/trips/{trip.pk}/", {"action": "arrive"})
+    clock.shift(7 * MINUTE)
+    typed("CT 6-1")
+    trip, response = Trip.objects.get(), Response.objects.get()
+    assert (trip.arrived_at, trip.ended_at - trip.arrived_at, trip.hospital.slug) == (
+        response.at_hospital,
+        7 * MINUTE,
+        LGH,
+    )
+
+
+def test_a_correction_keeps_the_old_entry_and_withdraws_a_prompt(web, clock):
+    send(cad(-10, "dispatched", "Medic 6-1"), late := cad(-1, "responding", "Medic 6-1"))
+    url = f"/incidents/{Incident.objects.get().pk}/correct/?entry={late['id']}"
+    page = web("dispatcher").post(url, {"at": "2026-06-10T11:52", "reason": "Missed on the radio"}, follow=True).text
+    assert "<del>Medic 6-1 responding</del>" in page
+    assert (Response.objects.get().responding, Prompt.objects.get().is_moot) == (timezone.now() - 8 * MINUTE, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"), [("ZZ", "isn't a command"), ("R 99", "no unit"), ("R 6-1", "isn't on"), ("D 6-1", "Say which")]
+)
+def test_a_bad_command_says_why(line, message):
+    send(cad(0, "received"), cad(0, "received", incident="2"))
+    with pytest.raises(Refused, match=message):
+        typed(line)
+
+
+def test_the_consoles_queries_do_not_grow_with_its_incidents(web):
+    client, counts = web("dispatcher"), []
+    for size in (2, 2, 12):
+        for number in range(size):
+            send(
+                cad(-7, "dispatched", "Medic 6-1", incident=f"{size}-{number}"),
+                cad(0, "received", incident=f"n{number}"),
+            )
+        with CaptureQueriesContext(connection) as queries:
+            client.get("/console/lancaster/")
+        counts.append(len(queries))
+    assert counts[1] == counts[2]
+
+
+def test_run_cards_are_edited_and_imported(web, table):
+    form = {"center": center().pk, "box": "9", "stations": "Station 82\nStation 7", "needs": "2 ALS"}
+    assert "no station “Station 7”" in web("supervisor").post("/manage/run-cards/add/", form).text
+    web("supervisor").post("/manage/run-cards/add/", form | {"stations": "82\n6"})
+    typed("NEW C3 1 Demo Road @9")
+    assert recommended() == ["Medic 82-1", "Medic 6-1"]
+    assert "1 updated" in command("import_run_cards", table('center,box,stations,needs\nLancaster,9,"56, 6",1 QRS'))
+    assert recommended() == ["QRS 56"]
+    with pytest.raises(CommandError, match=r"Row 2: .*isn't a number and a type"):
+        command("import_run_cards", table("center,box,stations,needs\nLancaster,9,6,lots of them"))
+
+
+def test_the_demos_shift_plays_through_the_intake(web, clock):
+    assert web("dispatcher").post("/console/lancaster/shift/").status_code == 404
+    Region.objects.update(is_demo=True)
+    web("dispatcher").post("/console/lancaster/shift/")
+    clock.shift(121)
+    assert sweep()
+    assert (Incident.objects.count(), Trip.objects.get().outcome) == (3, "transferred")
+    assert Prompt.objects.filter(is_raised=True, answered_at=None).count() == 1

@@ -1,0 +1,46 @@
+import pytest
+from django.core.management import CommandError
+
+from dispatch.incidents.models import Incident, Response
+from dispatch.sop.models import Prompt
+from portal.alerts.models import Message
+from tests.helpers import command, shared
+
+pytestmark = pytest.mark.usefixtures("region")
+EXPORT = """Event Number,Radio Name,Nature,Time Received,Time Assigned,En Route Time,Time Arrived,Clear Time
+7A,Medic 6-1,Fall,1/15/2026 22:00,1/15/2026 22:01,1/15/2026 22:09,1/15/2026 22:15,1/15/2026 22:45
+7A,E9,Fall,1/15/2026 22:00,1/15/2026 22:01,1/15/2026 22:05,1/15/2026 22:03,
+"""
+
+
+def imported(file, *flags):
+    return command("import_incidents", file, "--center", "lancaster", *flags)
+
+
+def test_history_is_flagged_judged_and_never_prompts(table, api):
+    assert "1 incidents added, 1 with times out of order, 2 unit responses added" in imported(table(EXPORT))
+    assert "2 rows: 2 already here." in imported(table(EXPORT))
+    assert Incident.objects.get().flags == ["Times out of order for E9", "Unknown unit E9"]
+    assert (Prompt.objects.count(), Message.objects.count()) == (0, 0)
+    january = "?start=2026-01-01&end=2026-01-31"
+    (times,) = api("officer").get(f"/api/v1/reports/times/{january}").json()["tables"]["times_in_minutes"]
+    assert [times[f"{name}_median"] for name in ("turnout", "response", "on_scene")] == [8, 14, 30]
+    (due,) = api("supervisor").get(f"/api/v1/reports/compliance/{january}").json()["tables"]["prompts"]
+    assert (due["prompt"], due["fell_due"], due["median_min"]) == ("next_due", 1, 2)
+
+
+def test_a_bad_row_stops_the_file(table):
+    with pytest.raises(CommandError, match="Row 4: received"):
+        imported(table(EXPORT + "8,E9,Fall,2/30/2026 10:00\n"))
+    assert not Incident.objects.exists()
+
+
+def test_san_franciscos_unit_responses():
+    imported(shared("samples/sf_unit_responses.csv"), "--create-missing", "--emergency", "3")
+    assert (Incident.objects.count(), Response.objects.filter(unit__isnull=False).count()) == (5292, 10410)
+
+
+def test_montgomerys_calls_have_no_id_and_end_in_mid_row():
+    said = imported(shared("samples/montgomery_calls.csv"))
+    assert ("Row 9228: the file ends" in said, Incident.objects.count(), Response.objects.count()) == (True, 9226, 0)
+    assert "9,226 already here" in imported(shared("samples/montgomery_calls.csv"), "--dry-run")

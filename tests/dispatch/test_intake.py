@@ -1,0 +1,228 @@
+import json
+from datetime import timedelta
+from functools import partial
+
+import jsonschema
+import pytest
+import yaml
+from django.db import transaction
+from django.utils import timezone
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from lxml import etree
+
+from dispatch.incidents.models import Incident, IncidentEvent
+from dispatch.incidents.services.intake import Intake
+from dispatch.patching.models import Trip
+from dispatch.sop.models import Prompt
+from dispatch.units.models import CenterSetup
+from portal.clock.sweep import sweep
+from tests.dispatch.helpers import cad, dispatcher, send
+from tests.divert.helpers import declare
+from tests.helpers import LGH, shared, together
+
+pytestmark = pytest.mark.usefixtures("region", "clock")
+EVENTS = "/api/v1/cad/events/"
+
+
+def whole_call():
+    steps = ["responding", "on_scene", "transporting", "at_hospital", "care_transferred", "available"]
+    return [
+        cad(-90, "received", type="C1", address="1 Example Street", caller="A neighbour"),
+        cad(-89, "dispatched", "Ambulance 82-2"),
+        cad(-82, "dispatched", "Medic 6-1"),
+        cad(-81, "cancelled", "Ambulance 82-2"),
+        *(
+            cad(-80 + 10 * n, step, "Medic 6-1", hospital=LGH if step == "transporting" else None)
+            for n, step in enumerate(steps)
+        ),
+        cad(-20, "closed"),
+        cad(-10, "reopened"),
+        cad(-9, "dispatched", "MICU 6-3"),
+    ]
+
+
+def state():
+    incident = Incident.objects.get()
+    return (
+        (incident.type, incident.opened_at, incident.is_open, incident.flags),
+        [(each.unit_name, each.status, each.is_active, each.times) for each in incident.responses.all()],
+        list(incident.prompts.filter(is_moot=False).values_list("unit", "name", "due_at", "answered_at")),
+        list(Trip.objects.values_list("hospital__slug", "arrived_at", "ended_at", "outcome")),
+    )
+
+
+@given(st.permutations([*range(13), 1, 6, 10]), st.integers(1, 8))
+@settings(max_examples=12, deadline=None, suppress_health_check=list(HealthCheck))
+def test_events_late_out_of_order_or_twice_give_the_same_incident(order, size):
+    call, results = whole_call(), []
+    shuffled = [call[place] for place in order]
+    for batches in ([call], [shuffled[start : start + size] for start in range(0, 16, size)]):
+        with transaction.atomic():
+            for batch in batches:
+                send(*batch)
+            results.append(state())
+            transaction.set_rollback(True)
+    assert results[0] == results[1]
+    assert (len(results[0][2]), results[0][3][0][3]) == (2, "transferred")
+
+
+def test_one_event_sent_by_several_connections_is_stored_once(transactional_db):
+    receipts = together(*[partial(send, cad(0, "received"))] * 4)
+    assert (sorted(len(each.stored) for each in receipts), IncidentEvent.objects.count()) == ([0, 0, 0, 1], 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        ({"event": "teleported"}, 400),
+        ({"at": "2026-06-10T12:15:01-04:00"}, 400),
+        ({"at": "2026-06-10T11:00:00"}, 400),
+        ({"level": "HELI"}, 400),
+        ({"unit": None}, 400),
+        ({"incident": ["x"]}, 400),
+        ({"center": "york"}, 403),
+        ({"id": "first"}, 409),
+    ],
+)
+def test_a_bad_event_is_named_with_its_field_and_nothing_is_stored(api, change, status):
+    bad = cad(-1, "dispatched", "Medic 6-1") | change
+    reply = api("dispatcher").post(EVENTS, [cad(-2, "received") | {"id": "first"}, bad])
+    (error,) = reply.json()["errors"]
+    assert (reply.status_code, error["index"], error["id"], error["field"]) == (
+        status,
+        1,
+        bad["id"],
+        next(iter(change)),
+    )
+    assert (reply.json()["stored"], Incident.objects.count()) == ([], 0)
+
+
+def test_an_oversized_batch_is_refused(api):
+    assert "1000 events at most" in api("dispatcher").post(EVENTS, [cad(0, "note")] * 1001).json()["detail"]
+
+
+def test_unknown_units_and_types_are_taken_and_flagged_until_reviewed(api, web):
+    api("dispatcher").post(EVENTS, [cad(-2, "received", type="Meteor"), cad(-1, "dispatched", "Z9")])
+    incident = Incident.objects.get()
+    assert (incident.flags, incident.needs_review) == (["Unknown type Meteor", "Unknown unit Z9"], True)
+    web("supervisor").post(f"/incidents/{incident.pk}/act/", {"action": "review"})
+    assert not Incident.objects.get().needs_review
+
+
+def test_a_token_reads_only_its_center_and_an_agency_only_its_units(api, web):
+    send(*whole_call())
+    york = api(dispatcher("york").username)
+    assert york.get("/api/v1/incidents/?center=lancaster").status_code == 403
+    assert york.get("/api/v1/incidents/").json()["count"] == 0
+    (own,) = api("crew").get("/api/v1/incidents/?unit=medic 6-1").json()["results"]
+    assert [each["unit"] for each in own["units"]] == ["Medic 6-1", "MICU 6-3"]
+    page = web("crew").get(f"/incidents/{own['id']}/").text
+    assert ("Medic 6-1 on scene" in page, "82-2" in page, "A neighbour" in page) == (True, False, False)
+
+
+def test_a_status_changes_only_the_incident_that_it_names():
+    send(cad(-5, "dispatched", "Medic 6-1"), cad(-4, "dispatched", "Medic 6-1", incident="2"))
+    send(cad(-3, "responding", "Medic 6-1", incident="2"))
+    assert [prompt.incident.number for prompt in Prompt.objects.all()] == ["26-A1"]
+
+
+def test_an_incident_keeps_the_rules_that_it_was_opened_under():
+    send(cad(-1, "received"))
+    CenterSetup.objects.update(profile="york")
+    send(cad(0, "dispatched", "Medic 6-1"), cad(0, "dispatched", "Medic 82-1", incident="2"))
+    assert [prompt.due_at - timezone.now() for prompt in Prompt.objects.all()] == [timedelta(minutes=m) for m in (5, 6)]
+
+
+def test_the_console_says_when_the_feed_has_gone_quiet(web, api, clock):
+    assert api("dispatcher").post(EVENTS, []).status_code == 200
+    for seconds, hidden in ((899, True), (1, False)):
+        clock.shift(seconds)
+        assert ("hidden><strong>The CAD feed" in web("dispatcher").get("/console/lancaster/").text) == hidden
+
+
+def eido(minutes, statuses, secondary):
+    stamp = (timezone.now() + timedelta(minutes=minutes)).isoformat()
+
+    def part(name, **fields):
+        return {"$id": name, "lastUpdateTimeStamp": stamp, "updatedByAgencyReference": {"$ref": "psap"}, **fields}
+
+    incident = {
+        "incidentTypeCommonRegistryText": "C1",
+        "internalIncidentId": "26-77",
+        "locationReference": [{"$ref": "l"}],
+    }
+    unit = {
+        "emergencyResourceName": "Medic 6-1",
+        "emergencyResourceTypeCommonRegistryText": "Ambulance",
+        "agentReference": [],
+    }
+    unit |= {"primaryUnitStatusRegistryText": "NotAvailable", "resourceAttributeRegistryText": ["ALS"]}
+    civic = "<ca:RD>Example</ca:RD><ca:STS>Street</ca:STS><ca:HNO>42</ca:HNO>"
+    return part(
+        "urn:emergency:uid:incidentid:a1b2:example.org",
+        eidoVersion="1.0",
+        issuingElementIdentification="example.org",
+        agencyComponent=[part("psap", agencyRoleDescriptionRegistryText=["Dispatching"], agencyType=["psap"])],
+        incidentComponent=part("i", incidentStatusCommonRegistryText=statuses, **incident),
+        locationComponent=[part("l", locationTypeDescriptionRegistryText="Incident", locationByValue=civic)],
+        emergencyResourceComponent=[part("u", secondaryUnitStatusRegistryText=secondary, **unit)],
+    )
+
+
+def documents():
+    states = [("Active", "Dispatched"), ("Active", "Arrived Hospital"), ("Closed", "Cleared"), ("ReOpened", "Assigned")]
+    return [eido(n - 9, [status], unit.split()) for n, (status, unit) in enumerate([*states, states[-1]])]
+
+
+def test_eido_documents_follow_an_incident_through_a_reopening(api):
+    for document in documents() * 2:
+        assert api("dispatcher").post(EVENTS, document).status_code < 300
+    incident = Incident.objects.get(number="26-77", address="42 Example Street", is_open=True)
+    assert [[name for name, _ in each.times] for each in incident.responses.all()] == [
+        ["dispatched", "at_hospital", "available"],
+        ["dispatched"],
+    ]
+    assert sweep()
+    assert incident.prompts.get(answered_at=None).due_at == timezone.now()
+
+
+def test_our_eido_documents_and_nenas_example_are_valid_and_are_taken():
+    folder = shared("standards/eido-021.1b")
+    schema = yaml.safe_load((folder / "openapi.yaml").read_text())
+    for document in documents():
+        jsonschema.Draft4Validator({**schema, "$ref": "#/components/schemas/EmergencyIncidentDataObjectType"}).validate(
+            document
+        )
+    Intake(None, "lancaster").take(json.loads((folder / "examples/sample-call-transfer.json").read_text()))
+    assert Incident.objects.get().number == "a56e556d871"
+
+
+def valid(content, schema):
+    document = etree.fromstring(content)
+    etree.XMLSchema(file=str(shared(f"standards/{schema}"))).assertValid(document)
+    return document
+
+
+def test_the_board_is_valid_have(client):
+    declare("ed")
+    declare("trauma", "york-hospital")
+    declare("total", "memorial-hospital")
+    document = valid(client.get("/api/v1/board/have.xml").content, "have-1.0/have.xsd")
+    said = {each.findtext(".//{*}NameElement"): each.findtext(".//{*}EMSTrafficStatus") for each in document}
+    assert {name: word for name, word in said.items() if word != "Normal"} == {
+        "Lancaster General Hospital": "Closed",
+        "York Hospital": "Advisory",
+    }
+
+
+def test_a_units_times_are_valid_nemsis(api):
+    send(*whole_call())
+    reply = api("crew").get(f"/api/v1/incidents/{Incident.objects.get().pk}/nemsis.xml?unit=Medic 6-1")
+    document = valid(reply.content, "nemsis-cad-3.4.0/xsd/CADDataset_v3.xsd")
+    assert [document.findtext(f".//{{*}}eCad.{n}")[11:16] for n in (36, 38, 46, 47)] == [
+        "10:30",
+        "10:38",
+        "11:10",
+        "11:20",
+    ]

@@ -1,0 +1,100 @@
+from datetime import timedelta
+from functools import partial
+
+import pytest
+from django.core.management import CommandError
+from django.db import connection
+from django.utils import timezone
+
+from dispatch.sop.models import Prompt
+from dispatch.sop.services import logbook
+from portal.clock.sweep import sweep
+from portal.errors import Refused
+from tests.dispatch.helpers import center, typed, unit
+from tests.divert.helpers import declare
+from tests.helpers import at, command, person, together
+
+pytestmark = pytest.mark.usefixtures("region")
+PAGE = "/console/lancaster/logbook/"
+
+
+def write(text, **options):
+    return logbook.write(actor=person("dispatcher"), center=center(), text=text, **options)
+
+
+@pytest.mark.parametrize(
+    ("change", "found"),
+    [
+        ("UPDATE {} SET text = 'Other' WHERE number = 2", "entry 2 has been altered"),
+        ("UPDATE {} SET author = 'Other' WHERE number = 3", "entry 3 has been altered"),
+        ("DELETE FROM {} WHERE number = 2", "entry 2 is missing"),
+        ("DELETE FROM {} WHERE number = 3", "entry 3 is missing"),
+    ],
+)
+def test_verify_log_finds_an_entry_changed_in_the_database(change, found):
+    for text in ("One", "Two", "Three"):
+        write(text)
+    assert "3 entries, intact" in command("verify_log")
+    connection.cursor().execute(change.format("sop_logbookentry"))
+    with pytest.raises(CommandError, match=f"Lancaster County: {found}"):
+        command("verify_log")
+
+
+def test_entries_written_at_once_make_one_chain(transactional_db):
+    together(*[partial(write, "At once")] * 6)
+    assert "6 entries, intact" in command("verify_log", "--center", "lancaster")
+
+
+def test_a_discrepancy_gets_a_reply_and_is_searched_and_exported(web):
+    write("Pagers silent", category="discrepancy")
+    write("Unrelated")
+    assert "No reply yet" in web("supervisor").get(PAGE).text
+    web("supervisor").post(PAGE, {"new-category": "general", "new-text": "Re-tuned", "new-reply_to": 1})
+    found = web("supervisor").get(PAGE, {"q": "PAGERS"}).text
+    assert ("Re-tuned" in found, "Unrelated" in found) == (True, False)
+    assert web("supervisor").get(PAGE, {"format": "csv"}).getvalue().count(b"\n") == 4
+
+
+def test_air_priority_is_logged_and_shown_to_crews(web, api):
+    for state in ("on", "off"):
+        web("dispatcher").post("/console/lancaster/condition/", {"condition": f"air_priority {state}"})
+        assert ("Air priority" in web("crew").get(f"/crew/{unit().pk}/").text) == (state == "on")
+    assert [each["text"] for each in api("dispatcher").get("/api/v1/logbook/").json()["results"]] == [
+        "Air priority off",
+        "Air priority on",
+    ]
+
+
+def test_the_handover_has_what_the_next_shift_needs(web, api, clock):
+    for line in ("NEW C1 1 Demo Road", "D 6-1", "OOS 6-2 flat tire"):
+        typed(line)
+    declare()
+    api("dispatcher").post("/api/v1/centers/lancaster/announcements/", {"text": "Bridge closed"})
+    page = web("dispatcher").get("/console/lancaster/handover/").text
+    for wanted in ("1 Demo Road", "Dispatch the next due", "until Jun 10, 14:00", "flat tire", "Bridge closed"):
+        assert wanted in page
+    state = api("dispatcher").get("/api/v1/centers/lancaster/handover/").json()
+    assert [len(state[name]) for name in ("incidents", "prompts", "diverts", "out_of_service", "announcements")] == [
+        1
+    ] * 5
+
+
+def test_centres_read_outs_keep_to_local_time_across_a_clock_change(clock):
+    clock.move_to(at("2026-10-31T12:00-04:00").timestamp())
+    for due in map(at, ["2026-10-31T18:00-04:00", "2026-11-01T09:00-05:00"]):
+        for moment, raised in ((due - timedelta(seconds=1), False), (due, True)):
+            clock.move_to(moment.timestamp())
+            assert sweep()
+            assert Prompt.objects.get(center=center("centre"), due_at=due).is_raised == raised
+
+
+@pytest.mark.parametrize(("called_in", "days"), [("17:00:00", [10, 11]), ("17:00:01", [11, 12])])
+def test_a_message_called_in_by_five_goes_out_at_six_for_two_days_at_most(clock, called_in, days):
+    clock.move_to(at(f"2026-06-10T{called_in}-04:00").timestamp())
+    announce = partial(logbook.announce, actor=person("admin"), center=center("centre"), text="Road closed")
+    announce(days=2)
+    assert [f"{timezone.localtime(prompt.due_at):%d %H:%M}" for prompt in Prompt.objects.all()] == [
+        f"{day} 18:00" for day in days
+    ]
+    with pytest.raises(Refused, match="2 days at most"):
+        announce(days=3)
