@@ -7,7 +7,7 @@ import tempfile
 
 from tests.servers import scratch_database
 
-PARTS = ["reports"]
+PARTS = ["live", "scale", "reports", "console"]
 MOST_SECONDS = 600
 
 servers = {"SQLite": ""} | ({"PostgreSQL": url} if (url := os.environ.get("BENCH_DATABASE_URL")) else {})

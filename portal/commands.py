@@ -29,7 +29,7 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
             migrate()
-            for check in hooks.collect("screens", "check_at_start") if self.runs_for_long else []:
+            for check in hooks.collect("plugs", "check_at_start") if self.runs_for_long else []:
                 check()
             return super().execute(*args, **options)
         except (Refused, PermissionDenied) as refusal:

@@ -1,6 +1,6 @@
 """How upper layers plug into the portal without being imported by it.
 
-An app offers a hook by having a module of the agreed name: `due`, `screens`, `menu`, `demo`, `urls`.
+An app offers a hook by having a module of the agreed name. docs/architecture.md lists them.
 """
 
 from functools import cache

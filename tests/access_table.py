@@ -97,7 +97,7 @@ TABLE = {
     **{f"{name}-incident": [CENTER, "incident"] for name in ["act-on", "edit", "cancel", "close"]},
     "correct-incident": [CENTER, "incident", "?entry=first"],
     **{name: [CENTER, "prompt"] for name in ["answer", "api-answer"]},
-    "api-events": [CENTER | {"rival"}],
+    "api-events": [CENTER],
     "api-have": [EVERYONE],
     **{name: [SIGNED_IN] for name in ["api-incidents", "api-prompts"]},
     **{f"{api}{name}-report": [EMS_MANAGERS | {"rival"}] for api in ["", "api-"] for name in ["times", "compliance"]},
@@ -139,6 +139,9 @@ TABLE = {
 # Good requests, for routes that check the body before the caller.
 ASSIGNMENT = {"tag": "A1", "triage": "minor", "unit": "Medic 6-1", "hospital": LGH}
 BODIES = {
+    "api-declare": {"type": "ed", "phoned_in_by": "Charge nurse"},
+    "api-patches": {"unit": "Medic 6-1", "hospital": LGH, "kind": "command", "patient_class": 1, "complaint": "Fall"},
+    "api-events": {"id": "e", "center": "lancaster", "incident": "7", "at": "2026-01-01T00:00Z", "event": "received"},
     "api-condition": {"condition": "air_priority", "on": True},
     "api-announce": {"text": "Road closed"},
     "api-step": {"step": "fly"},

@@ -16,6 +16,8 @@ import psycopg
 
 COMMAND = str(Path(sys.executable).with_name("divertboard"))
 
+QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -77,7 +77,8 @@ class Divert(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["hospital", "ends_at"]),
-            models.Index(fields=["ends_at"]),
+            # Holds all that a region's report reads, so that it never visits the table.
+            models.Index(fields=["ends_at", "started_at", "hospital", "type", "renewals", "outcome", "is_void"]),
             models.Index(fields=["expires_at"], condition=Q(slot__isnull=False), name="open_diverts"),
         ]
         constraints = [

@@ -87,7 +87,7 @@ def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
 
 def add_notes(shown: list[Status], hospitals: QuerySet[Hospital], now: datetime) -> None:
     by_id = {status.hospital.pk: status for status in shown}
-    for notes in hooks.collect("screens", "board_notes"):
+    for notes in hooks.collect("plugs", "board_notes"):
         for hospital_id, note in notes(hospitals, now):
             if hospital_id in by_id:
                 by_id[hospital_id].notes.append(note)

@@ -23,9 +23,9 @@ def reportable(user: User) -> QuerySet[Hospital]:
 
 def during(period: Period, hospitals: QuerySet[Hospital], type: str = "") -> QuerySet[Divert]:
     """Every entry that touches the period, void ones too."""
-    diverts = Divert.objects.filter(
-        hospital__in=hospitals.values("pk"), started_at__lt=period.ends_at, ends_at__gt=period.starts_at
-    )
+    diverts = Divert.objects.filter(started_at__lt=period.ends_at, ends_at__gt=period.starts_at)
+    if hospitals.query.has_filters():
+        diverts = diverts.filter(hospital__in=hospitals.values("pk"))
     return diverts.filter(type__code=type) if type else diverts
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import timedelta
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -20,6 +21,7 @@ from portal.region.rules import fold
 
 FILTERS = {"q": "matching “{}”", "crews": "with a divert that matters to crews", "division": "in division {}"}
 FILTERS["county"] = "in county {}"
+MOST_OPTIONS = 260
 
 
 def _param(request: HttpRequest, name: str) -> str:
@@ -29,6 +31,12 @@ def _param(request: HttpRequest, name: str) -> str:
 def _pins(request: HttpRequest) -> list[str]:
     slugs = ",".join(request.GET.getlist("pin")).replace("\0", "").split(",")
     return list(dict.fromkeys(filter(None, slugs)))[: rules.MOST_PINS]
+
+
+def _options(kind: type[Division | County], chosen: str) -> list[Any]:
+    """Past a state's worth, a list would be most of the page. Search finds a county by name."""
+    everything = kind.objects.all()
+    return list(everything.filter(slug=chosen) if everything.order_by()[MOST_OPTIONS:].exists() else everything)
 
 
 def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Status]]]:
@@ -64,8 +72,8 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
         "chosen": chosen,
         "filtered": ", ".join(FILTERS[name].format(value) for name, value in chosen.items() if value),
         "pickers": [
-            ("division", "Division", Division.objects.all(), chosen["division"]),
-            ("county", "County", County.objects.all(), chosen["county"]),
+            ("division", "Division", _options(Division, chosen["division"]), chosen["division"]),
+            ("county", "County", _options(County, chosen["county"]), chosen["county"]),
         ],
         "types": DivertType.objects.filter(is_active=True),
         "overloads": board.overloads(now),

@@ -28,7 +28,7 @@ class Gateway:
         self.django = django
         self.shared = SharedReplies(django)
         self.limits = Limits()
-        self.paths = {reverse(name) for name in ["live", *hooks.gather("screens", "SHARED_VIEWS")]}
+        self.paths = {reverse(name) for name in ["live", *hooks.gather("plugs", "SHARED_VIEWS")]}
         self.session_cookie = f"{settings.SESSION_COOKIE_NAME}=".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

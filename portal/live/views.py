@@ -19,5 +19,5 @@ def stream(request: HttpRequest) -> HttpResponse:
         response = events.stream(hello, [events.SCREENS])
         events.shared_until(response, timezone.now() + timedelta(seconds=5))
         return response
-    own = {name for topics_for in hooks.collect("screens", "topics_for") for name in topics_for(request.user)}
+    own = {name for topics_for in hooks.collect("plugs", "topics_for") for name in topics_for(request.user)}
     return events.stream(hello, [events.SCREENS, topics.person(request.user.pk), *own], idle.deadline(request))

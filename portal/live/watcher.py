@@ -30,7 +30,7 @@ class Watcher:
     def __init__(self) -> None:
         self.version = Topic.objects.filter(name=topics.COUNTER).values_list("version", flat=True).first() or 0
         self.looked_at = timezone.now()
-        self.feeds: list[Feed] = hooks.gather("screens", "FEEDS")
+        self.feeds: list[Feed] = hooks.gather("plugs", "FEEDS")
 
     def look(self) -> Batch:
         """What changed since the last look, ready to send."""

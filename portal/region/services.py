@@ -56,5 +56,5 @@ def delete_record(*, actor: User | None, record: Model) -> None:
 
 def tell_apps() -> None:
     """After an edit to the region's lists, lets each app bring what depends on them up to date."""
-    for react in hooks.collect("screens", "region_changed"):
+    for react in hooks.collect("plugs", "region_changed"):
         react()

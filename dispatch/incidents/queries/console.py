@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, prefetch_related_objects
 
 from dispatch.incidents import rules
 from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.patching.models import Trip
 from dispatch.patching.queries.destinations import Position, middle, nearest
 from dispatch.sop.course import STATUSES
 from dispatch.sop.models import Prompt
@@ -59,16 +60,22 @@ class Card:
 class Desk:
     def __init__(self, center: Center, now: datetime) -> None:
         self.center, self.now, self.setup = center, now, CenterSetup.of(center)
-        self.open = Incident.objects.filter(center=center, is_open=True).prefetch_related("responses")
+        self.open = (
+            Incident.objects.filter(center=center, is_open=True).select_related("center").prefetch_related("responses")
+        )
 
     @cached_property
     def nearby(self) -> Nearby:
         return Nearby(self.center, self.now)
 
     @cached_property
-    def calls(self) -> dict[int | None, Response]:
+    def calls(self) -> dict[int | None, str]:
+        """Each busy unit's status. One may be carrying a patient with no incident on file."""
+        carrying = Trip.objects.filter(unit__center=self.center, outcome="", incident_number="", is_drill=False)
         active = Response.objects.filter(unit__center=self.center, is_active=True)
-        return {response.unit_id: response for response in active.only("unit", "status", "status_at")}
+        return dict.fromkeys(carrying.values_list("unit", flat=True), "transporting") | dict(
+            active.values_list("unit", "status")
+        )
 
     @cached_property
     def fleet(self) -> rules.Fleet:
@@ -79,13 +86,7 @@ class Desk:
     def units_by_status(self) -> list[tuple[str, list[Unit]]]:
         groups: dict[str, list[Unit]] = {"available": []}
         for unit in self.fleet.units:
-            status = (
-                self.calls[unit.pk].status
-                if unit.pk in self.calls
-                else "available"
-                if unit.in_service
-                else "out_of_service"
-            )
+            status = self.calls.get(unit.pk, "available" if unit.in_service else "out_of_service")
             groups.setdefault(status, []).append(unit)
         order = ["available", *STATUSES, "out_of_service"]
         return [(status.replace("_", " "), groups[status]) for status in sorted(groups, key=order.index)]

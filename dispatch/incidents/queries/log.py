@@ -46,7 +46,7 @@ class Line:
     # An event's, if it can be corrected.
     key: str = ""
     is_struck: bool = False
-    recorded_at: datetime | None = None
+    recorded_late: datetime | None = None
 
 
 def _words(name: str) -> str:
@@ -97,6 +97,6 @@ def timeline(user: User, incident: Incident) -> list[Line]:
     ):
         if whole or step.trip.unit_name.lower() in units:
             lines.append(Line(step.at, f"{step.trip}: {step.text}", step.actor))
-    for more in hooks.collect("screens", "timeline_lines") if whole else []:
+    for more in hooks.collect("plugs", "timeline_lines") if whole else []:
         lines += more(incident)
     return sorted(lines, key=lambda line: line.at)

@@ -121,7 +121,7 @@ def request(
         still_open.trip, still_open.answered_at = trip, None
         _log(still_open, actor, "Updated the report")
         return still_open, False
-    for link in hooks.collect("screens", "link_trip"):
+    for link in hooks.collect("plugs", "link_trip"):
         link(trip)
     return _open(trip, setup, actor, kind, command_hospital, request_id), True
 

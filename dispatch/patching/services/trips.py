@@ -38,7 +38,7 @@ def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -
 
 
 def locked(trip: Trip) -> Trip:
-    for lock in hooks.collect("screens", "before_trip_lock"):
+    for lock in hooks.collect("plugs", "before_trip_lock"):
         lock(trip)
     return Trip.objects.select_for_update(no_key=True).get(pk=trip.pk)
 
@@ -62,7 +62,7 @@ def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
 
 
 def tell_apps(trip: Trip, actor: User | None, step: str) -> None:
-    for react in hooks.collect("screens", "trip_changed"):
+    for react in hooks.collect("plugs", "trip_changed"):
         react(trip, actor, step)
 
 
@@ -127,7 +127,7 @@ def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime)
     new = start(trip.unit, hospital, trip.center, at, **kept)
     finish(trip, actor, Trip.Outcome.REDIRECTED, at)
     log(new, actor, f"Redirected from {trip.hospital}", at)
-    for react in hooks.collect("screens", "trip_redirected"):
+    for react in hooks.collect("plugs", "trip_redirected"):
         react(trip, new, actor)
     return new
 

@@ -116,7 +116,7 @@ def inbound(request: Request, slug: str) -> HttpResponse:
         "not_coming": [trip for trip in found if trip.outcome],
         "calls": queries.annotated(user, calls, now),
     }
-    for more in hooks.collect("screens", "inbound_context"):
+    for more in hooks.collect("plugs", "inbound_context"):
         context |= more(user, hospital)
     return render(request, "patching/inbound.html", context)
 

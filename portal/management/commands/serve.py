@@ -24,6 +24,7 @@ CONNECTIONS = 20_000
 class Command(commands.Command):
     help = "Migrates the database and serves Divertboard."
     runs_for_long = True
+    application = "portal.asgi:application"
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: loopback)")
@@ -44,7 +45,7 @@ class Command(commands.Command):
         # A forked worker would share this process's database pool.
         multiprocessing.set_start_method("spawn", force=True)
         Granian(
-            "portal.asgi:application",
+            self.application,
             address=listen_on,
             port=port,
             interface=Interfaces.ASGI,
