@@ -19,6 +19,7 @@ from django.db.models import Model
 
 from portal.accounts import audit
 from portal.accounts.models import User
+from portal.bulk import insert_rows
 from portal.errors import Refused
 from portal.live import topics
 
@@ -52,19 +53,14 @@ def _opened(path: Path) -> Iterator[None]:
 def _copy(source: str, target: str) -> None:
     """Replaces the target's rows with the source's, in the caller's transaction. Sign-ins aren't carried over."""
     into, models = connections[target], _models()
-    quote = into.ops.quote_name
     with into.cursor() as cursor:
         for statement in into.ops.sql_flush(no_style(), [m._meta.db_table for m in models], allow_cascade=True):
             cursor.execute(statement)
         for model in (model for model in models if model._meta.app_label != "sessions"):
             fields = model._meta.concrete_fields
-            columns, slots = ", ".join(quote(str(f.column)) for f in fields), ", ".join(["%s"] * len(fields))
-            # Plain inserts: saving a model would stamp new times on it.
-            insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({slots})"
             rows = model._base_manager.using(source).order_by().values_list(*(f.attname for f in fields)).iterator(500)
             while batch := list(islice(rows, 500)):
-                values = [[f.get_db_prep_save(v, into) for f, v in zip(fields, row, strict=True)] for row in batch]
-                cursor.executemany(insert, values)
+                insert_rows(model, fields, batch, target)
         for statement in into.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
 

@@ -1,6 +1,7 @@
 """The base of Divertboard's commands: each works on a new data folder with no earlier step."""
 
 import fcntl
+import gc
 from typing import Any
 
 from django.conf import settings
@@ -18,7 +19,11 @@ def migrate() -> None:
         fcntl.flock(lock, fcntl.LOCK_EX)
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            call_command("migrate", verbosity=0, interactive=False)
+            gc.disable()  # Migrating builds thousands of model classes, which the collector would keep rescanning.
+            try:
+                call_command("migrate", verbosity=0, interactive=False)
+            finally:
+                gc.enable()
 
 
 class Command(BaseCommand):

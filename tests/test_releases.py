@@ -29,9 +29,7 @@ def test_a_releases_database_opens_whole(release, tmp_path):
         columns = {table: [row[1] for row in database.execute(f'PRAGMA table_info("{table}")')] for table in tables}
         before = {table: rows(database, table, columns[table]) for table in tables}
         assert "entries, intact" in run("verify_log", **env).stdout
-        assert {table: before[table] - rows(database, table, columns[table]) for table in tables} == dict.fromkeys(
-            tables, set()
-        )
+        assert [table for table in tables if before[table] - rows(database, table, columns[table])] == []
     with Server(**env) as server, server.client(run("create_token", "admin", **env).stdout.strip()) as client:
         (incident,) = client.get("/api/v1/incidents/?number=26-A1").json()["results"]
         assert "Medic 6-1 dispatched" in client.get(f"/api/v1/incidents/{incident['id']}/").text

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
 from datetime import timezone as fixed
+from functools import lru_cache
 
 from dateutil import parser
 
@@ -43,6 +44,7 @@ def _zone(name: str | None, offset: int | None) -> tzinfo | None:
     return fixed(timedelta(hours=-HOURS_BEHIND[name])) if name in HOURS_BEHIND else None
 
 
+@lru_cache(maxsize=256)  # An export repeats a call's times on each of its units' rows.
 def _parse(text: str, day_first: bool) -> datetime:
     text, midnight = re.subn(r"(?<=[ T])24:00(:00)?(?![:\d])", "00:00", text) if "24:00" in text else (text, 0)
     if midnight:
@@ -74,9 +76,10 @@ def _parse(text: str, day_first: bool) -> datetime:
 
 def localize(naive: datetime, zone: tzinfo, after: datetime | None = None) -> tuple[datetime, str]:
     """The instant meant by a local time, and a warning if a clock change leaves room for doubt."""
-    first, second = (naive.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
-    if first == second:
+    first = naive.replace(tzinfo=zone).astimezone(UTC)
+    if zone.utcoffset(naive) == zone.utcoffset(naive.replace(fold=1)):
         return first, ""
+    second = naive.replace(tzinfo=zone, fold=1).astimezone(UTC)
     if first > second:
         return first, f"was skipped when the clocks went forward; read as {first.astimezone(zone):%H:%M %Z}"
     chosen, which = (second, "second") if after and first < after else (first, "first")

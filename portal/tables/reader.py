@@ -29,6 +29,8 @@ class Column:
 
 
 def tidy(cell: str) -> str:
+    if cell.isprintable() and "  " not in cell and "=" not in cell:
+        return cell.strip()
     text = " ".join(UNSEEN.sub("", cell).split())
     # Excel's way to keep leading zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text

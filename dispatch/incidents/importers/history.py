@@ -9,6 +9,7 @@ from django.utils import timezone
 from dispatch.incidents.models import Incident, Response, Rules
 from dispatch.units.importer import LEVELS
 from dispatch.units.models import CenterSetup, Unit
+from portal import bulk
 from portal.accounts.access import member_of, reach
 from portal.errors import Refused
 from portal.formats import full_when
@@ -151,7 +152,7 @@ class HistoryImporter(Importer):
     def _incident(self, item: dict[str, Any]) -> Incident:
         row, (latitude, longitude) = item["row"], item["position"]
         return Incident(
-            center=self.center,
+            center_id=self.center.pk,
             rules_id=self.rules,
             is_open=False,
             is_imported=True,
@@ -176,8 +177,7 @@ class HistoryImporter(Importer):
         level = LEVELS.get(fold(row["level"]), "")
         unit = self._unit(row, level or "BLS") if row["unit"] else None
         response = Response(
-            incident=incident,
-            unit=unit,
+            unit_id=unit.pk if unit else None,
             unit_name=unit.name if unit else row["unit"] or "First unit",
             agency_id=unit.agency_id if unit else None,
             level=(level or (unit.level if unit else "BLS")).replace("MICU", "ALS"),
@@ -218,7 +218,7 @@ class HistoryImporter(Importer):
             has_unit = row["unit"] or item["times"].keys() - {"received"}
             if has_unit and key not in seen and known[number].is_imported:
                 seen.add(key)
-                responses.append(self._response(known[number], item))
+                responses.append((number, self._response(known[number], item)))
                 counts["unit responses added"] += 1
             elif not is_new:
                 counts["already here"] += 1
@@ -228,7 +228,10 @@ class HistoryImporter(Importer):
             )
         self.last_batch = numbers
         if self.write:
-            Incident.objects.bulk_create(new)
-            Response.objects.bulk_create(responses)
+            bulk.insert(new)
+            ids = dict(Incident.objects.filter(center=self.center, number__in=numbers).values_list("number", "pk"))
+            for number, response in responses:
+                response.incident_id = ids[number]
+            bulk.insert([response for _, response in responses])
             for incident in (known[number] for number, count in flagged.items() if len(known[number].flags) > count):
                 incident.save(update_fields=["flags", "needs_review"])

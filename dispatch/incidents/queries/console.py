@@ -69,7 +69,7 @@ class Desk:
         return Nearby(self.center, self.now)
 
     @cached_property
-    def calls(self) -> dict[int | None, str]:
+    def calls(self) -> dict[int, str]:
         """Each busy unit's status. One may be carrying a patient with no incident on file."""
         carrying = Trip.objects.filter(unit__center=self.center, outcome="", incident_number="", is_drill=False)
         active = Response.objects.filter(unit__center=self.center, is_active=True)

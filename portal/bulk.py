@@ -1,0 +1,32 @@
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
+from typing import Any
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Model
+
+AS_THEY_ARE = (str, int, float, type(None))
+
+
+def insert_rows(model: type[Model], fields: Sequence[Any], rows: Iterable[Sequence[Any]], using: str) -> None:
+    """Plain inserts, a few times faster than bulk_create, which also stamps no new times on the rows."""
+    into = connections[using]
+    quote = into.ops.quote_name
+    columns, slots = ", ".join(quote(field.column) for field in fields), ", ".join(["%s"] * len(fields))
+    values = [
+        [
+            value if isinstance(value, AS_THEY_ARE) else field.get_db_prep_save(value, into)
+            for field, value in zip(fields, row, strict=True)
+        ]
+        for row in rows
+    ]
+    with into.cursor() as cursor:
+        cursor.executemany(f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({slots})", values)
+
+
+def insert(records: Sequence[Model]) -> None:
+    """New records of one model. They aren't given their primary keys."""
+    if records:
+        fields = [field for field in records[0]._meta.concrete_fields if not field.primary_key]
+        read = attrgetter(*(field.attname for field in fields))
+        insert_rows(type(records[0]), fields, map(read, records), DEFAULT_DB_ALIAS)
