@@ -11,6 +11,7 @@ from django.utils.http import urlencode
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services import actions
+from dispatch.patching.models import Trip
 from dispatch.sop.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from dispatch.units.models import Unit
@@ -150,6 +151,9 @@ class CommandLine:
         words = [word for word in self.words if word != box]
         if len(words) < 2:
             return Outcome(go_to=reverse("new-incident", args=[self.center.slug]))
+        if self.profile.types and not self.profile.type(words[0]):
+            some = ", ".join(type.code for type in self.profile.types[:25])
+            raise Refused(f"“{words[0]}” isn't an incident type. Try {some}; or press N to give another.")
         facts = {"type": words[0][:100], "address": " ".join(words[1:])[:200], "box": box[1:31]}
         return Outcome(f"Opened {actions.open_incident(actor=self.actor, center=self.center, **facts)}.")
 
@@ -190,6 +194,10 @@ class CommandLine:
             return Outcome(go_to=reverse("close-incident", args=[incident.pk]))
         if event == "closed":
             actions.close(actor=self.actor, incident=incident, disposition=self.rest[:100])
+            if trip := Trip.objects.filter(
+                unit__center=self.center, incident_number=incident.number, outcome=""
+            ).first():
+                return Outcome(f"{incident}: closed. {trip} is still inbound; mark it arrived or not coming.")
         elif response is None:
             actions.note(actor=self.actor, incident=incident, event=event, note=self.rest)
         elif event == "transporting":

@@ -53,7 +53,7 @@ class CancelForm(forms.Form):
         super().__init__(*args, **kwargs)
         units = [(each.unit_name, each.unit_name) for each in incident.responses.all() if each.is_active]
         self.fields["unit"] = forms.ChoiceField(
-            label="Cancel", choices=[("", "The whole incident"), *units], required=False
+            label="What is cancelled", choices=[("", "The whole incident"), *units], required=False
         )
         people = [*dict.fromkeys(rule.who for rule in incident.profile.may_cancel), "Someone else"]
         self.fields["who"] = forms.ChoiceField(
@@ -120,7 +120,11 @@ class SearchForm(forms.Form):
             }
             found = found.filter(Q(type__icontains=typed) | Q(type__in=codes))
         return (
-            found.filter(pk__in=Response.objects.filter(unit_name__iexact=data["unit"]).values("incident"))
+            found.filter(
+                pk__in=Response.objects.filter(
+                    Q(unit_name__iexact=data["unit"]) | Q(unit_name__iendswith=f" {data['unit']}")
+                ).values("incident")
+            )
             if data["unit"]
             else found
         )

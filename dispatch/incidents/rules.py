@@ -38,6 +38,7 @@ class Recommendation:
     # First-due stations with no unit, which are alerted all the same.
     also_alert: list[Station] = field(default_factory=list)
     unfilled: list[str] = field(default_factory=list)
+    has_card: bool = False
 
 
 @dataclass
@@ -77,7 +78,7 @@ class Fleet:
     def recommend(self, incident: Incident) -> Recommendation:
         card, type, found = self._card(incident), incident.profile.type(incident.type), Recommendation()
         needs = (card and card.needs) or (type and type.needs) or {"BLS": 1}
-        stations = self._stations(incident)
+        stations, found.has_card = self._stations(incident), bool(card)
         # ALS first, since a MICU can be either and must not be spent as BLS.
         for kind, number in sorted(needs.items(), key=lambda need: need[0] != "ALS"):
             able = [s for s in stations if any(unit.station_id == s.pk and fits(unit, kind) for unit in self.units)]

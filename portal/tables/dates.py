@@ -106,3 +106,13 @@ class Dates:
         if doubt:
             self.warn(f"{column} “{text}” {doubt}")
         return moment
+
+    def read_after(self, text: str, column: str, earlier: datetime | None) -> datetime:
+        """The same, but a bare time of day is on the day of `earlier`, or the next if it has passed midnight."""
+        if not earlier or not re.fullmatch(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?", text):
+            return self.read(text, column, earlier)
+        day = earlier.astimezone(self.zone).date()
+        moment = self.read(f"{day} {text}", column, earlier)
+        return (
+            moment if moment > earlier - timedelta(hours=1) else self.read(f"{day + timedelta(days=1)} {text}", column)
+        )

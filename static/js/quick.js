@@ -3,7 +3,7 @@ import { refresh } from "./live.js";
 
 const messages = document.getElementById("messages");
 const underWay = new Set();
-let sending = Promise.resolve(), selectedId;
+let sending = Promise.resolve(), queued = false, selectedId;
 
 function warn(text) {
   const notice = Object.assign(document.createElement("p"), { className: "notice error", role: "alert", textContent: text });
@@ -16,9 +16,16 @@ async function send(form, body) {
     const page = new DOMParser().parseFromString(await reply.text(), "text/html");
     if (!reply.ok) return warn(`That wasn't saved. ${page.querySelector("h1")?.textContent ?? ""}`);
     // The server sends us elsewhere when it needs more, or when the sign-in has ended.
-    if (new URL(reply.url).pathname !== location.pathname) return location.assign(reply.url);
-    messages.replaceChildren(...page.getElementById("messages").children);
-    await refresh();
+    if (new URL(reply.url).pathname !== location.pathname) {
+      underWay.clear();
+      return location.assign(reply.url);
+    }
+    // A refusal stays up while the commands typed after it go through.
+    const refusals = queued ? messages.querySelectorAll(".error") : [];
+    messages.replaceChildren(...refusals, ...page.getElementById("messages").children);
+    queued = underWay.size > 1;
+    const shown = refresh();
+    if (!queued) await Promise.race([shown, new Promise((resume) => setTimeout(resume, 1000))]);
   } catch {
     warn("That may not have been saved: there is no contact with the server. Check, and try again.");
   }
@@ -39,6 +46,8 @@ addEventListener("submit", (event) => {
     if (line && !line.value && messages.querySelector(".error")) line.value = body.get("line");
   });
 });
+
+addEventListener("beforeunload", (event) => underWay.size > 1 && event.preventDefault());
 
 const items = () => [...document.querySelectorAll("[data-item]")].filter((item) => !item.closest("[hidden]"));
 const selected = () => items().find((item) => item.id === selectedId);

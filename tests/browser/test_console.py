@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from dispatch.incidents.models import Incident
 from tests.dispatch.helpers import cad, send
+from tests.servers import wait_for
 
 
 def test_a_call_runs_from_dispatch_through_a_turnover_to_closing_by_keyboard(window):
@@ -29,6 +30,10 @@ def test_a_call_runs_from_dispatch_through_a_turnover_to_closing_by_keyboard(win
     for line, result in [("R 82-2", "responding"), ("OS 82-2", "on scene"), ("T 82-2 LGH", "transporting")]:
         run(line, result)
     expect(console.locator("#trips")).to_contain_text("Lancaster General Hospital")
+    keys.press("/")
+    keys.type("NOTE one\nNOTE two\nNOTE three\n")
+    wait_for(lambda: Incident.objects.get().events.filter(name="note").count() == 3)
+    keys.press("Escape")
     run("CLOSE", "closed")
     expect(incidents).to_contain_text("Open incidents (0)")
     expect(console.locator("#units")).to_contain_text("Available (7)")

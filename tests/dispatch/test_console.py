@@ -28,6 +28,11 @@ def card(slug="lancaster"):
     return Desk(center(slug), timezone.now()).cards()[0]
 
 
+def opened(slug):
+    """In box 1, and of no listed type, which needs one BLS unit."""
+    actions.open_incident(actor=person("admin"), center=center(slug), type="Unlisted", address="1 Demo Road", box="1")
+
+
 def recommended(slug="lancaster"):
     return [each.name for each, _ in card(slug).recommendation.units]
 
@@ -62,7 +67,7 @@ def test_when_the_card_runs_out_the_nearest_unit_is_next():
 
 
 def test_berks_tries_the_second_crew_and_takes_the_failed_one_out_of_service(clock):
-    typed("NEW fall 1 Demo Road @1", "berks")
+    opened("berks")
     typed("D 682", "berks")
     clock.shift(7 * MINUTE)
     assert turn_over("berks") == "683"
@@ -75,13 +80,13 @@ def test_berks_tries_the_second_crew_and_takes_the_failed_one_out_of_service(clo
     [("centre", "2501", "2201", 1), ("york", "Ambulance 1", "Ambulance 46", 2)],
 )
 def test_after_a_turnover_the_next_due_goes_too(clock, slug, first, second, after_an_hour):
-    typed("NEW unlisted 1 Demo Road @1", slug)
+    opened(slug)
     typed("D", slug)
     clock.move_to(Prompt.objects.get(name="next_due").due_at.timestamp())
     assert sweep()
     assert turn_over(slug) == second
     typed("CLOSE", slug)
-    typed("NEW unlisted 2 Demo Road @1", slug)
+    opened(slug)
     clock.shift(60 * MINUTE - timedelta(seconds=1))
     assert recommended(slug) == [first, second]
     clock.shift(1)
@@ -91,7 +96,7 @@ def test_after_a_turnover_the_next_due_goes_too(clock, slug, first, second, afte
 
 
 def test_york_honours_one_re_alert():
-    typed("NEW unlisted 1 Demo Road", "york")
+    opened("york")
     for _ in range(2):
         typed("D Medic 46", "york")
     with pytest.raises(Conflict, match="re-alert"):
@@ -149,7 +154,7 @@ def test_cancelling_checks_who_may():
 
 
 def test_centre_relays_a_request_from_someone_who_may_not_cancel_als():
-    typed("NEW unlisted 1 Demo Road", "centre")
+    opened("centre")
     typed("D Medic 25", "centre")
     police = next(rule.who for rule in profiles.named("centre").may_cancel if "olice" in rule.who)
     assert not actions.cancel(actor=person("admin"), incident=Incident.objects.get(), unit="Medic 25", who=police)
@@ -199,7 +204,14 @@ def test_a_correction_keeps_the_old_entry_and_withdraws_a_prompt(web, clock):
 
 
 @pytest.mark.parametrize(
-    ("line", "message"), [("ZZ", "isn't a command"), ("R 99", "no unit"), ("R 6-1", "isn't on"), ("D 6-1", "Say which")]
+    ("line", "message"),
+    [
+        ("ZZ", "isn't a command"),
+        ("R 99", "no unit"),
+        ("NEW 14 Oak Street", "isn't an incident type"),
+        ("R 6-1", "isn't on"),
+        ("D 6-1", "Say which"),
+    ],
 )
 def test_a_bad_command_says_why(line, message):
     send(cad(0, "received"), cad(0, "received", incident="2"))

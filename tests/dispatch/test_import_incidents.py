@@ -44,3 +44,8 @@ def test_montgomerys_calls_have_no_id_and_end_in_mid_row():
     said = imported(shared("samples/montgomery_calls.csv"))
     assert ("Row 9228: the file ends" in said, Incident.objects.count(), Response.objects.count()) == (True, 9226, 0)
     assert "9,226 already here" in imported(shared("samples/montgomery_calls.csv"), "--dry-run")
+
+
+def test_bare_times_follow_the_calls_date_past_midnight(table):
+    imported(table("Call No,Unit,Call Time,Dispatched,Arrived\n7,M1,1/15/2026 23:58,23:59,00:06"))
+    assert (Response.objects.get().on_scene - Response.objects.get().dispatched).total_seconds() == 420

@@ -54,7 +54,7 @@ class HistoryOptions(DatedOptions):
         super().__init__(*args, **kwargs)
         if self.user:
             self.fields["center"] = forms.ChoiceField(
-                choices=reach(self.user, Center, manager=True).values_list("slug", "name")
+                choices=[("", "Choose"), *reach(self.user, Center, manager=True).values_list("slug", "name")]
             )
 
 
@@ -69,13 +69,13 @@ class HistoryImporter(Importer):
     columns = [
         Column(
             "incident",
-            "incident number, incident no, incident id, call number, call id, cad number, cad incident id, "
+            "incident number, incident no, incident id, call number, call no, call id, cad number, cad incident id, "
             "event number, event id, master incident number, inc num, number, id",
         ),
         Column("unit", "unit id, unit name, unit number, radio name, call sign, apparatus id, apparatus, vehicle"),
         Column("level", "unit type, unit level, apparatus type, level of care"),
         Column("type", "call type, incident type, final call type, nature, problem, event type, title, complaint"),
-        Column("priority", "final priority, call priority, response priority"),
+        Column("priority", "final priority, pri, call priority, response priority"),
         Column("address", "addr, incident address, street address, block address, location"),
         Column("municipality", "twp, township, city, town, borough"),
         Column("box", "box area, box number, beat, zone"),
@@ -117,7 +117,7 @@ class HistoryImporter(Importer):
         # One CAD's priority 3 is another's priority 1, so codes aren't guessed.
         if text and text.lower() not in self.profile.priorities and not self.doubted:
             self.doubted = True
-            self.warn(f"priorities like “{text}” were read as emergencies; say which are with --emergency")
+            self.warn(f"priorities like “{text}” were read as emergencies; name those that are (--emergency)")
         return text.lower() if text.lower() in self.profile.priorities else "emergency"
 
     def parse(self, row: Row) -> dict[str, Any]:
@@ -125,7 +125,7 @@ class HistoryImporter(Importer):
         first = None
         for name in self.times:
             if text := row.cells.get(name):
-                item[name] = self.dates.read(text, name, first)
+                item[name] = self.dates.read_after(text, name, first)
                 first = first or item[name]
         if first is None:
             raise Refused("it has no time")

@@ -102,7 +102,8 @@ class Desk:
         extra = [station.name for station in found.also_alert] if found else []
         names = [unit.name for unit in units] if found else list(waiting.values())
         stations = [unit.station.name for unit in units if unit.station]
-        words = rules.announcement(incident, extra + names, extra + stations, self.now) if names or extra else ""
+        at = max((each.dispatched for each in active if each.dispatched), default=self.now)
+        words = rules.announcement(incident, extra + names, extra + stations, at) if names or extra else ""
         advisory, told = self.nearby.advisory(incident.position), incident.facts.get("advised", "")
         newcomers = any(
             each.dispatched.timestamp() > incident.facts.get("advised_at", 0) for each in active if each.dispatched

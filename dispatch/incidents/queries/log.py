@@ -18,6 +18,8 @@ from portal.region.models import Agency, Center
 
 SHOWN = ["type", "priority", "address", "box", "hospital", "members", "disposition", "who", "certification", "prompt"]
 SHOWN += ["method", "note", "reason"]
+LABELS = {name: f"{name} " for name in ("type", "box", "members", "disposition", "certification")}
+LABELS |= {"hospital": "to ", "who": "asked by ", "method": "by ", "reason": "because: "}
 
 
 def responses(user: User, *, manager: bool = False) -> QuerySet[Response]:
@@ -68,7 +70,7 @@ def timeline(user: User, incident: Incident) -> list[Line]:
             or entry.unit.lower() in units
             or (not entry.unit and entry.name in {*OF_THE_INCIDENT, "advised", "cancelled"})
         ):
-            said = "; ".join(_words(str(entry.data[name])) for name in SHOWN if name in entry.data)
+            said = "; ".join(f"{LABELS.get(name, '')}{entry.data[name]}" for name in SHOWN if name in entry.data)
             what = "units advised" if entry.name == "advised" else _words(entry.name)
             text = f"{entry.unit} {what}".strip() + (
                 " (corrected time)" if "corrects" in entry.data and entry.name != "correction" else ""

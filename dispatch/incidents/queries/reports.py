@@ -52,8 +52,11 @@ def compliance(user: User, period: Period) -> list[Table]:
         agencies = {each.unit_name.lower(): str(each.agency or NO_AGENCY) for each in responses}
         sent.update((center, agencies[each.unit_name.lower()]) for each in responses)
         turnovers = {each.unit_name.lower() for each in responses if each.status == "turnover"}
-        for due in prompts(incident.profile, incident.history, now):
-            if due.due_at <= now and (not due.unit or due.unit.lower() in agencies):
+        history = incident.history
+        # An export says nothing of what happened after its last time.
+        known_until = history[-1].at if incident.is_imported else now
+        for due in prompts(incident.profile, history, known_until):
+            if due.due_at <= known_until and (not due.unit or due.unit.lower() in agencies):
                 waits[center, due.step.prompt].append(due.answer.at - due.due_at if due.answer else None)
                 turnovers |= {due.unit.lower()} if due.step.prompt == "next_due" else set()
         failed.update((center, agencies[unit]) for unit in turnovers)

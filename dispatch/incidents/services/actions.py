@@ -154,6 +154,13 @@ def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datet
             raise Conflict("That entry has already been corrected.")
         if at and at > timezone.now():
             raise Refused("That is in the future.", "at")
+        if (
+            at
+            and old.name != "received"
+            and at < incident.opened_at.replace(second=0, microsecond=0)
+            and old is not standing[0]
+        ):
+            raise Refused("That is before the incident was opened.", "at")
         if at:
             record.add(incident, actor, old.name, old.unit, at, **(old.data | {"corrects": key, "reason": reason}))
         else:
