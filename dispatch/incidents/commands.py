@@ -105,7 +105,7 @@ class CommandLine:
             found = found.filter(responses=None)
         if len(found := found[:2]) != 1:
             raise Refused(
-                f"No one open incident matches #{self.number}." if self.number else "Say which incident, like #0412."
+                f"#{self.number} doesn't name one open incident." if self.number else "Say which incident, like #0412."
             )
         return found[0]
 

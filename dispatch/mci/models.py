@@ -5,6 +5,7 @@ from django.urls import reverse
 from dispatch.patching.models import Trip
 from dispatch.sop.models.procedures import Occasion
 from dispatch.sop.schema import CasualtyLevel
+from portal.formats import counted
 from portal.logs import LogEntry
 from portal.region.models import Hospital
 
@@ -34,7 +35,7 @@ class MassCasualty(Occasion):
 
     @property
     def size(self) -> str:
-        return f"{self.patient_count} patients" + (f", {self.level.name}" if self.level else "")
+        return counted(self.patient_count, "patient") + (f", {self.level.name}" if self.level else "")
 
     @property
     def resources(self) -> list[tuple[str, bool]]:

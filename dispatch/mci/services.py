@@ -123,9 +123,12 @@ def _overflow(mci: MassCasualty, patient: Patient) -> str:
 
 def _send(mci: MassCasualty, actor: User, patient: Patient, unit: str, hospital: Hospital, verb: str) -> str:
     known = Unit.objects.filter(center=mci.center, name__iexact=unit, is_active=True).first()
-    report = {"patient_class": TRIAGE.index(patient.triage) + 1, "complaint": f"Mass casualty, tag {patient.tag}"}
+    report = {
+        "patient_class": TRIAGE.index(patient.triage) + 1,
+        "complaint": f"{patient.triage.title()}, tag {patient.tag}",
+    }
     trip = trips.start(known, hospital, mci.center, timezone.now(), unit_name=unit, is_drill=mci.is_drill, **report)
-    trip.center = mci.center
+    trip.center, trip.casualty_tag = mci.center, patient.tag
     trips.log(trip, actor, "Assigned from a mass casualty")
     patient.trip = trip
     patient.save()

@@ -15,9 +15,20 @@ from portal.region.models import Center
 
 
 class DelayForm(forms.Form):
-    minutes = forms.IntegerField(
-        label="Delay by minutes (empty to cancel the drill)", min_value=1, max_value=1440, required=False
+    choice = forms.ChoiceField(
+        label="Do this",
+        choices=[("delay", "Delay it"), ("cancel", "Cancel it")],
+        initial="delay",
+        widget=forms.RadioSelect,
     )
+    minutes = forms.IntegerField(label="Minutes of delay", min_value=1, max_value=1440, initial=15, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.pop("choice", "") == "cancel":
+            return {}
+        if not self.cleaned_data.get("minutes") and not self.errors:
+            self.add_error("minutes", "Say for how long.")
+        return self.cleaned_data
 
 
 class Delay(serializers.Serializer):
@@ -34,5 +45,9 @@ def page(request: Request, kind: str, pk: int) -> HttpResponse:
 @posts(Delay, Problem)
 def put_off_drill(request: Call, kind: str, pk: int, data: dict[str, Any]) -> dict[str, str]:
     """Delays or cancels a drill. `kind` is incident, procedure or mci."""
-    drills.put_off(actor=request.user, drill=found(drills.supervised(request.user, kind), "drill", pk=pk), **data)
+    drills.put_off(
+        actor=request.user,
+        drill=found(drills.supervised(request.user, kind), "drill that you supervise", pk=pk),
+        **data,
+    )
     return {"detail": "Delayed." if data else "Cancelled."}

@@ -1,5 +1,6 @@
 // Inside data-quick, forms are sent without leaving the page, and buttons with data-key answer to one key.
 import { refresh } from "./live.js";
+import { morph } from "./morph.js";
 
 const messages = document.getElementById("messages");
 const underWay = new Set();
@@ -20,6 +21,11 @@ async function send(form, body) {
       underWay.clear();
       return location.assign(reply.url);
     }
+    const problem = page.querySelector("[data-focus]"), checked = page.getElementById(form.id);
+    if (problem) {
+      if (checked) morph(form, checked);
+      return messages.replaceChildren(problem);
+    }
     // A refusal stays up while the commands typed after it go through.
     const refusals = queued ? messages.querySelectorAll(".error") : [];
     messages.replaceChildren(...refusals, ...page.getElementById("messages").children);
@@ -36,7 +42,7 @@ addEventListener("submit", (event) => {
   if (form.method !== "post" || event.submitter?.hasAttribute("formaction") || !form.closest("[data-quick]")) return;
   event.preventDefault();
   const body = new FormData(form, event.submitter), line = form.elements.line;
-  const request = `${form.getAttribute("action")} ${event.submitter?.value} ${line?.value}`;
+  const request = `${form.getAttribute("action")} ${form.id} ${event.submitter?.value} ${line?.value}`;
   if (underWay.has(request)) return;
   underWay.add(request);
   // Free at once for the next command. A refused one comes back to be corrected.

@@ -1,7 +1,9 @@
 from playwright.sync_api import expect
 
 from dispatch.incidents.models import Incident
-from tests.dispatch.helpers import cad, send
+from dispatch.sop.services import procedures
+from tests.dispatch.helpers import cad, center, send
+from tests.helpers import person
 from tests.servers import wait_for
 
 
@@ -37,3 +39,15 @@ def test_a_call_runs_from_dispatch_through_a_turnover_to_closing_by_keyboard(win
     run("CLOSE", "closed")
     expect(incidents).to_contain_text("Open incidents (0)")
     expect(console.locator("#units")).to_contain_text("Available (7)")
+
+
+def test_finishing_one_step_keeps_what_is_typed_in_another(window):
+    run = procedures.start(actor=person("dispatcher"), center=center(), code="air")
+    page = window(run.get_absolute_url(), "dispatcher")
+    page.get_by_label("Landing zone").fill("The ball field")
+    page.locator("#step-fly").get_by_role("button", name="Done").click()
+    expect(page.locator("#step-fly")).to_contain_text("This field is required")
+    page.get_by_label("Requested by").fill("Medic 6-1")
+    page.locator("#step-standby").get_by_role("button", name="Done").click()
+    expect(page.locator("#step-standby")).to_contain_text("by Demo dispatcher")
+    expect(page.get_by_label("Landing zone")).to_have_value("The ball field")

@@ -84,6 +84,8 @@ class Trip(PatientReport):
     center = models.ForeignKey(Center, models.PROTECT)
     hospital = models.ForeignKey(Hospital, models.PROTECT)
     incident_number = models.CharField(max_length=40, blank=True, db_index=True)
+    # In a mass casualty, where one unit carries several patients.
+    casualty_tag = models.CharField(max_length=30, blank=True)
     is_drill = models.BooleanField(default=False)
     # The hospital's status, in words, when the crew set out for it.
     status_then = models.CharField(max_length=200)

@@ -123,7 +123,7 @@ def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime)
     require_open(trip)
     if hospital == trip.hospital:
         raise Refused(f"{trip.unit_name} is already bound for {hospital}.", "hospital")
-    kept = {name: getattr(trip, name) for name in [*REPORT, "unit_name", "incident_number", "is_drill"]}
+    kept = {name: getattr(trip, name) for name in [*REPORT, "unit_name", "incident_number", "casualty_tag", "is_drill"]}
     new = start(trip.unit, hospital, trip.center, at, **kept)
     finish(trip, actor, Trip.Outcome.REDIRECTED, at)
     log(new, actor, f"Redirected from {trip.hospital}", at)

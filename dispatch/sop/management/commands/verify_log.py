@@ -5,6 +5,7 @@ from dispatch.sop.services.logbook import faults
 from dispatch.units.models import CenterSetup
 from portal import commands
 from portal.errors import Refused
+from portal.formats import counted
 from portal.region.models import Center
 
 
@@ -22,6 +23,8 @@ class Command(commands.Command):
             own = [f"{setup}: {fault}." for fault in faults(setup)]
             found += own
             if not own:
-                self.stdout.write(f"{setup}: {setup.logbook_length} entries, intact. {setup.logbook_digest}".strip())
+                self.stdout.write(
+                    f"{setup}: {counted(setup.logbook_length, 'entry', 'entries')}, intact. {setup.logbook_digest}".strip()
+                )
         if found:
             raise Refused("\n".join(found))
