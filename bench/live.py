@@ -69,8 +69,13 @@ async def crowd(server: Server, change: Callable[[], Any], counted: bool) -> dic
         link.transport.close()
     await asyncio.sleep(1)
     start, waits = time.perf_counter(), []
-    storm = asyncio.gather(*(displays.display(server.port, True) for _ in range(DISPLAYS)))
-    storm.add_done_callback(lambda _: found.update(storm=time.perf_counter() - start))
+
+    async def reconnect() -> list[displays.Link]:
+        back = await asyncio.gather(*(displays.display(server.port, True) for _ in range(DISPLAYS)))
+        found["storm"] = time.perf_counter() - start
+        return back
+
+    storm = asyncio.create_task(reconnect())
     while not storm.done():
         waits.append(await asyncio.to_thread(timed_change))
         await asyncio.sleep(0.3)

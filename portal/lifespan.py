@@ -1,9 +1,11 @@
 """Starts and stops a web process's background threads."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -33,6 +35,11 @@ class Lifespan:
             threading.Thread(target=job, args=[stop], name=job.__name__, daemon=True).start()
         await hub.ready(seconds=5)
         await asyncio.to_thread(swept.wait, 5 if sweep_forever in self.jobs else 0)
+        # The collector needn't rescan what is loaded for good. And a view's thread, which gives up the
+        # interpreter at every query, would wait 5 ms to get it back from a busy event loop.
+        gc.freeze()
+        gc.set_threshold(20_000)
+        sys.setswitchinterval(0.0005)
         await send({"type": "lifespan.startup.complete"})
         await receive()
         stop.set()

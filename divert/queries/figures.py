@@ -134,4 +134,4 @@ def _fetch(diverts: QuerySet[Divert]) -> Numbers:
     rows = diverts.values_list("hospital", "type", Epoch("started_at"), Epoch("ends_at"), "renewals", outcome)
     with connection.cursor() as cursor:
         cursor.execute(*rows.query.sql_with_params())
-        return np.fromiter(chain.from_iterable(cursor.fetchall()), np.float64).reshape(-1, 6)
+        return np.fromiter(chain.from_iterable(cursor.cursor), np.float64).reshape(-1, 6)

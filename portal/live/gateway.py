@@ -28,10 +28,16 @@ class Gateway:
         self.django = django
         self.shared = SharedReplies(django)
         self.limits = Limits()
+        self.door = asyncio.Semaphore(8)
         self.paths = {reverse(name) for name in ["live", *hooks.gather("plugs", "SHARED_VIEWS")]}
+        self.streams = {path for path in self.paths if path.endswith(("/live/", "/stream/"))}
         self.session_cookie = f"{settings.SESSION_COOKIE_NAME}=".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["path"] in self.streams:
+            # A crowd is let in a few at a time, so that a status change gets its turns on the event loop too.
+            async with self.door:
+                await asyncio.sleep(0.004)
         headers = dict(scope["headers"])
         live = scope["path"] in self.paths and scope["method"] == "GET"
         key = (scope["scheme"], headers.get(b"host"), scope["path"], scope["query_string"])

@@ -22,9 +22,8 @@ class Command(commands.Command):
         for setup in map(CenterSetup.of, centers):
             own = [f"{setup}: {fault}." for fault in faults(setup)]
             found += own
+            entries = counted(setup.logbook_length, "entry", "entries")
             if not own:
-                self.stdout.write(
-                    f"{setup}: {counted(setup.logbook_length, 'entry', 'entries')}, intact. {setup.logbook_digest}".strip()
-                )
+                self.stdout.write(f"{setup}: {entries}, intact. {setup.logbook_digest}".strip())
         if found:
             raise Refused("\n".join(found))
