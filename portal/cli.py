@@ -1,5 +1,6 @@
 """The `divertboard` command."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ def default_folder(name: str = "divertboard") -> Path:
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # Migrations and imports make objects by the million.
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     if sys.argv[1:2] != ["makemigrations"]:
         os.umask(0o077)  # The database holds secrets and patient reports.

@@ -1,7 +1,6 @@
 """The base of Divertboard's commands: each works on a new data folder with no earlier step."""
 
 import fcntl
-import gc
 from typing import Any
 
 from django.conf import settings
@@ -19,11 +18,7 @@ def migrate() -> None:
         fcntl.flock(lock, fcntl.LOCK_EX)
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            gc.disable()  # Migrating builds thousands of model classes, which the collector would keep rescanning.
-            try:
-                call_command("migrate", verbosity=0, interactive=False)
-            finally:
-                gc.enable()
+            call_command("migrate", verbosity=0, interactive=False)
 
 
 class Command(BaseCommand):

@@ -1,13 +1,14 @@
 """Menus. An entry shows only to people whom its view would let in."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from portal import hooks
-from portal.accounts.access import Request, admits
+from portal.accounts.access import Request, View, admits
 from portal.region.models import Place
 
 
@@ -26,7 +27,12 @@ class Entry:
 
     @property
     def url(self) -> str:
-        return reverse(self.url_name)
+        return _route(self.url_name)[0]
+
+
+@cache
+def _route(url_name: str) -> tuple[str, View]:
+    return reverse(url_name), resolve(reverse(url_name)).func
 
 
 OWN = [Entry("Reports", "reports", order=80), Entry("Manage", "manage", order=90, landing=1)]
@@ -34,7 +40,7 @@ OWN = [Entry("Reports", "reports", order=80), Entry("Manage", "manage", order=90
 
 def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
     user = getattr(request, "user", None)
-    return [entry for entry in entries if admits(resolve(entry.url).func, user)]
+    return [entry for entry in entries if admits(_route(entry.url_name)[1], user)]
 
 
 def menu(request: HttpRequest, group: str) -> list[Entry]:

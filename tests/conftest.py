@@ -12,20 +12,34 @@ from rest_framework.test import APIClient
 from portal import hooks
 from portal.accounts.services import create_token
 from portal.alerts import delivery
+from portal.bulk import insert_rows
 from portal.live import topics
+from portal.live.models import Topic
 from portal.region.models import Region
-from tests.helpers import at, person
+from tests.helpers import at, events, person
 from tests.servers import Server, wait_for
+
+# The example's rows, since inserting them again is ten times faster than making them.
+EXAMPLE = {}
 
 
 def load_example():
     """The example region and its people, without invented history."""
     import_module("divert.migrations.0002_standard_types").add_types(apps)
     with topics.atomic():
+        topics.touch(topics.REGION)
+        if EXAMPLE:
+            for model, rows in EXAMPLE.items():
+                insert_rows(model, model._meta.concrete_fields, rows, "default")
+            return
+        models = apps.get_models(include_auto_created=True)
+        empty = [model for model in models if model is not Topic and not model._base_manager.exists()]
         for load in hooks.collect("demo", "load"):
             load(timezone.now())
         Region.objects.update(is_demo=False)
-        topics.touch(topics.REGION)
+        for model in empty:
+            if rows := list(model._base_manager.values_list(*(f.attname for f in model._meta.concrete_fields))):
+                EXAMPLE[model] = rows
 
 
 @pytest.fixture
@@ -97,8 +111,16 @@ def running_server(database_url):
 def server(running_server, transactional_db, region):
     """A real server on the tests' database, so that the tests are a second process writing to it."""
     with running_server.client() as client:
-        wait_for(lambda: client.get("/api/v1/board/").json()["hospitals"])
+
+        def has_caught_up():
+            with client.stream("GET", "/live/") as reply:
+                return (
+                    next(events(reply), (0, {}))[1].get("version", 0) >= Topic.objects.get(name=topics.REGION).version
+                )
+
+        wait_for(has_caught_up)
     return running_server
 
 
-collect_ignore = [] if os.environ.get("TEST_DATABASE_URL") else ["production"]
+# These need services or are slow, so they are left to `make test-services`.
+collect_ignore = [] if os.environ.get("TEST_DATABASE_URL") else ["production", "browser/test_accessibility.py"]

@@ -1,10 +1,12 @@
 """Tests never touch a real data folder or database. TEST_DATABASE_URL runs them on PostgreSQL."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 
+gc.set_threshold(100_000)
 for name in [name for name in os.environ if name.startswith("DIVERTBOARD_") or name == "REDIS_URL"]:
     del os.environ[name]
 os.environ["DIVERTBOARD_DATA"] = tempfile.mkdtemp(prefix="divertboard-test-")

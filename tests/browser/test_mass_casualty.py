@@ -22,8 +22,8 @@ def test_thirty_patients_in_york_with_three_hospitals_answering_one_of_them_late
 
     def assign(tag, slug):
         desk.get_by_label("Triage tag").fill(tag)
-        desk.get_by_label("Unit", exact=True).fill("MICU 1")
-        desk.get_by_label("Hospital", exact=True).select_option(slug)
+        desk.locator("#id_assign-unit").fill("MICU 1")
+        desk.locator("#id_assign-hospital").select_option(slug)
         desk.get_by_role("button", name="Assign").click()
         expect(desk.locator("#mci-patients")).to_contain_text(tag)
 

@@ -61,7 +61,7 @@ def test_assigning_takes_capacity_and_reassigning_redirecting_or_closing_returns
     assert "Over capacity" in replies[1]["warning"] in replies[1]["events"][-1]["text"]
     assert "tag A2" in web("user").get(f"/inbound/{LGH}/").text
     desk.post(url + "reassign/", patient | {"tag": "A2", "hospital": "community-hospital"})
-    assert (left(mci), "tag A2" in web("user").get(f"/inbound/{LGH}/").text) == ([0, 0, 5], False)
+    assert (left(mci), "tag A2 isn't coming" in web("user").get(f"/inbound/{LGH}/").text) == ([0, 0, 5], True)
     patches.redirect(actor=person("crew"), trip=mci.patients.first().trip, hospital=hospital("community-hospital"))
     assert left(mci) == [1, 0, 5]
     desk.post(url + "patients/", patient | {"tag": "A3"})

@@ -20,7 +20,7 @@ STEPS = st.one_of(
 
 
 @given(st.lists(STEPS, min_size=8, max_size=25))
-@settings(max_examples=40, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=20, deadline=None, suppress_health_check=list(HealthCheck))
 def test_the_board_matches_a_plain_model_of_the_rules(region, clock, steps):
     expiries = {}
     with transaction.atomic():

@@ -21,9 +21,9 @@ def test_a_damaged_or_later_backup_is_refused(tmp_path):
     assert {path.stat().st_mode & 0o077 for path in tmp_path.iterdir()} == {0}
     with closing(sqlite3.connect(file, isolation_level=None)) as later:
         later.execute("INSERT INTO django_migrations (app, name, applied) VALUES ('divert', '9999', '2099-01-01')")
-    assert "later release" in run("restore", file, **env).stderr
+    assert "later release" in run("restore", file, "--replace", **env).stderr
     file.write_bytes(file.read_bytes()[:20_000])
-    assert "damaged" in run("restore", file, **env).stderr
+    assert "damaged" in run("restore", file, "--replace", **env).stderr
 
 
 def test_the_deployment_check_is_clean_for_an_https_host():
