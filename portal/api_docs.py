@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from drf_spectacular.generators import SchemaGenerator
 
 from portal.accounts.access import public
@@ -61,11 +62,13 @@ def schema(request: HttpRequest) -> HttpResponse:
     return JsonResponse(openapi())
 
 
+@cache
+def _routes() -> str:
+    paths = openapi()["paths"].items()
+    routes = [_route(path, method, operation) for path, methods in paths for method, operation in methods.items()]
+    return render_to_string("portal/parts/routes.html", {"routes": routes})
+
+
 @public
 def page(request: HttpRequest) -> HttpResponse:
-    routes = [
-        _route(path, method, operation)
-        for path, methods in openapi()["paths"].items()
-        for method, operation in methods.items()
-    ]
-    return render(request, "portal/api_docs.html", {"routes": routes})
+    return render(request, "portal/api_docs.html", {"routes": _routes()})

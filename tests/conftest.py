@@ -123,4 +123,8 @@ def server(running_server, transactional_db, region):
 
 
 # These need services or are slow, so they are left to `make test-services`.
-collect_ignore = [] if os.environ.get("TEST_DATABASE_URL") else ["production", "browser/test_accessibility.py"]
+collect_ignore = (
+    []
+    if os.environ.get("TEST_DATABASE_URL")
+    else ["production", "browser/test_accessibility.py", "test_query_counts.py"]
+)
