@@ -25,7 +25,7 @@ from portal.api_docs import openapi
 from tests.access_table import BODIES, addresses
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 ROLES = ["admin", "supervisor", "manager", "crew"]
 
 

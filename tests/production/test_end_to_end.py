@@ -17,6 +17,13 @@ from tests.receivers import mail_server, webhook_receiver
 from tests.servers import COMMAND, Process, Server, run, scratch_database, wait_for
 
 
+def connections(url):
+    with psycopg.connect(url) as database:
+        return database.execute("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()").fetchone()[
+            0
+        ]
+
+
 def test_two_web_processes_a_worker_and_beat(transactional_db, token, database_url):
     with ExitStack() as stack:
         start = stack.enter_context
@@ -38,11 +45,10 @@ def test_two_web_processes_a_worker_and_beat(transactional_db, token, database_u
         start(Process(COMMAND, "beat", **env))
         wait_for(lambda: reader.get("/healthz").is_success, 60)
 
+        before = connections(database_url)
         streams = [events(start(reader.stream("GET", "/api/v1/board/stream/"))) for _ in range(60)]
         assert {next(stream)[0] for stream in streams} == {"board"}
-        with psycopg.connect(database_url) as watcher:
-            count = watcher.execute("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()")
-            assert count.fetchone()[0] < 30
+        assert connections(database_url) < before + 20
         assert writer.post(f"/api/v1/hospitals/{LGH}/diverts/", json={"type": "ed"}).status_code == 201
         assert {next(stream)[1]["slug"] for stream in streams} == {LGH}
         wait_for(lambda: cad.calls and mailbox)
