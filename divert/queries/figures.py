@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
-from django.db import connection
-from django.db.models import Case, FloatField, Func, QuerySet, When
+from django.db.models import Aggregate, Case, FloatField, Func, QuerySet, TextField, When
 
 from divert.models import Divert
 from divert.queries import history
@@ -27,6 +25,16 @@ class Epoch(Func):
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
         return self.as_sql(compiler, connection, template="(julianday(%(expressions)s) - 2440587.5) * 86400")
+
+
+class Listed(Aggregate):
+    """A column, rounded to whole numbers, as one text. That is read twice as fast as the same in rows."""
+
+    template = "string_agg((%(expressions)s)::bigint::text, ',')"
+    output_field = TextField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        return self.as_sql(compiler, connection, template="group_concat(CAST(round(%(expressions)s) AS INTEGER))")
 
 
 @dataclass
@@ -61,12 +69,12 @@ class Spans:
         # Time that hasn't passed yet is neither on divert nor off it.
         self.closes = max(self.opens, min(period.ends_at, now).timestamp())
         rows = _fetch(history.during(period, hospitals, type).filter(is_void=False))
-        self.hospital, self.type, starts, ends, self.renewals, outcome = rows.T
+        self.hospital, self.type, starts, ends, self.renewals, outcome = rows
         # A closed hospital counts only in a period when it diverted.
         self.hospitals = len(
             {*hospitals.filter(is_active=True).values_list("pk", flat=True), *np.unique(self.hospital)}
         )
-        starts, ends = starts.round(3), ends.round(3)
+        starts, ends = starts / 1000, ends / 1000
         self.outcome = np.where((outcome == OPEN) & (ends <= now.timestamp()), EXPIRED, outcome)
         self.began_within = starts >= self.opens
         self.starts, self.ends = (np.clip(times, self.opens, self.closes) for times in (starts, ends))
@@ -124,14 +132,14 @@ class Spans:
         return figures
 
 
-def _fetch(diverts: QuerySet[Divert]) -> Numbers:
+def _fetch(diverts: QuerySet[Divert]) -> list[Numbers]:
     outcome = Case(
         When(outcome="", then=OPEN),
         When(outcome="expired", then=EXPIRED),
         When(outcome__in=["ended", "replaced"], then=ENDED),
         default=UNKNOWN,
     )
-    rows = diverts.values_list("hospital", "type", Epoch("started_at"), Epoch("ends_at"), "renewals", outcome)
-    with connection.cursor() as cursor:
-        cursor.execute(*rows.query.sql_with_params())
-        return np.fromiter(chain.from_iterable(cursor.cursor), np.float64).reshape(-1, 6)
+    columns = ["hospital", "type", Epoch("started_at") * 1000, Epoch("ends_at") * 1000, "renewals", outcome]
+    # The aggregates of one query are fed the same rows in the same order, so the columns line up.
+    texts = diverts.aggregate(**{f"column{place}": Listed(column) for place, column in enumerate(columns)})
+    return [np.fromstring(text or "", np.int64, sep=",").astype(np.float64) for text in texts.values()]
