@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import time
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -14,7 +15,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from playwright.sync_api import sync_playwright
 
-from bench.common import add_hospitals, administrator, cookies, median_seconds, show
+from bench.common import add_hospitals, administrator, cookies, median_seconds, process_figure, show
 from dispatch.incidents.services.intake import Intake
 from dispatch.units.models import CenterSetup
 from portal.region.models import Center, County
@@ -73,9 +74,14 @@ def imported(rows: int) -> tuple[float, int]:
             file.write(",".join(f"{moment:%m/%d/%Y %I:%M:%S %p}" for moment in times) + "\n")
     began = time.perf_counter()
     command = [COMMAND, "import_incidents", str(path), "--center", f"history-{rows}", "--create-missing"]
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    assert status == 0
-    return time.perf_counter() - began, usage.ru_maxrss
+    process, peak = subprocess.Popen(command, stdout=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        # Not ru_maxrss, which would include the size of this process, from before the child's exec.
+        with suppress(StopIteration, OSError):
+            peak = process_figure(process.pid, "VmHWM")
+        time.sleep(0.05)
+    assert process.returncode == 0
+    return time.perf_counter() - began, peak
 
 
 def main() -> None:

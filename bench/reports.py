@@ -9,34 +9,43 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from bench.common import add_hospitals, administrator, cookies, median_seconds, process_figure, show
-from divert.models import DivertType
+from divert.models import Divert, DivertType
+from portal.bulk import insert_rows
 from portal.region.models import Hospital
 from tests.servers import Server
 
 DIVERTS = 1_000_000
 DAYS = 5 * 365
-COLUMNS = "hospital_id, type_id, started_at, expires_at, ends_at, outcome, renewals, reason, authorized_by, source"
+FIELDS = "hospital type started_at expires_at ends_at outcome renewals reason authorized_by source is_void"
 
 
 def add_history() -> None:
     dice, first = random.Random(1), timezone.now() - timedelta(days=DAYS + 1)
     hospitals, types = (list(model.objects.values_list("pk", flat=True)) for model in (Hospital, DivertType))
-    stored = connection.ops.adapt_datetimefield_value
 
     def row(number: int) -> tuple[object, ...]:
         start = first + timedelta(days=DAYS * number / DIVERTS)
-        end = stored(start + timedelta(minutes=dice.randrange(10, 480)))
-        return dice.choice(hospitals), dice.choice(types), stored(start), end, end, "expired", 0, "", "", "", False
+        end = start + timedelta(minutes=dice.randrange(10, 480))
+        return dice.choice(hospitals), dice.choice(types), start, end, end, "expired", 0, "", "", "", False
 
-    with transaction.atomic(), connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY divert_divert ({COLUMNS}, is_void) FROM STDIN") as copy:
-                for number in range(DIVERTS):
-                    copy.write_row(row(number))
-            cursor.execute("ANALYZE")
-        else:
-            insert = f"INSERT INTO divert_divert ({COLUMNS}, is_void) VALUES ({', '.join(['%s'] * 11)})"
-            cursor.executemany(insert, map(row, range(DIVERTS)))
+    with transaction.atomic():
+        insert_rows(
+            Divert, [Divert._meta.get_field(name) for name in FIELDS.split()], map(row, range(DIVERTS)), "default"
+        )
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("ANALYZE")  # As autovacuum would have, over five years.
+
+
+def export(query: str) -> int:
+    """Its peak memory in KB. A new server, because memory that a report has freed would hide any growth."""
+    with Server() as server, server.client(cookies=cookies(administrator())) as client:
+        start, rows, peak = time.perf_counter(), 0, 0
+        with client.stream("GET", f"/reports/diverts/?{query}&format=csv") as reply:
+            for chunk in reply.raise_for_status().iter_bytes():
+                rows += chunk.count(b"\n")
+                peak = max(peak, process_figure(server.process.pid, "VmRSS"))
+    show(f"CSV export of {rows - 1:,} diverts", f"{time.perf_counter() - start:.1f} s; peak {peak // 1024} MB")
+    return peak
 
 
 def main() -> None:
@@ -57,18 +66,5 @@ def main() -> None:
         for work, query, limit in [("One hospital's year", "&hospital=h7", 0.3), ("The region's year", "", 2)]:
             took = seconds(f"/reports/summary/?{year}{query}")
             show(f"{work}, with pictures and the year before", f"{took:.2f} s", f"under {limit} s", took < limit)
-        peaks = []
-        for days in (36, 364):
-            start, rows, peak = time.perf_counter(), 0, 0
-            with client.stream("GET", f"/reports/diverts/?start={today - timedelta(days)}&format=csv") as reply:
-                for chunk in reply.iter_bytes():
-                    rows += chunk.count(b"\n")
-                    peak = max(peak, process_figure(server.process.pid, "VmRSS"))
-            peaks.append(peak)
-            show(f"CSV export of {rows - 1:,} diverts", f"{time.perf_counter() - start:.1f} s; peak {peak // 1024} MB")
-        show(
-            "Its memory at ten times the rows",
-            f"{(peaks[1] - peaks[0]) / 1024:+.0f} MB",
-            "flat",
-            peaks[1] < peaks[0] * 1.1,
-        )
+    few, many = (export(f"start={today - timedelta(days)}") for days in (36, 364))
+    show("Its memory at ten times the rows", f"{(many - few) / 1024:+.0f} MB", "flat (within 10%)", many < few * 1.1)

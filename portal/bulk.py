@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
@@ -12,16 +13,27 @@ def insert_rows(model: type[Model], fields: Sequence[Any], rows: Iterable[Sequen
     """Plain inserts, a few times faster than bulk_create, which also stamps no new times on the rows."""
     into = connections[using]
     quote = into.ops.quote_name
-    columns, slots = ", ".join(quote(field.column) for field in fields), ", ".join(["%s"] * len(fields))
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+
+    def stored(field: Any, value: Any) -> Any:
+        if isinstance(value, datetime):
+            return into.ops.adapt_datetimefield_value(value)
+        return field.get_db_prep_save(value, into)
+
     values = [
         [
-            value if isinstance(value, AS_THEY_ARE) else field.get_db_prep_save(value, into)
+            value if isinstance(value, AS_THEY_ARE) else stored(field, value)
             for field, value in zip(fields, row, strict=True)
         ]
         for row in rows
     ]
     with into.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({slots})", values)
+        if into.vendor == "postgresql":
+            with into.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in values:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", values)
 
 
 def insert(records: Sequence[Model]) -> None:

@@ -12,6 +12,7 @@ from portal.errors import Refused
 
 NUMERIC = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})\b")
 CLOCK = re.compile(r",? @? ?(\d{1,2}):(\d\d)(?::(\d\d))? ?([AaPp][Mm])?")
+TIME_OF_DAY = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?")
 ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 HOURS_BEHIND = {"EDT": 4, "EST": 5, "CDT": 5, "CST": 6, "MDT": 6, "MST": 7, "PDT": 7, "PST": 8}
 HOURS_BEHIND |= {"AKDT": 8, "AKST": 9, "HST": 10, "UTC": 0, "GMT": 0, "Z": 0}
@@ -74,12 +75,22 @@ def _parse(text: str, day_first: bool) -> datetime:
     return one
 
 
+@lru_cache(maxsize=256)
+def _steady_midnight(ordinal: int, zone: tzinfo) -> tuple[datetime, datetime] | None:
+    """A day's start, local and in UTC, unless the clocks change around then."""
+    start = datetime.fromordinal(ordinal)
+    if zone.utcoffset(start - timedelta(days=1)) != zone.utcoffset(start + timedelta(days=2)):
+        return None
+    return start, start.replace(tzinfo=zone).astimezone(UTC)
+
+
 def localize(naive: datetime, zone: tzinfo, after: datetime | None = None) -> tuple[datetime, str]:
     """The instant meant by a local time, and a warning if a clock change leaves room for doubt."""
-    first = naive.replace(tzinfo=zone).astimezone(UTC)
-    if zone.utcoffset(naive) == zone.utcoffset(naive.replace(fold=1)):
+    if midnight := _steady_midnight(naive.toordinal(), zone):
+        return midnight[1] + (naive - midnight[0]), ""
+    first, second = (naive.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+    if first == second:
         return first, ""
-    second = naive.replace(tzinfo=zone, fold=1).astimezone(UTC)
     if first > second:
         return first, f"was skipped when the clocks went forward; read as {first.astimezone(zone):%H:%M %Z}"
     chosen, which = (second, "second") if after and first < after else (first, "first")
@@ -109,7 +120,7 @@ class Dates:
 
     def read_after(self, text: str, column: str, earlier: datetime | None) -> datetime:
         """The same, but a bare time of day is on the day of `earlier`, or the next if it has passed midnight."""
-        if not earlier or not re.fullmatch(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?", text):
+        if not earlier or not TIME_OF_DAY.fullmatch(text):
             return self.read(text, column, earlier)
         day = earlier.astimezone(self.zone).date()
         moment = self.read(f"{day} {text}", column, earlier)

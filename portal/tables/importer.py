@@ -125,9 +125,6 @@ class Importer:
         """Counts what these items change, and stores them if `self.write`."""
         raise NotImplementedError
 
-    def finish(self) -> None:
-        """Runs after the last batch."""
-
     def warn(self, text: str) -> None:
         self.result.warnings.add(f"Row {self.row_number}: {text}.")
 
@@ -159,7 +156,7 @@ class Importer:
             except Refused as why:
                 self.result.errors.add(f"Row {row.number}: {str(why).rstrip('.')}.")
 
-    def run(self, progress: Callable[[int], None]) -> Result:
+    def run(self, progress: Callable[[int], None], only_check: bool = False) -> Result:
         if self.date_columns:
             _ = self.dates  # Reads the file too, so it can't wait until the rows are being read.
         items = self._items()
@@ -167,10 +164,9 @@ class Importer:
             if self.write:
                 with topics.atomic():
                     self.take(batch)
-            else:
+            elif not only_check:
                 self.take(batch)
             progress(self.result.rows)
-        self.finish()
         return self.result
 
 
@@ -198,7 +194,7 @@ def run_import(
     progress: Callable[[int, int | None], None] = lambda done, total: None,
 ) -> Result:
     table.check()
-    plan = kind(table, actor, options, write=False).run(lambda done: progress(done, None))
+    plan = kind(table, actor, options, write=False).run(lambda done: progress(done, None), only_check=not dry_run)
     if not plan.rows:
         raise Refused(f"The file has a header in row {table.header_row} and no rows under it.")
     if dry_run or (plan.errors and not options["skip_invalid"]) or plan.errors.total == plan.rows:

@@ -1,11 +1,12 @@
 import io
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
 import xlsxwriter
 
 from portal.errors import Refused
-from portal.tables.dates import Dates, day_comes_first
+from portal.tables.dates import Dates, day_comes_first, localize
 from portal.tables.reader import Column, Table
 from tests.helpers import at
 
@@ -107,3 +108,14 @@ def test_a_time_in_a_clock_change_gets_a_stated_reading(text, after, instant, wa
 
 def test_2400_is_the_end_of_the_day():
     assert moment("2026-02-03 24:00")[0] == at("2026-02-04T00:00-05:00")
+
+
+@pytest.mark.parametrize("name", ["America/New_York", "America/Havana", "Australia/Lord_Howe"])
+def test_every_local_hour_of_a_year_is_read_as_its_own_instant(name):
+    zone, doubted = ZoneInfo(name), 0
+    for hours in range(365 * 24):
+        instant = datetime(2025, 1, 1, 0, 15, tzinfo=UTC) + timedelta(hours=hours)
+        found, doubt = localize(instant.astimezone(zone).replace(tzinfo=None, fold=0), zone, after=instant)
+        assert found == instant
+        doubted += bool(doubt)
+    assert doubted in (1, 2)
