@@ -15,6 +15,7 @@ from dispatch.patching.models import Trip
 from dispatch.sop.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from dispatch.units.models import Unit
+from divert.queries import board
 from portal import hooks
 from portal.accounts.models import User
 from portal.errors import Refused
@@ -148,13 +149,22 @@ class CommandLine:
 
     def new(self) -> Outcome:
         box = next((word for word in self.words if word.startswith("@")), "")
-        words = [word for word in self.words if word != box]
+        urgency = next((word for word in self.words if word.startswith("!")), "")
+        words = [word for word in self.words if word not in (box, urgency)]
+        if urgency and not self.profile.priority(urgency[1:]):
+            known = ", ".join(f"!{name}" for name in [*self.profile.classes, *self.profile.priorities])
+            raise Refused(f"“{urgency}” isn't a class or a priority. Try {known}.")
         if len(words) < 2:
             return Outcome(go_to=reverse("new-incident", args=[self.center.slug]))
         if self.profile.types and not self.profile.type(words[0]):
             some = ", ".join(type.code for type in self.profile.types[:25])
             raise Refused(f"“{words[0]}” isn't an incident type. Try {some}; or press N to give another.")
-        facts = {"type": words[0][:100], "address": " ".join(words[1:])[:200], "box": box[1:31]}
+        facts = {
+            "type": words[0][:100],
+            "address": " ".join(words[1:])[:200],
+            "box": box[1:31],
+            "priority": urgency[1:],
+        }
         return Outcome(f"Opened {actions.open_incident(actor=self.actor, center=self.center, **facts)}.")
 
     def service(self, code: str) -> Outcome:
@@ -202,6 +212,11 @@ class CommandLine:
             actions.note(actor=self.actor, incident=incident, event=event, note=self.rest)
         elif event == "transporting":
             actions.set_status(actor=self.actor, response=response, event=event, hospital=self.hospital())
+            if trip := Trip.objects.filter(unit_name=response.unit_name, incident_number=incident.number).last():
+                warning = board.status(trip.hospital, self.desk.now).for_crews
+                return Outcome(
+                    f"{response}: transporting to {trip.hospital}." + f" It is on {warning}." * bool(warning)
+                )
         else:
             counted = event == "crew_confirmed" and re.fullmatch(r"\d{1,3}", self.rest)
             more = {"members": int(self.rest)} if counted else {"note": self.rest} if self.words else {}

@@ -37,7 +37,8 @@ class IncidentForm(forms.Form):
 
     def __init__(self, *args: Any, profile: Profile, editing: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        choices = [("", "As the type says"), *profile.priorities.items()]
+        classes = [(code, each.name) for code, each in profile.classes.items()]
+        choices = [("", "As the type says"), *classes, *profile.priorities.items()]
         self.fields["priority"] = forms.ChoiceField(choices=choices[editing:], required=False)
         if editing:
             del self.fields["number"], self.fields["drill"]

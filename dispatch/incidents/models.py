@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import Q
 
 from dispatch.sop.course import Event
-from dispatch.sop.schema import Profile
+from dispatch.sop.schema import Profile, ResponseClass
 from dispatch.units.models import Unit
 from portal.logs import LogEntry
 from portal.region.models import Agency, Center, Located
@@ -84,6 +84,17 @@ class Incident(Located):
     def title(self) -> str:
         known = self.profile.type(self.type)
         return known.name if known else self.type or "No type yet"
+
+    @property
+    def response_class(self) -> ResponseClass | None:
+        found = self.profile.response_class(self.facts.get("response_class", ""))
+        # A later change of priority alone overrules it.
+        return found if found and found.priority == self.priority else None
+
+    @property
+    def urgency(self) -> str:
+        label = self.profile.priorities.get(self.priority, self.priority)
+        return self.response_class.name if self.response_class else label
 
     @property
     def history(self) -> list[Event]:

@@ -77,7 +77,11 @@ class Fleet:
 
     def recommend(self, incident: Incident) -> Recommendation:
         card, type, found = self._card(incident), incident.profile.type(incident.type), Recommendation()
-        needs = (card and card.needs) or (type and type.needs) or {"BLS": 1}
+        needs = (type and type.needs) or {"BLS": 1}
+        if (chosen := incident.response_class) and chosen.needs:
+            # A class says which ambulances go. The type's fire apparatus still does.
+            needs = {kind: n for kind, n in needs.items() if kind not in ("ALS", "BLS")} | chosen.needs
+        needs = (card and card.needs) or needs
         stations, found.has_card = self._stations(incident), bool(card)
         # ALS first, since a MICU can be either and must not be spent as BLS.
         for kind, number in sorted(needs.items(), key=lambda need: need[0] != "ALS"):
@@ -116,8 +120,9 @@ class Fleet:
         return next((unit for station in stations for unit in self._free(station, kind, tried)), None)
 
 
-def announcement(incident: Incident, units: list[str], stations: list[str], now: datetime) -> str:
+def announcement(incident: Incident, units: list[str], stations: list[str], now: datetime, again: bool = False) -> str:
     profile = incident.profile
+    form = (again and profile.repage_announcement) or profile.announcement
     blanks = {name: incident.facts.get(name, "") for name in ("cross_streets", "municipality", "talkgroup")}
     blanks |= {"units": ", ".join(units), "stations": ", ".join(dict.fromkeys(stations)), "type": incident.title}
     blanks |= {
@@ -128,11 +133,12 @@ def announcement(incident: Incident, units: list[str], stations: list[str], now:
     }
     blanks |= {
         "priority": profile.priorities.get(incident.priority, incident.priority),
+        "class": incident.urgency,
         "time": f"{timezone.localtime(now):%H%M}",
     }
 
     def optional(part: re.Match[str]) -> str:
         return part[1] if all(blanks[name] for name in re.findall(r"{(\w+)}", part[1])) else ""
 
-    text = re.sub(r"{(\w+)}", lambda blank: blanks[blank[1]], re.sub(r"\[(.*?)\]", optional, profile.announcement))
+    text = re.sub(r"{(\w+)}", lambda blank: blanks[blank[1]], re.sub(r"\[(.*?)\]", optional, form))
     return f"This is a drill. {text} This is a drill." if incident.is_drill else text

@@ -27,14 +27,13 @@ class HospitalField(forms.ModelChoiceField):
 
     def label_from_instance(self, hospital: Any) -> str:
         name = f"{hospital} ({hospital.county})" if hospital.county else str(hospital)
-        return f"{name}: {self.diverts[hospital.pk]} DIVERT" if hospital.pk in self.diverts else name
+        return f"{name}: {self.diverts[hospital.pk].upper()}" if hospital.pk in self.diverts else name
 
     @cached_property
     def diverts(self) -> dict[int, str]:
-        found: dict[int, list[str]] = {}
-        for divert in board.active(timezone.now()).filter(type__matters_to_crews=True):
-            found.setdefault(divert.hospital_id, []).append(divert.type.name)
-        return {pk: ", ".join(names) for pk, names in found.items()}
+        now = timezone.now()
+        diverting = board.statuses(board.hospitals().filter(pk__in=board.active(now).values("hospital")), now)
+        return {status.hospital.pk: status.for_crews for status in diverting if status.for_crews}
 
 
 def eta_field() -> forms.IntegerField:

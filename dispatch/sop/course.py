@@ -15,7 +15,7 @@ STATUSES = ["dispatched", "crew_confirmed", *MOVING]
 # About the whole incident, even if a unit reported it.
 OF_THE_INCIDENT = {"received", "updated", "reopened", "closed", "working_fire", "under_control"}
 FACTS = ["type", "address", "cross_streets", "municipality", "box", "caller", "callback", "talkgroup", "priority"]
-FACTS += ["latitude", "longitude", "drill", "severe_weather", "eido_id"]
+FACTS += ["latitude", "longitude", "drill", "severe_weather", "eido_id", "response_class"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +69,9 @@ class Course:
     def __init__(self, events: Iterable[Event]) -> None:
         unique = {event.key: event for event in events}
         struck = {event.data.get("corrects") for event in unique.values()}
-        self.events = sorted((event for event in unique.values() if event.key not in struck), key=lambda e: e.order)
+        # Events that only correct each other would leave nothing standing.
+        standing = [event for event in unique.values() if event.key not in struck] or unique.values()
+        self.events = sorted(standing, key=lambda event: event.order)
         self.facts: dict[str, Any] = {}
         self.spells = [Spell()]
         for event in self.events:

@@ -13,7 +13,7 @@ from dispatch.sop.schema import Profile
 from portal.errors import Refused
 
 BLANKS = ["units", "stations", "type", "address", "cross_streets", "municipality", "box", "priority", "talkgroup"]
-BLANKS += ["time", "center", "number"]
+BLANKS += ["time", "center", "number", "class"]
 
 
 def _unknown(key: str, used: Iterable[str], known: Iterable[str]) -> Iterator[str]:
@@ -29,7 +29,9 @@ def _mistakes(profile: Profile) -> Iterator[str]:
     priorities, procedures = profile.priorities, [each.code for each in profile.procedures]
     yield from _unknown("priorities", ["emergency"], priorities)
     yield from _unknown("priority_codes", profile.priority_codes.values(), priorities)
-    yield from _unknown("announcement", re.findall(r"{(.*?)}", profile.announcement), BLANKS)
+    yield from _unknown("classes", (each.priority for each in profile.classes.values()), priorities)
+    for key in ("announcement", "repage_announcement"):
+        yield from _unknown(key, re.findall(r"{(.*?)}", getattr(profile, key)), BLANKS)
     yield from _unknown("lettered_dispositions", profile.lettered_dispositions, profile.dispositions)
     yield from _twice("types", [each.code.lower() for each in profile.types])
     yield from _twice("procedures", procedures)

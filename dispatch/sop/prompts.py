@@ -97,7 +97,8 @@ class _Timers:
             and (start.name == "dispatched" or event.name in STANDING or event.order > start.order)
         ]
         # A unit can still be on its way back when the incident is closed.
-        closed = None if start.name == "available" else self.spell.closed
+        returning = any(event.name == "available" and event.order <= start.order for event in self.run.events)
+        closed = None if returning and start.name in ("available", "no_answer") else self.spell.closed
         ends = [*stops, closed, self.spell.reopened, self.run.next_run]
         return min(filter(None, ends), key=lambda event: event.order, default=None)
 

@@ -42,6 +42,7 @@ LevelName = Literal["ALS", "BLS", "QRS", "FIRE"]
 Code = Annotated[str, Meta(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 Minutes = Annotated[float, Meta(ge=0, le=1440)]
 Text = Annotated[str, Meta(min_length=1, max_length=300)]
+Needs = dict[str, Annotated[int, Meta(ge=1, le=20)]]
 
 
 class Part(msgspec.Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -87,8 +88,14 @@ class IncidentType(Part):
     name: Annotated[str, Meta(min_length=1, max_length=100)]
     category: Literal["medical", "fire", "other"] = "medical"
     priority: str = "emergency"
-    needs: dict[str, Annotated[int, Meta(ge=1, le=20)]] = {}
+    needs: Needs = {}
     note: str = ""
+
+
+class ResponseClass(Part):
+    name: Text
+    priority: str = "emergency"
+    needs: Needs = {}
 
 
 class ServiceCode(Part):
@@ -165,7 +172,9 @@ class Profile(Part):
     priorities: dict[Code, Text]
     announcement: str
     source: str = ""
+    repage_announcement: str = ""
     priority_codes: dict[str, str] = {}
+    classes: dict[Annotated[str, Meta(pattern=r"^\S{1,30}$")], ResponseClass] = {}
     codes: dict[str, EventName] = {}
     service_codes: dict[str, ServiceCode] = {}
     further_notice_hours: int | None = None
@@ -194,8 +203,17 @@ class Profile(Part):
         return text.lower() if text.lower() in EVENTS else own.get(text.lower())
 
     def priority(self, text: str) -> str | None:
-        own = {code.lower(): name for code, name in self.priority_codes.items()}
+        codes = {code: each.priority for code, each in self.classes.items()} | self.priority_codes
+        own = {code.lower(): name for code, name in codes.items()}
         return text.lower() if text.lower() in self.priorities else own.get(text.lower())
+
+    def response_class(self, text: str) -> ResponseClass | None:
+        return next((each for code, each in self.classes.items() if text.lower() == code.lower()), None)
+
+    def priority_facts(self, text: str) -> dict[str, str]:
+        """What a priority says of an incident, when it is our name, the CAD's code or a response class."""
+        facts = {"priority": self.priority(text) or text.lower()}
+        return facts | {"response_class": text} if self.response_class(text) else facts
 
     def procedure(self, code: str) -> Procedure | None:
         return next((each for each in self.procedures if each.code == code), None)

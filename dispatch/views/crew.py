@@ -10,7 +10,6 @@ from django.utils import timezone
 
 from dispatch.incidents.queries.console import Nearby
 from dispatch.patching.queries import trips
-from dispatch.patching.queries.destinations import nearest
 from dispatch.units import queries as roster
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import Request, allow, member_of
@@ -49,7 +48,7 @@ def _calls(unit: Unit) -> list[dict[str, Any]]:
                 (event, WORDS.get(event) or event.replace("_", " ").capitalize()) for event in NEXT[response.status]
             ],
             "advisory": nearby.advisory(response.incident.position),
-            "hospitals": nearest(list(nearby.statuses), response.incident.position or nearby.middle, nearby.county),
+            "hospitals": nearby.nearest_to(response.incident.position),
             "unreceived": response.incident.prompts.filter(
                 name="acknowledge", unit=unit.name, answered_at=None
             ).exists(),

@@ -43,6 +43,12 @@ class Status:
         return (diverts or "Open") + (" (overload: must accept)" if self.overload else "")
 
     @property
+    def for_crews(self) -> str:
+        """The diverts that matter to crews, in words, if there are any."""
+        names = " and ".join(divert.type.name for divert in self.diverts if divert.type.matters_to_crews)
+        return names and f"{names} divert" + (", but must accept patients" if self.overload else "")
+
+    @property
     def was_diverting(self) -> bool:
         """For a past moment: whether crews were told of a divert. One entered late never reached them."""
         return any(not divert.source or (divert.source == "imported" and not divert.is_void) for divert in self.diverts)

@@ -253,3 +253,62 @@ def test_the_demos_shift_plays_through_the_intake(web, clock):
     assert sweep()
     assert (Incident.objects.count(), Trip.objects.get().outcome) == (3, "transferred")
     assert Prompt.objects.filter(is_raised=True, answered_at=None).count() == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "units", "words"),
+    [
+        ("NEW FALL 1 Demo Road @2", ["Ambulance 46"], "Fall Victim, Emergency,"),
+        ("NEW FALL 1 Demo Road @2 !1", ["Medic 46", "Ambulance 46"], "Fall Victim, Class 1,"),
+        ("NEW ELECHAZ !3 1 Demo Road @2", ["Engine 46", "Ambulance 46"], "Class 3,"),
+    ],
+)
+def test_a_response_class_chooses_the_ambulances_and_is_announced(line, units, words):
+    typed(line, "york")
+    assert (recommended("york"), words in card("york").announcement) == (units, True)
+
+
+def test_a_cads_class_holds_until_the_priority_changes():
+    send(cad(0, "received", type="Unlisted", box="1", priority="1"))
+    assert (recommended(), card().incident.urgency) == (["Medic 6-1", "Ambulance 6-2"], "Class 1")
+    send(cad(1, "updated", priority="routine"))
+    assert (recommended(), card().incident.urgency) == (["Ambulance 6-2"], "Non-emergency")
+    with pytest.raises(Refused, match="!1, !2, !3, !emergency"):
+        typed("NEW C1 1 Demo Road !9")
+
+
+def test_berks_pages_again_as_a_second_dispatch(web, clock):
+    opened("berks")
+    typed("D 682", "berks")
+    clock.shift(5 * MINUTE)
+    assert "Squad 680, second dispatch, 1 Demo Road, Unlisted, 1205." in web("admin").get("/console/berks/").text
+
+
+@pytest.mark.parametrize(("name", "then"), [("Medic 46", "page_unit"), ("Engine 46", "call_duty_officer")])
+def test_yorks_unanswered_station_check_goes_on_after_closing(clock, name, then):
+    opened("york")
+    for line in (f"D {name}", f"R {name}", f"AV {name}", "CLOSE"):
+        typed(line, "york")
+    clock.shift(61 * MINUTE)
+    actions.answer(actor=person("admin"), prompt=Prompt.objects.get(name="station_check"), how="no_answer")
+    assert [prompt.name for prompt in Prompt.objects.filter(answered_at=None)] == [then]
+
+
+def test_whoever_chooses_a_destination_is_shown_its_divert(web):
+    declare("ed")
+    send(cad(-2, "dispatched", "Medic 6-1"), cad(-1, "on_scene", "Medic 6-1"))
+    assert "Lancaster General Hospital: ED DIVERT<" in web("crew").get(f"/crew/{unit().pk}/").text
+    assert "(Lancaster): ED DIVERT<" in web("crew").get("/patches/new/").text
+    assert typed("T 6-1 LGH").said.endswith("It is on ED divert.")
+    assert "Its status: ED divert." in web("dispatcher").get("/console/lancaster/").text
+
+
+def test_due_prompts_that_dont_fit_are_counted(web, monkeypatch):
+    monkeypatch.setattr("dispatch.incidents.queries.console.MOST_SHOWN", 2)
+    send(*(cad(-7, "dispatched", f"Unit {number}") for number in range(5)))
+    assert "Older prompts that are also due: 3" in web("dispatcher").get("/console/lancaster/").text
+
+
+def test_events_that_correct_each_other_still_make_an_incident():
+    send(cad(0, "received", id="a", corrects="b"), cad(1, "received", id="b", corrects="a"))
+    assert Incident.objects.get().opened_at == timezone.now()

@@ -36,7 +36,7 @@ class CadEvent(serializers.Serializer):
     unit = text(40)
     level = serializers.ChoiceField(["ALS", "BLS", "QRS", "FIRE", "MICU"], required=False)
     apparatus = text(30, "For a fire unit: engine, hazmat and so on.")
-    priority = text(40, "The default is emergency.")
+    priority = text(40, "The profile's name or code for it, or a response class. The default is emergency.")
     method = serializers.ChoiceField(["radio", "telephone"], required=False)
     type = text(100)
     address = text(200)
@@ -85,5 +85,5 @@ def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
     if name in STATUSES and name != "cancelled" and not unit:
         raise Refused(f"unit: {name} needs a unit.", "unit")
     if "priority" in data:
-        data["priority"] = profile.priority(data["priority"]) or data["priority"].lower()
+        data |= profile.priority_facts(data["priority"])
     return Sent(center, incident, Event(data.pop("id"), name, data.pop("at"), unit, data))

@@ -30,20 +30,19 @@ class Nearby:
         shown = board.statuses(board.hospitals().filter(pk__in=[hospital.pk for hospital in chosen]), now)
         self.statuses = {status.hospital: status for status in shown}
 
+    def nearest_to(self, position: Position | None) -> list[board.Status]:
+        return [self.statuses[each] for each in nearest(list(self.statuses), position or self.middle, self.county)]
+
     def around(self, position: Position | None) -> list[board.Status]:
         """The county's hospitals, the nearest three, and the nearest trauma center."""
-        ordered = nearest(list(self.statuses), position or self.middle, self.county)
+        ordered = [status.hospital for status in self.nearest_to(position)]
         trauma = next((hospital for hospital in ordered if hospital.trauma_center), None)
         near = {*ordered[:NEAREST], trauma, *(each for each in ordered if self.county and each.county == self.county)}
         return [self.statuses[hospital] for hospital in ordered if hospital in near or not self.county]
 
     def advisory(self, position: Position | None) -> str:
-        parts = []
-        for status in sorted(self.around(position), key=lambda status: status.hospital.name):
-            if names := [divert.type.name for divert in status.diverts if divert.type.matters_to_crews]:
-                but = ", but must accept patients" if status.overload else ""
-                parts.append(f"{status.hospital} is on {' and '.join(names)} divert{but}.")
-        return " ".join(parts)
+        around = sorted(self.around(position), key=lambda status: status.hospital.name)
+        return " ".join(f"{status.hospital} is on {status.for_crews}." for status in around if status.for_crews)
 
 
 @dataclass
@@ -131,5 +130,19 @@ class Desk:
             if prompt.incident:
                 follows = any(timer.answering == prompt.name for timer in prompt.incident.profile.timers)
                 offer = self.fleet.next_due(prompt.incident, prompt.unit) if prompt.name == "next_due" else None
-                vars(prompt).update(next_unit=offer, may_go_unanswered=follows)
+                vars(prompt).update(next_unit=offer, may_go_unanswered=follows, read_out=self._read_out(prompt))
         return shown
+
+    def _read_out(self, prompt: Prompt) -> str:
+        if not prompt.incident or prompt.name not in ("repage", "radio_dispatch"):
+            return ""
+        prompt.incident.center = self.center
+        stations = [unit.station.name for unit in self.fleet.units if unit.station and unit.name == prompt.unit]
+        at, again = max(self.now, prompt.due_at), prompt.name == "repage"
+        return rules.announcement(prompt.incident, [prompt.unit], stations or [prompt.unit], at, again)
+
+    @cached_property
+    def older_prompts(self) -> int:
+        """How many are due besides those shown."""
+        due = Prompt.objects.filter(center=self.center, answered_at=None, due_at__lte=self.now)
+        return max(0, due.count() - MOST_SHOWN)

@@ -54,6 +54,7 @@ def open_incident(*, actor: User, center: Center, number: str = "", **facts: Any
         number = next(option for n in range(len(used) + 1, 10**6) if (option := f"{prefix}{n:04}") not in used)
     elif taken.filter(number=number).exists():
         raise Conflict(f"There is already an incident {number}.", "number")
+    facts |= profile.priority_facts(facts.get("priority", ""))
     if type := profile.type(facts.get("type", "")):
         facts |= {"type": type.code, "priority": facts.get("priority") or type.priority}
     return record.add(record.locked(center, number), actor, "received", **facts)
@@ -61,7 +62,10 @@ def open_incident(*, actor: User, center: Center, number: str = "", **facts: Any
 
 def update(*, actor: User, incident: Incident, **facts: Any) -> None:
     with working(actor, incident, even_closed=True) as incident:
-        known = Course(incident.history).facts
+        known, facts = (
+            Course(incident.history).facts,
+            facts | incident.profile.priority_facts(facts.get("priority", "")),
+        )
         if changes := {name: value for name, value in facts.items() if value and value != known.get(name)}:
             record.add(incident, actor, "updated", **changes)
 

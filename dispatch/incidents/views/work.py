@@ -69,9 +69,10 @@ def new(request: Request, slug: str) -> HttpResponse:
 @dispatchers
 def edit(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
-    form = forms.IncidentForm(
-        posted(request), profile=incident.profile, editing=True, initial=incident.facts | vars(incident)
-    )
+    initial = incident.facts | vars(incident)
+    if incident.response_class:
+        initial["priority"] = incident.facts["response_class"]
+    form = forms.IncidentForm(posted(request), profile=incident.profile, editing=True, initial=initial)
     act = partial(actions.update, actor=request.user, incident=incident)
     context = {"title": f"Update {incident}", "extra": "incidents/parts/types.html", "profile": incident.profile}
     return ask(request, form, act, reverse("incident", args=[pk]), **context)
