@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
 from django.utils import timezone
@@ -12,6 +13,7 @@ from django.utils import timezone
 from divert.models import Area, Capacity, Divert, DivertEvent, DivertType
 from divert.queries import board
 from divert.services import status
+from portal import bulk
 from portal.accounts.models import User
 from portal.alerts.models import Channel, Subscription
 from portal.errors import Refused
@@ -40,6 +42,7 @@ CAPACITIES: list[tuple[str, int, dict[str, Any]]] = [
 ]
 
 
+@cache  # Every hospital asks about the same hours.
 def _pressure(moment: datetime) -> float:
     """Busiest in the evening, early in the week and in winter."""
     local = timezone.localtime(moment)
@@ -115,7 +118,7 @@ def invent_history(now: datetime) -> None:
     for divert in diverts:
         divert.declared_by = nurse if divert.hospital in nurse.places() else None
     Divert.objects.bulk_create(diverts)
-    DivertEvent.objects.bulk_create(event for divert in diverts for event in _events(divert))
+    bulk.insert([event for divert in diverts for event in _events(divert)])
 
 
 def freshen(now: datetime) -> None:

@@ -30,6 +30,10 @@ def problems(*statuses: int) -> dict[int, Any]:
     return dict.fromkeys(statuses, Problem)
 
 
+REFUSALS = problems(400, 401, 403, 404, 409)
+Data = dict[str, Any]
+
+
 class IgnoreAccept(DefaultContentNegotiation):
     """Each route has one format, so a cached reply suits every caller."""
 
@@ -85,7 +89,7 @@ def posts(takes: Any, gives: Any, status: int = 200) -> Callable[[Callable[..., 
             result = act(request, data=valid(takes, request.data) if takes else {}, **arguments)
             return Response(gives(result, context={"request": request}).data, status)
 
-        replies = {status: gives, **problems(400, 401, 403, 404, 409)}
+        replies = {status: gives, **REFUSALS}
         return extend_schema(operation_id=act.__name__, request=takes, responses=replies)(api_view(["POST"])(view))
 
     return decorate

@@ -15,8 +15,8 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 
 def said(request: HttpRequest, name: str) -> str:
-    """One value of a form that is only buttons, or of a search."""
-    return (posted(request) or request.GET).get(name, "").replace("\0", "").strip()[:2000]
+    """One value of a form that is only buttons, or of the address. PostgreSQL can't take a NUL."""
+    return request.POST.get(name, request.GET.get(name, "")).replace("\0", "").strip()[:2000]
 
 
 def ask(request: HttpRequest, form: BaseForm, act: Callable[..., Any], then: str, **context: Any) -> HttpResponse:

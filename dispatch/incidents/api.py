@@ -21,6 +21,7 @@ from dispatch.sop.models import Prompt
 from portal.accounts.access import may_act_for, member_of
 from portal.api import Call, Problem, cleaned, found, problems, valid
 from portal.api_lists import Listing
+from portal.posted import said
 from portal.region.models import Agency, Center
 
 
@@ -133,7 +134,7 @@ class NemsisView(APIView):
     )
     def get(self, request: Call, pk: int) -> HttpResponse:
         """One unit's times as a NEMSIS 3.4 CAD data set."""
-        unit = request.query_params.get("unit", "").replace("\0", "")
+        unit = said(request, "unit")
         own = log.responses(request.user).filter(incident=pk)
         response = found(own.reverse(), "unit", unit_name__iexact=unit) if unit else found(own, "incident", incident=pk)
         return HttpResponse(nemsis.document(response), "application/xml")

@@ -3,16 +3,12 @@ from typing import Any
 from django import forms
 from django.db.models import Q, QuerySet
 
-from dispatch.incidents import rules
-from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.incidents.models import Incident, Response
 from dispatch.sop import profiles
 from dispatch.sop.schema import Profile
-from dispatch.units.models import Station
-from portal.accounts.access import reach
-from portal.errors import Refused, shown_on
+from portal.errors import shown_on
 from portal.fields import MomentField
 from portal.periods import DAY, Period, midnight
-from portal.region.catalog import RecordForm
 from portal.region.models import Center
 
 
@@ -129,37 +125,3 @@ class SearchForm(forms.Form):
             if data["unit"]
             else found
         )
-
-
-def station_ids(center: Center, names: list[str]) -> list[int]:
-    known = {station.name.lower(): station.pk for station in Station.objects.filter(center=center)}
-    for name in names:
-        if name.lower() not in known and f"station {name.lower()}" not in known:
-            raise Refused(f"{center} has no station “{name}”.", "stations")
-    return list(dict.fromkeys(known.get(name.lower()) or known[f"station {name.lower()}"] for name in names))
-
-
-class RunCardForm(RecordForm):
-    stations = forms.CharField(
-        widget=forms.Textarea({"rows": 5}), help_text="Their names, one to a line, first due first."
-    )
-    needs = forms.CharField(required=False, help_text="Like 1 ALS, 2 engine. Empty for what the incident type says.")
-
-    class Meta:
-        model = RunCard
-        fields = ["center", "box", "type", "stations", "needs"]
-
-    def prepare(self) -> None:
-        self.offer("center", reach(self.user, Center, manager=True))
-        names = Station.objects.in_bulk(self.instance.stations)
-        self.initial["stations"] = "\n".join(names[pk].name for pk in self.instance.stations if pk in names)
-        self.initial["needs"] = self.instance.needs_in_words
-
-    def clean(self) -> dict[str, Any]:
-        data = super().clean() or self.cleaned_data
-        with shown_on(self):
-            data["needs"] = rules.read_needs(data.pop("needs", ""))
-        names = [name.strip() for name in data.pop("stations", "").splitlines() if name.strip()]
-        with shown_on(self):
-            data["stations"] = station_ids(data["center"], names) if "center" in data else []
-        return data

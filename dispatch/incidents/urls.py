@@ -4,6 +4,7 @@ from dispatch.incidents import api as routes
 from dispatch.incidents.importers.history import HistoryImporter
 from dispatch.incidents.importers.run_cards import RunCardImporter
 from dispatch.incidents.queries.reports import COMPLIANCE, TIMES
+from dispatch.incidents.run_cards import RUN_CARDS
 from dispatch.incidents.views import log, work
 from portal.tables.views import upload_page
 
@@ -24,7 +25,7 @@ pages = [
     path("reports/compliance/", COMPLIANCE.page(), name="compliance-report"),
     path("manage/import/incidents/", upload_page(HistoryImporter, then="incidents"), name="import-incidents"),
     path("manage/import/run-cards/", upload_page(RunCardImporter, then="run-cards"), name="import-run-cards"),
-    *log.RUN_CARDS.urls(),
+    *RUN_CARDS.urls(),
 ]
 api = [
     path("cad/events/", routes.EventsView.as_view(), name="api-events"),

@@ -7,9 +7,9 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from dispatch.access import dispatchers
 from dispatch.mci import forms, queries, services
 from dispatch.mci.models import MassCasualty, Patient
-from dispatch.sop.views.procedures import dispatchers
 from dispatch.units.models import Unit
 from portal.accounts.access import Request, allow, may_act_for, signed_in
 from portal.choosing import own

@@ -92,6 +92,11 @@ class Level(models.TextChoices):
     FIRE = "FIRE", "Fire"
 
 
+def goes_as(level: str) -> str:
+    """A MICU counts as ALS unless it is sent as BLS."""
+    return "ALS" if level == Level.MICU else level
+
+
 class Unit(models.Model):
     name = models.CharField("radio name", max_length=40)
     center = models.ForeignKey(Center, models.PROTECT, verbose_name="dispatched by")

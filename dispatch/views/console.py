@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from dispatch import shift
+from dispatch.access import dispatchers
 from dispatch.incidents.commands import SHORT
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.console import Desk
@@ -17,12 +18,10 @@ from dispatch.sop.queries import announcements, runs
 from dispatch.sop.services.logbook import CONDITIONS
 from dispatch.units.models import CenterSetup
 from divert.queries import board
-from portal.accounts.access import Request, allow, member_of
+from portal.accounts.access import Request
 from portal.choosing import own
 from portal.errors import shown_on
 from portal.region.models import Center, Region
-
-dispatchers = allow(member_of(Center))
 
 
 @dispatchers

@@ -10,11 +10,9 @@ from divert.models import Divert
 from divert.queries import board
 from divert.services import status
 from portal.accounts.access import require
-from portal.api import Call, found, problems, valid
+from portal.api import REFUSALS, Call, found, valid
 from portal.formats import iso
 from portal.region.models import Hospital
-
-REFUSALS = problems(400, 401, 403, 404, 409)
 
 
 class Ending(serializers.Serializer):

@@ -16,16 +16,13 @@ from divert.queries import board
 from divert.queries.board import Status
 from portal.accounts.access import public
 from portal.live.events import shared_until
+from portal.posted import said
 from portal.region.models import County, Division
 from portal.region.rules import fold
 
 FILTERS = {"q": "matching “{}”", "crews": "with a divert that matters to crews", "division": "in division {}"}
 FILTERS["county"] = "in county {}"
 MOST_OPTIONS = 260
-
-
-def _param(request: HttpRequest, name: str) -> str:
-    return request.GET.get(name, "").replace("\0", "").strip()
 
 
 def _pins(request: HttpRequest) -> list[str]:
@@ -53,8 +50,8 @@ def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Statu
 
 def show(request: HttpRequest, template: str, staff: bool = False, display: Display | None = None) -> HttpResponse:
     now, pins = timezone.now(), _pins(request)
-    chosen = {name: _param(request, name) for name in ("q", "crews")}
-    chosen |= {name: slugify(_param(request, name)) for name in ("division", "county")}
+    chosen = {name: said(request, name) for name in ("q", "crews")}
+    chosen |= {name: slugify(said(request, name)) for name in ("division", "county")}
     if display and display.division:
         chosen["division"] = display.division.slug
     hospitals = board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins)
@@ -91,7 +88,7 @@ def public_board(request: HttpRequest) -> HttpResponse:
     query = request.GET.copy()
     if "toggle" not in query:
         return show(request, "divert/board.html", staff=request.user.is_authenticated)
-    slug, pins = _param(request, "toggle"), _pins(request)
+    slug, pins = said(request, "toggle"), _pins(request)
     pins = [pin for pin in pins if pin != slug] if slug in pins else [*pins, slug][: rules.MOST_PINS]
     query["pin"] = ",".join(pins)
     for name in ["toggle", "reloaded", *(name for name, value in query.items() if not value)]:

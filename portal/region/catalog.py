@@ -17,7 +17,7 @@ from portal.accounts.access import Check, Request, allow, is_admin
 from portal.accounts.models import User
 from portal.errors import shown_on
 from portal.live import topics
-from portal.posted import posted
+from portal.posted import posted, said
 from portal.region import services
 
 
@@ -85,7 +85,7 @@ class Catalog:
 
     def index(self, request: Request) -> HttpResponse:
         records = self._visible(request.user)
-        if search := request.GET.get("q", "").replace("\0", "").strip():
+        if search := said(request, "q"):
             records = records.filter(**{f"{self.search}__icontains": search})
         page = Paginator(records, 100).get_page(request.GET.get("page"))
         rows = [

@@ -10,6 +10,7 @@ from rest_framework import serializers
 
 from dispatch.sop.course import STATUSES, Event
 from dispatch.sop.schema import Profile
+from dispatch.units.models import goes_as
 from portal.errors import Refused
 
 
@@ -72,7 +73,7 @@ def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
         raise Refused("An event must be a JSON object.")
     given = {name: value for name, value in raw.items() if value is not None and value != ""}
     if isinstance(given.get("level"), str):
-        given["level"] = given["level"].upper().replace("MICU", "ALS")
+        given["level"] = goes_as(given["level"].upper())
     checked = CadEvent(data=given)
     if not checked.is_valid():
         field, errors = next(iter(checked.errors.items()))

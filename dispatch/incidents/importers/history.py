@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from dispatch.incidents.models import Incident, Response, Rules
 from dispatch.units.importer import LEVELS
-from dispatch.units.models import CenterSetup, Unit
+from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal import bulk
 from portal.accounts.access import member_of, reach
 from portal.errors import Refused
@@ -180,7 +180,7 @@ class HistoryImporter(Importer):
             unit_id=unit.pk if unit else None,
             unit_name=unit.name if unit else row["unit"] or "First unit",
             agency_id=unit.agency_id if unit else None,
-            level=(level or (unit.level if unit else "BLS")).replace("MICU", "ALS"),
+            level=goes_as(level or (unit.level if unit else "BLS")),
             status=next(reversed(times), "dispatched"),
             hospital=row["hospital"],
             **times,

@@ -2,9 +2,9 @@
 
 import re
 
-from dispatch.incidents.forms import station_ids
 from dispatch.incidents.models import RunCard
 from dispatch.incidents.rules import read_needs
+from dispatch.incidents.run_cards import station_ids
 from dispatch.units.importer import centers_by_name
 from portal.accounts.access import may_act_for, member_of
 from portal.errors import Refused

@@ -14,6 +14,7 @@ from dispatch.units.queries import involving
 from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
+from portal.formats import words
 from portal.region.models import Agency, Center
 
 SHOWN = ["type", "priority", "address", "box", "hospital", "members", "disposition", "who", "certification", "prompt"]
@@ -51,16 +52,12 @@ class Line:
     recorded_late: datetime | None = None
 
 
-def _words(name: str) -> str:
-    return name.replace("_", " ")
-
-
 def timeline(user: User, incident: Incident) -> list[Line]:
     whole = may_act_for(user, incident.center)
     units = {response.unit_name.lower() for response in incident.responses.all()}
     if incident.is_imported:
         lines = [Line(incident.opened_at, "Received")]
-        lines += [Line(at, f"{each} {_words(name)}") for each in incident.responses.all() for name, at in each.times]
+        lines += [Line(at, f"{each} {words(name)}") for each in incident.responses.all() for name, at in each.times]
         return sorted(lines, key=lambda line: line.at)
     entries = list(incident.events.select_related("actor").order_by("pk"))
     struck, lines = {entry.data.get("corrects") for entry in entries}, []
@@ -71,7 +68,7 @@ def timeline(user: User, incident: Incident) -> list[Line]:
             or (not entry.unit and entry.name in {*OF_THE_INCIDENT, "advised", "cancelled"})
         ):
             said = "; ".join(f"{LABELS.get(name, '')}{entry.data[name]}" for name in SHOWN if name in entry.data)
-            what = "units advised" if entry.name == "advised" else _words(entry.name)
+            what = "units advised" if entry.name == "advised" else words(entry.name)
             text = f"{entry.unit} {what}".strip() + (
                 " (corrected time)" if "corrects" in entry.data and entry.name != "correction" else ""
             )
@@ -84,12 +81,12 @@ def timeline(user: User, incident: Incident) -> list[Line]:
         if whole or prompt.unit.lower() in units:
             lines.append(Line(prompt.due_at, f"Prompt: {prompt}", is_struck=prompt.is_moot))
             if prompt.is_escalated:
-                lines.append(Line(prompt.escalate_at, f"The {_words(prompt.name)} prompt went up to the supervisor"))
+                lines.append(Line(prompt.escalate_at, f"The {words(prompt.name)} prompt went up to the supervisor"))
             if prompt.answered_at:
                 lines.append(
                     Line(
                         prompt.answered_at,
-                        f"The {_words(prompt.name)} prompt was settled: {prompt.answer}",
+                        f"The {words(prompt.name)} prompt was settled: {prompt.answer}",
                         prompt.answered_by,
                     )
                 )

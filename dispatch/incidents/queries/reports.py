@@ -8,6 +8,7 @@ from dispatch.incidents.queries import log
 from dispatch.sop.prompts import prompts
 from dispatch.units.queries import manages_ems
 from portal.accounts.models import User
+from portal.formats import words
 from portal.periods import Period
 from portal.tables.report import Table, TableReport, spread
 
@@ -57,7 +58,9 @@ def compliance(user: User, period: Period) -> list[Table]:
         known_until = history[-1].at if incident.is_imported else now
         for due in prompts(incident.profile, history, known_until):
             if due.due_at <= known_until and (not due.unit or due.unit.lower() in agencies):
-                waits[center, due.step.prompt].append(due.answer.at - due.due_at if due.answer else None)
+                waits[center, words(due.step.prompt).capitalize()].append(
+                    due.answer.at - due.due_at if due.answer else None
+                )
                 turnovers |= {due.unit.lower()} if due.step.prompt == "next_due" else set()
         failed.update((center, agencies[unit]) for unit in turnovers)
     rows = []

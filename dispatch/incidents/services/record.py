@@ -16,7 +16,7 @@ from dispatch.sop.course import RELEASING, Course, Event, Run
 from dispatch.sop.models import Prompt
 from dispatch.sop.prompts import Due, prompts
 from dispatch.sop.services import prompts as rows
-from dispatch.units.models import CenterSetup, Station, Unit
+from dispatch.units.models import CenterSetup, Station, Unit, goes_as
 from portal.accounts.models import User
 from portal.errors import Conflict
 from portal.live import topics
@@ -49,7 +49,7 @@ def _filled(event: Event, unit: Unit | None, setup: CenterSetup) -> Event:
     known: dict[str, Any] = {}
     if event.name == "dispatched":
         known = {"severe_weather": setup.severe_weather}
-        known |= {"level": unit.level.replace("MICU", "ALS"), "apparatus": unit.apparatus} if unit else {}
+        known |= {"level": goes_as(unit.level), "apparatus": unit.apparatus} if unit else {}
     return replace(event, data={name: value for name, value in known.items() if value} | event.data)
 
 
@@ -96,7 +96,7 @@ def _response(incident: Incident, run: Run, unit: Unit | None, is_open: bool) ->
         unit=unit,
         unit_name=unit.name if unit else run.unit,
         agency=unit.agency if unit else None,
-        level=run.said("level", unit.level.replace("MICU", "ALS") if unit else "BLS"),
+        level=run.said("level", goes_as(unit.level) if unit else "BLS"),
         status=status.name,
         status_at=status.at,
         is_active=is_open and status.name not in RELEASING,

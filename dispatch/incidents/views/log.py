@@ -7,23 +7,11 @@ from django.utils.text import slugify
 
 from dispatch.incidents import forms
 from dispatch.incidents.formats import nemsis
-from dispatch.incidents.models import RunCard
 from dispatch.incidents.queries import log
-from dispatch.units.queries import in_ems, involving
-from portal.accounts.access import Request, allow, may_act_for, member_of
-from portal.region.catalog import Catalog
+from dispatch.units.queries import in_ems
+from portal.accounts.access import Request, allow, may_act_for
+from portal.posted import said
 from portal.region.models import Center
-
-RUN_CARDS = Catalog(
-    "run-cards",
-    forms.RunCardForm,
-    [("Center", "center"), ("Needs", "needs_in_words")],
-    about="For a box area: the stations in the order that they are due, and what each incident type needs.",
-    allowed=member_of(Center, manager=True),
-    records=lambda user: RunCard.objects.filter(involving(user, Center, manager=True)).select_related("center"),
-    search="box",
-    import_url="import-run-cards",
-)
 
 
 @allow(in_ems)
@@ -51,7 +39,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 @allow(in_ems)
 def unit_times(request: Request, pk: int) -> HttpResponse:
-    unit = request.GET.get("unit", "").replace("\0", "")
+    unit = said(request, "unit")
     response = log.responses(request.user).filter(incident=pk, unit_name__iexact=unit).last()
     if response is None:
         raise Http404

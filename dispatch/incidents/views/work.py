@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from dispatch.access import dispatchers
 from dispatch.incidents import forms
 from dispatch.incidents.commands import CommandLine, send_recommended
 from dispatch.incidents.models import Incident
@@ -17,15 +18,13 @@ from dispatch.incidents.services.transport import hospital_named
 from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import in_ems, involving
-from portal.accounts.access import Request, allow, member_of
+from portal.accounts.access import Request, allow
 from portal.choosing import own
 from portal.errors import Refused, shown_on
 from portal.formats import full_when
 from portal.navigation import back
 from portal.posted import ask, posted, said
 from portal.region.models import Center
-
-dispatchers = allow(member_of(Center))
 
 
 def _ours(request: Request, pk: int) -> Incident:
@@ -103,7 +102,7 @@ def close(request: Request, pk: int) -> HttpResponse:
 @dispatchers
 def correct(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
-    entry = get_object_or_404(incident.events, key=request.GET.get("entry", "").replace("\0", ""))
+    entry = get_object_or_404(incident.events, key=said(request, "entry"))
     act = partial(actions.correct, actor=request.user, incident=incident, key=entry.key)
     context = {
         "title": "Correct an entry",

@@ -15,10 +15,8 @@ from dispatch.patching.queries.destinations import destinations
 from dispatch.patching.rules.destinations import NEEDS
 from dispatch.patching.services import patches, trips
 from dispatch.units import queries as roster
-from portal.api import Call, cleaned, found, problems, valid
+from portal.api import REFUSALS, Call, cleaned, found, valid
 from portal.api_lists import Listing
-
-REFUSALS = problems(400, 401, 403, 404, 409)
 
 
 def one_of(actions: Any) -> list[OpenApiParameter]:

@@ -20,7 +20,7 @@ from portal.accounts.access import Request, allow, member_of, signed_in
 from portal.choosing import own
 from portal.errors import shown_on
 from portal.navigation import back
-from portal.posted import posted
+from portal.posted import posted, said
 from portal.region.catalog import Catalog
 from portal.region.models import Center, Hospital
 
@@ -68,7 +68,7 @@ def request_patch(request: Request) -> HttpResponse:
 @require_POST
 def act_on_patch(request: Request, pk: int) -> HttpResponse:
     patch = get_object_or_404(queries.patches(request.user), pk=pk)
-    action, channel = (request.POST.get(name, "").replace("\0", "") for name in ("action", "channel"))
+    action, channel = said(request, "action"), said(request, "channel")
     with shown_on(request):
         patches.act(actor=request.user, patch=patch, action="assign" if channel else action, channel=channel)
     return back(request, "home")
@@ -79,7 +79,7 @@ def act_on_patch(request: Request, pk: int) -> HttpResponse:
 def act_on_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
     with shown_on(request):
-        patches.act_on_trip(actor=request.user, trip=trip, action=request.POST.get("action", ""))
+        patches.act_on_trip(actor=request.user, trip=trip, action=said(request, "action"))
     return back(request, "home")
 
 

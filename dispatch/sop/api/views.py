@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from django.utils import timezone
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -13,11 +11,9 @@ from dispatch.sop.models import Announcement, Complaint, LogbookEntry, Procedure
 from dispatch.sop.services import complaints, logbook, procedures
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
-from portal.api import Call, cleaned, found, posts, problems
+from portal.api import Call, Data, cleaned, found, posts, problems
 from portal.api_lists import Listing
 from portal.region.models import Center
-
-Data = dict[str, Any]
 
 
 def _center(request: Call, slug: str) -> Center:

@@ -54,16 +54,12 @@ def raise_others(now: datetime) -> None:
             live.show(center)
 
 
-def drill(is_drill: bool) -> str:
-    return "DRILL: " if is_drill else ""
-
-
 def escalate(now: datetime) -> None:
     ignored = Prompt.objects.filter(answered_at=None, is_raised=True, is_escalated=False, escalate_at__lte=now)
     for prompt in ignored.select_related("center")[:100]:
         with topics.atomic():
             if ignored.filter(pk=prompt.pk).update(is_escalated=True):
-                title = f"{drill(prompt.is_drill)}A prompt at {prompt.center} hasn't been answered"
+                title = "DRILL: " * prompt.is_drill + f"A prompt at {prompt.center} hasn't been answered"
                 body = f"{prompt.unit} {prompt.name.replace('_', ' ')}, due {when(prompt.due_at)}.".strip()
                 path = reverse("console", args=[prompt.center.slug])
                 tell(prompt.center, Alert("prompt", title, body, path, {"prompt": prompt.pk}), managers=True)

@@ -8,9 +8,9 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from dispatch.access import dispatchers
 from dispatch.sop import forms, queries
 from dispatch.sop.services import logbook
-from dispatch.sop.views.procedures import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request
 from portal.choosing import own

@@ -13,7 +13,7 @@ from portal.accounts.access import Request, allow, is_admin, manages_something
 from portal.accounts.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.accounts.models import AuditEntry, User
 from portal.errors import shown_on
-from portal.posted import posted
+from portal.posted import posted, said
 
 
 def editable(request: Request, pk: int) -> User:
@@ -25,7 +25,7 @@ def editable(request: Request, pk: int) -> User:
 
 @allow(manages_something)
 def index(request: Request) -> HttpResponse:
-    search = request.GET.get("q", "").replace("\0", "").strip()
+    search = said(request, "q")
     people = queries.people(request.user).filter(Q(full_name__icontains=search) | Q(username__icontains=search))
     page = Paginator(people, 100).get_page(request.GET.get("page"))
     return render(request, "accounts/people.html", {"page": page, "search": search})
@@ -120,7 +120,7 @@ def delete(request: Request, pk: int) -> HttpResponse:
 
 @allow(is_admin)
 def audit_log(request: Request) -> HttpResponse:
-    search = request.GET.get("q", "").replace("\0", "").strip()
+    search = said(request, "q")
     matching = Q(text__icontains=search) | Q(actor__full_name__icontains=search) | Q(address=search)
     page = Paginator(AuditEntry.objects.filter(matching).select_related("actor"), 100).get_page(request.GET.get("page"))
     return render(request, "accounts/audit.html", {"page": page, "search": search})
