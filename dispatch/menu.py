@@ -26,6 +26,7 @@ ENTRIES = [
     Entry("Radio channels", "radio-channels", "dispatch", "Each center's plan for patches.", 12),
     Entry("Center setup", "center-setups", "dispatch", "A center's SOP profile and medical command.", 13),
     Entry("Complaints", "complaints", "dispatch", "File one, or follow it through review.", 20),
+    Entry("Import run cards", "import-run-cards", "data", "From a spreadsheet.", 30),
     Entry("Import units", "import-units", "data", "A roster from a spreadsheet.", 30),
 ]
 

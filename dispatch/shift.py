@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services.intake import Intake
 from dispatch.models import ScriptedEvent
@@ -52,8 +53,9 @@ def play(center: Center) -> None:
         ),
         (120, 2, "closed", {}),
     ]
+    played = Incident.objects.filter(center=center, number__contains="-D").count()
     for place, (seconds, call, name, more) in enumerate(script):
-        at, number = now + timedelta(seconds=seconds), f"{timezone.localtime(now):%d%H%M%S}-{call}"
+        at, number = now + timedelta(seconds=seconds), f"{now:%y}-D{played + call:03}"
         event = {"id": f"{number}-{place}", "center": center.slug, "incident": number, "at": iso(at), "event": name}
         ScriptedEvent.objects.create(due_at=at, event=event | more)
     send_due(now)

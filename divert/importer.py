@@ -5,7 +5,8 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 
 from django import forms
-from django.db.models import Model
+from django.db.models import Max, Model
+from django.utils import timezone
 
 from divert.models import Divert, DivertType
 from divert.services.history import check_past, past_divert
@@ -30,6 +31,9 @@ STARTS, ENDS = "start started begin began from on", "end ended stop stopped to u
 WHOLE = ("{}", "{} at", "{} datetime", "{} timestamp", "divert {}", "diversion {}", "datetime {}", "{} dttm", "{} dt")
 DAYS = ("{} date", "date {}", "divert {} date", "diversion {} date")
 CLOCKS = ("{} time", "time {}", "divert {} time", "diversion {} time")
+
+
+AGAIN = "Other diverts were imported for these hospitals and dates. If this is the same log, check its time zone."
 
 
 class DivertOptions(DatedOptions):
@@ -69,6 +73,9 @@ class DivertImporter(Importer):
             self.hospitals[fold(hospital.name)].append(hospital)
         self.types = {fold(name): type for type in DivertType.objects.all() for name in (type.name, type.code)}
         self.new: list[Model] = []
+        self.earlier = Divert.objects.filter(
+            source="imported", pk__lte=Divert.objects.aggregate(last=Max("pk"))["last"] or 0
+        )
         if not {"end", "minutes", "hours"} & self.table.places.keys():
             raise Refused(
                 f"No column for end, minutes or hours was found. The header has: {', '.join(self.table.header)}."
@@ -79,11 +86,11 @@ class DivertImporter(Importer):
     def _missing(self, record: Model) -> None:
         noun = record._meta.verbose_name
         if not self.options["create_missing"]:
-            raise Refused(f"there is no {noun} “{record}”; correct the name, or add missing ones (--create-missing)")
+            raise Refused(f"there is no {noun} “{record}”; correct the name, or use {self.option('create_missing')}")
         services.check(record)
         self.new.append(record)
         self.result.examples.add(f"Add {noun} {record}")
-        self.result.counts[f"new {noun}(s)"] += 1
+        self.result.counts[f"{noun}s added"] += 1
 
     def _hospital(self, row: Row) -> Hospital:
         name = row.need("hospital")
@@ -164,10 +171,21 @@ class DivertImporter(Importer):
                 seen.add(key)
                 fresh.append(divert)
         for divert in fresh[: max(0, 5 - self.result.counts["added"])]:
-            self.result.examples.add(f"For example: {divert}, {full_when(divert.started_at)}, {length(divert.lasted)}")
+            self.result.examples.add(f"Add {divert}, {full_when(divert.started_at)}, {length(divert.lasted)}")
         self.result.counts.update({"added": len(fresh), "already here": len(items) - len(fresh)})
+        if fresh:
+            self._note_dates(fresh)
         if self.write:
             Divert.objects.bulk_create(fresh)
+
+    def _note_dates(self, fresh: list[Divert]) -> None:
+        start, end = min(divert.started_at for divert in fresh), max(divert.ends_at for divert in fresh)
+        days = [*self.result.shown_by.values(), timezone.localdate(start), timezone.localdate(end)]
+        self.result.shown_by = {"start": min(days), "end": max(days)}
+        hospitals = {divert.hospital.pk for divert in fresh}
+        same_days = self.earlier.filter(hospital__in=hospitals, ends_at__gt=start, ends_at__lt=end)
+        if AGAIN not in self.result.warnings and same_days.exists():
+            self.result.warnings.insert(0, AGAIN)
 
 
 def _key(hospital: str, type: str, start: datetime, end: datetime) -> tuple[str, str, int, int]:

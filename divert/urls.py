@@ -25,7 +25,10 @@ AREAS = Catalog(
     records=lambda user: Area.objects.annotate(
         is_overloaded=Exists(Overload.objects.filter(area=OuterRef("pk"), is_open=True))
     ),
-    links=[("Declare", "declare-overload"), ("Lift", "lift-overload"), ("Try a policy", "policy-trial")],
+    links=lambda area: [
+        ("Lift", "lift-overload") if area.is_overloaded else ("Declare", "declare-overload"),
+        ("Try a policy", "policy-trial"),
+    ],
 )
 
 TYPES = Catalog(

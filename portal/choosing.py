@@ -14,7 +14,7 @@ def choose(kind: type[Place], url_name: str, title: str) -> View:
         links = [(place, reverse(url_name, args=[place.slug])) for place in reach(request.user, kind)]
         if len(links) == 1:
             return redirect(links[0][1])
-        empty = f"There are no {kind._meta.verbose_name_plural} yet. An administrator adds them under Manage."
+        empty = f"There are no {kind._meta.verbose_name_plural} yet."
         return render(request, "portal/choose.html", {"title": title, "links": links, "empty": empty})
 
     return view

@@ -16,6 +16,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "region": Region.current(),
         "menu": navigation.menu(request, "top"),
         "report_tabs": partial(navigation.menu, request, "reports"),
+        "carried_over": partial(navigation.carried_over, request),
         "now": timezone.now(),
         "release": settings.RELEASE,
         "time_zone": settings.TIME_ZONE,

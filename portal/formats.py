@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django import template
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 register = template.Library()
 
@@ -99,3 +99,18 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 def xml_text(text: str) -> str:
     """Without the control characters that XML can't hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", text)
+
+
+@register.filter
+def blanks(form: str) -> str:
+    """A form of words with its {blanks} marked, and without the brackets around its optional parts."""
+    parts = re.split(r"{(\w+)}", re.sub(r"[\[\]]", "", form))
+    marked = (
+        format_html('<span class="tag">{}</span>', words(part)) if n % 2 else part for n, part in enumerate(parts)
+    )
+    return format_html_join("", "{}", zip(marked))
+
+
+def zone_note() -> str:
+    zone = timezone.get_default_timezone_name()
+    return f"Times are shown in {zone}. For another zone, start the server with DIVERTBOARD_TIME_ZONE."

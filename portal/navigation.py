@@ -5,7 +5,7 @@ from functools import cache
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import resolve, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
 from portal import hooks
 from portal.accounts.access import Request, View, admits
@@ -62,3 +62,9 @@ def back(request: HttpRequest, url_name: str, *args: object) -> HttpResponse:
     page = request.headers.get("Referer", "")
     ours = url_has_allowed_host_and_scheme(page, {request.get_host()})
     return HttpResponseRedirect(page if ours else reverse(url_name, args=args))
+
+
+def carried_over(request: HttpRequest) -> str:
+    """The choices that follow a person from one report to the next."""
+    chosen = {name: request.GET[name] for name in ("start", "end", "hospital") if request.GET.get(name)}
+    return f"?{urlencode(chosen)}" if chosen else ""

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import OpenApiParameter, PolymorphicProxySerializer, extend_schema
 from rest_framework import serializers
+from rest_framework.exceptions import ParseError
 from rest_framework.response import Response as Reply
 from rest_framework.views import APIView
 
@@ -21,6 +22,7 @@ from dispatch.sop.models import Prompt
 from portal.accounts.access import may_act_for, member_of
 from portal.api import Call, Problem, cleaned, found, problems, valid
 from portal.api_lists import Listing
+from portal.errors import Refused
 from portal.posted import said
 from portal.region.models import Agency, Center
 
@@ -99,7 +101,11 @@ class EventsView(APIView):
         An empty list says that the feed is alive."""
         if not member_of(Center)(request.user):
             raise PermissionDenied("Only a center's token can send CAD events.")
-        receipt = Intake(request.user, request.query_params.get("center", "")).take(request.data)
+        intake = Intake(request.user, request.query_params.get("center", ""))
+        try:
+            receipt = intake.take(request.data)
+        except ParseError as error:
+            (receipt := intake.receipt).refuse(None, None, Refused(str(error.detail)))
         content = asdict(receipt)
         del content["status"]
         return Reply({"detail": receipt.detail, **content}, receipt.status)

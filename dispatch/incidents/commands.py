@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from django.urls import reverse
 from django.utils import timezone
@@ -10,8 +11,7 @@ from django.utils.http import urlencode
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.console import Desk
-from dispatch.incidents.services import actions
-from dispatch.patching.models import Trip
+from dispatch.incidents.services import actions, transport
 from dispatch.sop.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from dispatch.units.models import Unit
@@ -47,11 +47,7 @@ def send_recommended(actor: User, incident: Incident, names: list[str] | None = 
     """`names` are the units that the dispatcher was shown."""
     with actions.working(actor, incident) as incident:
         found = Desk(incident.center, timezone.now()).fleet.recommend(incident)
-        if (
-            incident.responses.exists()
-            or not found.units
-            or names not in (None, [unit.name for unit, _ in found.units])
-        ):
+        if not incident.awaits_units or not found.units or names not in (None, [unit.name for unit, _ in found.units]):
             raise Refused("There is no recommendation now, or it has changed. Check it, or name a unit.")
         for unit, kind in found.units:
             actions.dispatch(actor=actor, incident=incident, unit=unit, level=kind if unit.level == "MICU" else "")
@@ -105,9 +101,9 @@ class CommandLine:
         elif prefer_new and len(found[:2]) > 1:
             found = found.filter(responses=None)
         if len(found := found[:2]) != 1:
-            raise Refused(
-                f"#{self.number} doesn't name one open incident." if self.number else "Say which incident, like #0412."
-            )
+            numbers = ", ".join(f"#{number}" for number in self.desk.open.values_list("number", flat=True)[:6])
+            lead = f"#{self.number} doesn't name one open incident." if self.number else "Say which incident."
+            raise Refused(f"{lead} The latest: {numbers}." if numbers else "No incident is open.")
         return found[0]
 
     def response(self, event: str) -> Response | None:
@@ -157,8 +153,9 @@ class CommandLine:
         if len(words) < 2:
             return Outcome(go_to=reverse("new-incident", args=[self.center.slug]))
         if self.profile.types and not self.profile.type(words[0]):
-            some = ", ".join(type.code for type in self.profile.types[:25])
-            raise Refused(f"“{words[0]}” isn't an incident type. Try {some}; or press N to give another.")
+            codes = [type.code for type in self.profile.types]
+            some = ", ".join(get_close_matches(words[0].upper(), codes, 5, 0.3) or codes[:5])
+            raise Refused(f"“{words[0]}” isn't an incident type. The closest: {some}. NEW alone opens a form with all.")
         facts = {
             "type": words[0][:100],
             "address": " ".join(words[1:])[:200],
@@ -169,6 +166,8 @@ class CommandLine:
 
     def service(self, code: str) -> Outcome:
         unit = self.unit()
+        if code == "OOS" and not self.words:
+            raise Refused(f"Say why {unit} is out of service, after its name.")
         said = (
             {"in_service": code == "IN", "reason": self.rest[:200]}
             if code in ("IN", "OOS")
@@ -189,6 +188,17 @@ class CommandLine:
             actions.dispatch(actor=self.actor, incident=incident, unit=unit, method=method)
         return Outcome(f"Dispatched {', '.join(map(str, units))} to {incident}.")
 
+    def close(self) -> Outcome:
+        if self.rest.upper() not in self.profile.every_disposition and (
+            name := self.take_unit([unit.name for unit in self.desk.fleet.units])
+        ):
+            raise Refused(f"That would close the whole incident. To release only {name}, make it available.")
+        incident = self.incident()
+        if (incident.profile.dispositions and not self.words) or transport.under_way(incident):
+            return Outcome(go_to=reverse("close-incident", args=[incident.pk]))
+        actions.close(actor=self.actor, incident=incident, disposition=self.rest[:100])
+        return Outcome(f"{incident}: closed.")
+
     def status(self, event: str) -> Outcome:
         response = None if event == "note" or event in OF_THE_INCIDENT else self.response(event)
         if response is None and event not in ("note", "hold", "cancelled", *OF_THE_INCIDENT):
@@ -200,19 +210,11 @@ class CommandLine:
             return Outcome(
                 go_to=f"{reverse('cancel-incident', args=[incident.pk])}?{urlencode({'unit': str(response or '')})}"
             )
-        if event == "closed" and incident.profile.dispositions and not self.words:
-            return Outcome(go_to=reverse("close-incident", args=[incident.pk]))
-        if event == "closed":
-            actions.close(actor=self.actor, incident=incident, disposition=self.rest[:100])
-            if trip := Trip.objects.filter(
-                unit__center=self.center, incident_number=incident.number, outcome=""
-            ).first():
-                return Outcome(f"{incident}: closed. {trip} is still inbound; mark it arrived or not coming.")
-        elif response is None:
+        if response is None:
             actions.note(actor=self.actor, incident=incident, event=event, note=self.rest)
         elif event == "transporting":
             actions.set_status(actor=self.actor, response=response, event=event, hospital=self.hospital())
-            if trip := Trip.objects.filter(unit_name=response.unit_name, incident_number=incident.number).last():
+            if trip := transport.under_way(incident).filter(unit_name=response.unit_name).last():
                 warning = board.status(trip.hospital, self.desk.now).for_crews
                 return Outcome(
                     f"{response}: transporting to {trip.hospital}." + f" It is on {warning}." * bool(warning)
@@ -237,4 +239,6 @@ class CommandLine:
         event = self.profile.event(code) or SHORT.get(code)
         if event in (None, "received", "updated", "reopened", "correction", "answered", "advised"):
             raise Refused(f"“{self.code}” isn't a command. Press ? for the list.")
+        if event == "closed":
+            return self.close()
         return self.dispatch() if event == "dispatched" else self.status(str(event))

@@ -71,8 +71,17 @@ class CloseForm(forms.Form):
 
 
 class CorrectionForm(forms.Form):
-    at = MomentField(label="The right time (empty to strike the entry out)", required=False)
+    at = MomentField(label="The right time", required=False)
+    strike = forms.BooleanField(label="It didn't happen: strike it out", required=False)
     reason = forms.CharField(max_length=500)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.pop("strike", False):
+            data["at"] = None
+        elif data.get("at") == self.initial["at"].replace(second=0, microsecond=0):
+            self.add_error("at", "Change the time, or strike the entry out.")
+        return data
 
 
 class SearchForm(forms.Form):
@@ -87,6 +96,7 @@ class SearchForm(forms.Form):
     address = optional("Address", 200)
     open = forms.BooleanField(required=False)
     flagged = forms.BooleanField(required=False)
+    not_imported = forms.BooleanField(required=False)
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -108,6 +118,7 @@ class SearchForm(forms.Form):
             "needs_review": data["flagged"],
         }
         found = found.filter(**{lookup: value for lookup, value in lookups.items() if value})
+        found = found.filter(is_imported=False) if data["not_imported"] else found
         if typed := data["type"].lower():
             codes = {
                 each.code

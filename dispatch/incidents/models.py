@@ -86,6 +86,11 @@ class Incident(Located):
         return known.name if known else self.type or "No type yet"
 
     @property
+    def awaits_units(self) -> bool:
+        """None has been sent since it was opened or reopened."""
+        return self.facts.get("awaits_units", False) or not self.responses.all()
+
+    @property
     def response_class(self) -> ResponseClass | None:
         found = self.profile.response_class(self.facts.get("response_class", ""))
         # A later change of priority alone overrules it.
@@ -193,6 +198,11 @@ class RunCard(models.Model):
 
     def __str__(self) -> str:
         return f"Box {self.box}" + (f", {self.type}" if self.type else "")
+
+    @property
+    def due_order(self) -> str:
+        names = {station.pk: station.name for station in self.center.station_set.all()}
+        return ", ".join(names[pk] for pk in self.stations if pk in names)
 
     @property
     def needs_in_words(self) -> str:

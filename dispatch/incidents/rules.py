@@ -16,13 +16,15 @@ from portal.region.rules import miles
 LEVELS = ["ALS", "BLS", "QRS", "FIRE"]
 
 
-def read_needs(text: str) -> dict[str, int]:
+def read_needs(text: str, apparatus: Collection[str]) -> dict[str, int]:
     """From "1 ALS, 2 engine"."""
     needs = {}
     for part in filter(None, map(str.strip, re.split("[,;+]", text))):
         if not (found := re.fullmatch(r"([1-9]\d?)? ?x? ?([A-Za-z]+)", part)):
             raise Refused(f"“{part}” isn't a number and a type, like 1 ALS or 2 engine.", "needs")
         kind = found[2].upper() if found[2].upper() in LEVELS else found[2].lower().removesuffix("s")
+        if kind not in LEVELS and kind not in apparatus:
+            raise Refused(f"“{found[2]}” isn't one of: {', '.join([*LEVELS, *sorted(apparatus)])}.", "needs")
         needs[kind] = int(found[1] or 1)
     return needs
 
@@ -52,16 +54,17 @@ class Fleet:
 
     def _card(self, incident: Incident) -> RunCard | None:
         known = incident.profile.type(incident.type)
-        box, type = incident.box.lower(), (known.code if known else incident.type).lower()
-        return self.cards.get((box, type)) or self.cards.get((box, ""))
+        types = [known.code, known.name, ""] if known else [incident.type, ""]
+        return next(filter(None, (self.cards.get((incident.box.lower(), type.lower())) for type in types)), None)
 
     def _stations(self, incident: Incident) -> list[Station]:
-        """The run card's, then the rest nearest first."""
+        """The run card's, then the rest nearest first, then a stand-in for units that have none."""
         card, stations = self._card(incident), {unit.station_id: unit.station for unit in self.units if unit.station}
         listed = [stations.pop(pk) for pk in (card.stations if card else []) if pk in stations]
         here = incident.position or next((station.position for station in listed), None)
         away = {pk: miles(here, station.position) for pk, station in stations.items()}
-        return listed + sorted(stations.values(), key=lambda s: (away[s.pk] is None, away[s.pk] or 0, s.name))
+        rest = sorted(stations.values(), key=lambda s: (away[s.pk] is None, away[s.pk] or 0, s.name))
+        return [*listed, *rest, Station()]
 
     def _is_doubtful(self, station: Station, rule: Turnover) -> bool:
         if station.failed_at is None:
@@ -114,7 +117,7 @@ class Fleet:
             for each in responses
             if each.unit_id in by_id and (each is failed or each.status == "turnover")
         }
-        stations = [station for station in self._stations(incident) if station.pk not in silent]
+        stations = [station for station in self._stations(incident) if station.pk not in silent - {None}]
         if unit and unit.station and incident.profile.turnover.second_crew_first:
             stations.insert(0, unit.station)
         return next((unit for station in stations for unit in self._free(station, kind, tried)), None)
@@ -124,9 +127,13 @@ def announcement(incident: Incident, units: list[str], stations: list[str], now:
     profile = incident.profile
     form = (again and profile.repage_announcement) or profile.announcement
     blanks = {name: incident.facts.get(name, "") for name in ("cross_streets", "municipality", "talkgroup")}
-    blanks |= {"units": ", ".join(units), "stations": ", ".join(dict.fromkeys(stations)), "type": incident.title}
     blanks |= {
-        "address": incident.address,
+        "units": ", ".join(units),
+        "stations": ", ".join(dict.fromkeys(stations)),
+        "type": incident.title if incident.type else "nature unknown",
+    }
+    blanks |= {
+        "address": incident.address or "location to follow",
         "box": incident.box,
         "number": incident.number,
         "center": incident.center.name,

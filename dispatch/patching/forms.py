@@ -75,6 +75,8 @@ class PatchForm(forms.ModelForm):
         fields: dict[str, Any] = self.fields
         fields["request_id"].show_hidden_initial = False
         fields["age_unit"].choices = [("", "years"), *fields["age_unit"].choices[1:]]
+        for name in ("sex", "transport_mode"):
+            fields[name].choices = [("", "Not given"), *fields[name].choices[1:]]
         fields["unit"].queryset = roster.units(user).filter(is_active=True)
         if user.is_dispatcher or user.is_admin:
             fields["unit"].required = False

@@ -72,6 +72,7 @@ class Course:
         # Events that only correct each other would leave nothing standing.
         standing = [event for event in unique.values() if event.key not in struck] or unique.values()
         self.events = sorted(standing, key=lambda event: event.order)
+        self.struck = [event for event in unique.values() if event.key in struck]
         self.facts: dict[str, Any] = {}
         self.spells = [Spell()]
         for event in self.events:

@@ -37,6 +37,7 @@ class UnitForm(RosterForm):
     class Meta:
         model = Unit
         fields = ["name", "level", "apparatus", "agency", "center", "station", "is_active"]
+        help_texts = {"station": "Run cards go by station. A unit with none is recommended last."}
 
     def prepare(self) -> None:
         super().prepare()
@@ -62,8 +63,11 @@ class SetupForm(RecordForm):
     def prepare(self) -> None:
 
         choices = [(name, profile.title) for name, profile in profiles.installed().items()]
-        about = "A change applies to new incidents."
+        about = (
+            "A change applies to new incidents. No county has reviewed the shipped profiles: check yours under Our SOP."
+        )
         self.fields["profile"] = forms.ChoiceField(label="SOP profile", choices=choices, help_text=about)
+        self.fields["hail_on"].help_text = "The radio channel on which other counties' units call you, like MED 4."
         # It decides whose patients the center can see.
         self.fields["also_serves"].disabled = not self.user.is_admin
         self.offer("resource_hospital", Hospital.objects.filter(medical_command=True, is_active=True))

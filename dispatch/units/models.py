@@ -53,6 +53,10 @@ class CenterSetup(models.Model):
         return profiles.named(self.profile)
 
     @property
+    def sop_title(self) -> str:
+        return self.sop.title
+
+    @property
     def cad_quiet_from(self) -> datetime | None:
         return self.cad_seen_at and self.cad_seen_at + timedelta(minutes=self.cad_quiet_minutes)
 

@@ -35,7 +35,7 @@ CATALOGS = [
         allowed=queries.manages_ems,
         records=lambda user: queries.units(user, manager=True),
         import_url="import-units",
-        links=[("Service status", "unit-service")],
+        links=lambda unit: [("Service status", "unit-service")],
     ),
     Catalog(
         "stations",
@@ -47,9 +47,10 @@ CATALOGS = [
     Catalog(
         "center-setups",
         forms.SetupForm,
-        [("SOP profile", "profile"), ("Resource hospital", "resource_hospital")],
+        [("SOP profile", "sop_title"), ("Resource hospital", "resource_hospital")],
         allowed=member_of(Center, manager=True),
         keepers=nobody,
+        when_empty="Each comm center has one: add a comm center first.",
         records=_setups,
         search="center__name",
     ),

@@ -8,11 +8,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
+from dispatch.incidents.models import Response
 from dispatch.incidents.queries.console import Nearby
+from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
 from dispatch.units import queries as roster
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import Request, allow, member_of
+from portal.formats import words
 from portal.region.models import Agency
 
 crews = allow(member_of(Agency))
@@ -24,8 +27,8 @@ NEXT = {
     "crew_confirmed": ["responding"],
     "responding": ["on_scene", "staged", "available"],
     "staged": ["on_scene", "available"],
-    "on_scene": ["patient_contact", "status_ok", "waived", "available"],
-    "patient_contact": ["status_ok", "waived", "available"],
+    "on_scene": ["patient_contact", "transporting", "status_ok", "waived", "available"],
+    "patient_contact": ["transporting", "status_ok", "waived", "available"],
     "transporting": ["at_hospital", "available"],
     "at_hospital": ["care_transferred", "available"],
     "care_transferred": ["available"],
@@ -34,7 +37,13 @@ NEXT = {
 WORDS = {"status_ok": "Status OK", "waived": "No more checks"}
 
 
-def _calls(unit: Unit) -> list[dict[str, Any]]:
+def _next(response: Response) -> list[tuple[str, str]]:
+    is_checked = any(timer.restarts == "status_ok" for timer in response.incident.profile.timers)
+    events = [event for event in NEXT[response.status] if is_checked or event not in ("status_ok", "waived")]
+    return [(event, WORDS.get(event) or words(event).capitalize()) for event in events]
+
+
+def _calls(unit: Unit, under_way: list[Trip]) -> list[dict[str, Any]]:
     now = timezone.now()
     own = unit.responses.filter(incident__is_imported=False).select_related("incident")
     returning = own.filter(status="available", status_at__gt=now - timedelta(hours=2)).order_by("-status_at")[:1]
@@ -44,9 +53,8 @@ def _calls(unit: Unit) -> list[dict[str, Any]]:
         {
             "response": response,
             "incident": response.incident,
-            "next": [
-                (event, WORDS.get(event) or event.replace("_", " ").capitalize()) for event in NEXT[response.status]
-            ],
+            "next": _next(response),
+            "trip": next((trip for trip in under_way if trip.incident_number in ("", response.incident.number)), None),
             "advisory": nearby.advisory(response.incident.position),
             "hospitals": nearby.nearest_to(response.incident.position),
             "unreceived": response.incident.prompts.filter(
@@ -75,10 +83,11 @@ def page(request: Request, pk: int) -> HttpResponse:
     unit = get_object_or_404(roster.units(user), pk=pk)
     if request.session.get("unit") != pk:
         request.session["unit"] = pk
+    under_way = trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now())
     context = {
         "unit": unit,
         "setup": CenterSetup.of(unit.center),
-        "calls": _calls(unit),
-        "trips": trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now()),
+        "calls": _calls(unit, under_way),
+        "trips": under_way,
     }
     return render(request, "dispatch/crew.html", context)

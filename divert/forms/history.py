@@ -3,6 +3,8 @@ from typing import Any
 from django import forms
 
 from divert.models import DivertType
+from divert.services.history import check_past
+from portal.errors import shown_on
 from portal.fields import MomentField
 
 
@@ -18,12 +20,15 @@ class PaperEntryForm(forms.Form):
     type = forms.ModelChoiceField(DivertType.objects.filter(is_active=True), label="Divert", to_field_name="code")
     start = MomentField(label="Started")
     end = MomentField(label="Ended")
+    phoned_in_by = forms.CharField(label="Phoned in by (optional)", required=False, max_length=150)
     reason = forms.CharField(label="Reason (optional)", required=False, max_length=500)
 
     def clean(self) -> dict[str, Any]:
         data, end = self.cleaned_data, self.fields["end"]
         if data.get("start") and data.get("end") and isinstance(end, MomentField):
             data["end"] = end.read(self["end"].data, after=data["start"])
+            with shown_on(self):
+                check_past(data["start"], data["end"])
         return data
 
 

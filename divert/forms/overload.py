@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.core.validators import MaxValueValidator
 from django.http import QueryDict
 
 from divert.forms.history import ReasonForm
@@ -46,3 +47,5 @@ class TrialForm(PeriodForm):
         fixed = area.policy == "threshold"
         rule = {"threshold": area.threshold if fixed else len(area.members), "minutes": area.minutes if fixed else ""}
         super().__init__(query, **rule)
+        if most := area.hospitals.count():
+            self.fields["threshold"].validators.append(MaxValueValidator(most, f"The area has only {most} hospitals."))

@@ -17,7 +17,7 @@ SHORTER = [
 
 
 class ActionForm(forms.Form):
-    type = forms.CharField(error_messages={"required": "Choose a divert."})
+    type = forms.CharField(label="Divert", error_messages={"required": "Choose a divert."})
     phoned_in_by = forms.CharField(label="Phoned in by", required=False, max_length=150)
     seen = forms.IntegerField(required=False, min_value=0, max_value=2**62, widget=forms.HiddenInput)
 

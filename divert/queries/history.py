@@ -67,3 +67,8 @@ def overloads(period: Period, hospitals: QuerySet[Hospital]) -> QuerySet[Overloa
     )
     events = Prefetch("events", OverloadEvent.objects.select_related("actor"))
     return found.distinct().select_related("area").prefetch_related(events)
+
+
+def overlaps_its_like(divert: Divert) -> bool:
+    same = divert.hospital.diverts.filter(type=divert.type, is_void=False).exclude(pk=divert.pk)
+    return same.filter(started_at__lt=divert.ends_at, ends_at__gt=divert.started_at).exists()

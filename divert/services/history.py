@@ -28,7 +28,14 @@ def past_divert(hospital: Hospital, type: DivertType, start: datetime, end: date
 
 @topics.atomic()
 def enter_late(
-    *, actor: User, hospital: Hospital, type: DivertType, start: datetime, end: datetime, reason: str = ""
+    *,
+    actor: User,
+    hospital: Hospital,
+    type: DivertType,
+    start: datetime,
+    end: datetime,
+    reason: str = "",
+    phoned_in_by: str = "",
 ) -> Divert:
     access.require(actor, hospital, manager=True)
     Hospital.objects.select_for_update(no_key=True).get(pk=hospital.pk)
@@ -41,7 +48,14 @@ def enter_late(
         raise Conflict("That divert is already in the log.")
     divert.save()
     DivertEvent.objects.create(
-        divert=divert, hospital=hospital, kind="entered", at=start, actor=actor, expires_at=end, reason=reason
+        divert=divert,
+        hospital=hospital,
+        kind="entered",
+        at=start,
+        actor=actor,
+        expires_at=end,
+        reason=reason,
+        phoned_in_by=phoned_in_by,
     )
     return divert
 

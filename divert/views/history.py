@@ -33,6 +33,8 @@ def past_board(request: Request) -> HttpResponse:
         moment = form.cleaned_data["at"]
         again = timezone.localtime(moment).replace(fold=1).astimezone(UTC)
         context |= {"moment": moment, "again": again if again > moment else None}
+        own = Divert.objects.filter(hospital__in=history.reportable(request.user))
+        context["has_records"] = own.filter(started_at__lte=moment).exists()
         shown = history.board_at(moment, history.reportable(request.user))
         context |= {"sections": sections(shown, []), "overloads": {each.overload for each in shown} - {None}}
     return render(request, "divert/past_board.html", context)
@@ -70,6 +72,9 @@ def paper_log(request: Request, slug: str) -> HttpResponse:
             messages.success(request, f"Added {counted(len(entered), 'divert')}, marked as entered late.")
             for doubt in filter(None, (getattr(f, "doubt", "") for form in formset for f in form.fields.values())):
                 messages.warning(request, doubt)
+            for divert in filter(history.overlaps_its_like, entered):
+                about = f"The {divert.type} divert from {full_when(divert.started_at)}"
+                messages.warning(request, f"{about} overlaps another in the log. If it is the same one, void it.")
             return redirect(_log_url(*entered))
     return render(request, "divert/paper_log.html", {"hospital": hospital, "formset": formset})
 

@@ -62,6 +62,11 @@ def trial(request: Request, pk: int) -> HttpResponse:
         policy = Policy(form.cleaned_data["threshold"], minutes and timedelta(minutes=minutes))
         diverts = history.during(period, area.hospitals.all(), "ed").filter(is_void=False)
         found = replay(policy, diverts.values_list("hospital", "started_at", "ends_at"))
-        lines = [(start, end, end - start) for start, end in found if start < min(period.ends_at, now)]
+        until = min(period.ends_at, now)
+        lines = [
+            (start, end, min(end, until) - max(start, period.starts_at))
+            for start, end in found
+            if period.starts_at < end and start < until
+        ]
         context |= {"period": period, "lines": lines, "total": sum((line[2] for line in lines), timedelta())}
     return render(request, "divert/trial.html", context)

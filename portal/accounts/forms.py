@@ -92,9 +92,9 @@ class FirstAdminForm(AccountForm):
 
 
 class PersonForm(DetailsForm):
-    places = forms.MultipleChoiceField(label="Works at", required=False, widget=forms.CheckboxSelectMultiple)
+    places = forms.MultipleChoiceField(label="Works as", required=False, widget=forms.CheckboxSelectMultiple)
     manages = forms.MultipleChoiceField(
-        label="Is a manager of",
+        label="Manages as",
         required=False,
         widget=forms.CheckboxSelectMultiple,
         help_text="A manager also adds users and runs reports there.",
@@ -105,8 +105,9 @@ class PersonForm(DetailsForm):
         super().__init__(*args, **kwargs)
         places = queries.managed_places(actor)
         self.by_key = {place.key: place for place in places}
-        for name in ("places", "manages"):
-            self.fields[name].choices = place_choices(places)  # type: ignore[attr-defined]
+        for rank, name in enumerate(("places", "manages")):
+            roles = [(key, f"{self.by_key[key].TITLES[rank]}, {label}") for key, label in place_choices(places)]
+            self.fields[name].choices = roles  # type: ignore[attr-defined]
         if len(places) == 1 and not actor.is_admin:
             self.fields["places"].initial = list(self.by_key)
         if not actor.is_admin:

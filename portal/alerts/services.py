@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from portal.accounts import audit
@@ -59,10 +59,14 @@ def send_test(receiver: User | Channel) -> Message:
     return queue(Alert("test", "Test from Divertboard", "This is only a test. No status has changed."), [receiver])[0]
 
 
+def failures() -> QuerySet[Message]:
+    return Message.objects.filter(state__in=["waiting", "failed"], claim="").exclude(error="")
+
+
 @topics.atomic()
 def retry(*, actor: User, message: Message | None) -> int:
     """One message, or with None all that have failed."""
-    unsent = Message.objects.filter(state__in=["waiting", "failed"], claim="").exclude(error="")
+    unsent = failures()
     count = (unsent.filter(pk=message.pk) if message else unsent).update(state="waiting", next_at=timezone.now())
     audit.record(actor, f"Retried {count} message(s)")
     topics.touch(TOPIC)

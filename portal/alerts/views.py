@@ -43,7 +43,8 @@ def outbox(request: Request) -> HttpResponse:
     found = queries.messages(request.user)
     if "unsent" in request.GET:
         found = found.filter(state__in=["waiting", "failed"])
-    return render(request, "alerts/outbox.html", {"page": Paginator(found, 50).get_page(request.GET.get("page"))})
+    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    return render(request, "alerts/outbox.html", {"page": page, "has_failures": services.failures().exists})
 
 
 @allow(is_admin)

@@ -7,10 +7,11 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet
-from django.forms import ModelForm
+from django.forms import ModelChoiceField, ModelForm
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
 from django.utils.text import capfirst
 
 from portal.accounts.access import Check, Request, allow, is_admin
@@ -26,16 +27,26 @@ class RecordForm(ModelForm):
         super().__init__(*args, **kwargs)
         self.user = user
         self.prepare()
+        for name, field in self.fields.items():
+            if isinstance(field, ModelChoiceField) and field.required and field.queryset is not None:
+                self._suggest(name, field, list(field.queryset[:2]))
+
+    def _suggest(self, name: str, field: Any, choices: list[Model]) -> None:
+        """Makes a required choice that has one option, and says what to do if it has none."""
+        if not choices:
+            noun = field.queryset.model._meta.verbose_name_plural
+            field.help_text = format_html(
+                'There are no {} yet. Add one first, under <a href="{}">Manage</a>.', noun, reverse("manage")
+            )
+        elif len(choices) == 1 and not self.initial.get(name):
+            self.initial[name] = choices[0].pk
 
     def prepare(self) -> None:
         """Fits the fields to the person and the record."""
 
     def offer(self, name: str, records: QuerySet[Any]) -> None:
-        """Limits a field's choices, and makes the choice if there is only one."""
         field: Any = self.fields[name]
         field.queryset = records
-        if field.required and len(first := records[:2]) == 1:
-            field.empty_label, self.initial[name] = None, first[0].pk
 
     def saved(self) -> None:
         """Runs in the transaction that saved the record."""
@@ -54,8 +65,9 @@ class Catalog:
     keepers: Check | None = None
     search: str = "name"
     import_url: str = ""
-    # Label and URL name of further pages for each record.
-    links: Sequence[tuple[str, str]] = ()
+    # Label and URL name of a record's further pages.
+    links: Callable[[Any], Sequence[tuple[str, str]]] = lambda record: ()
+    when_empty: str = "An administrator adds them."
     buttons: Sequence[tuple[str, str]] = ()
     # A partial shown under the edit form.
     extra: str = ""
@@ -92,7 +104,8 @@ class Catalog:
             (
                 record,
                 reverse(f"{self.name}-edit", args=[record.pk]),
-                [getattr(record, a) for _, a in self.columns],
+                [(heading, getattr(record, name)) for heading, name in self.columns],
+                self.links(record),
             )
             for record in page
         ]
@@ -133,15 +146,12 @@ class Catalog:
     def delete(self, request: Request, pk: int) -> HttpResponse:
         record = get_object_or_404(self._visible(request.user), pk=pk)
         title = f"Delete {record}?"
-        if request.method == "POST":
-            with shown_on(request):
-                services.delete_record(actor=request.user, record=record)
-                messages.success(request, "Deleted.")
+        with shown_on(request):
+            services.require_unused(record)
+            if request.method != "POST":
+                context = {"about": "This can't be undone.", "danger": "Delete", "back": reverse(self.name)}
+                return render(request, "portal/form.html", {"title": title, **context})
+            services.delete_record(actor=request.user, record=record)
+            messages.success(request, "Deleted.")
             return redirect(self.name)
-        context = {
-            "title": title,
-            "about": "This can't be undone.",
-            "danger": "Delete",
-            "back": reverse(self.name),
-        }
-        return render(request, "portal/form.html", context)
+        return redirect(f"{self.name}-edit", pk)

@@ -22,6 +22,11 @@ class CountyForm(RecordForm):
         fields = ["name", "state", "latitude", "longitude"]
         help_texts = {"longitude": "Optional. Without them, distances are from the middle of its hospitals."}
 
+    def prepare(self) -> None:
+        # The browser would cut "Pennsylvania" to "Pe".
+        self.fields["state"].widget.attrs.pop("maxlength")
+        self.fields["state"].help_text = "Two letters, like PA."
+
     def clean_state(self) -> str:
         return self.cleaned_data["state"].upper()
 
@@ -34,7 +39,8 @@ class HospitalForm(RecordForm):
             *("phone", "address", "latitude", "longitude", "is_active"),
         ]
         help_texts = {
-            "county": "Optional. Add counties and divisions under Manage, or import them with the hospitals.",
+            "county": "It decides which comm center patches for the hospital. Add counties and divisions under Manage.",
+            "longitude": "Optional. With these, crews see how far away it is.",
             "trauma_center": "Only a trauma center can go on trauma divert.",
         }
 

@@ -1,7 +1,10 @@
 """Writes to the region's lists. Any app's list can use them."""
 
 from django.core.exceptions import ValidationError
+from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Model, ProtectedError
+from django.db.models.deletion import Collector
+from django.utils.text import capfirst
 
 from portal import hooks
 from portal.accounts import audit
@@ -41,15 +44,23 @@ def save_record(*, actor: User | None, record: Model, changed: list[str] | None 
     topics.touch(topics.REGION)
 
 
+def require_unused(record: Model) -> None:
+    try:
+        Collector(DEFAULT_DB_ALIAS).collect([record])
+    except ProtectedError as error:
+        if switch := next((field for field in record._meta.fields if field.name == "is_active"), None):
+            why = f"it is in the records. Clear “{capfirst(switch.verbose_name)}” instead"
+        else:
+            users = sorted({str(each._meta.verbose_name_plural) for each in error.protected_objects})
+            why = f"it has {', '.join(users[:3])}{' and more' if users[3:] else ''}"
+        raise Conflict(f"{record} can't be deleted, because {why}.") from error
+
+
 @topics.atomic()
 def delete_record(*, actor: User | None, record: Model) -> None:
     name = str(record)
-    try:
-        record.delete()
-    except ProtectedError as error:
-        users = sorted({str(each._meta.verbose_name_plural) for each in error.protected_objects})
-        advice = "Edit it to take it out of use." if hasattr(record, "is_active") else "Move those first."
-        raise Conflict(f"{name} can't be deleted, because it has {' and '.join(users)}. {advice}") from error
+    require_unused(record)
+    record.delete()
     audit.record(actor, f"Deleted {record._meta.verbose_name} {name}")
     topics.touch(topics.REGION)
 

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from portal import formats
 from portal.accounts.access import Request, allow, is_admin, member_of, reach
 from portal.accounts.models import User
 from portal.posted import posted
@@ -13,7 +14,8 @@ from portal.region import forms, services
 from portal.region.catalog import Catalog
 from portal.region.models import Agency, Center, Place, Region
 
-PLACE_COLUMNS = [("County", "county"), ("Phone", "phone"), ("Slug", "slug")]
+SLUG = ("Slug, for the API", "slug")
+PLACE_COLUMNS = [("County", "county"), ("Phone", "phone"), SLUG]
 
 
 def _managed(kind: type[Place], user: User) -> QuerySet[Place]:
@@ -26,13 +28,13 @@ CATALOGS = [
         forms.HospitalForm,
         [
             *(("County", "county"), ("Division", "division"), ("Trauma center", "trauma_center")),
-            *(("On the board", "is_active"), ("Slug", "slug")),
+            *(("On the board", "is_active"), SLUG),
         ],
         about="Each hospital here appears on the board. Then give its staff sign-ins under Manage, People.",
         import_url="import-hospitals",
     ),
     Catalog("divisions", forms.DivisionForm, about="The board groups hospitals by division."),
-    Catalog("counties", forms.CountyForm, [("State", "state"), ("Slug", "slug")]),
+    Catalog("counties", forms.CountyForm, [("State", "state"), SLUG]),
     *(
         Catalog(
             name,
@@ -41,8 +43,12 @@ CATALOGS = [
             allowed=member_of(kind, manager=True),
             records=partial(_managed, kind),
             keepers=is_admin,
+            about=about,
         )
-        for name, form, kind in [("centers", forms.CenterForm, Center), ("agencies", forms.AgencyForm, Agency)]
+        for name, form, kind, about in [
+            ("centers", forms.CenterForm, Center, "After adding one, choose its SOP under Manage, Center setup."),
+            ("agencies", forms.AgencyForm, Agency, "After adding one, add its stations and units under Manage."),
+        ]
     ),
 ]
 
@@ -54,5 +60,5 @@ def region_settings(request: Request) -> HttpResponse:
         services.save_record(actor=request.user, record=form.save(commit=False), changed=form.changed_data)
         messages.success(request, "Saved the region's settings.")
         return redirect("manage")
-    context = {"title": "Region settings", "form": form, "back": reverse("manage")}
+    context = {"title": "Region settings", "about": formats.zone_note(), "form": form, "back": reverse("manage")}
     return render(request, "portal/form.html", context)

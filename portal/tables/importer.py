@@ -57,16 +57,29 @@ class DatedOptions(Options):
 class Lines(list[str]):
     """Counts every line and keeps the first few, so that memory doesn't grow with the file."""
 
-    total = 0
+    def __init__(self) -> None:
+        self.total = self.more = 0
+        self.rows: dict[str, list[int]] = {}
+        self.repeats: Counter[str] = Counter()
 
     def add(self, line: str) -> None:
         self.total += 1
         if len(self) < MOST_SHOWN:
             self.append(line)
+        else:
+            self.more += 1
 
-    @property
-    def more(self) -> int:
-        return self.total - len(self)
+    def add_for_row(self, number: int, text: str) -> None:
+        """Rows with the same fault share a line."""
+        if text not in self.rows:
+            if len(self) < MOST_SHOWN:
+                self.rows[text] = [len(self), number]
+            self.add(f"Row {number}: {text}.")
+            return
+        self.total += 1
+        self.repeats[text] += 1
+        place, first = self.rows[text]
+        self[place] = f"Row {first}: {text}. The same in {counted(self.repeats[text], 'more row')}, up to row {number}."
 
 
 @dataclass
@@ -78,6 +91,8 @@ class Result:
     warnings: Lines = field(default_factory=Lines)
     examples: Lines = field(default_factory=Lines)
     written: bool = False
+    # The query that shows what was imported, on the page that follows.
+    shown_by: dict[str, Any] = field(default_factory=dict)
 
     @property
     def left_out_reasons(self) -> list[tuple[str, int]]:
@@ -126,7 +141,11 @@ class Importer:
         raise NotImplementedError
 
     def warn(self, text: str) -> None:
-        self.result.warnings.add(f"Row {self.row_number}: {text}.")
+        self.result.warnings.add_for_row(self.row_number, text)
+
+    def option(self, name: str) -> str:
+        """What to call an option in advice: its label on the page, or its flag."""
+        return f"“{self.options_form.base_fields[name].label}”" if self.actor else "--" + name.replace("_", "-")
 
     def _read_dates(self) -> Dates:
         texts = (row[column] for row in self.table for column in self.date_columns)
@@ -154,7 +173,7 @@ class Importer:
             except LeftOut as why:
                 self.result.left_out[str(why)] += 1
             except Refused as why:
-                self.result.errors.add(f"Row {row.number}: {str(why).rstrip('.')}.")
+                self.result.errors.add_for_row(row.number, str(why).rstrip("."))
 
     def run(self, progress: Callable[[int], None], only_check: bool = False) -> Result:
         if self.date_columns:

@@ -31,6 +31,10 @@ class Table:
     words: int = 1
     note: str = ""
 
+    @property
+    def labelled(self) -> list[list[tuple[str, Any]]]:
+        return [list(zip(self.header, row, strict=True)) for row in self.rows]
+
     def as_json(self) -> list[dict[str, Any]]:
         return [dict(zip(map(_key, self.header), row, strict=True)) for row in self.rows]
 

@@ -8,6 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 
 from portal.accounts.access import Request, View, allow
@@ -70,7 +71,7 @@ def upload_page(kind: type[Importer], then: str) -> View:
                     if result.written:
                         upload.delete()
                         messages.success(request, f"Imported {upload}. {result.summary}")
-                        return redirect(then)
+                        return redirect(reverse(then, query=result.shown_by))
                     if not dry_run:
                         form.add_error(None, "Nothing was imported, because of the invalid rows below.")
                     context["result"] = result

@@ -9,7 +9,10 @@ let sending = Promise.resolve(), queued = false, selectedId;
 function warn(text) {
   const notice = Object.assign(document.createElement("p"), { className: "notice error", role: "alert", textContent: text });
   messages.replaceChildren(notice);
+  return true;
 }
+
+// Gives true if it was refused.
 
 async function send(form, body) {
   try {
@@ -27,13 +30,14 @@ async function send(form, body) {
       return messages.replaceChildren(problem);
     }
     // A refusal stays up while the commands typed after it go through.
-    const refusals = queued ? messages.querySelectorAll(".error") : [];
+    const refusals = queued ? messages.querySelectorAll(".error") : [], refused = Boolean(page.querySelector("#messages .error"));
     messages.replaceChildren(...refusals, ...page.getElementById("messages").children);
     queued = underWay.size > 1;
     const shown = refresh();
     if (!queued) await Promise.race([shown, new Promise((resume) => setTimeout(resume, 1000))]);
+    return refused;
   } catch {
-    warn("That may not have been saved: there is no contact with the server. Check, and try again.");
+    return warn("That may not have been saved: there is no contact with the server. Check, and try again.");
   }
 }
 
@@ -47,9 +51,12 @@ addEventListener("submit", (event) => {
   underWay.add(request);
   // Free at once for the next command. A refused one comes back to be corrected.
   if (line) line.value = "";
-  sending = sending.then(() => send(form, body)).finally(() => {
+  sending = sending.then(() => send(form, body)).then((refused) => {
     underWay.delete(request);
-    if (line && !line.value && messages.querySelector(".error")) line.value = body.get("line");
+    if (line && !line.value && refused) {
+      line.value = body.get("line");
+      line.select();
+    }
   });
 });
 
@@ -82,6 +89,27 @@ addEventListener("focusin", (event) => {
   mark();
 });
 document.addEventListener("live", mark);
+// Someone who forgets "/" and types a command mustn't press the buttons of its letters.
+const commandLine = document.querySelector("[data-key='/']");
+const TYPING_WITHIN = 350;
+let waiting;
+
+function typeOrPress(event) {
+  if (waiting) {
+    clearTimeout(waiting.timer);
+    commandLine.value = waiting.key;
+    commandLine.focus();
+    waiting = null;
+  } else if (event.key !== " ") {
+    const timer = setTimeout(() => {
+      waiting = null;
+      // After what is being sent, so that quick keys act on the row as it then stands.
+      sending.then(() => press(event.key.toLowerCase()));
+    }, TYPING_WITHIN);
+    waiting = commandLine && { key: event.key, timer };
+  }
+}
+
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") document.activeElement.blur();
   if (event.key === "?" && event.target.matches("[data-key='/']") && !event.target.value) event.target.blur();
@@ -90,13 +118,12 @@ addEventListener("keydown", (event) => {
   if (step && items().length) {
     event.preventDefault();
     items().at(selected() ? (items().indexOf(selected()) + step) % items().length : Math.min(step, 0)).focus();
-  } else if (event.key.length === 1 && event.key !== " ") {
+  } else if (event.key.length === 1) {
     const key = event.key.toLowerCase();
     if (document.querySelector(`[data-key~="${CSS.escape(key)}"]:is(input, summary)`)) {
       event.preventDefault();
       return press(key);
     }
-    // After what is being sent, so that quick keys act on the row as it then stands.
-    sending.then(() => press(key));
+    typeOrPress(event);
   }
 });

@@ -6,16 +6,17 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.incidents.models import Incident, IncidentEvent, Response, RunCard
 from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
+from dispatch.patching.services import trips
 from dispatch.sop import profiles
 from dispatch.sop.models import Prompt
-from dispatch.units.models import CenterSetup
+from dispatch.units.models import CenterSetup, Unit
 from portal.clock.sweep import sweep
 from portal.errors import Conflict, Refused
-from portal.region.models import Region
+from portal.region.models import Hospital, Region
 from tests.dispatch.helpers import cad, center, request, send, typed, unit
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import LGH, command, person
@@ -312,3 +313,98 @@ def test_due_prompts_that_dont_fit_are_counted(web, monkeypatch):
 def test_events_that_correct_each_other_still_make_an_incident():
     send(cad(0, "received", id="a", corrects="b"), cad(1, "received", id="b", corrects="a"))
     assert Incident.objects.get().opened_at == timezone.now()
+
+
+def under_way():
+    return [(trip.hospital.slug, trip.incident_number) for trip in Trip.objects.filter(outcome="")]
+
+
+def strike(name):
+    entry = IncidentEvent.objects.filter(name=name).last()
+    actions.correct(actor=person("admin"), incident=entry.incident, key=entry.key, reason="Wrong")
+
+
+def test_close_wont_take_a_unit_and_asks_first_about_a_patient_on_the_way(web):
+    send(cad(-2, "dispatched", "Medic 6-1"), cad(-1, "transporting", "Medic 6-1", hospital=LGH))
+    with pytest.raises(Refused, match="whole incident"):
+        typed("CLOSE 6-1")
+    asked, client = typed("CLOSE").go_to, web("dispatcher")
+    assert "is still on the way" in client.get(asked).text
+    client.post(asked)
+    typed("NEW C1 1 Demo Road @1")
+    assert "Medic 6-1" not in recommended()
+
+
+def test_undoing_a_close_gives_the_units_back_and_reopening_recommends_afresh(web):
+    send(cad(-1, "dispatched", "Medic 6-1", type="C2", box="1"))
+    url, client = f"/incidents/{Incident.objects.get().pk}/act/", web("dispatcher")
+    typed("CLOSE")
+    client.post(url, {"action": "undo_closing"})
+    assert (Response.objects.get().is_active, Prompt.objects.filter(answered_at=None).count()) == (True, 1)
+    typed("CLOSE")
+    client.post(url, {"action": "reopen"})
+    assert typed("D").said == "Dispatched Ambulance 6-2 to 26-A1."
+
+
+def test_the_ed_follows_a_transport_that_is_struck_out_or_called_off(clock):
+    send(cad(-1, "dispatched", "Medic 6-1"))
+    for line in ("T 6-1 LGH", "T 6-1 Ephrata"):
+        clock.shift(MINUTE)
+        typed(line)
+    strike("transporting")
+    assert under_way() == [(LGH, "26-A1")]
+    actions.correct(
+        actor=person("admin"),
+        incident=Incident.objects.get(),
+        key=IncidentEvent.objects.filter(name="transporting").first().key,
+        reason="Wrong",
+    )
+    assert under_way() == []
+    clock.shift(MINUTE)
+    typed("T 6-1 Harrisburg")
+    assert under_way() == [("harrisburg-hospital", "26-A1")]
+    trips.cancel(actor=person("dispatcher"), trip=Trip.objects.get(outcome=""))
+    typed("NOTE Refused, then agreed")
+    assert under_way() == []
+    clock.shift(MINUTE)
+    typed("T 6-1 Harrisburg")
+    assert under_way() == [("harrisburg-hospital", "26-A1")]
+
+
+def test_the_last_patients_hospital_isnt_taken_for_the_next():
+    send(cad(-9, "dispatched", "Medic 6-1"), cad(-8, "transporting", "Medic 6-1", hospital=LGH), cad(-7, "closed"))
+    send(cad(-1, "dispatched", "Medic 6-1", incident="26-A2"))
+    with pytest.raises(Refused, match="which hospital"):
+        typed("T 6-1")
+
+
+def test_a_unit_on_two_incidents_and_a_repeated_address_are_pointed_out(web):
+    send(cad(-1, "on_scene", "Medic 6-1", address="1 Demo Road"), cad(-90, "dispatched", "Medic 6-1", incident="26-A0"))
+    typed("NEW C1 1 demo road")
+    page = web("dispatcher").get("/console/lancaster/").text
+    assert ("On scene (1)" in page, page.count("on another incident too"), page.count("has this address")) == (
+        True,
+        2,
+        1,
+    )
+
+
+def test_a_run_card_takes_stations_with_commas_and_refuses_a_misspelt_need(web):
+    client, data = web("supervisor"), {"center": center().pk, "box": "9", "stations": "Station 82, 6"}
+    assert "isn&#x27;t one of: ALS" in client.post("/manage/run-cards/add/", data | {"needs": "1 ASL"}).text
+    assert "Station 82, Station 6<" in client.post("/manage/run-cards/add/", data, follow=True).text
+
+
+def test_a_unit_with_no_station_is_recommended_last():
+    Unit.objects.filter(center=center()).exclude(name__in=["Ambulance 6-2", "Ambulance 82-2"]).update(in_service=False)
+    Unit.objects.filter(name="Ambulance 6-2").update(station=None)
+    opened("lancaster")
+    assert recommended() == ["Ambulance 82-2"]
+    typed("OOS 82-2 no crew")
+    assert recommended() == ["Ambulance 6-2"]
+
+
+def test_a_hospital_with_no_county_or_position_is_in_every_advisory():
+    declare("ed", Hospital.objects.create(name="Mercy", slug="mercy").slug)
+    opened("york")
+    assert "Mercy is on ED divert." in card("york").advisory

@@ -26,7 +26,7 @@ def test_history_is_flagged_judged_and_never_prompts(table, api):
     (times,) = api("officer").get(f"/api/v1/reports/times/{january}").json()["tables"]["times_in_minutes"]
     assert [times[f"{name}_median"] for name in ("turnout", "response", "on_scene")] == [8, 14, 30]
     (due,) = api("supervisor").get(f"/api/v1/reports/compliance/{january}").json()["tables"]["prompts"]
-    assert (due["prompt"], due["fell_due"], due["median_min"]) == ("next_due", 1, 2)
+    assert (due["prompt"], due["fell_due"], due["median_min"]) == ("Next due", 1, 2)
 
 
 def test_a_bad_row_stops_the_file(table):

@@ -226,3 +226,8 @@ def test_a_units_times_are_valid_nemsis(api):
         "11:10",
         "11:20",
     ]
+
+
+def test_broken_json_gets_the_same_receipt(api):
+    reply = api("dispatcher").generic("POST", "/api/v1/cad/events/", "{", "application/json")
+    assert (reply.status_code, reply.json()["stored"], len(reply.json()["errors"])) == (400, [], 1)

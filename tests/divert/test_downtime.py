@@ -68,3 +68,12 @@ def test_capacity_is_for_signed_in_people_keeps_zero_and_grows_old(web, api, cli
     assert ('<p class="note old"' in page, "Free ED beds: 0 · North bay" in page, "2 h ago" in page) == (True,) * 3
     api("user").post(f"/api/v1/hospitals/{LGH}/capacity/")
     assert "North bay" not in web("crew").get("/").text
+
+
+def test_a_paper_entry_that_overlaps_is_kept_with_a_warning(web):
+    assert "overlaps another" not in paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T02:00")).text
+    assert "overlaps another" not in paper(web("manager"), ("2026-06-09T02:00", "2026-06-09T03:00")).text
+    assert "overlaps another" in paper(web("manager"), ("2026-06-09T02:10", "2026-06-09T02:20")).text
+    assert (
+        "Jun 10, 12:00</time><span><strong>ED of Jun 9, 02:10 entered late" in web("user").get(f"/status/{LGH}/").text
+    )

@@ -64,3 +64,19 @@ def test_importing_our_own_download_adds_nothing(web, table):
     end()
     download = web("admin").get("/reports/diverts/?format=xlsx").getvalue()
     assert "1 already here" in command("import_diverts", table(download, "diverts.xlsx"))
+
+
+def test_the_page_groups_faults_names_its_own_option_and_shows_the_imported_dates(web, table):
+    file, client = table(GOOD + "Mercy,ed,2026-01-02 10:00,2026-01-02 11:00\n" * 60), web("admin")
+    with file.open() as opened:
+        preview = client.post("/manage/import/diverts/", {"file": opened})
+    (line,) = preview.context["result"].errors
+    assert ("Add unknown hospitals" in line, line.endswith("The same in 59 more rows, up to row 62.")) == (True, True)
+    chosen = {"upload": preview.context["upload"].pk, "create_missing": "on", "confirm": 1}
+    assert client.post("/manage/import/diverts/", chosen).url.endswith("?start=2026-01-02&end=2026-01-16")
+
+
+def test_the_same_log_in_another_zone_gets_a_warning(table):
+    file = table(GOOD + "York Hospital,ed,2026-01-18 10:00,2026-01-18 11:00\n")
+    assert "check its time zone" not in command("import_diverts", file)
+    assert "check its time zone" in command("import_diverts", file, "--time-zone", "America/Denver", "--dry-run")

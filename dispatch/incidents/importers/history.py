@@ -117,7 +117,8 @@ class HistoryImporter(Importer):
         # One CAD's priority 3 is another's priority 1, so codes aren't guessed.
         if text and text.lower() not in self.profile.priorities and not self.doubted:
             self.doubted = True
-            self.warn(f"priorities like “{text}” were read as emergencies; name those that are (--emergency)")
+            advice = f"name those that are with {self.option('emergency')}"
+            self.warn(f"priorities like “{text}” were read as emergencies; {advice}")
         return text.lower() if text.lower() in self.profile.priorities else "emergency"
 
     def parse(self, row: Row) -> dict[str, Any]:
@@ -188,8 +189,12 @@ class HistoryImporter(Importer):
         early = response.dispatched and response.dispatched < item["opened_at"]
         flags = [f"Times out of order for {response}"] * bool(early or response.is_out_of_order)
         self.result.counts["with times out of order"] += len(flags)
-        flags += [f"Unknown unit {response}"] * bool(row["unit"] and not unit)
-        incident.flags, incident.needs_review = [*incident.flags, *flags], incident.needs_review or bool(flags)
+        incident.needs_review = incident.needs_review or bool(flags)
+        # Old exports name many units that are long gone, which isn't worth a supervisor's review.
+        if row["unit"] and not unit:
+            flags.append(f"Unknown unit {response}")
+            self.result.counts["by units not on the roster"] += 1
+        incident.flags = [*incident.flags, *flags]
         return response
 
     def take(self, items: list[dict[str, Any]]) -> None:
@@ -224,7 +229,7 @@ class HistoryImporter(Importer):
                 counts["already here"] += 1
         for incident in new[: max(0, 5 - self.result.examples.total)]:
             self.result.examples.add(
-                f"For example: {incident}, {full_when(incident.opened_at)}, {incident.type}, {incident.address}"
+                f"Add {incident}, {full_when(incident.opened_at)}, {incident.type}, {incident.address}"
             )
         self.last_batch = numbers
         if self.write:

@@ -1,10 +1,8 @@
 """Reads run cards: a row for each box area and incident type."""
 
-import re
-
 from dispatch.incidents.models import RunCard
 from dispatch.incidents.rules import read_needs
-from dispatch.incidents.run_cards import station_ids
+from dispatch.incidents.run_cards import apparatus, station_ids
 from dispatch.units.importer import centers_by_name
 from portal.accounts.access import may_act_for, member_of
 from portal.errors import Refused
@@ -42,8 +40,8 @@ class RunCardImporter(Importer):
             raise Refused(f"that box and type are also in row {self.first_rows[key]}")
         card = self.cards.get(key) or RunCard(center=center, box=row["box"], type=row["type"])
         before = card.stations, card.needs
-        card.stations = station_ids(center, [name for name in re.split(r"\s*[,;>]\s*", row.need("stations")) if name])
-        card.needs = read_needs(row["needs"])
+        card.stations = station_ids(center, row.need("stations"))
+        card.needs = read_needs(row["needs"], apparatus(center))
         services.check(card)
         self.result.counts[
             "added" if not card.pk else "unchanged" if before == (card.stations, card.needs) else "updated"

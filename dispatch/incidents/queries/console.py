@@ -1,10 +1,11 @@
 """What a center's console shows, in a number of queries that doesn't grow with its incidents."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from django.db.models import Exists, OuterRef, prefetch_related_objects
+from django.db.models import Exists, OuterRef, Q, prefetch_related_objects
 
 from dispatch.incidents import rules
 from dispatch.incidents.models import Incident, Response, RunCard
@@ -15,6 +16,7 @@ from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup, Unit
 from divert.queries import board
 from portal.region.models import Center
+from portal.region.rules import fold
 
 MOST_SHOWN = 60
 NEAREST = 3
@@ -34,10 +36,11 @@ class Nearby:
         return [self.statuses[each] for each in nearest(list(self.statuses), position or self.middle, self.county)]
 
     def around(self, position: Position | None) -> list[board.Status]:
-        """The county's hospitals, the nearest three, and the nearest trauma center."""
+        """The county's hospitals, the nearest three, the nearest trauma center, and any that could be anywhere."""
         ordered = [status.hospital for status in self.nearest_to(position)]
         trauma = next((hospital for hospital in ordered if hospital.trauma_center), None)
         near = {*ordered[:NEAREST], trauma, *(each for each in ordered if self.county and each.county == self.county)}
+        near |= {hospital for hospital in ordered if not hospital.county_id and not hospital.position}
         return [self.statuses[hospital] for hospital in ordered if hospital in near or not self.county]
 
     def advisory(self, position: Position | None) -> str:
@@ -54,6 +57,8 @@ class Card:
     advisory: str
     # The diverts that they will then know of.
     told: str
+    # Another open incident has the same address.
+    may_repeat: bool = False
 
 
 class Desk:
@@ -69,12 +74,20 @@ class Desk:
 
     @cached_property
     def calls(self) -> dict[int, str]:
-        """Each busy unit's status. One may be carrying a patient with no incident on file."""
-        carrying = Trip.objects.filter(unit__center=self.center, outcome="", incident_number="", is_drill=False)
+        """Each busy unit's status. One may be carrying a patient with no open incident."""
+        carrying = Trip.objects.filter(Q(incident_number="") | Q(arrived_at=None), outcome="", is_drill=False)
+        units = carrying.filter(unit__center=self.center).values_list("unit", flat=True)
+        return dict.fromkeys(units, "transporting") | dict(self._statuses)
+
+    @cached_property
+    def _statuses(self) -> list[tuple[int, str]]:
         active = Response.objects.filter(unit__center=self.center, is_active=True)
-        return dict.fromkeys(carrying.values_list("unit", flat=True), "transporting") | dict(
-            active.values_list("unit", "status")
-        )
+        return list(active.order_by("status_at").values_list("unit", "status"))
+
+    @cached_property
+    def double_booked(self) -> set[int]:
+        """Units that a CAD, or a correction, has left on more than one incident."""
+        return {pk for pk, count in Counter(pk for pk, _ in self._statuses).items() if count > 1}
 
     @cached_property
     def fleet(self) -> rules.Fleet:
@@ -93,21 +106,21 @@ class Desk:
     def card(self, incident: Incident) -> Card:
         incident.center, responses = self.center, list(incident.responses.all())
         active = [response for response in responses if response.is_active]
-        found = None if responses else self.fleet.recommend(incident)
+        found = self.fleet.recommend(incident) if incident.awaits_units else None
         waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
         units = (
             [unit for unit, _ in found.units] if found else [unit for unit in self.fleet.units if unit.pk in waiting]
         )
         extra = [station.name for station in found.also_alert] if found else []
         names = [unit.name for unit in units] if found else list(waiting.values())
-        stations = [unit.station.name for unit in units if unit.station]
+        stations = [unit.station.name if unit.station else unit.name for unit in units] or names
         at = max((each.dispatched for each in active if each.dispatched), default=self.now)
         words = rules.announcement(incident, extra + names, extra + stations, at) if names or extra else ""
         advisory, told = self.nearby.advisory(incident.position), incident.facts.get("advised", "")
         newcomers = any(
             each.dispatched.timestamp() > incident.facts.get("advised_at", 0) for each in active if each.dispatched
         )
-        untold = (advisory != told or (advisory and newcomers)) and (active or not responses)
+        untold = (advisory != told or (advisory and newcomers)) and (active or found)
         return Card(
             incident, found, words, (advisory or "The diverts that you gave have ended.") if untold else "", advisory
         )
@@ -115,7 +128,11 @@ class Desk:
     def cards(self) -> list[Card]:
         # Those with no unit yet come first, so that none is lost below the fold.
         sent = Exists(Response.objects.filter(incident=OuterRef("pk")))
-        return [self.card(incident) for incident in self.open.order_by(sent, "-opened_at")[:MOST_SHOWN]]
+        cards = [self.card(incident) for incident in self.open.order_by(sent, "-opened_at")[:MOST_SHOWN]]
+        addresses = Counter(fold(card.incident.address) for card in cards)
+        for card in cards:
+            card.may_repeat = bool(card.incident.address) and addresses[fold(card.incident.address)] > 1
+        return cards
 
     def prompts(self) -> list[Prompt]:
         """Those that are due, and each unit's next. A next_due prompt has the `next_unit` that it offers."""

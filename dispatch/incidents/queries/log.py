@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Prefetch, Q, QuerySet
 
-from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.models import Incident, IncidentEvent, Response
 from dispatch.patching.models import TripEvent
 from dispatch.sop.course import OF_THE_INCIDENT
 from dispatch.sop.models import Prompt
@@ -15,12 +15,12 @@ from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.formats import words
-from portal.region.models import Agency, Center
+from portal.region.models import Agency, Center, Hospital
 
 SHOWN = ["type", "priority", "address", "box", "hospital", "members", "disposition", "who", "certification", "prompt"]
 SHOWN += ["method", "note", "reason"]
-LABELS = {name: f"{name} " for name in ("type", "box", "members", "disposition", "certification")}
-LABELS |= {"hospital": "to ", "who": "asked by ", "method": "by ", "reason": "because: "}
+LABELS = {name: f"{name} " for name in ("type", "priority", "box", "members", "disposition", "certification")}
+LABELS |= {"hospital": "to ", "who": "asked by ", "method": "by ", "address": "at "}
 
 
 def responses(user: User, *, manager: bool = False) -> QuerySet[Response]:
@@ -52,6 +52,24 @@ class Line:
     recorded_late: datetime | None = None
 
 
+def _hospitals(entries: list[IncidentEvent]) -> dict[str, str]:
+    slugs = {entry.data.get("hospital", "") for entry in entries}
+    return dict(Hospital.objects.filter(slug__in=slugs).values_list("slug", "name"))
+
+
+def describe(entry: IncidentEvent, hospitals: dict[str, str] | None = None) -> str:
+    """`hospitals` are their names by slug."""
+    data, hospitals = dict(entry.data), _hospitals([entry]) if hospitals is None else hospitals
+    if "hospital" in data:
+        data["hospital"] = hospitals.get(data["hospital"], data["hospital"])
+    if "prompt" in data:
+        data["prompt"] = words(data["prompt"])
+    said = [f"{LABELS.get(name, '')}{data[name]}" for name in SHOWN if name in data]
+    text = f"{entry.unit} {'units advised' if entry.name == 'advised' else words(entry.name)}".strip()
+    text += " (corrected)" if "corrects" in entry.data and entry.name != "correction" else ""
+    return f"{text}: {'; '.join(said)}" if said else text
+
+
 def timeline(user: User, incident: Incident) -> list[Line]:
     whole = may_act_for(user, incident.center)
     units = {response.unit_name.lower() for response in incident.responses.all()}
@@ -60,6 +78,7 @@ def timeline(user: User, incident: Incident) -> list[Line]:
         lines += [Line(at, f"{each} {words(name)}") for each in incident.responses.all() for name, at in each.times]
         return sorted(lines, key=lambda line: line.at)
     entries = list(incident.events.select_related("actor").order_by("pk"))
+    hospitals = _hospitals(entries)
     struck, lines = {entry.data.get("corrects") for entry in entries}, []
     for entry in entries:
         if (
@@ -67,16 +86,9 @@ def timeline(user: User, incident: Incident) -> list[Line]:
             or entry.unit.lower() in units
             or (not entry.unit and entry.name in {*OF_THE_INCIDENT, "advised", "cancelled"})
         ):
-            said = "; ".join(f"{LABELS.get(name, '')}{entry.data[name]}" for name in SHOWN if name in entry.data)
-            what = "units advised" if entry.name == "advised" else words(entry.name)
-            text = f"{entry.unit} {what}".strip() + (
-                " (corrected time)" if "corrects" in entry.data and entry.name != "correction" else ""
-            )
             late = entry.recorded_at if (entry.recorded_at - entry.at).total_seconds() > 60 else None
             key = "" if entry.name == "correction" or entry.key in struck else entry.key
-            lines.append(
-                Line(entry.at, f"{text}: {said}" if said else text, entry.actor, key, entry.key in struck, late)
-            )
+            lines.append(Line(entry.at, describe(entry, hospitals), entry.actor, key, entry.key in struck, late))
     for prompt in incident.prompts.filter(is_raised=True).select_related("answered_by"):
         if whole or prompt.unit.lower() in units:
             lines.append(Line(prompt.due_at, f"Prompt: {prompt}", is_struck=prompt.is_moot))

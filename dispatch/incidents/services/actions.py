@@ -95,7 +95,8 @@ def set_status(*, actor: User, response: Response, event: str, hospital: Hospita
     if current is None or (not current.is_active and event != "at_station"):
         raise Conflict(f"{response} is no longer on incident {incident}.")
     if event == "transporting" and hospital is None:
-        trip = Trip.objects.filter(unit=response.unit_id or 0, outcome="").last()
+        own = Trip.objects.filter(unit=response.unit_id or 0, incident_number__in=["", incident.number])
+        trip = own.filter(outcome="").last()
         if trip is None:
             raise Refused("Say which hospital it is going to.", "hospital")
         hospital = trip.hospital
@@ -125,7 +126,10 @@ def cancel(
             # The SOP says nothing of who may cancel some kinds of unit.
             if rules and not (rule := next((rule for rule in rules if rule.who == who), None)):
                 if not profile.relay_other_cancellations:
-                    raise Refused(f"{response} can be cancelled only by: {'; '.join(r.who for r in rules)}.", "who")
+                    raise Refused(
+                        f"{response} goes on. The SOP lets it be cancelled only by the others listed.",
+                        "who",
+                    )
                 record.add(incident, actor, "note", unit, note=f"Relayed a request to cancel from: {who or note}")
                 return False
             if rules and rule and rule.certification and not certification:
@@ -148,6 +152,13 @@ def reopen(*, actor: User, incident: Incident) -> None:
     with working(actor, incident, even_closed=True) as incident:
         if not incident.is_open:
             record.add(incident, actor, "reopened")
+
+
+def undo_closing(*, actor: User, incident: Incident) -> None:
+    """Unlike reopening, this gives the incident back its units and their timers."""
+    with working(actor, incident, even_closed=True) as incident:
+        while closed := Course(incident.history).spells[-1].closed:
+            record.add(incident, actor, "correction", corrects=closed.key, reason="Closed by mistake")
 
 
 def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datetime | None = None) -> None:

@@ -143,6 +143,8 @@ def _describe(incident: Incident, course: Course) -> None:
             facts |= {"advised": event.data.get("note", ""), "advised_at": event.at.timestamp()}
         if "delayed_until" in event.data:
             facts["delayed_until"] = event.data["delayed_until"]
+    if len(course.spells) > 1 and not any(run.status for run in last.runs):
+        facts["awaits_units"] = True
     incident.facts = facts
 
 
@@ -159,6 +161,7 @@ def rebuild(incident: Incident) -> None:
     responses = [response for _, response in pairs]
     # A unit that was sent again is followed on its latest run.
     latest = {run.unit.lower(): (response, run) for run, response in pairs}
+    transport.withdraw(incident, course)
     unplaced = [flag for pair in latest.values() if (flag := transport.follow(*pair))]
     incident.responses.all().delete()
     Response.objects.bulk_create(responses)

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from dispatch.access import dispatchers
@@ -14,7 +15,7 @@ from dispatch.incidents.commands import CommandLine, send_recommended
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries import log
 from dispatch.incidents.services import actions
-from dispatch.incidents.services.transport import hospital_named
+from dispatch.incidents.services.transport import hospital_named, under_way
 from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import in_ems, involving
@@ -87,7 +88,13 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 
     form = forms.CancelForm(posted(request), incident=incident, initial=request.GET.dict())
     return ask(
-        request, form, act, _console(incident.center), title=f"Cancel on {incident}", danger="Record the cancellation"
+        request,
+        form,
+        act,
+        _console(incident.center),
+        title=f"Cancel on {incident}",
+        danger="Record the cancellation",
+        leave="Go back",
     )
 
 
@@ -95,7 +102,12 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 def close(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
     act = partial(actions.close, actor=request.user, incident=incident)
-    context = {"title": f"Close {incident}?", "about": "Its units are released.", "submit": "Close"}
+    inbound = (f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident))
+    context = {
+        "title": f"Close {incident}?",
+        "about": " ".join(["Its units are released.", *inbound]),
+        "submit": "Close",
+    }
     return ask(request, forms.CloseForm(posted(request), incident=incident), act, _console(incident.center), **context)
 
 
@@ -106,9 +118,15 @@ def correct(request: Request, pk: int) -> HttpResponse:
     act = partial(actions.correct, actor=request.user, incident=incident, key=entry.key)
     context = {
         "title": "Correct an entry",
-        "about": f"{entry}, at {full_when(entry.at)}. The old entry stays, struck out.",
+        "about": f"{log.describe(entry)}, at {full_when(entry.at)}. The old entry stays, struck out.",
     }
-    return ask(request, forms.CorrectionForm(posted(request)), act, reverse("incident", args=[pk]), **context)
+    return ask(
+        request,
+        forms.CorrectionForm(posted(request), initial={"at": timezone.localtime(entry.at)}),
+        act,
+        reverse("incident", args=[pk]),
+        **context,
+    )
 
 
 @dispatchers
@@ -125,6 +143,8 @@ def act(request: Request, pk: int) -> HttpResponse:
                 actions.note(actor=request.user, incident=incident, note=said(request, "note"))
             case "reopen":
                 actions.reopen(actor=request.user, incident=incident)
+            case "undo_closing":
+                actions.undo_closing(actor=request.user, incident=incident)
             case "review":
                 actions.review(actor=request.user, incident=incident)
             case _:

@@ -42,7 +42,8 @@ def offload(user: User, period: Period) -> list[Table]:
         "% within standard",
         "Not marked",
     ]
-    return [Table("Offload times", header, rows, words=2, note=f"The standard is {length(standard)}.")]
+    note = f"The standard is {length(standard)}. “Not marked” arrived, but nobody pressed Care transferred."
+    return [Table("Offload times", header, rows, words=2, note=note)]
 
 
 def patches(user: User, period: Period) -> list[Table]:

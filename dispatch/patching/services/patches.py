@@ -136,7 +136,7 @@ def call_again(*, actor: User, trip: Trip, kind: str = "command") -> Patch:
 
 @topics.atomic()
 def redirect(*, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | None = None) -> Trip:
-    trips.require_any(actor, trip.agency, trip.center)
+    trips.require_ems(actor, trip)
     setup = CenterSetup.locked(trips.start(trip.unit, hospital, trip.center, timezone.now()).center)
     new = trips.redirected(trips.locked(trip), actor, hospital, timezone.now())
     new.eta = _eta(new.started_at, eta_minutes)

@@ -29,6 +29,11 @@ def require_any(actor: User | None, *places: Place | None) -> None:
         raise PermissionDenied(f"Only {' or '.join(str(place) for place in places if place)} can do that.")
 
 
+def require_ems(actor: User, trip: Trip, *others: Place) -> None:
+    """The crew, its own center, and the center that patches for the hospital."""
+    require_any(actor, *dict.fromkeys([trip.agency, trip.center, trip.unit.center if trip.unit else None, *others]))
+
+
 def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
     trip.save()
     TripEvent.objects.create(trip=trip, actor=actor, text=text, at=at or timezone.now())
@@ -88,7 +93,7 @@ def acknowledge(*, actor: User, trip: Trip) -> None:
 @topics.atomic()
 def arrive(*, actor: User, trip: Trip) -> None:
     trip = locked(trip)
-    require_any(actor, trip.agency, trip.center, trip.hospital)
+    require_ems(actor, trip, trip.hospital)
     if not trip.arrived_at:
         require_open(trip)
         trip.arrived_at = timezone.now()
@@ -100,7 +105,7 @@ def arrive(*, actor: User, trip: Trip) -> None:
 @topics.atomic()
 def transfer(*, actor: User, trip: Trip) -> None:
     trip = locked(trip)
-    require_any(actor, trip.agency, trip.center, trip.hospital)
+    require_ems(actor, trip, trip.hospital)
     if trip.outcome != Trip.Outcome.TRANSFERRED:
         require_open(trip)
         if not trip.arrived_at:
@@ -112,7 +117,7 @@ def transfer(*, actor: User, trip: Trip) -> None:
 @topics.atomic()
 def cancel(*, actor: User, trip: Trip) -> None:
     trip = locked(trip)
-    require_any(actor, trip.agency, trip.center)
+    require_ems(actor, trip)
     if trip.outcome != Trip.Outcome.CANCELLED:
         require_open(trip)
         finish(trip, actor, Trip.Outcome.CANCELLED, timezone.now())

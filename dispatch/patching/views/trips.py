@@ -48,6 +48,8 @@ def _follow(request: Request, trip: Trip) -> HttpResponse:
 def request_patch(request: Request) -> HttpResponse:
     data = posted(request)
     initial, open_trips = _initial(request), queries.trips(request.user).filter(outcome="")
+    if unreported := open_trips.filter(unit=request.session.get("unit", 0), patient_class=None).first():
+        initial.setdefault("hospital", unreported.hospital.slug)
     trip = open_trips.filter(pk=request.GET["trip"]).first() if request.GET.get("trip", "").isdecimal() else None
     if trip and queries.sees_patient(request.user, trip):
         initial |= vars(trip) | {"unit": trip.unit_id, "hospital": trip.hospital.slug, "same_patient": trip.pk}
@@ -60,7 +62,10 @@ def request_patch(request: Request) -> HttpResponse:
     return render(
         request,
         "patching/request.html",
-        {"form": form, "has_trip": open_trips.filter(unit=request.session.get("unit", 0)).exists()},
+        {
+            "form": form,
+            "has_trip": open_trips.filter(unit=request.session.get("unit", 0)).exclude(patient_class=None).exists(),
+        },
     )
 
 

@@ -11,7 +11,7 @@ from portal.accounts.access import public
 from portal.accounts.forms import CodeForm, FirstAdminForm, SignInForm
 from portal.accounts.models import User
 from portal.errors import shown_on
-from portal.formats import ms
+from portal.formats import ms, zone_note
 from portal.live import topics
 from portal.posted import posted
 from portal.region.models import Region
@@ -104,7 +104,7 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
             return redirect("hospitals")
     context = {
         "title": "Set up your region",
-        "about": "This creates the first administrator. The link stops working once it has been used.",
+        "about": f"This creates the first administrator, and the link then stops working. {zone_note()}",
         "form": form,
         "submit": "Create administrator",
     }
