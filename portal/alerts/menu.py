@@ -6,7 +6,7 @@ ENTRIES = [
         for group in ("account", "alerts")
         for entry in (
             Entry("Subscriptions", "subscriptions", group, "Which changes are sent, and to whom.", 60),
-            Entry("Channels", "channels", group, "Pagers, SMS, chat and webhooks.", 61),
+            Entry("Alert channels", "channels", group, "Pagers, SMS, chat and webhooks.", 61),
             Entry("Outbox", "outbox", group, "What was sent, and what failed.", 62),
         )
     ),
