@@ -135,6 +135,9 @@ class DivertImporter(Importer):
         return re.sub(r"[ T]\d{1,2}:\d\d.*", "", day) + " " + clock
 
     def parse(self, row: Row) -> Divert:
+        # Total is also a divert type, but a divert has a start.
+        if not row["start"] and row.is_total("hospital" if row["hospital"] else "type"):
+            raise LeftOut("a totals row")
         name = row.need("type") if "type" in self.table.places else "ed"
         if fold(name) in ("open", "normal"):
             raise LeftOut("not a divert")

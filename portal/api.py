@@ -1,14 +1,16 @@
 """What every API view shares."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from typing import Any
 
 from django.forms import BaseForm
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.exceptions import NotFound, ParseError, ValidationError
 from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -40,6 +42,30 @@ class IgnoreAccept(DefaultContentNegotiation):
     def select_renderer(self, request: Request, renderers: Iterable[Any], format_suffix: Any = None) -> Any:
         renderer = next(iter(renderers))
         return renderer, renderer.media_type
+
+
+def _unstorable(value: Any, path: str = "") -> Iterator[str]:
+    """Where there is a NUL, which PostgreSQL refuses, or half of a surrogate pair, which UTF-8 can't hold."""
+    if isinstance(value, str) and re.search("[\0\ud800-\udfff]", value):
+        yield path
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from _unstorable(item, f"{path}[{index}]")
+    elif isinstance(value, dict):
+        for name, item in value.items():
+            yield from _unstorable(name, path)
+            yield from _unstorable(item, f"{path}.{name}".lstrip("."))
+
+
+class StorableJSON(JSONParser):
+    def parse(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            data = super().parse(*args, **kwargs)
+            for path in _unstorable(data):
+                raise ParseError(f"{path or 'The body'} has a character that can't be stored.")
+        except RecursionError:
+            raise ParseError("The body is nested too deeply.") from None
+        return data
 
 
 def valid(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.contrib import messages
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
@@ -19,10 +20,17 @@ def said(request: HttpRequest, name: str) -> str:
     return request.POST.get(name, request.GET.get(name, "")).replace("\0", "").strip()[:2000]
 
 
-def ask(request: HttpRequest, form: BaseForm, act: Callable[..., Any], then: str, **context: Any) -> HttpResponse:
-    """Shows a form until `act` takes its data, then goes to the page of what `act` made, or else to `then`."""
+def ask(
+    request: HttpRequest, form: BaseForm, act: Callable[..., Any], then: str, done: str = "", **context: Any
+) -> HttpResponse:
+    """Shows a form until `act` takes its data, then goes to the page of what `act` made, or else to `then`.
+
+    `done` is the message there.
+    """
     if form.is_valid():
         with shown_on(form):
             result = act(**form.cleaned_data)
+            if done:
+                messages.success(request, done)
             return redirect(result.get_absolute_url() if hasattr(result, "get_absolute_url") else then)
     return render(request, "portal/form.html", {"form": form, "back": then, **context})

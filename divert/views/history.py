@@ -1,6 +1,7 @@
 """The past board, the downtime sheet, and corrections to the log."""
 
 from datetime import UTC
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -19,7 +20,7 @@ from divert.views.reports import managers
 from portal.accounts.access import Request, public
 from portal.errors import shown_on
 from portal.formats import counted, full_when
-from portal.posted import posted
+from portal.posted import ask, posted
 from portal.region.models import Center
 
 
@@ -82,13 +83,8 @@ def paper_log(request: Request, slug: str) -> HttpResponse:
 @managers
 def void(request: Request, pk: int) -> HttpResponse:
     divert = get_object_or_404(Divert, pk=pk, hospital__in=history.reportable(request.user))
-    form = ReasonForm(posted(request))
-    if form.is_valid():
-        with shown_on(form):
-            services.void(actor=request.user, divert=divert, **form.cleaned_data)
-            messages.success(request, "The entry is void.")
-            return redirect(_log_url(divert))
     about = f"{divert}, from {full_when(divert.started_at)}. It stays in the log, and is left out of every figure."
     about += " It is still active, and will come off the board now." if divert.is_active else ""
-    context = {"title": "Void this entry?", "about": about, "form": form, "danger": "Void", "back": _log_url(divert)}
-    return render(request, "portal/form.html", context)
+    form, act = ReasonForm(posted(request)), partial(services.void, actor=request.user, divert=divert)
+    context = {"title": "Void this entry?", "about": about, "danger": "Void"}
+    return ask(request, form, act, _log_url(divert), "The entry is void.", **context)

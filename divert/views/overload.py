@@ -1,9 +1,10 @@
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -17,7 +18,7 @@ from divert.services import overload as services
 from portal.accounts.access import Request, allow, is_admin, member_of
 from portal.errors import shown_on
 from portal.navigation import back
-from portal.posted import posted
+from portal.posted import ask, posted
 from portal.region.models import Center
 
 
@@ -25,21 +26,16 @@ from portal.region.models import Center
 def change(request: Request, pk: int, lifting: bool) -> HttpResponse:
     area = get_object_or_404(Area, pk=pk)
     form = (ReasonForm if lifting else DeclareOverloadForm)(posted(request))
-    if form.is_valid():
-        with shown_on(form):
-            (services.lift if lifting else services.declare)(actor=request.user, area=area, **form.cleaned_data)
-            messages.success(request, f"The overload in {area} is {'lifted' if lifting else 'declared'}.")
-            return redirect("board")
+    act = partial(services.lift if lifting else services.declare, actor=request.user, area=area)
     context = {
         "title": f"{'Lift the' if lifting else 'Declare an'} overload in {area}",
         "about": "Diverts apply again. A new overload can begin when another hospital goes on ED divert."
         if lifting
         else "Every screen will say that this area's hospitals must accept patients.",
-        "form": form,
         "danger": "Lift overload" if lifting else "Declare overload",
-        "back": reverse("areas"),
     }
-    return render(request, "portal/form.html", context)
+    done = f"The overload in {area} is {'lifted' if lifting else 'declared'}."
+    return ask(request, form, act, reverse("board"), done, **context)
 
 
 @allow(member_of(Center))

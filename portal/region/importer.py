@@ -93,7 +93,7 @@ class HospitalImporter(Importer):
             raise LeftOut(f"not in {state}")
         if county and fold(county_name(row["county"])) != fold(county_name(county)):
             raise LeftOut(f"not in {county_name(county)} County")
-        if re.fullmatch(r"(?i)(grand )?totals?:?", row["name"]):
+        if row.is_total("name"):
             raise LeftOut("a totals row")
         if row["status"].lower() == "closed":
             raise LeftOut("closed")

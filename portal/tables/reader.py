@@ -51,6 +51,9 @@ class Row:
             raise Refused(f"{column} is empty")
         return self[column]
 
+    def is_total(self, column: str) -> bool:
+        return bool(re.fullmatch(r"(?i)(grand )?totals?:?", self[column]))
+
     def yes(self, column: str) -> bool | None:
         word = self[column].lower()
         if word and word not in YES | NO:

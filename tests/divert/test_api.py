@@ -53,3 +53,18 @@ def test_a_token_is_stored_hashed_and_can_be_revoked(client, web):
 def test_the_schema_is_valid_and_complete(db, tmp_path):
     command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert "/api/v1/board/stream/" in (tmp_path / "schema.yaml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ('{"hospital": "a\\u0000"}', "hospital has a character"),
+        ('[{"note": "\\ud800"}]', "[0].note has a character"),
+        ('{"\\ud800": 1}', "The body has a character"),
+        ("[" * 100_000, "nested too deeply"),
+    ],
+    ids=["nul", "surrogate", "key", "deep"],
+)
+def test_a_body_that_cant_be_stored_is_refused_by_field(api, body, said):
+    reply = api("admin").generic("POST", "/api/v1/patches/", body, "application/json")
+    assert (reply.status_code, said in reply.json()["detail"]) == (400, True)

@@ -80,3 +80,8 @@ def test_the_same_log_in_another_zone_gets_a_warning(table):
     file = table(GOOD + "York Hospital,ed,2026-01-18 10:00,2026-01-18 11:00\n")
     assert "check its time zone" not in command("import_diverts", file)
     assert "check its time zone" in command("import_diverts", file, "--time-zone", "America/Denver", "--dry-run")
+
+
+def test_a_totals_row_is_left_out_and_a_total_divert_isnt(table):
+    said = command("import_diverts", table(GOOD + "York Hospital,Total,2026-01-18 10:00,2026-01-18 11:00\nTotal,2,,\n"))
+    assert ("2 added" in said, "Left out 1: a totals row" in said) == (True, True)

@@ -99,7 +99,7 @@ def _events(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
 def as_events(document: dict[str, Any]) -> tuple[str, list[dict[str, Any]]]:
     """The incident's tracking ID, and its events."""
     try:
-        tracking = document["$id"][:200].replace("\0", "")
+        tracking = document["$id"][:200]
         own = tracking.removeprefix("urn:emergency:uid:incidentid:").partition(":")[0][:40]
         number = document.get("incidentComponent", {}).get("internalIncidentId") or own
         events = list(_events(document))

@@ -1,6 +1,7 @@
 """What dispatchers and crews send about an incident."""
 
 from functools import partial
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -74,7 +75,11 @@ def edit(request: Request, pk: int) -> HttpResponse:
         initial["priority"] = incident.facts["response_class"]
     form = forms.IncidentForm(posted(request), profile=incident.profile, editing=True, initial=initial)
     act = partial(actions.update, actor=request.user, incident=incident)
-    context = {"title": f"Update {incident}", "extra": "incidents/parts/types.html", "profile": incident.profile}
+    context: dict[str, Any] = {
+        "title": f"Update {incident}",
+        "extra": "incidents/parts/types.html",
+        "profile": incident.profile,
+    }
     return ask(request, form, act, reverse("incident", args=[pk]), **context)
 
 

@@ -1,5 +1,7 @@
 """A manager's and an administrator's pages for other people's accounts."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
@@ -13,7 +15,7 @@ from portal.accounts.access import Request, allow, is_admin, manages_something
 from portal.accounts.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.accounts.models import AuditEntry, User
 from portal.errors import shown_on
-from portal.posted import posted, said
+from portal.posted import ask, posted, said
 
 
 def editable(request: Request, pk: int) -> User:
@@ -66,13 +68,9 @@ def edit(request: Request, pk: int) -> HttpResponse:
         "manages": [place.key for place in person.places(manager=True)],
     }
     form = PersonForm(posted(request), actor=request.user, initial=initial)
-    context = {"title": f"Edit {person}", "form": form, "back": reverse("person", args=[pk])}
-    if form.is_valid():
-        with shown_on(form):
-            services.change_person(actor=request.user, person=person, **form.cleaned_data)
-            messages.success(request, f"Saved {person}.")
-            return redirect("home" if person == request.user else "people")
-    return render(request, "portal/form.html", context)
+    act = partial(services.change_person, actor=request.user, person=person)
+    then = reverse("home" if person == request.user else "people")
+    return ask(request, form, act, then, "Saved.", title=f"Edit {person}")
 
 
 @allow(manages_something)
@@ -80,20 +78,14 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
     person = editable(request, pk)
     if person == request.user:
         return redirect("password")
-    form = NewPasswordForm(posted(request))
-    if form.is_valid():
-        with shown_on(form):
-            services.set_password(actor=request.user, person=person, **form.cleaned_data)
-            messages.success(request, f"Set a new password for {person}.")
-            return redirect("person", pk)
+    act = partial(services.set_password, actor=request.user, person=person)
     context = {
         "title": f"Reset the password of {person}",
         "about": "This signs them out everywhere and lifts any lockout.",
-        "form": form,
         "submit": "Set password",
-        "back": reverse("person", args=[pk]),
     }
-    return render(request, "portal/form.html", context)
+    done = f"Set a new password for {person}."
+    return ask(request, NewPasswordForm(posted(request)), act, reverse("person", args=[pk]), done, **context)
 
 
 @allow(manages_something)

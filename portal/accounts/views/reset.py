@@ -1,5 +1,7 @@
 """Password reset by e-mail."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.contrib.auth.tokens import default_token_generator
 from django.http import HttpRequest, HttpResponse
@@ -10,8 +12,7 @@ from portal.accounts import services
 from portal.accounts.access import public
 from portal.accounts.forms import ForgottenForm, NewPasswordForm
 from portal.accounts.models import User
-from portal.errors import shown_on
-from portal.posted import posted
+from portal.posted import ask, posted
 
 
 @public
@@ -32,10 +33,6 @@ def choose(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     if person is None or not default_token_generator.check_token(person, token):
         messages.error(request, "That link has been used or is over an hour old. Ask for a new one.")
         return redirect("forgotten")
-    form = NewPasswordForm(posted(request))
-    if form.is_valid():
-        with shown_on(form):
-            services.set_password(actor=person, person=person, **form.cleaned_data)
-            messages.success(request, f"Your password is changed. Sign in as {person.username}.")
-            return redirect("sign-in")
-    return render(request, "portal/form.html", {"title": "Choose a new password", "form": form})
+    form, act = NewPasswordForm(posted(request)), partial(services.set_password, actor=person, person=person)
+    done = f"Your password is changed. Sign in as {person.username}."
+    return ask(request, form, act, reverse("sign-in"), done, title="Choose a new password")
