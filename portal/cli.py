@@ -1,6 +1,7 @@
 """The `divertboard` command."""
 
 import gc
+import io
 import os
 import sys
 from pathlib import Path
@@ -17,6 +18,8 @@ def default_folder(name: str = "divertboard") -> Path:
 
 def main() -> None:
     gc.set_threshold(20_000)  # Migrations and imports make objects by the million.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal that can't show a name mustn't fail the command.
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     if sys.argv[1:2] != ["makemigrations"]:
         os.umask(0o077)  # The database holds secrets and patient reports.

@@ -231,3 +231,8 @@ def test_a_units_times_are_valid_nemsis(api):
 def test_broken_json_gets_the_same_receipt(api):
     reply = api("dispatcher").generic("POST", "/api/v1/cad/events/", "{", "application/json")
     assert (reply.status_code, reply.json()["stored"], len(reply.json()["errors"])) == (400, [], 1)
+
+
+@pytest.mark.parametrize(("sent", "named"), [(False, None), (0, "0"), ([], None)])
+def test_a_refused_events_id_is_text_or_null(api, sent, named):
+    assert api("dispatcher").post("/api/v1/cad/events/", {"id": sent}).json()["errors"][0]["id"] == named

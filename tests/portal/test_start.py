@@ -34,7 +34,9 @@ def test_the_demo_has_active_diverts_and_says_that_it_is_invented(folder):
 
 
 def test_the_demo_refuses_real_data(folder, table):
-    assert run("import_hospitals", table("name\nMercy"), **folder).returncode == 0
+    ascii_only = {"PYTHONIOENCODING": "ascii"}
+    imported = run("import_hospitals", table("name,Café\nMercy,"), **folder, **ascii_only)
+    assert (imported.returncode, "Caf\\xe9" in imported.stdout) == (0, True)
     refused = run("demo", **folder)
     assert (refused.returncode, "real data" in refused.stderr) == (1, True)
 

@@ -46,8 +46,8 @@ class Receipt:
     errors: list[dict[str, Any]] = field(default_factory=list)
 
     def refuse(self, index: int | None, raw: Any, refusal: Refused) -> None:
-        key = raw.get("id") if isinstance(raw, dict) and isinstance(raw.get("id"), str | int) else None
-        self.errors.append({"index": index, "id": key and str(key), "field": refusal.field, "message": str(refusal)})
+        key = str(raw["id"]) if isinstance(raw, dict) and type(raw.get("id")) in (str, int) else None
+        self.errors.append({"index": index, "id": key, "field": refusal.field, "message": str(refusal)})
         self.status = refusal.status if self.status != 403 else 403
 
     @property
