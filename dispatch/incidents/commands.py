@@ -166,6 +166,9 @@ class CommandLine:
 
     def service(self, code: str) -> Outcome:
         unit = self.unit()
+        codes = {each.upper(): each for each in self.profile.service_codes}
+        if code == "OOS" and self.words and self.words[0].upper() in codes:
+            code = codes[self.words.pop(0).upper()]
         if code == "OOS" and not self.words:
             raise Refused(f"Say why {unit} is out of service, after its name.")
         said = (

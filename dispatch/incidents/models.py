@@ -87,7 +87,7 @@ class Incident(Located):
 
     @property
     def awaits_units(self) -> bool:
-        """None has been sent since it was opened or reopened."""
+        """None has been sent since it was opened or reopened, or since its type or class changed."""
         return self.facts.get("awaits_units", False) or not self.responses.all()
 
     @property

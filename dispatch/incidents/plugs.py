@@ -26,4 +26,7 @@ def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
     at = {"at_hospital": trip.arrived_at, "care_transferred": trip.ended_at}.get(step, trip.started_at)
     for incident in _incidents(trip):
         if incident.responses.filter(unit_name__iexact=trip.unit_name, is_active=True).exists():
-            record.add(incident, actor, step, trip.unit_name, at, hospital=trip.hospital.slug)
+            if step == "not_coming":
+                record.add(incident, actor, "note", trip.unit_name, note=f"No longer going to {trip.hospital}")
+            else:
+                record.add(incident, actor, step, trip.unit_name, at, hospital=trip.hospital.slug)

@@ -1,6 +1,7 @@
 """Which units to send, and what to read out."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -78,13 +79,18 @@ class Fleet:
         )
         return (unit for unit in own if unit.in_service and unit.pk not in self.busy and unit.pk not in taken)
 
+    def _sent(self, incident: Incident) -> Counter[str]:
+        apparatus = {unit.pk: unit.apparatus.lower() for unit in self.units}
+        active = [each for each in incident.responses.all() if each.is_active]
+        return Counter(kind for each in active for kind in (each.level, apparatus.get(each.unit_id or 0)) if kind)
+
     def recommend(self, incident: Incident) -> Recommendation:
         card, type, found = self._card(incident), incident.profile.type(incident.type), Recommendation()
         needs = (type and type.needs) or {"BLS": 1}
         if (chosen := incident.response_class) and chosen.needs:
             # A class says which ambulances go. The type's fire apparatus still does.
             needs = {kind: n for kind, n in needs.items() if kind not in ("ALS", "BLS")} | chosen.needs
-        needs = (card and card.needs) or needs
+        needs = Counter((card and card.needs) or needs) - self._sent(incident)
         stations, found.has_card = self._stations(incident), bool(card)
         # ALS first, since a MICU can be either and must not be spent as BLS.
         for kind, number in sorted(needs.items(), key=lambda need: need[0] != "ALS"):

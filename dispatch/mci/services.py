@@ -154,8 +154,6 @@ def reassign(*, actor: User, patient: Patient, triage: str, unit: str, hospital:
             raise Conflict(f"{patient} is already in the care of {trip.hospital}.")
         if not trip.outcome:
             trips.finish(trip, actor, Trip.Outcome.REDIRECTED, timezone.now())
-            # The same hospital gets a new card, and mustn't read that the patient isn't coming.
-            Trip.objects.filter(pk=trip.pk, hospital=hospital).update(unnoted=False)
         patient.triage = triage
         return _send(mci, actor, patient, unit, hospital, "Reassigned")
 

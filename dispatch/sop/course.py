@@ -63,6 +63,8 @@ class Spell:
     runs: list[Run] = field(default_factory=list)
     closed: Event | None = None
     reopened: Event | None = None
+    # Its type or class has changed since a unit was last sent.
+    is_revised: bool = False
 
 
 class Course:
@@ -81,6 +83,9 @@ class Course:
     def _take(self, event: Event) -> None:
         spell = self.spells[-1]
         facts = {name: event.data[name] for name in FACTS if name in event.data}
+        if event.name == "updated":
+            spell.is_revised |= any(facts[n] != self.facts.get(n) for n in ("type", "response_class") if n in facts)
+        spell.is_revised &= event.name != "dispatched"
         self.facts = self.facts | facts if event.name in ("received", "updated") else facts | self.facts
         if event.name == "reopened":
             # An EIDO goes on saying "reopened" for as long as the incident stays open.

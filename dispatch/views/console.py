@@ -29,6 +29,7 @@ def page(request: Request, slug: str) -> HttpResponse:
     center, user, now = own(request, Center, slug), request.user, timezone.now()
     desk = Desk(center, now)
     codes = SHORT | {code.upper(): event for code, event in desk.setup.sop.codes.items()}
+    under_way = trips.trips(user).filter(Q(center=center) | Q(unit__center=center), outcome="")
     context = {
         "center": center,
         "setup": desk.setup,
@@ -38,9 +39,7 @@ def page(request: Request, slug: str) -> HttpResponse:
         "codes": [(code, event.replace("_", " ")) for code, event in codes.items()],
         "hospitals": desk.nearby.around(None),
         "queue": trips.queue(user, center, now),
-        "trips": trips.annotated(
-            user, trips.trips(user).filter(Q(center=center) | Q(unit__center=center), outcome=""), now
-        ),
+        "trips": desk.mark_left_behind(trips.annotated(user, under_way, now)),
         "overloads": board.overloads(now),
         "runs": runs(user).filter(center=center, closed_at=None),
         "mass_casualties": MassCasualty.objects.filter(center=center, closed_at=None),

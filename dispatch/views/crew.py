@@ -34,25 +34,31 @@ NEXT = {
     "care_transferred": ["available"],
     "available": ["at_station"],
 }
+# A unit that is off its call in one of these was stood down, and didn't finish it.
+CALLED_OFF = ["dispatched", "crew_confirmed", "responding", "staged", "cancelled", "turnover"]
 WORDS = {"status_ok": "Status OK", "waived": "No more checks"}
 
 
 def _next(response: Response) -> list[tuple[str, str]]:
     is_checked = any(timer.restarts == "status_ok" for timer in response.incident.profile.timers)
-    events = [event for event in NEXT[response.status] if is_checked or event not in ("status_ok", "waived")]
+    # After "Not coming", the crew must be able to name another hospital.
+    status = "patient_contact" if response.status == "transporting" and not response.hospital else response.status
+    events = NEXT.get(status, []) + ["at_hospital"] * (status != response.status)
+    events = [event for event in events if is_checked or event not in ("status_ok", "waived")]
     return [(event, WORDS.get(event) or words(event).capitalize()) for event in events]
 
 
 def _calls(unit: Unit, under_way: list[Trip]) -> list[dict[str, Any]]:
     now = timezone.now()
     own = unit.responses.filter(incident__is_imported=False).select_related("incident")
-    returning = own.filter(status="available", status_at__gt=now - timedelta(hours=2)).order_by("-status_at")[:1]
-    calls = list(own.filter(is_active=True)) or list(returning)
+    latest = own.filter(status_at__gt=now - timedelta(hours=2)).order_by("-status_at")[:1]
+    calls = list(own.filter(is_active=True)) or [each for each in latest if each.status in ["available", *CALLED_OFF]]
     nearby = Nearby(unit.center, now) if calls else None
     return [
         {
             "response": response,
             "incident": response.incident,
+            "is_called_off": not response.is_active and response.status in CALLED_OFF,
             "next": _next(response),
             "trip": next((trip for trip in under_way if trip.incident_number in ("", response.incident.number)), None),
             "advisory": nearby.advisory(response.incident.position),
@@ -86,6 +92,7 @@ def page(request: Request, pk: int) -> HttpResponse:
     under_way = trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now())
     context = {
         "unit": unit,
+        "good_news_until": timezone.now() + timedelta(seconds=20),
         "setup": CenterSetup.of(unit.center),
         "calls": _calls(unit, under_way),
         "trips": under_way,

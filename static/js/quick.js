@@ -100,6 +100,10 @@ function typeOrPress(event) {
     commandLine.value = waiting.key;
     commandLine.focus();
     waiting = null;
+  } else if (commandLine && event.key.toLowerCase() === "d" && !selected()?.querySelector("[data-key~=d]")) {
+    // Units go only for a chosen row, or after Enter.
+    commandLine.value = "";
+    commandLine.focus();
   } else if (event.key !== " ") {
     const timer = setTimeout(() => {
       waiting = null;

@@ -6,11 +6,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from dispatch.incidents.models import Incident, IncidentEvent, Response, RunCard
+from dispatch.incidents.models import Incident, Response, RunCard
 from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
-from dispatch.patching.services import trips
 from dispatch.sop import profiles
 from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup, Unit
@@ -315,15 +314,6 @@ def test_events_that_correct_each_other_still_make_an_incident():
     assert Incident.objects.get().opened_at == timezone.now()
 
 
-def under_way():
-    return [(trip.hospital.slug, trip.incident_number) for trip in Trip.objects.filter(outcome="")]
-
-
-def strike(name):
-    entry = IncidentEvent.objects.filter(name=name).last()
-    actions.correct(actor=person("admin"), incident=entry.incident, key=entry.key, reason="Wrong")
-
-
 def test_close_wont_take_a_unit_and_asks_first_about_a_patient_on_the_way(web):
     send(cad(-2, "dispatched", "Medic 6-1"), cad(-1, "transporting", "Medic 6-1", hospital=LGH))
     with pytest.raises(Refused, match="whole incident"):
@@ -344,31 +334,6 @@ def test_undoing_a_close_gives_the_units_back_and_reopening_recommends_afresh(we
     typed("CLOSE")
     client.post(url, {"action": "reopen"})
     assert typed("D").said == "Dispatched Ambulance 6-2 to 26-A1."
-
-
-def test_the_ed_follows_a_transport_that_is_struck_out_or_called_off(clock):
-    send(cad(-1, "dispatched", "Medic 6-1"))
-    for line in ("T 6-1 LGH", "T 6-1 Ephrata"):
-        clock.shift(MINUTE)
-        typed(line)
-    strike("transporting")
-    assert under_way() == [(LGH, "26-A1")]
-    actions.correct(
-        actor=person("admin"),
-        incident=Incident.objects.get(),
-        key=IncidentEvent.objects.filter(name="transporting").first().key,
-        reason="Wrong",
-    )
-    assert under_way() == []
-    clock.shift(MINUTE)
-    typed("T 6-1 Harrisburg")
-    assert under_way() == [("harrisburg-hospital", "26-A1")]
-    trips.cancel(actor=person("dispatcher"), trip=Trip.objects.get(outcome=""))
-    typed("NOTE Refused, then agreed")
-    assert under_way() == []
-    clock.shift(MINUTE)
-    typed("T 6-1 Harrisburg")
-    assert under_way() == [("harrisburg-hospital", "26-A1")]
 
 
 def test_the_last_patients_hospital_isnt_taken_for_the_next():
@@ -408,3 +373,13 @@ def test_a_hospital_with_no_county_or_position_is_in_every_advisory():
     declare("ed", Hospital.objects.create(name="Mercy", slug="mercy").slug)
     opened("york")
     assert "Mercy is on ED divert." in card("york").advisory
+
+
+def test_a_call_that_is_upgraded_gets_the_units_that_it_still_needs():
+    typed("NEW FALL 1 Demo Road @2 !3", "york")
+    typed("D", "york")
+    for code, more in (("2", None), ("1", ["Medic 46"])):
+        actions.update(actor=person("admin"), incident=Incident.objects.get(), priority=code)
+        assert (card("york").recommendation and recommended("york")) == more
+    assert typed("D", "york").said.startswith("Dispatched Medic 46 to")
+    assert card("york").recommendation is None

@@ -195,7 +195,7 @@ def test_our_eido_documents_and_nenas_example_are_valid_and_are_taken():
             document
         )
     Intake(None, "lancaster").take(json.loads((folder / "examples/sample-call-transfer.json").read_text()))
-    assert Incident.objects.get().number == "a56e556d871"
+    assert Incident.objects.values_list("number", "address").get() == ("a56e556d871", "42 W Cellular Street")
 
 
 def valid(content, schema):

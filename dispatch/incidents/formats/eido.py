@@ -85,7 +85,8 @@ def _events(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
         "type": incident.get("incidentTypeInternalCode") or incident.get("incidentTypeCommonRegistryText"),
         "priority": incident.get("incidentPriorityInternalText"),
         "box": incident.get("beatOrDispatchGroupText"),
-        **(_place(places[0]) if places else {}),
+        # A location given only by a URL says nothing.
+        **next((place for place in map(_place, places) if any(place.values())), {}),
     }
     for status in incident.get("incidentStatusCommonRegistryText", []):
         if status.lower() in INCIDENT_STATUSES:

@@ -77,17 +77,25 @@ class Desk:
         """Each busy unit's status. One may be carrying a patient with no open incident."""
         carrying = Trip.objects.filter(Q(incident_number="") | Q(arrived_at=None), outcome="", is_drill=False)
         units = carrying.filter(unit__center=self.center).values_list("unit", flat=True)
-        return dict.fromkeys(units, "transporting") | dict(self._statuses)
+        return dict.fromkeys(units, "transporting") | {pk: status for pk, status, _ in self._statuses}
 
     @cached_property
-    def _statuses(self) -> list[tuple[int, str]]:
+    def _statuses(self) -> list[tuple[int, str, str]]:
         active = Response.objects.filter(unit__center=self.center, is_active=True)
-        return list(active.order_by("status_at").values_list("unit", "status"))
+        return list(active.order_by("status_at").values_list("unit", "status", "incident__number"))
+
+    def mark_left_behind(self, trips: list[Trip]) -> list[Trip]:
+        """Gives each trip the `other_incident` that its unit has since been sent on, if there is one."""
+        numbers = {pk: number for pk, _, number in self._statuses if pk}
+        for trip in trips:
+            number = numbers.get(trip.unit_id or 0)
+            vars(trip)["other_incident"] = trip.incident_number not in ("", number) and number
+        return trips
 
     @cached_property
     def double_booked(self) -> set[int]:
         """Units that a CAD, or a correction, has left on more than one incident."""
-        return {pk for pk, count in Counter(pk for pk, _ in self._statuses).items() if count > 1}
+        return {pk for pk, count in Counter(pk for pk, *_ in self._statuses if pk).items() if count > 1}
 
     @cached_property
     def fleet(self) -> rules.Fleet:
@@ -107,6 +115,7 @@ class Desk:
         incident.center, responses = self.center, list(incident.responses.all())
         active = [response for response in responses if response.is_active]
         found = self.fleet.recommend(incident) if incident.awaits_units else None
+        found = found if found and (found.units or found.unfilled) else None
         waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
         units = (
             [unit for unit, _ in found.units] if found else [unit for unit in self.fleet.units if unit.pk in waiting]

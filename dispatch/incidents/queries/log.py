@@ -17,10 +17,22 @@ from portal.accounts.models import User
 from portal.formats import words
 from portal.region.models import Agency, Center, Hospital
 
-SHOWN = ["type", "priority", "address", "box", "hospital", "members", "disposition", "who", "certification", "prompt"]
+SHOWN = [
+    "type",
+    "response_class",
+    "priority",
+    "address",
+    "box",
+    "hospital",
+    "members",
+    "disposition",
+    "who",
+    "certification",
+    "prompt",
+]
 SHOWN += ["method", "note", "reason"]
 LABELS = {name: f"{name} " for name in ("type", "priority", "box", "members", "disposition", "certification")}
-LABELS |= {"hospital": "to ", "who": "asked by ", "method": "by ", "address": "at "}
+LABELS |= {"hospital": "to ", "who": "asked by ", "method": "by ", "address": "at ", "response_class": "class "}
 
 
 def responses(user: User, *, manager: bool = False) -> QuerySet[Response]:

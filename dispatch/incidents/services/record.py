@@ -143,7 +143,7 @@ def _describe(incident: Incident, course: Course) -> None:
             facts |= {"advised": event.data.get("note", ""), "advised_at": event.at.timestamp()}
         if "delayed_until" in event.data:
             facts["delayed_until"] = event.data["delayed_until"]
-    if len(course.spells) > 1 and not any(run.status for run in last.runs):
+    if last.is_revised or (len(course.spells) > 1 and not any(run.status for run in last.runs)):
         facts["awaits_units"] = True
     incident.facts = facts
 

@@ -25,7 +25,9 @@ def offload(user: User, period: Period) -> list[Table]:
     for pk, name, arrived_at, ended_at, outcome in arrivals.values_list(
         "hospital", "hospital__name", "arrived_at", "ended_at", "outcome"
     ):
-        wait = ended_at - arrived_at if outcome == "transferred" and ended_at and arrived_at else None
+        assert ended_at
+        assert arrived_at
+        wait = ended_at - arrived_at if outcome == "transferred" and ended_at >= arrived_at else None
         for month in (f"{timezone.localtime(arrived_at):%Y-%m}", "All"):
             groups[name, month, pk].append(wait)
     rows = []

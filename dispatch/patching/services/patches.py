@@ -105,8 +105,13 @@ def request(
     setup = CenterSetup.locked(trip.center)
     if earlier := _resent(trip, kind, request_id):
         return earlier, False
-    # A trip begun by the unit's status has no report yet. This is it.
+    # A trip begun by the unit's status has no report yet. This is it, even if it names another hospital.
     begun = Trip.objects.filter(unit=unit, hospital=hospital, outcome="")
+    elsewhere = Trip.objects.filter(unit=unit, outcome="", patient_class=None, arrived_at=None).exclude(
+        hospital=hospital
+    )
+    if unit and not same_patient and (old := elsewhere.last()):
+        trips.tell_apps(trips.redirected(trips.locked(old), actor, hospital, now), actor, "transporting")
     if unit and (
         known := (begun.filter(pk=same_patient) if same_patient else begun.filter(patient_class=None)).first()
     ):

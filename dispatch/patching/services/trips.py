@@ -37,6 +37,10 @@ def require_ems(actor: User, trip: Trip, *others: Place) -> None:
 def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
     trip.save()
     TripEvent.objects.create(trip=trip, actor=actor, text=text, at=at or timezone.now())
+    if not trip.outcome:
+        # An ED mustn't read that a patient is both coming and not coming.
+        same = {name: getattr(trip, name) for name in ("hospital_id", "unit_name", "incident_number", "casualty_tag")}
+        Trip.objects.filter(**same, unnoted=True, pk__lt=trip.pk).update(unnoted=False)
     others = Hospital.objects.filter(patch__trip=trip)
     live.show(trip.hospital, trip.center, trip.agency, trip.unit.center if trip.unit else None, *others)
     topics.touch(board.STAFF)
@@ -121,6 +125,7 @@ def cancel(*, actor: User, trip: Trip) -> None:
     if trip.outcome != Trip.Outcome.CANCELLED:
         require_open(trip)
         finish(trip, actor, Trip.Outcome.CANCELLED, timezone.now())
+        tell_apps(trip, actor, "not_coming")
 
 
 def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime) -> Trip:
