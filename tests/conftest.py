@@ -122,6 +122,15 @@ def server(running_server, transactional_db, region):
     return running_server
 
 
+SLOW_FIRST = ("test_access.py", "test_start.py", "browser/", "production/", "test_query_counts.py")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """So that no worker is left alone with a long file at the end."""
+    items.sort(key=lambda item: next((rank for rank, name in enumerate(SLOW_FIRST) if name in item.nodeid), 99))
+
+
 # These need services or are slow, so they are left to `make test-services`.
 collect_ignore = (
     []

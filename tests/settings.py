@@ -22,4 +22,6 @@ from portal.settings import DATA_FOLDER, DATABASES  # noqa: E402
 DATABASES["default"]["TEST"] = {
     "NAME": f"divertboard_test_{os.getpid()}" if os.environ["DATABASE_URL"] else str(DATA_FOLDER / "test.sqlite3")
 }
+if not os.environ["DATABASE_URL"]:
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 PASSWORD_HASHERS = [f"django.contrib.auth.hashers.{name}PasswordHasher" for name in ("MD5", "PBKDF2")]

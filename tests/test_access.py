@@ -1,6 +1,7 @@
 """Every URL, as every role and as an outsider."""
 
 from copy import deepcopy
+from functools import partial
 
 import pytest
 from django.db import transaction
@@ -8,6 +9,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver
 from rest_framework.test import APIClient
 
+from portal import views
 from tests.access_table import BODIES, ROLES, TABLE, addresses
 
 
@@ -36,8 +38,9 @@ def let_in(client, method, url, body):
 
 
 @pytest.mark.parametrize("role", sorted(ROLES))
-def test_each_url_admits_only_its_roles(role, web, api):
-
+def test_each_url_admits_only_its_roles(role, web, api, monkeypatch):
+    # Drawing the same refusal a thousand times would be a fifth of this test.
+    monkeypatch.setattr(views, "_problem", partial(views._problem, bare=True))
     wrong = []
     every_url = list(addresses())
     script, person = (APIClient(), Client()) if role == "outsider" else (api(role), web(role))
@@ -50,3 +53,12 @@ def test_each_url_admits_only_its_roles(role, web, api):
             if answer not in (None, role in (allowed[method] if isinstance(allowed, dict) else allowed)):
                 wrong.append((name, method, answer))
     assert wrong == []
+
+
+def test_refusals_and_faults_have_proper_pages(web, monkeypatch):
+    client = web("user")
+    client.raise_request_exception = False
+    monkeypatch.setattr("divert.views.board.sections", None)
+    for url, status, words in [("/people/", 403, "have access"), ("/x/", 404, "nothing at"), ("/", 500, "went wrong")]:
+        reply = client.get(url)
+        assert (reply.status_code, words in reply.text, "Go to the board" in reply.text) == (status, True, True)
