@@ -1,18 +1,23 @@
 """Reports over a million diverts: 500 hospitals, five years."""
 
-import itertools
+import os
 import random
+import statistics
 import time
 from datetime import timedelta
+from functools import partial
 
+import httpx
+from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
 
 from bench.common import add_hospitals, administrator, cookies, median_seconds, process_figure, show
 from divert.models import Divert, DivertType
+from portal import backups
 from portal.bulk import insert_rows
 from portal.region.models import Hospital
-from tests.servers import Server
+from tests.servers import Server, run, scratch_database
 
 DIVERTS = 1_000_000
 DAYS = 5 * 365
@@ -48,23 +53,37 @@ def export(query: str) -> int:
     return peak
 
 
+def compare_boards(full: Server, empty: Server) -> None:
+    """In turns, so that the machine's slow spells fall on both."""
+    with full.client() as one, empty.client() as other:
+        # A new query each time, so that nothing is served from the board's cache.
+        pairs = [
+            [median_seconds(partial(fetch, client, f"/api/v1/board/?n={turn}"), 1) for client in (one, other)]
+            for turn in range(101)
+        ]
+    slow, quick = map(statistics.median, zip(*pairs, strict=True))
+    figure = f"{slow * 1000:.1f} ms; {quick * 1000:.1f} ms with no history"
+    show("The board, uncached, with a million diverts", figure, "no slower (within 20%)", slow < quick * 1.2)
+
+
+def fetch(client: httpx.Client, path: str) -> None:
+    client.get(path).raise_for_status()
+
+
 def main() -> None:
     add_hospitals(0, 500)
-    today, unseen = timezone.localdate(), itertools.count()
-    year = f"start={today - timedelta(days=364)}&end={today}"
+    backups.back_up(before := settings.DATA_FOLDER / "no-history")
+    add_history()
+    today = timezone.localdate()
+    year = f"/reports/summary/?start={today - timedelta(days=364)}&end={today}"
     with Server() as server, server.client(cookies=cookies(administrator())) as client:
-
-        def seconds(path: str, times: int = 5) -> float:
-            # A new query each time, so that nothing is served from the board's cache.
-            return median_seconds(lambda: client.get(f"{path}&n={next(unseen)}").raise_for_status(), times)
-
-        empty = seconds("/api/v1/board/?", 51)
-        add_history()
-        full = seconds("/api/v1/board/?", 51)
-        figure = f"{full * 1000:.1f} ms; {empty * 1000:.1f} ms with no history"
-        show("The board, uncached, with a million diverts", figure, "no slower (within 20%)", full < empty * 1.2)
+        with scratch_database(os.environ["DATABASE_URL"]) as url:
+            twin = {"DIVERTBOARD_DATA": str(settings.DATA_FOLDER / "twin"), "DATABASE_URL": url}
+            run("restore", before, **twin).check_returncode()
+            with Server(**twin) as empty:
+                compare_boards(server, empty)
         for work, query, limit in [("One hospital's year", "&hospital=h7", 0.3), ("The region's year", "", 2)]:
-            took = seconds(f"/reports/summary/?{year}{query}")
+            took = median_seconds(partial(fetch, client, year + query))
             show(f"{work}, with pictures and the year before", f"{took:.2f} s", f"under {limit} s", took < limit)
     few, many = (export(f"start={today - timedelta(days)}") for days in (36, 364))
     show("Its memory at ten times the rows", f"{(many - few) / 1024:+.0f} MB", "flat (within 10%)", many < few * 1.1)
