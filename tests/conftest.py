@@ -13,6 +13,7 @@ from portal import hooks
 from portal.accounts.services import create_token
 from portal.alerts import delivery
 from portal.bulk import insert_rows
+from portal.clock.models import Pulse
 from portal.live import topics
 from portal.live.models import Topic
 from portal.region.models import Region
@@ -102,9 +103,12 @@ def database_url(django_db_setup):
 
 
 @pytest.fixture(scope="module")
-def running_server(database_url):
+def running_server(database_url, django_db_blocker):
     with Server(DATABASE_URL=database_url) as server:
         yield server
+    # It went on sweeping after the last test emptied the database.
+    with django_db_blocker.unblock():
+        Pulse.objects.all().delete()
 
 
 @pytest.fixture

@@ -21,20 +21,21 @@ def hospital_named(text: str) -> Hospital | None:
 
 
 def _trips(incident: Incident) -> QuerySet[Trip]:
-    own = Q(unit__center=incident.center) | Q(unit=None, center=incident.center)
+    # A subquery, since PostgreSQL can't lock across an outer join.
+    own = Q(unit__in=incident.center.unit_set.all()) | Q(unit=None, center=incident.center)
     return Trip.objects.filter(own, incident_number=incident.number)
 
 
 def under_way(incident: Incident) -> QuerySet[Trip]:
     """Its patients who haven't reached a hospital."""
-    return _trips(incident).filter(outcome="", arrived_at=None)
+    return _trips(incident).filter(outcome="", arrived_at=None).select_related("hospital")
 
 
 def withdraw(incident: Incident, course: Course) -> None:
     """Undoes what a status that has been struck out did to its trip."""
     for event in (event for event in course.struck if event.unit):
         standing = [each for each in course.events if each.unit.lower() == event.unit.lower()]
-        own = _trips(incident).filter(unit_name__iexact=event.unit).select_for_update(of=["self"], no_key=True)
+        own = _trips(incident).filter(unit_name__iexact=event.unit).select_for_update(no_key=True)
         if "hospital" in event.data:
             for trip in own.filter(started_at=event.at, outcome="", arrived_at=None):
                 _turn_back(trip, [each for each in standing if "hospital" in each.data], own)
