@@ -4,8 +4,9 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -13,9 +14,10 @@ from django.apps import apps
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS as LIVE
-from django.db import connection, connections, transaction
+from django.db import OperationalError, connection, connections, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
+from psycopg.errors import DeadlockDetected
 
 from portal.accounts import audit
 from portal.accounts.models import User
@@ -100,7 +102,22 @@ def restore(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(shutil.copyfile(path, Path(folder) / "draft"))
         _require_whole(draft)
-        with _opened(draft), topics.atomic():
-            topics.touch(topics.REGION, *map(topics.person, User.objects.values_list("pk", flat=True)))
-            _copy(FILE, LIVE)
-            audit.record(None, f"Restored the backup {path.name}")
+        with _opened(draft):
+            despite_deadlocks(partial(_replace, path.name))
+
+
+@topics.atomic()
+def _replace(name: str) -> None:
+    topics.touch(topics.REGION, *map(topics.person, User.objects.values_list("pk", flat=True)))
+    _copy(FILE, LIVE)
+    audit.record(None, f"Restored the backup {name}")
+
+
+def despite_deadlocks(transact: Callable[[], None], tries: int = 5) -> None:
+    """Emptying every table locks them one by one, which can deadlock with a running server's query."""
+    try:
+        transact()
+    except OperationalError as error:
+        if tries == 1 or not isinstance(error.__cause__, DeadlockDetected):
+            raise
+        despite_deadlocks(transact, tries - 1)

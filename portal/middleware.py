@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -20,3 +21,11 @@ def security_headers(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+class RefuseHugeIds(MiddlewareMixin):
+    """Asked for an ID over 64 bits, PostgreSQL finds nothing and SQLite raises an error."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> None:
+        if isinstance(error, OverflowError) and "SQLite" in str(error):
+            raise Http404 from error

@@ -82,6 +82,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "portal.accounts.middleware.sign_out_when_idle",
     "portal.accounts.middleware.DenyUnlessGranted",
+    "portal.middleware.RefuseHugeIds",
     "axes.middleware.AxesMiddleware",
 ]
 

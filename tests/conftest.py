@@ -1,4 +1,5 @@
 import os
+from functools import partial
 from importlib import import_module
 from urllib.parse import urlsplit
 
@@ -12,6 +13,7 @@ from rest_framework.test import APIClient
 from portal import hooks
 from portal.accounts.services import create_token
 from portal.alerts import delivery
+from portal.backups import despite_deadlocks
 from portal.bulk import insert_rows
 from portal.clock.models import Pulse
 from portal.live import topics
@@ -104,7 +106,9 @@ def database_url(django_db_setup):
 
 @pytest.fixture(scope="module")
 def running_server(database_url, django_db_blocker):
-    with Server(DATABASE_URL=database_url) as server:
+    flush = connection.ops.execute_sql_flush
+    with Server(DATABASE_URL=database_url) as server, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(connection.ops, "execute_sql_flush", lambda sql: despite_deadlocks(partial(flush, sql)))
         yield server
     # It went on sweeping after the last test emptied the database.
     with django_db_blocker.unblock():

@@ -62,3 +62,13 @@ def test_refusals_and_faults_have_proper_pages(web, monkeypatch):
     for url, status, words in [("/people/", 403, "have access"), ("/x/", 404, "nothing at"), ("/", 500, "went wrong")]:
         reply = client.get(url)
         assert (reply.status_code, words in reply.text, "Go to the board" in reply.text) == (status, True, True)
+
+
+@pytest.mark.parametrize("url", ["/api/v1/incidents/{}/nemsis.xml", "/incidents/{}/nemsis.xml"])
+def test_an_id_over_64_bits_is_not_found(web, api, url):
+    assert (api if "api" in url else web)("admin").get(url.format(2**63)).status_code == 404
+
+
+def test_a_ticked_id_over_64_bits_is_refused(web):
+    reply = web("admin").post("/manage/areas/add/", {"name": "Far", "hospitals": 2**63})
+    assert reply.status_code == 404 or "hospitals" in reply.context["form"].errors
