@@ -1,5 +1,6 @@
 import io
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
@@ -33,9 +34,16 @@ def member(name, *places, manager=False):
     return user
 
 
+def missing(reason):
+    """Skips the test for want of something, except in CI, where a skip would hide it."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
 def shared(path):
     if not (SHARED / path).exists():
-        pytest.skip("The public sample files aren't beside this checkout")
+        missing(f"{path} isn't in a shared folder beside this checkout")
     return SHARED / path
 
 

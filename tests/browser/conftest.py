@@ -1,9 +1,9 @@
-import os
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.helpers import missing
 from tests.servers import QUIET_BROWSER
 
 COUNT_CHIMES = """{
@@ -18,7 +18,7 @@ expect.set_options(timeout=15_000)
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium isn't installed")
+        missing("Chromium isn't installed")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET_BROWSER)
 

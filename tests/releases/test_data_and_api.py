@@ -1,16 +1,12 @@
 """What a release promised: its data still opens, and its routes and fields are still there."""
 
-import json
 import sqlite3
 from contextlib import closing
-from pathlib import Path
-
-import pytest
 
 from portal.api_docs import openapi
+from tests.releases.stored import each_release, snapshot, write_database
 from tests.servers import Server, run
 
-RELEASES = sorted(path for path in Path(__file__).with_name("releases").iterdir() if path.is_dir())
 # Rebuilt at each start, or due to change with time.
 PASSING = {"django_migrations", "sqlite_sequence", "django_content_type", "auth_permission", "live_topic"}
 
@@ -20,11 +16,10 @@ def rows(database, table, columns):
     return set(database.execute(f'SELECT {names} FROM "{table}"'))
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@each_release
 def test_a_releases_database_opens_whole(release, tmp_path):
     env = {"DIVERTBOARD_DATA": str(tmp_path), "DATABASE_URL": ""}
-    with closing(sqlite3.connect(tmp_path / "divertboard.sqlite3")) as database:
-        database.executescript((release / "database.sql").read_text())
+    with closing(sqlite3.connect(write_database(release, tmp_path / "divertboard.sqlite3"))) as database:
         tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")} - PASSING
         columns = {table: [row[1] for row in database.execute(f'PRAGMA table_info("{table}")')] for table in tables}
         before = {table: rows(database, table, columns[table]) for table in tables}
@@ -59,8 +54,8 @@ def promised(schema):
                     yield from walk(content["schema"], f"{method} {route} {part}")
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@each_release
 def test_no_route_or_field_has_disappeared(release):
-    then = set(promised(json.loads((release / "openapi.json").read_text())))
+    then = set(promised(snapshot(release, "openapi")))
     assert "get /api/v1/board/ 200.hospitals.diverts.expires_at" in then
     assert then - set(promised(openapi())) == set()

@@ -1,0 +1,103 @@
+"""What was under way when 0.1.0 was upgraded carries on."""
+
+import pytest
+from django.db import connection
+
+from dispatch.incidents.models import Incident
+from dispatch.mci.models import Patient
+from dispatch.patching.models import Patch, Trip
+from portal import backups
+from portal.clock.sweep import sweep
+from tests.dispatch.helpers import cad, send, typed
+from tests.helpers import LGH, at
+from tests.releases.stored import RELEASES, snapshot, write_database
+
+EPHRATA = "ephrata-community-hospital"
+
+
+@pytest.fixture(scope="module")
+def migrated(tmp_path_factory, django_db_setup, django_db_blocker):
+    """The release's database as a backup of this one, so that it is migrated once."""
+    path = write_database(RELEASES[0], tmp_path_factory.mktemp("release") / "old.sqlite3")
+    with django_db_blocker.unblock(), backups._opened(path):
+        return path
+
+
+@pytest.fixture
+def region(migrated, db, time_machine, monkeypatch):
+    """In place of the example region."""
+    time_machine.move_to(at("2026-06-10T12:20:00-04:00").timestamp(), tick=False)
+    with monkeypatch.context() as patch:
+        # Django's tests refuse a database that isn't in the settings.
+        patch.setattr(type(connection._connections["default"]), "ensure_connection", _ensure_connection)
+        backups.restore(migrated)
+
+
+def _ensure_connection(database):
+    if database.connection is None:
+        database.connect()
+
+
+pytestmark = pytest.mark.usefixtures("region")
+
+
+def trips():
+    return list(Trip.objects.order_by("pk").values_list("hospital", "complaint", "arrived_at", "ended_at", "outcome"))
+
+
+def test_a_note_on_each_incident_changes_no_trip():
+    before = trips()
+    for incident in Incident.objects.exclude(number="26-B5"):
+        send(cad(0, "note", incident=incident.number, note="After the upgrade"))
+    assert trips() == before
+
+
+def test_a_unit_that_was_transporting_arrives_with_its_patient():
+    typed("AH 82-1", by="dispatcher")
+    trip = Trip.objects.get(unit_name="Medic 82-1", outcome="")
+    assert (trip.hospital.slug, trip.complaint) == (EPHRATA, "Wheezing")
+    assert trip.arrived_at
+
+
+def test_its_patients_report_follows_it_to_another_hospital():
+    typed("T 82-1 LGH", by="dispatcher")
+    trip = Trip.objects.get(unit_name="Medic 82-1", outcome="")
+    assert (trip.hospital.slug, trip.complaint) == (LGH, "Wheezing")
+
+
+def test_an_unlisted_unit_arrives():
+    send(cad(0, "at_hospital", "M99", incident="26-B4"))
+    assert Trip.objects.get(unit_name="M99").arrived_at
+
+
+def test_an_open_patch_is_alerted_and_cleared(api):
+    patch = Patch.objects.get(trip__unit_name="Medic 82-1", cleared_at=None)
+    states = [
+        api("dispatcher").post(f"/api/v1/patches/{patch.pk}/{step}/").json()["state"] for step in ("alert", "clear")
+    ]
+    assert states == ["alerted", "cleared"]
+
+
+def test_a_casualty_is_handed_over():
+    typed("AH 56-1", by="dispatcher")
+    typed("CT 56-1", by="dispatcher")
+    assert Patient.objects.get(tag="Q1").trip.outcome == "transferred"
+
+
+def test_a_mass_casualty_takes_another_patient(api):
+    patient = {"tag": "A2", "triage": "minor", "unit": "MICU 6-3", "hospital": LGH}
+    reply = api("dispatcher").post("/api/v1/mci/1/patients/", patient)
+    assert [each["tag"] for each in reply.json()["patients"]] == ["A1", "A2"]
+
+
+def test_a_waiting_alert_is_sent(mailoutbox):
+    assert sweep()
+    assert "Mass casualty at the quarry: 4 patients" in [mail.subject for mail in mailoutbox]
+
+
+def test_no_column_of_a_report_has_disappeared(api):
+    gone = []
+    for route, tables in snapshot(RELEASES[0], "reports").items():
+        now = api("admin").get(route).json()["tables"]
+        gone += [(table, key) for table, keys in tables.items() for key in keys if key not in now[table][0]]
+    assert gone == []

@@ -1,0 +1,77 @@
+"""A program written against a release keeps working."""
+
+import inspect
+from functools import reduce
+from importlib import import_module
+
+import pytest
+
+from tests.releases import surface
+from tests.releases.stored import each_release, snapshot
+
+
+@each_release
+def test_no_command_or_flag_has_disappeared(release):
+    now = surface.commands()
+    then = snapshot(release, "surface")["commands"]
+    gone = [f"{name} {flag}" for name, flags in then.items() for flag in flags if flag not in now.get(name, [])]
+    assert gone == []
+
+
+@each_release
+def test_no_setting_has_disappeared(release):
+    assert set(snapshot(release, "surface")["settings"]) - set(surface.setting_names()) == set()
+
+
+@each_release
+def test_no_address_has_disappeared(release):
+    assert set(snapshot(release, "surface")["routes"]) - set(surface.routes()) == set()
+
+
+def still_takes(function, written):
+    """Whether calls with the fewest and the most of the old arguments still fit, each in its old place."""
+    words = [word for word in written.split(", ") if word]
+    by_place = words[: words.index("*")] if "*" in words else words
+    by_place = [word.rstrip("=") for word in by_place if word != "**"]
+    named = [word for word in words if word not in ("*", "**")]
+    signature = inspect.signature(function)
+    try:
+        signature.bind(**{word: None for word in named if not word.endswith("=")})
+        signature.bind(**{word.rstrip("="): None for word in named})
+    except TypeError:
+        return False
+    takes_any_keyword = "**" in surface.arguments(function)
+    in_place = list(signature.parameters)[: len(by_place)] == by_place
+    return in_place and (takes_any_keyword or "**" not in words)
+
+
+@pytest.mark.parametrize(
+    ("function", "fits"),
+    [
+        (lambda a, b=1, *, c: None, True),
+        (lambda a, b=1, extra=2, *, c, more=3: None, True),
+        (lambda a, *, c: None, False),
+        (lambda a, b, *, c: None, False),
+        (lambda a, extra=2, b=1, *, c: None, False),
+        (lambda a, b=1, *, c, more: None, False),
+        (lambda renamed, b=1, *, c: None, False),
+    ],
+)
+def test_a_change_of_arguments_is_noticed(function, fits):
+    assert still_takes(function, "a, b=, *, c") == fits
+
+
+@each_release
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_no_function_class_or_argument_has_disappeared(release):
+    broken = []
+    for name, written in snapshot(release, "surface")["code"].items():
+        module, _, path = name.partition(":")
+        try:
+            found = reduce(getattr, path.split("."), import_module(module))
+        except (ImportError, AttributeError):
+            broken.append(f"{name} is gone")
+            continue
+        if written is not None and not still_takes(found, written):
+            broken.append(f"{name} no longer takes ({written})")
+    assert broken == []
