@@ -20,7 +20,7 @@ from dispatch.incidents.services import actions
 from dispatch.incidents.services.intake import Intake
 from dispatch.sop.models import Prompt
 from portal.accounts.access import may_act_for, member_of
-from portal.api import Call, Problem, cleaned, found, problems, valid
+from portal.api import Call, Problem, StorableJSON, cleaned, found, problems, valid
 from portal.api_lists import Listing
 from portal.errors import Refused
 from portal.posted import said
@@ -90,11 +90,17 @@ class Answer(serializers.Serializer):
     unit = serializers.CharField(required=False, max_length=40, help_text="With next_due: the unit to send.")
 
 
+class EidoJSON(StorableJSON):
+    media_type = "application/emergency.eido+json"
+
+
 class EventsView(APIView):
+    parser_classes = [StorableJSON, EidoJSON]
+
     @extend_schema(
         parameters=[OpenApiParameter("center", description="For an EIDO, if the token has several centers.")],
         request=PolymorphicProxySerializer("Events", [CadEvent, CadEvent(many=True)], None, many=False),
-        responses={**dict.fromkeys([200, 201, 400, 403, 409], Receipt), **problems(401)},
+        responses={**dict.fromkeys([200, 201, 400, 403, 409], Receipt), **problems(401, 413)},
     )
     def post(self, request: Call) -> Reply:
         """Takes one event, a list of up to 1,000, or a NENA EIDO. A batch is stored whole or not at all.

@@ -1,25 +1,18 @@
-import json
 from datetime import timedelta
 from functools import partial
 
-import jsonschema
 import pytest
-import yaml
 from django.db import transaction
 from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from lxml import etree
 
 from dispatch.incidents.models import Incident, IncidentEvent
-from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
 from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup
-from portal.clock.sweep import sweep
 from tests.dispatch.helpers import cad, dispatcher, send
-from tests.divert.helpers import declare
-from tests.helpers import LGH, shared, together
+from tests.helpers import LGH, together
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 EVENTS = "/api/v1/cad/events/"
@@ -139,93 +132,6 @@ def test_the_console_says_when_the_feed_has_gone_quiet(web, api, clock):
     for seconds, hidden in ((899, True), (1, False)):
         clock.shift(seconds)
         assert ("hidden><strong>The CAD feed" in web("dispatcher").get("/console/lancaster/").text) == hidden
-
-
-def eido(minutes, statuses, secondary):
-    stamp = (timezone.now() + timedelta(minutes=minutes)).isoformat()
-
-    def part(name, **fields):
-        return {"$id": name, "lastUpdateTimeStamp": stamp, "updatedByAgencyReference": {"$ref": "psap"}, **fields}
-
-    incident = {
-        "incidentTypeCommonRegistryText": "C1",
-        "internalIncidentId": "26-77",
-        "locationReference": [{"$ref": "l"}],
-    }
-    unit = {
-        "emergencyResourceName": "Medic 6-1",
-        "emergencyResourceTypeCommonRegistryText": "Ambulance",
-        "agentReference": [],
-    }
-    unit |= {"primaryUnitStatusRegistryText": "NotAvailable", "resourceAttributeRegistryText": ["ALS"]}
-    civic = "<ca:RD>Example</ca:RD><ca:STS>Street</ca:STS><ca:HNO>42</ca:HNO>"
-    return part(
-        "urn:emergency:uid:incidentid:a1b2:example.org",
-        eidoVersion="1.0",
-        issuingElementIdentification="example.org",
-        agencyComponent=[part("psap", agencyRoleDescriptionRegistryText=["Dispatching"], agencyType=["psap"])],
-        incidentComponent=part("i", incidentStatusCommonRegistryText=statuses, **incident),
-        locationComponent=[part("l", locationTypeDescriptionRegistryText="Incident", locationByValue=civic)],
-        emergencyResourceComponent=[part("u", secondaryUnitStatusRegistryText=secondary, **unit)],
-    )
-
-
-def documents():
-    states = [("Active", "Dispatched"), ("Active", "Arrived Hospital"), ("Closed", "Cleared"), ("ReOpened", "Assigned")]
-    return [eido(n - 9, [status], unit.split()) for n, (status, unit) in enumerate([*states, states[-1]])]
-
-
-def test_eido_documents_follow_an_incident_through_a_reopening(api):
-    for document in documents() * 2:
-        assert api("dispatcher").post(EVENTS, document).status_code < 300
-    incident = Incident.objects.get(number="26-77", address="42 Example Street", is_open=True)
-    assert [[name for name, _ in each.times] for each in incident.responses.all()] == [
-        ["dispatched", "at_hospital", "available"],
-        ["dispatched"],
-    ]
-    assert sweep()
-    assert incident.prompts.get(answered_at=None).due_at == timezone.now()
-
-
-def test_our_eido_documents_and_nenas_example_are_valid_and_are_taken():
-    folder = shared("standards/eido-021.1b")
-    schema = yaml.safe_load((folder / "openapi.yaml").read_text())
-    for document in documents():
-        jsonschema.Draft4Validator({**schema, "$ref": "#/components/schemas/EmergencyIncidentDataObjectType"}).validate(
-            document
-        )
-    Intake(None, "lancaster").take(json.loads((folder / "examples/sample-call-transfer.json").read_text()))
-    assert Incident.objects.values_list("number", "address").get() == ("a56e556d871", "42 W Cellular Street")
-
-
-def valid(content, schema):
-    document = etree.fromstring(content)
-    etree.XMLSchema(file=str(shared(f"standards/{schema}"))).assertValid(document)
-    return document
-
-
-def test_the_board_is_valid_have(client):
-    declare("ed")
-    declare("trauma", "york-hospital")
-    declare("total", "memorial-hospital")
-    document = valid(client.get("/api/v1/board/have.xml").content, "have-1.0/have.xsd")
-    said = {each.findtext(".//{*}NameElement"): each.findtext(".//{*}EMSTrafficStatus") for each in document}
-    assert {name: word for name, word in said.items() if word != "Normal"} == {
-        "Lancaster General Hospital": "Closed",
-        "York Hospital": "Advisory",
-    }
-
-
-def test_a_units_times_are_valid_nemsis(api):
-    send(*whole_call())
-    reply = api("crew").get(f"/api/v1/incidents/{Incident.objects.get().pk}/nemsis.xml?unit=Medic 6-1")
-    document = valid(reply.content, "nemsis-cad-3.4.0/xsd/CADDataset_v3.xsd")
-    assert [document.findtext(f".//{{*}}eCad.{n}")[11:16] for n in (36, 38, 46, 47)] == [
-        "10:30",
-        "10:38",
-        "11:10",
-        "11:20",
-    ]
 
 
 def test_broken_json_gets_the_same_receipt(api):

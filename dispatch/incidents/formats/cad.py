@@ -35,7 +35,7 @@ class CadEvent(serializers.Serializer):
     at = Instant()
     event = serializers.CharField(max_length=40, help_text="Our name for it, or the profile's own code.")
     unit = text(40)
-    level = serializers.ChoiceField(["ALS", "BLS", "QRS", "FIRE", "MICU"], required=False)
+    level = serializers.ChoiceField(["ALS", "BLS", "QRS", "FIRE", "MICU", "OTHER"], required=False)
     apparatus = text(30, "For a fire unit: engine, hazmat and so on.")
     priority = text(40, "The profile's name or code for it, or a response class. The default is emergency.")
     method = serializers.ChoiceField(["radio", "telephone"], required=False)
