@@ -7,6 +7,7 @@ from lxml import etree
 from lxml.builder import ElementMaker
 
 from divert.queries.board import Status
+from divert.queries.updates import last_updates
 from portal.formats import iso, xml_text
 
 HAVE, NAMES = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0", "urn:oasis:names:tc:ciq:xnl:3"
@@ -27,6 +28,7 @@ def _traffic(status: Status) -> Any:
 
 
 def document(shown: list[Status], now: datetime) -> bytes:
+    updated_at = last_updates([status.hospital.pk for status in shown], now)
     hospitals = (
         E.Hospital(
             E.Organization(
@@ -34,7 +36,7 @@ def document(shown: list[Status], now: datetime) -> bytes:
                 E.CommentText(status.hospital.slug),
             ),
             E.EmergencyDepartmentStatus(_traffic(status)),
-            E.LastUpdateTime(iso(now)),
+            E.LastUpdateTime(iso(updated_at[status.hospital.pk])),
         )
         for status in shown
     )
