@@ -3,6 +3,9 @@ from collections.abc import Callable
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
+from portal.bodies import limit_for
+from portal.views import too_large
+
 Handler = Callable[[HttpRequest], HttpResponse]
 
 # Bootstrap draws check marks and arrows from data: images.
@@ -19,6 +22,18 @@ def security_headers(get_response: Handler) -> Handler:
         # Terminals are shared, and an old board is a wrong board.
         response.setdefault("Cache-Control", "no-store")
         return response
+
+    return middleware
+
+
+def refuse_large_bodies(get_response: Handler) -> Handler:
+    """Must come before whatever reads a body, since the gateway cuts one that is too large short."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        limit = limit_for(request.path, request.META.get("CONTENT_TYPE", ""))
+        if limit.is_passed_by(int(request.META.get("CONTENT_LENGTH") or 0)):
+            return too_large(request, str(limit))
+        return get_response(request)
 
     return middleware
 

@@ -34,6 +34,8 @@ TIME_ZONE = env.time_zone()
 USE_I18N = False
 ROOT_URLCONF = "portal.urls"
 APPEND_SLASH = False  # See portal.views.not_found.
+# A full batch of CAD events with every field at its longest is under half of this. See portal.bodies.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
 
 # Lower layers first: hooks (see portal.hooks) run in this order.
 OUR_APPS = [
@@ -73,6 +75,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "portal.middleware.security_headers",
     "django.middleware.security.SecurityMiddleware",
+    "portal.middleware.refuse_large_bodies",
     "portal.live.middleware.note_version",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

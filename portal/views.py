@@ -1,3 +1,5 @@
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
@@ -5,6 +7,7 @@ from django.urls import is_valid_path
 
 from portal import navigation
 from portal.accounts.access import Request, allow, manages_something, signed_in
+from portal.bodies import BODY_LIMIT
 from portal.region.models import Hospital
 
 MANAGE_GROUPS = {"people": "People", "region": "The region", "alerts": "Alerts and displays"}
@@ -37,7 +40,18 @@ def _problem(request: HttpRequest, status: int, title: str, advice: str, bare: b
     return HttpResponse(render_to_string("portal/problem.html", context, None if bare else request), status=status)
 
 
+def too_large(request: HttpRequest, limit: str) -> HttpResponse:
+    advice = "Nothing was changed. Go back and send less at a time."
+    return _problem(request, 413, f"That is over the limit of {limit}", advice, bare=True)
+
+
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, RequestDataTooBig):
+        return too_large(request, str(BODY_LIMIT))
+    if isinstance(exception, TooManyFieldsSent):
+        return too_large(request, f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields")
+    if isinstance(exception, TooManyFilesSent):
+        return too_large(request, f"{settings.DATA_UPLOAD_MAX_NUMBER_FILES:,} files")
     advice = "If this is the board's usual address, its operator must add the name to DIVERTBOARD_HOSTS."
     return _problem(request, 400, "The server can't accept that request", advice, bare=True)
 

@@ -12,6 +12,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from portal import hooks
+from portal.bodies import MeasuredBody
 from portal.live.hub import Client, hub
 from portal.live.limits import Limits
 from portal.live.replies import Receive, Reply, Scope, Send, SharedReplies, ask
@@ -19,8 +20,6 @@ from portal.live.watcher import heartbeat
 
 JSON = (b"content-type", b"application/json")
 TOO_MANY = b'{"detail": "Too many requests. Wait as long as Retry-After says."}'
-MOST_UPLOADED = 26_000_000
-TOO_LARGE = b'{"detail": "That is over the limit of 25 MB. Nothing was changed."}'
 
 
 class Gateway:
@@ -44,20 +43,23 @@ class Gateway:
         personal = b"cookie" in headers and self._is_personal(scope)
         reply = self.shared.fresh(key) if live and not personal else None
         if reply is None:
-            if int(headers.get(b"content-length", 0)) > MOST_UPLOADED:
-                # Django would take in the whole body before any view could refuse it.
-                return await _send(send, 413, [JSON], TOO_LARGE)
             counted = scope["path"].startswith("/api/") and (personal or not self.shared.is_rendering(key))
             if counted and (wait := self.limits.wait(scope["client"][0], headers.get(b"authorization"))):
                 return await _send(send, 429, [JSON, (b"retry-after", b"%d" % wait)], TOO_MANY)
             if not live:
-                return await self.django(scope, receive, send)
+                return await self._pass_on(scope, receive, send)
             reply = await (ask(self.django, scope) if personal else self.shared.render(key, scope))
         if reply.audiences and hub.in_touch:
             stream = _Stream(reply)
             del reply, headers  # An open stream must not keep an old board in memory.
             return await stream.run(receive, send)
         return await _answer(reply, headers.get(b"if-none-match", b""), send)
+
+    async def _pass_on(self, scope: Scope, receive: Receive, send: Send) -> None:
+        body = MeasuredBody(scope, receive)
+        await self.django(body.scope, body.receive, send)
+        if body.is_stopped:
+            await body.discard_rest()
 
     def _is_personal(self, scope: Scope) -> bool:
         cookies = b";".join(value for name, value in scope["headers"] if name == b"cookie")

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable, MutableMapping
 from dataclasses import dataclass
 from typing import Any
 
+from portal.bodies import without_length
 from portal.live.events import AUDIENCES, FRESH_UNTIL, LISTEN_UNTIL
 from portal.live.hub import hub
 
@@ -39,7 +40,8 @@ async def ask(django: Any, scope: Scope) -> Reply:
     async def keep(message: Any) -> None:
         sent.append(message)
 
-    await django(scope, inbox.get, keep)
+    # No body is passed on, and one caller's length mustn't turn a shared reply into a refusal.
+    await django({**scope, "headers": without_length(scope["headers"])}, inbox.get, keep)
     headers = [(name.lower(), value) for name, value in sent[0]["headers"]]
     named = {name.decode(): value for name, value in headers}
     hidden = {FRESH_UNTIL, AUDIENCES, LISTEN_UNTIL} | ({"content-length"} if AUDIENCES in named else set())

@@ -12,18 +12,22 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.accounts.access import Request, View, allow
+from portal.bodies import MEGABYTE, UPLOAD_MEGABYTES
 from portal.errors import Refused, shown_on
 from portal.posted import posted
 from portal.tables.importer import Importer, open_table, run_import
 from portal.tables.models import Upload
 from portal.tables.reader import Table
 
-UPLOAD_MEGABYTES = 25
+
+def _is_too_large(request: Request, megabytes: int) -> bool:
+    file = request.FILES.get("file")
+    return file is not None and (file.size or 0) > megabytes * MEGABYTE
 
 
 def _upload(request: Request, megabytes: int) -> Upload:
     if file := request.FILES.get("file"):
-        if (file.size or 0) > megabytes * 1_000_000:
+        if _is_too_large(request, megabytes):
             raise Refused(f"The file is over the limit of {megabytes} MB. Split it and import each part.")
         discard_at = timezone.now() + timedelta(hours=1)
         return Upload(owner=request.user, name=file.name or "", content=file.read(), discard_at=discard_at)
@@ -75,6 +79,7 @@ def upload_page(kind: type[Importer], then: str) -> View:
                     if not dry_run:
                         form.add_error(None, "Nothing was imported, because of the invalid rows below.")
                     context["result"] = result
-        return render(request, "tables/upload.html", context)
+        status = 413 if _is_too_large(request, megabytes) else 200
+        return render(request, "tables/upload.html", context, status=status)
 
     return view
