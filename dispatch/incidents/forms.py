@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 from dispatch.incidents.models import Incident, Response
 from dispatch.sop import profiles
 from dispatch.sop.schema import Profile
+from portal.edits import EditForm
 from portal.errors import shown_on
 from portal.fields import MomentField
 from portal.periods import DAY, Period, midnight
@@ -16,7 +17,7 @@ def optional(label: str, most: int) -> forms.CharField:
     return forms.CharField(label=label, max_length=most, required=False)
 
 
-class IncidentForm(forms.Form):
+class IncidentForm(EditForm, forms.Form):
     type = forms.CharField(
         max_length=100, widget=forms.TextInput({"list": "types", "autofocus": True, "autocomplete": "off"})
     )
@@ -32,12 +33,18 @@ class IncidentForm(forms.Form):
     drill = forms.BooleanField(label="This is a drill", required=False)
 
     def __init__(self, *args: Any, profile: Profile, editing: bool = False, **kwargs: Any) -> None:
+        self.editing = editing
         super().__init__(*args, **kwargs)
         classes = [(code, each.name) for code, each in profile.classes.items()]
         choices = [("", "As the type says"), *classes, *profile.priorities.items()]
         self.fields["priority"] = forms.ChoiceField(choices=choices[editing:], required=False)
         if editing:
             del self.fields["number"], self.fields["drill"]
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """A field that was sent empty is blanked. One that wasn't sent is left."""
+        return {name: self.cleaned_data[name] for name in self.changed_data if name in self.data}
 
 
 class CancelForm(forms.Form):

@@ -57,6 +57,9 @@ class RunCardForm(RecordForm):
                 data["needs"] = rules.read_needs(needs, apparatus(center))
             with shown_on(self):
                 data["stations"] = station_ids(center, stations)
+        if "center" in self.changed_data and "stations" not in self.changed_data:
+            # The same names now stand for the other center's stations.
+            self.changed_data.append("stations")
         return data
 
 

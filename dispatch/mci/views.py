@@ -10,7 +10,8 @@ from django.urls import reverse
 from dispatch.access import dispatchers
 from dispatch.mci import forms, queries, services
 from dispatch.mci.models import MassCasualty, Patient
-from dispatch.units.models import Unit
+from dispatch.units.models import CenterSetup, Unit
+from portal import edits
 from portal.accounts.access import Request, allow, may_act_for, signed_in
 from portal.choosing import own
 from portal.errors import shown_on
@@ -51,14 +52,16 @@ def work(request: Request, pk: int) -> HttpResponse:
         "poll": (forms.PollForm, services.poll),
         "assign": (forms.AssignForm, services.assign),
     }
-    shown = {
-        name: form(request.POST if name == action else None, prefix=name, initial=vars(mci))
-        for name, (form, _) in parts.items()
-    }
-    if (form := shown.get(action)) and form.is_valid():
-        with shown_on(form):
-            _warning(request, parts[action][1])(**who, **form.cleaned_data)
-            return redirect(mci.get_absolute_url() + "#id_assign-tag" * (action == "assign"))
+    with edits.locked(request, partial(CenterSetup.locked, mci.center), mci):
+        shown = {
+            name: form(request.POST if name == action else None, prefix=name, initial=vars(mci))
+            for name, (form, _) in parts.items()
+        }
+        if (form := shown.get(action)) and form.is_valid():
+            with shown_on(form):
+                _warning(request, parts[action][1])(**who, **form.cleaned_data)
+                anchor = "#id_assign-tag" if action == "assign" else ""
+                return redirect(mci.get_absolute_url() + anchor)
     if "resource" in request.POST or action == "close":
         with shown_on(request):
             if action == "close":
@@ -79,20 +82,23 @@ def work(request: Request, pk: int) -> HttpResponse:
 @dispatchers
 def reassign(request: Request, pk: int) -> HttpResponse:
     patient = get_object_or_404(Patient, pk=pk, mci__in=queries.mass_casualties(request.user))
-    initial = {"triage": patient.triage, "unit": patient.trip.unit_name, "hospital": patient.trip.hospital.slug}
     act = _warning(request, partial(services.reassign, actor=request.user, patient=patient))
     title = f"{patient.mci.drill}Reassign tag {patient.tag}"
-    return ask(
-        request, forms.ReassignForm(posted(request), initial=initial), act, patient.mci.get_absolute_url(), title=title
-    )
+    center_lock = partial(CenterSetup.locked, patient.mci.center)
+    # In two steps, because which trip is the patient's is known only under the first lock.
+    with edits.locked(request, center_lock, patient), edits.locked(request, patient.trip):
+        initial = {"triage": patient.triage, "unit": patient.trip.unit_name, "hospital": patient.trip.hospital.slug}
+        form = forms.ReassignForm(posted(request), initial=initial)
+        return ask(request, form, act, patient.mci.get_absolute_url(), title=title)
 
 
 @allow(signed_in)
 def answer(request: Request, pk: int) -> HttpResponse:
     poll = get_object_or_404(queries.polls(request.user), pk=pk)
-    form = forms.AnswerForm(posted(request), initial=vars(poll) if poll.answered_at else {})
     at_hospital = poll.hospital in request.user.places()
     then = reverse("inbound", args=[poll.hospital.slug]) if at_hospital else poll.mci.get_absolute_url()
     about = f"{poll.mci.size}. How many can {poll.hospital} take in all, counting any already assigned?"
     act = partial(services.answer, actor=request.user, poll=poll)
-    return ask(request, form, act, then, title=str(poll.mci), about=about, submit="Send the answer")
+    with edits.locked(request, partial(CenterSetup.locked, poll.mci.center), poll):
+        form = forms.AnswerForm(posted(request), initial=vars(poll) if poll.answered_at else {})
+        return ask(request, form, act, then, title=str(poll.mci), about=about, submit="Send the answer")

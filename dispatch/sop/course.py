@@ -84,6 +84,8 @@ class Course:
         spell = self.spells[-1]
         facts = {name: event.data[name] for name in FACTS if name in event.data}
         if event.name == "updated":
+            # Kept as blanks, so that a later status that repeats the old value doesn't bring it back.
+            facts |= dict.fromkeys(event.data.get("cleared", []), "")
             spell.is_revised |= any(facts[n] != self.facts.get(n) for n in ("type", "response_class") if n in facts)
         spell.is_revised &= event.name != "dispatched"
         self.facts = self.facts | facts if event.name in ("received", "updated") else facts | self.facts

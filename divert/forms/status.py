@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from divert.models import Capacity, DivertType
+from portal.edits import EditForm
 from portal.region.catalog import RecordForm
 
 SHORTER = [
@@ -34,7 +35,7 @@ class DeclareForm(ActionForm):
         return self.cleaned_data["mode"] or "replace"
 
 
-class CapacityForm(forms.ModelForm):
+class CapacityForm(EditForm, forms.ModelForm):
     class Meta:
         model = Capacity
         fields = ["free_beds", "waiting", "notice"]

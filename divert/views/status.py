@@ -11,6 +11,7 @@ from divert.models import Divert, DivertType
 from divert.queries import board
 from divert.services import capacity
 from divert.services import status as services
+from portal import edits
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
 from portal.errors import shown_on
@@ -50,12 +51,13 @@ def change(request: Request, slug: str) -> HttpResponse:
     as_backup = board.acts_as_backup(request.user, hospital)
     posting_capacity = "free_beds" in request.POST
     form = DeclareForm(request.POST if request.method == "POST" and not posting_capacity else None)
-    latest = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
-    capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=vars(latest) if latest else {})
-    if capacity_form.is_valid():
-        capacity.post(actor=request.user, hospital=hospital, **capacity_form.cleaned_data)
-        messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
-        return redirect("status", slug)
+    with edits.locked(request, hospital):
+        latest = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
+        capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=vars(latest) if latest else {})
+        if capacity_form.is_valid():
+            capacity.post(actor=request.user, hospital=hospital, **capacity_form.cleaned_data)
+            messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
+            return redirect("status", slug)
     if form.is_valid():
         with shown_on(form):
             _confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))

@@ -7,6 +7,7 @@ from django.contrib.auth.forms import AuthenticationForm
 
 from portal.accounts import queries
 from portal.accounts.models import User
+from portal.edits import EditForm
 from portal.region.models import Place
 
 
@@ -61,7 +62,7 @@ class OwnPasswordForm(Confirmed, NewPasswordForm):
     pass
 
 
-class OwnEmailForm(Confirmed):
+class OwnEmailForm(EditForm, Confirmed):
     email = forms.EmailField(label="E-mail", required=False, max_length=254)
 
 
@@ -91,7 +92,7 @@ class FirstAdminForm(AccountForm):
     region_name = forms.CharField(label="Region's name", max_length=100, help_text="Shown above the board.")
 
 
-class PersonForm(DetailsForm):
+class PersonForm(EditForm, DetailsForm):
     places = forms.MultipleChoiceField(label="Works as", required=False, widget=forms.CheckboxSelectMultiple)
     manages = forms.MultipleChoiceField(
         label="Manages as",
@@ -121,7 +122,7 @@ class PersonForm(DetailsForm):
 
 
 class NewPersonForm(PersonForm, AccountForm):
-    pass
+    editing = False
 
 
 class TokenForm(forms.Form):

@@ -49,6 +49,9 @@ class ChannelForm(OwnedForm):
             self.initial["address"], address.required, address.disabled = "", False, not self.user.is_admin
             address.help_text = "The URL is a secret and isn't shown again. Leave this empty to keep it."
 
+    def secrets(self) -> dict[str, Any]:
+        return {} if self.instance.kind == "email" else {"address": self.instance.address}
+
     def clean_address(self) -> str:
         kind, address = self.cleaned_data.get("kind"), self.cleaned_data["address"]
         if kind == "email":

@@ -14,6 +14,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.text import capfirst
 
+from portal import edits
 from portal.accounts.access import Check, Request, allow, is_admin
 from portal.accounts.models import User
 from portal.errors import shown_on
@@ -22,11 +23,14 @@ from portal.posted import posted, said
 from portal.region import services
 
 
-class RecordForm(ModelForm):
+class RecordForm(edits.EditForm, ModelForm):
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        self.editing = kwargs.get("instance") is not None
         super().__init__(*args, **kwargs)
         self.user = user
         self.prepare()
+        # Before anything is suggested, since taking a suggestion is a change.
+        self.merge()
         for name, field in self.fields.items():
             if isinstance(field, ModelChoiceField) and field.required and field.queryset is not None:
                 self._suggest(name, field, list(field.queryset[:2]))
@@ -38,7 +42,7 @@ class RecordForm(ModelForm):
             field.help_text = format_html(
                 'There are no {} yet. Add one first, under <a href="{}">Manage</a>.', noun, reverse("manage")
             )
-        elif len(choices) == 1 and not self.initial.get(name):
+        elif len(choices) == 1 and not self.initial.get(name) and not self.is_bound:
             self.initial[name] = choices[0].pk
 
     def prepare(self) -> None:
@@ -47,6 +51,15 @@ class RecordForm(ModelForm):
     def offer(self, name: str, records: QuerySet[Any]) -> None:
         field: Any = self.fields[name]
         field.queryset = records
+
+    def store(self) -> str:
+        """Writes what was changed, and gives the message that says so."""
+        record = self.save(commit=False)
+        services.save_record(actor=self.user, record=record, changed=self.changed_data)
+        self.save_m2m()
+        self.saved()
+        services.tell_apps()
+        return f"Saved {record}."
 
     def saved(self) -> None:
         """Runs in the transaction that saved the record."""
@@ -123,16 +136,13 @@ class Catalog:
     def edit(self, request: Request, pk: int | None = None) -> HttpResponse:
         record = None if pk is None else get_object_or_404(self._visible(request.user), pk=pk)
         title = str(record) if record else f"Add {self.model._meta.verbose_name}"
-        form = self.form(posted(request), instance=record, user=request.user)
-        if form.is_valid():
-            with shown_on(form), topics.atomic():
-                saved = form.save(commit=False)
-                services.save_record(actor=request.user, record=saved, changed=form.changed_data)
-                form.save_m2m()
-                form.saved()
-                services.tell_apps()
-                messages.success(request, f"Saved {saved}.")
-                return redirect(self.name)
+        guards = [record] if record else []
+        with edits.locked(request, *guards):
+            form = self.form(posted(request), instance=record, user=request.user)
+            if form.is_valid():
+                with shown_on(form), topics.atomic():
+                    messages.success(request, form.store())
+                    return redirect(self.name)
         context = {
             "title": title,
             "form": form,

@@ -1,10 +1,11 @@
 from django import forms
 
+from portal.edits import EditForm
 from portal.region.catalog import RecordForm
 from portal.region.models import Agency, Center, County, Division, Hospital, Region
 
 
-class RegionForm(forms.ModelForm):
+class RegionForm(EditForm, forms.ModelForm):
     class Meta:
         model = Region
         fields = ["name", "idle_minutes", "admins_need_codes", "offload_minutes", "retention_days"]

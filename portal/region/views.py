@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from portal import formats
+from portal import edits, formats
 from portal.accounts.access import Request, allow, is_admin, member_of, reach
 from portal.accounts.models import User
 from portal.posted import posted
@@ -55,10 +55,11 @@ CATALOGS = [
 
 @allow(is_admin)
 def region_settings(request: Request) -> HttpResponse:
-    form = forms.RegionForm(posted(request), instance=Region.current())
-    if form.is_valid():
-        services.save_record(actor=request.user, record=form.save(commit=False), changed=form.changed_data)
-        messages.success(request, "Saved the region's settings.")
-        return redirect("manage")
+    with edits.locked(request, Region.locked):
+        form = forms.RegionForm(posted(request), instance=Region.current())
+        if form.is_valid():
+            services.save_record(actor=request.user, record=form.save(commit=False), changed=form.changed_data)
+            messages.success(request, "Saved the region's settings.")
+            return redirect("manage")
     context = {"title": "Region settings", "about": formats.zone_note(), "form": form, "back": reverse("manage")}
     return render(request, "portal/form.html", context)

@@ -77,6 +77,7 @@ def describe(entry: IncidentEvent, hospitals: dict[str, str] | None = None) -> s
     if "prompt" in data:
         data["prompt"] = words(data["prompt"])
     said = [f"{LABELS.get(name, '')}{data[name]}" for name in SHOWN if name in data]
+    said += [f"{words(name)} cleared" for name in data.get("cleared", [])]
     text = f"{entry.unit} {'units advised' if entry.name == 'advised' else words(entry.name)}".strip()
     text += " (corrected)" if "corrects" in entry.data and entry.name != "correction" else ""
     return f"{text}: {'; '.join(said)}" if said else text

@@ -61,12 +61,17 @@ def open_incident(*, actor: User, center: Center, number: str = "", **facts: Any
 
 
 def update(*, actor: User, incident: Incident, **facts: Any) -> None:
+    """An empty text blanks that fact, except the type, address and priority, which an incident can't do without."""
     with working(actor, incident, even_closed=True) as incident:
-        known, facts = (
-            Course(incident.history).facts,
-            facts | incident.profile.priority_facts(facts.get("priority", "")),
-        )
-        if changes := {name: value for name, value in facts.items() if value and value != known.get(name)}:
+        known = Course(incident.history).facts
+        if priority := facts.get("priority"):
+            # A plain priority takes the place of a response class.
+            facts |= {"response_class": ""} | incident.profile.priority_facts(priority)
+        changes = {name: value for name, value in facts.items() if value and value != known.get(name)}
+        blanked = [name for name, value in facts.items() if value == "" and known.get(name)]
+        if cleared := [name for name in blanked if name not in ("type", "address", "priority")]:
+            changes["cleared"] = cleared
+        if changes:
             record.add(incident, actor, "updated", **changes)
 
 

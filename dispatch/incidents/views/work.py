@@ -20,6 +20,7 @@ from dispatch.incidents.services.transport import hospital_named, under_way
 from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import in_ems, involving
+from portal import edits
 from portal.accounts.access import Request, allow
 from portal.choosing import own
 from portal.errors import Refused, shown_on
@@ -70,17 +71,21 @@ def new(request: Request, slug: str) -> HttpResponse:
 @dispatchers
 def edit(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
-    initial = incident.facts | vars(incident)
-    if incident.response_class:
-        initial["priority"] = incident.facts["response_class"]
-    form = forms.IncidentForm(posted(request), profile=incident.profile, editing=True, initial=initial)
-    act = partial(actions.update, actor=request.user, incident=incident)
     context: dict[str, Any] = {
         "title": f"Update {incident}",
         "extra": "incidents/parts/types.html",
         "profile": incident.profile,
     }
-    return ask(request, form, act, reverse("incident", args=[pk]), **context)
+    with edits.locked(request, partial(CenterSetup.locked, incident.center), incident):
+        initial = incident.facts | vars(incident)
+        if incident.response_class:
+            initial["priority"] = incident.facts["response_class"]
+        form = forms.IncidentForm(posted(request), profile=incident.profile, editing=True, initial=initial)
+
+        def act(**fields: str) -> None:
+            actions.update(actor=request.user, incident=incident, **form.changes)
+
+        return ask(request, form, act, reverse("incident", args=[pk]), **context)
 
 
 @dispatchers

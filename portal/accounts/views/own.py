@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal import navigation
+from portal import edits, navigation
 from portal.accounts import services
 from portal.accounts.access import Request, allow, signed_in
 from portal.accounts.forms import OwnEmailForm, OwnPasswordForm, TokenForm
@@ -42,12 +42,12 @@ def password(request: Request) -> HttpResponse:
 
 @allow(signed_in)
 def email(request: Request) -> HttpResponse:
-    data = posted(request)
-    form = OwnEmailForm(data, user=request.user, initial={"email": request.user.email})
-    if form.is_valid():
-        services.set_email(person=request.user, email=form.cleaned_data["email"])
-        messages.success(request, "Your e-mail address is saved.")
-        return redirect("account")
+    with edits.locked(request, request.user):
+        form = OwnEmailForm(posted(request), user=request.user, initial={"email": request.user.email})
+        if form.is_valid():
+            services.set_email(person=request.user, email=form.cleaned_data["email"])
+            messages.success(request, "Your e-mail address is saved.")
+            return redirect("account")
     return render(
         request, "portal/form.html", {"title": "Your e-mail address", "form": form, "back": reverse("account")}
     )

@@ -10,12 +10,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from portal import edits
 from portal.accounts import codes, queries, services
 from portal.accounts.access import Request, allow, is_admin, manages_something
 from portal.accounts.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.accounts.models import AuditEntry, User
 from portal.errors import shown_on
 from portal.posted import ask, posted, said
+from portal.region.models import Region
 
 
 def editable(request: Request, pk: int) -> User:
@@ -59,18 +61,20 @@ def add(request: Request) -> HttpResponse:
 
 @allow(manages_something)
 def edit(request: Request, pk: int) -> HttpResponse:
-    person = editable(request, pk)
-    initial = {
-        "full_name": person.full_name,
-        "email": person.email,
-        "is_admin": person.is_admin,
-        "places": [place.key for place in person.places()],
-        "manages": [place.key for place in person.places(manager=True)],
-    }
-    form = PersonForm(posted(request), actor=request.user, initial=initial)
-    act = partial(services.change_person, actor=request.user, person=person)
-    then = reverse("home" if person == request.user else "people")
-    return ask(request, form, act, then, "Saved.", title=f"Edit {person}")
+    with edits.locked(request, Region.locked, editable(request, pk)):
+        # Again, because their roles decide who may edit them, and may have changed before the lock.
+        person = editable(request, pk)
+        initial = {
+            "full_name": person.full_name,
+            "email": person.email,
+            "is_admin": person.is_admin,
+            "places": [place.key for place in person.places()],
+            "manages": [place.key for place in person.places(manager=True)],
+        }
+        form = PersonForm(posted(request), actor=request.user, initial=initial)
+        act = partial(services.change_person, actor=request.user, person=person)
+        then = reverse("home" if person == request.user else "people")
+        return ask(request, form, act, then, "Saved.", title=f"Edit {person}")
 
 
 @allow(manages_something)
