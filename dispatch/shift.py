@@ -11,6 +11,7 @@ from dispatch.incidents.services.intake import Intake
 from dispatch.models import ScriptedEvent
 from dispatch.patching.queries.destinations import middle, nearest
 from divert.queries import board
+from portal.clock.rows import DueRows
 from portal.errors import Conflict
 from portal.formats import iso
 from portal.live import topics
@@ -62,6 +63,8 @@ def play(center: Center) -> None:
 
 
 def send_due(now: datetime) -> None:
-    if due := list(ScriptedEvent.objects.filter(due_at__lte=now)):
-        Intake(None).take([each.event for each in due])
-        ScriptedEvent.objects.filter(pk__in=[each.pk for each in due]).delete()
+    rows = DueRows("Play the demo's shift", ScriptedEvent.objects.filter(due_at__lte=now), now)
+    for scripted in rows.ready.order_by("pk"):
+        with rows.isolated(scripted.pk), topics.atomic():
+            Intake(None).take(scripted.event)
+            scripted.delete()

@@ -11,8 +11,10 @@ from django.utils import timezone
 
 from portal.accounts.access import Request, allow, is_admin, public
 from portal.alerts.models import Message
-from portal.clock.models import Pulse
+from portal.clock.models import Failure, Pulse
 from portal.clock.sweep import STALLED_AFTER
+
+MOST_FAILURES_SHOWN = 50
 
 
 def _checks() -> dict[str, Any]:
@@ -22,7 +24,13 @@ def _checks() -> dict[str, Any]:
         return {"ok": False, "database": "unreachable", "sweep": "unknown"}
     sweeping = pulse is not None and timezone.now() - pulse.at < STALLED_AFTER
     failing = Message.objects.filter(state=Message.State.WAITING).exclude(error="").count()
-    return {"ok": sweeping, "database": "ok", "sweep": "ok" if sweeping else "stalled", "alerts_failing": failing}
+    return {
+        "ok": sweeping,
+        "database": "ok",
+        "sweep": "ok" if sweeping else "stalled",
+        "alerts_failing": failing,
+        "records_failing": Failure.objects.count(),
+    }
 
 
 @public
@@ -41,4 +49,5 @@ def page(request: Request) -> HttpResponse:
     )
     context: dict[str, Any] = {"checks": _checks(), "pulse": Pulse.objects.first(), "outbox": outbox}
     context |= {"celery": bool(settings.REDIS_URL), "email": settings.EMAIL_HOST, "site_url": settings.SITE_URL}
+    context["failures"] = Failure.objects.all()[:MOST_FAILURES_SHOWN]
     return render(request, "portal/health.html", context)

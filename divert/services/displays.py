@@ -9,6 +9,7 @@ from divert.models import Display
 from portal.alerts.kinds import Alert
 from portal.alerts.services import tell
 from portal.clock.models import Pulse
+from portal.clock.rows import DueRows
 from portal.formats import when
 from portal.live import topics
 
@@ -31,10 +32,11 @@ def check_in(display: Display) -> None:
 
 def notice_dark(now: datetime) -> None:
     silent = Display.objects.filter(is_dark=False, seen_at__lte=now - DARK_AFTER)
-    for display in silent.select_related("center"):
+    rows = DueRows("Notice dark wall displays", silent, now)
+    for display in rows.ready.select_related("center"):
         # After the server's own outage, displays get time to come back.
         if not Pulse.objects.filter(since__lte=now - DARK_AFTER, at__gt=now - DARK_AFTER).exists():
             return
-        with topics.atomic():
+        with rows.isolated(display.pk), topics.atomic():
             if display.seen_at and silent.filter(pk=display.pk).update(is_dark=True):
                 _announce(display, True, f"It last showed the live board {when(display.seen_at)}.")

@@ -11,6 +11,7 @@ from divert.models import Area, Overload, OverloadEvent
 from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
+from portal.clock.rows import DueRows
 from portal.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
@@ -74,8 +75,10 @@ def review(areas: QuerySet[Area], *, may_start: bool) -> None:
 
 def record_ends(now: datetime) -> None:
     due = Area.objects.filter(overloads__is_open=True, overloads__ends_at__lte=now)
-    if due.exists():
-        review(due, may_start=False)
+    rows = DueRows("End overloads", due, now)
+    for area in rows.ready:
+        with rows.isolated(area.pk):
+            review(due.filter(pk=area.pk), may_start=False)
 
 
 def _locked(area: Area) -> tuple[Area, Overload | None, datetime]:

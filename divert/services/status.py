@@ -13,6 +13,7 @@ from divert.queries import board
 from divert.services import overload
 from portal.accounts import access
 from portal.accounts.models import User
+from portal.clock.rows import DueRows
 from portal.errors import Conflict, Refused
 from portal.formats import clock
 from portal.live import topics
@@ -192,14 +193,16 @@ def end(
 
 def record_expiries(now: datetime) -> None:
     lapsed = Divert.objects.filter(slot__isnull=False, expires_at__lte=now)
-    for hospital in Hospital.objects.filter(pk__in=lapsed.values("hospital")):
-        with changing(hospital, None):
+    rows = DueRows("Record expired diverts", Hospital.objects.filter(pk__in=lapsed.values("hospital")), now)
+    for hospital in rows.ready:
+        with rows.isolated(hospital.pk), changing(hospital, None):
             pass  # Beginning a change records what has expired.
 
 
 def send_reminders(now: datetime) -> None:
     due = board.active(now).filter(remind_at__lte=now)
-    for divert in due.select_related("hospital"):
-        with topics.atomic():
+    rows = DueRows("Remind hospitals of expiring diverts", due, now)
+    for divert in rows.ready.select_related("hospital"):
+        with rows.isolated(divert.pk), topics.atomic():
             if due.filter(pk=divert.pk).update(remind_at=None):
                 alerts.remind(divert)

@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from portal.alerts import kinds, services, transports
 from portal.alerts.models import Message
+from portal.clock.rows import DueRows
 from portal.live import topics
 from portal.region.models import Region
 
@@ -36,21 +37,44 @@ def _waiting() -> QuerySet[Message]:
     return Message.objects.filter(state=Message.State.WAITING)
 
 
-def _claim_next(lane: str, now: datetime) -> str | None:
-    due = _waiting().filter(lane=lane, next_at__lte=now)
+def _due(now: datetime) -> QuerySet[Message]:
+    return _waiting().filter(next_at__lte=now)
+
+
+def _first_in(lane: str, due: QuerySet[Message]) -> int | None:
     # New messages first, so that one bad mailbox's retries don't delay them.
-    first = due.order_by("tries", "pk").values_list("pk", flat=True).first()
+    return due.filter(lane=lane).order_by("tries", "pk").values_list("pk", flat=True).first()
+
+
+def _claim(pk: int, now: datetime) -> str | None:
     claim = uuid.uuid4().hex
-    taken = first and due.filter(pk=first).update(claim=claim, next_at=now + CLAIM, tries=F("tries") + 1)
+    taken = _due(now).filter(pk=pk).update(claim=claim, next_at=now + CLAIM, tries=F("tries") + 1)
     return claim if taken else None
+
+
+def _claim_next(lane: str, now: datetime) -> str | None:
+    first = _first_in(lane, _due(now))
+    return _claim(first, now) if first else None
 
 
 def hand_out(now: datetime) -> None:
     busy = set(_waiting().filter(next_at__gt=now).exclude(claim="").values_list("lane", flat=True))
-    due = _waiting().filter(next_at__lte=now).exclude(lane__in=busy).values("lane").annotate(fewest=Min("tries"))
-    for lane in due.order_by("fewest")[: max(0, MOST_LANES - len(busy))]:
-        if claim := _claim_next(lane["lane"], now):
+    rows = DueRows("Hand out alerts", _due(now), now)
+    lanes = rows.ready.exclude(lane__in=busy).values("lane").annotate(fewest=Min("tries"))
+    for lane in lanes.order_by("fewest")[: max(0, MOST_LANES - len(busy))]:
+        if first := _first_in(lane["lane"], rows.ready):
+            with rows.isolated(first):
+                _hand_over(first, now)
+
+
+def _hand_over(pk: int, now: datetime) -> None:
+    if claim := _claim(pk, now):
+        try:
             start(claim)
+        except Exception:
+            # Nobody has the claim, and it would keep the rest of the lane waiting.
+            Message.objects.filter(pk=pk, claim=claim).update(claim="", next_at=now)
+            raise
 
 
 def start(claim: str) -> None:

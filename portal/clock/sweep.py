@@ -4,11 +4,12 @@ import logging
 import threading
 from datetime import datetime, timedelta
 
-from django.db import OperationalError, connection
+from django.db import connection
 from django.utils import timezone
 
 from portal import hooks
 from portal.clock.models import Pulse
+from portal.clock.rows import is_database_lost, new_round
 
 logger = logging.getLogger(__name__)
 
@@ -18,7 +19,17 @@ swept = threading.Event()
 
 
 def sweep() -> bool:
-    """Runs every app's `due.JOBS`, and says whether all succeeded. A failure doesn't stop the rest."""
+    """Runs every app's `due.JOBS`, and says whether all succeeded, with all the rows that they tried."""
+    with new_round() as this_round:
+        if not _run_jobs():
+            return False
+    this_round.forget_retired_jobs()
+    # A failing row is reported apart, and doesn't make the sweep look stalled.
+    _beat(timezone.now())
+    return not this_round.has_failed_rows
+
+
+def _run_jobs() -> bool:
     succeeded = True
     for job in hooks.gather("due", "JOBS"):
         try:
@@ -26,10 +37,8 @@ def sweep() -> bool:
         except Exception as error:
             logger.exception("%s failed", job.__name__)
             succeeded = False
-            if isinstance(error, OperationalError):
+            if is_database_lost(error):
                 break  # With no database, each job would only wait for its own time-out.
-    if succeeded:
-        _beat(timezone.now())
     return succeeded
 
 

@@ -18,6 +18,7 @@ from dispatch.sop.prompts import Due, prompts
 from dispatch.sop.services import prompts as rows
 from dispatch.units.models import CenterSetup, Station, Unit, goes_as
 from portal.accounts.models import User
+from portal.clock.rows import DueRows
 from portal.errors import Conflict
 from portal.live import topics
 from portal.region.models import Center
@@ -179,6 +180,7 @@ def rebuild(incident: Incident) -> None:
 
 def raise_prompts(now: datetime) -> None:
     due = Prompt.objects.filter(is_raised=False, due_at__lte=now).values("incident")
-    for incident in Incident.objects.filter(pk__in=due).select_related("center")[:200]:
-        with topics.atomic():
+    incidents = DueRows("Raise incidents' prompts", Incident.objects.filter(pk__in=due), now)
+    for incident in incidents.ready.select_related("center")[:200]:
+        with incidents.isolated(incident.pk), topics.atomic():
             rebuild(locked(incident.center, incident.number))

@@ -16,6 +16,7 @@ from divert.queries import board
 from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
+from portal.clock.rows import DueRows
 from portal.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital, Place, Region
@@ -156,12 +157,16 @@ def record_decision(*, actor: User, unit: Unit, hospital: Hospital, destination:
 
 def close_forgotten(now: datetime) -> None:
     """A trip that nobody finished mustn't count as a wait for ever."""
-    for trip in Trip.objects.filter(outcome="", started_at__lte=now - UNFINISHED_AFTER):
-        with topics.atomic():
+    forgotten = Trip.objects.filter(outcome="", started_at__lte=now - UNFINISHED_AFTER)
+    rows = DueRows("Close forgotten trips", forgotten, now)
+    for trip in rows.ready:
+        with rows.isolated(trip.pk), topics.atomic():
             if not (trip := locked(trip)).outcome:
                 finish(trip, None, Trip.Outcome.UNFINISHED, trip.started_at + UNFINISHED_AFTER)
-    for trip in Trip.objects.filter(unnoted=True, ended_at__lte=now - NOT_COMING_SHOWN_FOR):
-        with topics.atomic():
+    not_coming = Trip.objects.filter(unnoted=True, ended_at__lte=now - NOT_COMING_SHOWN_FOR)
+    rows = DueRows("Clear trips that aren't coming", not_coming, now)
+    for trip in rows.ready:
+        with rows.isolated(trip.pk), topics.atomic():
             Trip.objects.filter(pk=trip.pk).update(unnoted=False)
             live.show(trip.hospital)
 

@@ -15,6 +15,7 @@ from portal.accounts import access
 from portal.accounts.models import User
 from portal.alerts import services as alerts
 from portal.alerts.kinds import Alert
+from portal.clock.rows import DueRows
 from portal.errors import Conflict, Refused
 from portal.formats import full_when
 from portal.live import topics
@@ -116,8 +117,9 @@ def advance(*, actor: User, complaint: Complaint, step: str, note: str = "") -> 
 
 def prompt_reviewers(now: datetime) -> None:
     due = Complaint.objects.filter(due_at__lte=now, is_prompted=False)
-    for complaint in due:
-        with topics.atomic():
+    rows = DueRows("Prompt complaints' reviewers", due, now)
+    for complaint in rows.ready:
+        with rows.isolated(complaint.pk), topics.atomic():
             if complaint.due_at and due.filter(pk=complaint.pk).update(is_prompted=True):
                 ComplaintStep.objects.create(
                     complaint=complaint, at=complaint.due_at, text=f"Fell due: {complaint.next_step}"

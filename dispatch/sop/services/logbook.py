@@ -12,6 +12,7 @@ from dispatch.sop.services import prompts
 from dispatch.units.models import CenterSetup
 from portal.accounts import access
 from portal.accounts.models import User
+from portal.clock.rows import DueRows
 from portal.errors import Refused
 from portal.formats import counted
 from portal.live import topics
@@ -102,8 +103,10 @@ def announce(*, actor: User, center: Center, text: str, days: int = 1) -> Announ
 def schedule_read_outs(now: datetime) -> None:
     reading = [name for name, profile in profiles.installed().items() if profile.out_of_service_readouts]
     coming = Prompt.objects.filter(name="read_out", is_raised=False, due_at__gt=now).values("center")
-    for setup in CenterSetup.objects.filter(profile__in=reading).exclude(center__in=coming):
-        due_at = min(rules.next_time(clock, now) for clock in setup.sop.out_of_service_readouts)
-        Prompt.objects.bulk_create(
-            [_read_out(setup, "read_out", "Read out the out-of-service list.", due_at)], ignore_conflicts=True
-        )
+    unscheduled = CenterSetup.objects.filter(profile__in=reading).exclude(center__in=coming)
+    rows = DueRows("Schedule read-outs", unscheduled, now)
+    for setup in rows.ready:
+        with rows.isolated(setup.pk), topics.atomic():
+            due_at = min(rules.next_time(clock, now) for clock in setup.sop.out_of_service_readouts)
+            read_out = _read_out(setup, "read_out", "Read out the out-of-service list.", due_at)
+            Prompt.objects.bulk_create([read_out], ignore_conflicts=True)
