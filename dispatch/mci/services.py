@@ -68,7 +68,10 @@ def declare(
 ) -> MassCasualty:
     mci = MassCasualty(location=location, patient_count=patient_count, **beginning(actor, center, incident, is_drill))
     same = MassCasualty.objects.filter(center=center, location=location, is_drill=mci.is_drill, closed_at=None)
-    if again := same.filter(opened_at__gt=mci.opened_at - DOUBLE_CLICK).first():
+    if again := same.filter(incident=incident, opened_at__gt=mci.opened_at - DOUBLE_CLICK).first():
+        if again.patient_count != patient_count:
+            message = f"{again} has just been declared, with {again.size}. Change the count on its page."
+            raise Conflict(message, "patient_count")
         return again
     log(mci, actor, f"Declared: {mci.size}")
     logbook.write(actor=actor, center=center, category="procedure", text=f"Declared: {mci}, {mci.size}")

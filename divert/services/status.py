@@ -1,9 +1,9 @@
 """Changes to a hospital's status. Each locks the hospital, and logs in the same transaction."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 
@@ -24,6 +24,28 @@ Kind = DivertEvent.Kind
 
 class Overtaken(Conflict):
     """Someone changed the status after the page was loaded."""
+
+
+@dataclass(frozen=True)
+class Asked:
+    """The details of a declaration or a renewal."""
+
+    minutes: int | None
+    mode: str = "add"
+    reason: str = ""
+    authorized_by: str = ""
+
+    def was_done_by(self, events: list[DivertEvent], active: Collection[str]) -> bool:
+        """Whether the events of one action did just this. `active` are the types that it left."""
+        last = events[-1]
+        length = last.divert.type.limit if self.minutes is None else timedelta(minutes=self.minutes)
+        # The log doesn't hold the mode, but it shows in what became of the other diverts.
+        if self.mode == "replace":
+            same_mode = set(active) <= {last.divert.type.code}
+        else:
+            same_mode = not any(event.kind == Kind.REPLACED for event in events)
+        same_notes = last.reason == self.reason and last.authorized_by == self.authorized_by
+        return last.duration == length and same_mode and same_notes
 
 
 @dataclass
@@ -62,7 +84,7 @@ class Change:
         divert.renewals += 1
         self.log(divert, Kind.RENEWED, **notes)
 
-    def repeats(self, seen: int | None, code: str, kinds: list[Kind]) -> Divert | None:
+    def repeats(self, seen: int | None, code: str, kinds: list[Kind], asked: Asked | None = None) -> Divert | None:
         """The divert, if this is the second half of a double click. Refuses if anything else has changed."""
         since = [] if seen is None else list(board.changes_by_people(self.hospital).filter(pk__gt=seen))
         if not since:
@@ -70,7 +92,9 @@ class Change:
         last = since[-1]
         one_action = all(event.actor == self.actor and event.at == last.at for event in since)
         just_now = (self.now - last.at).total_seconds() < 30
-        if one_action and just_now and last.divert.type.code == code and last.kind in kinds:
+        same_action = last.divert.type.code == code and last.kind in kinds and last.phoned_in_by == self.phoned_in_by
+        same_details = asked is None or asked.was_done_by(since, self.active)
+        if one_action and just_now and same_action and same_details:
             return last.divert
         raise Overtaken(
             f"Nothing was changed: {last.actor} {last.kind} the {last.divert.type} divert at {clock(last.at)}, "
@@ -139,7 +163,8 @@ def declare(
     with changing(hospital, actor, phoned_in_by) as change:
         kind = board.divert_type(type)
         _require_allowed(change.hospital, kind)
-        if repeated := change.repeats(seen, type, [Kind.DECLARED, Kind.RENEWED]):
+        asked = Asked(minutes, mode, reason, authorized_by)
+        if repeated := change.repeats(seen, type, [Kind.DECLARED, Kind.RENEWED], asked):
             return repeated
         expires_at = rules.expiry(change.now, kind.limit, minutes)
         for code in sorted(rules.ended_by(type, mode, change.active)):
@@ -172,7 +197,7 @@ def renew(
     seen: int | None = None,
 ) -> Divert:
     with changing(hospital, actor, phoned_in_by) as change:
-        if repeated := change.repeats(seen, type, [Kind.RENEWED]):
+        if repeated := change.repeats(seen, type, [Kind.RENEWED], Asked(minutes)):
             return repeated
         divert = change.find(type, " Declare a new one if you still need it.")
         _require_allowed(change.hospital, divert.type)

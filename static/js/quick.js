@@ -41,13 +41,22 @@ async function send(form, body) {
   }
 }
 
+// A live update can renew these between the two halves of a double click.
+const TOKENS = ["csrfmiddlewaretoken", "request_id"];
+
+function meaning(form, body) {
+  const fields = [...body].filter(([name]) => !TOKENS.includes(name));
+  return JSON.stringify([form.getAttribute("action"), form.id, fields]);
+}
+
 addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post" || event.submitter?.hasAttribute("formaction") || !form.closest("[data-quick]")) return;
   event.preventDefault();
   const body = new FormData(form, event.submitter), line = form.elements.line;
-  const request = `${form.getAttribute("action")} ${form.id} ${event.submitter?.value} ${line?.value}`;
-  if (underWay.has(request)) return;
+  const request = { says: meaning(form, body) };
+  // Only the press just before can be repeated: after any other, the same words are news.
+  if ([...underWay].pop()?.says === request.says) return;
   underWay.add(request);
   // Free at once for the next command. A refused one comes back to be corrected.
   if (line) line.value = "";

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
+from itertools import takewhile
 from typing import Any, TypeVar
 
 from django.utils import timezone
@@ -112,8 +113,10 @@ def do_step(*, actor: User, run: ProcedureRun, step: str, values: Mapping[str, s
                 raise Refused(f"{field.label} is required.", field.name)
             if field.choices and values.get(field.name, field.choices[0]) not in field.choices:
                 raise Refused(f"{field.label} must be one of: {'; '.join(field.choices)}.", field.name)
-        recent = run.entries.filter(step=step, actor=actor, at__gt=timezone.now() - DOUBLE_CLICK)
-        if not any(entry.values == values for entry in recent):
+        recent = run.entries.filter(step=step, at__gt=timezone.now() - DOUBLE_CLICK).order_by("-pk")
+        # Values that have been replaced since are news again.
+        standing = takewhile(lambda entry: entry.values == values, recent)
+        if not any(entry.actor_id == actor.pk for entry in standing):
             said = "; ".join(f"{field.label}: {values[field.name]}" for field in found.fields if field.name in values)
             log(run, actor, f"{found.text} {said}".strip(), step, values)
         return run
