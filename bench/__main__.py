@@ -7,7 +7,7 @@ import tempfile
 
 from tests.servers import scratch_database
 
-PARTS = ["live", "scale", "reports", "console"]
+PARTS = ["live", "scale", "reports", "console", "incident"]
 MOST_SECONDS = 600
 
 servers = {"SQLite": ""} | ({"PostgreSQL": url} if (url := os.environ.get("BENCH_DATABASE_URL")) else {})
