@@ -55,6 +55,11 @@ def heat_map(spans: Spans) -> list[tuple[str, list[tuple[float, int]]]]:
     return [(calendar.day_abbr[day], list(zip(percents[day], shades[day], strict=True))) for day in range(7)]
 
 
+def _lane_name(name: str) -> str:
+    """Shortened in the middle, since the end is what tells two hospitals of one name apart."""
+    return name if len(name) <= 40 else f"{name[:24]}…{name[-15:]}"
+
+
 def timeline(report: Report) -> dict[str, Any]:
     spans, left = report.spans, 280
     width, length = WIDTH - left, spans.period.ends_at.timestamp() - spans.opens
@@ -74,7 +79,7 @@ def timeline(report: Report) -> dict[str, Any]:
     for place, line in enumerate(lines[:MOST_LANES]):
         assert line.hospital
         own, y = spans.hospital == line.hospital.pk, 34 + place * 24
-        lanes.append((line.hospital, y, path(own & matters, y - 4), path(own & ~matters, y + 4)))
+        lanes.append((_lane_name(line.hospital_name), y, path(own & matters, y - 4), path(own & ~matters, y + 4)))
     days = (spans.period.end - spans.period.start).days + 1
     ticks = []
     for offset in range(0, days, math.ceil(days / 7)):

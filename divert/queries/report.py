@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from divert.models import DivertType
 from divert.queries.figures import Figures, Spans
 from portal.periods import Period
+from portal.region import names
 from portal.region.models import Hospital
 
 MINUTE = timedelta(minutes=1)
@@ -21,6 +22,8 @@ class Line:
     before: Figures
     hospital: Hospital | None = None
     type: DivertType | None = None
+    # Tells the hospital from any other of its name.
+    hospital_name: str = ""
 
     def as_json(self) -> dict[str, Any]:
         now, before = self.now, self.before
@@ -40,7 +43,8 @@ class Line:
         }
 
     def as_row(self) -> dict[str, Any]:
-        return self.as_json() | {"hospital": str(self.hospital or "All"), "type": str(self.type or "Any")}
+        hospital = self.hospital_name or str(self.hospital or "All")
+        return self.as_json() | {"hospital": hospital, "type": str(self.type or "Any")}
 
 
 def minutes(time: timedelta) -> float:
@@ -55,6 +59,7 @@ class Report:
     def __init__(self, period: Period, hospitals: QuerySet[Hospital], now: datetime, type: str = "") -> None:
         self.spans, self.earlier = (Spans(each, hospitals, now, type) for each in (period, period.previous))
         self.hospitals = list(hospitals)
+        self.names = names.by_id(Hospital)
         self.types = list(DivertType.objects.all())
 
     @cached_property
@@ -69,7 +74,11 @@ class Report:
     @cached_property
     def by_hospital(self) -> list[Line]:
         found = _paired(self.spans.by_hospital(), self.earlier.by_hospital())
-        lines = [Line(*found[hospital.pk], hospital) for hospital in self.hospitals if hospital.pk in found]
+        lines = [
+            Line(*found[hospital.pk], hospital, hospital_name=self.names[hospital.pk])
+            for hospital in self.hospitals
+            if hospital.pk in found
+        ]
         return sorted(lines, key=lambda line: -line.now.seconds)
 
     @cached_property
@@ -78,4 +87,8 @@ class Report:
         pairs = (
             (hospital, type, found.get((hospital.pk, type.pk))) for hospital in self.hospitals for type in self.types
         )
-        return [Line(*figures, hospital, type) for hospital, type, figures in pairs if figures and figures[0].count]
+        return [
+            Line(*figures, hospital, type, self.names[hospital.pk])
+            for hospital, type, figures in pairs
+            if figures and figures[0].count
+        ]

@@ -14,6 +14,7 @@ from divert.models import DivertType
 from divert.queries import aggregate, history, report
 from divert.queries.figures import Spans
 from portal.accounts.access import Request, allow, is_admin, member_of
+from portal.region import names
 from portal.region.models import Hospital
 from portal.tables.writer import download, wants_download
 
@@ -55,8 +56,11 @@ def divert_log(request: Request) -> HttpResponseBase:
             return download(request, f"diverts {period}", history.EXPORTED, history.exported(diverts, now))
         spans = Spans(period, hospitals, now, type)
         by_type = spans.by_type()
+        page = Paginator(history.with_details(diverts), 500).get_page(request.GET.get("page"))
+        hospital_names = names.by_id(Hospital)
         context |= form.cleaned_data | {
-            "page": Paginator(history.with_details(diverts), 500).get_page(request.GET.get("page")),
+            "page": page,
+            "rows": [(divert, hospital_names[divert.hospital_id]) for divert in page],
             "total": spans.total(),
             "by_type": [(kind, by_type[kind.pk]) for kind in DivertType.objects.filter(pk__in=by_type)],
         }

@@ -1,4 +1,3 @@
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ from django.contrib.auth.forms import AuthenticationForm
 from portal.accounts import queries
 from portal.accounts.models import User
 from portal.edits import EditForm
+from portal.region import names
 from portal.region.models import Place
 
 
@@ -17,8 +17,7 @@ def password_field(label: str, autocomplete: str = "new-password", help_text: st
 
 
 def place_choices(places: Sequence[Place]) -> list[tuple[str, str]]:
-    names = Counter(place.name for place in places)
-    return [(p.key, f"{p} ({p.county or p.slug})" if names[p.name] > 1 else p.name) for p in places]
+    return [(place.key, name) for place, name in zip(places, names.distinct(places), strict=True)]
 
 
 class SignInForm(AuthenticationForm):

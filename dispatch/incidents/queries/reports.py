@@ -10,10 +10,16 @@ from dispatch.units.queries import manages_ems
 from portal.accounts.models import User
 from portal.formats import words
 from portal.periods import Period
+from portal.region import names
+from portal.region.models import Agency, Center
 from portal.tables.report import Table, TableReport, spread
 
 NO_AGENCY = "No agency"
 SPANS = ["Turnout", "Response", "On scene"]
+
+
+def _agency_names() -> dict[int | None, str]:
+    return {None: NO_AGENCY} | names.by_id(Agency)
 
 
 def times(user: User, period: Period) -> list[Table]:
@@ -21,9 +27,12 @@ def times(user: User, period: Period) -> list[Table]:
     columns = ["dispatched", "responding", "on_scene", "transporting", "available"]
     counts: Counter[tuple[str, str, str]] = Counter()
     spans: defaultdict[Any, list[timedelta]] = defaultdict(list)
-    rows = found.order_by().values_list("incident__center__name", "agency__name", "level", *columns)
+    center_names = names.by_id(Center)
+    agency_names = _agency_names()
+    rows = found.order_by().values_list("incident__center", "agency", "level", *columns)
     for center, agency, level, dispatched, responding, on_scene, transporting, available in rows.iterator(2000):
-        counts[key := (center, agency or NO_AGENCY, level)] += 1
+        key = (center_names[center], agency_names[agency], level)
+        counts[key] += 1
         pairs = [(dispatched, responding), (dispatched, on_scene), (on_scene, transporting or available)]
         for name, (start, end) in zip(SPANS, pairs, strict=True):
             if start and end and end >= start:
@@ -48,9 +57,12 @@ def compliance(user: User, period: Period) -> list[Table]:
     sent: Counter[tuple[str, str]] = Counter()
     failed: Counter[tuple[str, str]] = Counter()
     found = log.incidents(user, manager=True).filter(period.holds("opened_at"), is_drill=False)
+    center_names = names.by_id(Center)
+    agency_names = _agency_names()
     for incident in found.prefetch_related("events").iterator(500):
-        center, responses = incident.center.name, incident.responses.all()
-        agencies = {each.unit_name.lower(): str(each.agency or NO_AGENCY) for each in responses}
+        center = center_names[incident.center_id]
+        responses = incident.responses.all()
+        agencies = {each.unit_name.lower(): agency_names[each.agency_id] for each in responses}
         sent.update((center, agencies[each.unit_name.lower()]) for each in responses)
         turnovers = {each.unit_name.lower() for each in responses if each.status == "turnover"}
         history = incident.history

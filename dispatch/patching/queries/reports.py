@@ -11,6 +11,7 @@ from portal.accounts.access import manages_something
 from portal.accounts.models import User
 from portal.formats import length
 from portal.periods import Period
+from portal.region import names
 from portal.region.models import Agency, Center, Hospital, Region
 from portal.tables.report import Table, TableReport, spread
 
@@ -21,17 +22,18 @@ def offload(user: User, period: Period) -> list[Table]:
     arrivals = Trip.objects.filter(
         own, period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"]
     )
-    groups: defaultdict[tuple[str, str, int], list[Any]] = defaultdict(list)
-    for pk, name, arrived_at, ended_at, outcome in arrivals.values_list(
-        "hospital", "hospital__name", "arrived_at", "ended_at", "outcome"
+    hospitals = names.by_id(Hospital)
+    groups: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
+    for hospital, arrived_at, ended_at, outcome in arrivals.values_list(
+        "hospital", "arrived_at", "ended_at", "outcome"
     ):
         assert ended_at
         assert arrived_at
         wait = ended_at - arrived_at if outcome == "transferred" and ended_at >= arrived_at else None
         for month in (f"{timezone.localtime(arrived_at):%Y-%m}", "All"):
-            groups[name, month, pk].append(wait)
+            groups[hospitals[hospital], month].append(wait)
     rows = []
-    for (name, month, _), found in sorted(groups.items(), key=lambda pair: (pair[0][0], pair[0][2], pair[0][1])):
+    for (name, month), found in sorted(groups.items()):
         waits = [wait for wait in found if wait is not None]
         within = round(100 * sum(wait <= standard for wait in waits) / len(waits), 1) if waits else None
         rows.append([name, month, len(waits), *spread(waits), within, len(found) - len(waits)])
@@ -52,10 +54,12 @@ def patches(user: User, period: Period) -> list[Table]:
     own = involving(user, Hospital, Center, manager=True) | involving(user, Agency, manager=True, through="trip__")
     groups: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
     found = Patch.objects.filter(own, period.holds("requested_at"), trip__is_drill=False).order_by()
+    centers = names.by_id(Center)
+    hospitals = names.by_id(Hospital)
     for center, hospital, *rest in found.values_list(
-        "center__name", "hospital__name", "kind", "alerts", "requested_at", "assigned_at"
+        "center", "hospital", "kind", "alerts", "requested_at", "assigned_at"
     ):
-        groups[center, hospital].append(rest)
+        groups[centers[center], hospitals[hospital]].append(rest)
     rows = [
         [
             *key,
@@ -77,8 +81,8 @@ def patches(user: User, period: Period) -> list[Table]:
     ]
     decided = Decision.objects.filter(involving(user, Hospital, Center, Agency, manager=True), period.holds("at"))
     counts = (
-        decided.order_by("hospital__name")
-        .values_list("hospital__name")
+        decided.order_by()
+        .values_list("hospital")
         .annotate(
             all=Count("pk"),
             elsewhere=Count("pk", filter=~Q(destination=F("hospital"))),
@@ -88,7 +92,7 @@ def patches(user: User, period: Period) -> list[Table]:
     decisions = ["Hospital asked for", "Decisions", "Went elsewhere", "Against advice"]
     return [
         Table("Patches", header, rows, words=2),
-        Table("Divert decisions", decisions, [list(row) for row in counts]),
+        Table("Divert decisions", decisions, sorted([hospitals[hospital], *figures] for hospital, *figures in counts)),
     ]
 
 
