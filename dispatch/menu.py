@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from dispatch.mci.models import Poll
 from dispatch.sop.queries import complaints, reviews, runs
-from dispatch.units.queries import manages_ems
+from dispatch.units.queries import awaiting_answer, manages_ems
 from portal.accounts.models import User
 from portal.navigation import Entry
 from portal.region.models import Agency, Center, Hospital
@@ -23,6 +23,7 @@ ENTRIES = [
     Entry("Patches", "patch-report", "reports", order=21),
     Entry("Units", "units", "dispatch", "The roster, and each unit's service status.", 10),
     Entry("Stations", "stations", "dispatch", "Where units are based.", 11),
+    Entry("Roster requests", "roster-requests", "dispatch", "Units of other counties that await a center's yes.", 11),
     Entry("Radio channels", "radio-channels", "dispatch", "Each center's plan for patches.", 12),
     Entry("Center setup", "center-setups", "dispatch", "A center's SOP profile and medical command.", 13),
     Entry("Complaints", "complaints", "dispatch", "File one, or follow it through review.", 20),
@@ -32,7 +33,7 @@ ENTRIES = [
 
 
 def banner(user: User) -> dict[str, Any]:
-    """On every page: a center's alarms, a hospital's unanswered polls, and complaints with a step due."""
+    """On every page: a center's alarms and roster requests, unanswered polls, and complaints with a step due."""
     due = complaints(user).filter(due_at__lte=timezone.now()) if manages_ems(user) else []
     return {
         "template": "dispatch/parts/banners.html",
@@ -41,5 +42,6 @@ def banner(user: User) -> dict[str, Any]:
         "polls": Poll.objects.filter(
             hospital__in=user.places(Hospital), mci__closed_at=None, answered_at=None
         ).select_related("mci"),
+        "roster_requests": awaiting_answer(user),
         "complaints": [complaint for complaint in due if reviews(user, complaint)],
     }

@@ -6,6 +6,7 @@ from dispatch.incidents.models import Incident
 from dispatch.mci import services as casualties
 from dispatch.patching.services.trips import record_decision
 from dispatch.sop.services import complaints, procedures
+from dispatch.units.models import RosterRequest
 from divert.models import Area, Display, DivertType
 from portal.accounts.models import Token
 from portal.alerts.models import Channel, Subscription
@@ -57,6 +58,8 @@ TABLE = {
     **catalog("radio-channels", "radio", SUPERVISORS | {"rival"}, SUPERVISORS),
     **catalog("units", "unit", EMS_MANAGERS | {"rival"}, EMS_MANAGERS),
     **catalog("stations", "station", EMS_MANAGERS | {"rival"}, EMS_MANAGERS),
+    "roster-requests": [EMS_MANAGERS | {"rival"}],
+    "answer-roster-request": [EMS_MANAGERS, "roster-request"],
     "import-units": [EMS_MANAGERS | {"rival"}],
     **{name: [EMS, "unit"] for name in ["unit-service", "api-unit-service"]},
     **{name: [EVERYONE] for name in ["destination", "manifest", "offline-worker", "api-destinations"]},
@@ -188,6 +191,9 @@ def examples():
         "card": patch.center.runcard_set.first(),
         "unit": unit(),
         "station": unit().station,
+        "roster-request": RosterRequest.objects.create(
+            center=patch.center, agency=unit().agency, kind="unit", name="Medic 77", asked_by=person("officer")
+        ),
         "radio": patch.center.radio_channels.first(),
         "patch": patch,
         "trip": patch.trip,

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from dispatch.sop import profiles
-from dispatch.units import queries
+from dispatch.units import agreements, queries
 from dispatch.units.models import CenterSetup, Station, Unit
 from portal.accounts.access import may_act_for
 from portal.region.catalog import RecordForm
@@ -19,6 +19,13 @@ class RosterForm(RecordForm):
         if (station := data.get("station")) and [station.center, station.agency] != places:
             self.add_error("station", f"That station is {station.agency}'s, dispatched by {station.center}.")
         return data
+
+    def store(self) -> str:
+        record = self.instance
+        if not agreements.is_needed(self.user, record, self.changed_data):
+            return super().store()
+        agreements.ask(actor=self.user, drafts=[agreements.draft(record, self.changed_data)])
+        return f"{record.center} must agree first, and has been asked about {record}. Nothing changes until it does."
 
     def prepare(self) -> None:
         for place in self.user.places(manager=True):

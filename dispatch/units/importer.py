@@ -1,11 +1,12 @@
 """Reads a roster: a row for each unit."""
 
+from itertools import chain
 from typing import Any
 
 from django.db.models import Model
 
-from dispatch.units import queries
-from dispatch.units.models import Level, Station, Unit
+from dispatch.units import agreements, queries
+from dispatch.units.models import Level, RosterRequest, Station, Unit
 from portal.accounts.access import may_act_for
 from portal.errors import Refused
 from portal.live import topics
@@ -85,12 +86,30 @@ class RosterImporter(Importer):
         self.first_rows[key], self.units[key], self.agencies[fold(row["agency"])] = row.number, unit, agency
         if row["station"]:
             self.stations[center.pk, row["station"].lower()] = fields["station"]
+        if self._must_ask(unit, changes):
+            self.result.counts["awaiting the center's agreement"] += 1
+            self.result.examples.add(f"Ask {center} to take {unit} ({unit.level}), {agency}")
+            return [agreements.draft(unit, changes)]
         self.result.counts["added" if not unit.pk else "updated" if changes else "unchanged"] += 1
         if changes:
             self.result.examples.add(f"{'Update' if unit.pk else 'Add'} {unit} ({unit.level}), {agency}, {center}")
         return records if changes else []
 
+    def _must_ask(self, unit: Unit, changes: dict[str, Any]) -> bool:
+        station = changes.get("station")
+        if station and not station.pk and agreements.is_needed(self.actor, station, []):
+            return True
+        return agreements.is_needed(self.actor, unit, changes)
+
     def take(self, items: list[list[Model]]) -> None:
-        for record in (record for records in items for record in records if self.write):
-            services.store(record)
-            topics.touch(topics.REGION)
+        if not self.write:
+            return
+        drafts = []
+        for record in chain.from_iterable(items):
+            if isinstance(record, RosterRequest):
+                drafts.append(record)
+            else:
+                services.store(record)
+                topics.touch(topics.REGION)
+        if self.actor:
+            agreements.ask(actor=self.actor, drafts=drafts)

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from dispatch.units.models import Station, Unit
+from dispatch.units.models import RosterRequest, Station, Unit
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.errors import Refused
@@ -33,7 +33,18 @@ def stations(user: User) -> QuerySet[Station]:
     return Station.objects.filter(involving(user, Center, Agency, manager=True)).select_related("center", "agency")
 
 
-def works_with(user: User, unit: Unit, *, manager: bool = False) -> bool:
+def roster_requests(user: User) -> QuerySet[RosterRequest]:
+    """Those that this person's agencies made, and those made of their centers."""
+    found = RosterRequest.objects.filter(involving(user, Center, Agency, manager=True))
+    return found.select_related("center", "agency__county", "asked_by", "settled_by", "unit__center", "station__center")
+
+
+def awaiting_answer(user: User) -> QuerySet[RosterRequest]:
+    """The requests made of the centers that this person supervises."""
+    return RosterRequest.objects.filter(center__in=user.places(Center, manager=True), state=RosterRequest.State.WAITING)
+
+
+def works_with(user: User, unit: Unit | Station, *, manager: bool = False) -> bool:
     return any(place and may_act_for(user, place, manager=manager) for place in (unit.center, unit.agency))
 
 

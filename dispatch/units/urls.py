@@ -8,6 +8,8 @@ from portal.tables.views import upload_page
 pages = [
     *(url for catalog in views.CATALOGS for url in catalog.urls()),
     path("manage/import/units/", upload_page(RosterImporter, then="units"), name="import-units"),
+    path("manage/roster-requests/", views.roster_requests, name="roster-requests"),
+    path("manage/roster-requests/<int:pk>/", views.answer_roster_request, name="answer-roster-request"),
     path("units/<int:pk>/service/", views.service, name="unit-service"),
 ]
 api = [

@@ -2,13 +2,16 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
+from django.views.decorators.http import require_POST
 
-from dispatch.units import forms, queries, services
-from dispatch.units.models import CenterSetup
-from portal.accounts.access import Request, allow, member_of, nobody, reach
+from dispatch.units import agreements, forms, queries, services
+from dispatch.units.models import CenterSetup, RosterRequest
+from portal.accounts.access import Request, allow, may_act_for, member_of, nobody, reach
 from portal.accounts.models import User
-from portal.errors import shown_on
-from portal.posted import posted
+from portal.errors import Refused, shown_on
+from portal.posted import posted, said
 from portal.region.catalog import Catalog
 from portal.region.models import Center
 
@@ -19,6 +22,14 @@ def _setups(user: User) -> QuerySet[CenterSetup]:
         .select_related("center")
         .order_by("center__name")
     )
+
+
+def _waiting_notice(user: User) -> str:
+    count = queries.roster_requests(user).filter(state=RosterRequest.State.WAITING).count()
+    if not count:
+        return ""
+    requests = "1 request is" if count == 1 else f"{count} requests are"
+    return format_html('<a href="{}">{} waiting</a> for a center to agree.', reverse("roster-requests"), requests)
 
 
 CATALOGS = [
@@ -36,6 +47,7 @@ CATALOGS = [
         records=lambda user: queries.units(user, manager=True),
         import_url="import-units",
         links=lambda unit: [("Service status", "unit-service")],
+        notice=_waiting_notice,
     ),
     Catalog(
         "stations",
@@ -43,6 +55,7 @@ CATALOGS = [
         [("Agency", "agency"), ("Center", "center")],
         allowed=queries.manages_ems,
         records=queries.stations,
+        notice=_waiting_notice,
     ),
     Catalog(
         "center-setups",
@@ -55,6 +68,37 @@ CATALOGS = [
         search="center__name",
     ),
 ]
+
+
+@allow(queries.manages_ems)
+def roster_requests(request: Request) -> HttpResponse:
+    found = queries.roster_requests(request.user)
+    waiting = [
+        {"request": each, "may_answer": may_act_for(request.user, each.center, manager=True)}
+        for each in found.filter(state=RosterRequest.State.WAITING)
+    ]
+    settled = found.exclude(state=RosterRequest.State.WAITING).order_by("-settled_at")[:50]
+    return render(request, "units/requests.html", {"waiting": waiting, "settled": settled})
+
+
+@allow(queries.manages_ems)
+@require_POST
+def answer_roster_request(request: Request, pk: int) -> HttpResponse:
+    asked = get_object_or_404(queries.roster_requests(request.user), pk=pk)
+    with shown_on(request):
+        match said(request, "action"):
+            case "agree":
+                agreements.agree(actor=request.user, request=asked)
+                messages.success(request, f"{asked.name} is on the roster of {asked.center}.")
+            case "decline":
+                agreements.decline(actor=request.user, request=asked)
+                messages.success(request, f"Declined {asked}.")
+            case "withdraw":
+                agreements.withdraw(actor=request.user, request=asked)
+                messages.success(request, f"Withdrew the request for {asked}.")
+            case _:
+                raise Refused("Nothing was changed. Choose an answer.")
+    return redirect("roster-requests")
 
 
 @allow(queries.in_ems)

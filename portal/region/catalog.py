@@ -84,6 +84,8 @@ class Catalog:
     buttons: Sequence[tuple[str, str]] = ()
     # A partial shown under the edit form.
     extra: str = ""
+    # Shown above the list.
+    notice: Callable[[User], str] = lambda user: ""
 
     @property
     def model(self) -> type[Model]:
@@ -130,6 +132,7 @@ class Catalog:
             "page": page,
             "rows": rows,
             "search": search,
+            "notice": self.notice(request.user),
         }
         return render(request, "region/catalog.html", context)
 

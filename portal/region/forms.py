@@ -60,3 +60,7 @@ class AgencyForm(RecordForm):
     class Meta:
         model = Agency
         fields = ["name", "county", "phone"]
+
+    def prepare(self) -> None:
+        # It decides which center takes the agency's units without being asked.
+        self.fields["county"].disabled = not self.user.is_admin
