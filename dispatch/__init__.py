@@ -1,0 +1,1 @@
+import portal  # noqa: F401  Its import forwards the old names of this package too.

@@ -18,6 +18,7 @@ ENTRIES = [
     Entry("Response times", "times-report", "reports", order=30),
     Entry("SOP compliance", "compliance-report", "reports", order=31),
     Entry("Run cards", "run-cards", "dispatch", "Which stations are due in each box area.", 12),
+    Entry("CAD codes", "cad-codes", "dispatch", "Your CAD's own words for hospitals, units and statuses.", 14),
     Entry("Import incidents", "import-incidents", "data", "From a CAD's export.", 31),
     Entry("Offload", "offload-report", "reports", order=20),
     Entry("Patches", "patch-report", "reports", order=21),

@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from dispatch.incidents.models import Incident
+from dispatch.incidents.models import CadCode, Incident
 from dispatch.mci import services as casualties
 from dispatch.patching.services.trips import record_decision
 from dispatch.sop.services import complaints, procedures
@@ -96,6 +96,9 @@ TABLE = {
     "play-shift": [set(), "lancaster"],
     "incidents": [EMS | {"rival"}],
     **{name: [EMS, "incident"] for name in ["incident", "unit-status", "api-incident", "api-nemsis"]},
+    "clarify-status": [EMS, "incident", "?unit=Medic 6-1&event=responding"],
+    "teach-code": [SUPERVISORS, "incident", "?kind=hospital&code=H12"],
+    **catalog("cad-codes", "code", SUPERVISORS | {"rival"}, SUPERVISORS),
     "unit-times": [EMS, "incident", "?unit=Medic 6-1"],
     **{f"{name}-incident": [CENTER, "incident"] for name in ["act-on", "edit", "cancel", "close"]},
     "correct-incident": [CENTER, "incident", "?entry=first"],
@@ -188,6 +191,7 @@ def examples():
         ),
         "incident": Incident.objects.get(),
         "prompt": Incident.objects.get().prompts.get(),
+        "code": CadCode.objects.create(center=patch.center, code="H1", hospital=hospital()),
         "card": patch.center.runcard_set.first(),
         "unit": unit(),
         "station": unit().station,

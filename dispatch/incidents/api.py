@@ -34,9 +34,16 @@ class EventError(serializers.Serializer):
     message = serializers.CharField()
 
 
+class RaisedFlag(serializers.Serializer):
+    center = serializers.CharField()
+    incident = serializers.CharField()
+    flag = serializers.CharField()
+
+
 class Receipt(Problem):
     stored = serializers.ListField(child=serializers.CharField(), required=False, help_text="Empty after any error.")
     duplicates = serializers.ListField(child=serializers.CharField(), required=False)
+    flags = RaisedFlag(many=True, required=False, help_text="What this batch newly flagged for the supervisor.")
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {"errors": EventError(many=True, required=False)}

@@ -11,7 +11,9 @@ from django.utils.http import urlencode
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.console import Desk
+from dispatch.incidents.queries.names import Vocabulary, hospitals_called
 from dispatch.incidents.services import actions, transport
+from dispatch.incidents.services.statuses import Unclear
 from dispatch.sop.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from dispatch.units.models import Unit
@@ -108,17 +110,21 @@ class CommandLine:
 
     def response(self, event: str) -> Response | None:
         own = Response.objects.filter(incident__center=self.center).select_related("incident__center", "agency")
-        active = list(own.filter(is_active=True))
-        if not (
-            name := self.take_unit([*(each.unit_name for each in active), *(u.name for u in self.desk.fleet.units)])
-        ):
+        active = list(own.filter(is_active=True).select_related("unit"))
+        # One that was turned over can still answer.
+        late = list(own.filter(status="turnover", incident__is_open=True).select_related("unit"))
+        names = [*(each.radio_name for each in active + late), *(unit.name for unit in self.desk.fleet.units)]
+        if not (name := self.take_unit(names)):
             return None
-        found = [each for each in active if each.unit_name == name]
+
+        def its(responses: list[Response]) -> list[Response]:
+            named = [each for each in responses if each.radio_name == name]
+            return [each for each in named if each.incident.number.lower().endswith(self.number.lower())]
+
+        found = its(active) or list({each.incident_id: each for each in its(late)}.values())
         if event == "at_station" and not found:
-            found = list(
-                own.filter(unit__name=name, status="available", incident__is_imported=False).order_by("-status_at")[:1]
-            )
-        found = [each for each in found if each.incident.number.lower().endswith(self.number.lower())]
+            released = own.filter(unit__name=name, status="available", incident__is_imported=False)
+            found = its(list(released.order_by("-status_at")[:1]))
         if len(found) != 1:
             numbers = " and ".join(f"#{each.incident}" for each in found)
             raise Refused(
@@ -131,10 +137,9 @@ class CommandLine:
     def hospital(self) -> Hospital | None:
         if not (typed := fold(self.rest)):
             return None
-        hospitals = list(Hospital.objects.filter(is_active=True))
-        found = [each for each in hospitals if typed in (fold(each.name), fold(each.slug))]
-        found = found or [each for each in hospitals if typed == fold("".join(word[0] for word in each.name.split()))]
-        found = found or [each for each in hospitals if typed in fold(each.name)]
+        if taught := Vocabulary(self.center).taught_hospital(self.rest):
+            return taught
+        found = hospitals_called(self.rest) or [each for each in board.hospitals() if typed in fold(each.name)]
         if len(found) != 1:
             raise Refused(
                 f"“{self.rest}” could be {' or '.join(map(str, found[:5]))}."
@@ -217,7 +222,7 @@ class CommandLine:
             actions.note(actor=self.actor, incident=incident, event=event, note=self.rest)
         elif event == "transporting":
             actions.set_status(actor=self.actor, response=response, event=event, hospital=self.hospital())
-            if trip := transport.under_way(incident).filter(unit_name=response.unit_name).last():
+            if trip := transport.under_way(incident).filter(transport__response=response).order_by("pk").last():
                 warning = board.status(trip.hospital, self.desk.now).for_crews
                 return Outcome(
                     f"{response}: transporting to {trip.hospital}." + f" It is on {warning}." * bool(warning)
@@ -244,4 +249,7 @@ class CommandLine:
             raise Refused(f"“{self.code}” isn't a command. Press ? for the list.")
         if event == "closed":
             return self.close()
-        return self.dispatch() if event == "dispatched" else self.status(str(event))
+        try:
+            return self.dispatch() if event == "dispatched" else self.status(str(event))
+        except Unclear as question:
+            return Outcome(go_to=question.url)

@@ -4,6 +4,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.services.statuses import Unclear
 from dispatch.sop import profiles
 from dispatch.sop.schema import Profile
 from portal.edits import EditForm
@@ -55,7 +56,7 @@ class CancelForm(forms.Form):
 
     def __init__(self, *args: Any, incident: Incident, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        units = [(each.unit_name, each.unit_name) for each in incident.responses.all() if each.is_active]
+        units = [(each.radio_name, each.radio_name) for each in incident.responses.all() if each.may_answer]
         self.fields["unit"] = forms.ChoiceField(
             label="What is cancelled", choices=[("", "The whole incident"), *units], required=False
         )
@@ -89,6 +90,14 @@ class CorrectionForm(forms.Form):
         elif data.get("at") == self.initial["at"].replace(second=0, microsecond=0):
             self.add_error("at", "Change the time, or strike the entry out.")
         return data
+
+
+class MeaningForm(forms.Form):
+    def __init__(self, *args: Any, question: Unclear, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["meaning"] = forms.ChoiceField(
+            label="Choose what is true", choices=question.meanings.items(), widget=forms.RadioSelect
+        )
 
 
 class SearchForm(forms.Form):

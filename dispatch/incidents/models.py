@@ -1,16 +1,22 @@
 import hashlib
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
 import msgspec
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Lower
 
-from dispatch.sop.course import Event
+from dispatch.incidents.flags import Flag
+from dispatch.incidents.glossary import Glossary
+from dispatch.patching.models import Trip
+from dispatch.sop.course import STATUSES, Event
 from dispatch.sop.schema import Profile, ResponseClass
 from dispatch.units.models import Unit
+from portal.formats import words
 from portal.logs import LogEntry
-from portal.region.models import Agency, Center, Located
+from portal.region.models import Agency, Center, Hospital, Located
 
 # The statuses whose first time a response keeps, in their usual order.
 TIMES = ["dispatched", "crew_confirmed", "responding", "staged", "on_scene", "patient_contact", "transporting"]
@@ -102,14 +108,25 @@ class Incident(Located):
         return self.response_class.name if self.response_class else label
 
     @property
+    def typed_flags(self) -> list[Flag]:
+        return [Flag.read(text) for text in self.flags]
+
+    @property
+    def warnings(self) -> list[Flag]:
+        """The flags that a dispatcher should act on, until a supervisor has reviewed them."""
+        reviewed = self.facts.get("reviewed", [])
+        return [flag for flag in self.typed_flags if flag.advice and str(flag) not in reviewed]
+
+    @property
     def history(self) -> list[Event]:
+        """Its events, with each unit under the name that it has now."""
         if not self.is_imported:
-            return [entry.as_event() for entry in self.events.all()]
+            return Glossary(self.events.all()).events()
         events = [Event("received", "received", self.opened_at, data={"type": self.type, "priority": self.priority})]
         for response in self.responses.all():
             data = {"level": response.level}
             events += [
-                Event(f"{response.pk} {name}", name, at, response.unit_name, data) for name, at in response.times
+                Event(f"{response.pk} {name}", name, at, response.radio_name, data) for name, at in response.times
             ]
         return [*events, Event("closed", "closed", max(event.at for event in events))]
 
@@ -121,6 +138,9 @@ class IncidentEvent(LogEntry):
     name = models.CharField(max_length=20)
     unit = models.CharField(max_length=40, blank=True)
     data = models.JSONField(default=dict)
+    # What its unit's and its hospital's names meant when it arrived.
+    roster_unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="+", db_index=False)
+    hospital = models.ForeignKey(Hospital, models.PROTECT, null=True, related_name="+", db_index=False)
     # Of the event as a CAD sent it, to tell a repeat from a reused ID.
     digest = models.CharField(max_length=32, blank=True)
 
@@ -131,7 +151,9 @@ class IncidentEvent(LogEntry):
         return f"{self.unit} {self.name}".strip()
 
     def as_event(self) -> Event:
-        return Event(self.key, self.name, self.at, self.unit, self.data, self.actor_id)
+        return Event(
+            self.key, self.name, self.at, self.unit, self.data, self.actor_id, self.roster_unit_id, self.hospital_id
+        )
 
 
 def moment() -> Any:
@@ -139,13 +161,15 @@ def moment() -> Any:
 
 
 class Response(models.Model):
-    """One unit's part in an incident."""
+    """One unit's part in an incident. It keeps its key however the incident's events change."""
 
     incident = models.ForeignKey(Incident, models.PROTECT, related_name="responses")
     # Empty for a unit that isn't on the roster.
     unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="responses")
     unit_name = models.CharField(max_length=40)
     agency = models.ForeignKey(Agency, models.PROTECT, null=True)
+    # Its place among the incident's, by when each began.
+    position = models.PositiveIntegerField(default=0)
     level = models.CharField(max_length=5)
     status = models.CharField(max_length=20)
     status_at = moment()
@@ -165,11 +189,24 @@ class Response(models.Model):
     cancelled = moment()
 
     class Meta:
-        ordering = ["pk"]
+        ordering = ["position", "pk"]
         indexes = [models.Index(fields=["unit"], condition=Q(is_active=True), name="active_responses")]
 
     def __str__(self) -> str:
         return self.unit_name
+
+    @property
+    def radio_name(self) -> str:
+        return self.unit.name if self.unit else self.unit_name
+
+    @property
+    def may_answer(self) -> bool:
+        """Whether it takes a status. One that was turned over can still crew up and respond."""
+        return self.is_active or (self.status == "turnover" and self.incident.is_open)
+
+    @property
+    def began_at(self) -> datetime:
+        return min((at for _, at in self.times), default=self.status_at)
 
     @property
     def times(self) -> list[tuple[str, Any]]:
@@ -180,6 +217,84 @@ class Response(models.Model):
         # A crew may be confirmed, staged or cancelled at any point.
         moments = [at for name, at in self.times if name not in ("crew_confirmed", "staged", "cancelled")]
         return moments != sorted(moments)
+
+
+class Passenger(models.Model):
+    """A patient whom a person put aboard a unit, by a report or a triage tag."""
+
+    # The latest of their trips with this unit, which holds their report.
+    trip = models.ForeignKey(Trip, models.PROTECT, related_name="+")
+    boarded_at = models.DateTimeField()
+    bound_for = models.ForeignKey(Hospital, models.PROTECT, related_name="+", db_index=False)
+    # When a person or the clock settled their trip apart from the unit's status.
+    parted_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Passenger {self.pk}"
+
+
+class Transport(models.Model):
+    """Links a trip to the unit's part in a call."""
+
+    trip = models.OneToOneField(Trip, models.PROTECT, related_name="transport")
+    response = models.ForeignKey(Response, models.PROTECT, related_name="transports")
+    # Empty while only the unit's status says that there is a patient.
+    passenger = models.ForeignKey(Passenger, models.PROTECT, null=True, related_name="transports")
+    # The trip's stage as the unit's statuses left it. If the trip now differs, something else has moved it.
+    stage = models.CharField(max_length=12)
+    # Whether the unit's next status would apply to this trip.
+    is_aboard = models.BooleanField(default=True)
+
+    def __str__(self) -> str:
+        return str(self.trip)
+
+
+# A code can also mean nothing to us, and stay a note.
+TEACHABLE_STATUSES = [name for name in STATUSES if name != "turnover"]
+TEACHABLE_STATUSES += ["status_ok", "acknowledged", "working_fire", "under_control", "closed", "reopened", "note"]
+
+
+class CadCode(models.Model):
+    """A CAD's own word for a hospital, a unit or a status."""
+
+    center = models.ForeignKey(Center, models.CASCADE, related_name="cad_codes")
+    code = models.CharField(max_length=170, help_text="As your CAD sends it. Letter case doesn't matter.")
+    hospital = models.ForeignKey(Hospital, models.CASCADE, null=True, blank=True, related_name="+")
+    unit = models.ForeignKey(Unit, models.CASCADE, null=True, blank=True, related_name="+")
+    status = models.CharField(
+        max_length=20, blank=True, choices=[(name, words(name).capitalize()) for name in TEACHABLE_STATUSES]
+    )
+
+    class Meta:
+        verbose_name = "CAD code"
+        ordering = ["center", Lower("code")]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("code"),
+                "center",
+                condition=condition,
+                name=f"one_{kind}_code",
+                violation_error_message="That center already has this code.",
+            )
+            for kind, condition in [
+                ("hospital", Q(hospital__isnull=False)),
+                ("unit", Q(unit__isnull=False)),
+                ("status", ~Q(status="")),
+            ]
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def kind(self) -> str:
+        if self.status:
+            return "status"
+        return "unit" if self.unit_id else "hospital"
+
+    @property
+    def meaning(self) -> str:
+        return str(self.hospital or self.unit or words(self.status))
 
 
 class RunCard(models.Model):

@@ -1,32 +1,77 @@
-"""How a trip reaches back to its incident."""
+"""How what people do to a trip reaches its incident."""
 
-from dispatch.incidents.models import Incident, Response
-from dispatch.incidents.services import record
+from dispatch.incidents.models import Passenger, Response, Transport
+from dispatch.incidents.services import codes, record, transport
+from dispatch.incidents.services.carrier import INSTANT
 from dispatch.patching.models import Trip
+from dispatch.sop.course import LEAVING
 from portal.accounts.models import User
+from portal.region.models import Center
+
+
+def _link(trip: Trip) -> Transport | None:
+    return Transport.objects.filter(trip=trip.pk or 0).select_related("response__incident__center").first()
 
 
 def link_trip(trip: Trip) -> None:
-    active = Response.objects.filter(unit=trip.unit_id or 0, is_active=True).select_related("incident")
-    if len(active) == 1 and trip.incident_number in ("", active[0].incident.number):
-        trip.incident_number, trip.is_drill = active[0].incident.number, active[0].incident.is_drill
+    """Puts a patient's boarding after the statuses that their unit already has, even if a CAD's clock is fast."""
+    for call in transport.calls_of(trip).filter(status_at__gte=trip.aboard_since):
+        assert call.status_at
+        after = call.status_at + INSTANT if call.status in LEAVING else call.status_at
+        trip.boarded_at = max(after, trip.aboard_since)
 
 
-def _incidents(trip: Trip) -> list[Incident]:
-    center_id = trip.unit.center_id if trip.unit else trip.center_id
-    own = Incident.objects.filter(center=center_id, number=trip.incident_number, is_imported=False)
-    return list(own.select_for_update(no_key=True)) if trip.incident_number else []
+def fellow_patients(trip: Trip) -> list[Trip]:
+    link = _link(trip)
+    if link is None or not link.is_aboard:
+        return []
+    return list(Trip.objects.filter(transport__response=link.response, transport__is_aboard=True))
 
 
-def before_trip_lock(trip: Trip) -> None:
-    _incidents(trip)
+def is_on_a_call(center: Center, unlisted_name: str) -> bool:
+    calls = Response.objects.filter(is_active=True, unit=None, incident__center=center)
+    return calls.filter(unit_name__iexact=unlisted_name).exists()
 
 
 def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
-    at = {"at_hospital": trip.arrived_at, "care_transferred": trip.ended_at}.get(step, trip.started_at)
-    for incident in _incidents(trip):
-        if incident.responses.filter(unit_name__iexact=trip.unit_name, is_active=True).exists():
-            if step == "not_coming":
-                record.add(incident, actor, "note", trip.unit_name, note=f"No longer going to {trip.hospital}")
-            else:
-                record.add(incident, actor, step, trip.unit_name, at, hospital=trip.hospital.slug)
+    if step == "changed_unit":
+        _take_off(trip)
+    if step in ("reported", "changed_unit", "transporting"):
+        record.offer(trip)
+    link = _link(trip)
+    if link is None:
+        return
+    incident = link.response.incident
+    unit = link.response.radio_name
+    if step == "not_coming":
+        record.add(incident, actor, "note", unit, note=f"No longer going to {trip.hospital}")
+    elif _is_the_units_status(link, step):
+        link.stage = trip.stage
+        link.save()
+        at = record.next_moment(incident, unit, trip.ended_at or trip.arrived_at or trip.aboard_since)
+        record.add(incident, actor, step, unit, at, hospital=trip.hospital)
+    else:
+        record.rebuild(record.locked(incident.center, incident.number))
+
+
+def _is_the_units_status(link: Transport, step: str) -> bool:
+    if not link.is_aboard:
+        return False
+    if step == "care_transferred":
+        others = link.response.transports.exclude(pk=link.pk)
+        return not others.filter(is_aboard=True, stage="waiting").exists()
+    return step in ("transporting", "at_hospital")
+
+
+def _take_off(trip: Trip) -> None:
+    """Frees a trip from the unit that was to carry it."""
+    if link := _link(trip):
+        Passenger.objects.filter(pk=link.passenger_id or 0).update(parted_at=trip.aboard_since)
+        link.delete()
+        Passenger.objects.filter(pk=link.passenger_id or 0, transports=None).delete()
+        incident = link.response.incident
+        record.rebuild(record.locked(incident.center, incident.number))
+
+
+def region_changed() -> None:
+    codes.follow_roster()

@@ -5,7 +5,7 @@ from dispatch.incidents.importers.history import HistoryImporter
 from dispatch.incidents.importers.run_cards import RunCardImporter
 from dispatch.incidents.queries.reports import COMPLIANCE, TIMES
 from dispatch.incidents.run_cards import RUN_CARDS
-from dispatch.incidents.views import log, work
+from dispatch.incidents.views import codes, log, work
 from portal.tables.views import upload_page
 
 pages = [
@@ -16,6 +16,8 @@ pages = [
     path("incidents/<int:pk>/nemsis.xml", log.unit_times, name="unit-times"),
     path("incidents/<int:pk>/act/", work.act, name="act-on-incident"),
     path("incidents/<int:pk>/status/", work.status, name="unit-status"),
+    path("incidents/<int:pk>/clarify/", work.clarify, name="clarify-status"),
+    path("incidents/<int:pk>/teach/", codes.teach, name="teach-code"),
     path("incidents/<int:pk>/edit/", work.edit, name="edit-incident"),
     path("incidents/<int:pk>/cancel/", work.cancel, name="cancel-incident"),
     path("incidents/<int:pk>/close/", work.close, name="close-incident"),
@@ -26,6 +28,7 @@ pages = [
     path("manage/import/incidents/", upload_page(HistoryImporter, then="incidents"), name="import-incidents"),
     path("manage/import/run-cards/", upload_page(RunCardImporter, then="run-cards"), name="import-run-cards"),
     *RUN_CARDS.urls(),
+    *codes.CAD_CODES.urls(),
 ]
 api = [
     path("cad/events/", routes.EventsView.as_view(), name="api-events"),

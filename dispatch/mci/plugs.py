@@ -1,8 +1,9 @@
 from typing import Any
 
+from dispatch import live
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.log import Line
-from dispatch.mci import queries
+from dispatch.mci import queries, services
 from dispatch.mci.models import CasualtyEvent, Patient
 from dispatch.patching.models import Trip
 from portal.accounts.models import User
@@ -16,8 +17,20 @@ def inbound_context(user: User, hospital: Hospital) -> dict[str, Any]:
 def trip_redirected(old: Trip, new: Trip, actor: User | None) -> None:
     if patient := Patient.objects.filter(trip=old).first():
         Patient.objects.filter(pk=patient.pk).update(trip=new)
-
         CasualtyEvent.objects.create(mci=patient.mci, actor=actor, text=f"{patient} was redirected to {new.hospital}")
+        live.show(patient.mci.center)
+
+
+def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
+    if step == "reported" and (patient := Patient.objects.filter(trip=trip).first()):
+        services.take_crews_class(patient, actor)
+
+
+def fellow_patients(trip: Trip) -> list[Trip]:
+    """The unit's other casualties, where no call of its own says who is aboard."""
+    on_no_call = Trip.objects.filter(trip.same_unit, transport=None, is_left_behind=False)
+    patient = Patient.objects.filter(trip=trip, trip__in=on_no_call).first()
+    return list(on_no_call.filter(casualty__mci=patient.mci_id)) if patient else []
 
 
 def timeline_lines(incident: Incident) -> list[Line]:

@@ -8,6 +8,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.console import Nearby
+from dispatch.incidents.queries.names import Vocabulary
 from dispatch.mci.models import TRIAGE, CasualtyEvent, MassCasualty, Patient, Poll
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
@@ -124,20 +125,32 @@ def _overflow(mci: MassCasualty, patient: Patient) -> str:
     )
 
 
-def _send(mci: MassCasualty, actor: User, patient: Patient, unit: str, hospital: Hospital, verb: str) -> str:
-    known = Unit.objects.filter(center=mci.center, name__iexact=unit, is_active=True).first()
-    report = {
-        "patient_class": TRIAGE.index(patient.triage) + 1,
-        "complaint": f"{patient.triage.title()}, tag {patient.tag}",
-    }
-    trip = trips.start(known, hospital, mci.center, timezone.now(), unit_name=unit, is_drill=mci.is_drill, **report)
-    trip.center, trip.casualty_tag = mci.center, patient.tag
-    trips.log(trip, actor, "Assigned from a mass casualty")
-    patient.trip = trip
+def _complaint(triage: str, tag: str) -> str:
+    """What the ED reads until the crew reports."""
+    return f"{triage.title()}, tag {tag}"
+
+
+def _roster_unit(mci: MassCasualty, name: str) -> Unit | None:
+    unit = Vocabulary(mci.center).units([name]).get(name.lower())
+    return unit if unit and unit.is_active else None
+
+
+def _new_trip(mci: MassCasualty, unit: str, hospital: Hospital) -> Trip:
+    trip = trips.start(_roster_unit(mci, unit), hospital, mci.center, timezone.now(), unit_name=unit)
+    trip.center = mci.center
+    trip.is_drill = mci.is_drill
+    trip.incident_number = mci.incident.number if mci.incident else ""
+    trips.board_patient(trip)
+    return trip
+
+
+def _record(mci: MassCasualty, actor: User, patient: Patient, verb: str) -> str:
     patient.save()
-    _ask(mci, actor, [hospital])
+    trip = patient.trip
+    _ask(mci, actor, [trip.hospital])
     warning = _overflow(mci, patient)
-    log(mci, actor, f"{verb} tag {patient.tag} ({patient.triage}) to {hospital} by {trip.unit_name}. {warning}".strip())
+    text = f"{verb} tag {patient.tag} ({patient.triage}) to {trip.hospital} by {trip.unit_name}. {warning}"
+    log(mci, actor, text.strip())
     return warning
 
 
@@ -146,19 +159,77 @@ def assign(*, actor: User, mci: MassCasualty, tag: str, triage: str, unit: str, 
     with working(actor, mci) as mci:
         if earlier := mci.patients.filter(tag__iexact=tag).first():
             raise Conflict(f"{earlier} is already assigned to {earlier.trip.hospital}. Reassign it instead.", "tag")
-        return _send(mci, actor, Patient(mci=mci, tag=tag, triage=triage), unit, hospital, "Assigned")
+        trip = _new_trip(mci, unit, hospital)
+        trip.casualty_tag = tag
+        trip.patient_class = TRIAGE.index(triage) + 1
+        trip.complaint = _complaint(triage, tag)
+        trips.log(trip, actor, "Assigned from a mass casualty")
+        warning = _record(mci, actor, Patient(mci=mci, tag=tag, triage=triage, trip=trip), "Assigned")
+        trips.tell_apps(trip, actor, "reported")
+        return warning
 
 
 def reassign(*, actor: User, patient: Patient, triage: str, unit: str, hospital: Hospital) -> str:
+    """The patient keeps their report, and their trip too unless the hospital changes."""
     with working(actor, patient.mci) as mci:
         patient = mci.patients.get(pk=patient.pk)
-        trip = trips.locked(patient.trip)
-        if trip.outcome == Trip.Outcome.TRANSFERRED:
-            raise Conflict(f"{patient} is already in the care of {trip.hospital}.")
-        if not trip.outcome:
-            trips.finish(trip, actor, Trip.Outcome.REDIRECTED, timezone.now())
+        old = trips.locked(patient.trip)
+        if old.outcome == Trip.Outcome.TRANSFERRED:
+            raise Conflict(f"{patient} is already in the care of {old.hospital}.")
+        wanted = _new_trip(mci, unit, hospital)
+        has_new_unit = not Trip.objects.filter(wanted.same_unit, pk=old.pk).exists()
+        if not has_new_unit:
+            wanted.incident_number = old.incident_number or wanted.incident_number
+        is_delivered = old.arrived_at and old.outcome == Trip.Outcome.UNFINISHED
+        keeps_trip = hospital == old.hospital and (not old.outcome or is_delivered)
+        patient.trip = old if keeps_trip else _send_anew(actor, old, wanted)
+        if keeps_trip and has_new_unit:
+            _change_unit(actor, old, wanted)
+        if triage != patient.triage:
+            _retriage(actor, patient, triage)
+        warning = _record(mci, actor, patient, "Reassigned")
+        if not keeps_trip:
+            trips.tell_apps(old, actor, "sent_elsewhere")
+        trips.tell_apps(patient.trip, actor, "changed_unit" if keeps_trip and has_new_unit else "reported")
+        return warning
+
+
+def _send_anew(actor: User, old: Trip, new: Trip) -> Trip:
+    if not old.outcome:
+        trips.finish(old, actor, Trip.Outcome.REDIRECTED, timezone.now())
+    trips.copy_patient(old, new)
+    trips.log(new, actor, f"Reassigned from {old.hospital}")
+    return new
+
+
+def _change_unit(actor: User, trip: Trip, wanted: Trip) -> None:
+    live.show(trip.agency)
+    text = f"Reassigned from {trip.unit_name} to {wanted.unit_name}"
+    for name in ("unit", "unit_name", "agency", "unit_center", "incident_number", "boarded_at"):
+        setattr(trip, name, getattr(wanted, name))
+    trip.is_left_behind = False
+    trips.log(trip, actor, text)
+
+
+def _retriage(actor: User, patient: Patient, triage: str) -> None:
+    trip = patient.trip
+    if trip.complaint == _complaint(patient.triage, patient.tag):
+        trip.complaint = _complaint(triage, patient.tag)
+    patient.triage = triage
+    trip.patient_class = TRIAGE.index(triage) + 1
+    if not trip.arrived_at:
+        trip.acknowledged_at = None
+    trips.log(trip, actor, "Triaged again")
+
+
+def take_crews_class(patient: Patient, actor: User | None) -> None:
+    """A crew's report is the latest triage."""
+    classes = dict(enumerate(TRIAGE, start=1))
+    triage = classes.get(patient.trip.patient_class or 0, patient.triage)
+    if triage != patient.triage:
         patient.triage = triage
-        return _send(mci, actor, patient, unit, hospital, "Reassigned")
+        patient.save()
+        log(patient.mci, actor, f"{patient} is now {triage}, by the crew's report")
 
 
 def finish(mci: MassCasualty, actor: User, how: str) -> None:

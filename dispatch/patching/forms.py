@@ -13,8 +13,10 @@ from dispatch.patching.rules.destinations import NEEDS
 from dispatch.units import queries as roster
 from dispatch.units.models import Unit
 from divert.queries import board
+from portal import hooks
 from portal.accounts.access import reach
 from portal.accounts.models import User
+from portal.edits import EditForm
 from portal.region.catalog import RecordForm
 from portal.region.models import Center, County
 
@@ -55,7 +57,7 @@ class DestinationForm(forms.Form):
         return data | {"here": None if None in here else here}
 
 
-class PatchForm(forms.ModelForm):
+class PatchForm(EditForm, forms.ModelForm):
     unit = forms.ModelChoiceField(Unit.objects.none(), empty_label="Choose")
     outside_unit = forms.CharField(label="Or a unit that isn't listed", max_length=40, required=False)
     hospital = HospitalField("Hospital")
@@ -70,8 +72,13 @@ class PatchForm(forms.ModelForm):
         model = Trip
         fields = REPORT
 
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, user: User, editing: bool = False, **kwargs: Any) -> None:
+        self.editing = editing
+        self.user = user
         super().__init__(*args, **kwargs)
+        if editing and self.is_bound:
+            # It belongs to the page, and isn't stored with the report.
+            self.initial["request_id"] = self.data.get("request_id")
         fields: dict[str, Any] = self.fields
         fields["request_id"].show_hidden_initial = False
         fields["age_unit"].choices = [("", "years"), *fields["age_unit"].choices[1:]]
@@ -92,9 +99,23 @@ class PatchForm(forms.ModelForm):
         if "unit" not in self.errors and not data.get("unit"):
             if not data.get("outside_unit"):
                 self.add_error("unit", "Choose the unit, or type its name.")
-            elif len(listed := Unit.objects.filter(name__iexact=data["outside_unit"], is_active=True)) == 1:
-                data["unit"] = listed[0]
+            else:
+                data["unit"] = self._listed(data["outside_unit"])
         return data
+
+    def _listed(self, name: str) -> Unit | None:
+        """The roster's unit that a typed name means, unless it is a unit of the dispatcher's own that isn't listed."""
+        listed = list(Unit.objects.filter(name__iexact=name, is_active=True))
+        centers = self.user.places(Center)
+        if own := [unit for unit in listed if unit.center in centers]:
+            return own[0] if len(own) == 1 else None
+        if any(check(center, name) for check in hooks.collect("plugs", "is_on_a_call") for center in centers):
+            return None
+        return listed[0] if len(listed) == 1 else None
+
+    def renew_request_id(self) -> None:
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["request_id"] = str(uuid.uuid4())  # type: ignore[index]
 
 
 class RedirectForm(forms.Form):

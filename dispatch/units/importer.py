@@ -111,5 +111,6 @@ class RosterImporter(Importer):
             else:
                 services.store(record)
                 topics.touch(topics.REGION)
+        services.tell_apps()
         if self.actor:
             agreements.ask(actor=self.actor, drafts=drafts)

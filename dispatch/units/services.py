@@ -36,7 +36,7 @@ def set_service(
         hours = None
     if not in_service and not reason:
         raise Refused("Give the reason.", "reason")
-    unit.service = ServiceChange.objects.create(
+    change = ServiceChange(
         actor=actor,
         unit=unit,
         in_service=in_service,
@@ -46,9 +46,21 @@ def set_service(
         location=location,
         until=timezone.now() + timedelta(hours=hours) if hours else None,
     )
-    unit.in_service = in_service
+    return _apply(change)
+
+
+def put_back(unit: Unit, reason: str) -> None:
+    """When its own status shows that a unit is in service."""
+    _apply(ServiceChange(unit=unit, in_service=True, reason=reason, asked_by=unit.name))
+
+
+def _apply(change: ServiceChange) -> ServiceChange:
+    change.save()
+    unit = change.unit
+    unit.service = change
+    unit.in_service = change.in_service
     unit.save(update_fields=["in_service", "service"])
-    if in_service:
+    if unit.in_service:
         Station.objects.filter(pk=unit.station_id or 0).update(failed_at=None)
     live.show(unit.center, unit.agency)
-    return unit.service
+    return change

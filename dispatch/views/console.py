@@ -18,7 +18,7 @@ from dispatch.sop.queries import announcements, runs
 from dispatch.sop.services.logbook import CONDITIONS
 from dispatch.units.models import CenterSetup
 from divert.queries import board
-from portal.accounts.access import Request
+from portal.accounts.access import Request, may_act_for
 from portal.choosing import own
 from portal.errors import shown_on
 from portal.region.models import Center, Region
@@ -34,6 +34,7 @@ def page(request: Request, slug: str) -> HttpResponse:
         "center": center,
         "setup": desk.setup,
         "desk": desk,
+        "supervises": may_act_for(user, center, manager=True),
         "open_count": desk.open.count(),
         "flagged": Incident.objects.filter(center=center, needs_review=True, is_imported=False).count(),
         "codes": [(code, event.replace("_", " ")) for code, event in codes.items()],

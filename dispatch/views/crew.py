@@ -25,13 +25,14 @@ crews = allow(member_of(Agency))
 NEXT = {
     "dispatched": ["responding", "crew_confirmed"],
     "crew_confirmed": ["responding"],
+    "turnover": ["responding", "crew_confirmed"],
     "responding": ["on_scene", "staged", "available"],
     "staged": ["on_scene", "available"],
     "on_scene": ["patient_contact", "transporting", "status_ok", "waived", "available"],
     "patient_contact": ["transporting", "status_ok", "waived", "available"],
     "transporting": ["at_hospital", "available"],
     "at_hospital": ["care_transferred", "available"],
-    "care_transferred": ["available"],
+    "care_transferred": ["available", "transporting"],
     "available": ["at_station"],
 }
 # A unit that is off its call in one of these was stood down, and didn't finish it.
@@ -48,6 +49,11 @@ def _next(response: Response) -> list[tuple[str, str]]:
     return [(event, WORDS.get(event) or words(event).capitalize()) for event in events]
 
 
+def _own_trip(response: Response, under_way: list[Trip]) -> Trip | None:
+    aboard = set(response.transports.filter(is_aboard=True).values_list("trip", flat=True))
+    return next((trip for trip in under_way if trip.pk in aboard), None)
+
+
 def _calls(unit: Unit, under_way: list[Trip]) -> list[dict[str, Any]]:
     now = timezone.now()
     own = unit.responses.filter(incident__is_imported=False).select_related("incident")
@@ -58,9 +64,9 @@ def _calls(unit: Unit, under_way: list[Trip]) -> list[dict[str, Any]]:
         {
             "response": response,
             "incident": response.incident,
-            "is_called_off": not response.is_active and response.status in CALLED_OFF,
+            "is_called_off": not response.may_answer and response.status in CALLED_OFF,
             "next": _next(response),
-            "trip": next((trip for trip in under_way if trip.incident_number in ("", response.incident.number)), None),
+            "trip": _own_trip(response, under_way),
             "advisory": nearby.advisory(response.incident.position),
             "hospitals": nearby.nearest_to(response.incident.position),
             "unreceived": response.incident.prompts.filter(

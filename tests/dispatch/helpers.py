@@ -1,14 +1,20 @@
 from datetime import timedelta
 from uuid import uuid4
 
+import time_machine
+from django.db.models import Q
 from django.utils import timezone
 
 from dispatch.incidents.commands import CommandLine
+from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services.intake import Intake
+from dispatch.patching.models import Trip
 from dispatch.patching.services import patches
 from dispatch.units.models import Unit
 from portal.region.models import Center
 from tests.helpers import LGH, hospital, member, person
+
+EPHRATA = "ephrata-community-hospital"
 
 
 def unit(name="Medic 6-1"):
@@ -57,3 +63,37 @@ def send(*events):
 
 def typed(line, slug="lancaster", by="admin"):
     return CommandLine(person(by), center(slug), line).run()
+
+
+def cards(slug=LGH):
+    """What an ED's screen holds, oldest first: each trip's stage and complaint."""
+    shown = Trip.objects.filter(Q(outcome="") | Q(unnoted=True), hospital__slug=slug).order_by("pk")
+    return [(stage(trip), trip.complaint) for trip in shown]
+
+
+def stage(trip):
+    if trip.outcome:
+        return "not coming"
+    return "waiting" if trip.arrived_at else "coming"
+
+
+def press(name, action, trip):
+    patches.act_on_trip(actor=person(name), trip=trip, action=action)
+
+
+def free_units():
+    """Those that the console may recommend."""
+    fleet = Desk(center(), timezone.now()).fleet
+    return [each.name for each in fleet.units if each.in_service and each.pk not in fleet.busy]
+
+
+def run(*lines, minutes=1):
+    """Types each line at Lancaster's console, that many minutes after the last."""
+    for line in lines:
+        wait(minutes)
+        typed(line, by="dispatcher")
+
+
+def wait(minutes):
+    """For a test that has the `clock` fixture."""
+    time_machine.traveller_stack[-1].shift(timedelta(minutes=minutes))

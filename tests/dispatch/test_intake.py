@@ -68,7 +68,7 @@ def test_one_event_sent_by_several_connections_is_stored_once(transactional_db):
 @pytest.mark.parametrize(
     ("change", "status"),
     [
-        ({"event": "teleported"}, 400),
+        ({"event": ["teleported"]}, 400),
         ({"at": "2026-06-10T12:15:01-04:00"}, 400),
         ({"at": "2026-06-10T11:00:00"}, 400),
         ({"level": "HELI"}, 400),

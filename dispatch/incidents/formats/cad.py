@@ -33,7 +33,7 @@ class CadEvent(serializers.Serializer):
     center = text(170, "The center's slug, unless the token has only one.")
     incident = serializers.CharField(max_length=40)
     at = Instant()
-    event = serializers.CharField(max_length=40, help_text="Our name for it, or the profile's own code.")
+    event = serializers.CharField(max_length=40, help_text="Our name for it, or a code. An unknown one is flagged.")
     unit = text(40)
     level = serializers.ChoiceField(["ALS", "BLS", "QRS", "FIRE", "MICU", "OTHER"], required=False)
     apparatus = text(30, "For a fire unit: engine, hazmat and so on.")
@@ -49,7 +49,7 @@ class CadEvent(serializers.Serializer):
     caller = text(150)
     callback = text(40)
     talkgroup = text(50)
-    hospital = text(170, "With transporting: its slug or name.")
+    hospital = text(170, "With transporting: its slug, name or initials, or a code that you have taught.")
     disposition = text(100)
     note = text(2000)
     members = serializers.IntegerField(min_value=0, max_value=999, required=False, help_text="With crew_confirmed.")
@@ -81,8 +81,12 @@ def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
     data = dict(checked.validated_data)
     center, incident, unit = data.pop("center", ""), data.pop("incident"), data.pop("unit", "")
     profile = profile_for(center, incident)
-    if not (name := profile.event(data.pop("event"))):
-        raise Refused(f"event: “{raw['event']}” isn't an event, or a code of {profile.title}.", "event")
+    word = data.pop("event")
+    name = profile.event(word)
+    if name is None:
+        # Kept, so that it can take effect once a supervisor says what it means.
+        name = "note"
+        data["status_code"] = word
     if name in STATUSES and name != "cancelled" and not unit:
         raise Refused(f"unit: {name} needs a unit.", "unit")
     if "priority" in data:

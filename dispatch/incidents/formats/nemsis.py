@@ -29,7 +29,7 @@ def _called_at(incident: Incident, course: Course) -> datetime | None:
 
 def _is_run_of(response: Response, run: Run) -> bool:
     """A unit that was sent twice has two runs, which their times tell apart."""
-    if run.unit.lower() != response.unit_name.lower() or not response.times:
+    if run.unit.lower() != response.radio_name.lower() or not response.times:
         return False
     name, at = response.times[0]
     event = run.first(name)

@@ -75,9 +75,10 @@ class Desk:
     @cached_property
     def calls(self) -> dict[int, str]:
         """Each busy unit's status. One may be carrying a patient with no open incident."""
-        carrying = Trip.objects.filter(Q(incident_number="") | Q(arrived_at=None), outcome="", is_drill=False)
-        units = carrying.filter(unit__center=self.center).values_list("unit", flat=True)
-        return dict.fromkeys(units, "transporting") | {pk: status for pk, status, _ in self._statuses}
+        carrying = Trip.objects.filter(unit__center=self.center, outcome="", is_drill=False, is_left_behind=False)
+        arrivals = carrying.filter(Q(transport=None) | Q(arrived_at=None)).values_list("unit", "arrived_at")
+        by_trips = {pk: "at_hospital" if arrived_at else "transporting" for pk, arrived_at in arrivals.order_by("pk")}
+        return by_trips | {pk: status for pk, status, _ in self._statuses}
 
     @cached_property
     def _statuses(self) -> list[tuple[int, str, str]]:
@@ -88,8 +89,9 @@ class Desk:
         """Gives each trip the `other_incident` that its unit has since been sent on, if there is one."""
         numbers = {pk: number for pk, _, number in self._statuses if pk}
         for trip in trips:
-            number = numbers.get(trip.unit_id or 0)
-            vars(trip)["other_incident"] = trip.incident_number not in ("", number) and number
+            number = numbers.get(trip.unit_id or 0, "")
+            is_elsewhere = trip.is_left_behind and number != trip.incident_number
+            vars(trip)["other_incident"] = number if is_elsewhere else ""
         return trips
 
     @cached_property

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.db.models import Prefetch, Q, QuerySet
 
+from dispatch.incidents.glossary import Glossary
 from dispatch.incidents.models import Incident, IncidentEvent, Response
 from dispatch.patching.models import TripEvent
-from dispatch.sop.course import OF_THE_INCIDENT
+from dispatch.sop.course import OF_THE_INCIDENT, Event
 from dispatch.sop.models import Prompt
 from dispatch.units.queries import involving
 from portal import hooks
@@ -45,7 +46,7 @@ def incidents(user: User, *, manager: bool = False) -> QuerySet[Incident]:
     own = involving(user, Center, manager=manager)
     if own:
         own |= Q(pk__in=Response.objects.filter(involving(user, Agency, manager=manager)).values("incident"))
-    shown = Prefetch("responses", responses(user, manager=manager).select_related("agency"))
+    shown = Prefetch("responses", responses(user, manager=manager).select_related("agency", "unit"))
     return Incident.objects.filter(own).select_related("center").prefetch_related(shown)
 
 
@@ -69,39 +70,47 @@ def _hospitals(entries: list[IncidentEvent]) -> dict[str, str]:
     return dict(Hospital.objects.filter(slug__in=slugs).values_list("slug", "name"))
 
 
-def describe(entry: IncidentEvent, hospitals: dict[str, str] | None = None) -> str:
-    """`hospitals` are their names by slug."""
-    data, hospitals = dict(entry.data), _hospitals([entry]) if hospitals is None else hospitals
+def describe(entry: IncidentEvent, hospitals: dict[str, str] | None = None, read_as: Event | None = None) -> str:
+    """`hospitals` are their names by slug. `read_as` is the entry with any code that has since been taught."""
+    event = read_as or entry.as_event()
+    data = dict(event.data)
+    if hospitals is None:
+        hospitals = _hospitals([entry])
     if "hospital" in data:
         data["hospital"] = hospitals.get(data["hospital"], data["hospital"])
     if "prompt" in data:
         data["prompt"] = words(data["prompt"])
     said = [f"{LABELS.get(name, '')}{data[name]}" for name in SHOWN if name in data]
     said += [f"{words(name)} cleared" for name in data.get("cleared", [])]
-    text = f"{entry.unit} {'units advised' if entry.name == 'advised' else words(entry.name)}".strip()
+    if code := data.get("status_code"):
+        said.insert(0, f"sent as {code}" if "means" in data else f"unknown status {code}")
+    text = f"{entry.unit} {'units advised' if event.name == 'advised' else words(event.name)}".strip()
     text += " (corrected)" if "corrects" in entry.data and entry.name != "correction" else ""
     return f"{text}: {'; '.join(said)}" if said else text
 
 
 def timeline(user: User, incident: Incident) -> list[Line]:
     whole = may_act_for(user, incident.center)
-    units = {response.unit_name.lower() for response in incident.responses.all()}
+    responses = incident.responses.all()
+    units = {name.lower() for response in responses for name in (response.unit_name, response.radio_name)}
     if incident.is_imported:
         lines = [Line(incident.opened_at, "Received")]
         lines += [Line(at, f"{each} {words(name)}") for each in incident.responses.all() for name, at in each.times]
         return sorted(lines, key=lambda line: line.at)
     entries = list(incident.events.select_related("actor").order_by("pk"))
     hospitals = _hospitals(entries)
+    glossary = Glossary(entries)
     struck, lines = {entry.data.get("corrects") for entry in entries}, []
     for entry in entries:
+        event = glossary.read(entry.as_event())
         if (
             whole
-            or entry.unit.lower() in units
+            or event.unit.lower() in units
             or (not entry.unit and entry.name in {*OF_THE_INCIDENT, "advised", "cancelled"})
         ):
             late = entry.recorded_at if (entry.recorded_at - entry.at).total_seconds() > 60 else None
             key = "" if entry.name == "correction" or entry.key in struck else entry.key
-            lines.append(Line(entry.at, describe(entry, hospitals), entry.actor, key, entry.key in struck, late))
+            lines.append(Line(entry.at, describe(entry, hospitals, event), entry.actor, key, entry.key in struck, late))
     for prompt in incident.prompts.filter(is_raised=True).select_related("answered_by"):
         if whole or prompt.unit.lower() in units:
             lines.append(Line(prompt.due_at, f"Prompt: {prompt}", is_struck=prompt.is_moot))
@@ -115,11 +124,10 @@ def timeline(user: User, incident: Incident) -> list[Line]:
                         prompt.answered_by,
                     )
                 )
-    own = Q(trip__unit__center=incident.center) | Q(trip__unit=None, trip__center=incident.center)
-    for step in TripEvent.objects.filter(own, trip__incident_number=incident.number).select_related(
-        "trip__hospital", "actor"
-    ):
-        if whole or step.trip.unit_name.lower() in units:
+    own_responses = {response.pk for response in responses}
+    steps = TripEvent.objects.filter(trip__transport__response__incident=incident)
+    for step in steps.select_related("trip__hospital", "trip__transport", "actor"):
+        if whole or step.trip.transport.response_id in own_responses:
             lines.append(Line(step.at, f"{step.trip}: {step.text}", step.actor))
     for more in hooks.collect("plugs", "timeline_lines") if whole else []:
         lines += more(incident)

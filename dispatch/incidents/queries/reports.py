@@ -59,12 +59,12 @@ def compliance(user: User, period: Period) -> list[Table]:
     found = log.incidents(user, manager=True).filter(period.holds("opened_at"), is_drill=False)
     center_names = names.by_id(Center)
     agency_names = _agency_names()
-    for incident in found.prefetch_related("events").iterator(500):
+    for incident in found.prefetch_related("events__roster_unit").iterator(500):
         center = center_names[incident.center_id]
         responses = incident.responses.all()
-        agencies = {each.unit_name.lower(): agency_names[each.agency_id] for each in responses}
-        sent.update((center, agencies[each.unit_name.lower()]) for each in responses)
-        turnovers = {each.unit_name.lower() for each in responses if each.status == "turnover"}
+        agencies = {each.radio_name.lower(): agency_names[each.agency_id] for each in responses}
+        sent.update((center, agencies[each.radio_name.lower()]) for each in responses)
+        turnovers = {each.radio_name.lower() for each in responses if each.status == "turnover"}
         history = incident.history
         # An export says nothing of what happened after its last time.
         known_until = history[-1].at if incident.is_imported else now

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -10,8 +11,7 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.models import Incident, Response
-from dispatch.incidents.services import record
-from dispatch.patching.models import Trip
+from dispatch.incidents.services import record, statuses
 from dispatch.sop.course import MOVING, Course
 from dispatch.sop.models import Prompt
 from dispatch.units import services as roster
@@ -80,35 +80,36 @@ def dispatch(*, actor: User, incident: Incident, unit: Unit, level: str = "", me
         unit = Unit.objects.get(pk=unit.pk)
         if unit.center_id != incident.center_id or not unit.in_service:
             raise Conflict(f"{unit} is out of service." if not unit.in_service else f"{unit} is another center's.")
-        if busy := unit.responses.filter(is_active=True).exclude(incident=incident).first():
-            raise Conflict(f"{unit} is on incident {busy.incident}. Make it available first.")
+        statuses.require_free(unit, incident)
         most = incident.profile.turnover.most_realerts
-        pages = incident.events.filter(name="dispatched", unit__iexact=unit.name).count()
-        if most is not None and pages > most and incident.responses.filter(unit=unit, is_active=True).exists():
+        if most is not None and _pages(incident, unit) > most:
             raise Conflict(f"{unit} has had its re-alert. Dispatch the next due.")
         record.add(incident, actor, "dispatched", unit.name, level=level, method=method)
 
 
+def _pages(incident: Incident, unit: Unit) -> int:
+    """How often a unit that is still on the call has been alerted. A corrected entry counts once."""
+    runs = [run for run in Course(incident.history).spells[-1].runs if run.unit == unit.name]
+    if not runs or runs[-1].release:
+        return 0
+    return sum(event.name == "dispatched" for event in runs[-1].events)
+
+
 @topics.atomic()
-def set_status(*, actor: User, response: Response, event: str, hospital: Hospital | None = None, **data: Any) -> None:
+def set_status(
+    *, actor: User, response: Response, event: str, hospital: Hospital | None = None, meaning: str = "", **data: Any
+) -> None:
+    """A status that goes backwards raises `statuses.Unclear`, unless `meaning` says what happened."""
     incident = response.incident
     from_crew = not access.may_act_for(actor, incident.center)
     if from_crew and not (event in CREW_EVENTS and response.agency in actor.places()):
         raise PermissionDenied(f"Only {incident.center} can do that.")
     incident = record.locked(incident.center, incident.number)
-    current = incident.responses.filter(unit_name__iexact=response.unit_name).last()
-    if current is None or (not current.is_active and event != "at_station"):
-        raise Conflict(f"{response} is no longer on incident {incident}.")
+    response = statuses.current(incident, response, event)
     if event == "transporting" and hospital is None:
-        own = Trip.objects.filter(unit=response.unit_id or 0, incident_number__in=["", incident.number])
-        trip = own.filter(outcome="").last()
-        if trip is None:
-            raise Refused("Say which hospital it is going to.", "hospital")
-        hospital = trip.hospital
-    if event != current.status or hospital or data:
-        record.add(
-            incident, actor, event, response.unit_name, from_crew=from_crew, hospital=hospital and hospital.slug, **data
-        )
+        hospital = statuses.destination(response)
+    if event != response.status or hospital or data:
+        statuses.enter(actor, response, event, meaning, from_crew=from_crew, hospital=hospital, **data)
 
 
 def note(*, actor: User, incident: Incident, event: str = "note", **data: Any) -> None:
@@ -122,8 +123,10 @@ def cancel(
 ) -> bool:
     """One unit or all. False if the SOP only lets the request be relayed."""
     with working(actor, incident) as incident:
-        profile, active = incident.profile, incident.responses.filter(is_active=True)
-        responses = list(active.filter(unit_name__iexact=unit) if unit else active)
+        profile = incident.profile
+        responses = [each for each in incident.responses.all() if each.may_answer]
+        if unit:
+            responses = [each for each in responses if each.radio_name.lower() == unit.lower()]
         if unit and not responses:
             raise Conflict(f"{unit} isn't on incident {incident}.", "unit")
         for response in responses if profile.may_cancel else []:
@@ -182,7 +185,8 @@ def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datet
         ):
             raise Refused("That is before the incident was opened.", "at")
         if at:
-            record.add(incident, actor, old.name, old.unit, at, **(old.data | {"corrects": key, "reason": reason}))
+            new = record.entry(actor, old.name, old.unit, at, **(old.data | {"corrects": key, "reason": reason}))
+            record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
         else:
             record.add(incident, actor, "correction", corrects=key, reason=reason)
 
@@ -227,7 +231,9 @@ def _turn_over(actor: User, incident: Incident, failed_name: str, name: str) -> 
     unit = Unit.objects.filter(center=incident.center, name__iexact=name, is_active=True).first()
     if failed is None or unit is None or unit == failed.unit:
         raise Refused("Name the next-due unit.", "unit")
-    record.add(incident, actor, "turnover", failed.unit_name)
-    dispatch(actor=actor, incident=incident, unit=unit, level=failed.level if unit.level == "MICU" else "")
+    change = None
     if failed.unit and incident.profile.turnover.crew_goes_out_of_service and not incident.is_drill:
-        roster.set_service(actor=actor, unit=failed.unit, in_service=False, reason=f"Didn't respond to {incident}")
+        reason = f"Didn't respond to {incident}"
+        change = roster.set_service(actor=actor, unit=failed.unit, in_service=False, reason=reason)
+    record.add(incident, actor, "turnover", failed.radio_name, service_change=change.pk if change else None)
+    dispatch(actor=actor, incident=incident, unit=unit, level=failed.level if unit.level == "MICU" else "")

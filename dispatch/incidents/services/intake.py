@@ -44,6 +44,8 @@ class Receipt:
     stored: list[str] = field(default_factory=list)
     duplicates: list[str] = field(default_factory=list)
     errors: list[dict[str, Any]] = field(default_factory=list)
+    # What was taken without being understood.
+    flags: list[dict[str, str]] = field(default_factory=list)
 
     def refuse(self, index: int | None, raw: Any, refusal: Refused) -> None:
         key = str(raw["id"]) if isinstance(raw, dict) and type(raw.get("id")) in (str, int) else None
@@ -57,6 +59,21 @@ class Receipt:
         first = self.errors[0]
         which = "" if first["index"] is None else f"Event {first['id'] or 'at index ' + str(first['index'])}: "
         return f"Nothing was stored. {which}{first['message']}"
+
+
+def _digest(sent: Sent, *, whole: bool) -> str:
+    event = sent.event
+    content: list[object] = [sent.incident, event.name, event.at.timestamp(), event.unit]
+    if whole:
+        content.append(event.data)
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _repeats_an_early_entry(sent: Sent, entry: IncidentEvent | None) -> bool:
+    """Release 0.1.0 left an event's details out of its digest."""
+    if entry is None or entry.digest != _digest(sent, whole=False):
+        return False
+    return all(entry.data.get(name) == value for name, value in sent.event.data.items())
 
 
 class Intake:
@@ -82,9 +99,19 @@ class Intake:
         if not eido.is_eido(body):
             return body if isinstance(body, list) else [body], {}
         tracking, events = eido.as_events(body)
-        known = Incident.objects.filter(center=self.center(""), eido_id=tracking).exclude(eido_id="").first()
-        events = [event | {"incident": known.number} for event in events] if known else events
+        if events:
+            number = self._eido_number(tracking, events[0]["incident"])
+            events = [event | {"incident": number} for event in events]
         return events, {"eido_id": tracking, "if_closed": True}
+
+    def _eido_number(self, tracking: str, proposed: str) -> str:
+        tracked = Incident.objects.filter(center=self.center("")).exclude(eido_id="")
+        if known := tracked.filter(eido_id=tracking).first():
+            return known.number
+        # A number that is cut from the tracking ID may be the same for two agencies' incidents.
+        if f":{proposed}:" in tracking and tracked.filter(number=proposed).exists():
+            return f"{proposed[:33]}-{hashlib.sha256(tracking.encode()).hexdigest()[:6]}"
+        return proposed
 
     def _read(self, raw: Any, more: dict[str, Any]) -> Sent:
         sent = read_event(raw, self.profile)
@@ -123,18 +150,19 @@ class Intake:
             CenterSetup.locked(center)
             CenterSetup.objects.filter(center=center).update(cad_seen_at=self.now)
             live.show(center)
-        stored = IncidentEvent.objects.filter(center__in=centers, key__in=[sent.event.key for sent in batch])
-        digests = {(center, key): digest for center, key, digest in stored.values_list("center", "key", "digest")}
+        entries = IncidentEvent.objects.filter(center__in=centers, key__in=[sent.event.key for sent in batch])
+        stored = {(entry.center_id, entry.key): entry for entry in entries}
+        digests = {key: entry.digest for key, entry in stored.items()}
         fresh: defaultdict[tuple[Center, str], dict[int, Event]] = defaultdict(dict)
         for index, sent in enumerate(batch):
-            center, event = self.center(sent.center), sent.event
-            content = [sent.incident, event.name, event.at.timestamp(), event.unit]
-            digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
-            if (center.pk, event.key) not in digests:
-                digests[center.pk, event.key], fresh[center, sent.incident][index] = digest, event
-                self.receipt.stored.append(event.key)
-            elif digests[center.pk, event.key] == digest:
-                self.receipt.duplicates.append(event.key)
+            center = self.center(sent.center)
+            key = (center.pk, sent.event.key)
+            if key not in digests:
+                digests[key] = _digest(sent, whole=True)
+                fresh[center, sent.incident][index] = sent.event
+                self.receipt.stored.append(sent.event.key)
+            elif digests[key] == _digest(sent, whole=True) or _repeats_an_early_entry(sent, stored.get(key)):
+                self.receipt.duplicates.append(sent.event.key)
             else:
                 raise InBatch(index, "id: a different event already has this ID.", "id")
         for (center, number), events in fresh.items():
@@ -143,5 +171,8 @@ class Intake:
             except Refused as refusal:
                 raise InBatch(min(events), f"incident: {refusal}", "incident") from refusal
             own = [replace(event, actor_id=self.actor.pk if self.actor else None) for event in events.values()]
+            before = set(incident.flags)
             record.store(incident, own, {event.key: digests[center.pk, event.key] for event in own})
+            raised = [flag for flag in incident.flags if flag not in before]
+            self.receipt.flags += [{"center": center.slug, "incident": number, "flag": flag} for flag in raised]
         self.receipt.status = 201 if self.receipt.stored else 200

@@ -1,37 +1,47 @@
 """Adds events to an incident, and rebuilds what they add up to. Locks go center, incident, trip."""
 
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from django.db.models.functions import Lower
+from django.db.models import Max, Q
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.incidents.models import TIMES, Incident, IncidentEvent, Response, Rules
+from dispatch.incidents.flags import Doubt, Flag
+from dispatch.incidents.glossary import Glossary
+from dispatch.incidents.journeys import StepBack
+from dispatch.incidents.models import CadCode, Incident, IncidentEvent, Response, Rules
+from dispatch.incidents.parts import Part
+from dispatch.incidents.queries.names import Vocabulary
 from dispatch.incidents.services import transport
-from dispatch.sop.course import RELEASING, Course, Event, Run
+from dispatch.incidents.services.carrier import INSTANT
+from dispatch.patching.models import Trip
+from dispatch.sop.course import MOVING, Course, Event
 from dispatch.sop.models import Prompt
 from dispatch.sop.prompts import Due, prompts
 from dispatch.sop.services import prompts as rows
+from dispatch.units import services as roster
 from dispatch.units.models import CenterSetup, Station, Unit, goes_as
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.errors import Conflict
+from portal.formats import words
 from portal.live import topics
-from portal.region.models import Center
+from portal.region.models import Agency, Center, Hospital
 
 OWN_COLUMNS = ["type", "address", "box", "eido_id"]
 
 
 def locked(center: Center, number: str) -> Incident:
     """The incident, opened under the center's present rules if it is new."""
+    setup = CenterSetup.locked(center)
     found = Incident.objects.select_for_update(no_key=True).filter(center=center, number=number)
     if not found.exists():
         new = Incident(center=center, number=number, opened_at=timezone.now())
-        new.rules_id = Rules.pin(CenterSetup.of(center).sop)
+        new.rules_id = Rules.pin(setup.sop)
         Incident.objects.bulk_create([new], ignore_conflicts=True)
     incident = found.get()
     if incident.is_imported:
@@ -40,37 +50,75 @@ def locked(center: Center, number: str) -> Incident:
     return incident
 
 
-def _roster(center: Center, names: Iterable[str]) -> dict[str, Unit]:
-    units = Unit.objects.filter(center=center).annotate(lower=Lower("name")).select_related("agency")
-    return {unit.lower: unit for unit in units.filter(lower__in={name.lower() for name in names})}
-
-
-def _filled(event: Event, unit: Unit | None, setup: CenterSetup) -> Event:
-    """With what we know now and the event doesn't say, so that it reads the same later."""
-    known: dict[str, Any] = {}
-    if event.name == "dispatched":
-        known = {"severe_weather": setup.severe_weather}
-        known |= {"level": goes_as(unit.level), "apparatus": unit.apparatus} if unit else {}
-    return replace(event, data={name: value for name, value in known.items() if value} | event.data)
+def _matched(center: Center, events: list[Event]) -> list[Event]:
+    """With what their names mean, and what else we know now and they don't say, so that they read the same later."""
+    vocabulary = Vocabulary(center)
+    units = vocabulary.units(event.unit for event in events)
+    severe_weather = CenterSetup.of(center).severe_weather
+    matched = []
+    for event in events:
+        unit = units.get(event.unit.lower())
+        known: dict[str, Any] = {}
+        if "status_code" in event.data:
+            known["means"] = vocabulary.status(event.data["status_code"])
+        if "dispatched" in (event.name, known.get("means")):
+            known["severe_weather"] = severe_weather
+            known |= {"level": goes_as(unit.level), "apparatus": unit.apparatus} if unit else {}
+        data = {name: value for name, value in known.items() if value} | event.data
+        event = replace(event, data=data, unit_id=event.unit_id or (unit.pk if unit else None))
+        if "hospital" in data and not event.hospital_id and (hospital := vocabulary.hospital(data["hospital"])):
+            event = replace(event, hospital_id=hospital.pk)
+        matched.append(event)
+    return matched
 
 
 def store(incident: Incident, events: list[Event], digests: dict[str, str] | None = None) -> None:
     """For a locked incident."""
-    roster, setup = _roster(incident.center, (event.unit for event in events)), CenterSetup.of(incident.center)
-    events = [_filled(event, roster.get(event.unit.lower()), setup) for event in events]
+    events = _matched(incident.center, events)
     IncidentEvent.objects.bulk_create(
         IncidentEvent(
             incident=incident,
             center=incident.center,
+            key=event.key,
+            name=event.name,
+            at=event.at,
+            unit=event.unit,
+            data=event.data,
+            actor_id=event.actor_id,
+            roster_unit_id=event.unit_id,
+            hospital_id=event.hospital_id,
             digest=(digests or {}).get(event.key, ""),
-            **{name: getattr(event, name) for name in ("key", "name", "at", "unit", "data", "actor_id")},
         )
         for event in events
     )
     rebuild(incident)
     for event in events:
-        if event.name == "responding" and (unit := roster.get(event.unit.lower())):
-            Station.objects.filter(pk=unit.station_id or 0, failed_at__lte=event.at).update(failed_at=None)
+        if event.unit_id and "responding" in (event.name, event.data.get("means")):
+            Station.objects.filter(unit=event.unit_id, failed_at__lte=event.at).update(failed_at=None)
+
+
+def next_moment(incident: Incident, unit: str = "", now: datetime | None = None) -> datetime:
+    """When a person's entry happened: now, but after what they were looking at when they made it.
+
+    Two in one instant keep their order, and a CAD whose clock is fast doesn't overrule a later status.
+    """
+    now = now or timezone.now()
+    seen = Q(at__lte=now + timedelta(milliseconds=1))
+    if unit:
+        seen |= Q(name__in=MOVING) & (Q(unit__iexact=unit) | Q(roster_unit__name__iexact=unit))
+    latest = incident.events.filter(seen, at__gte=now).aggregate(latest=Max("at"))["latest"]
+    return latest + INSTANT if latest else now
+
+
+def entry(actor: User | None, name: str, unit: str, at: datetime, **data: Any) -> Event:
+    """An event from a person. Its `hospital` may be the hospital itself."""
+    data = {key: value for key, value in data.items() if value not in (None, "", False)}
+    hospital = data.get("hospital")
+    hospital_id = None
+    if isinstance(hospital, Hospital):
+        data["hospital"] = hospital.slug
+        hospital_id = hospital.pk
+    return Event(f"portal-{uuid.uuid4().hex}", name, at, unit, data, actor.pk if actor else None, None, hospital_id)
 
 
 @topics.atomic()
@@ -78,50 +126,65 @@ def add(
     incident: Incident, actor: User | None, name: str, unit: str = "", at: datetime | None = None, **data: Any
 ) -> Incident:
     """One event from a person, who has been checked by the caller."""
-    incident, now = locked(incident.center, incident.number), timezone.now()
-    # Two in the same instant must still keep their order.
-    tied = incident.events.filter(at__range=(now, now + timedelta(milliseconds=1))).order_by("at").last()
-    at = at or (tied.at + timedelta(microseconds=1) if tied else now)
-    data = {key: value for key, value in data.items() if value not in (None, "", False)}
-    store(incident, [Event(f"portal-{uuid.uuid4().hex}", name, at, unit, data, actor.pk if actor else None)])
+    incident = locked(incident.center, incident.number)
+    store(incident, [entry(actor, name, unit, at or next_moment(incident, unit), **data)])
     return incident
 
 
-def _response(incident: Incident, run: Run, unit: Unit | None, is_open: bool) -> Response | None:
-    if not (status := run.status):
-        return None
-    times = {name: event.at for name in TIMES if (event := run.first(name))}
-    hospitals = [event.data["hospital"] for event in run.events if "hospital" in event.data]
-    return Response(
-        incident=incident,
-        unit=unit,
-        unit_name=unit.name if unit else run.unit,
-        agency=unit.agency if unit else None,
-        level=run.said("level", goes_as(unit.level) if unit else "BLS"),
-        status=status.name,
-        status_at=status.at,
-        is_active=is_open and status.name not in RELEASING,
-        hospital=hospitals[-1] if hospitals else "",
-        **times,
-    )
+def add_lesson(incident: Incident, actor: User | None, code: CadCode) -> None:
+    incident = locked(incident.center, incident.number)
+    data = {"teaches": code.kind, "code": code.code, "means": code.status, "note": f"“{code}” means {code.meaning}"}
+    lesson = entry(actor, "note", "", next_moment(incident), **data)
+    store(incident, [replace(lesson, unit_id=code.unit_id, hospital_id=code.hospital_id)])
+
+
+def step_back(incident: Incident, status: Event) -> StepBack | None:
+    """Tries a status on a locked incident, and says if it would go backwards. Nothing is stored."""
+    glossary = Glossary(incident.events.all())
+    course = Course([*glossary.events(), glossary.read(status)])
+    for part in transport.Transports(incident, course, glossary).parts:
+        for step in part.journey.steps_back:
+            if step.event.key == status.key:
+                return step
+    return None
+
+
+def offer(trip: Trip) -> None:
+    """Lets the calls of a trip's unit take it up, if it is theirs."""
+    live_calls = Q(is_active=True) | Q(incident__number=trip.incident_number)
+    incidents = Incident.objects.filter(pk__in=transport.calls_of(trip).filter(live_calls).values("incident"))
+    for incident in incidents.filter(center=trip.unit_center_id).select_related("center"):
+        rebuild(locked(incident.center, incident.number))
 
 
 def flags(incident: Incident, responses: list[Response]) -> Iterator[str]:
     profile = incident.profile
     if incident.type and profile.types and not profile.type(incident.type):
-        yield f"Unknown type {incident.type}"
+        yield str(Flag(Doubt.TYPE, incident.type))
     if incident.priority not in profile.priorities:
-        yield f"Unknown priority {incident.priority}"
+        yield str(Flag(Doubt.PRIORITY, incident.priority))
     for response in responses:
-        if not response.unit_id:
-            yield f"Unknown unit {response}"
+        if not response.unit_id and response.level != "OTHER":
+            yield str(Flag(Doubt.UNIT, response.unit_name))
         if response.is_out_of_order:
-            yield f"Times out of order for {response}"
+            yield str(Flag(Doubt.TIMES, response.unit_name))
 
 
-def _row(incident: Incident, due: Due) -> Prompt:
+def _status_flags(course: Course, parts: list[Part]) -> Iterator[Flag]:
+    for event in course.events:
+        if "status_code" in event.data and "means" not in event.data:
+            yield Flag(Doubt.STATUS, event.data["status_code"])
+    for part in parts:
+        if part.unknown_hospital:
+            yield Flag(Doubt.HOSPITAL, part.unknown_hospital)
+        for step in part.journey.steps_back:
+            yield Flag(Doubt.STEP_BACK, f"{part.run.unit} {words(step.event.name)} after {words(step.after)}")
+
+
+def _row(incident: Incident, due: Due, first_names: dict[str, str]) -> Prompt:
     step, answer = due.step, due.answer
-    key = f"{incident.pk} {due.unit.lower()} {step.prompt} {due.due_at.timestamp()}"
+    # Under the unit's first name, so that renaming it doesn't raise the prompt again.
+    key = f"{incident.pk} {first_names.get(due.unit.lower(), '')} {step.prompt} {due.due_at.timestamp()}"
     delayed = incident.is_drill and not answer and incident.facts.get("delayed_until", 0) > due.due_at.timestamp()
     due_at = datetime.fromtimestamp(incident.facts["delayed_until"], UTC) if delayed else due.due_at
     prompt = rows.new(incident.profile, due_at, center=incident.center, incident=incident, key=key, unit=due.unit)
@@ -138,44 +201,56 @@ def _describe(incident: Incident, course: Course) -> None:
     incident.latitude, incident.longitude = facts.pop("latitude", None), facts.pop("longitude", None)
     incident.priority, incident.is_drill = facts.pop("priority", "emergency"), facts.pop("drill", False)
     incident.opened_at, incident.is_open = course.events[0].at, course.is_open
-    incident.disposition = last.closed.data.get("disposition", "") if last.closed else ""
+    dispositions = [event.data["disposition"] for event in last.shared if "disposition" in event.data]
+    incident.disposition = dispositions[-1] if dispositions and last.closed else ""
     for event in course.events:
         if event.name == "advised":
             facts |= {"advised": event.data.get("note", ""), "advised_at": event.at.timestamp()}
         if "delayed_until" in event.data:
             facts["delayed_until"] = event.data["delayed_until"]
+        if "reviewed" in event.data:
+            facts["reviewed"] = [*facts.get("reviewed", []), *event.data["reviewed"]]
     if last.is_revised or (len(course.spells) > 1 and not any(run.status for run in last.runs)):
         facts["awaits_units"] = True
     incident.facts = facts
 
 
 def rebuild(incident: Incident) -> None:
-    now, course = timezone.now(), Course(incident.history)
-    runs = [(run, not spell.closed and not spell.reopened) for spell in course.spells for run in spell.runs]
-    roster = _roster(incident.center, (run.unit for run, _ in runs))
+    glossary = Glossary(incident.events.all())
+    course = Course(glossary.events())
     _describe(incident, course)
-    pairs = [
-        (run, found)
-        for run, is_open in runs
-        if (found := _response(incident, run, roster.get(run.unit.lower()), is_open))
-    ]
-    responses = [response for _, response in pairs]
-    # A unit that was sent again is followed on its latest run.
-    latest = {run.unit.lower(): (response, run) for run, response in pairs}
-    transport.withdraw(incident, course)
-    unplaced = [flag for pair in latest.values() if (flag := transport.follow(*pair))]
-    incident.responses.all().delete()
-    Response.objects.bulk_create(responses)
-    incident.flags = sorted({*flags(incident, responses), *unplaced})
-    reviewed = {flag for event in course.events for flag in event.data.get("reviewed", [])}
-    incident.needs_review = not reviewed.issuperset(incident.flags)
+    transports = transport.Transports(incident, course, glossary)
+    transports.save()
+    parts = transports.parts
+    found = [*flags(incident, [part.response for part in parts]), *map(str, _status_flags(course, parts))]
+    incident.flags = sorted(set(found))
+    incident.needs_review = not set(found) <= set(incident.facts.get("reviewed", []))
     incident.save()
-    wanted = [_row(incident, due) for due in prompts(incident.profile, course, now)]
+    _keep_prompts(incident, course, glossary)
+    _restore_late_crews(incident, parts)
+    live.show(incident.center, *Agency.objects.filter(pk__in={unit.agency_id for unit in glossary.units.values()}))
+    for trip in transports.freed:
+        offer(trip)
+
+
+def _keep_prompts(incident: Incident, course: Course, glossary: Glossary) -> None:
+    now = timezone.now()
+    first_names = glossary.first_names()
+    wanted = [_row(incident, due, first_names) for due in prompts(incident.profile, course, now)]
+    stations = {unit.name: unit.station_id for unit in glossary.units.values()}
     for prompt in rows.keep(incident.prompts.all(), wanted, now):
-        unit = roster.get(prompt.unit.lower())
-        if prompt.name == "next_due" and unit and not incident.is_drill:
-            Station.objects.filter(pk=unit.station_id or 0).update(failed_at=prompt.due_at)
-    live.show(incident.center, *(unit.agency for unit in roster.values()))
+        if prompt.name == "next_due" and not incident.is_drill and (station_id := stations.get(prompt.unit)):
+            Station.objects.filter(pk=station_id).update(failed_at=prompt.due_at)
+
+
+def _restore_late_crews(incident: Incident, parts: list[Part]) -> None:
+    """A unit that its turnover took out of service is back in it once it answers."""
+    for part in parts:
+        unit: Unit | None = part.unit
+        if unit and not unit.in_service and part.response.is_active:
+            turnover = part.run.first("turnover")
+            if turnover and turnover.data.get("service_change") == unit.service_id:
+                roster.put_back(unit, f"Answered {incident} after all")
 
 
 def raise_prompts(now: datetime) -> None:

@@ -1,116 +1,146 @@
-"""Keeps a unit's trip in step with its statuses, so that nothing is typed twice."""
+"""Keeps an incident's responses and trips in step with its events, so that nothing is typed twice."""
 
-from datetime import datetime
+from collections import defaultdict
+from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 
-from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.glossary import Glossary
+from dispatch.incidents.journeys import AT_THE_SCENE
+from dispatch.incidents.models import Incident, Passenger, Response, Transport
+from dispatch.incidents.parts import Part, parts_by_unit
+from dispatch.incidents.queries.names import hospitals_called
+from dispatch.incidents.services.carrier import Carrier
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
-from dispatch.sop.course import Course, Event, Run
-from divert.queries import board
+from dispatch.sop.course import Course
 from portal.region.models import Hospital
 
-ENDING = ["care_transferred", "available", "cancelled"]
+# These show that a unit has left wherever it was.
+SETTING_OUT = [*AT_THE_SCENE, "transporting"]
+# An unlisted unit's other calls are looked for this far back.
+UNLISTED_CALLS_WITHIN = timedelta(days=1)
 
 
 def hospital_named(text: str) -> Hospital | None:
-    found = board.hospitals().filter(Q(slug=text.lower()) | Q(name__iexact=text))
+    found = hospitals_called(text)
     return found[0] if len(found) == 1 else None
-
-
-def _trips(incident: Incident) -> QuerySet[Trip]:
-    # A subquery, since PostgreSQL can't lock across an outer join.
-    own = Q(unit__in=incident.center.unit_set.all()) | Q(unit=None, center=incident.center)
-    return Trip.objects.filter(own, incident_number=incident.number)
 
 
 def under_way(incident: Incident) -> QuerySet[Trip]:
     """Its patients who haven't reached a hospital."""
-    return _trips(incident).filter(outcome="", arrived_at=None).select_related("hospital")
+    own = Trip.objects.filter(transport__response__incident=incident)
+    return own.filter(outcome="", arrived_at=None).select_related("hospital")
 
 
-def withdraw(incident: Incident, course: Course) -> None:
-    """Undoes what a status that has been struck out did to its trip."""
-    for event in (event for event in course.struck if event.unit):
-        standing = [each for each in course.events if each.unit.lower() == event.unit.lower()]
-        own = _trips(incident).filter(unit_name__iexact=event.unit).select_for_update(no_key=True)
-        if "hospital" in event.data:
-            for trip in own.filter(started_at=event.at, outcome="", arrived_at=None):
-                _turn_back(trip, [each for each in standing if "hospital" in each.data], own)
-        # With the same status at another time, `follow` moves the trip's time instead.
-        if any(each.name == event.name and each.data.get("corrects") for each in standing):
-            continue
-        for trip in own.filter(arrived_at=event.at, outcome="") if event.name == "at_hospital" else []:
-            trip.arrived_at = None
-            trips.log(trip, None, "Hasn't arrived after all")
-        for trip in own.filter(ended_at=event.at) if event.name in ENDING else []:
-            trip.outcome, trip.ended_at, trip.unnoted = "", None, False
-            trip.acknowledged_at = trip.arrived_at and trip.acknowledged_at
-            trips.log(trip, None, "Isn't over after all")
+def calls_of(trip: Trip) -> QuerySet[Response]:
+    """The calls of a trip's unit."""
+    if trip.unit_id:
+        return Response.objects.filter(unit=trip.unit_id, status_at__isnull=False)
+    return Response.objects.filter(
+        unit=None,
+        unit_name__iexact=trip.unit_name,
+        status_at__isnull=False,
+        incident__center=trip.unit_center_id,
+        incident__opened_at__gt=trip.started_at - UNLISTED_CALLS_WITHIN,
+    )
 
 
-def _turn_back(trip: Trip, said: list[Event], others: QuerySet[Trip]) -> None:
-    """To the hospital that now stands, unless that trip was over."""
-    hospital = hospital_named(said[-1].data["hospital"]) if said else None
-    if hospital is None or others.exclude(outcome=Trip.Outcome.REDIRECTED).filter(ended_at__gte=said[-1].at).exists():
-        trips.finish(trip, None, Trip.Outcome.CANCELLED, timezone.now())
-    elif hospital != trip.hospital:
-        trips.redirected(trip, None, hospital, said[-1].at)
+class Transports:
+    """Every unit on a locked incident. Making one only works things out, so a status can be tried first."""
+
+    def __init__(self, incident: Incident, course: Course, glossary: Glossary) -> None:
+        self.incident = incident
+        self.glossary = glossary
+        parts = parts_by_unit(course, glossary.units)
+        responses: defaultdict[str, list[Response]] = defaultdict(list)
+        names: dict[int, str] = {}
+        for response in Response.objects.filter(incident=incident):
+            names[response.pk] = self._name(response.unit_name, response.unit_id)
+            responses[names[response.pk]].append(response)
+        links: defaultdict[str, list[Transport]] = defaultdict(list)
+        for link in self._links():
+            links[names[link.response_id]].append(link)
+        self.carriers = {
+            name: Carrier(incident, parts.get(name, []), responses[name], links[name])
+            for name in dict.fromkeys([*parts, *responses])
+        }
+        self._offer_free_trips()
+        for carrier in self.carriers.values():
+            carrier.work_out()
+
+    @property
+    def parts(self) -> list[Part]:
+        return [part for carrier in self.carriers.values() for part in carrier.parts]
+
+    @property
+    def freed(self) -> list[Trip]:
+        return [trip for carrier in self.carriers.values() for trip in carrier.freed]
+
+    def _name(self, word: str, unit_id: int | None) -> str:
+        unit = self.glossary.unit(word, unit_id)
+        return (unit.name if unit else word).lower()
+
+    def _links(self) -> list[Transport]:
+        """With one object for each trip and each passenger, so that a change to it is seen through every link."""
+        links = list(Transport.objects.filter(response__incident=self.incident).select_related("trip").order_by("trip"))
+        own_trips = {link.trip_id: link.trip for link in links}
+        passengers = Passenger.objects.in_bulk({link.passenger_id for link in links} - {None})
+        for link in links:
+            if link.passenger_id:
+                link.passenger = passengers[link.passenger_id]
+        for passenger in passengers.values():
+            if passenger.trip_id in own_trips:
+                passenger.trip = own_trips[passenger.trip_id]
+        return links
+
+    def _open_trips(self) -> list[Trip]:
+        """Those of its units, on this call or any other."""
+        units = Q(unit__in=list(self.glossary.units)) | Q(unit=None)
+        found = Trip.objects.filter(units, unit_center=self.incident.center, outcome="").select_related("transport")
+        return [trip for trip in found.order_by("pk") if self._name(trip.unit_name, trip.unit_id) in self.carriers]
+
+    def _offer_free_trips(self) -> None:
+        for trip in self._open_trips():
+            if not trip.arrived_at and not hasattr(trip, "transport"):
+                carrier = self.carriers[self._name(trip.unit_name, trip.unit_id)]
+                other_calls = calls_of(trip).filter(status_at__gte=self.incident.opened_at)
+                carrier.offer(trip, list(other_calls.exclude(incident=self.incident)))
+
+    def save(self) -> None:
+        hospitals = Hospital.objects.in_bulk(self._hospital_ids())
+        for carrier in self.carriers.values():
+            carrier.save_responses(hospitals)
+            carrier.save_trips(hospitals)
+        for trip in self._open_trips():
+            _settle_if_left(trip)
+
+    def _hospital_ids(self) -> set[int]:
+        journeys = [part.journey for part in self.parts]
+        ids = {leg.hospital_id for journey in journeys for leg in journey.legs}
+        return ids | {journey.destination for journey in journeys if journey.destination}
 
 
-def _trip(response: Response, run: Run, hospital: Hospital | None) -> Trip | None:
-    incident = response.incident
-    own = Trip.objects.filter(unit=response.unit, unit_name__iexact=response.unit_name).select_for_update(no_key=True)
-    known = list(own.filter(incident_number=incident.number).order_by("-pk"))
-    if not known and response.is_active:
-        known = list(own.filter(incident_number="", outcome="").order_by("-pk"))
-    trip = next((each for each in known if each.hospital == hospital and not each.outcome), next(iter(known), None))
-    said = [event for event in run.events if "hospital" in event.data]
-    if hospital and (trip is None or (response.is_active and _sets_out_again(trip, said[-1]))):
-        at = said[-1 if trip else 0].at
-        trip = trips.start(response.unit, hospital, incident.center, at, unit_name=response.unit_name)
-    elif trip and hospital and hospital != trip.hospital and not trip.outcome and said[-1].at > trip.started_at:
-        trip = trips.redirected(trip, None, hospital, said[-1].at)
-    if trip and (trip.incident_number, trip.is_drill) != (incident.number, incident.is_drill):
-        trip.incident_number, trip.is_drill = incident.number, incident.is_drill
-        trips.log(trip, None, f"On incident {incident.number}")
-    return trip
+def _set_out_after(call: Response, moment: datetime) -> datetime | None:
+    return min((at for name, at in call.times if name in SETTING_OUT and at > moment), default=None)
 
 
-def _sets_out_again(trip: Trip, said: Event) -> bool:
-    return said.name == "transporting" and trip.ended_at is not None and trip.started_at < said.at >= trip.ended_at
-
-
-def follow(response: Response, run: Run) -> str:
-    """Gives a flag if the unit named a hospital that we don't know."""
-    if not (response.transporting or response.at_hospital):
-        return ""
-    hospital = hospital_named(response.hospital) if response.hospital else None
-    flag = f"Unknown hospital {response.hospital}" if response.hospital and not hospital else ""
-    response.hospital = hospital.name if hospital else response.hospital
-    if (trip := _trip(response, run, hospital)) and trip.outcome != Trip.Outcome.REDIRECTED:
-        _advance(trip, response, run)
-        if trip.outcome == Trip.Outcome.CANCELLED and response.is_active:
-            response.hospital = ""
-    return flag
-
-
-def _advance(trip: Trip, response: Response, run: Run) -> None:
-    """Events may come late, so a trip that was closed for want of them is put right."""
-
-    def first(name: str) -> datetime | None:
-        return next((event.at for event in run.events if event.name == name and event.at >= trip.started_at), None)
-
-    if (arrived_at := first("at_hospital")) and trip.arrived_at != arrived_at:
-        trip.arrived_at = arrived_at
-        trips.log(trip, None, "Arrived", arrived_at)
-    if at := first("care_transferred"):
-        outcome = Trip.Outcome.TRANSFERRED
-    elif (at := response.available or response.cancelled) and trip.outcome != Trip.Outcome.TRANSFERRED:
-        outcome = Trip.Outcome.UNFINISHED if trip.arrived_at else Trip.Outcome.CANCELLED
-    else:
+def _settle_if_left(trip: Trip) -> None:
+    """A unit's next call shows what became of a patient for whom a step was forgotten."""
+    link: Transport | None = getattr(trip, "transport", None)
+    others = list(calls_of(trip).filter(status_at__gt=trip.aboard_since).exclude(pk=link.response_id if link else 0))
+    if trip.arrived_at:
+        departures = [at for call in others if (at := _set_out_after(call, trip.arrived_at))]
+        if departures:
+            trips.finish(trip, None, Trip.Outcome.UNFINISHED, min(departures))
         return
-    if (trip.outcome, trip.ended_at) != (outcome, at):
-        trips.finish(trip, None, outcome, at)
+    later = [call for call in others if call.began_at > trip.aboard_since]
+    answered = [call for call in later if _set_out_after(call, trip.aboard_since)]
+    if cleared := [call.available for call in answered if call.available]:
+        trips.finish(trip, None, Trip.Outcome.UNFINISHED, min(cleared))
+        return
+    has_another_call = bool(answered) or any(call.is_active for call in later)
+    is_left_behind = has_another_call or (link is not None and not link.is_aboard)
+    if trip.is_left_behind != is_left_behind:
+        trip.is_left_behind = is_left_behind
+        trips.save(trip)

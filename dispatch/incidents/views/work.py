@@ -13,21 +13,21 @@ from django.views.decorators.http import require_POST
 from dispatch.access import dispatchers
 from dispatch.incidents import forms
 from dispatch.incidents.commands import CommandLine, send_recommended
-from dispatch.incidents.models import Incident
+from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import log
-from dispatch.incidents.services import actions
+from dispatch.incidents.services import actions, statuses
 from dispatch.incidents.services.transport import hospital_named, under_way
 from dispatch.sop.models import Prompt
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import in_ems, involving
 from portal import edits
-from portal.accounts.access import Request, allow
+from portal.accounts.access import Request, allow, may_act_for
 from portal.choosing import own
 from portal.errors import Refused, shown_on
 from portal.formats import full_when
 from portal.navigation import back
 from portal.posted import ask, posted, said
-from portal.region.models import Center
+from portal.region.models import Center, Hospital
 
 
 def _ours(request: Request, pk: int) -> Incident:
@@ -167,13 +167,40 @@ def act(request: Request, pk: int) -> HttpResponse:
 def status(request: Request, pk: int) -> HttpResponse:
     """A crew's own status."""
     get_object_or_404(log.incidents(request.user), pk=pk)
-    response = log.responses(request.user).filter(incident=pk, unit_name=said(request, "unit")).last()
     with shown_on(request):
-        if response is None or said(request, "event") not in actions.CREW_EVENTS:
-            raise Refused("That isn't a status of a unit on this incident.")
-        hospital = hospital_named(said(request, "hospital")) if said(request, "event") == "transporting" else None
-        actions.set_status(actor=request.user, response=response, event=said(request, "event"), hospital=hospital)
+        response, event, hospital = _pressed(request, pk)
+        try:
+            actions.set_status(actor=request.user, response=response, event=event, hospital=hospital)
+        except statuses.Unclear as question:
+            return redirect(question.url)
     return back(request, "home")
+
+
+def _pressed(request: Request, pk: int) -> tuple[Response, str, Hospital | None]:
+    own = log.responses(request.user).filter(incident=pk)
+    # By key where the page gave one, since the unit may have been renamed.
+    key = said(request, "response")
+    response = (own.filter(pk=key) if key.isdecimal() else own.filter(unit_name=said(request, "unit"))).last()
+    event = said(request, "event")
+    if response is None or event not in actions.CREW_EVENTS:
+        raise Refused("That isn't a status of a unit on this incident.")
+    hospital = hospital_named(said(request, "hospital")) if event == "transporting" else None
+    return response, event, hospital
+
+
+@allow(in_ems)
+def clarify(request: Request, pk: int) -> HttpResponse:
+    """Asks what a status that goes backwards means."""
+    incident = get_object_or_404(log.incidents(request.user), pk=pk)
+    then = _console(incident.center) if may_act_for(request.user, incident.center) else reverse("home")
+    with shown_on(request):
+        response, event, hospital = _pressed(request, pk)
+        question = statuses.Unclear(response, event, hospital)
+        act = partial(actions.set_status, actor=request.user, response=response, event=event, hospital=hospital)
+        form = forms.MeaningForm(posted(request), question=question)
+        context = {"title": "What happened?", "about": str(question), "submit": "Record it", "leave": "Change nothing"}
+        return ask(request, form, act, then, **context)
+    return redirect(then)
 
 
 @dispatchers

@@ -84,3 +84,19 @@ class Patch(models.Model):
     @property
     def left_open_from(self) -> datetime | None:
         return self.assigned_at and self.assigned_at + (HELD_TOO_LONG if self.is_held else LEFT_OPEN_AFTER)
+
+
+class Submission(models.Model):
+    """One sending of a request or an update, kept so that a resend can be told from a change."""
+
+    patch = models.ForeignKey(Patch, models.CASCADE, related_name="submissions")
+    request_id = models.CharField(max_length=64, blank=True, db_index=True)
+    # A keyed hash of all that it said.
+    digest = models.CharField(max_length=64)
+    at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Submission {self.pk}"

@@ -81,6 +81,9 @@ class Trip(PatientReport):
     unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="trips")
     unit_name = models.CharField(max_length=40)
     agency = models.ForeignKey(Agency, models.PROTECT, null=True)
+    # The center that the unit works for, within which its name means something.
+    unit_center = models.ForeignKey(Center, models.PROTECT, null=True, related_name="+")
+    # The center that patches for the hospital.
     center = models.ForeignKey(Center, models.PROTECT)
     hospital = models.ForeignKey(Hospital, models.PROTECT)
     incident_number = models.CharField(max_length=40, blank=True, db_index=True)
@@ -90,6 +93,8 @@ class Trip(PatientReport):
     # The hospital's status, in words, when the crew set out for it.
     status_then = models.CharField(max_length=200)
     started_at = models.DateTimeField(db_index=True)
+    # When this unit took the patient, if that is later.
+    boarded_at = models.DateTimeField(null=True)
     eta = models.DateTimeField(null=True)
     acknowledged_at = models.DateTimeField(null=True)
     arrived_at = models.DateTimeField(null=True, db_index=True)
@@ -97,17 +102,40 @@ class Trip(PatientReport):
     outcome = models.CharField(max_length=12, choices=Outcome, default=Outcome.OPEN, blank=True)
     # A hospital goes on seeing that a patient isn't coming until someone there has noted it.
     unnoted = models.BooleanField(default=False)
+    # Its unit has gone on to another call or patient, and nobody marked this arrival.
+    is_left_behind = models.BooleanField(default=False)
     is_erased = models.BooleanField(default=False)
 
     class Meta:
         indexes = [
             models.Index(fields=["hospital"], condition=Q(outcome=""), name="open_trips"),
+            models.Index(fields=["unit_center"], condition=Q(outcome=""), name="centers_open_trips"),
             models.Index(fields=["hospital"], condition=Q(unnoted=True), name="unnoted_trips"),
             models.Index(fields=["started_at"], condition=Q(is_erased=False), name="unerased_trips"),
         ]
 
     def __str__(self) -> str:
         return f"{self.unit_name} to {self.hospital}"
+
+    @property
+    def stage(self) -> str:
+        """`coming`, `waiting`, or its outcome."""
+        return self.outcome or ("waiting" if self.arrived_at else "coming")
+
+    @property
+    def is_reported(self) -> bool:
+        return self.patient_class is not None
+
+    @property
+    def aboard_since(self) -> datetime:
+        return self.boarded_at or self.started_at
+
+    @property
+    def same_unit(self) -> Q:
+        """Selects trips by this one's unit."""
+        if self.unit_id:
+            return Q(unit=self.unit_id)
+        return Q(unit=None, unit_center=self.unit_center_id, unit_name__iexact=self.unit_name)
 
     @property
     def unanswered_from(self) -> datetime | None:

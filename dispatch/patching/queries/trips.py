@@ -21,7 +21,7 @@ OF_A_TRIP = ["unit", "hospital", "center", "agency"]
 def trips(user: User) -> QuerySet[Trip]:
     """A unit's own center also follows its trips to other counties, without the patient's details."""
     open_patches = Prefetch("patches", Patch.objects.filter(cleared_at=None).select_related("hospital"), "open_patches")
-    own = involving(user, Agency, Center, Hospital) | involving(user, Center, through="unit__")
+    own = involving(user, Agency, Center, Hospital) | involving(user, Center, through="unit_")
     found = Trip.objects.filter(own).select_related(*OF_A_TRIP)
     return found.prefetch_related(open_patches).order_by(F("eta").asc(nulls_first=True), "pk")
 

@@ -9,18 +9,18 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.patching.models import Patch, RadioChannel, Trip
-from dispatch.patching.models.trips import REPORT
 from dispatch.patching.rules import channels
 from dispatch.patching.services import trips
+from dispatch.patching.services.resends import Sending
 from dispatch.units.models import CenterSetup, Unit
-from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
 
-RESENT_WITHIN = timedelta(minutes=10)
+# After this long, a report that doesn't name its trip is taken for another patient's.
+REPORTED_WITHIN = timedelta(hours=1)
 
 
 def _command_hospitals(trip: Trip, setup: CenterSetup, chosen: Hospital | None) -> tuple[Hospital, Hospital | None]:
@@ -69,12 +69,45 @@ def _eta(now: datetime, minutes: int | None) -> datetime | None:
     return None if minutes is None else now + timedelta(minutes=minutes)
 
 
-def _resent(new: Trip, kind: str, request_id: str) -> Patch | None:
-    earlier = Patch.objects.filter(trip__unit_name=new.unit_name, trip__agency=new.agency, center=new.center)
-    if request_id:
-        return earlier.filter(request_id=request_id, trip__hospital=new.hospital).first()
-    same = {f"trip__{name}": getattr(new, name) for name in [*REPORT, "hospital"]}
-    return earlier.filter(**same, kind=kind, cleared_at=None, requested_at__gt=new.started_at - RESENT_WITHIN).first()
+def _known_patient(actor: User, new: Trip, same_patient: int | None) -> Trip | None:
+    """The open trip that a report is about, if it isn't about a new patient."""
+    own = Trip.objects.filter(new.same_unit, outcome="")
+    if same_patient:
+        known = own.filter(pk=same_patient).first()
+        if known is None or (known.is_reported and known.hospital != new.hospital):
+            raise Refused(
+                "That patient is no longer bound for this hospital. To change hospital, use Redirect.", "hospital"
+            )
+    else:
+        # A trip begun by the unit's status has no report yet. This is it, even if it names another hospital.
+        unreported = own.filter(patient_class=None, arrived_at=None, is_left_behind=False)
+        known = unreported.filter(started_at__gt=new.started_at - REPORTED_WITHIN).order_by("pk").last()
+    if known is None:
+        return None
+    known = trips.locked(known)
+    if known.hospital != new.hospital:
+        known = trips.redirected(known, actor, new.hospital, new.started_at)
+        trips.tell_apps(known, actor, "transporting")
+        known.refresh_from_db()
+    return known
+
+
+def _take_report(trip: Trip, report: dict[str, Any], incident_number: str) -> None:
+    if not trip.is_reported and trip.stage == "coming" and not trip.is_left_behind:
+        trips.board_patient(trip)
+    for name, value in report.items():
+        setattr(trip, name, value)
+    trip.acknowledged_at = None
+    trip.incident_number = trip.incident_number or incident_number
+
+
+def _update(patch: Patch, setup: CenterSetup, actor: User, chosen: Hospital | None) -> None:
+    patch.answered_at = None
+    _log(patch, actor, "Updated the report")
+    if patch.kind == "command" and chosen and chosen != patch.hospital:
+        live.show(patch.hospital)
+        patch.hospital, patch.fallback = _command_hospitals(patch.trip, setup, chosen)
+        _log(patch, actor, f"Moved command to {patch.hospital}")
 
 
 @topics.atomic()
@@ -102,38 +135,36 @@ def request(
         if own_center is None:
             raise PermissionDenied("Only a unit's own crew or a dispatcher can ask for its patch.")
         raise Refused(f"Patches to {hospital} go through {trip.center}. Have the unit call them.", "hospital")
-    setup = CenterSetup.locked(trip.center)
-    if earlier := _resent(trip, kind, request_id):
+    if unit is None:
+        # An unlisted name means something only within the center that took the request.
+        trip.unit_center = trip.center
+    setup = trips.lock_centers(trip)
+    sending = Sending(trip, kind, request_id, same_patient, eta_minutes, command_hospital)
+    if earlier := sending.repeats():
         return earlier, False
-    # A trip begun by the unit's status has no report yet. This is it, even if it names another hospital.
-    begun = Trip.objects.filter(unit=unit, hospital=hospital, outcome="")
-    elsewhere = Trip.objects.filter(unit=unit, outcome="", patient_class=None, arrived_at=None).exclude(
-        hospital=hospital
-    )
-    if unit and not same_patient and (old := elsewhere.last()):
-        trips.tell_apps(trips.redirected(trips.locked(old), actor, hospital, now), actor, "transporting")
-    if unit and (
-        known := (begun.filter(pk=same_patient) if same_patient else begun.filter(patient_class=None)).first()
-    ):
-        trip = trips.locked(known)
-        vars(trip).update(report, acknowledged_at=None)
-    elif same_patient:
-        raise Refused(
-            "That patient is no longer bound for this hospital. To change hospital, use Redirect.", "hospital"
-        )
+    if known := _known_patient(actor, trip, same_patient or sending.same_report()):
+        trip = known
+        _take_report(trip, report, incident_number)
+    else:
+        trips.board_patient(trip)
     trip.eta = _eta(now, eta_minutes) or trip.eta
-    if trip.pk and (still_open := trip.patches.filter(cleared_at=None, kind=kind).first()):
-        still_open.trip, still_open.answered_at = trip, None
-        _log(still_open, actor, "Updated the report")
-        return still_open, False
-    for link in hooks.collect("plugs", "link_trip"):
-        link(trip)
-    return _open(trip, setup, actor, kind, command_hospital, request_id), True
+    patch = trip.patches.filter(cleared_at=None, kind=kind).first() if trip.pk else None
+    is_new = patch is None
+    if patch:
+        patch.trip = trip
+        _update(patch, setup, actor, command_hospital)
+    else:
+        patch = _open(trip, setup, actor, kind, command_hospital, request_id)
+    sending.keep(patch)
+    trips.tell_apps(trip, actor, "reported")
+    trip.refresh_from_db()
+    return patch, is_new
 
 
 @topics.atomic()
 def call_again(*, actor: User, trip: Trip, kind: str = "command") -> Patch:
-    setup, trip = CenterSetup.locked(trip.center), trips.locked(trip)
+    setup = trips.lock_centers(trip)
+    trip = trips.locked(trip)
     trips.require_any(actor, trip.agency, trip.center)
     trips.require_open(trip)
     return trip.patches.filter(cleared_at=None, kind=kind).first() or _open(trip, setup, actor, kind, None)
@@ -142,11 +173,17 @@ def call_again(*, actor: User, trip: Trip, kind: str = "command") -> Patch:
 @topics.atomic()
 def redirect(*, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | None = None) -> Trip:
     trips.require_ems(actor, trip)
-    setup = CenterSetup.locked(trips.start(trip.unit, hospital, trip.center, timezone.now()).center)
-    new = trips.redirected(trips.locked(trip), actor, hospital, timezone.now())
-    new.eta = _eta(new.started_at, eta_minutes)
+    now = timezone.now()
+    setup = trips.lock_centers(trips.successor(trip, hospital, now))
+    trip = trips.locked(trip)
+    others = [] if trip.arrived_at else trips.companions(trip)
+    new, *companions = (trips.redirected(each, actor, hospital, now) for each in [trip, *others])
+    for each in [new, *companions]:
+        each.eta = _eta(now, eta_minutes)
+        trips.save(each)
     _open(new, setup, actor, "notification", None)
     trips.tell_apps(new, actor, "transporting")
+    new.refresh_from_db()
     return new
 
 
@@ -166,7 +203,9 @@ def _assign(patch: Patch, setup: CenterSetup, actor: User, name: str) -> None:
 
 @topics.atomic()
 def act(*, actor: User, patch: Patch, action: str, channel: str = "") -> Patch:
-    setup, trip = CenterSetup.locked(patch.center), trips.locked(patch.trip)
+    trips.lock_centers(patch.trip, patch.center)
+    setup = CenterSetup.locked(patch.center)
+    trip = trips.locked(patch.trip)
     patch, now = Patch.objects.get(pk=patch.pk), timezone.now()
     patch.trip = trip
     # A crew can keep its patch open or end it, and a hospital can answer. The rest is the center's.

@@ -4,13 +4,14 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import F
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.patching.models import Decision, Patch, Trip, TripEvent
+from dispatch.patching.models import Decision, Patch, Submission, Trip, TripEvent
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries.trips import center_for
-from dispatch.units.models import Unit
+from dispatch.units.models import CenterSetup, Unit
 from dispatch.units.queries import works_with
 from divert.queries import board
 from portal import hooks
@@ -22,6 +23,7 @@ from portal.live import topics
 from portal.region.models import Center, Hospital, Place, Region
 
 UNFINISHED_AFTER = timedelta(hours=6)
+NOT_COMING = [Trip.Outcome.REDIRECTED, Trip.Outcome.CANCELLED]
 NOT_COMING_SHOWN_FOR = timedelta(hours=1)
 
 
@@ -32,43 +34,120 @@ def require_any(actor: User | None, *places: Place | None) -> None:
 
 def require_ems(actor: User, trip: Trip, *others: Place) -> None:
     """The crew, its own center, and the center that patches for the hospital."""
-    require_any(actor, *dict.fromkeys([trip.agency, trip.center, trip.unit.center if trip.unit else None, *others]))
+    require_any(actor, *dict.fromkeys([trip.agency, trip.center, trip.unit_center, *others]))
 
 
-def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
+def save(trip: Trip) -> None:
+    """Stores a trip, and brings up to date every screen that shows it."""
     trip.save()
-    TripEvent.objects.create(trip=trip, actor=actor, text=text, at=at or timezone.now())
+    # An ED mustn't read that a patient is both coming and not coming.
+    same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)
     if not trip.outcome:
-        # An ED mustn't read that a patient is both coming and not coming.
-        same = {name: getattr(trip, name) for name in ("hospital_id", "unit_name", "incident_number", "casualty_tag")}
-        Trip.objects.filter(**same, unnoted=True, pk__lt=trip.pk).update(unnoted=False)
+        same.filter(unnoted=True, casualty_tag__in=["", trip.casualty_tag]).update(unnoted=False)
     others = Hospital.objects.filter(patch__trip=trip)
-    live.show(trip.hospital, trip.center, trip.agency, trip.unit.center if trip.unit else None, *others)
+    live.show(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
     topics.touch(board.STAFF)
 
 
+def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
+    save(trip)
+    TripEvent.objects.create(trip=trip, actor=actor, text=text, at=at or timezone.now())
+
+
 def locked(trip: Trip) -> Trip:
-    for lock in hooks.collect("plugs", "before_trip_lock"):
-        lock(trip)
+    """Its unit's center guards a trip, as it does the unit's incidents."""
+    CenterSetup.locked(trip.unit_center or trip.center)
     return Trip.objects.select_for_update(no_key=True).get(pk=trip.pk)
 
 
-def start(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
+def lock_centers(trip: Trip, *others: Center) -> CenterSetup:
+    """For a change to a patch, which may concern two centers. Gives the setup of the one that patches."""
+    centers = {trip.center, trip.unit_center or trip.center, *others}
+    setups = {center: CenterSetup.locked(center) for center in sorted(centers, key=lambda center: center.pk)}
+    return setups[trip.center]
+
+
+def draft(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
     """An unsaved trip. It goes through the center in the hospital's county, where there is one."""
-    if not hospital.is_active:
-        raise Refused(f"{hospital} isn't on the board.", "hospital")
-    center = center_for(hospital) or (unit.center if unit else fallback)
+    unit_center = unit.center if unit else fallback
+    center = center_for(hospital) or unit_center
     if center is None:
         raise Refused(f"No center patches for {hospital}. Phone it instead.", "hospital")
-    named = {"unit_name": unit.name, "agency": unit.agency} if unit else {}
+    fields = {"unit_center": unit_center or center} | fields
+    if unit:
+        fields |= {"unit_name": unit.name, "agency": unit.agency}
     status = board.status(hospital, timezone.now()).in_words
-    return Trip(unit=unit, hospital=hospital, center=center, status_then=status, started_at=at, **(fields | named))
+    return Trip(unit=unit, hospital=hospital, center=center, status_then=status, started_at=at, **fields)
+
+
+def start(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
+    """An unsaved trip to a hospital that a person has just chosen."""
+    if not hospital.is_active:
+        raise Refused(f"{hospital} isn't on the board.", "hospital")
+    return draft(unit, hospital, fallback, at, **fields)
+
+
+def board_patient(trip: Trip) -> None:
+    """Notes that the unit has this patient from now. The caller saves the trip."""
+    trip.boarded_at = timezone.now()
+    for link in hooks.collect("plugs", "link_trip"):
+        link(trip)
 
 
 def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
-    trip.outcome, trip.ended_at, trip.unnoted = outcome, at, outcome in ("redirected", "cancelled")
+    is_news = at > timezone.now() - NOT_COMING_SHOWN_FOR and trip.outcome not in NOT_COMING
+    trip.unnoted = outcome in NOT_COMING and (is_news or trip.unnoted)
+    trip.outcome = outcome
+    trip.ended_at = at
     Patch.objects.filter(trip=trip, cleared_at=None).update(cleared_at=timezone.now(), channel=None)
     log(trip, actor, trip.get_outcome_display(), at)
+
+
+def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at: datetime | None) -> None:
+    """Makes a trip say what its unit's statuses now do, whichever way that moves it."""
+    if trip.outcome and not outcome:
+        trip.outcome = ""
+        trip.ended_at = None
+        trip.unnoted = False
+        if not arrived_at:
+            trip.acknowledged_at = None
+        log(trip, None, "Isn't over after all")
+    if trip.arrived_at != arrived_at:
+        trip.arrived_at = arrived_at
+        log(trip, None, "Arrived" if arrived_at else "Hasn't arrived after all", arrived_at)
+    if ended_at and (trip.outcome, trip.ended_at) != (outcome, ended_at):
+        finish(trip, None, outcome, ended_at)
+
+
+def withdraw(trip: Trip) -> None:
+    """Ends a trip that the unit's statuses no longer speak of."""
+    if trip.outcome in NOT_COMING:
+        return
+    trip.arrived_at = None
+    finish(trip, None, Trip.Outcome.CANCELLED, timezone.now())
+    # Its place may have been taken by the same patient's own trip.
+    if other := Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, outcome="").first():
+        save(other)
+
+
+def copy_patient(source: Trip, target: Trip) -> None:
+    for name in [*REPORT, "casualty_tag", "is_erased"]:
+        setattr(target, name, getattr(source, name))
+
+
+def hand_on(old: Trip, new: Trip, actor: User | None = None) -> None:
+    """Makes the new trip the one that holds this patient."""
+    copy_patient(old, new)
+    log(new, actor, f"Redirected from {old.hospital}", new.started_at)
+    for react in hooks.collect("plugs", "trip_redirected"):
+        react(old, new, actor)
+
+
+def companions(trip: Trip) -> list[Trip]:
+    """The other patients who are in the same ambulance, on their way to the same hospital."""
+    fellows = {other.pk: other for find in hooks.collect("plugs", "fellow_patients") for other in find(trip)}
+    fellows.pop(trip.pk, None)
+    return [other for other in fellows.values() if other.stage == "coming" and other.hospital_id == trip.hospital_id]
 
 
 def tell_apps(trip: Trip, actor: User | None, step: str) -> None:
@@ -105,6 +184,8 @@ def arrive(*, actor: User, trip: Trip) -> None:
         trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=trip.arrived_at, channel=None)
         log(trip, actor, "Arrived")
         tell_apps(trip, actor, "at_hospital")
+        for other in companions(trip):
+            arrive(actor=actor, trip=other)
 
 
 @topics.atomic()
@@ -134,13 +215,26 @@ def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime)
     require_open(trip)
     if hospital == trip.hospital:
         raise Refused(f"{trip.unit_name} is already bound for {hospital}.", "hospital")
-    kept = {name: getattr(trip, name) for name in [*REPORT, "unit_name", "incident_number", "casualty_tag", "is_drill"]}
-    new = start(trip.unit, hospital, trip.center, at, **kept)
+    new = successor(trip, hospital, at)
     finish(trip, actor, Trip.Outcome.REDIRECTED, at)
-    log(new, actor, f"Redirected from {trip.hospital}", at)
-    for react in hooks.collect("plugs", "trip_redirected"):
-        react(trip, new, actor)
+    board_patient(new)
+    hand_on(trip, new, actor)
     return new
+
+
+def successor(trip: Trip, hospital: Hospital, at: datetime) -> Trip:
+    """An unsaved trip by the same unit, on the same call."""
+    kept = {name: getattr(trip, name) for name in ("unit_name", "incident_number", "is_drill")}
+    return start(trip.unit, hospital, trip.unit_center or trip.center, at, **kept)
+
+
+def follow_roster() -> None:
+    """Gives open trips their units' new names."""
+    for trip in Trip.objects.filter(outcome="", unit__isnull=False).exclude(unit_name=F("unit__name")):
+        trip = locked(trip)
+        assert trip.unit
+        trip.unit_name = trip.unit.name
+        save(trip)
 
 
 @topics.atomic()
@@ -174,4 +268,5 @@ def close_forgotten(now: datetime) -> None:
 def erase_old_details(now: datetime) -> None:
     old = Trip.objects.filter(is_erased=False, started_at__lte=now - timedelta(days=Region.current().retention_days))
     if old.exists():
+        Submission.objects.filter(patch__trip__in=old).delete()
         old.update(is_erased=True, **{name: getattr(Trip(), name) for name in REPORT})

@@ -1,24 +1,27 @@
 """Patches and trips, as crews, dispatchers and EDs work them."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from dispatch.patching import forms
-from dispatch.patching.models import RadioChannel, Trip
+from dispatch.patching.models import Patch, RadioChannel, Trip
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
+from dispatch.patching.services.resends import AlreadySent
 from dispatch.units.queries import in_ems, involving
 from divert.queries import board
-from portal import hooks
+from portal import edits, hooks
 from portal.accounts.access import Request, allow, member_of, signed_in
 from portal.choosing import own
-from portal.errors import shown_on
+from portal.errors import Conflict, shown_on
+from portal.formats import counted
 from portal.navigation import back
 from portal.posted import posted, said
 from portal.region.catalog import Catalog
@@ -44,29 +47,51 @@ def _follow(request: Request, trip: Trip) -> HttpResponse:
     return redirect("console", trip.center.slug) if request.user.is_admin else redirect("home")
 
 
+def _reported_on(request: Request) -> Trip | None:
+    """The trip whose report is being sent or updated, if the page names one."""
+    key = said(request, "same_patient") or said(request, "trip")
+    trip = queries.trips(request.user).filter(outcome="", pk=key).first() if key.isdecimal() else None
+    return trip if trip and queries.sees_patient(request.user, trip) else None
+
+
+def _patch_form(request: Request, trip: Trip | None) -> forms.PatchForm:
+    initial = _initial(request)
+    if trip:
+        initial |= vars(trip) | {"unit": trip.unit_id, "hospital": trip.hospital.slug, "same_patient": trip.pk}
+        initial["outside_unit"] = "" if trip.unit_id else trip.unit_name
+    elif unreported := _own_trips(request).filter(patient_class=None, arrived_at=None).first():
+        initial.setdefault("hospital", unreported.hospital.slug)
+    return forms.PatchForm(posted(request), user=request.user, editing=bool(trip), initial=initial)
+
+
+def _own_trips(request: Request) -> QuerySet[Trip]:
+    return queries.trips(request.user).filter(unit=request.session.get("unit", 0), outcome="", is_left_behind=False)
+
+
+def _send(request: Request, form: forms.PatchForm) -> Patch:
+    try:
+        return patches.request(actor=request.user, **form.cleaned_data)[0]
+    except AlreadySent as refusal:
+        form.renew_request_id()
+        if form.editing:
+            raise Conflict("You had already sent this page. Press Send again to send these changes too.") from refusal
+        advice = "For another patient, press Send again. For the same one, use Update report."
+        raise Conflict(f"{refusal} {advice}") from refusal
+
+
 @allow(in_ems)
 def request_patch(request: Request) -> HttpResponse:
-    data = posted(request)
-    initial, open_trips = _initial(request), queries.trips(request.user).filter(outcome="")
-    if unreported := open_trips.filter(unit=request.session.get("unit", 0), patient_class=None).first():
-        initial.setdefault("hospital", unreported.hospital.slug)
-    trip = open_trips.filter(pk=request.GET["trip"]).first() if request.GET.get("trip", "").isdecimal() else None
-    if trip and queries.sees_patient(request.user, trip):
-        initial |= vars(trip) | {"unit": trip.unit_id, "hospital": trip.hospital.slug, "same_patient": trip.pk}
-    form = forms.PatchForm(data, user=request.user, initial=initial)
-    if form.is_valid():
-        with shown_on(form):
-            patch, _ = patches.request(actor=request.user, **form.cleaned_data)
-            messages.success(request, f"Sent to {patch.center} and {patch.hospital}.")
-            return _follow(request, patch.trip)
-    return render(
-        request,
-        "patching/request.html",
-        {
-            "form": form,
-            "has_trip": open_trips.filter(unit=request.session.get("unit", 0)).exclude(patient_class=None).exists(),
-        },
-    )
+    trip = _reported_on(request)
+    guards: list[Any] = [partial(trips.lock_centers, trip), trip] if trip else []
+    with edits.locked(request, *guards):
+        form = _patch_form(request, trip)
+        if form.is_valid():
+            with shown_on(form):
+                patch = _send(request, form)
+                messages.success(request, f"Sent to {patch.center} and {patch.hospital}.")
+                return _follow(request, patch.trip)
+    has_trip = _own_trips(request).exclude(patient_class=None).exists()
+    return render(request, "patching/request.html", {"form": form, "trip": trip, "has_trip": has_trip})
 
 
 @allow(signed_in)
@@ -98,6 +123,8 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
             messages.success(request, f"{trip.hospital} has been told that the patient isn't coming.")
             return _follow(request, new)
     about = f"Now bound for {trip.hospital}. If this is because of a divert, call medical command first."
+    if not trip.arrived_at and (others := trips.companions(trip)):
+        about += f" The {counted(len(others), 'other patient')} aboard will go too."
     context = {
         "title": f"Redirect {trip.unit_name}",
         "about": about,

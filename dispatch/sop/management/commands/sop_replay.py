@@ -34,6 +34,9 @@ class Command(BaseCommand):
                     sent = read_event(
                         {"id": f"line {number}", **raw} if isinstance(raw, dict) else raw, lambda *_: rules
                     )
+                    if code := sent.event.data.get("status_code"):
+                        # A replay is for checking a profile, so a code that it lacks is a fault.
+                        raise Refused(f"event: “{code}” isn't an event, or a code of {rules.title}.")
                     incidents[sent.center, sent.incident].append(sent.event)
         except (Refused, OSError, ValueError) as error:
             raise CommandError(f"{where}{error}") from error
