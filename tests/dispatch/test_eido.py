@@ -354,3 +354,11 @@ def test_these_documents_fit_nenas_schema():
 def test_nenas_example_is_taken(region):
     take(json.loads(shared("standards/eido-021.1b/examples/sample-call-transfer.json").read_text()))
     assert Incident.objects.get(number="a56e556d871").address == "42 W Cellular Street"
+
+
+def test_two_agencies_tracking_ids_with_one_unique_string_are_two_incidents(region, clock):
+    for domain in ("north.example", "south.example"):
+        tracking = f"urn:emergency:uid:incidentid:a1b2:{domain}"
+        stamp = {"lastUpdateTimeStamp": timezone.now().isoformat()}
+        Intake(None, "lancaster").take({"$id": tracking, "eidoVersion": "1.0", "incidentComponent": stamp, **stamp})
+    assert Incident.objects.count() == 2

@@ -10,7 +10,6 @@ from itertools import count
 import pytest
 import time_machine
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
@@ -64,12 +63,10 @@ class Patient:
     tag: str = ""
     # Every hospital that they have truly been bound for.
     bound_for: set = field(default_factory=set)
-    carried_by: set = field(default_factory=set)
 
     def send_to(self, slug):
         self.hospital = slug
         self.bound_for.add(slug)
-        self.carried_by.add(self.ambulance)
 
 
 def pick(options, choice):
@@ -149,18 +146,12 @@ class Shift(RuleBasedStateMachine):
 
     def open_trips(self, ambulance):
         """Those of the patients whom it has now."""
-        own = Trip.objects.filter(outcome="", unit=ambulance.pk, incident_number=ambulance.call)
-        if not ambulance.pk:
-            # The two centers' unlisted units are told apart by their patients' hospitals and calls alone.
-            own = own.filter(hospital__slug__in={patient.hospital for patient in ambulance.aboard})
-            own = [trip for trip in own if self.is_by(trip, ambulance)]
-        return list(own)
+        return self.on_its_call(ambulance, Trip.objects.filter(outcome=""))
 
     def is_by(self, trip, ambulance):
         if ambulance.pk or trip.unit_id:
             return trip.unit_id == ambulance.pk
-        own_center = getattr(trip, "unit_center", None)
-        return own_center is None or own_center.slug == ambulance.center
+        return trip.unit_center.slug == ambulance.center
 
     def at_step(self, *steps):
         return [each for each in self.ambulances if each.step in steps]
@@ -378,7 +369,7 @@ class Shift(RuleBasedStateMachine):
             assert at_the_ed == []
         viewers = [self.dispatchers[ambulance.center], *([self.crews[ambulance.center]] if ambulance.pk else [])]
         for viewer in viewers:
-            assert set(self.on_its_call(ambulance, trips.trips(viewer).filter(Q(outcome="")))) == set(at_the_ed)
+            assert set(self.on_its_call(ambulance, trips.trips(viewer).filter(outcome=""))) == set(at_the_ed)
 
 
 @pytest.mark.usefixtures("region")

@@ -3,7 +3,8 @@
 import pytest
 from django.db import connection
 
-from dispatch.incidents.models import Incident
+from dispatch.incidents.models import Incident, IncidentEvent
+from dispatch.incidents.services.intake import Intake
 from dispatch.mci.models import Patient
 from dispatch.patching.models import Patch, Trip
 from portal import backups
@@ -101,3 +102,15 @@ def test_no_column_of_a_report_has_disappeared(api):
         now = api("admin").get(route).json()["tables"]
         gone += [(table, key) for table, keys in tables.items() for key in keys if key not in now[table][0]]
     assert gone == []
+
+
+def test_a_trip_that_could_be_either_centers_stays_unlinked():
+    send(cad(0, "at_hospital", "X7", incident="26-B5", center="york"))
+    assert Trip.objects.get(unit_name="X7").arrived_at is None
+
+
+def test_a_cad_that_sends_an_old_event_again_is_told_that_it_is_here():
+    entry = IncidentEvent.objects.filter(name="transporting", unit="Medic 82-1", key__startswith="flight").get()
+    again = cad(0, "transporting", "Medic 82-1", id=entry.key, incident="26-B1", at=entry.at.isoformat(), **entry.data)
+    assert send(again).duplicates == [entry.key]
+    assert Intake(None).take(again | {"hospital": LGH}).status == 409

@@ -50,7 +50,8 @@ class PatchesView(Listing):
     @extend_schema(request=shapes.PatchRequest, responses={201: shapes.ShownPatch, 200: shapes.ShownPatch, **REFUSALS})
     def post(self, request: Call) -> Response:
         """Asks for a patch (201). The same `request_id`, or with none the same report within ten minutes, gives the
-        same patch (200). Unknown fields aren't stored, and don't hold the request up."""
+        same patch (200), and a new ETA in it is kept. A `request_id` reused for other details is refused (409).
+        Unknown fields aren't stored, and don't hold the request up."""
         if not roster.in_ems(request.user):
             raise PermissionDenied("Only a crew or a dispatcher can ask for a patch.")
         asked = shapes.PatchRequest(data=request.data)
