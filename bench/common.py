@@ -15,7 +15,7 @@ django.setup()
 from django.test import Client  # noqa: E402
 
 from portal.accounts.models import User  # noqa: E402
-from portal.commands import migrate  # noqa: E402
+from portal.core.commands import migrate  # noqa: E402
 from portal.region.models import County, Hospital  # noqa: E402
 
 migrate()

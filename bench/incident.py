@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from bench.common import add_hospitals, show
 from dispatch.incidents.services import record
-from dispatch.sop.course import Event
+from dispatch.profiles.course import Event
 from dispatch.units.models import CenterSetup
 from portal.live import topics
 from portal.region.models import Center, County

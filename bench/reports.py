@@ -14,8 +14,8 @@ from django.utils import timezone
 
 from bench.common import add_hospitals, administrator, cookies, median_seconds, process_figure, show
 from divert.models import Divert, DivertType
-from portal import backups
-from portal.bulk import insert_rows
+from portal.core.bulk import insert_rows
+from portal.ops import backups
 from portal.region.models import Hospital
 from tests.servers import Server, run, scratch_database
 

@@ -3,7 +3,7 @@
 import sys
 
 import bench.common  # noqa: F401
-from portal.management.commands import serve
+from portal.ops.management.commands import serve
 
 if __name__ == "__main__":
     command = serve.Command()

@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from divert.models import Area, Display, Divert, DivertEvent, DivertType, Overload
 from divert.queries import board
-from portal.accounts.forms import place_choices
 from portal.alerts.kinds import Alert, Facet, Kind
 from portal.alerts.services import publish, tell
-from portal.formats import iso, when
+from portal.core.formats import iso, when
 from portal.region.models import County, Hospital
+from portal.region.names import place_choices
 
 ANNOUNCED = {"declared": "started", "renewed": "renewed", "ended": "ended", "replaced": "ended", "expired": "expired"}
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from divert.queries.figures import Spans
 from divert.queries.report import Report
-from portal.periods import midnight
+from portal.core.periods import midnight
 
 WIDTH = 1000
 MOST_LANES = 25

@@ -13,10 +13,10 @@ from django.utils import timezone
 from divert.models import Area, Capacity, Divert, DivertEvent, DivertType
 from divert.queries import board
 from divert.services import status
-from portal import bulk
 from portal.accounts.models import User
 from portal.alerts.models import Channel, Subscription
-from portal.errors import Refused
+from portal.core import bulk
+from portal.core.errors import Refused
 from portal.region.models import Center, Hospital
 from portal.region.services import store
 

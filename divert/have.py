@@ -8,7 +8,7 @@ from lxml.builder import ElementMaker
 
 from divert.queries.board import Status
 from divert.queries.updates import last_updates
-from portal.formats import iso, xml_text
+from portal.core.formats import iso, xml_text
 
 HAVE, NAMES = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0", "urn:oasis:names:tc:ciq:xnl:3"
 E = ElementMaker(namespace=HAVE, nsmap={None: HAVE, "xnl": NAMES})

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from divert.models import Divert, DivertType
 from divert.services.history import check_past, past_divert
-from portal.errors import Refused
-from portal.formats import full_when, length
+from portal.core.errors import Refused
+from portal.core.formats import full_when, length
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Hospital, Region

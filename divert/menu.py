@@ -5,8 +5,8 @@ from django.utils import timezone
 from divert.models import Display, Divert, DivertEvent, DivertType, Overload, OverloadEvent
 from divert.queries import board
 from portal.accounts.models import User
-from portal.navigation import Entry
 from portal.region.models import Center, Hospital
+from portal.web.navigation import Entry
 
 ENTRIES = [
     Entry("Board", "board", order=0),

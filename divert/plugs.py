@@ -12,8 +12,8 @@ from divert.models import Area, Divert, Overload
 from divert.queries import board
 from divert.services import overload
 from portal.accounts.models import User
-from portal.errors import Conflict
-from portal.formats import iso
+from portal.core.errors import Conflict
+from portal.core.formats import iso
 from portal.live.events import Feed
 from portal.region.models import Center, Hospital
 

@@ -10,7 +10,7 @@ from divert.forms.status import DivertTypeForm
 from divert.importer import DivertImporter
 from divert.models import Area, Overload
 from divert.views import board, displays, history, overload, reports, status
-from portal.region.catalog import Catalog
+from portal.lists.catalog import Catalog
 from portal.tables.views import upload_page
 
 AREAS = Catalog(

@@ -13,9 +13,9 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 django = get_asgi_application()
 
 from portal.clock.sweep import sweep_forever  # noqa: E402
-from portal.lifespan import Lifespan  # noqa: E402
 from portal.live.gateway import Gateway  # noqa: E402
 from portal.live.watcher import listen_forever, watch_forever  # noqa: E402
+from portal.ops.lifespan import Lifespan  # noqa: E402
 
 # Served from where they are installed, so there is no collectstatic step.
 files = ServeStaticASGI(Gateway(django), max_age=60, allow_all_origins=False)

@@ -4,16 +4,13 @@ import gc
 import io
 import os
 import sys
-from pathlib import Path
 
 import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 
-
-def default_folder(name: str = "divertboard") -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / name
+from portal.ops.environment import default_folder
 
 
 def main() -> None:

@@ -11,11 +11,18 @@ from typing import Any
 from django.conf import settings
 
 
+def _exists(path: str) -> bool:
+    try:
+        return bool(spec := find_spec(path)) and bool(spec and spec.origin)
+    except ModuleNotFoundError:
+        return False
+
+
 @cache
 def collect(module: str, name: str) -> list[Any]:
     """`name` from that module of every app that has it, lower layers first."""
-    paths = [f"{app}.{module}" for app in settings.OUR_APPS if app != "portal"]
-    modules = [import_module(path) for path in paths if find_spec(path)]
+    paths = [f"{app}.{module}" for app in settings.OUR_APPS if app != "portal.ops"]
+    modules = [import_module(path) for path in paths if _exists(path)]
     return [getattr(found, name) for found in modules if hasattr(found, name)]
 
 

@@ -1,22 +1,167 @@
 """What an earlier release offered under another name. Old imports are forwarded; Divertboard itself uses none."""
 
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
 # A whole module that moved: its old name, and its new.
-MODULES: dict[str, str] = {}
+MODULES: dict[str, str] = {
+    "dispatch.access": "dispatch.units.access",
+    "dispatch.demo": "dispatch.console.demo",
+    "dispatch.drills": "dispatch.console.drills",
+    "dispatch.due": "dispatch.console.due",
+    "dispatch.incidents.commands": "dispatch.console.commands.line",
+    "dispatch.incidents.queries.console": "dispatch.console.state",
+    "dispatch.incidents.run_cards": "dispatch.incidents.views.run_cards",
+    "dispatch.mci.commands": "dispatch.console.commands.casualties",
+    "dispatch.menu": "dispatch.console.menu",
+    "dispatch.models": "dispatch.console.models",
+    "dispatch.plugs": "dispatch.console.plugs",
+    "dispatch.shift": "dispatch.console.shift",
+    "dispatch.sop.alerts": "dispatch.prompts.alerts",
+    "dispatch.sop.commands": "dispatch.console.commands.procedures",
+    "dispatch.sop.course": "dispatch.profiles.course",
+    "dispatch.sop.management.commands.sop_replay": "dispatch.incidents.management.commands.sop_replay",
+    "dispatch.sop.models.prompts": "dispatch.prompts.models",
+    "dispatch.sop.profiles": "dispatch.profiles.loading",
+    "dispatch.sop.prompts": "dispatch.profiles.timers",
+    "dispatch.sop.schema": "dispatch.profiles.schema",
+    "dispatch.sop.services.prompts": "dispatch.prompts.services",
+    "dispatch.urls": "dispatch.console.urls",
+    "dispatch.views": "dispatch.console.views",
+    "dispatch.views.console": "dispatch.console.views.console",
+    "dispatch.views.crew": "dispatch.console.views.crew",
+    "dispatch.views.drills": "dispatch.console.views.drills",
+    "portal.accounts.api": "portal.api.tokens",
+    "portal.accounts.forms": "portal.people.forms",
+    "portal.accounts.menu": "portal.people.menu",
+    "portal.accounts.middleware": "portal.people.middleware",
+    "portal.accounts.urls": "portal.people.urls",
+    "portal.accounts.views": "portal.people.views",
+    "portal.accounts.views.codes": "portal.people.views.codes",
+    "portal.accounts.views.own": "portal.people.views.own",
+    "portal.accounts.views.people": "portal.people.views.people",
+    "portal.accounts.views.reset": "portal.people.views.reset",
+    "portal.accounts.views.sign_in": "portal.people.views.sign_in",
+    "portal.admin": "portal.web.admin",
+    "portal.api_docs": "portal.api.docs",
+    "portal.api_lists": "portal.api.lists",
+    "portal.backups": "portal.ops.backups",
+    "portal.bulk": "portal.core.bulk",
+    "portal.choosing": "portal.web.choosing",
+    "portal.commands": "portal.core.commands",
+    "portal.context": "portal.web.context",
+    "portal.demo": "portal.ops.demo",
+    "portal.environment": "portal.ops.environment",
+    "portal.errors": "portal.core.errors",
+    "portal.fields": "portal.web.fields",
+    "portal.formats": "portal.core.formats",
+    "portal.health": "portal.ops.health",
+    "portal.lifespan": "portal.ops.lifespan",
+    "portal.live.views": "portal.web.stream",
+    "portal.logs": "portal.core.logs",
+    "portal.management": "portal.ops.management",
+    "portal.management.commands": "portal.ops.management.commands",
+    "portal.management.commands.backup": "portal.ops.management.commands.backup",
+    "portal.management.commands.beat": "portal.ops.management.commands.beat",
+    "portal.management.commands.demo": "portal.ops.management.commands.demo",
+    "portal.management.commands.restore": "portal.ops.management.commands.restore",
+    "portal.management.commands.serve": "portal.ops.management.commands.serve",
+    "portal.management.commands.worker": "portal.ops.management.commands.worker",
+    "portal.middleware": "portal.web.middleware",
+    "portal.navigation": "portal.web.navigation",
+    "portal.periods": "portal.core.periods",
+    "portal.posted": "portal.web.posted",
+    "portal.region.catalog": "portal.lists.catalog",
+    "portal.region.forms": "portal.lists.forms",
+    "portal.region.importer": "portal.lists.importer",
+    "portal.region.management": "portal.lists.management",
+    "portal.region.management.commands": "portal.lists.management.commands",
+    "portal.region.management.commands.import_hospitals": "portal.lists.management.commands.import_hospitals",
+    "portal.region.menu": "portal.lists.menu",
+    "portal.region.urls": "portal.lists.urls",
+    "portal.region.views": "portal.lists.views",
+    "portal.repeats": "portal.ops.repeats",
+    "portal.tables.dates": "portal.core.dates",
+    "portal.views": "portal.web.views",
+}
 
 # For each old module, the names that left it and where each is now.
 NAMES: dict[str, dict[str, str]] = {
-    "dispatch.incidents.plugs": {"before_trip_lock": "dispatch.patching.services.trips:locked"},
-    "dispatch.incidents.services.transport": {"withdraw": "portal.moved:_withdraw", "follow": "portal.moved:_follow"},
+    "dispatch.incidents.commands": {
+        "send_recommended": "dispatch.incidents.services.actions:send_recommended",
+    },
+    "dispatch.incidents.plugs": {
+        "before_trip_lock": "dispatch.patching.services.trips:locked",
+    },
+    "dispatch.incidents.queries.console": {
+        "NEAREST": "dispatch.patching.queries.nearby:NEAREST",
+        "Nearby": "dispatch.patching.queries.nearby:Nearby",
+    },
+    "dispatch.incidents.services.transport": {
+        "follow": "portal.moved:_follow",
+        "withdraw": "portal.moved:_withdraw",
+    },
+    "dispatch.incidents.views.work": {
+        "command": "dispatch.console.views.console:command",
+    },
+    "dispatch.patching.views.trips": {
+        "inbound": "dispatch.console.views.inbound:inbound",
+    },
+    "dispatch.sop.api.shapes": {
+        "Handover": "dispatch.console.api:Handover",
+    },
+    "dispatch.sop.api.views": {
+        "HandoverView": "dispatch.console.api:HandoverView",
+    },
+    "dispatch.sop.queries": {
+        "handover": "dispatch.console.queries:handover",
+    },
+    "dispatch.sop.views.logbook": {
+        "handover": "dispatch.console.views.handover:handover",
+    },
+    "portal.accounts.forms": {
+        "place_choices": "portal.region.names:place_choices",
+    },
+    "portal.accounts.services": {
+        "send_reset_link": "portal.people.services:send_reset_link",
+    },
+    "portal.api": {
+        "Call": "portal.api.base:Call",
+        "Data": "portal.api.base:Data",
+        "IgnoreAccept": "portal.api.base:IgnoreAccept",
+        "Problem": "portal.api.base:Problem",
+        "REFUSALS": "portal.api.base:REFUSALS",
+        "StorableJSON": "portal.api.base:StorableJSON",
+        "cleaned": "portal.api.base:cleaned",
+        "explain": "portal.api.base:explain",
+        "found": "portal.api.base:found",
+        "posts": "portal.api.base:posts",
+        "problems": "portal.api.base:problems",
+        "valid": "portal.api.base:valid",
+    },
+    "portal.cli": {
+        "default_folder": "portal.ops.environment:default_folder",
+    },
+    "portal.errors": {
+        "shown_on": "portal.web.posted:shown_on",
+    },
+    "portal.live.middleware": {
+        "note_version": "portal.web.middleware:note_version",
+    },
+    "portal.periods": {
+        "PeriodForm": "portal.web.fields:PeriodForm",
+    },
+    "portal.region.services": {
+        "delete_record": "portal.lists.services:delete_record",
+        "require_unused": "portal.lists.services:require_unused",
+        "save_record": "portal.lists.services:save_record",
+    },
 }
 
 
@@ -32,33 +177,32 @@ def _follow(response: Any, run: Any) -> str:
     return flag if flag in response.incident.flags else ""
 
 
-def _forward(module: ModuleType) -> None:
-    old = module.__name__
-
+def _forward_names(old: str, module: ModuleType) -> None:
     def find(name: str) -> Any:
-        if name in NAMES.get(old, {}):
-            target = NAMES[old][name]
-        elif old in MODULES and not name.startswith("__") and hasattr(import_module(MODULES[old]), name):
-            target = f"{MODULES[old]}:{name}"
-        else:
-            raise AttributeError(f"module {old!r} has no attribute {name!r}")
-        warnings.warn(f"{old}.{name} is now {target}", DeprecationWarning, stacklevel=2)
-        return resolve_name(target)
+        if name not in NAMES[old]:
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        return resolve_name(NAMES[old][name])
 
-    vars(module)["__getattr__"] = find
+    if old in NAMES:
+        vars(module)["__getattr__"] = find
 
 
-class _ForwardingLoader(Loader):
-    def __init__(self, real: Loader | None) -> None:
-        self.real = real
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.real, name)
+class _OldModule(Loader):
+    """For a module that has moved or gone. One that moved is the very same module under both names."""
 
     def exec_module(self, module: ModuleType) -> None:
-        if self.real:
-            self.real.exec_module(module)
-        _forward(module)
+        old = module.__name__
+        if old in MODULES:
+            module = sys.modules[old] = import_module(MODULES[old])
+        _forward_names(old, module)
+
+
+class _SmallerModule(SourceFileLoader):
+    """For a module that is still there, but has lost some names."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _forward_names(module.__name__, module)
 
 
 class _Finder(MetaPathFinder):
@@ -66,10 +210,10 @@ class _Finder(MetaPathFinder):
         if name not in MODULES and name not in NAMES:
             return None
         spec = PathFinder.find_spec(name, path)
-        # A folder that holds only old bytecode would pass for a package.
-        if spec is None or spec.origin is None:
-            return ModuleSpec(name, _ForwardingLoader(None), is_package=True)
-        spec.loader = _ForwardingLoader(spec.loader)
+        # A folder that holds only old bytecode has no origin.
+        if name in MODULES or spec is None or spec.origin is None:
+            return ModuleSpec(name, _OldModule())
+        spec.loader = _SmallerModule(name, spec.origin)
         return spec
 
 

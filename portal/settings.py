@@ -2,7 +2,7 @@ from datetime import timedelta
 from importlib.metadata import version
 from pathlib import Path
 
-from portal import environment as env
+from portal.ops import environment as env
 
 RELEASE = version("divertboard")
 DATA_FOLDER = env.data_folder()
@@ -39,21 +39,25 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
 
 # Lower layers first: hooks (see portal.hooks) run in this order.
 OUR_APPS = [
-    "portal",
     "portal.live",
     "portal.clock",
     "portal.region",
     "portal.accounts",
     "portal.tables",
+    "portal.lists",
+    "portal.people",
     "portal.alerts",
+    "portal.ops",
     "divert",
+    "dispatch.prompts",
     "dispatch.units",
     "dispatch.patching",
     "dispatch.incidents",
     "dispatch.sop",
     "dispatch.mci",
-    "dispatch",
+    "dispatch.console",
 ]
+MIGRATION_MODULES = {"dispatch": "dispatch.migrations"}
 INSTALLED_APPS = [
     *OUR_APPS,
     "django.contrib.admin.apps.SimpleAdminConfig",
@@ -73,19 +77,19 @@ INSTALLED_APPS = [
     "drf_spectacular",
 ]
 MIDDLEWARE = [
-    "portal.middleware.security_headers",
+    "portal.web.middleware.security_headers",
     "django.middleware.security.SecurityMiddleware",
-    "portal.middleware.refuse_large_bodies",
-    "portal.live.middleware.note_version",
+    "portal.web.middleware.refuse_large_bodies",
+    "portal.web.middleware.note_version",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "portal.accounts.middleware.sign_out_when_idle",
-    "portal.accounts.middleware.DenyUnlessGranted",
-    "portal.middleware.RefuseHugeIds",
+    "portal.people.middleware.sign_out_when_idle",
+    "portal.people.middleware.DenyUnlessGranted",
+    "portal.web.middleware.RefuseHugeIds",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -100,12 +104,12 @@ TEMPLATES = [
         "DIRS": [_assets / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["portal.formats", "django.templatetags.static"],
+            "builtins": ["portal.core.formats", "django.templatetags.static"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "portal.context.frame",
+                "portal.web.context.frame",
             ],
         },
     }
@@ -123,7 +127,7 @@ OTP_TOTP_ISSUER = "Divertboard"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
-CSRF_FAILURE_VIEW = "portal.views.stale_form"
+CSRF_FAILURE_VIEW = "portal.web.views.stale_form"
 
 # A name is locked at one address: a whole ED shares an address, and a stranger mustn't lock a nurse out.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
@@ -137,13 +141,13 @@ AXES_DISABLE_ACCESS_LOG = True
 AXES_VERBOSE = False
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["portal.accounts.api.BearerToken"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.tokens.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["portal.api.StorableJSON"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.api.IgnoreAccept",
+    "DEFAULT_PARSER_CLASSES": ["portal.api.base.StorableJSON"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.api.base.IgnoreAccept",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "portal.api.explain",
+    "EXCEPTION_HANDLER": "portal.api.base.explain",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Divertboard API",
@@ -159,7 +163,7 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "filters": {"repeats": {"()": "portal.repeats.SkipRepeats"}},
+    "filters": {"repeats": {"()": "portal.ops.repeats.SkipRepeats"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

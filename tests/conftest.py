@@ -13,11 +13,11 @@ from rest_framework.test import APIClient
 from portal import hooks
 from portal.accounts.services import create_token
 from portal.alerts import delivery
-from portal.backups import despite_deadlocks
-from portal.bulk import insert_rows
 from portal.clock.models import Pulse
+from portal.core.bulk import insert_rows
 from portal.live import topics
 from portal.live.models import Topic
+from portal.ops.backups import despite_deadlocks
 from portal.region.models import Region
 from tests.helpers import at, events, person
 from tests.servers import Server, wait_for

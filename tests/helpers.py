@@ -11,7 +11,7 @@ from django.core.management import call_command
 from django.db import connection
 
 from portal.accounts.models import Membership, User
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.region.models import Hospital
 
 LGH = "lancaster-general-hospital"

@@ -9,7 +9,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver
 from rest_framework.test import APIClient
 
-from portal import views
+from portal.web import views
 from tests.access_table import BODIES, ROLES, TABLE, addresses
 
 

@@ -7,15 +7,18 @@ from typing import Any
 import pytest
 from django.utils import timezone
 
-from dispatch import live, shift
+from dispatch import live
+from dispatch.console import shift
+from dispatch.console.models import ScriptedEvent
 from dispatch.incidents.services import record
 from dispatch.incidents.services.intake import Intake
-from dispatch.models import ScriptedEvent
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
-from dispatch.sop import profiles
-from dispatch.sop.models import Complaint, Prompt
-from dispatch.sop.services import complaints, logbook, prompts
+from dispatch.profiles import loading
+from dispatch.prompts import services as prompts
+from dispatch.prompts.models import Prompt
+from dispatch.sop.models import Complaint
+from dispatch.sop.services import complaints, logbook
 from dispatch.units.models import CenterSetup
 from divert import alerts
 from divert.models import Area, Display
@@ -48,7 +51,7 @@ def two_diverts():
 
 def two_prompts(**fields):
     for slug in ("lancaster", "york"):
-        prompts.new(profiles.named("york"), timezone.now(), center=center(slug), key="test", **fields).save()
+        prompts.new(loading.named("york"), timezone.now(), center=center(slug), key="test", **fields).save()
 
 
 def two_trips():
@@ -115,7 +118,7 @@ def complaint_steps(clock):
 
 
 def read_outs(clock):
-    reading = next(name for name, profile in profiles.installed().items() if profile.out_of_service_readouts)
+    reading = next(name for name, profile in loading.installed().items() if profile.out_of_service_readouts)
     Prompt.objects.filter(name="read_out").delete()
     CenterSetup.objects.update(profile="ehsf")
     CenterSetup.objects.filter(center__in=Center.objects.filter(slug__in=["lancaster", "york"])).update(profile=reading)

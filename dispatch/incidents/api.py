@@ -18,13 +18,13 @@ from dispatch.incidents.models import TIMES, Incident, Response
 from dispatch.incidents.queries import log
 from dispatch.incidents.services import actions
 from dispatch.incidents.services.intake import Intake
-from dispatch.sop.models import Prompt
+from dispatch.prompts.models import Prompt
 from portal.accounts.access import may_act_for, member_of
-from portal.api import Call, Problem, StorableJSON, cleaned, found, problems, valid
-from portal.api_lists import Listing
-from portal.errors import Refused
-from portal.posted import said
+from portal.api.base import Call, Problem, StorableJSON, cleaned, found, problems, valid
+from portal.api.lists import Listing
+from portal.core.errors import Refused
 from portal.region.models import Agency, Center
+from portal.web.posted import said
 
 
 class EventError(serializers.Serializer):

@@ -5,13 +5,13 @@ from django.db.models import Q, QuerySet
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services.statuses import Unclear
-from dispatch.sop import profiles
-from dispatch.sop.schema import Profile
-from portal.edits import EditForm
-from portal.errors import shown_on
-from portal.fields import MomentField
-from portal.periods import DAY, Period, midnight
+from dispatch.profiles import loading
+from dispatch.profiles.schema import Profile
+from portal.core.periods import DAY, Period, midnight
 from portal.region.models import Center
+from portal.web.edits import EditForm
+from portal.web.fields import MomentField
+from portal.web.posted import shown_on
 
 
 def optional(label: str, most: int) -> forms.CharField:
@@ -138,7 +138,7 @@ class SearchForm(forms.Form):
         if typed := data["type"].lower():
             codes = {
                 each.code
-                for profile in profiles.installed().values()
+                for profile in loading.installed().values()
                 for each in profile.types
                 if typed in each.name.lower()
             }

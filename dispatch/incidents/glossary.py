@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from django.db.models import prefetch_related_objects
 
-from dispatch.sop.course import STATUSES, Event
+from dispatch.profiles.course import STATUSES, Event
 from dispatch.units.models import Unit, goes_as
 
 if TYPE_CHECKING:

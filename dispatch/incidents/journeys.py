@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from operator import itemgetter
 
 from dispatch.patching.models import Trip
-from dispatch.sop.course import Event, Run
+from dispatch.profiles.course import Event, Run
 
 Outcome = Trip.Outcome
 AT_THE_SCENE = ["responding", "staged", "on_scene", "patient_contact"]

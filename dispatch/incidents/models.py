@@ -11,11 +11,11 @@ from django.db.models.functions import Lower
 from dispatch.incidents.flags import Flag
 from dispatch.incidents.glossary import Glossary
 from dispatch.patching.models import Trip
-from dispatch.sop.course import STATUSES, Event
-from dispatch.sop.schema import Profile, ResponseClass
+from dispatch.profiles.course import STATUSES, Event
+from dispatch.profiles.schema import Profile, ResponseClass
 from dispatch.units.models import Unit
-from portal.formats import words
-from portal.logs import LogEntry
+from portal.core.formats import words
+from portal.core.logs import LogEntry
 from portal.region.models import Agency, Center, Hospital, Located
 
 # The statuses whose first time a response keeps, in their usual order.

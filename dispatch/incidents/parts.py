@@ -8,7 +8,7 @@ from functools import cached_property
 from dispatch.incidents.journeys import AT_THE_SCENE, Boarding, Journey
 from dispatch.incidents.models import TIMES, Incident, Response
 from dispatch.patching.models import Trip
-from dispatch.sop.course import RELEASING, STATUSES, Course, Event, Run
+from dispatch.profiles.course import RELEASING, STATUSES, Course, Event, Run
 from dispatch.units.models import Unit, goes_as
 
 # A call is sometimes keyed in after its patient is known. In this long, no unit delivers one and fetches another.

@@ -4,7 +4,7 @@ from dispatch.incidents.models import Passenger, Response, Transport
 from dispatch.incidents.services import codes, record, transport
 from dispatch.incidents.services.carrier import INSTANT
 from dispatch.patching.models import Trip
-from dispatch.sop.course import LEAVING
+from dispatch.profiles.course import LEAVING
 from portal.accounts.models import User
 from portal.region.models import Center
 

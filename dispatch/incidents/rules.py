@@ -9,9 +9,9 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 
 from dispatch.incidents.models import Incident, RunCard
-from dispatch.sop.schema import Turnover
+from dispatch.profiles.schema import Turnover
 from dispatch.units.models import Station, Unit
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.region.rules import miles
 
 LEVELS = ["ALS", "BLS", "QRS", "FIRE"]

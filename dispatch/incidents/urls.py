@@ -4,12 +4,11 @@ from dispatch.incidents import api as routes
 from dispatch.incidents.importers.history import HistoryImporter
 from dispatch.incidents.importers.run_cards import RunCardImporter
 from dispatch.incidents.queries.reports import COMPLIANCE, TIMES
-from dispatch.incidents.run_cards import RUN_CARDS
 from dispatch.incidents.views import codes, log, work
+from dispatch.incidents.views.run_cards import RUN_CARDS
 from portal.tables.views import upload_page
 
 pages = [
-    path("console/<slug:slug>/command/", work.command, name="command"),
     path("console/<slug:slug>/new/", work.new, name="new-incident"),
     path("incidents/", log.search, name="incidents"),
     path("incidents/<int:pk>/", log.detail, name="incident"),

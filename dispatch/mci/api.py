@@ -7,8 +7,8 @@ from dispatch.mci import queries, services
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient, Poll
 from dispatch.patching.api.shapes import hospital_field
 from dispatch.sop.api.shapes import OCCASION, Beginning, Entry, ShownOccasion
-from portal.api import Call, Data, found, posts
-from portal.api_lists import Listing
+from portal.api.base import Call, Data, found, posts
+from portal.api.lists import Listing
 
 
 class Count(serializers.Serializer):

@@ -3,7 +3,7 @@ from django import forms
 from dispatch.mci.models import TRIAGE
 from dispatch.patching.forms import HospitalField
 from dispatch.sop.forms import OccasionForm
-from portal.edits import EditForm
+from portal.web.edits import EditForm
 
 
 class CountForm(EditForm, forms.Form):

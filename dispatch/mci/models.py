@@ -3,10 +3,10 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 
 from dispatch.patching.models import Trip
+from dispatch.profiles.schema import CasualtyLevel
 from dispatch.sop.models.procedures import Occasion
-from dispatch.sop.schema import CasualtyLevel
-from portal.formats import counted
-from portal.logs import LogEntry
+from portal.core.formats import counted
+from portal.core.logs import LogEntry
 from portal.region.models import Hospital
 
 # In the order of the patient classes 1, 2 and 3.

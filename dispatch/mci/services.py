@@ -7,10 +7,10 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.models import Incident
-from dispatch.incidents.queries.console import Nearby
 from dispatch.incidents.queries.names import Vocabulary
 from dispatch.mci.models import TRIAGE, CasualtyEvent, MassCasualty, Patient, Poll
 from dispatch.patching.models import Trip
+from dispatch.patching.queries.nearby import Nearby
 from dispatch.patching.services import trips
 from dispatch.sop.services import logbook
 from dispatch.sop.services.procedures import DOUBLE_CLICK, beginning, working
@@ -18,7 +18,7 @@ from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.models import User
 from portal.alerts.kinds import Alert
 from portal.alerts.services import tell
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
 

@@ -7,16 +7,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from dispatch.access import dispatchers
 from dispatch.mci import forms, queries, services
 from dispatch.mci.models import MassCasualty, Patient
+from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup, Unit
-from portal import edits
 from portal.accounts.access import Request, allow, may_act_for, signed_in
-from portal.choosing import own
-from portal.errors import shown_on
-from portal.posted import ask, posted, said
 from portal.region.models import Center
+from portal.web import edits
+from portal.web.choosing import own
+from portal.web.posted import ask, posted, said, shown_on
 
 
 def _warning(request: Request, act: Callable[..., str | None]) -> Callable[..., None]:

@@ -16,9 +16,9 @@ from divert.queries import board
 from portal import hooks
 from portal.accounts.access import reach
 from portal.accounts.models import User
-from portal.edits import EditForm
-from portal.region.catalog import RecordForm
+from portal.lists.catalog import RecordForm
 from portal.region.models import Center, County
+from portal.web.edits import EditForm
 
 
 class HospitalField(forms.ModelChoiceField):

@@ -3,8 +3,6 @@ from django.urls import path
 from dispatch.patching.api import views as routes
 from dispatch.patching.queries.reports import OFFLOAD, PATCHES
 from dispatch.patching.views import destination, trips
-from portal.choosing import choose
-from portal.region.models import Hospital
 
 pages = [
     path("destination/", destination.check, name="destination"),
@@ -14,8 +12,6 @@ pages = [
     path("patches/<int:pk>/", trips.act_on_patch, name="patch"),
     path("trips/<int:pk>/", trips.act_on_trip, name="trip"),
     path("trips/<int:pk>/redirect/", trips.redirect_trip, name="redirect"),
-    path("inbound/", choose(Hospital, "inbound", "Inbound: choose a hospital"), name="choose-inbound"),
-    path("inbound/<slug:slug>/", trips.inbound, name="inbound"),
     path("decisions/", trips.record_decision, name="record-decision"),
     path("decisions/<int:pk>/", trips.decision, name="decision"),
     path("reports/offload/", OFFLOAD.page(), name="offload-report"),

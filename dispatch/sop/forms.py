@@ -4,13 +4,12 @@ from django import forms
 from django.db.models import QuerySet
 
 from dispatch.incidents.models import Incident
+from dispatch.profiles.schema import Step
 from dispatch.sop.models import Complaint, LogbookEntry
-from dispatch.sop.schema import Step
 from portal.accounts.access import reach
 from portal.accounts.models import User
-from portal.fields import MomentField
-from portal.periods import PeriodForm
 from portal.region.models import Agency, Center
+from portal.web.fields import MomentField, PeriodForm
 
 WRITTEN = LogbookEntry.Category.choices[:4]
 

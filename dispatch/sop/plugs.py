@@ -1,14 +1,14 @@
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.log import Line
-from dispatch.sop import profiles
+from dispatch.profiles import loading
 from dispatch.sop.models import StepDone
 from dispatch.units.models import CenterSetup
 
 
 def check_at_start() -> None:
-    profiles.installed()
+    loading.installed()
     for name in CenterSetup.objects.values_list("profile", flat=True).distinct():
-        profiles.named(name)
+        loading.named(name)
 
 
 def timeline_lines(incident: Incident) -> list[Line]:

@@ -1,11 +1,8 @@
-from datetime import date, datetime
-from typing import Any
+from datetime import date
 
 from django.db.models import Prefetch, Q, QuerySet
-from django.utils import timezone
 
-from dispatch.incidents.queries.console import Desk
-from dispatch.sop.models import Announcement, Complaint, LogbookEntry, ProcedureRun, Prompt, StepDone
+from dispatch.sop.models import Announcement, Complaint, LogbookEntry, ProcedureRun, StepDone
 from dispatch.units.queries import involving
 from portal.accounts.models import User
 from portal.region.models import Agency, Center
@@ -38,16 +35,3 @@ def complaints(user: User) -> QuerySet[Complaint]:
 
 def reviews(user: User, complaint: Complaint) -> bool:
     return user.is_admin or (complaint.filed_for is None and complaint.center in user.places(manager=True))
-
-
-def handover(user: User, center: Center, now: datetime) -> dict[str, Any]:
-    desk = Desk(center, now)
-    return {
-        "setup": desk.setup,
-        "incidents": desk.open,
-        "prompts": Prompt.objects.filter(center=center, answered_at=None).select_related("center", "incident"),
-        "procedures": runs(user).filter(center=center, closed_at=None),
-        "diverts": [status for status in desk.nearby.statuses.values() if status.diverts],
-        "out_of_service": [unit for unit in desk.fleet.units if not unit.in_service],
-        "announcements": announcements(center, timezone.localdate(now)),
-    }

@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from dateutil.relativedelta import relativedelta
 from django.utils import timezone
 
-from dispatch.sop.schema import Broadcasts, Procedure, Step
-from portal.tables.dates import localize
+from dispatch.profiles.schema import Broadcasts, Procedure, Step
+from portal.core.dates import localize
 
 
 def _texts(procedure: Procedure, ids: Collection[str]) -> str:

@@ -8,7 +8,6 @@ pages = [
     path("console/procedure/<int:pk>/", procedures.work, name="procedure"),
     path("console/<slug:slug>/logbook/", logbook.page, name="logbook"),
     path("console/<slug:slug>/condition/", logbook.switch, name="condition"),
-    path("console/<slug:slug>/handover/", logbook.handover, name="handover"),
     path("manage/complaints/", complaints.index, name="complaints"),
     path("manage/complaints/file/", complaints.file, name="file-complaint"),
     path("manage/complaints/<int:pk>/", complaints.detail, name="complaint"),
@@ -20,7 +19,6 @@ api = [
     path("logbook/", routes.LogbookView.as_view(), name="api-logbook"),
     path("centers/<slug:slug>/conditions/", routes.set_condition, name="api-condition"),
     path("centers/<slug:slug>/announcements/", routes.announce, name="api-announce"),
-    path("centers/<slug:slug>/handover/", routes.HandoverView.as_view(), name="api-handover"),
     path("complaints/", routes.ComplaintsView.as_view(), name="api-complaints"),
     path("complaints/<int:pk>/steps/", routes.advance_complaint, name="api-advance"),
 ]

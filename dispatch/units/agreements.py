@@ -19,7 +19,8 @@ from portal.accounts import access, audit
 from portal.accounts.models import User
 from portal.alerts import services as alerts
 from portal.alerts.kinds import Alert
-from portal.errors import Conflict
+from portal.core.errors import Conflict
+from portal.lists.services import save_record
 from portal.live import topics
 from portal.region import services as records
 from portal.region.models import Agency, Center
@@ -138,7 +139,7 @@ def _station_named(actor: User, request: RosterRequest, name: str) -> Station | 
     station = Station.objects.filter(center=request.center, name__iexact=name).first()
     if station is None:
         station = Station(name=name, center=request.center, agency=request.agency)
-        records.save_record(actor=actor, record=station)
+        save_record(actor=actor, record=station)
     return station
 
 
@@ -159,7 +160,7 @@ def _apply(actor: User, request: RosterRequest) -> None:
         record.validate_constraints()
     except ValidationError as error:
         raise Conflict(f"{request.name} can't be added. {error.messages[0]}") from error
-    records.save_record(actor=actor, record=record, changed=changed)
+    save_record(actor=actor, record=record, changed=changed)
     records.tell_apps()
 
 

@@ -6,8 +6,8 @@ from rest_framework.views import APIView
 
 from dispatch.units import queries, services
 from dispatch.units.models import Unit
-from portal.api import Call, found, problems, valid
-from portal.api_lists import Listing
+from portal.api.base import Call, found, problems, valid
+from portal.api.lists import Listing
 
 
 class RosterUnit(serializers.ModelSerializer):

@@ -2,11 +2,11 @@ from typing import Any
 
 from django import forms
 
-from dispatch.sop import profiles
+from dispatch.profiles import loading
 from dispatch.units import agreements, queries
 from dispatch.units.models import CenterSetup, Station, Unit
 from portal.accounts.access import may_act_for
-from portal.region.catalog import RecordForm
+from portal.lists.catalog import RecordForm
 from portal.region.models import Hospital
 
 
@@ -69,7 +69,7 @@ class SetupForm(RecordForm):
 
     def prepare(self) -> None:
 
-        choices = [(name, profile.title) for name, profile in profiles.installed().items()]
+        choices = [(name, profile.title) for name, profile in loading.installed().items()]
         about = (
             "A change applies to new incidents. No county has reviewed the shipped profiles: check yours under Our SOP."
         )

@@ -8,7 +8,7 @@ from django.db.models import Model
 from dispatch.units import agreements, queries
 from dispatch.units.models import Level, RosterRequest, Station, Unit
 from portal.accounts.access import may_act_for
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Agency, Center

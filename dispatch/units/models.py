@@ -4,10 +4,10 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
-from dispatch.sop import profiles
-from dispatch.sop.schema import Profile
+from dispatch.profiles import loading
+from dispatch.profiles.schema import Profile
 from portal.accounts.models import User
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Agency, Center, County, Hospital, Located
 
 
@@ -52,7 +52,7 @@ class CenterSetup(models.Model):
 
     @property
     def sop(self) -> Profile:
-        return profiles.named(self.profile)
+        return loading.named(self.profile)
 
     @property
     def sop_title(self) -> str:

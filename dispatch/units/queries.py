@@ -5,7 +5,7 @@ from django.db.models import Q, QuerySet
 from dispatch.units.models import RosterRequest, Station, Unit
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.region.models import Agency, Center
 
 

@@ -7,7 +7,7 @@ from dispatch import live
 from dispatch.units import queries
 from dispatch.units.models import CenterSetup, ServiceChange, Station, Unit
 from portal.accounts.models import User
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.live import topics
 
 

@@ -10,10 +10,10 @@ from dispatch.units import agreements, forms, queries, services
 from dispatch.units.models import CenterSetup, RosterRequest
 from portal.accounts.access import Request, allow, may_act_for, member_of, nobody, reach
 from portal.accounts.models import User
-from portal.errors import Refused, shown_on
-from portal.posted import posted, said
-from portal.region.catalog import Catalog
+from portal.core.errors import Refused
+from portal.lists.catalog import Catalog
 from portal.region.models import Center
+from portal.web.posted import posted, said, shown_on
 
 
 def _setups(user: User) -> QuerySet[CenterSetup]:

@@ -14,9 +14,9 @@ from rest_framework.views import APIView
 from divert import have
 from divert.models.overload import Routing
 from divert.queries import board
-from portal.formats import iso
+from portal.core.formats import iso
 from portal.live import events
-from portal.posted import said
+from portal.web.posted import said
 
 
 class PublicDivert(serializers.Serializer):

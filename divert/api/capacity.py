@@ -7,8 +7,8 @@ from divert.models import Capacity
 from divert.queries import board
 from divert.services import capacity
 from portal.accounts.access import require
-from portal.api import Call, found, problems, valid
-from portal.api_lists import Listing
+from portal.api.base import Call, found, problems, valid
+from portal.api.lists import Listing
 from portal.region.models import Hospital
 
 

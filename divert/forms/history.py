@@ -4,8 +4,8 @@ from django import forms
 
 from divert.models import DivertType
 from divert.services.history import check_past
-from portal.errors import shown_on
-from portal.fields import MomentField
+from portal.web.fields import MomentField
+from portal.web.posted import shown_on
 
 
 class MomentForm(forms.Form):

@@ -7,8 +7,8 @@ from django.http import QueryDict
 from divert.forms.history import ReasonForm
 from divert.models import Area
 from divert.services import overload
-from portal.periods import PeriodForm
-from portal.region.catalog import RecordForm
+from portal.lists.catalog import RecordForm
+from portal.web.fields import PeriodForm
 
 
 class AreaForm(RecordForm):

@@ -6,9 +6,9 @@ from django.http import QueryDict
 
 from divert.models import DivertType
 from divert.queries import history
-from portal.accounts.forms import place_choices
 from portal.accounts.models import User
-from portal.periods import PeriodForm
+from portal.region.names import place_choices
+from portal.web.fields import PeriodForm
 
 
 class HospitalsForm(PeriodForm):

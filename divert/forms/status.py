@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 
 from divert.models import Capacity, DivertType
-from portal.edits import EditForm
-from portal.region.catalog import RecordForm
+from portal.lists.catalog import RecordForm
+from portal.web.edits import EditForm
 
 SHORTER = [
     (15, "15 min"),

@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 from django.db import models
 
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Hospital
 
 OLD_AFTER = timedelta(hours=2)

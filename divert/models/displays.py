@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from portal.formats import full_when
+from portal.core.formats import full_when
 from portal.region.models import Center, Division
 
 

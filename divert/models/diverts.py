@@ -7,7 +7,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from divert import rules
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Hospital
 
 

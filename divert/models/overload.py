@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from divert.rules.overload import Policy
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Hospital, Named
 
 

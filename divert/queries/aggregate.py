@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from divert.models import DivertType
 from divert.queries.figures import Spans
-from portal.periods import DAY, Period
+from portal.core.periods import DAY, Period
 from portal.region.models import Hospital
 
 FEWEST_HOSPITALS = 3

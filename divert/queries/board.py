@@ -12,8 +12,8 @@ from divert.models import Capacity, Divert, DivertEvent, DivertType, Overload
 from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
-from portal.errors import Refused
-from portal.formats import iso
+from portal.core.errors import Refused
+from portal.core.formats import iso
 from portal.region.models import Center, Hospital
 
 OVERLOADS = "board/overloads"

@@ -11,7 +11,7 @@ from django.db.models import Aggregate, Case, FloatField, Func, QuerySet, TextFi
 from divert.models import Divert
 from divert.queries import history
 from divert.rules.spans import Numbers, seconds_between, without_overlap
-from portal.periods import Period
+from portal.core.periods import Period
 from portal.region.models import Hospital
 
 OPEN, EXPIRED, ENDED, UNKNOWN = range(4)

@@ -10,7 +10,7 @@ from divert.models import Divert, DivertEvent, Overload, OverloadEvent
 from divert.queries.board import Status
 from portal.accounts.access import reach
 from portal.accounts.models import User
-from portal.periods import Period
+from portal.core.periods import Period
 from portal.region.models import Hospital
 
 EXPORTED = ["hospital", "type", "start", "end", "minutes", "renewals", "how_it_ended", "source", "declared_by"]

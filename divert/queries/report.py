@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from divert.models import DivertType
 from divert.queries.figures import Figures, Spans
-from portal.periods import Period
+from portal.core.periods import Period
 from portal.region import names
 from portal.region.models import Hospital
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
 
-from portal.errors import Conflict, Refused
-from portal.formats import length
+from portal.core.errors import Conflict, Refused
+from portal.core.formats import length
 
 MOST_AT_ONCE = 3
 MOST_PINS = 10

@@ -10,7 +10,7 @@ from portal.alerts.kinds import Alert
 from portal.alerts.services import tell
 from portal.clock.models import Pulse
 from portal.clock.rows import DueRows
-from portal.formats import when
+from portal.core.formats import when
 from portal.live import topics
 
 DARK_AFTER = timedelta(minutes=2)

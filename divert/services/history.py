@@ -8,7 +8,7 @@ from divert.models import Divert, DivertEvent, DivertType
 from divert.services import status
 from portal.accounts import access
 from portal.accounts.models import User
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Hospital
 

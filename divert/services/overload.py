@@ -12,7 +12,7 @@ from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
 

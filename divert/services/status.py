@@ -14,8 +14,8 @@ from divert.services import overload
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
-from portal.errors import Conflict, Refused
-from portal.formats import clock
+from portal.core.errors import Conflict, Refused
+from portal.core.formats import clock
 from portal.live import topics
 from portal.region.models import Hospital
 

@@ -16,9 +16,9 @@ from divert.queries import board
 from divert.queries.board import Status
 from portal.accounts.access import public
 from portal.live.events import shared_until
-from portal.posted import said
 from portal.region.models import County, Division
 from portal.region.rules import fold
+from portal.web.posted import said
 
 FILTERS = {"q": "matching “{}”", "crews": "with a divert that matters to crews", "division": "in division {}"}
 FILTERS["county"] = "in county {}"

@@ -10,7 +10,7 @@ from divert.services import displays
 from divert.views import board
 from portal.accounts.access import member_of, public, reach
 from portal.accounts.models import User
-from portal.region.catalog import Catalog, RecordForm
+from portal.lists.catalog import Catalog, RecordForm
 from portal.region.models import Center
 
 

@@ -18,10 +18,9 @@ from divert.services import history as services
 from divert.views.board import sections
 from divert.views.reports import managers
 from portal.accounts.access import Request, public
-from portal.errors import shown_on
-from portal.formats import counted, full_when
-from portal.posted import ask, posted
+from portal.core.formats import counted, full_when
 from portal.region.models import Center
+from portal.web.posted import ask, posted, shown_on
 
 
 @managers

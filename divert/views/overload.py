@@ -16,10 +16,9 @@ from divert.queries import history
 from divert.rules.overload import Policy, replay
 from divert.services import overload as services
 from portal.accounts.access import Request, allow, is_admin, member_of
-from portal.errors import shown_on
-from portal.navigation import back
-from portal.posted import ask, posted
 from portal.region.models import Center
+from portal.web.navigation import back
+from portal.web.posted import ask, posted, shown_on
 
 
 @allow(is_admin)

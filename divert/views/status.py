@@ -11,13 +11,13 @@ from divert.models import Divert, DivertType
 from divert.queries import board
 from divert.services import capacity
 from divert.services import status as services
-from portal import edits
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
-from portal.errors import shown_on
-from portal.formats import when
-from portal.navigation import back
+from portal.core.formats import when
 from portal.region.models import Hospital
+from portal.web import edits
+from portal.web.navigation import back
+from portal.web.posted import shown_on
 
 staff = allow(lambda user: member_of(Hospital)(user) or board.is_backup(user))
 

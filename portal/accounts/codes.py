@@ -5,7 +5,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from portal.accounts import audit
 from portal.accounts.models import User
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.live import topics
 from portal.region.models import Region
 

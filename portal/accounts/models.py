@@ -6,7 +6,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models.functions import Lower
 
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import AtPlace, Center, Place, exactly_one
 
 

@@ -3,22 +3,15 @@
 import hashlib
 import secrets
 from collections.abc import Mapping
-from datetime import timedelta
 
 from axes.utils import reset as lift_lockout
 from django.contrib.auth.password_validation import validate_password
-from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Q
-from django.urls import reverse
-from django.utils import timezone
 
 from portal.accounts import access, audit, codes, first_admin, queries
 from portal.accounts.models import Membership, Token, User
 from portal.alerts import services as alerts
-from portal.alerts.kinds import Alert
-from portal.alerts.models import Message
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Place, Region
 
@@ -163,17 +156,6 @@ def revoke_token(*, actor: User, token: Token) -> None:
         _require_edit(actor, token.user)
     audit.record(actor, f"Revoked API token “{token}” of {token.user}")
     token.delete()
-
-
-@topics.atomic()
-def send_reset_link(name: str) -> None:
-    people = User.objects.filter(Q(username=User.normalize_username(name)) | Q(email__iexact=name), is_active=True)
-    recent = Message.objects.filter(kind="password", created_at__gt=timezone.now() - timedelta(minutes=5))
-    for person in people.exclude(email="").exclude(pk__in=recent.values("user")):
-        path = reverse("reset", args=[person.pk, default_token_generator.make_token(person)])
-        body = f"Someone asked to reset the password of {person.username}. The link works once, within an hour."
-        alerts.queue(Alert("password", "Reset your Divertboard password", body, path), [person])
-        audit.record(None, f"Sent a password link to {person}")
 
 
 @topics.atomic()

@@ -4,14 +4,14 @@ from django import forms
 from django.core.validators import validate_email
 
 from portal import hooks
-from portal.accounts.forms import place_choices
 from portal.accounts.models import User
 from portal.accounts.queries import managed_places
 from portal.alerts import kinds, queries, services, transports
 from portal.alerts.models import Channel, Subscription
-from portal.errors import Refused
-from portal.region.catalog import RecordForm
+from portal.core.errors import Refused
+from portal.lists.catalog import RecordForm
 from portal.region.models import Place
+from portal.region.names import place_choices
 
 
 class OwnedForm(RecordForm):

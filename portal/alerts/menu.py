@@ -1,4 +1,4 @@
-from portal.navigation import Entry
+from portal.web.navigation import Entry
 
 ENTRIES = [
     *(

@@ -13,8 +13,8 @@ from standardwebhooks import Webhook
 
 from portal.alerts import addresses
 from portal.alerts.models import Channel, Message
-from portal.errors import Refused
-from portal.formats import iso
+from portal.core.errors import Refused
+from portal.core.formats import iso
 
 TIMEOUT = (5, 10)
 

@@ -7,8 +7,8 @@ from django.views.decorators.http import require_POST
 from portal.accounts.access import Request, allow, is_admin, signed_in
 from portal.alerts import forms, queries, services
 from portal.alerts.models import Message
-from portal.formats import counted
-from portal.region.catalog import Catalog
+from portal.core.formats import counted
+from portal.lists.catalog import Catalog
 
 SUBSCRIPTIONS = Catalog(
     "subscriptions",

@@ -12,7 +12,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from portal import hooks
-from portal.bodies import MeasuredBody
+from portal.live.bodies import MeasuredBody
 from portal.live.hub import Client, hub
 from portal.live.limits import Limits
 from portal.live.replies import Receive, Reply, Scope, Send, SharedReplies, ask

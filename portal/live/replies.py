@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, MutableMapping
 from dataclasses import dataclass
 from typing import Any
 
-from portal.bodies import without_length
+from portal.live.bodies import without_length
 from portal.live.events import AUDIENCES, FRESH_UNTIL, LISTEN_UNTIL
 from portal.live.hub import hub
 

@@ -10,7 +10,7 @@ from django.db import connection
 from django.utils import timezone
 
 from portal import hooks
-from portal.formats import iso
+from portal.core.formats import iso
 from portal.live import topics
 from portal.live.events import SCREENS, Feed, event
 from portal.live.hub import Batch, hub

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from portal.region import names
 from portal.region.models import Place
 
 
@@ -28,3 +29,7 @@ def by_id(kind: type[Place]) -> dict[int, str]:
     """Among all of that kind, so that a place has the same name in every report and for every reader."""
     places = list(kind._default_manager.select_related("county"))
     return {place.pk: name for place, name in zip(places, distinct(places), strict=True)}
+
+
+def place_choices(places: Sequence[Place]) -> list[tuple[str, str]]:
+    return [(place.key, name) for place, name in zip(places, names.distinct(places), strict=True)]

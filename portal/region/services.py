@@ -1,16 +1,10 @@
 """Writes to the region's lists. Any app's list can use them."""
 
 from django.core.exceptions import ValidationError
-from django.db import DEFAULT_DB_ALIAS
-from django.db.models import Model, ProtectedError
-from django.db.models.deletion import Collector
-from django.utils.text import capfirst
+from django.db.models import Model
 
 from portal import hooks
-from portal.accounts import audit
-from portal.accounts.models import User
-from portal.errors import Conflict, Refused
-from portal.live import topics
+from portal.core.errors import Refused
 from portal.region.models import Named
 from portal.region.rules import free_slug
 
@@ -33,36 +27,6 @@ def store(record: Model, changed: list[str] | None = None) -> None:
         similar = type(record)._default_manager.filter(slug__startswith=free_slug(record.name, ()))
         record.slug = free_slug(record.name, set(similar.values_list("slug", flat=True)))
     record.save()
-
-
-@topics.atomic()
-def save_record(*, actor: User | None, record: Model, changed: list[str] | None = None) -> None:
-    verb = "Added" if record._state.adding else "Changed"
-    store(record, changed)
-    detail = f" ({', '.join(changed).replace('_', ' ')})" if changed and verb == "Changed" else ""
-    audit.record(actor, f"{verb} {record._meta.verbose_name} {record}{detail}")
-    topics.touch(topics.REGION)
-
-
-def require_unused(record: Model) -> None:
-    try:
-        Collector(DEFAULT_DB_ALIAS).collect([record])
-    except ProtectedError as error:
-        if switch := next((field for field in record._meta.fields if field.name == "is_active"), None):
-            why = f"it is in the records. Clear “{capfirst(switch.verbose_name)}” instead"
-        else:
-            users = sorted({str(each._meta.verbose_name_plural) for each in error.protected_objects})
-            why = f"it has {', '.join(users[:3])}{' and more' if users[3:] else ''}"
-        raise Conflict(f"{record} can't be deleted, because {why}.") from error
-
-
-@topics.atomic()
-def delete_record(*, actor: User | None, record: Model) -> None:
-    name = str(record)
-    require_unused(record)
-    record.delete()
-    audit.record(actor, f"Deleted {record._meta.verbose_name} {name}")
-    topics.touch(topics.REGION)
 
 
 def tell_apps() -> None:

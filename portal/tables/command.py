@@ -7,8 +7,8 @@ from typing import Any
 
 from django.forms import BooleanField
 
-from portal import commands
-from portal.errors import Refused
+from portal.core import commands
+from portal.core.errors import Refused
 from portal.tables.importer import Importer, Lines, Result, open_table, run_import
 
 

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from portal.errors import Refused
+from portal.core.errors import Refused
 
 Lines = Iterator[tuple[int, list[str]]]
 MOST_UNPACKED = 300_000_000

@@ -14,10 +14,10 @@ from django.utils import timezone
 
 from portal.accounts import access, audit
 from portal.accounts.models import User
-from portal.errors import Refused
-from portal.formats import counted
+from portal.core.dates import Dates, day_comes_first
+from portal.core.errors import Refused
+from portal.core.formats import counted
 from portal.live import topics
-from portal.tables.dates import Dates, day_comes_first
 from portal.tables.models import SavedMapping
 from portal.tables.reader import Column, Row, Table
 

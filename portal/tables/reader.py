@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import IO
 
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.region.rules import fold
 from portal.tables.files import Reading, readings
 

@@ -17,9 +17,10 @@ from rest_framework.views import APIView
 
 from portal.accounts.access import Check, Request, View, allow
 from portal.accounts.models import User
-from portal.api import Call, cleaned, problems
-from portal.periods import Period, PeriodForm
+from portal.api.base import Call, cleaned, problems
+from portal.core.periods import Period
 from portal.tables.writer import download, wants_download
+from portal.web.fields import PeriodForm
 
 
 @dataclass

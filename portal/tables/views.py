@@ -12,12 +12,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.accounts.access import Request, View, allow
-from portal.bodies import MEGABYTE, UPLOAD_MEGABYTES
-from portal.errors import Refused, shown_on
-from portal.posted import posted
+from portal.core.errors import Refused
+from portal.live.bodies import MEGABYTE, UPLOAD_MEGABYTES
 from portal.tables.importer import Importer, open_table, run_import
 from portal.tables.models import Upload
 from portal.tables.reader import Table
+from portal.web.posted import posted, shown_on
 
 
 def _is_too_large(request: Request, megabytes: int) -> bool:

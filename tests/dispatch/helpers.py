@@ -5,8 +5,8 @@ import time_machine
 from django.db.models import Q
 from django.utils import timezone
 
-from dispatch.incidents.commands import CommandLine
-from dispatch.incidents.queries.console import Desk
+from dispatch.console.commands.line import CommandLine
+from dispatch.console.state import Desk
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
 from dispatch.patching.services import patches

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import count, islice
 from typing import Any
 
-from dispatch.sop.course import Event
+from dispatch.profiles.course import Event
 
 
 @dataclass

@@ -4,7 +4,7 @@ import pytest
 
 from dispatch.patching.models import Patch
 from dispatch.units.models import CenterSetup
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.region.models import County, Hospital
 from tests.dispatch.helpers import act, center, request
 from tests.helpers import LGH, hospital, together

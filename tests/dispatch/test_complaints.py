@@ -5,7 +5,7 @@ import pytest
 from dispatch.sop.models import Complaint
 from dispatch.sop.services import complaints
 from portal.clock.sweep import sweep
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from portal.region.models import Agency
 from tests.dispatch.helpers import center, typed, unit
 from tests.helpers import at, member, person

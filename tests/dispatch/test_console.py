@@ -6,15 +6,15 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from dispatch.console.state import Desk
 from dispatch.incidents.models import Incident, Response, RunCard
-from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
-from dispatch.sop import profiles
-from dispatch.sop.models import Prompt
+from dispatch.profiles import loading
+from dispatch.prompts.models import Prompt
 from dispatch.units.models import CenterSetup, Unit
 from portal.clock.sweep import sweep
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.region.models import Hospital, Region
 from tests.dispatch.helpers import cad, center, request, send, typed, unit
 from tests.divert.helpers import declare, end, renew
@@ -145,7 +145,7 @@ def test_cancelling_checks_who_may():
     typed("NEW C2 1 Demo Road")
     typed("D 6-2")
     asking = {"actor": person("dispatcher"), "incident": Incident.objects.get(), "unit": "Ambulance 6-2"}
-    provider = next(rule.who for rule in profiles.named("ehsf").may_cancel if rule.certification)
+    provider = next(rule.who for rule in loading.named("ehsf").may_cancel if rule.certification)
     for who, message in (("Someone else", "only by"), (provider, "certification number")):
         with pytest.raises(Refused, match=message):
             actions.cancel(**asking, who=who)
@@ -156,7 +156,7 @@ def test_cancelling_checks_who_may():
 def test_centre_relays_a_request_from_someone_who_may_not_cancel_als():
     opened("centre")
     typed("D Medic 25", "centre")
-    police = next(rule.who for rule in profiles.named("centre").may_cancel if "olice" in rule.who)
+    police = next(rule.who for rule in loading.named("centre").may_cancel if "olice" in rule.who)
     assert not actions.cancel(actor=person("admin"), incident=Incident.objects.get(), unit="Medic 25", who=police)
     assert Response.objects.get().is_active
 
@@ -304,7 +304,7 @@ def test_whoever_chooses_a_destination_is_shown_its_divert(web):
 
 
 def test_due_prompts_that_dont_fit_are_counted(web, monkeypatch):
-    monkeypatch.setattr("dispatch.incidents.queries.console.MOST_SHOWN", 2)
+    monkeypatch.setattr("dispatch.console.state.MOST_SHOWN", 2)
     send(*(cad(-7, "dispatched", f"Unit {number}") for number in range(5)))
     assert "Older prompts that are also due: 3" in web("dispatcher").get("/console/lancaster/").text
 

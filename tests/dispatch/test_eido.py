@@ -13,7 +13,7 @@ from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
 from portal.clock.sweep import sweep
-from portal.errors import Refused
+from portal.core.errors import Refused
 from tests.helpers import LGH, shared
 
 pytestmark = pytest.mark.usefixtures("clock")

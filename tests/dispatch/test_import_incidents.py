@@ -2,7 +2,7 @@ import pytest
 from django.core.management import CommandError
 
 from dispatch.incidents.models import Incident, Response
-from dispatch.sop.models import Prompt
+from dispatch.prompts.models import Prompt
 from portal.alerts.models import Message
 from tests.helpers import command, shared
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.patching.models import Trip
-from dispatch.sop.models import Prompt
+from dispatch.prompts.models import Prompt
 from dispatch.units.models import CenterSetup
 from tests.dispatch.helpers import cad, dispatcher, send
 from tests.helpers import LGH, together

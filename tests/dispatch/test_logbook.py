@@ -6,10 +6,10 @@ from django.core.management import CommandError
 from django.db import connection
 from django.utils import timezone
 
-from dispatch.sop.models import Prompt
+from dispatch.prompts.models import Prompt
 from dispatch.sop.services import logbook
 from portal.clock.sweep import sweep
-from portal.errors import Refused
+from portal.core.errors import Refused
 from tests.dispatch.helpers import center, typed, unit
 from tests.divert.helpers import declare
 from tests.helpers import at, command, person, together

@@ -7,11 +7,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from dispatch.sop import profiles
-from dispatch.sop.course import Course
-from dispatch.sop.models import Prompt
-from dispatch.sop.prompts import prompts
-from dispatch.sop.services import prompts as rows
+from dispatch.profiles import loading
+from dispatch.profiles.course import Course
+from dispatch.profiles.timers import prompts
+from dispatch.prompts import services as rows
+from dispatch.prompts.models import Prompt
 from tests.dispatch.helpers import center
 from tests.dispatch.long_incidents import SHAPES, history
 from tests.helpers import at
@@ -42,14 +42,14 @@ def lines_run(profile, events):
 @pytest.mark.parametrize("name", ["berks", "centre", "ehsf", "multnomah", "york"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_four_times_the_events_take_about_four_times_the_work(shape, name):
-    profile = profiles.named(name)
+    profile = loading.named(name)
     short = lines_run(profile, history(shape, 60, NOW))
     long = lines_run(profile, history(shape, 240, NOW))
     assert long / short < 5
 
 
 def wanted(how_many, due_at, unit="Medic 1"):
-    profile = profiles.named("york")
+    profile = loading.named("york")
     place = center()
     return [rows.new(profile, due_at, center=place, key=f"k{n}", name="check", unit=unit) for n in range(how_many)]
 

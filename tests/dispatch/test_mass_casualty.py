@@ -5,7 +5,7 @@ from dispatch.mci.models import MassCasualty
 from dispatch.patching.services import patches
 from dispatch.units.models import CenterSetup
 from portal.clock.sweep import sweep
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from tests.dispatch.helpers import act, center, request
 from tests.helpers import LGH, hospital, person
 

@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import pytest
 
-from dispatch.sop import profiles
-from dispatch.sop.course import Event
-from dispatch.sop.prompts import prompts
+from dispatch.profiles import loading
+from dispatch.profiles.course import Event
+from dispatch.profiles.timers import prompts
 from tests.helpers import at
 
 START = at("2026-06-10T16:00:00Z")
@@ -17,7 +17,7 @@ def event(minute, name, unit, **data):
 
 
 def due_minutes(profile, events, prompt):
-    found = prompts(profiles.named(profile), events, START + timedelta(minutes=25))
+    found = prompts(loading.named(profile), events, START + timedelta(minutes=25))
     return [(due.due_at - START) / timedelta(minutes=1) for due in found if due.step.prompt == prompt]
 
 
@@ -28,7 +28,7 @@ def test_it_gets_no_prompts(profile):
         event(30, "on_scene", "Car 4", from_crew=True),
         event(90, "available", "Car 4"),
     ]
-    assert prompts(profiles.named(profile), events, START + timedelta(hours=5)) == []
+    assert prompts(loading.named(profile), events, START + timedelta(hours=5)) == []
 
 
 def test_it_does_not_make_a_fire_call_medical():

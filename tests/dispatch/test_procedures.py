@@ -4,21 +4,22 @@ from functools import partial
 import pytest
 from django.utils import timezone
 
-from dispatch import drills
+from dispatch.console import drills
 from dispatch.incidents.models import Incident
-from dispatch.sop import profiles
-from dispatch.sop.models import ProcedureRun, Prompt
+from dispatch.profiles import loading
+from dispatch.prompts.models import Prompt
+from dispatch.sop.models import ProcedureRun
 from dispatch.sop.services import procedures
 from dispatch.units.models import CenterSetup
 from portal.clock.sweep import sweep
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from tests.dispatch.helpers import cad, center, send, typed
 from tests.helpers import person, together
 
 pytestmark = pytest.mark.usefixtures("region")
 WAYS = [
     (name, procedure.code, way)
-    for name, profile in profiles.installed().items()
+    for name, profile in loading.installed().items()
     for procedure in profile.procedures
     for way in procedure.closes_with
 ]

@@ -15,8 +15,8 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
+from dispatch.console.state import Desk
 from dispatch.incidents.models import Incident, Response
-from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services import actions
 from dispatch.mci import services as casualties
 from dispatch.mci.models import Patient as Casualty

@@ -7,7 +7,7 @@ import pytest
 from dispatch.incidents.models import Incident
 from dispatch.mci import services as casualties
 from dispatch.sop.services import procedures
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from tests.dispatch.helpers import cad, center, dispatcher, send
 from tests.helpers import person
 

@@ -3,11 +3,11 @@
 import pytest
 from django.utils import timezone
 
+from dispatch.console.state import Desk
 from dispatch.incidents.models import Incident, Response
-from dispatch.incidents.queries.console import Desk
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from tests.dispatch.helpers import EPHRATA, cad, cards, center, free_units, request, run, send, typed, unit, wait
 from tests.helpers import LGH, person
 

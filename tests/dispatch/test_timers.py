@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError
 
-from dispatch.sop import profiles
-from dispatch.sop.course import Event
-from dispatch.sop.prompts import prompts
-from portal.errors import Refused
+from dispatch.profiles import loading
+from dispatch.profiles.course import Event
+from dispatch.profiles.timers import prompts
+from portal.core.errors import Refused
 from tests.helpers import at, command
 from tests.servers import run
 
@@ -30,7 +30,7 @@ def events(script, **first):
 
 
 def fell_due(profile, history, now):
-    found = prompts(profiles.named(profile), history, now)
+    found = prompts(loading.named(profile), history, now)
     return [((due.due_at - START).total_seconds() / 60, due.step.prompt) for due in found if due.due_at <= now]
 
 
@@ -120,9 +120,9 @@ def test_replay_prints_what_fell_due_by_the_last_event_and_names_a_bad_line(tabl
     ],
 )
 def test_a_mistake_in_a_profile_is_named_by_file_and_key(table, right, wrong, named):
-    good = (Path(profiles.__file__).with_name("counties") / "ehsf.toml").read_text()
+    good = (Path(loading.__file__).with_name("counties") / "ehsf.toml").read_text()
     with pytest.raises(Refused, match=f"adams.toml: .*{named}"):
-        profiles.read(table(good.replace(right, wrong), "adams.toml"))
+        loading.read(table(good.replace(right, wrong), "adams.toml"))
 
 
 def test_a_sixth_county_is_a_file_and_is_checked_at_start_up(tmp_path):

@@ -7,7 +7,7 @@ from dispatch.incidents.models import IncidentEvent, Response
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
-from dispatch.sop.course import Course
+from dispatch.profiles.course import Course
 from tests.dispatch.helpers import cad, request, send, typed, unit
 from tests.helpers import person
 

@@ -8,7 +8,7 @@ from django.core.management import CommandError
 from dispatch.patching.models import Patch, Trip
 from dispatch.patching.services import patches
 from portal.clock.sweep import sweep
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from portal.region.models import Agency
 from tests.dispatch.helpers import act, center, request, step, unit
 from tests.divert.helpers import declare

@@ -1,7 +1,7 @@
 import pytest
 
 from divert.models import Divert, DivertEvent
-from portal.errors import Refused
+from portal.core.errors import Refused
 from tests.divert.helpers import active, declare, end
 from tests.helpers import LGH
 

@@ -10,7 +10,7 @@ from divert.queries import board
 from divert.rules.overload import Policy, replay
 from divert.services import overload
 from portal.clock.sweep import sweep
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from portal.region.models import Hospital
 from tests.divert.helpers import active, declare, end, renew
 from tests.helpers import at, command, hospital, person, shared, together

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from divert.queries import board
 from portal.clock.sweep import sweep
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import hospital
 

@@ -15,7 +15,7 @@ from divert.models import DivertType
 from divert.queries import aggregate
 from divert.queries.report import Report
 from divert.services.history import past_divert
-from portal.periods import Period
+from portal.core.periods import Period
 from portal.region.models import Hospital
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import LGH, at, hospital

@@ -10,8 +10,8 @@ from divert.models import Divert, DivertEvent, DivertType
 from divert.queries import board
 from divert.services.status import Overtaken
 from portal.clock.sweep import sweep
-from portal.errors import Conflict, Refused
-from portal.logs import LogIsPermanent
+from portal.core.errors import Conflict, Refused
+from portal.core.logs import LogIsPermanent
 from tests.divert.helpers import active, declare, end, renew
 from tests.helpers import at, hospital, person, together
 

@@ -8,9 +8,9 @@ from django.urls import get_resolver, reverse
 from dispatch.units.models import CenterSetup, Unit
 from divert.models import Area, Capacity
 from portal.alerts.models import Channel, Subscription
-from portal.edits import EditForm
-from portal.region.catalog import Catalog
+from portal.lists.catalog import Catalog
 from portal.region.models import Agency, Center, Hospital, Region
+from portal.web.edits import EditForm
 from tests.helpers import LGH, hospital, member, person, together
 from tests.pages import OpenForm
 

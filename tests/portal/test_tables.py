@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 import pytest
 import xlsxwriter
 
-from portal.errors import Refused
-from portal.tables.dates import Dates, day_comes_first, localize
+from portal.core.dates import Dates, day_comes_first, localize
+from portal.core.errors import Refused
 from portal.tables.reader import Column, Table
 from tests.helpers import at
 

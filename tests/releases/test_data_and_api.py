@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from portal.api_docs import openapi
+from portal.api.docs import openapi
 from tests.releases.stored import each_release, snapshot, write_database
 from tests.servers import Server, run
 

@@ -7,8 +7,8 @@ from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.incidents.services.intake import Intake
 from dispatch.mci.models import Patient
 from dispatch.patching.models import Patch, Trip
-from portal import backups
 from portal.clock.sweep import sweep
+from portal.ops import backups
 from tests.dispatch.helpers import cad, send, typed
 from tests.helpers import LGH, at
 from tests.releases.stored import RELEASES, snapshot, write_database

@@ -1,11 +1,15 @@
 """A program written against a release keeps working."""
 
+import ast
 import inspect
 from functools import reduce
 from importlib import import_module
+from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
+from portal import moved
 from tests.releases import surface
 from tests.releases.stored import each_release, snapshot
 
@@ -62,7 +66,6 @@ def test_a_change_of_arguments_is_noticed(function, fits):
 
 
 @each_release
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_no_function_class_or_argument_has_disappeared(release):
     broken = []
     for name, written in snapshot(release, "surface")["code"].items():
@@ -75,3 +78,26 @@ def test_no_function_class_or_argument_has_disappeared(release):
         if written is not None and not still_takes(found, written):
             broken.append(f"{name} no longer takes ({written})")
     assert broken == []
+
+
+def test_each_old_module_is_the_same_module_as_its_new_one():
+    assert [old for old, new in moved.MODULES.items() if import_module(old) is not import_module(new)] == []
+
+
+def test_each_old_name_leads_to_its_new_one():
+    wrong = []
+    for module, names in moved.NAMES.items():
+        wrong += [name for name, new in names.items() if getattr(import_module(module), name) != resolve_name(new)]
+    assert wrong == []
+
+
+def test_divertboard_imports_no_old_name():
+    old = set(moved.MODULES) | {f"{module}.{name}" for module, names in moved.NAMES.items() for name in names}
+    root = Path(__file__).parents[2]
+    used = set()
+    for folder in [*surface.PACKAGES, "bench", "tests"]:
+        for path in (root / folder).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.ImportFrom):
+                    used |= {node.module, *(f"{node.module}.{each.name}" for each in node.names)}
+    assert used & old == set()

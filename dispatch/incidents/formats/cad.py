@@ -8,10 +8,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from dispatch.sop.course import STATUSES, Event
-from dispatch.sop.schema import Profile
+from dispatch.profiles.course import STATUSES, Event
+from dispatch.profiles.schema import Profile
 from dispatch.units.models import goes_as
-from portal.errors import Refused
+from portal.core.errors import Refused
 
 
 def text(most: int, about: str = "") -> serializers.CharField:

@@ -7,8 +7,8 @@ from lxml import etree
 from lxml.builder import ElementMaker
 
 from dispatch.incidents.models import Incident, Response
-from dispatch.sop.course import MOVING, RELEASING, Course, Event, Run
-from portal.formats import xml_text
+from dispatch.profiles.course import MOVING, RELEASING, Course, Event, Run
+from portal.core.formats import xml_text
 
 E = ElementMaker(namespace="http://www.nemsis.org", nsmap={None: "http://www.nemsis.org"})
 

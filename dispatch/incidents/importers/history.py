@@ -9,10 +9,10 @@ from django.utils import timezone
 from dispatch.incidents.models import Incident, Response, Rules
 from dispatch.units.importer import LEVELS
 from dispatch.units.models import CenterSetup, Unit, goes_as
-from portal import bulk
 from portal.accounts.access import member_of, reach
-from portal.errors import Refused
-from portal.formats import full_when
+from portal.core import bulk
+from portal.core.errors import Refused
+from portal.core.formats import full_when
 from portal.region.models import Center
 from portal.region.rules import fold
 from portal.tables.importer import DatedOptions, Importer

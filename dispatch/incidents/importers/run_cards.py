@@ -2,10 +2,10 @@
 
 from dispatch.incidents.models import RunCard
 from dispatch.incidents.rules import read_needs
-from dispatch.incidents.run_cards import apparatus, station_ids
+from dispatch.incidents.views.run_cards import apparatus, station_ids
 from dispatch.units.importer import centers_by_name
 from portal.accounts.access import may_act_for, member_of
-from portal.errors import Refused
+from portal.core.errors import Refused
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Center

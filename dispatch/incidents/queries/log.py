@@ -9,13 +9,13 @@ from django.db.models import Prefetch, Q, QuerySet
 from dispatch.incidents.glossary import Glossary
 from dispatch.incidents.models import Incident, IncidentEvent, Response
 from dispatch.patching.models import TripEvent
-from dispatch.sop.course import OF_THE_INCIDENT, Event
-from dispatch.sop.models import Prompt
+from dispatch.profiles.course import OF_THE_INCIDENT, Event
+from dispatch.prompts.models import Prompt
 from dispatch.units.queries import involving
 from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
-from portal.formats import words
+from portal.core.formats import words
 from portal.region.models import Agency, Center, Hospital
 
 SHOWN = [

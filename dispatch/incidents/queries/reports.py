@@ -5,11 +5,11 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.incidents.queries import log
-from dispatch.sop.prompts import prompts
+from dispatch.profiles.timers import prompts
 from dispatch.units.queries import manages_ems
 from portal.accounts.models import User
-from portal.formats import words
-from portal.periods import Period
+from portal.core.formats import words
+from portal.core.periods import Period
 from portal.region import names
 from portal.region.models import Agency, Center
 from portal.tables.report import Table, TableReport, spread

@@ -11,15 +11,16 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.queries import fleet
 from dispatch.incidents.services import record, statuses
-from dispatch.sop.course import MOVING, Course
-from dispatch.sop.models import Prompt
+from dispatch.profiles.course import MOVING, Course
+from dispatch.prompts.models import Prompt
 from dispatch.units import services as roster
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts import access
 from portal.accounts.models import User
-from portal.errors import Conflict, Refused
-from portal.formats import clock
+from portal.core.errors import Conflict, Refused
+from portal.core.formats import clock
 from portal.live import topics
 from portal.region.models import Center, Hospital
 
@@ -237,3 +238,16 @@ def _turn_over(actor: User, incident: Incident, failed_name: str, name: str) -> 
         change = roster.set_service(actor=actor, unit=failed.unit, in_service=False, reason=reason)
     record.add(incident, actor, "turnover", failed.radio_name, service_change=change.pk if change else None)
     dispatch(actor=actor, incident=incident, unit=unit, level=failed.level if unit.level == "MICU" else "")
+
+
+def send_recommended(actor: User, incident: Incident, names: list[str] | None = None) -> str:
+    """`names` are the units that the dispatcher was shown."""
+    with working(actor, incident) as incident:
+        found = fleet.of(incident.center, timezone.now()).recommend(incident)
+        if not incident.awaits_units or not found.units or names not in (None, [unit.name for unit, _ in found.units]):
+            raise Refused("There is no recommendation now, or it has changed. Check it, or name a unit.")
+        for unit, kind in found.units:
+            dispatch(actor=actor, incident=incident, unit=unit, level=kind if unit.level == "MICU" else "")
+        for station in found.also_alert:
+            note(actor=actor, incident=incident, note=f"Also alerted {station}, which is first due and has no unit")
+    return f"Dispatched {', '.join(unit.name for unit, _ in found.units)} to {incident}."

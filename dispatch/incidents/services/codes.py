@@ -11,9 +11,9 @@ from dispatch.incidents.services import record
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts import access
 from portal.accounts.models import User
-from portal.errors import Refused
+from portal.core.errors import Refused
+from portal.lists.services import save_record
 from portal.live import topics
-from portal.region import services as lists
 from portal.region.models import Center
 
 # Closed incidents older than this are left as they are, unless the code is taught from one.
@@ -43,7 +43,7 @@ def teach(*, actor: User, code: CadCode, seen_on: Incident | None = None) -> Non
     for other in code.center.cad_codes.filter(code__iexact=code.code):
         if other.kind == code.kind:
             code.pk = other.pk
-    lists.save_record(actor=actor, record=code)
+    save_record(actor=actor, record=code)
     mend(actor, code, seen_on)
 
 

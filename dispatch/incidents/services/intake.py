@@ -15,12 +15,12 @@ from dispatch.incidents.formats import eido
 from dispatch.incidents.formats.cad import Sent, read_event
 from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.incidents.services import record
-from dispatch.sop.course import Event
-from dispatch.sop.schema import Profile
+from dispatch.profiles.course import Event
+from dispatch.profiles.schema import Profile
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
 from portal.accounts.models import User
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center
 

@@ -19,16 +19,16 @@ from dispatch.incidents.queries.names import Vocabulary
 from dispatch.incidents.services import transport
 from dispatch.incidents.services.carrier import INSTANT
 from dispatch.patching.models import Trip
-from dispatch.sop.course import MOVING, Course, Event
-from dispatch.sop.models import Prompt
-from dispatch.sop.prompts import Due, prompts
-from dispatch.sop.services import prompts as rows
+from dispatch.profiles.course import MOVING, Course, Event
+from dispatch.profiles.timers import Due, prompts
+from dispatch.prompts import services as rows
+from dispatch.prompts.models import Prompt
 from dispatch.units import services as roster
 from dispatch.units.models import CenterSetup, Station, Unit, goes_as
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
-from portal.errors import Conflict
-from portal.formats import words
+from portal.core.errors import Conflict
+from portal.core.formats import words
 from portal.live import topics
 from portal.region.models import Agency, Center, Hospital
 

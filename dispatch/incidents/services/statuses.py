@@ -12,11 +12,11 @@ from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import record
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
-from dispatch.sop.course import ANSWERING, Course
+from dispatch.profiles.course import ANSWERING, Course
 from dispatch.units.models import Unit
 from portal.accounts.models import User
-from portal.errors import Conflict, Refused
-from portal.formats import words
+from portal.core.errors import Conflict, Refused
+from portal.core.formats import words
 from portal.region.models import Hospital
 
 

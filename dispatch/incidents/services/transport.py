@@ -13,7 +13,7 @@ from dispatch.incidents.queries.names import hospitals_called
 from dispatch.incidents.services.carrier import Carrier
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
-from dispatch.sop.course import Course
+from dispatch.profiles.course import Course
 from portal.region.models import Hospital
 
 # These show that a unit has left wherever it was.

@@ -13,10 +13,9 @@ from dispatch.units.models import Unit
 from dispatch.units.queries import involving
 from divert.queries import board
 from portal.accounts.access import Request, allow, member_of, reach
-from portal.errors import shown_on
-from portal.posted import ask, posted, said
-from portal.region.catalog import Catalog, RecordForm
+from portal.lists.catalog import Catalog, RecordForm
 from portal.region.models import Center
+from portal.web.posted import ask, posted, said, shown_on
 
 supervises = member_of(Center, manager=True)
 

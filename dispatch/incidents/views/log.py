@@ -10,8 +10,8 @@ from dispatch.incidents.formats import nemsis
 from dispatch.incidents.queries import log
 from dispatch.units.queries import in_ems
 from portal.accounts.access import Request, allow, may_act_for
-from portal.posted import said
 from portal.region.models import Center
+from portal.web.posted import said
 
 
 @allow(in_ems)

@@ -10,24 +10,24 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from dispatch.access import dispatchers
 from dispatch.incidents import forms
-from dispatch.incidents.commands import CommandLine, send_recommended
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import log
 from dispatch.incidents.services import actions, statuses
+from dispatch.incidents.services.actions import send_recommended
 from dispatch.incidents.services.transport import hospital_named, under_way
-from dispatch.sop.models import Prompt
+from dispatch.prompts.models import Prompt
+from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import in_ems, involving
-from portal import edits
 from portal.accounts.access import Request, allow, may_act_for
-from portal.choosing import own
-from portal.errors import Refused, shown_on
-from portal.formats import full_when
-from portal.navigation import back
-from portal.posted import ask, posted, said
+from portal.core.errors import Refused
+from portal.core.formats import full_when
 from portal.region.models import Center, Hospital
+from portal.web import edits
+from portal.web.choosing import own
+from portal.web.navigation import back
+from portal.web.posted import ask, posted, said, shown_on
 
 
 def _ours(request: Request, pk: int) -> Incident:
@@ -36,18 +36,6 @@ def _ours(request: Request, pk: int) -> Incident:
 
 def _console(center: Center) -> str:
     return reverse("console", args=[center.slug])
-
-
-@dispatchers
-@require_POST
-def command(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
-    with shown_on(request):
-        outcome = CommandLine(request.user, center, said(request, "line")).run()
-        if outcome.go_to:
-            return redirect(outcome.go_to)
-        messages.success(request, outcome.said)
-    return redirect(_console(center))
 
 
 @dispatchers

@@ -15,8 +15,8 @@ from dispatch.patching.queries.destinations import destinations
 from dispatch.patching.rules.destinations import NEEDS
 from dispatch.patching.services import patches, trips
 from dispatch.units import queries as roster
-from portal.api import REFUSALS, Call, cleaned, found, valid
-from portal.api_lists import Listing
+from portal.api.base import REFUSALS, Call, cleaned, found, valid
+from portal.api.lists import Listing
 
 
 def one_of(actions: Any) -> list[OpenApiParameter]:

@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from dispatch.units.models import Unit
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Agency, Center, Hospital
 
 ANSWER_WITHIN = timedelta(minutes=1)

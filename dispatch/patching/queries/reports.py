@@ -9,8 +9,8 @@ from dispatch.patching.models import Decision, Patch, Trip
 from dispatch.units.queries import involving
 from portal.accounts.access import manages_something
 from portal.accounts.models import User
-from portal.formats import length
-from portal.periods import Period
+from portal.core.formats import length
+from portal.core.periods import Period
 from portal.region import names
 from portal.region.models import Agency, Center, Hospital, Region
 from portal.tables.report import Table, TableReport, spread

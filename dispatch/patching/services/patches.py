@@ -15,7 +15,7 @@ from dispatch.patching.services.resends import Sending
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
 

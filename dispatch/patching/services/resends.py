@@ -10,7 +10,7 @@ from django.utils.crypto import salted_hmac
 
 from dispatch.patching.models import Patch, Submission, Trip
 from dispatch.patching.models.trips import REPORT
-from portal.errors import Conflict
+from portal.core.errors import Conflict
 from portal.region.models import Hospital
 
 RESENT_WITHIN = timedelta(minutes=10)

@@ -18,7 +18,7 @@ from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital, Place, Region
 

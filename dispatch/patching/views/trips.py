@@ -4,10 +4,9 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from dispatch.patching import forms
@@ -16,16 +15,14 @@ from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
 from dispatch.patching.services.resends import AlreadySent
 from dispatch.units.queries import in_ems, involving
-from divert.queries import board
-from portal import edits, hooks
 from portal.accounts.access import Request, allow, member_of, signed_in
-from portal.choosing import own
-from portal.errors import Conflict, shown_on
-from portal.formats import counted
-from portal.navigation import back
-from portal.posted import posted, said
-from portal.region.catalog import Catalog
-from portal.region.models import Center, Hospital
+from portal.core.errors import Conflict
+from portal.core.formats import counted
+from portal.lists.catalog import Catalog
+from portal.region.models import Center
+from portal.web import edits
+from portal.web.navigation import back
+from portal.web.posted import posted, said, shown_on
 
 CHANNELS = Catalog(
     "radio-channels",
@@ -133,24 +130,6 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
         "back": "/home/",
     }
     return render(request, "portal/form.html", context)
-
-
-@allow(member_of(Hospital))
-def inbound(request: Request, slug: str) -> HttpResponse:
-    hospital, user, now = own(request, Hospital, slug), request.user, timezone.now()
-    found = queries.annotated(user, queries.trips(user).filter(Q(outcome="") | Q(unnoted=True), hospital=hospital), now)
-    calls = queries.patches(user).filter(hospital=hospital, cleared_at=None).exclude(trip__hospital=F("hospital"))
-    context = {
-        "hospital": hospital,
-        "status": board.status(hospital, now),
-        "coming": [trip for trip in found if not trip.outcome and not trip.arrived_at],
-        "waiting": sorted((trip for trip in found if not trip.outcome and trip.arrived_at), key=lambda t: t.arrived_at),
-        "not_coming": [trip for trip in found if trip.outcome],
-        "calls": queries.annotated(user, calls, now),
-    }
-    for more in hooks.collect("plugs", "inbound_context"):
-        context |= more(user, hospital)
-    return render(request, "patching/inbound.html", context)
 
 
 @allow(in_ems)

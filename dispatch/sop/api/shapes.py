@@ -4,15 +4,12 @@ from typing import Any
 
 from rest_framework import serializers
 
-from dispatch.incidents.api import ShownIncident, ShownPrompt
 from dispatch.incidents.models import Incident
 from dispatch.sop import rules
 from dispatch.sop.forms import WRITTEN
 from dispatch.sop.models import Announcement, Complaint, LogbookEntry, ProcedureRun
 from dispatch.sop.services.logbook import CONDITIONS
-from dispatch.units.api import RosterUnit
 from dispatch.units.models import CenterSetup
-from divert.api.board import HospitalStatus
 from portal.region.models import Agency, Center
 
 
@@ -125,16 +122,6 @@ class ShownAnnouncement(serializers.ModelSerializer):
         model = Announcement
         fields = ["text", "days", "first_day", "last_day"]
         read_only_fields = ["first_day", "last_day"]
-
-
-class Handover(serializers.Serializer):
-    conditions = Conditions(source="setup")
-    incidents = ShownIncident(many=True)
-    prompts = ShownPrompt(many=True)
-    procedures = ShownRun(many=True)
-    diverts = HospitalStatus(many=True)
-    out_of_service = RosterUnit(many=True)
-    announcements = ShownAnnouncement(many=True)
 
 
 class ShownComplaint(serializers.ModelSerializer):

@@ -1,8 +1,5 @@
 from django.db.models import QuerySet
-from django.utils import timezone
-from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework.response import Response
-from rest_framework.views import APIView
+from drf_spectacular.utils import OpenApiParameter
 
 from dispatch.sop import queries
 from dispatch.sop.api import shapes
@@ -11,12 +8,12 @@ from dispatch.sop.models import Announcement, Complaint, LogbookEntry, Procedure
 from dispatch.sop.services import complaints, logbook, procedures
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
-from portal.api import Call, Data, cleaned, found, posts, problems
-from portal.api_lists import Listing
+from portal.api.base import Call, Data, cleaned, found, posts
+from portal.api.lists import Listing
 from portal.region.models import Center
 
 
-def _center(request: Call, slug: str) -> Center:
+def own_center(request: Call, slug: str) -> Center:
     return found(reach(request.user, Center), "center of yours", slug=slug)
 
 
@@ -63,21 +60,13 @@ class LogbookView(Listing):
 @posts(shapes.Condition, shapes.Conditions)
 def set_condition(request: Call, slug: str, data: Data) -> CenterSetup:
     """Declares or lifts air priority, severe weather or a medevac flight."""
-    return logbook.set_condition(actor=request.user, center=_center(request, slug), **data)
+    return logbook.set_condition(actor=request.user, center=own_center(request, slug), **data)
 
 
 @posts(shapes.ShownAnnouncement, shapes.ShownAnnouncement, 201)
 def announce(request: Call, slug: str, data: Data) -> Announcement:
     """Takes an informational message for the center's next broadcast."""
-    return logbook.announce(actor=request.user, center=_center(request, slug), **data)
-
-
-class HandoverView(APIView):
-    @extend_schema(responses={200: shapes.Handover, **problems(401, 404)})
-    def get(self, request: Call, slug: str) -> Response:
-        """What the next shift needs to know."""
-        state = queries.handover(request.user, _center(request, slug), timezone.now())
-        return Response(shapes.Handover(state | {"diverts": [status.as_json() for status in state["diverts"]]}).data)
+    return logbook.announce(actor=request.user, center=own_center(request, slug), **data)
 
 
 class ComplaintsView(Listing):

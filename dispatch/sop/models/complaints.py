@@ -2,7 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from dispatch.incidents.models import Incident
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Agency, Center, Place
 
 

@@ -4,7 +4,7 @@ from datetime import UTC
 
 from django.db import models
 
-from portal.logs import LogEntry
+from portal.core.logs import LogEntry
 from portal.region.models import Center
 
 

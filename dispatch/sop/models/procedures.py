@@ -3,8 +3,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from dispatch.incidents.models import Incident, Rules, pinned
-from dispatch.sop.schema import Procedure, Profile
-from portal.logs import LogEntry
+from dispatch.profiles.schema import Procedure, Profile
+from portal.core.logs import LogEntry
 from portal.region.models import Center
 
 

@@ -16,8 +16,8 @@ from portal.accounts.models import User
 from portal.alerts import services as alerts
 from portal.alerts.kinds import Alert
 from portal.clock.rows import DueRows
-from portal.errors import Conflict, Refused
-from portal.formats import full_when
+from portal.core.errors import Conflict, Refused
+from portal.core.formats import full_when
 from portal.live import topics
 from portal.region.models import Agency, Center
 

@@ -6,15 +6,17 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.sop import profiles, rules
-from dispatch.sop.models import Announcement, LogbookEntry, Prompt
-from dispatch.sop.services import prompts
+from dispatch.profiles import loading
+from dispatch.prompts import services as prompts
+from dispatch.prompts.models import Prompt
+from dispatch.sop import rules
+from dispatch.sop.models import Announcement, LogbookEntry
 from dispatch.units.models import CenterSetup
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
-from portal.errors import Refused
-from portal.formats import counted
+from portal.core.errors import Refused
+from portal.core.formats import counted
 from portal.live import topics
 from portal.region.models import Agency, Center
 
@@ -101,7 +103,7 @@ def announce(*, actor: User, center: Center, text: str, days: int = 1) -> Announ
 
 
 def schedule_read_outs(now: datetime) -> None:
-    reading = [name for name, profile in profiles.installed().items() if profile.out_of_service_readouts]
+    reading = [name for name, profile in loading.installed().items() if profile.out_of_service_readouts]
     coming = Prompt.objects.filter(name="read_out", is_raised=False, due_at__gt=now).values("center")
     unscheduled = CenterSetup.objects.filter(profile__in=reading).exclude(center__in=coming)
     rows = DueRows("Schedule read-outs", unscheduled, now)

@@ -10,14 +10,15 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.models import Incident, Rules
+from dispatch.prompts import services as prompts
 from dispatch.sop import rules
 from dispatch.sop.models import ProcedureRun, StepDone
 from dispatch.sop.models.procedures import Occasion
-from dispatch.sop.services import logbook, prompts
+from dispatch.sop.services import logbook
 from dispatch.units.models import CenterSetup
 from portal.accounts import access
 from portal.accounts.models import User
-from portal.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center
 

@@ -10,8 +10,7 @@ from dispatch.sop import forms, queries
 from dispatch.sop.services import complaints
 from dispatch.units.queries import manages_ems
 from portal.accounts.access import Request, allow
-from portal.errors import shown_on
-from portal.posted import ask, posted
+from portal.web.posted import ask, posted, shown_on
 
 
 @allow(manages_ems)

@@ -5,20 +5,18 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from dispatch.access import dispatchers
 from dispatch.sop import forms, queries
 from dispatch.sop.services import logbook
+from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request
-from portal.choosing import own
-from portal.errors import shown_on
-from portal.navigation import back
-from portal.posted import posted, said
 from portal.region.models import Center
 from portal.tables.writer import download, wants_download
+from portal.web.choosing import own
+from portal.web.navigation import back
+from portal.web.posted import posted, said, shown_on
 
 EXPORTED = ["number", "at", "category", "author", "text", "reply_to__number", "digest"]
 
@@ -52,17 +50,3 @@ def switch(request: Request, slug: str) -> HttpResponse:
             actor=request.user, center=own(request, Center, slug), condition=condition, on=state == "on"
         )
     return back(request, "console", slug)
-
-
-@dispatchers
-def handover(request: Request, slug: str) -> HttpResponse:
-    center, now = own(request, Center, slug), timezone.now()
-    form = forms.AnnouncementForm(posted(request))
-    if form.is_valid():
-        with shown_on(form):
-            first = logbook.announce(actor=request.user, center=center, **form.cleaned_data).first_day
-            messages.success(request, f"It is announced from {first:%b} {first.day}.")
-            return redirect("handover", slug)
-    context = {"center": center, "form": form, **queries.handover(request.user, center, now)}
-    context["mass_casualties"] = center.masscasualty_set.filter(closed_at=None)
-    return render(request, "sop/handover.html", context)

@@ -2,16 +2,15 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from dispatch.access import dispatchers
 from dispatch.incidents.queries.log import Line
 from dispatch.sop import forms, queries, rules
 from dispatch.sop.services import procedures
+from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request, may_act_for
-from portal.choosing import own
-from portal.errors import shown_on
-from portal.posted import posted, said
 from portal.region.models import Center
+from portal.web.choosing import own
+from portal.web.posted import posted, said, shown_on
 
 
 @dispatchers

@@ -20,8 +20,8 @@ from dispatch.incidents.formats.eido.values import (
     shortened,
     word_set,
 )
-from dispatch.sop.schema import EVENTS
-from portal.errors import Refused
+from dispatch.profiles.schema import EVENTS
+from portal.core.errors import Refused
 
 TRACKING_PREFIX = "urn:emergency:uid:incidentid:"
 MOST_TRACKING = 200

@@ -17,7 +17,7 @@ from dispatch.incidents.formats.eido.values import (
     short_name,
     word_set,
 )
-from dispatch.sop.course import OF_THE_INCIDENT
+from dispatch.profiles.course import OF_THE_INCIDENT
 
 # The first combination that a unit has gives its status.
 COMBINATIONS = [

@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 from typing import Any
 
 from dispatch.incidents.formats.cad import CadEvent
-from portal.errors import Refused
+from portal.core.errors import Refused
 
 Component = dict[str, Any]
 RawEvent = dict[str, Any]

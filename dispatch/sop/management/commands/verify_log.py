@@ -3,9 +3,9 @@ from typing import Any
 
 from dispatch.sop.services.logbook import faults
 from dispatch.units.models import CenterSetup
-from portal import commands
-from portal.errors import Refused
-from portal.formats import counted
+from portal.core import commands
+from portal.core.errors import Refused
+from portal.core.formats import counted
 from portal.region.models import Center
 
 

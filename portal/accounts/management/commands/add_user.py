@@ -3,9 +3,9 @@ import os
 from argparse import ArgumentParser
 from typing import Any
 
-from portal import commands
 from portal.accounts import services
-from portal.errors import Refused
+from portal.core import commands
+from portal.core.errors import Refused
 from portal.region.models import PLACES
 
 

@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal import commands
 from portal.accounts import services
 from portal.accounts.models import User
-from portal.errors import Refused
+from portal.core import commands
+from portal.core.errors import Refused
 
 
 def named(name: str) -> User:

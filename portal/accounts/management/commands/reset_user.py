@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal import commands
 from portal.accounts import codes, services
 from portal.accounts.management.commands.add_user import ask_password
 from portal.accounts.management.commands.create_token import named
+from portal.core import commands
 
 
 class Command(commands.Command):

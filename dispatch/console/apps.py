@@ -1,0 +1,7 @@
+from django.apps import AppConfig
+
+
+class ConsoleConfig(AppConfig):
+    name = "dispatch.console"
+    # The label of its released table and migrations.
+    label = "dispatch"

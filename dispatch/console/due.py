@@ -1,0 +1,3 @@
+from dispatch.console.shift import send_due
+
+JOBS = [send_due]

@@ -1,0 +1,24 @@
+from django.urls import path
+
+from dispatch.console.api import HandoverView
+from dispatch.console.views import console, crew, drills, handover, inbound
+from portal.region.models import Center, Hospital
+from portal.web.choosing import choose
+
+pages = [
+    path("console/", choose(Center, "console", "Console: choose a center"), name="choose-console"),
+    path("console/<slug:slug>/", console.page, name="console"),
+    path("console/<slug:slug>/sop/", console.sop, name="sop"),
+    path("console/<slug:slug>/shift/", console.play_shift, name="play-shift"),
+    path("console/<slug:slug>/handover/", handover.handover, name="handover"),
+    path("console/<slug:slug>/command/", console.command, name="command"),
+    path("inbound/", choose(Hospital, "inbound", "Inbound: choose a hospital"), name="choose-inbound"),
+    path("inbound/<slug:slug>/", inbound.inbound, name="inbound"),
+    path("drills/<slug:kind>/<int:pk>/", drills.page, name="drill"),
+    path("crew/", crew.choose_unit, name="choose-unit"),
+    path("crew/<int:pk>/", crew.page, name="crew"),
+]
+api = [
+    path("centers/<slug:slug>/handover/", HandoverView.as_view(), name="api-handover"),
+    path("drills/<slug:kind>/<int:pk>/", drills.put_off_drill, name="api-drill"),
+]

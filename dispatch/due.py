@@ -1,3 +1,0 @@
-from dispatch.shift import send_due
-
-JOBS = [send_due]

@@ -1,0 +1,166 @@
+"""An incident's events, put in order and split by unit. The result doesn't depend on how they arrived."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from dispatch.profiles.schema import EVENTS
+
+RANK = {name: rank for rank, name in enumerate(EVENTS)}
+RELEASING = ["available", "at_station", "cancelled", "turnover"]
+LEAVING = ["transporting", "at_hospital", "care_transferred", *RELEASING]
+MOVING = ["responding", "staged", "on_scene", "patient_contact", *LEAVING]
+# These show that a crew is on the call, whether or not the next due has been sent.
+ANSWERING = [name for name in MOVING if name not in RELEASING]
+STATUSES = ["dispatched", "crew_confirmed", *MOVING]
+# About the whole incident, even if a unit reported it.
+OF_THE_INCIDENT = {"received", "updated", "reopened", "closed", "working_fire", "under_control"}
+FACTS = ["type", "address", "cross_streets", "municipality", "box", "caller", "callback", "talkgroup", "priority"]
+FACTS += ["latitude", "longitude", "drill", "severe_weather", "eido_id", "response_class"]
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    key: str
+    name: str
+    at: datetime
+    unit: str = ""
+    data: dict[str, Any] = field(default_factory=dict)
+    actor_id: int | None = None
+    # What its unit's and its hospital's names were matched to, if anything.
+    unit_id: int | None = None
+    hospital_id: int | None = None
+
+    @property
+    def order(self) -> tuple[datetime, int, str]:
+        return self.at, RANK[self.name], self.key
+
+
+@dataclass
+class Run:
+    """One unit's part, from its first dispatch until it is released. Paging it again doesn't begin another."""
+
+    unit: str
+    events: list[Event] = field(default_factory=list)
+    # When the unit was sent on this incident afresh.
+    next_run: Event | None = None
+    # What first took it off the call.
+    release: Event | None = field(default=None, init=False)
+    was_dispatched: bool = field(default=False, init=False)
+    has_answered: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        for event in self.events:
+            self._note(event)
+
+    def add(self, event: Event) -> None:
+        self.events.append(event)
+        self._note(event)
+
+    def _note(self, event: Event) -> None:
+        if event.name == "dispatched":
+            self.was_dispatched = True
+        if event.name in ANSWERING:
+            self.has_answered = True
+        is_turned_over = self.release is not None and self.release.name == "turnover"
+        if event.name == "turnover":
+            if not self.has_answered and not self.release:
+                self.release = event
+        elif event.name in RELEASING:
+            if is_turned_over or not self.release:
+                self.release = event
+        elif is_turned_over and event.name in ("crew_confirmed", *ANSWERING):
+            # Sending the next due doesn't stand the first unit down.
+            self.release = None
+
+    def is_over_before(self, event: Event) -> bool:
+        """Whether that event begins the unit's next run."""
+        if not self.release:
+            return False
+        if event.name == "dispatched":
+            return self.was_dispatched
+        # A patient must reach the ED's screen, even if the unit was cleared by mistake.
+        return event.name == "transporting" and self.release.name != "turnover"
+
+    def first(self, *names: str) -> Event | None:
+        return next((event for event in self.events if event.name in names), None)
+
+    def said(self, key: str, default: Any = None) -> Any:
+        return next((event.data[key] for event in self.events if key in event.data), default)
+
+    @property
+    def status(self) -> Event | None:
+        """A release stands, and paging a unit again doesn't set it back."""
+        if self.release and self.release.name == "turnover":
+            return self.release
+        moving = [event for event in self.events if event.name in MOVING and event.name != "turnover"]
+        released = [event for event in moving if event.name in RELEASING]
+        if moving:
+            return (released or moving)[-1]
+        return self.first("crew_confirmed") or self.first("dispatched")
+
+
+@dataclass
+class Spell:
+    """From an incident's opening or reopening to its next reopening."""
+
+    shared: list[Event] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    closed: Event | None = None
+    reopened: Event | None = None
+    # Its type or class has changed since a unit was last sent.
+    is_revised: bool = False
+
+
+class Course:
+    def __init__(self, events: Iterable[Event]) -> None:
+        unique = {event.key: event for event in events}
+        struck = {event.data.get("corrects") for event in unique.values()}
+        # Events that only correct each other would leave nothing standing.
+        standing = [event for event in unique.values() if event.key not in struck] or unique.values()
+        self.events = sorted(standing, key=lambda event: event.order)
+        self.struck = [event for event in unique.values() if event.key in struck]
+        self.facts: dict[str, Any] = {}
+        self.spells = [Spell()]
+        self._latest_runs: dict[str, Run] = {}
+        for event in self.events:
+            self._take(event)
+
+    def _take(self, event: Event) -> None:
+        spell = self.spells[-1]
+        facts = {name: event.data[name] for name in FACTS if name in event.data}
+        if event.name == "updated":
+            # Kept as blanks, so that a later status that repeats the old value doesn't bring it back.
+            facts |= dict.fromkeys(event.data.get("cleared", []), "")
+            spell.is_revised |= any(facts[n] != self.facts.get(n) for n in ("type", "response_class") if n in facts)
+        spell.is_revised &= event.name != "dispatched"
+        self.facts = self.facts | facts if event.name in ("received", "updated") else facts | self.facts
+        if event.name == "reopened":
+            # An EIDO goes on saying "reopened" for as long as the incident stays open.
+            if spell.closed or not event.data.get("if_closed"):
+                spell.reopened = event
+                self.spells.append(Spell())
+                self._latest_runs = {}
+        elif not event.unit or event.name in OF_THE_INCIDENT:
+            spell.shared.append(event)
+            if event.name in ("closed", "cancelled"):
+                spell.closed = spell.closed or event
+        else:
+            self._run(spell, event).add(event)
+        if event.data.get("working_fire"):
+            spell.shared.append(Event(event.key, "working_fire", event.at))
+
+    def _run(self, spell: Spell, event: Event) -> Run:
+        run = self._latest_runs.get(event.unit.lower())
+        if run and not run.is_over_before(event):
+            return run
+        if run:
+            run.next_run = event
+        run = self._latest_runs[event.unit.lower()] = Run(event.unit)
+        spell.runs.append(run)
+        return run
+
+    @property
+    def is_open(self) -> bool:
+        return not self.spells[-1].closed

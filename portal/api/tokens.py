@@ -1,0 +1,29 @@
+from datetime import timedelta
+
+from django.utils import timezone
+from drf_spectacular.authentication import TokenScheme
+from rest_framework.authentication import TokenAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+
+from portal.accounts.models import Token, User
+from portal.accounts.services import digest
+
+
+class BearerToken(TokenAuthentication):
+    keyword = "Bearer"
+
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        token = Token.objects.select_related("user").filter(digest=digest(key), user__is_active=True).first()
+        if token is None:
+            raise AuthenticationFailed("That token is unknown or has been revoked.")
+        now = timezone.now()
+        # Roughly, so that reading isn't a write.
+        if token.used_at is None or now - token.used_at > timedelta(minutes=10):
+            Token.objects.filter(pk=token.pk).update(used_at=now)
+        return token.user, token
+
+
+class BearerScheme(TokenScheme):
+    target_class = "portal.api.tokens.BearerToken"
+    name = "bearer"
+    priority = 1

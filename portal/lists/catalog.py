@@ -1,0 +1,170 @@
+"""List, add, edit and delete pages for one kind of record."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Model, QuerySet
+from django.forms import ModelChoiceField, ModelForm
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
+from django.utils.text import capfirst
+
+from portal.accounts.access import Check, Request, allow, is_admin
+from portal.accounts.models import User
+from portal.lists.services import delete_record, require_unused, save_record
+from portal.live import topics
+from portal.region import services
+from portal.web import edits
+from portal.web.posted import posted, said, shown_on
+
+
+class RecordForm(edits.EditForm, ModelForm):
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        self.editing = kwargs.get("instance") is not None
+        super().__init__(*args, **kwargs)
+        self.user = user
+        self.prepare()
+        # Before anything is suggested, since taking a suggestion is a change.
+        self.merge()
+        for name, field in self.fields.items():
+            if isinstance(field, ModelChoiceField) and field.required and field.queryset is not None:
+                self._suggest(name, field, list(field.queryset[:2]))
+
+    def _suggest(self, name: str, field: Any, choices: list[Model]) -> None:
+        """Makes a required choice that has one option, and says what to do if it has none."""
+        if not choices:
+            noun = field.queryset.model._meta.verbose_name_plural
+            field.help_text = format_html(
+                'There are no {} yet. Add one first, under <a href="{}">Manage</a>.', noun, reverse("manage")
+            )
+        elif len(choices) == 1 and not self.initial.get(name) and not self.is_bound:
+            self.initial[name] = choices[0].pk
+
+    def prepare(self) -> None:
+        """Fits the fields to the person and the record."""
+
+    def offer(self, name: str, records: QuerySet[Any]) -> None:
+        field: Any = self.fields[name]
+        field.queryset = records
+
+    def store(self) -> str:
+        """Writes what was changed, and gives the message that says so."""
+        record = self.save(commit=False)
+        save_record(actor=self.user, record=record, changed=self.changed_data)
+        self.save_m2m()
+        self.saved()
+        services.tell_apps()
+        return f"Saved {record}."
+
+    def saved(self) -> None:
+        """Runs in the transaction that saved the record."""
+
+
+@dataclass(frozen=True)
+class Catalog:
+    name: str
+    form: type[RecordForm]
+    # Heading and attribute. The record's own name comes first, as the link.
+    columns: Sequence[tuple[str, str]] = ()
+    about: str = ""
+    allowed: Check = is_admin
+    records: Callable[[User], QuerySet[Any]] | None = None
+    # Who may add and delete, if not all who may edit.
+    keepers: Check | None = None
+    search: str = "name"
+    import_url: str = ""
+    # Label and URL name of a record's further pages.
+    links: Callable[[Any], Sequence[tuple[str, str]]] = lambda record: ()
+    when_empty: str = "An administrator adds them."
+    buttons: Sequence[tuple[str, str]] = ()
+    # A partial shown under the edit form.
+    extra: str = ""
+    # Shown above the list.
+    notice: Callable[[User], str] = lambda user: ""
+
+    @property
+    def model(self) -> type[Model]:
+        return self.form._meta.model
+
+    def urls(self) -> list[URLPattern]:
+        guard, root = allow(self.allowed), f"manage/{self.name}/"
+        keep = allow(self.keepers or self.allowed)
+        return [
+            path(root, guard(self.index), name=self.name),
+            path(f"{root}add/", keep(self.edit), name=f"{self.name}-add"),
+            path(f"{root}<int:pk>/", guard(self.edit), name=f"{self.name}-edit"),
+            path(f"{root}<int:pk>/delete/", keep(self.delete), name=f"{self.name}-delete"),
+        ]
+
+    def _keeps(self, user: User) -> bool:
+        return (self.keepers or self.allowed)(user)
+
+    def _visible(self, user: User) -> QuerySet[Any]:
+        if self.records:
+            return self.records(user)
+        links = [field.name for field in self.model._meta.fields if field.is_relation]
+        return self.model._default_manager.select_related(*links)
+
+    def index(self, request: Request) -> HttpResponse:
+        records = self._visible(request.user)
+        if search := said(request, "q"):
+            records = records.filter(**{f"{self.search}__icontains": search})
+        page = Paginator(records, 100).get_page(request.GET.get("page"))
+        rows = [
+            (
+                record,
+                reverse(f"{self.name}-edit", args=[record.pk]),
+                [(heading, getattr(record, name)) for heading, name in self.columns],
+                self.links(record),
+            )
+            for record in page
+        ]
+        context = {
+            "catalog": self,
+            "title": capfirst(self.model._meta.verbose_name_plural),
+            "noun": self.model._meta.verbose_name,
+            "add_url": self._keeps(request.user) and reverse(f"{self.name}-add"),
+            "page": page,
+            "rows": rows,
+            "search": search,
+            "notice": self.notice(request.user),
+        }
+        return render(request, "region/catalog.html", context)
+
+    def edit(self, request: Request, pk: int | None = None) -> HttpResponse:
+        record = None if pk is None else get_object_or_404(self._visible(request.user), pk=pk)
+        title = str(record) if record else f"Add {self.model._meta.verbose_name}"
+        guards = [record] if record else []
+        with edits.locked(request, *guards):
+            form = self.form(posted(request), instance=record, user=request.user)
+            if form.is_valid():
+                with shown_on(form), topics.atomic():
+                    messages.success(request, form.store())
+                    return redirect(self.name)
+        context = {
+            "title": title,
+            "form": form,
+            "back": reverse(self.name),
+            "record": record,
+            "extra": record and self.extra,
+            "delete_url": record and self._keeps(request.user) and reverse(f"{self.name}-delete", args=[record.pk]),
+        }
+        return render(request, "portal/form.html", context)
+
+    def delete(self, request: Request, pk: int) -> HttpResponse:
+        record = get_object_or_404(self._visible(request.user), pk=pk)
+        title = f"Delete {record}?"
+        with shown_on(request):
+            require_unused(record)
+            if request.method != "POST":
+                context = {"about": "This can't be undone.", "danger": "Delete", "back": reverse(self.name)}
+                return render(request, "portal/form.html", {"title": title, **context})
+            delete_record(actor=request.user, record=record)
+            messages.success(request, "Deleted.")
+            return redirect(self.name)
+        return redirect(f"{self.name}-edit", pk)

@@ -1,0 +1,221 @@
+"""Reads a list of hospitals: our own columns, CMS's general information or HIFLD's."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+
+from portal.core.errors import Refused
+from portal.live import topics
+from portal.region import services
+from portal.region.models import County, Division, Hospital
+from portal.region.rules import county_name, fold, free_slug
+from portal.tables.importer import Importer, LeftOut, Options
+from portal.tables.reader import Column, Row
+
+NO_EMERGENCY_DEPARTMENT = {"psychiatric", "rehabilitation", "long term care", "special"}
+
+# HIFLD also has states' own codes, such as RTC.
+TRAUMA_LEVEL = re.compile(r"(?i:(adult |pediatric )?(level|trauma|(i{1,3}|iv|v|[2-5])$))|[A-Z]{2}[HCF]\b")
+
+
+class HospitalOptions(Options):
+    state = forms.RegexField(
+        r"^[A-Za-z]{2}$",
+        label="Only this state",
+        required=False,
+        help_text="Two letters, like PA.",
+        error_messages={"invalid": "Use the state's two letters, like PA."},
+    )
+    county = forms.CharField(label="Only this county", required=False)
+    field_order = ["state", "county"]
+
+
+@dataclass
+class Listed:
+    hospital: Hospital
+    county: County | None
+    division: Division | None
+    changed: bool
+
+
+class HospitalImporter(Importer):
+    title = "Import hospitals"
+    about = "Adds hospitals and updates the ones already here. An empty cell leaves what is stored."
+    options_form = HospitalOptions
+    columns = [
+        Column("name", "hospital name, facility name, hospital, facility, provider name", required=True),
+        Column("county", "county/parish, county name, countyname, parish"),
+        Column("division", "division name, zone"),
+        Column("trauma_center", "trauma centre, trauma, is trauma center, trauma level, trauma designation"),
+        Column("medical_command", "command, med command, medical command facility, medical control"),
+        Column("latitude", "lat"),
+        Column("longitude", "lon, lng, long"),
+        Column("phone", "ed phone, phone number, telephone, telephone number, tel, phone no"),
+        Column("address", "street address, street"),
+        Column("city", "city/town, town"),
+        Column("state", "st, state code"),
+        Column("slug"),
+        Column("cms_id", "facility id, provider id, provider number, ccn, cms certification number"),
+        Column("list_id", "id, hifld id"),
+        Column("emergency_services", "emergency service, emergency department, has ed"),
+        Column("type", "hospital type, facility type"),
+        Column("status"),
+    ]
+
+    def prepare(self) -> None:
+        self.known: defaultdict[tuple[str, str], list[Hospital]] = defaultdict(list)
+        self.slugs: set[str] = set()
+        self.stored: defaultdict[int | None, list[Hospital]] = defaultdict(list)
+        for hospital in Hospital.objects.select_related("county", "division"):
+            self.stored[hospital.county_id].append(hospital)
+            self._index(hospital)
+        self.counties: defaultdict[str, list[County]] = defaultdict(list)
+        for county in County.objects.all():
+            self.counties[fold(county.name)].append(county)
+        self.divisions = {fold(division.name): division for division in Division.objects.all()}
+        self.first_rows: dict[str, int] = {}
+        if self.options["county"] and "county" not in self.table.places:
+            raise Refused("The file has no county column to choose by.")
+
+    def _index(self, hospital: Hospital) -> None:
+        self.slugs.add(hospital.slug)
+        for key in ("slug", "cms_id", "list_id", "name"):
+            value = fold(getattr(hospital, key))
+            if value and not any(other is hospital for other in self.known[key, value]):
+                self.known[key, value].append(hospital)
+
+    def _leave_out_unwanted(self, row: Row) -> None:
+        state, county = self.options["state"].upper(), self.options["county"]
+        if state and "state" in self.table.places and row["state"].upper() != state:
+            raise LeftOut(f"not in {state}")
+        if county and fold(county_name(row["county"])) != fold(county_name(county)):
+            raise LeftOut(f"not in {county_name(county)} County")
+        if row.is_total("name"):
+            raise LeftOut("a totals row")
+        if row["status"].lower() == "closed":
+            raise LeftOut("closed")
+        emergency = row.yes("emergency_services")
+        if emergency is False:
+            raise LeftOut("no emergency services")
+        if emergency is None and row["type"].lower() in NO_EMERGENCY_DEPARTMENT:
+            raise LeftOut(f"of the type “{row['type'].lower()}”, which takes no ambulances")
+
+    def _fields(self, row: Row) -> dict[str, Any]:
+
+        fields = {
+            "name": row.need("name"),
+            "trauma_center": True if TRAUMA_LEVEL.match(row["trauma_center"]) else row.yes("trauma_center"),
+            "medical_command": row.yes("medical_command"),
+            "latitude": row.decimal("latitude"),
+            "longitude": row.decimal("longitude"),
+            "phone": row["phone"],
+            "address": ", ".join(filter(None, [row["address"], row["city"]])),
+            # Spreadsheets drop the leading zero.
+            "cms_id": row["cms_id"] and row["cms_id"].zfill(6),
+            "list_id": row["list_id"].lstrip("0"),
+        }
+        if (fields["latitude"] is None) != (fields["longitude"] is None):
+            self.warn("only one of latitude and longitude is given, so neither was read")
+            del fields["latitude"], fields["longitude"]
+        return {name: value for name, value in fields.items() if value not in (None, "")}
+
+    def _county(self, row: Row) -> County | None:
+        if not (name := county_name(row["county"])):
+            return None
+        state = (row["state"] or self.options["state"]).upper()
+        new = County(name=name, state=state if len(state) == 2 else "")
+        services.check(new)
+        same = self.counties[fold(name)]
+        found = next((c for c in same if c.state == new.state), None)
+        found = found or next((c for c in same if not c.state or not new.state), None)
+        if not found:
+            same.append(new)
+        return found or new
+
+    def _division(self, row: Row) -> Division | None:
+        if not row["division"]:
+            return None
+        services.check(new := Division(name=row["division"]))
+        return self.divisions.setdefault(fold(new.name), new)
+
+    def _match(self, row: Row, given: Hospital, county: County | None) -> Hospital | None:
+        # A short ID may be a mere row number, which says nothing of which hospital is meant.
+        ids = {
+            "slug": row["slug"],
+            "cms_id": given.cms_id,
+            "list_id": given.list_id * (len(given.list_id) > 4),
+        }
+        for key, value in ids.items():
+            if found := self.known.get((key, fold(value))):
+                return found[0]
+        options = [
+            hospital
+            for hospital in self.known["name", fold(given.name)]
+            if not (county and hospital.county and _county_key(hospital.county) != _county_key(county))
+            and not (given.cms_id and hospital.cms_id)
+            and not (ids["list_id"] and len(hospital.list_id) > 4)
+            and not (hospital.slug in self.first_rows and _site(hospital) != _site(given))
+        ]
+        if len(options) > 1 and any(_site(given)):
+            options = [hospital for hospital in options if _site(hospital) == _site(given)] or options
+        if len(options) > 1:
+            slugs = ", ".join(hospital.slug for hospital in options)
+            raise Refused(f"{given.name} could be any of {slugs}; give its county, or add a slug column")
+        return options[0] if options else None
+
+    def _warn_of_twin(self, new: Hospital) -> None:
+        """One hospital listed twice would read OPEN under one name while on divert under the other."""
+        for old in self.stored[new.county_id]:
+            if old.slug not in self.first_rows and (
+                fold(old.name) in fold(new.name) or fold(new.name) in fold(old.name)
+            ):
+                self.warn(f"{new} is new, but may be {old}. If so, give it the slug {old.slug} in a slug column")
+
+    def parse(self, row: Row) -> Listed:
+        self._leave_out_unwanted(row)
+        fields = self._fields(row)
+        services.check(given := Hospital(**fields))
+        county, division = self._county(row), self._division(row)
+        hospital = self._match(row, given, county) or Hospital(slug=free_slug(given.name, self.slugs))
+        if given.name.isupper() and fold(given.name) == fold(hospital.name):
+            del fields["name"]  # Government lists are in capitals; a tidied name stays.
+        fields |= {name: value for name, value in (("county", county), ("division", division)) if value}
+        changes = [name for name, value in fields.items() if getattr(hospital, name) != value]
+        if earlier := self.first_rows.get(hospital.slug):
+            if changes:
+                raise Refused(f"{given.name} is also in row {earlier}, with another {changes[0]}")
+            raise LeftOut("repeats an earlier row")
+        self.first_rows[hospital.slug] = row.number
+        for name in changes:
+            setattr(hospital, name, fields[name])
+        if hospital.pk is None and county and county.pk:
+            self._warn_of_twin(hospital)
+        self._index(hospital)
+        outcome = "added" if hospital.pk is None else "updated" if changes else "unchanged"
+        self.result.counts[outcome] += 1
+        if changes:
+            detail = f": {', '.join(changes).replace('_', ' ')}" if hospital.pk else f", {county}" if county else ""
+            self.result.examples.add(f"{'Update' if hospital.pk else 'Add'} {hospital}{detail}")
+        return Listed(hospital, county, division, bool(changes))
+
+    def take(self, items: list[Listed]) -> None:
+        for item in items:
+            if self.write and item.changed:
+                for record in (item.county, item.division):
+                    if record and record.pk is None:
+                        services.store(record)
+                item.hospital.save()
+                topics.touch(topics.REGION)
+        if self.write:
+            services.tell_apps()
+
+
+def _county_key(county: County) -> object:
+    return county.pk or id(county)
+
+
+def _site(hospital: Hospital) -> tuple[Any, ...]:
+    return fold(hospital.address), hospital.latitude, hospital.longitude

@@ -1,0 +1,20 @@
+from portal.region.models import Agency, Center, County, Division, Hospital
+from portal.web.navigation import Entry
+
+ENTRIES = [
+    Entry("Hospitals", "hospitals", "region", "Who is on the board.", order=10),
+    Entry("Divisions", "divisions", "region", "How the board is grouped."),
+    Entry("Counties", "counties", "region", "Where hospitals, centers and agencies are."),
+    Entry("Comm centers", "centers", "region", "Where dispatchers work."),
+    Entry("Agencies", "agencies", "region", "The ambulance services."),
+    Entry("Region settings", "region", "region", "The region's name and its sign-in rules.", order=90),
+    Entry(
+        "Import hospitals",
+        "import-hospitals",
+        "data",
+        "From a spreadsheet, or a CMS or HIFLD list.",
+        order=10,
+    ),
+    Entry("Raw records", "admin:index", "data", "A read-only view of the database.", order=90),
+]
+RECORDS = [Hospital, Division, County, Center, Agency]

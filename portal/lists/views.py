@@ -1,0 +1,67 @@
+from functools import partial
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from portal.accounts.access import Request, allow, is_admin, member_of, reach
+from portal.accounts.models import User
+from portal.core import formats
+from portal.lists import forms
+from portal.lists.catalog import Catalog
+from portal.lists.services import save_record
+from portal.region.models import Agency, Center, Place, Region
+from portal.web import edits
+from portal.web.posted import posted
+
+SLUG = ("Slug, for the API", "slug")
+PLACE_COLUMNS = [("County", "county"), ("Phone", "phone"), SLUG]
+
+
+def _managed(kind: type[Place], user: User) -> QuerySet[Place]:
+    return reach(user, kind, manager=True).select_related("county")
+
+
+CATALOGS = [
+    Catalog(
+        "hospitals",
+        forms.HospitalForm,
+        [
+            *(("County", "county"), ("Division", "division"), ("Trauma center", "trauma_center")),
+            *(("On the board", "is_active"), SLUG),
+        ],
+        about="Each hospital here appears on the board. Then give its staff sign-ins under Manage, People.",
+        import_url="import-hospitals",
+    ),
+    Catalog("divisions", forms.DivisionForm, about="The board groups hospitals by division."),
+    Catalog("counties", forms.CountyForm, [("State", "state"), SLUG]),
+    *(
+        Catalog(
+            name,
+            form,
+            PLACE_COLUMNS,
+            allowed=member_of(kind, manager=True),
+            records=partial(_managed, kind),
+            keepers=is_admin,
+            about=about,
+        )
+        for name, form, kind, about in [
+            ("centers", forms.CenterForm, Center, "After adding one, choose its SOP under Manage, Center setup."),
+            ("agencies", forms.AgencyForm, Agency, "After adding one, add its stations and units under Manage."),
+        ]
+    ),
+]
+
+
+@allow(is_admin)
+def region_settings(request: Request) -> HttpResponse:
+    with edits.locked(request, Region.locked):
+        form = forms.RegionForm(posted(request), instance=Region.current())
+        if form.is_valid():
+            save_record(actor=request.user, record=form.save(commit=False), changed=form.changed_data)
+            messages.success(request, "Saved the region's settings.")
+            return redirect("manage")
+    context = {"title": "Region settings", "about": formats.zone_note(), "form": form, "back": reverse("manage")}
+    return render(request, "portal/form.html", context)

@@ -1,0 +1,24 @@
+from django.utils import timezone
+
+from portal import hooks
+from portal.accounts.models import User
+from portal.core.errors import Refused
+from portal.live import topics
+from portal.region.models import Center, County, Hospital, Region
+
+
+@topics.atomic()
+def prepare() -> None:
+    """Loads each app's example data once, and freshens it at every start."""
+    now = timezone.now()
+    if not Region.current().is_demo:
+        if any(model._default_manager.exists() for model in (User, Hospital, County, Center)):
+            raise Refused(
+                "This database holds real data, so the demo won't touch it. "
+                "Unset DATABASE_URL and DIVERTBOARD_DATA, or name an empty folder."
+            )
+        for load in [*hooks.collect("demo", "load"), *hooks.collect("demo", "invent_history")]:
+            load(now)
+    for freshen in hooks.collect("demo", "freshen"):
+        freshen(now)
+    topics.touch(topics.REGION)

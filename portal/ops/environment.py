@@ -1,0 +1,117 @@
+"""Turns the environment into checked values for the settings."""
+
+import os
+import secrets
+import tempfile
+import zoneinfo
+from pathlib import Path
+from typing import Any
+from urllib.parse import SplitResult, urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def items(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def data_folder() -> Path:
+    folder = Path(text("DIVERTBOARD_DATA") or default_folder()).expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"DIVERTBOARD_DATA: can't use {folder}: {error.strerror}.") from error
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    path = folder / "secret_key"
+    try:
+        if not path.exists():
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                # A link fails if the name is taken, so processes that start together agree on one key.
+                os.link(draft.name, path)
+    except FileExistsError:
+        pass
+    except OSError as error:
+        raise ImproperlyConfigured(f"DIVERTBOARD_DATA: can't write {path}: {error.strerror}.") from error
+    return path.read_text().strip()
+
+
+def time_zone() -> str:
+    name = text("DIVERTBOARD_TIME_ZONE", "America/New_York")
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise ImproperlyConfigured(
+            f"DIVERTBOARD_TIME_ZONE: “{name}” isn't a time zone. Use a name like America/Chicago."
+        ) from error
+    return name
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = text("DATABASE_URL")
+    if url.startswith(("postgres://", "postgresql://")):
+        config = _parsed("DATABASE_URL", environ.Env.db_url_config)
+        config["CONN_HEALTH_CHECKS"] = True
+        config["OPTIONS"] = {
+            "connect_timeout": 5,
+            "pool": {"min_size": 1, "max_size": 16, "timeout": 5},
+            **config.get("OPTIONS", {}),
+        }
+        return config
+    if url and not url.startswith("sqlite:///"):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgresql:// or sqlite:///.")
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": url.removeprefix("sqlite:///") or folder / "divertboard.sqlite3",
+        "OPTIONS": {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 60,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        },
+    }
+
+
+def number(name: str, default: int) -> int:
+    if not text(name, str(default)).isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number.")
+    return int(text(name, str(default)))
+
+
+def site_url() -> SplitResult:
+    url = urlsplit(text("DIVERTBOARD_URL").rstrip("/"))
+    if url.geturl() and (url.scheme not in ("http", "https") or not url.hostname or url.path):
+        raise ImproperlyConfigured("DIVERTBOARD_URL must be like https://board.example.org, with no path.")
+    return url
+
+
+def email() -> dict[str, Any]:
+    """Django's EMAIL_* settings. With none, nothing is sent, rather than trying a local server."""
+    if not (url := text("DIVERTBOARD_EMAIL_URL")):
+        return {"EMAIL_HOST": ""}
+    if not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
+        raise ImproperlyConfigured("DIVERTBOARD_EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
+    return {
+        name: value for name, value in _parsed("DIVERTBOARD_EMAIL_URL", environ.Env.email_url_config).items() if value
+    }
+
+
+def _parsed(name: str, parse: Any) -> dict[str, Any]:
+    try:
+        return dict(parse(text(name)))
+    except ValueError:
+        raise ImproperlyConfigured(
+            f"{name} isn't a valid URL. Percent-encode any # / @ or ? in its password."
+        ) from None
+
+
+def default_folder(name: str = "divertboard") -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / name

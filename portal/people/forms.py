@@ -1,0 +1,122 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.forms import AuthenticationForm
+
+from portal.accounts import queries
+from portal.accounts.models import User
+from portal.region.names import place_choices
+from portal.web.edits import EditForm
+
+
+def password_field(label: str, autocomplete: str = "new-password", help_text: str = "") -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, widget=widget, help_text=help_text)
+
+
+class SignInForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": "That user name and password don't match. Capital letters matter in the password.",
+    }
+
+
+class NewPasswordForm(forms.Form):
+    password = password_field("New password", help_text="At least 8 characters, and not a common password.")
+    confirmation = password_field("Password again")
+
+    def clean_confirmation(self) -> str:
+        if self.cleaned_data["confirmation"] != self.data.get("password"):
+            raise forms.ValidationError("The two passwords don't match.")
+        return ""
+
+    def clean(self) -> dict[str, Any]:
+        self.cleaned_data.pop("confirmation", None)
+        return self.cleaned_data
+
+
+class Confirmed(forms.Form):
+    """Asks for the password again, since a signed-in terminal may have been left unattended."""
+
+    current = password_field("Current password", "current-password")
+    field_order = ["current"]
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+
+    def clean_current(self) -> str:
+        if not self.user.check_password(self.cleaned_data["current"]):
+            raise forms.ValidationError("That isn't your current password.")
+        return ""
+
+
+class OwnPasswordForm(Confirmed, NewPasswordForm):
+    pass
+
+
+class OwnEmailForm(EditForm, Confirmed):
+    email = forms.EmailField(label="E-mail", required=False, max_length=254)
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(max_length=20, widget=forms.TextInput({"autocomplete": "one-time-code"}))
+
+
+class ConfirmedCodeForm(Confirmed, CodeForm):
+    pass
+
+
+class ForgottenForm(forms.Form):
+    name = forms.CharField(label="User name or e-mail address", max_length=254)
+
+
+class DetailsForm(forms.Form):
+    full_name = forms.CharField(label="Real name", max_length=150, help_text="The log shows this name.")
+    email = forms.EmailField(label="E-mail", required=False, max_length=254)
+
+
+class AccountForm(NewPasswordForm, DetailsForm):
+    username = forms.CharField(label="User name", max_length=150, help_text="Letter case doesn't matter.")
+    field_order = ["region_name", "full_name", "username", "email", "password", "confirmation"]
+
+
+class FirstAdminForm(AccountForm):
+    region_name = forms.CharField(label="Region's name", max_length=100, help_text="Shown above the board.")
+
+
+class PersonForm(EditForm, DetailsForm):
+    places = forms.MultipleChoiceField(label="Works as", required=False, widget=forms.CheckboxSelectMultiple)
+    manages = forms.MultipleChoiceField(
+        label="Manages as",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="A manager also adds users and runs reports there.",
+    )
+    is_admin = forms.BooleanField(label="Administrator of the whole region", required=False)
+
+    def __init__(self, *args: Any, actor: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        places = queries.managed_places(actor)
+        self.by_key = {place.key: place for place in places}
+        for rank, name in enumerate(("places", "manages")):
+            roles = [(key, f"{self.by_key[key].TITLES[rank]}, {label}") for key, label in place_choices(places)]
+            self.fields[name].choices = roles  # type: ignore[attr-defined]
+        if len(places) == 1 and not actor.is_admin:
+            self.fields["places"].initial = list(self.by_key)
+        if not actor.is_admin:
+            del self.fields["manages"], self.fields["is_admin"]
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean() or self.cleaned_data
+        manages = data.pop("manages", [])
+        data["roles"] = {self.by_key[key]: key in manages for key in [*data.pop("places", []), *manages]}
+        return data
+
+
+class NewPersonForm(PersonForm, AccountForm):
+    editing = False
+
+
+class TokenForm(forms.Form):
+    label = forms.CharField(label="What will use it", max_length=100, help_text="For example: bed management system.")

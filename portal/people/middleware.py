@@ -1,0 +1,51 @@
+from typing import Any
+
+from django.contrib import auth, messages
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.deprecation import MiddlewareMixin
+from rest_framework.views import APIView
+
+from portal.accounts import codes, idle
+from portal.accounts.access import View, admits
+from portal.web.middleware import Handler
+
+
+def sign_out_when_idle(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.user.is_authenticated:
+            deadline = idle.deadline(request)
+            if deadline and deadline <= timezone.now():
+                auth.logout(request)
+                messages.info(request, "You were signed out because this screen wasn't being used.")
+            elif deadline is None or not idle.is_background(request):
+                idle.postpone(request)
+        request.META.update(idle_at=idle.deadline(request), quiet="X-Background" in request.headers)
+        return get_response(request)
+
+    return middleware
+
+
+def _must_set_up_codes(request: Any) -> bool:
+    return (
+        request.resolver_match.url_name != "codes"
+        and codes.are_required(request.user)
+        and not codes.are_on(request.user)
+    )
+
+
+class DenyUnlessGranted(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, view: View, *args: Any) -> HttpResponse | None:
+        # API views sign their callers in by token, and refuse by default themselves.
+        if issubclass(getattr(view, "cls", object), APIView):
+            return None
+        if admits(view, request.user):
+            return None if admits(view, None) or not _must_set_up_codes(request) else redirect("codes")
+        if request.user.is_authenticated:
+            raise PermissionDenied
+        if "reloaded" in request.GET:
+            return HttpResponse(status=302, headers={"Location": "/"})
+        return redirect_to_login(request.get_full_path() if request.method == "GET" else "")

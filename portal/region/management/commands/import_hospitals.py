@@ -1,6 +1,0 @@
-from portal.region.importer import HospitalImporter
-from portal.tables.command import ImportCommand
-
-
-class Command(ImportCommand):
-    importer = HospitalImporter

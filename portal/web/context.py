@@ -1,0 +1,27 @@
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils import timezone
+
+from portal import hooks
+from portal.region.models import Region
+from portal.web import navigation
+
+
+def frame(request: HttpRequest) -> dict[str, Any]:
+    """What base.html needs around every page."""
+    user = getattr(request, "user", None)
+    context: dict[str, Any] = {
+        "region": Region.current(),
+        "menu": navigation.menu(request, "top"),
+        "report_tabs": partial(navigation.menu, request, "reports"),
+        "carried_over": partial(navigation.carried_over, request),
+        "now": timezone.now(),
+        "release": settings.RELEASE,
+        "time_zone": settings.TIME_ZONE,
+    }
+    if user and user.is_authenticated:
+        context["banners"] = [banner(user) for banner in hooks.collect("menu", "banner")]
+    return context

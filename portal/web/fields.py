@@ -1,0 +1,54 @@
+"""Form fields that several apps use."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils import timezone
+
+from portal.core.dates import Dates
+from portal.core.errors import Refused
+from portal.core.periods import Period, presets
+
+
+class MomentField(forms.CharField):
+    """A local date and time. Django's own field refuses the hour of a clock change; this reads it and says how."""
+
+    widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+    doubt = ""
+
+    def read(self, text: str, after: datetime | None = None) -> datetime:
+        dates = Dates(timezone.get_default_timezone(), False, lambda doubt: setattr(self, "doubt", doubt + "."))
+        try:
+            return dates.read(text, "The time", after)
+        except Refused as refusal:
+            raise forms.ValidationError(f"{refusal}.") from refusal
+
+    def clean(self, value: Any) -> datetime | None:
+        text = super().clean(value)
+        return self.read(text) if text else None
+
+
+class PeriodForm(forms.Form):
+    start = forms.DateField(label="Start date", widget=forms.DateInput({"type": "date"}))
+    end = forms.DateField(label="End date", widget=forms.DateInput({"type": "date"}))
+    default = "Last 30 days"
+
+    def __init__(self, query: QueryDict, **defaults: Any) -> None:
+        self.choices = presets(timezone.localdate())
+        period = self.choices[self.default]
+        super().__init__({"start": period.start, "end": period.end, **defaults, **query.dict()})
+
+    @property
+    def presets(self) -> list[tuple[str, str, str]]:
+        return [(label, str(period.start), str(period.end)) for label, period in self.choices.items()]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if "start" in data and "end" in data:
+            try:
+                data["period"] = Period.checked(data["start"], data["end"])
+            except Refused as refusal:
+                self.add_error(refusal.field, str(refusal))
+        return data

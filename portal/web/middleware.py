@@ -1,0 +1,57 @@
+from collections.abc import Callable
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+
+from portal.live.bodies import limit_for
+from portal.live.hub import hub
+from portal.web.views import too_large
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+# Bootstrap draws check marks and arrows from data: images.
+POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def security_headers(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response["Content-Security-Policy"] = POLICY
+        # Terminals are shared, and an old board is a wrong board.
+        response.setdefault("Cache-Control", "no-store")
+        return response
+
+    return middleware
+
+
+def refuse_large_bodies(get_response: Handler) -> Handler:
+    """Must come before whatever reads a body, since the gateway cuts one that is too large short."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        limit = limit_for(request.path, request.META.get("CONTENT_TYPE", ""))
+        if limit.is_passed_by(int(request.META.get("CONTENT_LENGTH") or 0)):
+            return too_large(request, str(limit))
+        return get_response(request)
+
+    return middleware
+
+
+class RefuseHugeIds(MiddlewareMixin):
+    """Asked for an ID over 64 bits, PostgreSQL finds nothing and SQLite raises an error."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> None:
+        if isinstance(error, OverflowError) and "SQLite" in str(error):
+            raise Http404 from error
+
+
+def note_version(get_response: Handler) -> Handler:
+    """A page is at least as new as the version seen before its view ran, and knows to catch up from there."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        request.META["live_version"] = hub.version
+        return get_response(request)
+
+    return middleware

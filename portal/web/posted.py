@@ -1,0 +1,49 @@
+"""What a page's form sent, and the usual way to act on it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.contrib import messages
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from portal.core.errors import Refused
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def said(request: HttpRequest, name: str) -> str:
+    """One value of a form that is only buttons, or of the address. PostgreSQL can't take a NUL."""
+    return request.POST.get(name, request.GET.get(name, "")).replace("\0", "").strip()[:2000]
+
+
+def ask(
+    request: HttpRequest, form: BaseForm, act: Callable[..., Any], then: str, done: str = "", **context: Any
+) -> HttpResponse:
+    """Shows a form until `act` takes its data, then goes to the page of what `act` made, or else to `then`.
+
+    `done` is the message there.
+    """
+    if form.is_valid():
+        with shown_on(form):
+            result = act(**form.cleaned_data)
+            if done:
+                messages.success(request, done)
+            return redirect(result.get_absolute_url() if hasattr(result, "get_absolute_url") else then)
+    return render(request, "portal/form.html", {"form": form, "back": then, **context})
+
+
+@contextmanager
+def shown_on(target: BaseForm | HttpRequest) -> Iterator[None]:
+    """Turns a refusal into an error on a form, or into a message on the next page."""
+    try:
+        yield
+    except Refused as refusal:
+        if isinstance(target, BaseForm):
+            target.add_error(refusal.field if refusal.field in target.fields else None, str(refusal))
+        else:
+            messages.error(target, str(refusal))
