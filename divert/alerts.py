@@ -7,13 +7,11 @@ from django.utils import timezone
 
 from divert.models import Area, Display, Divert, DivertEvent, DivertType, Overload
 from divert.queries import board
-from portal.alerts.kinds import Alert, Facet, Kind
+from portal.alerts.kinds import Facet, Kind
 from portal.alerts.services import publish, tell
 from portal.core.formats import iso, when
 from portal.region.models import County, Hospital
 from portal.region.names import place_choices
-
-ANNOUNCED = {"declared": "started", "renewed": "renewed", "ended": "ended", "replaced": "ended", "expired": "expired"}
 
 
 def _current(data: dict[str, Any]) -> Divert | None:
@@ -34,21 +32,12 @@ def _overload_is_as_said(data: dict[str, Any]) -> bool:
     return board.overloads(timezone.now()).filter(area__slug=data["area"]).exists() == data["holds"]
 
 
-KINDS = [
-    Kind("divert.started", "A divert starts", _is_on),
-    Kind("divert.renewed", "A divert is renewed", _is_unrenewed),
-    Kind("divert.ended", "A divert is ended early or replaced", lambda data: not _current(data)),
-    Kind("divert.expired", "A divert expires", lambda data: not _current(data)),
-    Kind("overload", "An overload starts or ends", _overload_is_as_said),
-]
-DIRECT_KINDS = [
-    Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed),
-    Kind(
-        "display",
-        "A display goes dark",
-        lambda data: Display.objects.filter(pk=data["display"], is_dark=data["dark"]).exists(),
-    ),
-]
+def _display_is_as_said(data: dict[str, Any]) -> bool:
+    return Display.objects.filter(pk=data["display"], is_dark=data["dark"]).exists()
+
+
+def _is_off(data: dict[str, Any]) -> bool:
+    return _current(data) is None
 
 
 def _places() -> list[tuple[str, str]]:
@@ -59,14 +48,21 @@ def _places() -> list[tuple[str, str]]:
     ]
 
 
-FACETS = [
-    Facet("where", "Only at", _places),
-    Facet(
-        "type",
-        "Only these diverts",
-        lambda: list(DivertType.objects.filter(is_active=True).values_list("code", "name")),
-    ),
-]
+def _types() -> list[tuple[str, str]]:
+    return list(DivertType.objects.filter(is_active=True).values_list("code", "name"))
+
+
+FACETS = (Facet("where", "Only at", _places), Facet("type", "Only these diverts", _types))
+STARTED = Kind("divert.started", "A divert starts", _is_on, subscribable=True, facets=FACETS)
+RENEWED = Kind("divert.renewed", "A divert is renewed", _is_unrenewed, subscribable=True, facets=FACETS)
+ENDED = Kind("divert.ended", "A divert is ended early or replaced", _is_off, subscribable=True, facets=FACETS)
+EXPIRED = Kind("divert.expired", "A divert expires", _is_off, subscribable=True, facets=FACETS)
+OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_as_said, subscribable=True, facets=FACETS)
+LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed)
+DISPLAY = Kind("display", "A display goes dark", _display_is_as_said)
+KINDS = [STARTED, RENEWED, ENDED, EXPIRED, OVERLOAD, LAPSING, DISPLAY]
+# For each kind of log entry that is announced.
+ANNOUNCED = {"declared": STARTED, "renewed": RENEWED, "ended": ENDED, "replaced": ENDED, "expired": EXPIRED}
 
 
 def _where(hospital: Hospital) -> list[str]:
@@ -78,22 +74,26 @@ def _data(divert: Divert) -> dict[str, Any]:
 
 
 def announce(event: DivertEvent) -> None:
-    divert, hospital, kind = event.divert, event.hospital, ANNOUNCED.get(event.kind)
+    kind = ANNOUNCED.get(event.kind)
     if kind is None:
         return
-    if kind in ("started", "renewed"):
-        title = f"{hospital} {'is on' if kind == 'started' else 'renewed its'} {divert.type} divert"
-        body = f"{kind.capitalize()} {when(event.at)}. It ends {when(event.expires_at)} unless renewed."
+    divert = event.divert
+    hospital = event.hospital
+    happened = kind.code.removeprefix("divert.")
+    if kind in (STARTED, RENEWED):
+        title = f"{hospital} {'is on' if kind is STARTED else 'renewed its'} {divert.type} divert"
+        body = f"{happened.capitalize()} {when(event.at)}. It ends {when(event.expires_at)} unless renewed."
     else:
-        title, body = f"{hospital} is off {divert.type} divert", f"It {kind} {when(event.at)}."
+        title = f"{hospital} is off {divert.type} divert"
+        body = f"It {happened} {when(event.at)}."
     where = [*_where(hospital), *(f"area/{pk}" for pk in hospital.areas.values_list("pk", flat=True))]
-    publish(Alert(f"divert.{kind}", title, body, "/", _data(divert), {"where": where, "type": [divert.type.code]}))
+    publish(kind.alert(title, body, "/", _data(divert), {"where": where, "type": [divert.type.code]}))
 
 
 def remind(divert: Divert) -> None:
     title = f"Your {divert.type} divert at {divert.hospital} ends {when(divert.expires_at)}"
     path = reverse("status", args=[divert.hospital.slug])
-    tell(divert.hospital, Alert("divert.lapsing", title, "To renew it, sign in:", path, _data(divert)))
+    tell(divert.hospital, LAPSING.alert(title, "To renew it, sign in:", path, _data(divert)))
 
 
 def announce_overload(overload: Overload) -> None:
@@ -103,4 +103,4 @@ def announce_overload(overload: Overload) -> None:
     data = {"area": overload.area.slug, "holds": holds, "hospitals": [hospital.slug for hospital in hospitals]}
     where = [f"area/{overload.area_id}", *(tag for hospital in hospitals for tag in _where(hospital))]
     title = str(overload) if holds else f"{overload} has ended"
-    publish(Alert("overload", title, body if holds else "Diverts apply again.", "/", data, {"where": where}))
+    publish(OVERLOAD.alert(title, body if holds else "Diverts apply again.", "/", data, {"where": where}))

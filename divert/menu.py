@@ -2,7 +2,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from divert.models import Display, Divert, DivertEvent, DivertType, Overload, OverloadEvent
+from divert.models import Display
 from divert.queries import board
 from portal.accounts.models import User
 from portal.region.models import Center, Hospital
@@ -28,7 +28,6 @@ ENTRIES = [
         20,
     ),
 ]
-RECORDS = [Divert, DivertEvent, DivertType, Overload, OverloadEvent]
 
 
 def banner(user: User) -> dict[str, Any]:

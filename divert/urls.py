@@ -1,5 +1,5 @@
 from django.db.models import Exists, OuterRef
-from django.urls import path
+from django.urls import include, path
 
 from divert.api import board as board_api
 from divert.api import capacity as capacity_api
@@ -80,3 +80,4 @@ api = [
     path("hospitals/<slug:slug>/diverts/<slug:type>/renew/", status_api.RenewView.as_view(), name="api-renew"),
     path("hospitals/<slug:slug>/diverts/<slug:type>/end/", status_api.EndView.as_view(), name="api-end"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -14,14 +15,14 @@ MODULES: dict[str, str] = {
     "dispatch.access": "dispatch.units.access",
     "dispatch.demo": "dispatch.console.demo",
     "dispatch.drills": "dispatch.console.drills",
-    "dispatch.due": "dispatch.console.due",
     "dispatch.incidents.commands": "dispatch.console.commands.line",
+    "dispatch.incidents.plugs": "dispatch.incidents.services.following",
     "dispatch.incidents.queries.console": "dispatch.console.state",
     "dispatch.incidents.run_cards": "dispatch.incidents.views.run_cards",
     "dispatch.mci.commands": "dispatch.console.commands.casualties",
+    "dispatch.mci.plugs": "dispatch.mci.following",
     "dispatch.menu": "dispatch.console.menu",
     "dispatch.models": "dispatch.console.models",
-    "dispatch.plugs": "dispatch.console.plugs",
     "dispatch.shift": "dispatch.console.shift",
     "dispatch.sop.alerts": "dispatch.prompts.alerts",
     "dispatch.sop.commands": "dispatch.console.commands.procedures",
@@ -37,7 +38,9 @@ MODULES: dict[str, str] = {
     "dispatch.views.console": "dispatch.console.views.console",
     "dispatch.views.crew": "dispatch.console.views.crew",
     "dispatch.views.drills": "dispatch.console.views.drills",
+    "divert.plugs": "divert.live",
     "portal.accounts.api": "portal.api.tokens",
+    "portal.accounts.due": "portal.accounts.sign_ins",
     "portal.accounts.forms": "portal.people.forms",
     "portal.accounts.menu": "portal.people.menu",
     "portal.accounts.middleware": "portal.people.middleware",
@@ -88,12 +91,14 @@ MODULES: dict[str, str] = {
     "portal.region.views": "portal.lists.views",
     "portal.repeats": "portal.ops.repeats",
     "portal.tables.dates": "portal.core.dates",
+    "portal.tables.due": "portal.tables.uploads",
     "portal.views": "portal.web.views",
 }
 
 # For each old module, the names that left it and where each is now.
 NAMES: dict[str, dict[str, str]] = {
     "dispatch.incidents.commands": {
+        "Outcome": "dispatch.console.commands.outcome:Outcome",
         "send_recommended": "dispatch.incidents.services.actions:send_recommended",
     },
     "dispatch.incidents.plugs": {
@@ -110,8 +115,18 @@ NAMES: dict[str, dict[str, str]] = {
     "dispatch.incidents.views.work": {
         "command": "dispatch.console.views.console:command",
     },
+    "dispatch.mci.plugs": {
+        "inbound_context": "dispatch.mci.queries:inbound_context",
+        "timeline_lines": "dispatch.mci.queries:timeline_lines",
+    },
+    "dispatch.patching.plugs": {
+        "board_notes": "dispatch.patching.queries.trips:board_notes",
+    },
     "dispatch.patching.views.trips": {
         "inbound": "dispatch.console.views.inbound:inbound",
+    },
+    "dispatch.plugs": {
+        "topics_for": "dispatch.live:topics_for",
     },
     "dispatch.sop.api.shapes": {
         "Handover": "dispatch.console.api:Handover",
@@ -119,17 +134,30 @@ NAMES: dict[str, dict[str, str]] = {
     "dispatch.sop.api.views": {
         "HandoverView": "dispatch.console.api:HandoverView",
     },
+    "dispatch.sop.plugs": {
+        "check_at_start": "dispatch.units.services:check_at_start",
+        "timeline_lines": "dispatch.sop.queries:timeline_lines",
+    },
     "dispatch.sop.queries": {
         "handover": "dispatch.console.queries:handover",
     },
     "dispatch.sop.views.logbook": {
         "handover": "dispatch.console.views.handover:handover",
     },
+    "dispatch.units.plugs": {
+        "region_changed": "dispatch.units.services:region_changed",
+    },
+    "divert.plugs": {
+        "region_changed": "divert.services.region:region_changed",
+    },
     "portal.accounts.forms": {
         "place_choices": "portal.region.names:place_choices",
     },
     "portal.accounts.services": {
         "send_reset_link": "portal.people.services:send_reset_link",
+    },
+    "portal.alerts.plugs": {
+        "topics_for": "portal.alerts.services:topics_for",
     },
     "portal.api": {
         "Call": "portal.api.base:Call",
@@ -151,6 +179,10 @@ NAMES: dict[str, dict[str, str]] = {
     "portal.errors": {
         "shown_on": "portal.web.posted:shown_on",
     },
+    "portal.hooks": {
+        "collect": "portal.moved:_collect",
+        "gather": "portal.moved:_gather",
+    },
     "portal.live.middleware": {
         "note_version": "portal.web.middleware:note_version",
     },
@@ -163,6 +195,41 @@ NAMES: dict[str, dict[str, str]] = {
         "save_record": "portal.lists.services:save_record",
     },
 }
+
+
+# The hooks that were found by a module's name and a name in it, and the extension points that replaced them.
+HOOKS = {
+    ("alerts", "KINDS"): "portal.alerts.kinds:KINDS",
+    ("demo", "freshen"): "portal.core.examples:FRESHENERS",
+    ("demo", "invent_history"): "portal.core.examples:HISTORY",
+    ("demo", "load"): "portal.core.examples:RECORDS",
+    ("due", "JOBS"): "portal.clock.sweep:JOBS",
+    ("menu", "ENTRIES"): "portal.web.navigation:MENU",
+    ("menu", "banner"): "portal.web.context:BANNERS",
+    ("plugs", "FEEDS"): "portal.live.events:FEEDS",
+    ("plugs", "SHARED_VIEWS"): "portal.live.events:SHARED_VIEWS",
+    ("plugs", "board_notes"): "divert.queries.board:NOTES",
+    ("plugs", "check_at_start"): "portal.core.commands:START_CHECKS",
+    ("plugs", "region_changed"): "portal.region.services:AFTER_EDIT",
+    ("plugs", "timeline_lines"): "dispatch.incidents.queries.log:MORE_LINES",
+    ("plugs", "topics_for"): "portal.web.stream:TOPICS",
+}
+
+
+def _collect(module: str, name: str) -> list[Any]:
+    if (module, name) in HOOKS:
+        extensions = list(resolve_name(HOOKS[module, name]))
+        # A name in capitals was a list for each app.
+        return [extensions] if name.isupper() else extensions
+    found = []
+    for app in resolve_name("django.conf:settings").OUR_APPS:
+        with suppress(ModuleNotFoundError, AttributeError):
+            found.append(getattr(import_module(f"{app}.{module}"), name))
+    return found
+
+
+def _gather(module: str, name: str) -> list[Any]:
+    return [item for items in _collect(module, name) for item in items]
 
 
 def _withdraw(incident: Any, course: Any) -> None:

@@ -37,7 +37,7 @@ APPEND_SLASH = False  # See portal.views.not_found.
 # A full batch of CAD events with every field at its longest is under half of this. See portal.bodies.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
 
-# Lower layers first: hooks (see portal.hooks) run in this order.
+# Lower layers first: their extensions run in this order.
 OUR_APPS = [
     "portal.live",
     "portal.clock",

@@ -1,6 +1,5 @@
 from django.urls import include, path
 
-from portal import hooks
 from portal.api import docs
 from portal.ops import health
 from portal.web import stream, views
@@ -16,8 +15,16 @@ urlpatterns = [
     path("admin/", records.urls),
     path("api/v1/schema/", docs.schema, name="api-schema"),
     path("api/v1/docs/", docs.page, name="api-docs"),
-    path("api/v1/", include(hooks.gather("urls", "api"))),
-    *hooks.gather("urls", "pages"),
+    path("", include("portal.lists.urls")),
+    path("", include("portal.people.urls")),
+    path("", include("portal.alerts.urls")),
+    path("", include("divert.urls")),
+    path("", include("dispatch.units.urls")),
+    path("", include("dispatch.patching.urls")),
+    path("", include("dispatch.incidents.urls")),
+    path("", include("dispatch.sop.urls")),
+    path("", include("dispatch.mci.urls")),
+    path("", include("dispatch.console.urls")),
 ]
 
 handler400 = views.bad_request

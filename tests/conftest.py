@@ -10,10 +10,10 @@ from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from portal import hooks
 from portal.accounts.services import create_token
 from portal.alerts import delivery
 from portal.clock.models import Pulse
+from portal.core import examples
 from portal.core.bulk import insert_rows
 from portal.live import topics
 from portal.live.models import Topic
@@ -37,7 +37,7 @@ def load_example():
             return
         models = apps.get_models(include_auto_created=True)
         empty = [model for model in models if model is not Topic and not model._base_manager.exists()]
-        for load in hooks.collect("demo", "load"):
+        for load in examples.RECORDS:
             load(timezone.now())
         Region.objects.update(is_demo=False)
         for model in empty:

@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from dispatch.console.api import HandoverView
 from dispatch.console.views import console, crew, drills, handover, inbound
@@ -22,3 +22,4 @@ api = [
     path("centers/<slug:slug>/handover/", HandoverView.as_view(), name="api-handover"),
     path("drills/<slug:kind>/<int:pk>/", drills.put_off_drill, name="api-drill"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

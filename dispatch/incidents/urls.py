@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from dispatch.incidents import api as routes
 from dispatch.incidents.importers.history import HistoryImporter
@@ -39,3 +39,4 @@ api = [
     path("reports/times/", TIMES.api(), name="api-times-report"),
     path("reports/compliance/", COMPLIANCE.api(), name="api-compliance-report"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

@@ -8,4 +8,4 @@ def _is_as_said(data: dict[str, Any]) -> bool:
     return MassCasualty.objects.filter(pk=data["mci"], closed_at__isnull=data["open"]).exists()
 
 
-DIRECT_KINDS = [Kind("mci", "A mass casualty incident", _is_as_said)]
+MASS_CASUALTY = Kind("mci", "A mass casualty incident", _is_as_said)

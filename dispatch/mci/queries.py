@@ -1,5 +1,9 @@
+from typing import Any
+
 from django.db.models import Prefetch, QuerySet
 
+from dispatch.incidents.models import Incident
+from dispatch.incidents.queries.log import Line
 from dispatch.mci.models import CasualtyEvent, MassCasualty, Patient, Poll
 from dispatch.units.queries import involving
 from portal.accounts.models import User
@@ -23,3 +27,12 @@ def polls(user: User) -> QuerySet[Poll]:
         involving(user, Hospital) | involving(user, Center, through="mci__"), mci__closed_at=None
     )
     return found.select_related("hospital", "mci__center").prefetch_related(_patients("mci__patients"))
+
+
+def inbound_context(user: User, hospital: Hospital) -> dict[str, Any]:
+    return {"polls": polls(user).filter(hospital=hospital)}
+
+
+def timeline_lines(incident: Incident) -> list[Line]:
+    events = CasualtyEvent.objects.filter(mci__incident=incident).select_related("actor")
+    return [Line(event.at, f"Mass casualty: {event}", event.actor) for event in events]

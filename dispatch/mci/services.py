@@ -8,6 +8,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.names import Vocabulary
+from dispatch.mci.alerts import MASS_CASUALTY
 from dispatch.mci.models import TRIAGE, CasualtyEvent, MassCasualty, Patient, Poll
 from dispatch.patching.models import Trip
 from dispatch.patching.queries.nearby import Nearby
@@ -16,7 +17,6 @@ from dispatch.sop.services import logbook
 from dispatch.sop.services.procedures import DOUBLE_CLICK, beginning, working
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.models import User
-from portal.alerts.kinds import Alert
 from portal.alerts.services import tell
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
@@ -36,7 +36,10 @@ def tell_hospitals(mci: MassCasualty, polls: Iterable[Poll], body: str) -> None:
     data = {"mci": mci.pk, "open": not mci.closed_at, "drill": mci.is_drill, "patients": mci.patient_count}
     title = f"{mci} is over" if mci.closed_at else f"{mci}: {mci.size}"
     for poll in polls:
-        tell(poll.hospital, Alert("mci", title, mci.drill + body, reverse("inbound", args=[poll.hospital.slug]), data))
+        tell(
+            poll.hospital,
+            MASS_CASUALTY.alert(title, mci.drill + body, reverse("inbound", args=[poll.hospital.slug]), data),
+        )
 
 
 def _ask(mci: MassCasualty, actor: User, hospitals: Iterable[Hospital]) -> None:

@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from dispatch.mci import api as routes
 from dispatch.mci import views
@@ -20,3 +20,4 @@ api = [
     path("polls/", routes.PollsView.as_view(), name="api-polls"),
     path("polls/<int:pk>/answer/", routes.answer_poll, name="api-answer-poll"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

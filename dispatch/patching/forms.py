@@ -6,6 +6,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils import timezone
 
+from dispatch.patching.followers import FOLLOWERS
 from dispatch.patching.models import Decision, RadioChannel, Trip
 from dispatch.patching.models.patches import KINDS
 from dispatch.patching.models.trips import REPORT
@@ -13,7 +14,6 @@ from dispatch.patching.rules.destinations import NEEDS
 from dispatch.units import queries as roster
 from dispatch.units.models import Unit
 from divert.queries import board
-from portal import hooks
 from portal.accounts.access import reach
 from portal.accounts.models import User
 from portal.lists.catalog import RecordForm
@@ -109,7 +109,7 @@ class PatchForm(EditForm, forms.ModelForm):
         centers = self.user.places(Center)
         if own := [unit for unit in listed if unit.center in centers]:
             return own[0] if len(own) == 1 else None
-        if any(check(center, name) for check in hooks.collect("plugs", "is_on_a_call") for center in centers):
+        if any(follower.has_unlisted_unit(center, name) for follower in FOLLOWERS for center in centers):
             return None
         return listed[0] if len(listed) == 1 else None
 

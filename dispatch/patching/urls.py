@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from dispatch.patching.api import views as routes
 from dispatch.patching.queries.reports import OFFLOAD, PATCHES
@@ -29,3 +29,4 @@ api = [
     path("reports/offload/", OFFLOAD.api(), name="api-offload-report"),
     path("reports/patches/", PATCHES.api(), name="api-patch-report"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

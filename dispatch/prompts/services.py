@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from dispatch import live
 from dispatch.profiles.schema import Profile
+from dispatch.prompts.alerts import IGNORED
 from dispatch.prompts.models import Prompt
-from portal.alerts.kinds import Alert
 from portal.alerts.services import tell
 from portal.clock.rows import DueRows
 from portal.core.formats import when
@@ -94,5 +94,5 @@ def escalate(now: datetime) -> None:
                 title = "DRILL: " * prompt.is_drill + f"A prompt at {prompt.center} hasn't been answered"
                 body = f"{prompt.unit} {prompt.name.replace('_', ' ')}, due {when(prompt.due_at)}.".strip()
                 path = reverse("console", args=[prompt.center.slug])
-                tell(prompt.center, Alert("prompt", title, body, path, {"prompt": prompt.pk}), managers=True)
+                tell(prompt.center, IGNORED.alert(title, body, path, {"prompt": prompt.pk}), managers=True)
                 live.show(prompt.center)

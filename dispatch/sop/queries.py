@@ -2,6 +2,8 @@ from datetime import date
 
 from django.db.models import Prefetch, Q, QuerySet
 
+from dispatch.incidents.models import Incident
+from dispatch.incidents.queries.log import Line
 from dispatch.sop.models import Announcement, Complaint, LogbookEntry, ProcedureRun, StepDone
 from dispatch.units.queries import involving
 from portal.accounts.models import User
@@ -35,3 +37,8 @@ def complaints(user: User) -> QuerySet[Complaint]:
 
 def reviews(user: User, complaint: Complaint) -> bool:
     return user.is_admin or (complaint.filed_for is None and complaint.center in user.places(manager=True))
+
+
+def timeline_lines(incident: Incident) -> list[Line]:
+    entries = StepDone.objects.filter(run__incident=incident).select_related("run", "actor")
+    return [Line(entry.at, f"{entry.run}: {entry}", entry.actor) for entry in entries]

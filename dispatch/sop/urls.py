@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from dispatch.sop.api import views as routes
 from dispatch.sop.views import complaints, logbook, procedures
@@ -22,3 +22,4 @@ api = [
     path("complaints/", routes.ComplaintsView.as_view(), name="api-complaints"),
     path("complaints/<int:pk>/steps/", routes.advance_complaint, name="api-advance"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

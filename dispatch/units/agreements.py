@@ -18,13 +18,14 @@ from dispatch.units.models import RosterRequest, Station, Unit
 from portal.accounts import access, audit
 from portal.accounts.models import User
 from portal.alerts import services as alerts
-from portal.alerts.kinds import Alert
+from portal.alerts.kinds import Kind
 from portal.core.errors import Conflict
 from portal.lists.services import save_record
 from portal.live import topics
 from portal.region import services as records
 from portal.region.models import Agency, Center
 
+ROSTER = Kind("roster", "A center is asked to add to its roster, or has answered")
 State = RosterRequest.State
 # A radio name counts, because a CAD's events are matched by it.
 AGREED_TO = {"center", "agency", "name"}
@@ -99,7 +100,7 @@ def _file(actor: User, request: RosterRequest) -> bool:
 
 def _tell_center(center: Center, filed: list[RosterRequest]) -> None:
     body = "\n".join(f"{request.agency}: {request}" for request in filed)
-    alert = Alert("roster", f"{center} is asked to add to its roster", body, reverse("roster-requests"))
+    alert = ROSTER.alert(f"{center} is asked to add to its roster", body, reverse("roster-requests"))
     alerts.tell(center, alert, managers=True)
     if not alerts.members([center], managers=True):
         alerts.queue(alert, User.objects.filter(is_admin=True, is_active=True).exclude(email=""))
@@ -129,7 +130,7 @@ def _settle(request: RosterRequest, actor: User, state: str) -> None:
 
 def _tell_agency(request: RosterRequest) -> None:
     title = f"{request.center} has {request.state} to take {request}"
-    alerts.tell(request.agency, Alert("roster", title, path=reverse("roster-requests")), managers=True)
+    alerts.tell(request.agency, ROSTER.alert(title, path=reverse("roster-requests")), managers=True)
 
 
 def _station_named(actor: User, request: RosterRequest, name: str) -> Station | None:

@@ -4,11 +4,13 @@ from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from dispatch import live
+from dispatch.profiles import loading
 from dispatch.units import queries
 from dispatch.units.models import CenterSetup, ServiceChange, Station, Unit
 from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.live import topics
+from portal.region.models import Center
 
 
 @topics.atomic()
@@ -64,3 +66,14 @@ def _apply(change: ServiceChange) -> ServiceChange:
         Station.objects.filter(pk=unit.station_id or 0).update(failed_at=None)
     live.show(unit.center, unit.agency)
     return change
+
+
+def check_at_start() -> None:
+    loading.installed()
+    for name in CenterSetup.objects.values_list("profile", flat=True).distinct():
+        loading.named(name)
+
+
+def region_changed() -> None:
+    for center in Center.objects.filter(setup=None):
+        CenterSetup.of(center)

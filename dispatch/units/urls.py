@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from dispatch.units import api as units_api
 from dispatch.units import views
@@ -16,3 +16,4 @@ api = [
     path("units/", units_api.UnitsView.as_view(), name="api-units"),
     path("units/<int:pk>/service/", units_api.ServiceView.as_view(), name="api-unit-service"),
 ]
+urlpatterns = [*pages, path("api/v1/", include(api))]

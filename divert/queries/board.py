@@ -1,7 +1,7 @@
 """What the board shows. Status is read from the clock, so it is right even if nothing has swept."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -9,16 +9,19 @@ from typing import Any
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from divert.models import Capacity, Divert, DivertEvent, DivertType, Overload
-from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.extensions import ExtensionPoint
 from portal.core.formats import iso
 from portal.region.models import Center, Hospital
 
 OVERLOADS = "board/overloads"
 # What only signed-in people see on the board.
 STAFF = "staff"
+
+# Each gives notes for signed-in viewers: a hospital's ID, with a `template` and what it needs.
+NOTES = ExtensionPoint[Callable[[QuerySet[Hospital], datetime], Iterable[tuple[int, dict[str, Any]]]]]()
 
 
 def topic(hospital_id: int) -> str:
@@ -93,7 +96,7 @@ def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
 
 def add_notes(shown: list[Status], hospitals: QuerySet[Hospital], now: datetime) -> None:
     by_id = {status.hospital.pk: status for status in shown}
-    for notes in hooks.collect("plugs", "board_notes"):
+    for notes in NOTES:
         for hospital_id, note in notes(hospitals, now):
             if hospital_id in by_id:
                 by_id[hospital_id].notes.append(note)

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 from django.urls import reverse
 from django.utils import timezone
 
+from divert.alerts import DISPLAY
 from divert.models import Display
-from portal.alerts.kinds import Alert
 from portal.alerts.services import tell
 from portal.clock.models import Pulse
 from portal.clock.rows import DueRows
@@ -18,7 +18,7 @@ DARK_AFTER = timedelta(minutes=2)
 
 def _announce(display: Display, dark: bool, text: str) -> None:
     title = f"Wall display “{display}” {'has gone dark' if dark else 'is back'}"
-    tell(display.center, Alert("display", title, text, reverse("displays"), {"display": display.pk, "dark": dark}))
+    tell(display.center, DISPLAY.alert(title, text, reverse("displays"), {"display": display.pk, "dark": dark}))
     topics.touch(f"displays/{display.center_id}")
 
 

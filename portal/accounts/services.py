@@ -7,13 +7,16 @@ from collections.abc import Mapping
 from axes.utils import reset as lift_lockout
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.dispatch import Signal
 
 from portal.accounts import access, audit, codes, first_admin, queries
 from portal.accounts.models import Membership, Token, User
-from portal.alerts import services as alerts
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Place, Region
+
+# Sent with `person`, in the transaction that deletes them.
+person_deleted = Signal()
 
 # For each place, whether the person manages it.
 Roles = Mapping[Place, bool]
@@ -127,7 +130,7 @@ def delete_person(*, actor: User, person: User) -> None:
     audit.record(actor, f"Deleted {person} ({person.username})")
     person.memberships.all().delete()
     person.tokens.all().delete()
-    alerts.forget_person(person)
+    person_deleted.send(User, person=person)
     codes.turn_off(actor=actor, person=person)
     # Frees the user name; "~" can't be part of one.
     person.username, person.is_active, person.email = f"{person.username[:120]}~{person.pk}", False, ""

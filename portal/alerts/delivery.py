@@ -8,6 +8,7 @@ import logging
 import threading
 import uuid
 from datetime import datetime, timedelta
+from pkgutil import resolve_name
 
 from django.conf import settings
 from django.db import connection
@@ -79,9 +80,8 @@ def _hand_over(pk: int, now: datetime) -> None:
 
 def start(claim: str) -> None:
     if settings.REDIS_URL:
-        from portal.celery import deliver as task
-
-        task.delay(claim)
+        # By name, since the Celery app is an entry point and imports this module.
+        resolve_name("portal.celery:deliver").delay(claim)
     else:
         threading.Thread(target=deliver, args=[claim], daemon=True).start()
 
@@ -113,7 +113,7 @@ def _try(message: Message) -> bool:
     except Exception as failure:
         known = isinstance(failure, transports.Undelivered)
         error = str(failure) if known else f"Sending broke with {type(failure).__name__}."
-        final = isinstance(failure, transports.Undeliverable) or message.kind == "test"
+        final = isinstance(failure, transports.Undeliverable) or message.kind == kinds.TEST.code
         final = final or timezone.now() - message.created_at > GIVE_UP_AFTER
         state = Message.State.FAILED if final else Message.State.WAITING
         logger.warning("A message in lane %s wasn't delivered. The outbox has the cause.", message.lane)

@@ -3,7 +3,6 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
-from portal import hooks
 from portal.accounts.models import User
 from portal.accounts.queries import managed_places
 from portal.alerts import kinds, queries, services, transports
@@ -79,7 +78,7 @@ class SubscriptionForm(OwnedForm):
         )
         choices = [(kind.code, kind.label) for kind in kinds.subscribable()]
         self.fields["kinds"] = forms.MultipleChoiceField(label="When", choices=choices, widget=boxes)
-        self.facets = hooks.gather("alerts", "FACETS")
+        self.facets = kinds.facets()
         for facet in self.facets:
             self.fields[facet.name] = forms.MultipleChoiceField(
                 label=facet.label,

@@ -1,22 +1,16 @@
-"""What an app declares in its `alerts` module: KINDS of alert, and FACETS to choose them by."""
+"""Kinds of alert. An app declares each once, adds it to `KINDS`, and makes its alerts from it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from portal import hooks
-
-
-@dataclass(frozen=True)
-class Kind:
-    code: str
-    label: str
-    # Given a message's data, just before each try: a late message must not mislead.
-    still_true: Callable[[dict[str, Any]], bool] = lambda data: True
+from portal.core.extensions import ExtensionPoint
 
 
 @dataclass(frozen=True)
 class Facet:
+    """Something that a subscriber can narrow alerts by."""
+
     name: str
     label: str
     choices: Callable[[], Sequence[tuple[str, str]]]
@@ -35,10 +29,42 @@ class Alert:
     tags: dict[str, list[str]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Kind:
+    # Stored with messages and subscriptions, and sent to webhooks, so it never changes.
+    code: str
+    label: str
+    # Given a message's data, just before each try: a late message must not mislead.
+    still_true: Callable[[dict[str, Any]], bool] = lambda data: True
+    # Whether people can ask for it. Any other goes only to those whom it concerns.
+    subscribable: bool = False
+    facets: tuple[Facet, ...] = ()
+
+    def alert(
+        self,
+        title: str,
+        body: str = "",
+        path: str = "/",
+        data: dict[str, Any] | None = None,
+        tags: dict[str, list[str]] | None = None,
+    ) -> Alert:
+        if self not in KINDS:
+            raise LookupError(f"The alert kind “{self.code}” hasn't been added to KINDS in its app's extensions.")
+        return Alert(self.code, title, body, path, data or {}, tags or {})
+
+
+KINDS = ExtensionPoint[Kind]()
+TEST = Kind("test", "A test")
+KINDS.add(TEST)
+
+
 def subscribable() -> list[Kind]:
-    return hooks.gather("alerts", "KINDS")
+    return [kind for kind in KINDS if kind.subscribable]
+
+
+def facets() -> list[Facet]:
+    return list(dict.fromkeys(facet for kind in KINDS for facet in kind.facets))
 
 
 def still_true(code: str, data: dict[str, Any]) -> bool:
-    kinds = [*subscribable(), *hooks.gather("alerts", "DIRECT_KINDS")]
-    return all(kind.still_true(data) for kind in kinds if kind.code == code)
+    return all(kind.still_true(data) for kind in KINDS if kind.code == code)

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from portal.accounts import audit
 from portal.accounts.models import User
-from portal.alerts.kinds import Alert
+from portal.alerts.kinds import TEST, Alert
 from portal.alerts.models import Channel, Message, Subscription
 from portal.live import topics
 from portal.region.models import Place
@@ -56,7 +56,7 @@ def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
 
 @topics.atomic()
 def send_test(receiver: User | Channel) -> Message:
-    return queue(Alert("test", "Test from Divertboard", "This is only a test. No status has changed."), [receiver])[0]
+    return queue(TEST.alert("Test from Divertboard", "This is only a test. No status has changed."), [receiver])[0]
 
 
 def failures() -> QuerySet[Message]:
@@ -76,3 +76,7 @@ def retry(*, actor: User, message: Message | None) -> int:
 def forget_person(person: User) -> None:
     for model in (Message, Subscription, Channel):
         model._default_manager.filter(user=person).delete()
+
+
+def topics_for(user: User) -> list[str]:
+    return [TOPIC] if user.is_admin else []

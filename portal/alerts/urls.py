@@ -11,3 +11,4 @@ pages = [
     path("manage/outbox/retry/", views.retry, name="retry-all"),
     path("manage/outbox/<int:pk>/retry/", views.retry, name="retry"),
 ]
+urlpatterns = pages

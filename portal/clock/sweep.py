@@ -2,16 +2,20 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from django.db import connection
 from django.utils import timezone
 
-from portal import hooks
 from portal.clock.models import Pulse
 from portal.clock.rows import is_database_lost, new_round
+from portal.core.extensions import ExtensionPoint
 
 logger = logging.getLogger(__name__)
+
+# Each is given the time, and does whatever of its own has fallen due.
+JOBS = ExtensionPoint[Callable[[datetime], None]]()
 
 STALLED_AFTER = timedelta(seconds=30)
 # Lets a starting server catch up before it answers a health check.
@@ -19,7 +23,7 @@ swept = threading.Event()
 
 
 def sweep() -> bool:
-    """Runs every app's `due.JOBS`, and says whether all succeeded, with all the rows that they tried."""
+    """Runs every job, and says whether all succeeded, with all the rows that they tried."""
     with new_round() as this_round:
         if not _run_jobs():
             return False
@@ -31,7 +35,7 @@ def sweep() -> bool:
 
 def _run_jobs() -> bool:
     succeeded = True
-    for job in hooks.gather("due", "JOBS"):
+    for job in JOBS:
         try:
             job(timezone.now())
         except Exception as error:

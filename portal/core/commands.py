@@ -1,6 +1,7 @@
 """The base of Divertboard's commands: each works on a new data folder with no earlier step."""
 
 import fcntl
+from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
@@ -9,8 +10,11 @@ from django.core.management import BaseCommand, CommandError, call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from portal import hooks
 from portal.core.errors import Refused
+from portal.core.extensions import ExtensionPoint
+
+# Each raises `Refused` if a file or a setting of the region's is unfit to serve with.
+START_CHECKS = ExtensionPoint[Callable[[], None]]()
 
 
 def migrate() -> None:
@@ -29,8 +33,9 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
             migrate()
-            for check in hooks.collect("plugs", "check_at_start") if self.runs_for_long else []:
-                check()
+            if self.runs_for_long:
+                for check in START_CHECKS:
+                    check()
             return super().execute(*args, **options)
         except (Refused, PermissionDenied) as refusal:
             raise CommandError(str(refusal)) from refusal

@@ -1,4 +1,3 @@
-from portal.region.models import Agency, Center, County, Division, Hospital
 from portal.web.navigation import Entry
 
 ENTRIES = [
@@ -17,4 +16,3 @@ ENTRIES = [
     ),
     Entry("Raw records", "admin:index", "data", "A read-only view of the database.", order=90),
 ]
-RECORDS = [Hospital, Division, County, Center, Agency]

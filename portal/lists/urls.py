@@ -9,3 +9,4 @@ pages = [
     path("manage/import/hospitals/", upload_page(HospitalImporter, then="hospitals"), name="import-hospitals"),
     *(url for catalog in views.CATALOGS for url in catalog.urls()),
 ]
+urlpatterns = pages

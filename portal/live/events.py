@@ -9,6 +9,8 @@ from typing import Any
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
+from portal.core.extensions import ExtensionPoint
+
 # The audience of every open page.
 SCREENS = "screens"
 
@@ -27,6 +29,11 @@ class Feed:
     render: Callable[[set[str], datetime], tuple[str, list[dict[str, Any]]]]
     # The topics that the clock alone changed between two moments.
     lapsed: Callable[[datetime, datetime], Iterable[str]]
+
+
+FEEDS = ExtensionPoint[Feed]()
+# The names of the URLs whose replies the gateway shares among anonymous callers.
+SHARED_VIEWS = ExtensionPoint[str]()
 
 
 def event(name: str, data: Any) -> bytes:

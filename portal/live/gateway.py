@@ -11,8 +11,8 @@ from typing import Any
 from django.conf import settings
 from django.urls import reverse
 
-from portal import hooks
 from portal.live.bodies import MeasuredBody
+from portal.live.events import SHARED_VIEWS
 from portal.live.hub import Client, hub
 from portal.live.limits import Limits
 from portal.live.replies import Receive, Reply, Scope, Send, SharedReplies, ask
@@ -28,7 +28,7 @@ class Gateway:
         self.shared = SharedReplies(django)
         self.limits = Limits()
         self.door = asyncio.Semaphore(8)
-        self.paths = {reverse(name) for name in ["live", *hooks.gather("plugs", "SHARED_VIEWS")]}
+        self.paths = {reverse(name) for name in ["live", *SHARED_VIEWS]}
         self.streams = {path for path in self.paths if path.endswith(("/live/", "/stream/"))}
         self.session_cookie = f"{settings.SESSION_COOKIE_NAME}=".encode()
 

@@ -9,10 +9,9 @@ import psycopg
 from django.db import connection
 from django.utils import timezone
 
-from portal import hooks
 from portal.core.formats import iso
 from portal.live import topics
-from portal.live.events import SCREENS, Feed, event
+from portal.live.events import FEEDS, SCREENS, Feed, event
 from portal.live.hub import Batch, hub
 from portal.live.models import Topic
 
@@ -30,7 +29,7 @@ class Watcher:
     def __init__(self) -> None:
         self.version = Topic.objects.filter(name=topics.COUNTER).values_list("version", flat=True).first() or 0
         self.looked_at = timezone.now()
-        self.feeds: list[Feed] = hooks.gather("plugs", "FEEDS")
+        self.feeds: list[Feed] = list(FEEDS)
 
     def look(self) -> Batch:
         """What changed since the last look, ready to send."""

@@ -1,7 +1,7 @@
 from django.utils import timezone
 
-from portal import hooks
 from portal.accounts.models import User
+from portal.core import examples
 from portal.core.errors import Refused
 from portal.live import topics
 from portal.region.models import Center, County, Hospital, Region
@@ -17,8 +17,8 @@ def prepare() -> None:
                 "This database holds real data, so the demo won't touch it. "
                 "Unset DATABASE_URL and DIVERTBOARD_DATA, or name an empty folder."
             )
-        for load in [*hooks.collect("demo", "load"), *hooks.collect("demo", "invent_history")]:
+        for load in [*examples.RECORDS, *examples.HISTORY]:
             load(now)
-    for freshen in hooks.collect("demo", "freshen"):
+    for freshen in examples.FRESHENERS:
         freshen(now)
     topics.touch(topics.REGION)

@@ -24,3 +24,4 @@ pages = [
     path("people/<int:pk>/password/", people.reset_password, name="person-password"),
     path("people/<int:pk>/delete/", people.delete, name="person-delete"),
 ]
+urlpatterns = pages

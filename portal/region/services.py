@@ -1,12 +1,17 @@
 """Writes to the region's lists. Any app's list can use them."""
 
+from collections.abc import Callable
+
 from django.core.exceptions import ValidationError
 from django.db.models import Model
 
-from portal import hooks
 from portal.core.errors import Refused
+from portal.core.extensions import ExtensionPoint
 from portal.region.models import Named
 from portal.region.rules import free_slug
+
+# Each runs in the transaction of an edit to any list. Raising `Refused` undoes the edit.
+AFTER_EDIT = ExtensionPoint[Callable[[], None]]()
 
 
 def check(record: Model) -> None:
@@ -31,5 +36,5 @@ def store(record: Model, changed: list[str] | None = None) -> None:
 
 def tell_apps() -> None:
     """After an edit to the region's lists, lets each app bring what depends on them up to date."""
-    for react in hooks.collect("plugs", "region_changed"):
+    for react in AFTER_EDIT:
         react()

@@ -3,10 +3,9 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-
-from portal import hooks
 
 
 class Records(admin.AdminSite):
@@ -29,4 +28,8 @@ class ReadOnly(admin.ModelAdmin):
 
 
 records = Records()
-records.register(hooks.gather("menu", "RECORDS"), ReadOnly)
+
+
+def show(*models: type[Model]) -> None:
+    """Lets administrators read these records."""
+    records.register(models, ReadOnly)

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -5,9 +6,13 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils import timezone
 
-from portal import hooks
+from portal.accounts.models import User
+from portal.core.extensions import ExtensionPoint
 from portal.region.models import Region
 from portal.web import navigation
+
+# Each gives what a person is warned of on every page: a `template`, and what it needs.
+BANNERS = ExtensionPoint[Callable[[User], dict[str, Any]]]()
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:
@@ -23,5 +28,5 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "time_zone": settings.TIME_ZONE,
     }
     if user and user.is_authenticated:
-        context["banners"] = [banner(user) for banner in hooks.collect("menu", "banner")]
+        context["banners"] = [banner(user) for banner in BANNERS]
     return context

@@ -7,8 +7,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
-from portal import hooks
 from portal.accounts.access import Request, View, admits
+from portal.core.extensions import ExtensionPoint
 from portal.region.models import Place
 
 
@@ -36,6 +36,8 @@ def _route(url_name: str) -> tuple[str, View]:
 
 
 OWN = [Entry("Reports", "reports", order=80), Entry("Manage", "manage", order=90, landing=1)]
+MENU = ExtensionPoint[Entry]()
+MENU.add(*OWN)
 
 
 def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
@@ -44,7 +46,7 @@ def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
 
 
 def menu(request: HttpRequest, group: str) -> list[Entry]:
-    entries = [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.group == group]
+    entries = [entry for entry in MENU if entry.group == group]
     shown = sorted(_allowed(request, entries), key=lambda entry: entry.order)
     depth = 2 if group == "top" else 3
     section = request.path.split("/")[:depth]
@@ -52,7 +54,7 @@ def menu(request: HttpRequest, group: str) -> list[Entry]:
 
 
 def landing(request: Request) -> str:
-    entries = [entry for entry in OWN + hooks.gather("menu", "ENTRIES") if entry.landing]
+    entries = [entry for entry in MENU if entry.landing]
     entries = _allowed(request, [entry for entry in entries if request.user.places(entry.home_of)])
     return max(entries, key=lambda entry: entry.landing).url if entries else "/"
 

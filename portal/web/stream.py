@@ -1,13 +1,18 @@
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.views.decorators.http import require_GET
 
-from portal import hooks
 from portal.accounts import idle
 from portal.accounts.access import public
+from portal.accounts.models import User
+from portal.core.extensions import ExtensionPoint
 from portal.live import events, topics
+
+# Each gives the private topics that a person may follow.
+TOPICS = ExtensionPoint[Callable[[User], list[str]]]()
 
 
 @public
@@ -19,5 +24,5 @@ def stream(request: HttpRequest) -> HttpResponse:
         response = events.stream(hello, [events.SCREENS])
         events.shared_until(response, timezone.now() + timedelta(seconds=5))
         return response
-    own = {name for topics_for in hooks.collect("plugs", "topics_for") for name in topics_for(request.user)}
+    own = {name for topics_for in TOPICS for name in topics_for(request.user)}
     return events.stream(hello, [events.SCREENS, topics.person(request.user.pk), *own], idle.deadline(request))

@@ -8,7 +8,6 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from psycopg.errors import AdminShutdown, DeadlockDetected
 
-from portal import hooks
 from portal.clock.models import Failure, Pulse
 from portal.clock.rows import MOST_RETRIES, DueRows
 from portal.clock.sweep import sweep
@@ -47,8 +46,7 @@ class Job:
 @pytest.fixture
 def job(monkeypatch):
     job = Job()
-    gather = hooks.gather
-    monkeypatch.setattr(hooks, "gather", lambda module, name: [job] if module == "due" else gather(module, name))
+    monkeypatch.setattr("portal.clock.sweep.JOBS", [job])
     return job
 
 

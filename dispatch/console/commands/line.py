@@ -1,14 +1,14 @@
 """The console's command line: a code, then a unit, then whatever that code needs."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
 from difflib import get_close_matches
 
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlencode
 
+from dispatch.console.commands import casualties, procedures
+from dispatch.console.commands.outcome import Outcome
 from dispatch.console.state import Desk
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.names import Vocabulary, hospitals_called
@@ -19,7 +19,6 @@ from dispatch.profiles.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from dispatch.units.models import Unit
 from divert.queries import board
-from portal import hooks
 from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.live import topics
@@ -37,13 +36,6 @@ SHORT |= {
 }
 SHORT |= {"AS": "at_station", "OK": "status_ok", "WAIVE": "waived", "HOLD": "hold", "ACK": "acknowledged"}
 SHORT |= {"WF": "working_fire", "UC": "under_control", "NOTE": "note", "CANCEL": "cancelled", "CLOSE": "closed"}
-
-
-@dataclass
-class Outcome:
-    said: str = ""
-    # A page that asks for the rest.
-    go_to: str = ""
 
 
 class CommandLine:
@@ -222,14 +214,15 @@ class CommandLine:
     @topics.atomic()
     def run(self) -> Outcome:
         code = self.code.upper()
-        others: dict[str, Callable[[CommandLine], Outcome]] = dict(
-            hooks.gather("commands.procedures", "COMMANDS") + hooks.gather("commands.casualties", "COMMANDS")
-        )
         service_codes = {each.upper(): each for each in ["IN", "OOS", *self.profile.service_codes]}
         if code == "NEW":
             return self.new()
-        if code in others:
-            return others[code](self)
+        if code == "PROC":
+            return procedures.start(self)
+        if code == "LOG":
+            return procedures.write(self)
+        if code == "MCI":
+            return casualties.declare(self)
         if code in service_codes:
             return self.service(service_codes[code])
         event = self.profile.event(code) or SHORT.get(code)

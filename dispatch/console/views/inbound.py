@@ -5,9 +5,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from dispatch.mci.queries import inbound_context
 from dispatch.patching.queries import trips as queries
 from divert.queries import board
-from portal import hooks
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Hospital
 from portal.web.choosing import own
@@ -25,7 +25,6 @@ def inbound(request: Request, slug: str) -> HttpResponse:
         "waiting": sorted((trip for trip in found if not trip.outcome and trip.arrived_at), key=lambda t: t.arrived_at),
         "not_coming": [trip for trip in found if trip.outcome],
         "calls": queries.annotated(user, calls, now),
+        **inbound_context(user, hospital),
     }
-    for more in hooks.collect("plugs", "inbound_context"):
-        context |= more(user, hospital)
     return render(request, "patching/inbound.html", context)

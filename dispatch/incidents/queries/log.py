@@ -1,5 +1,6 @@
 """Incidents and their timelines, within what a person may see."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -12,9 +13,9 @@ from dispatch.patching.models import TripEvent
 from dispatch.profiles.course import OF_THE_INCIDENT, Event
 from dispatch.prompts.models import Prompt
 from dispatch.units.queries import involving
-from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
+from portal.core.extensions import ExtensionPoint
 from portal.core.formats import words
 from portal.region.models import Agency, Center, Hospital
 
@@ -63,6 +64,10 @@ class Line:
     key: str = ""
     is_struck: bool = False
     recorded_late: datetime | None = None
+
+
+# Each gives the lines that another app adds to an incident's timeline, for its center.
+MORE_LINES = ExtensionPoint[Callable[[Incident], list[Line]]]()
 
 
 def _hospitals(entries: list[IncidentEvent]) -> dict[str, str]:
@@ -129,6 +134,6 @@ def timeline(user: User, incident: Incident) -> list[Line]:
     for step in steps.select_related("trip__hospital", "trip__transport", "actor"):
         if whole or step.trip.transport.response_id in own_responses:
             lines.append(Line(step.at, f"{step.trip}: {step.text}", step.actor))
-    for more in hooks.collect("plugs", "timeline_lines") if whole else []:
-        lines += more(incident)
+    if whole:
+        lines += [line for more in MORE_LINES for line in more(incident)]
     return sorted(lines, key=lambda line: line.at)

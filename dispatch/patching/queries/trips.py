@@ -1,11 +1,11 @@
 """Trips and patches, within what a person may see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.db.models import F, Prefetch, QuerySet
+from django.db.models import Count, F, Min, Prefetch, QuerySet
 
 from dispatch.patching.models import Decision, Patch, RadioChannel, Trip
 from dispatch.patching.rules import channels
@@ -85,3 +85,9 @@ def queue(user: User, center: Center, now: datetime) -> Queue:
     for channel in plan:
         vars(channel)["holder"] = holders.get(channel.pk)
     return Queue(waiting, plan)
+
+
+def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
+    inbound = Trip.objects.filter(outcome="", is_drill=False, hospital__in=hospitals.values("pk")).values("hospital")
+    for row in inbound.annotate(all=Count("pk"), waiting=Count("arrived_at"), since=Min("arrived_at")):
+        yield row["hospital"], {"template": "patching/parts/note.html", "inbound": row["all"] - row["waiting"], **row}

@@ -8,13 +8,13 @@ from django.db.models import F
 from django.utils import timezone
 
 from dispatch import live
+from dispatch.patching.followers import FOLLOWERS
 from dispatch.patching.models import Decision, Patch, Submission, Trip, TripEvent
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries.trips import center_for
 from dispatch.units.models import CenterSetup, Unit
 from dispatch.units.queries import works_with
 from divert.queries import board
-from portal import hooks
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
@@ -90,8 +90,8 @@ def start(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: da
 def board_patient(trip: Trip) -> None:
     """Notes that the unit has this patient from now. The caller saves the trip."""
     trip.boarded_at = timezone.now()
-    for link in hooks.collect("plugs", "link_trip"):
-        link(trip)
+    for follower in FOLLOWERS:
+        follower.boarding(trip)
 
 
 def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
@@ -139,20 +139,20 @@ def hand_on(old: Trip, new: Trip, actor: User | None = None) -> None:
     """Makes the new trip the one that holds this patient."""
     copy_patient(old, new)
     log(new, actor, f"Redirected from {old.hospital}", new.started_at)
-    for react in hooks.collect("plugs", "trip_redirected"):
-        react(old, new, actor)
+    for follower in FOLLOWERS:
+        follower.handed_on(old, new, actor)
 
 
 def companions(trip: Trip) -> list[Trip]:
     """The other patients who are in the same ambulance, on their way to the same hospital."""
-    fellows = {other.pk: other for find in hooks.collect("plugs", "fellow_patients") for other in find(trip)}
+    fellows = {other.pk: other for follower in FOLLOWERS for other in follower.fellow_patients(trip)}
     fellows.pop(trip.pk, None)
     return [other for other in fellows.values() if other.stage == "coming" and other.hospital_id == trip.hospital_id]
 
 
 def tell_apps(trip: Trip, actor: User | None, step: str) -> None:
-    for react in hooks.collect("plugs", "trip_changed"):
-        react(trip, actor, step)
+    for follower in FOLLOWERS:
+        follower.changed(trip, actor, step)
 
 
 def require_open(trip: Trip) -> None:

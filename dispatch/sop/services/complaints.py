@@ -14,13 +14,14 @@ from dispatch.units.models import CenterSetup
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.alerts import services as alerts
-from portal.alerts.kinds import Alert
+from portal.alerts.kinds import Kind
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict, Refused
 from portal.core.formats import full_when
 from portal.live import topics
 from portal.region.models import Agency, Center
 
+COMPLAINT = Kind("complaint", "A complaint needs a reviewer")
 State = Complaint.State
 UNCORRECTED = [State.REPRIMANDED, State.LETTER, State.COMMISSIONERS]
 # Each step, and the states that it may follow. Any party may comment.
@@ -42,7 +43,7 @@ def _tell_reviewers(complaint: Complaint, title: str) -> None:
     people = list(User.objects.filter(is_admin=True, is_active=True))
     people += alerts.members([complaint.center], managers=True) if complaint.filed_for is None else []
     alerts.queue(
-        Alert("complaint", title, "", complaint.get_absolute_url()), [person for person in people if person.email]
+        COMPLAINT.alert(title, "", complaint.get_absolute_url()), [person for person in people if person.email]
     )
 
 

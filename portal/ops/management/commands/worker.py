@@ -1,3 +1,4 @@
+from pkgutil import resolve_name
 from typing import Any
 
 from django.conf import settings
@@ -13,9 +14,7 @@ class Command(commands.Command):
     arguments = ["worker", "--pool", "threads", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from portal.celery import app
-
         if not settings.REDIS_URL:
             raise Refused("Set REDIS_URL first. Without it, `serve` does this work itself.")
         connections.close_all()
-        app.start(self.arguments)
+        resolve_name("portal.celery:app").start(self.arguments)

@@ -4,17 +4,13 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
-from django.utils import timezone
 
-from divert.models import Area, Divert, Overload
+from divert.models import Divert, Overload
 from divert.queries import board
-from divert.services import overload
 from portal.accounts.models import User
-from portal.core.errors import Conflict
 from portal.core.formats import iso
-from portal.live.events import Feed
 from portal.region.models import Center, Hospital
 
 
@@ -42,15 +38,3 @@ def topics_for(user: User) -> list[str]:
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
     for capacity in board.capacities(hospitals):
         yield capacity.hospital_id, {"template": "divert/parts/capacity.html", "capacity": capacity}
-
-
-def region_changed() -> None:
-    no_longer_allowed = Q(hospital__is_active=False) | Q(type__is_active=False)
-    no_longer_allowed |= Q(type__trauma_centers_only=True, hospital__trauma_center=False)
-    if divert := board.active(timezone.now()).filter(no_longer_allowed).first():
-        raise Conflict(f"The {divert} is active. End it first, or wait until it expires.")
-    overload.review(Area.objects.all(), may_start=False)
-
-
-FEEDS = [Feed("board", render, lapsed)]
-SHARED_VIEWS = ["board", "wall", "api-board", "api-stream", "api-have"]

@@ -6,6 +6,3 @@ from portal.tables.models import Upload
 def discard_uploads(now: datetime) -> None:
     if (old := Upload.objects.filter(discard_at__lte=now)).exists():
         old.delete()
-
-
-JOBS = [discard_uploads]

@@ -1,17 +1,8 @@
-from typing import Any
-
 from dispatch import live
-from dispatch.incidents.models import Incident
-from dispatch.incidents.queries.log import Line
-from dispatch.mci import queries, services
+from dispatch.mci import services
 from dispatch.mci.models import CasualtyEvent, Patient
 from dispatch.patching.models import Trip
 from portal.accounts.models import User
-from portal.region.models import Hospital
-
-
-def inbound_context(user: User, hospital: Hospital) -> dict[str, Any]:
-    return {"polls": queries.polls(user).filter(hospital=hospital)}
 
 
 def trip_redirected(old: Trip, new: Trip, actor: User | None) -> None:
@@ -31,8 +22,3 @@ def fellow_patients(trip: Trip) -> list[Trip]:
     on_no_call = Trip.objects.filter(trip.same_unit, transport=None, is_left_behind=False)
     patient = Patient.objects.filter(trip=trip, trip__in=on_no_call).first()
     return list(on_no_call.filter(casualty__mci=patient.mci_id)) if patient else []
-
-
-def timeline_lines(incident: Incident) -> list[Line]:
-    events = CasualtyEvent.objects.filter(mci__incident=incident).select_related("actor")
-    return [Line(event.at, f"Mass casualty: {event}", event.actor) for event in events]

@@ -6,6 +6,3 @@ from django.contrib.sessions.models import Session
 def clear_old_sign_ins(now: datetime) -> None:
     if (old := Session.objects.filter(expire_date__lt=now)).exists():
         old.delete()
-
-
-JOBS = [clear_old_sign_ins]

@@ -1,7 +1,7 @@
 """How what people do to a trip reaches its incident."""
 
 from dispatch.incidents.models import Passenger, Response, Transport
-from dispatch.incidents.services import codes, record, transport
+from dispatch.incidents.services import record, transport
 from dispatch.incidents.services.carrier import INSTANT
 from dispatch.patching.models import Trip
 from dispatch.profiles.course import LEAVING
@@ -71,7 +71,3 @@ def _take_off(trip: Trip) -> None:
         Passenger.objects.filter(pk=link.passenger_id or 0, transports=None).delete()
         incident = link.response.incident
         record.rebuild(record.locked(incident.center, incident.number))
-
-
-def region_changed() -> None:
-    codes.follow_roster()

@@ -1,3 +1,0 @@
-from dispatch.console.shift import send_due
-
-JOBS = [send_due]

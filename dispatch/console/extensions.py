@@ -1,0 +1,15 @@
+"""What this app adds to the layers below it."""
+
+from dispatch import live
+from dispatch.console import demo, menu, shift
+from portal.clock.sweep import JOBS
+from portal.core import examples
+from portal.web.context import BANNERS
+from portal.web.navigation import MENU
+from portal.web.stream import TOPICS
+
+JOBS.add(shift.send_due)
+TOPICS.add(live.topics_for)
+MENU.add(*menu.ENTRIES)
+BANNERS.add(menu.banner)
+examples.HISTORY.add(demo.invent_history)

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class IncidentsConfig(AppConfig):
+    name = "dispatch.incidents"
+
+    def ready(self) -> None:
+        import dispatch.incidents.extensions  # noqa: F401

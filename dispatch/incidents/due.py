@@ -1,3 +1,0 @@
-from dispatch.incidents.services.record import raise_prompts
-
-JOBS = [raise_prompts]

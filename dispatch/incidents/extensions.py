@@ -1,0 +1,21 @@
+"""What this app adds to the layers below it."""
+
+from dispatch.incidents import demo
+from dispatch.incidents.services import codes, following, record
+from dispatch.patching.followers import FOLLOWERS, Follower
+from portal.clock.sweep import JOBS
+from portal.core import examples
+from portal.region.services import AFTER_EDIT
+
+JOBS.add(record.raise_prompts)
+AFTER_EDIT.add(codes.follow_roster)
+FOLLOWERS.add(
+    Follower(
+        changed=following.trip_changed,
+        fellow_patients=following.fellow_patients,
+        boarding=following.link_trip,
+        has_unlisted_unit=following.is_on_a_call,
+    )
+)
+examples.RECORDS.add(demo.load)
+examples.HISTORY.add(demo.invent_history)

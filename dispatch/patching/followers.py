@@ -1,0 +1,28 @@
+"""How the records above patching keep up with trips, which know nothing of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dispatch.patching.models import Trip
+from portal.accounts.models import User
+from portal.core.extensions import ExtensionPoint
+from portal.region.models import Center
+
+
+@dataclass(frozen=True)
+class Follower:
+    """Each function runs in the transaction that changes the trip."""
+
+    # After a person's step, given its name.
+    changed: Callable[[Trip, User | None, str], None]
+    # The trips of the patients who are known to be in the same ambulance.
+    fellow_patients: Callable[[Trip], list[Trip]]
+    # When a unit takes a patient, before the trip is saved.
+    boarding: Callable[[Trip], None] = lambda trip: None
+    # When a patient passes from an old trip to a new one.
+    handed_on: Callable[[Trip, Trip, User | None], None] = lambda old, new, actor: None
+    # Whether a center has an unlisted unit of this name at work.
+    has_unlisted_unit: Callable[[Center, str], bool] = lambda center, name: False
+
+
+FOLLOWERS = ExtensionPoint[Follower]()

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class SopConfig(AppConfig):
+    name = "dispatch.sop"
+
+    def ready(self) -> None:
+        import dispatch.sop.extensions  # noqa: F401

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class UnitsConfig(AppConfig):
+    name = "dispatch.units"
+
+    def ready(self) -> None:
+        import dispatch.units.extensions  # noqa: F401

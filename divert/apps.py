@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class DivertConfig(AppConfig):
+    name = "divert"
+
+    def ready(self) -> None:
+        import divert.extensions  # noqa: F401

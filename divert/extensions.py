@@ -1,0 +1,32 @@
+"""What this app adds to the layers below it."""
+
+from divert import alerts, demo, live, menu
+from divert.models import Divert, DivertEvent, DivertType, Overload, OverloadEvent
+from divert.queries.board import NOTES
+from divert.services import displays, overload, region, status
+from portal.alerts.kinds import KINDS
+from portal.clock.sweep import JOBS
+from portal.core import examples
+from portal.live.events import FEEDS, SHARED_VIEWS, Feed
+from portal.region.services import AFTER_EDIT
+from portal.web import admin
+from portal.web.context import BANNERS
+from portal.web.navigation import MENU
+from portal.web.stream import TOPICS
+
+JOBS.add(status.record_expiries, status.send_reminders, overload.record_ends, displays.notice_dark)
+KINDS.add(*alerts.KINDS)
+AFTER_EDIT.add(region.region_changed)
+
+FEEDS.add(Feed("board", live.render, live.lapsed))
+SHARED_VIEWS.add("board", "wall", "api-board", "api-stream", "api-have")
+TOPICS.add(live.topics_for)
+NOTES.add(live.board_notes)
+
+MENU.add(*menu.ENTRIES)
+BANNERS.add(menu.banner)
+admin.show(Divert, DivertEvent, DivertType, Overload, OverloadEvent)
+
+examples.RECORDS.add(demo.load)
+examples.HISTORY.add(demo.invent_history)
+examples.FRESHENERS.add(demo.freshen)

@@ -1,0 +1,19 @@
+"""What this app adds to the layers below it."""
+
+from django.dispatch import receiver
+
+from portal.accounts.models import User
+from portal.accounts.services import person_deleted
+from portal.alerts import delivery, menu, services
+from portal.clock.sweep import JOBS
+from portal.web.navigation import MENU
+from portal.web.stream import TOPICS
+
+JOBS.add(delivery.hand_out, delivery.discard_old)
+MENU.add(*menu.ENTRIES)
+TOPICS.add(services.topics_for)
+
+
+@receiver(person_deleted)
+def forget_person(person: User, **signal: object) -> None:
+    services.forget_person(person)
