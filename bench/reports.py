@@ -54,7 +54,7 @@ def export(query: str) -> int:
 
 
 def compare_boards(full: Server, empty: Server) -> None:
-    """In turns, so that the machine's slow spells fall on both."""
+    """In turns, so that the machine's slow episodes fall on both."""
     with full.client() as one, empty.client() as other:
         # A new query each time, so that nothing is served from the board's cache.
         pairs = [

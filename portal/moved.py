@@ -6,6 +6,7 @@ from contextlib import suppress
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from operator import attrgetter
 from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
@@ -105,6 +106,7 @@ NAMES: dict[str, dict[str, str]] = {
         "before_trip_lock": "dispatch.patching.services.trips:locked",
     },
     "dispatch.incidents.queries.console": {
+        "Desk": "dispatch.console.state:ConsoleState",
         "NEAREST": "dispatch.patching.queries.nearby:NEAREST",
         "Nearby": "dispatch.patching.queries.nearby:Nearby",
     },
@@ -119,8 +121,14 @@ NAMES: dict[str, dict[str, str]] = {
         "inbound_context": "dispatch.mci.queries:inbound_context",
         "timeline_lines": "dispatch.mci.queries:timeline_lines",
     },
+    "dispatch.mci.services": {
+        "log": "dispatch.mci.services:save_and_log",
+    },
     "dispatch.patching.plugs": {
         "board_notes": "dispatch.patching.queries.trips:board_notes",
+    },
+    "dispatch.patching.services.trips": {
+        "log": "dispatch.patching.services.trips:save_and_log",
     },
     "dispatch.patching.views.trips": {
         "inbound": "dispatch.console.views.inbound:inbound",
@@ -134,12 +142,21 @@ NAMES: dict[str, dict[str, str]] = {
     "dispatch.sop.api.views": {
         "HandoverView": "dispatch.console.api:HandoverView",
     },
+    "dispatch.sop.course": {
+        "Spell": "dispatch.profiles.course:Episode",
+    },
     "dispatch.sop.plugs": {
         "check_at_start": "dispatch.units.services:check_at_start",
         "timeline_lines": "dispatch.sop.queries:timeline_lines",
     },
     "dispatch.sop.queries": {
         "handover": "dispatch.console.queries:handover",
+    },
+    "dispatch.sop.schema": {
+        "Rung": "dispatch.profiles.schema:TimerStep",
+    },
+    "dispatch.sop.services.procedures": {
+        "log": "dispatch.sop.services.procedures:save_and_log",
     },
     "dispatch.sop.views.logbook": {
         "handover": "dispatch.console.views.handover:handover",
@@ -173,6 +190,9 @@ NAMES: dict[str, dict[str, str]] = {
         "problems": "portal.api.base:problems",
         "valid": "portal.api.base:valid",
     },
+    "portal.choosing": {
+        "own": "portal.web.choosing:own_place",
+    },
     "portal.cli": {
         "default_folder": "portal.ops.environment:default_folder",
     },
@@ -189,6 +209,10 @@ NAMES: dict[str, dict[str, str]] = {
     "portal.periods": {
         "PeriodForm": "portal.web.fields:PeriodForm",
     },
+    "portal.posted": {
+        "ask": "portal.web.posted:form_page",
+        "said": "portal.web.posted:parameter",
+    },
     "portal.region.services": {
         "delete_record": "portal.lists.services:delete_record",
         "require_unused": "portal.lists.services:require_unused",
@@ -196,6 +220,12 @@ NAMES: dict[str, dict[str, str]] = {
     },
 }
 
+
+# For each class, under its present name, the attributes and methods that were renamed.
+ATTRIBUTES: dict[str, dict[str, str]] = {
+    "dispatch.profiles.course:Course": {"spells": "episodes"},
+    "dispatch.profiles.course:Run": {"said": "detail"},
+}
 
 # The hooks that were found by a module's name and a name in it, and the extension points that replaced them.
 HOOKS = {
@@ -254,6 +284,16 @@ def _forward_names(old: str, module: ModuleType) -> None:
         vars(module)["__getattr__"] = find
 
 
+def _forward_attributes(module: ModuleType) -> None:
+    for path, renamed in ATTRIBUTES.items():
+        module_name, _, class_name = path.partition(":")
+        if module_name == module.__name__:
+            for old, new in renamed.items():
+                cls = getattr(module, class_name)
+                # A method or a property is on the class; anything else is set on each instance.
+                setattr(cls, old, vars(cls).get(new) or property(attrgetter(new)))
+
+
 class _OldModule(Loader):
     """For a module that has moved or gone. One that moved is the very same module under both names."""
 
@@ -270,11 +310,15 @@ class _SmallerModule(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         _forward_names(module.__name__, module)
+        _forward_attributes(module)
+
+
+_CONCERNED = {*MODULES, *NAMES, *(path.partition(":")[0] for path in ATTRIBUTES)}
 
 
 class _Finder(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name not in MODULES and name not in NAMES:
+        if name not in _CONCERNED:
             return None
         spec = PathFinder.find_spec(name, path)
         # A folder that holds only old bytecode has no origin.

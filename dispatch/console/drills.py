@@ -42,6 +42,6 @@ def put_off(*, actor: User, drill: Any, minutes: int | None = None) -> None:
     service: Any = casualties if isinstance(drill, MassCasualty) else procedures
     with procedures.working(actor, drill) as drill:
         drill.delayed_until = until if minutes else None
-        (service.log if minutes else service.finish)(drill, actor, text)
+        (service.save_and_log if minutes else service.finish)(drill, actor, text)
         if minutes and service is casualties:
             casualties.tell_hospitals(drill, drill.polls.all(), f"{text}.")

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.prompts.models import Prompt
 from dispatch.sop.queries import announcements, runs
 from portal.accounts.models import User
@@ -13,7 +13,7 @@ from portal.region.models import Center
 
 
 def handover(user: User, center: Center, now: datetime) -> dict[str, Any]:
-    desk = Desk(center, now)
+    desk = ConsoleState(center, now)
     return {
         "setup": desk.setup,
         "incidents": desk.open,

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.console.models import ScriptedEvent
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.queries.destinations import middle, nearest
@@ -21,7 +21,7 @@ from portal.region.models import Center
 @topics.atomic()
 def play(center: Center) -> None:
     now = timezone.now()
-    desk = Desk(center, now)
+    desk = ConsoleState(center, now)
     profile = desk.setup.sop
     free = [
         unit.name

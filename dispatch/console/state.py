@@ -34,7 +34,7 @@ class Card:
     may_repeat: bool = False
 
 
-class Desk:
+class ConsoleState:
     def __init__(self, center: Center, now: datetime) -> None:
         self.center, self.now, self.setup = center, now, CenterSetup.of(center)
         self.open = (

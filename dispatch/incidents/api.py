@@ -24,7 +24,7 @@ from portal.api.base import Call, Problem, StorableJSON, cleaned, found, problem
 from portal.api.lists import Listing
 from portal.core.errors import Refused
 from portal.region.models import Agency, Center
-from portal.web.posted import said
+from portal.web.posted import parameter
 
 
 class EventError(serializers.Serializer):
@@ -153,7 +153,7 @@ class NemsisView(APIView):
     )
     def get(self, request: Call, pk: int) -> HttpResponse:
         """One unit's times as a NEMSIS 3.4 CAD data set."""
-        unit = said(request, "unit")
+        unit = parameter(request, "unit")
         own = log.responses(request.user).filter(incident=pk)
         response = found(own.reverse(), "unit", unit_name__iexact=unit) if unit else found(own, "incident", incident=pk)
         return HttpResponse(nemsis.document(response), "application/xml")

@@ -50,7 +50,7 @@ class Part:
             "unit_name": self.run.unit,
             "agency_id": self.response.agency_id or (self.unit.agency_id if self.unit else None),
             "position": self.position,
-            "level": self.run.said("level", goes_as(self.unit.level) if self.unit else "BLS"),
+            "level": self.run.detail("level", goes_as(self.unit.level) if self.unit else "BLS"),
             "status": status.name,
             "status_at": status.at,
             "is_active": not self.closed_by and status.name not in RELEASING,
@@ -82,11 +82,11 @@ class Part:
 def parts_by_unit(course: Course, units: dict[int, Unit]) -> dict[str, list[Part]]:
     """In order, under each unit's name in lower case."""
     found: dict[str, list[Part]] = {}
-    runs = [(spell, run) for spell in course.spells for run in spell.runs if run.status]
-    for position, (spell, run) in enumerate(runs):
+    runs = [(episode, run) for episode in course.episodes for run in episode.runs if run.status]
+    for position, (episode, run) in enumerate(runs):
         unit = next((units[event.unit_id] for event in run.events if event.unit_id), None)
-        is_latest = not run.next_run and not spell.reopened
-        part = Part(run, unit, spell.closed or spell.reopened, is_latest, position)
+        is_latest = not run.next_run and not episode.reopened
+        part = Part(run, unit, episode.closed or episode.reopened, is_latest, position)
         found.setdefault(run.unit.lower(), []).append(part)
     return found
 

@@ -23,7 +23,7 @@ from portal.live import topics
 from portal.region.models import Center, Hospital
 
 
-def log(mci: MassCasualty, actor: User | None, text: str) -> None:
+def save_and_log(mci: MassCasualty, actor: User | None, text: str) -> None:
     mci.save()
     CasualtyEvent.objects.create(mci=mci, actor=actor, text=text)
     real = MassCasualty.objects.filter(center=mci.center, closed_at=None, is_drill=False)
@@ -51,7 +51,7 @@ def _ask(mci: MassCasualty, actor: User, hospitals: Iterable[Hospital]) -> None:
     ]
     if Poll.objects.bulk_create(new):
         tell_hospitals(mci, new, f"{mci.center} asks how many immediate, delayed and minor patients you can take.")
-        log(mci, actor, f"Alerted and polled {', '.join(map(str, new))}")
+        save_and_log(mci, actor, f"Alerted and polled {', '.join(map(str, new))}")
 
 
 def _alert_if_large(mci: MassCasualty, actor: User, before: int) -> None:
@@ -77,7 +77,7 @@ def declare(
             message = f"{again} has just been declared, with {again.size}. Change the count on its page."
             raise Conflict(message, "patient_count")
         return again
-    log(mci, actor, f"Declared: {mci.size}")
+    save_and_log(mci, actor, f"Declared: {mci.size}")
     logbook.write(actor=actor, center=center, category="procedure", text=f"Declared: {mci}, {mci.size}")
     _alert_if_large(mci, actor, 0)
     return mci
@@ -87,7 +87,7 @@ def recount(*, actor: User, mci: MassCasualty, patient_count: int) -> None:
     with working(actor, mci) as mci:
         if (before := mci.patient_count) != patient_count:
             mci.patient_count = patient_count
-            log(mci, actor, f"Now {mci.size}")
+            save_and_log(mci, actor, f"Now {mci.size}")
             tell_hospitals(mci, mci.polls.all(), f"The count has changed from {before}.")
             _alert_if_large(mci, actor, before)
 
@@ -98,7 +98,7 @@ def mark_sent(*, actor: User, mci: MassCasualty, resource: str) -> None:
             raise Refused("That isn't on this level's list.", "resource")
         if resource not in mci.sent:
             mci.sent.append(resource)
-            log(mci, actor, f"Done: {resource}")
+            save_and_log(mci, actor, f"Done: {resource}")
 
 
 def poll(*, actor: User, mci: MassCasualty, hospital: Hospital) -> None:
@@ -112,7 +112,7 @@ def answer(*, actor: User, poll: Poll, immediate: int, delayed: int, minor: int)
     with working(None, poll.mci) as mci:
         poll.immediate, poll.delayed, poll.minor, poll.answered_at = immediate, delayed, minor, timezone.now()
         poll.save()
-        log(mci, actor, f"{poll} can take {immediate} immediate, {delayed} delayed and {minor} minor")
+        save_and_log(mci, actor, f"{poll} can take {immediate} immediate, {delayed} delayed and {minor} minor")
     return poll
 
 
@@ -153,7 +153,7 @@ def _record(mci: MassCasualty, actor: User, patient: Patient, verb: str) -> str:
     _ask(mci, actor, [trip.hospital])
     warning = _overflow(mci, patient)
     text = f"{verb} tag {patient.tag} ({patient.triage}) to {trip.hospital} by {trip.unit_name}. {warning}"
-    log(mci, actor, text.strip())
+    save_and_log(mci, actor, text.strip())
     return warning
 
 
@@ -166,7 +166,7 @@ def assign(*, actor: User, mci: MassCasualty, tag: str, triage: str, unit: str, 
         trip.casualty_tag = tag
         trip.patient_class = TRIAGE.index(triage) + 1
         trip.complaint = _complaint(triage, tag)
-        trips.log(trip, actor, "Assigned from a mass casualty")
+        trips.save_and_log(trip, actor, "Assigned from a mass casualty")
         warning = _record(mci, actor, Patient(mci=mci, tag=tag, triage=triage, trip=trip), "Assigned")
         trips.tell_apps(trip, actor, "reported")
         return warning
@@ -201,7 +201,7 @@ def _send_anew(actor: User, old: Trip, new: Trip) -> Trip:
     if not old.outcome:
         trips.finish(old, actor, Trip.Outcome.REDIRECTED, timezone.now())
     trips.copy_patient(old, new)
-    trips.log(new, actor, f"Reassigned from {old.hospital}")
+    trips.save_and_log(new, actor, f"Reassigned from {old.hospital}")
     return new
 
 
@@ -211,7 +211,7 @@ def _change_unit(actor: User, trip: Trip, wanted: Trip) -> None:
     for name in ("unit", "unit_name", "agency", "unit_center", "incident_number", "boarded_at"):
         setattr(trip, name, getattr(wanted, name))
     trip.is_left_behind = False
-    trips.log(trip, actor, text)
+    trips.save_and_log(trip, actor, text)
 
 
 def _retriage(actor: User, patient: Patient, triage: str) -> None:
@@ -222,7 +222,7 @@ def _retriage(actor: User, patient: Patient, triage: str) -> None:
     trip.patient_class = TRIAGE.index(triage) + 1
     if not trip.arrived_at:
         trip.acknowledged_at = None
-    trips.log(trip, actor, "Triaged again")
+    trips.save_and_log(trip, actor, "Triaged again")
 
 
 def take_crews_class(patient: Patient, actor: User | None) -> None:
@@ -232,12 +232,12 @@ def take_crews_class(patient: Patient, actor: User | None) -> None:
     if triage != patient.triage:
         patient.triage = triage
         patient.save()
-        log(patient.mci, actor, f"{patient} is now {triage}, by the crew's report")
+        save_and_log(patient.mci, actor, f"{patient} is now {triage}, by the crew's report")
 
 
 def finish(mci: MassCasualty, actor: User, how: str) -> None:
     mci.closed_at = timezone.now()
-    log(mci, actor, how)
+    save_and_log(mci, actor, how)
     tell_hospitals(mci, mci.polls.all(), "No more patients will be assigned. You can release what you held for it.")
     logbook.write(actor=actor, center=mci.center, category="procedure", text=f"{how}: {mci}")
     for patient in mci.patients.filter(trip__outcome="") if mci.is_drill else []:

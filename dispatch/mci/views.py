@@ -14,8 +14,8 @@ from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import Request, allow, may_act_for, signed_in
 from portal.region.models import Center
 from portal.web import edits
-from portal.web.choosing import own
-from portal.web.posted import ask, posted, said, shown_on
+from portal.web.choosing import own_place
+from portal.web.posted import form_page, parameter, posted, shown_on
 
 
 def _warning(request: Request, act: Callable[..., str | None]) -> Callable[..., None]:
@@ -28,11 +28,11 @@ def _warning(request: Request, act: Callable[..., str | None]) -> Callable[..., 
 
 @dispatchers
 def declare(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     form = forms.DeclareForm(posted(request), center=center, initial=request.GET.dict())
     act = partial(services.declare, actor=request.user, center=center)
     context = {"title": "Declare a mass casualty incident", "danger": "Declare", "extra": "mci/parts/past.html"}
-    return ask(
+    return form_page(
         request,
         form,
         act,
@@ -45,7 +45,7 @@ def declare(request: Request, slug: str) -> HttpResponse:
 @dispatchers
 def work(request: Request, pk: int) -> HttpResponse:
     mci = get_object_or_404(queries.mass_casualties(request.user), pk=pk)
-    action, who = said(request, "action") if posted(request) else "", {"actor": request.user, "mci": mci}
+    action, who = parameter(request, "action") if posted(request) else "", {"actor": request.user, "mci": mci}
     parts: dict[str, tuple[Any, Callable[..., Any]]] = {
         "count": (forms.CountForm, services.recount),
         "poll": (forms.PollForm, services.poll),
@@ -66,7 +66,7 @@ def work(request: Request, pk: int) -> HttpResponse:
             if action == "close":
                 services.close(actor=request.user, mci=mci)
             else:
-                services.mark_sent(actor=request.user, mci=mci, resource=said(request, "resource"))
+                services.mark_sent(actor=request.user, mci=mci, resource=parameter(request, "resource"))
         return redirect(mci)
     context = {
         "mci": mci,
@@ -88,7 +88,7 @@ def reassign(request: Request, pk: int) -> HttpResponse:
     with edits.locked(request, center_lock, patient), edits.locked(request, patient.trip):
         initial = {"triage": patient.triage, "unit": patient.trip.unit_name, "hospital": patient.trip.hospital.slug}
         form = forms.ReassignForm(posted(request), initial=initial)
-        return ask(request, form, act, patient.mci.get_absolute_url(), title=title)
+        return form_page(request, form, act, patient.mci.get_absolute_url(), title=title)
 
 
 @allow(signed_in)
@@ -100,4 +100,4 @@ def answer(request: Request, pk: int) -> HttpResponse:
     act = partial(services.answer, actor=request.user, poll=poll)
     with edits.locked(request, partial(CenterSetup.locked, poll.mci.center), poll):
         form = forms.AnswerForm(posted(request), initial=vars(poll) if poll.answered_at else {})
-        return ask(request, form, act, then, title=str(poll.mci), about=about, submit="Send the answer")
+        return form_page(request, form, act, then, title=str(poll.mci), about=about, submit="Send the answer")

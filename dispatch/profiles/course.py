@@ -86,7 +86,7 @@ class Run:
     def first(self, *names: str) -> Event | None:
         return next((event for event in self.events if event.name in names), None)
 
-    def said(self, key: str, default: Any = None) -> Any:
+    def detail(self, key: str, default: Any = None) -> Any:
         return next((event.data[key] for event in self.events if key in event.data), default)
 
     @property
@@ -102,7 +102,7 @@ class Run:
 
 
 @dataclass
-class Spell:
+class Episode:
     """From an incident's opening or reopening to its next reopening."""
 
     shared: list[Event] = field(default_factory=list)
@@ -122,45 +122,45 @@ class Course:
         self.events = sorted(standing, key=lambda event: event.order)
         self.struck = [event for event in unique.values() if event.key in struck]
         self.facts: dict[str, Any] = {}
-        self.spells = [Spell()]
+        self.episodes = [Episode()]
         self._latest_runs: dict[str, Run] = {}
         for event in self.events:
             self._take(event)
 
     def _take(self, event: Event) -> None:
-        spell = self.spells[-1]
+        episode = self.episodes[-1]
         facts = {name: event.data[name] for name in FACTS if name in event.data}
         if event.name == "updated":
             # Kept as blanks, so that a later status that repeats the old value doesn't bring it back.
             facts |= dict.fromkeys(event.data.get("cleared", []), "")
-            spell.is_revised |= any(facts[n] != self.facts.get(n) for n in ("type", "response_class") if n in facts)
-        spell.is_revised &= event.name != "dispatched"
+            episode.is_revised |= any(facts[n] != self.facts.get(n) for n in ("type", "response_class") if n in facts)
+        episode.is_revised &= event.name != "dispatched"
         self.facts = self.facts | facts if event.name in ("received", "updated") else facts | self.facts
         if event.name == "reopened":
             # An EIDO goes on saying "reopened" for as long as the incident stays open.
-            if spell.closed or not event.data.get("if_closed"):
-                spell.reopened = event
-                self.spells.append(Spell())
+            if episode.closed or not event.data.get("if_closed"):
+                episode.reopened = event
+                self.episodes.append(Episode())
                 self._latest_runs = {}
         elif not event.unit or event.name in OF_THE_INCIDENT:
-            spell.shared.append(event)
+            episode.shared.append(event)
             if event.name in ("closed", "cancelled"):
-                spell.closed = spell.closed or event
+                episode.closed = episode.closed or event
         else:
-            self._run(spell, event).add(event)
+            self._run(episode, event).add(event)
         if event.data.get("working_fire"):
-            spell.shared.append(Event(event.key, "working_fire", event.at))
+            episode.shared.append(Event(event.key, "working_fire", event.at))
 
-    def _run(self, spell: Spell, event: Event) -> Run:
+    def _run(self, episode: Episode, event: Event) -> Run:
         run = self._latest_runs.get(event.unit.lower())
         if run and not run.is_over_before(event):
             return run
         if run:
             run.next_run = event
         run = self._latest_runs[event.unit.lower()] = Run(event.unit)
-        spell.runs.append(run)
+        episode.runs.append(run)
         return run
 
     @property
     def is_open(self) -> bool:
-        return not self.spells[-1].closed
+        return not self.episodes[-1].closed

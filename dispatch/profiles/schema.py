@@ -60,7 +60,7 @@ class Condition(Part):
     with_first_medical: bool | None = None
 
 
-class Rung(Part):
+class TimerStep(Part):
     minutes: Minutes
     prompt: Code
     text: Text
@@ -69,7 +69,7 @@ class Rung(Part):
 
 class Timer(Part):
     about: Text
-    steps: Annotated[list[Rung], Meta(min_length=1)]
+    steps: Annotated[list[TimerStep], Meta(min_length=1)]
     starts: EventName = "dispatched"
     per: Literal["unit", "incident"] = "unit"
     answering: str = ""

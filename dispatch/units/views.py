@@ -13,7 +13,7 @@ from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.lists.catalog import Catalog
 from portal.region.models import Center
-from portal.web.posted import posted, said, shown_on
+from portal.web.posted import parameter, posted, shown_on
 
 
 def _setups(user: User) -> QuerySet[CenterSetup]:
@@ -86,7 +86,7 @@ def roster_requests(request: Request) -> HttpResponse:
 def answer_roster_request(request: Request, pk: int) -> HttpResponse:
     asked = get_object_or_404(queries.roster_requests(request.user), pk=pk)
     with shown_on(request):
-        match said(request, "action"):
+        match parameter(request, "action"):
             case "agree":
                 agreements.agree(actor=request.user, request=asked)
                 messages.success(request, f"{asked.name} is on the roster of {asked.center}.")

@@ -16,7 +16,7 @@ from divert.models.overload import Routing
 from divert.queries import board
 from portal.core.formats import iso
 from portal.live import events
-from portal.web.posted import said
+from portal.web.posted import parameter
 
 
 class PublicDivert(serializers.Serializer):
@@ -69,7 +69,7 @@ class BoardView(PublicView):
     def get(self, request: Request) -> HttpResponse:
         """Every hospital's status now. Send the ETag back in If-None-Match to get a 304 until it changes."""
         now = timezone.now()
-        chosen = {name: said(request, name) for name in ("county", "division")}
+        chosen = {name: parameter(request, name) for name in ("county", "division")}
         shown = board.statuses(board.hospitals(**chosen), now)
         hospitals = json.dumps([status.as_json() for status in shown], separators=(",", ":"))
         response = HttpResponse(f'{{"as_of":"{iso(now)}","hospitals":{hospitals}}}', "application/json")

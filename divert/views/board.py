@@ -18,7 +18,7 @@ from portal.accounts.access import public
 from portal.live.events import shared_until
 from portal.region.models import County, Division
 from portal.region.rules import fold
-from portal.web.posted import said
+from portal.web.posted import parameter
 
 FILTERS = {"q": "matching “{}”", "crews": "with a divert that matters to crews", "division": "in division {}"}
 FILTERS["county"] = "in county {}"
@@ -50,8 +50,8 @@ def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Statu
 
 def show(request: HttpRequest, template: str, staff: bool = False, display: Display | None = None) -> HttpResponse:
     now, pins = timezone.now(), _pins(request)
-    chosen = {name: said(request, name) for name in ("q", "crews")}
-    chosen |= {name: slugify(said(request, name)) for name in ("division", "county")}
+    chosen = {name: parameter(request, name) for name in ("q", "crews")}
+    chosen |= {name: slugify(parameter(request, name)) for name in ("division", "county")}
     if display and display.division:
         chosen["division"] = display.division.slug
     hospitals = board.hospitals(division=chosen["division"], county=chosen["county"], pins=pins)
@@ -88,7 +88,7 @@ def public_board(request: HttpRequest) -> HttpResponse:
     query = request.GET.copy()
     if "toggle" not in query:
         return show(request, "divert/board.html", staff=request.user.is_authenticated)
-    slug, pins = said(request, "toggle"), _pins(request)
+    slug, pins = parameter(request, "toggle"), _pins(request)
     pins = [pin for pin in pins if pin != slug] if slug in pins else [*pins, slug][: rules.MOST_PINS]
     query["pin"] = ",".join(pins)
     for name in ["toggle", "reloaded", *(name for name, value in query.items() if not value)]:

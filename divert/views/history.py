@@ -20,7 +20,7 @@ from divert.views.reports import managers
 from portal.accounts.access import Request, public
 from portal.core.formats import counted, full_when
 from portal.region.models import Center
-from portal.web.posted import ask, posted, shown_on
+from portal.web.posted import form_page, posted, shown_on
 
 
 @managers
@@ -86,4 +86,4 @@ def void(request: Request, pk: int) -> HttpResponse:
     about += " It is still active, and will come off the board now." if divert.is_active else ""
     form, act = ReasonForm(posted(request)), partial(services.void, actor=request.user, divert=divert)
     context = {"title": "Void this entry?", "about": about, "danger": "Void"}
-    return ask(request, form, act, _log_url(divert), "The entry is void.", **context)
+    return form_page(request, form, act, _log_url(divert), "The entry is void.", **context)

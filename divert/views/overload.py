@@ -18,7 +18,7 @@ from divert.services import overload as services
 from portal.accounts.access import Request, allow, is_admin, member_of
 from portal.region.models import Center
 from portal.web.navigation import back
-from portal.web.posted import ask, posted, shown_on
+from portal.web.posted import form_page, posted, shown_on
 
 
 @allow(is_admin)
@@ -34,7 +34,7 @@ def change(request: Request, pk: int, lifting: bool) -> HttpResponse:
         "danger": "Lift overload" if lifting else "Declare overload",
     }
     done = f"The overload in {area} is {'lifted' if lifting else 'declared'}."
-    return ask(request, form, act, reverse("board"), done, **context)
+    return form_page(request, form, act, reverse("board"), done, **context)
 
 
 @allow(member_of(Center))

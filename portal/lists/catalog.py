@@ -20,7 +20,7 @@ from portal.lists.services import delete_record, require_unused, save_record
 from portal.live import topics
 from portal.region import services
 from portal.web import edits
-from portal.web.posted import posted, said, shown_on
+from portal.web.posted import parameter, posted, shown_on
 
 
 class RecordForm(edits.EditForm, ModelForm):
@@ -112,7 +112,7 @@ class Catalog:
 
     def index(self, request: Request) -> HttpResponse:
         records = self._visible(request.user)
-        if search := said(request, "q"):
+        if search := parameter(request, "q"):
             records = records.filter(**{f"{self.search}__icontains": search})
         page = Paginator(records, 100).get_page(request.GET.get("page"))
         rows = [

@@ -20,7 +20,7 @@ def choose(kind: type[Place], url_name: str, title: str) -> View:
     return view
 
 
-def own(request: Request, kind: type[P], slug: str, *, manager: bool = False) -> P:
+def own_place(request: Request, kind: type[P], slug: str, *, manager: bool = False) -> P:
     place = get_object_or_404(kind, slug=slug)
     require(request.user, place, manager=manager)
     return place

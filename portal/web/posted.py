@@ -16,12 +16,12 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def said(request: HttpRequest, name: str) -> str:
+def parameter(request: HttpRequest, name: str) -> str:
     """One value of a form that is only buttons, or of the address. PostgreSQL can't take a NUL."""
     return request.POST.get(name, request.GET.get(name, "")).replace("\0", "").strip()[:2000]
 
 
-def ask(
+def form_page(
     request: HttpRequest, form: BaseForm, act: Callable[..., Any], then: str, done: str = "", **context: Any
 ) -> HttpResponse:
     """Shows a form until `act` takes its data, then goes to the page of what `act` made, or else to `then`.

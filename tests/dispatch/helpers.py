@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from dispatch.console.commands.line import CommandLine
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
 from dispatch.patching.services import patches
@@ -83,7 +83,7 @@ def press(name, action, trip):
 
 def free_units():
     """Those that the console may recommend."""
-    fleet = Desk(center(), timezone.now()).fleet
+    fleet = ConsoleState(center(), timezone.now()).fleet
     return [each.name for each in fleet.units if each.in_service and each.pk not in fleet.busy]
 
 

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident, Response, RunCard
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
@@ -25,7 +25,7 @@ MINUTE = timedelta(minutes=1)
 
 
 def card(slug="lancaster"):
-    return Desk(center(slug), timezone.now()).cards()[0]
+    return ConsoleState(center(slug), timezone.now()).cards()[0]
 
 
 def opened(slug):
@@ -38,7 +38,7 @@ def recommended(slug="lancaster"):
 
 
 def turn_over(slug):
-    prompt = next(each for each in Desk(center(slug), timezone.now()).prompts() if each.name == "next_due")
+    prompt = next(each for each in ConsoleState(center(slug), timezone.now()).prompts() if each.name == "next_due")
     actions.answer(actor=person("admin"), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
     return prompt.next_unit.name
 

@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions
 from dispatch.mci import services as casualties
@@ -325,7 +325,7 @@ class Shift(RuleBasedStateMachine):
     def check(self):
         shown = {slug: list(trips.trips(nurse).filter(outcome="")) for slug, nurse in self.nurses.items()}
         self.details_stay_with_their_patient()
-        desks = {slug: Desk(center(slug), timezone.now()) for slug in CENTERS}
+        desks = {slug: ConsoleState(center(slug), timezone.now()) for slug in CENTERS}
         for ambulance in self.ambulances:
             if ambulance.step and not ambulance.late:
                 self.a_busy_unit_isnt_recommended(ambulance, desks[ambulance.center])

@@ -3,7 +3,7 @@
 import pytest
 from django.utils import timezone
 
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
@@ -108,7 +108,7 @@ def test_transporting_after_a_release_puts_the_unit_back_on_the_call(on_the_way)
 def turn_over(slug="lancaster", name="Medic 6-1"):
     send(cad(0, "dispatched", name, center=slug))
     wait(7)
-    prompt = next(each for each in Desk(center(slug), timezone.now()).prompts() if each.name == "next_due")
+    prompt = next(each for each in ConsoleState(center(slug), timezone.now()).prompts() if each.name == "next_due")
     actions.answer(actor=person("admin"), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
     wait(1)
 

@@ -222,7 +222,7 @@ def one_of_each(region):
     admin = person("admin")
     admin.email = "admin@example.org"
     admin.save()
-    Channel.objects.create(user=admin, name="Desk", kind="email", address="desk@example.org")
+    Channel.objects.create(user=admin, name="ConsoleState", kind="email", address="desk@example.org")
     Subscription.objects.create(user=admin, name="All", kinds=["declared"])
 
 

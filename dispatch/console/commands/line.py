@@ -9,7 +9,7 @@ from django.utils.http import urlencode
 
 from dispatch.console.commands import casualties, procedures
 from dispatch.console.commands.outcome import Outcome
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.names import Vocabulary, hospitals_called
 from dispatch.incidents.services import actions, transport
@@ -40,7 +40,7 @@ SHORT |= {"WF": "working_fire", "UC": "under_control", "NOTE": "note", "CANCEL":
 
 class CommandLine:
     def __init__(self, actor: User, center: Center, line: str) -> None:
-        self.actor, self.center, self.desk = actor, center, Desk(center, timezone.now())
+        self.actor, self.center, self.desk = actor, center, ConsoleState(center, timezone.now())
         self.profile, self.line = self.desk.setup.sop, line
         self.code, *self.words = line.split() or [""]
         marked = [word for word in self.words if word.startswith("#")]

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from dispatch.console import shift
 from dispatch.console.commands.line import SHORT, CommandLine
-from dispatch.console.state import Desk
+from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident
 from dispatch.incidents.views.work import _console
 from dispatch.mci.models import MassCasualty
@@ -21,14 +21,14 @@ from dispatch.units.models import CenterSetup
 from divert.queries import board
 from portal.accounts.access import Request, may_act_for
 from portal.region.models import Center, Region
-from portal.web.choosing import own
-from portal.web.posted import said, shown_on
+from portal.web.choosing import own_place
+from portal.web.posted import parameter, shown_on
 
 
 @dispatchers
 def page(request: Request, slug: str) -> HttpResponse:
-    center, user, now = own(request, Center, slug), request.user, timezone.now()
-    desk = Desk(center, now)
+    center, user, now = own_place(request, Center, slug), request.user, timezone.now()
+    desk = ConsoleState(center, now)
     codes = SHORT | {code.upper(): event for code, event in desk.setup.sop.codes.items()}
     under_way = trips.trips(user).filter(Q(center=center) | Q(unit__center=center), outcome="")
     context = {
@@ -53,14 +53,14 @@ def page(request: Request, slug: str) -> HttpResponse:
 
 @dispatchers
 def sop(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     return render(request, "sop/profile.html", {"center": center, "profile": CenterSetup.of(center).sop})
 
 
 @dispatchers
 @require_POST
 def play_shift(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     if not Region.current().is_demo:
         raise Http404
     with shown_on(request):
@@ -72,9 +72,9 @@ def play_shift(request: Request, slug: str) -> HttpResponse:
 @dispatchers
 @require_POST
 def command(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     with shown_on(request):
-        outcome = CommandLine(request.user, center, said(request, "line")).run()
+        outcome = CommandLine(request.user, center, parameter(request, "line")).run()
         if outcome.go_to:
             return redirect(outcome.go_to)
         messages.success(request, outcome.said)

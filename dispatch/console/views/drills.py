@@ -11,7 +11,7 @@ from dispatch.console import drills
 from portal.accounts.access import Request, allow, member_of
 from portal.api.base import Call, Problem, found, posts
 from portal.region.models import Center
-from portal.web.posted import ask, posted
+from portal.web.posted import form_page, posted
 
 
 class DelayForm(forms.Form):
@@ -39,7 +39,9 @@ class Delay(serializers.Serializer):
 def page(request: Request, kind: str, pk: int) -> HttpResponse:
     drill = get_object_or_404(drills.supervised(request.user, kind), pk=pk)
     act, then = partial(drills.put_off, actor=request.user, drill=drill), reverse("console", args=[drill.center.slug])
-    return ask(request, DelayForm(posted(request)), act, then, title="Delay or cancel this drill", about=str(drill))
+    return form_page(
+        request, DelayForm(posted(request)), act, then, title="Delay or cancel this drill", about=str(drill)
+    )
 
 
 @posts(Delay, Problem)

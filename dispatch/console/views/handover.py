@@ -11,13 +11,13 @@ from dispatch.sop.services import logbook
 from dispatch.units.access import dispatchers
 from portal.accounts.access import Request
 from portal.region.models import Center
-from portal.web.choosing import own
+from portal.web.choosing import own_place
 from portal.web.posted import posted, shown_on
 
 
 @dispatchers
 def handover(request: Request, slug: str) -> HttpResponse:
-    center, now = own(request, Center, slug), timezone.now()
+    center, now = own_place(request, Center, slug), timezone.now()
     form = forms.AnnouncementForm(posted(request))
     if form.is_valid():
         with shown_on(form):

@@ -10,12 +10,12 @@ from dispatch.patching.queries import trips as queries
 from divert.queries import board
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Hospital
-from portal.web.choosing import own
+from portal.web.choosing import own_place
 
 
 @allow(member_of(Hospital))
 def inbound(request: Request, slug: str) -> HttpResponse:
-    hospital, user, now = own(request, Hospital, slug), request.user, timezone.now()
+    hospital, user, now = own_place(request, Hospital, slug), request.user, timezone.now()
     found = queries.annotated(user, queries.trips(user).filter(Q(outcome="") | Q(unnoted=True), hospital=hospital), now)
     calls = queries.patches(user).filter(hospital=hospital, cleared_at=None).exclude(trip__hospital=F("hospital"))
     context = {

@@ -37,10 +37,10 @@ def _is_run_of(response: Response, run: Run) -> bool:
 
 
 def _run_and_shared_events(response: Response, course: Course) -> tuple[Run, list[Event]]:
-    for spell in course.spells:
-        for run in spell.runs:
+    for episode in course.episodes:
+        for run in episode.runs:
             if _is_run_of(response, run):
-                return run, spell.shared
+                return run, episode.shared
     return Run(response.unit_name), []
 
 

@@ -90,7 +90,7 @@ def dispatch(*, actor: User, incident: Incident, unit: Unit, level: str = "", me
 
 def _pages(incident: Incident, unit: Unit) -> int:
     """How often a unit that is still on the call has been alerted. A corrected entry counts once."""
-    runs = [run for run in Course(incident.history).spells[-1].runs if run.unit == unit.name]
+    runs = [run for run in Course(incident.history).episodes[-1].runs if run.unit == unit.name]
     if not runs or runs[-1].release:
         return 0
     return sum(event.name == "dispatched" for event in runs[-1].events)
@@ -166,7 +166,7 @@ def reopen(*, actor: User, incident: Incident) -> None:
 def undo_closing(*, actor: User, incident: Incident) -> None:
     """Unlike reopening, this gives the incident back its units and their timers."""
     with working(actor, incident, even_closed=True) as incident:
-        while closed := Course(incident.history).spells[-1].closed:
+        while closed := Course(incident.history).episodes[-1].closed:
             record.add(incident, actor, "correction", corrects=closed.key, reason="Closed by mistake")
 
 

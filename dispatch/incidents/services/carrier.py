@@ -183,7 +183,7 @@ class Carrier:
             wanted["started_at"] = leg.started_at
         has_changed = _update(trip, wanted)
         if joins:
-            trips.log(trip, None, f"On incident {self.incident.number}")
+            trips.save_and_log(trip, None, f"On incident {self.incident.number}")
         elif has_changed or not trip.pk:
             trips.save(trip)
 
@@ -212,7 +212,7 @@ class Carrier:
         Passenger.objects.filter(pk=passenger_id or 0, transports=None).delete()
         if not link.trip.outcome:
             link.trip.incident_number = ""
-            trips.log(link.trip, None, f"Not on incident {self.incident.number} after all")
+            trips.save_and_log(link.trip, None, f"Not on incident {self.incident.number} after all")
             self.freed.append(link.trip)
 
 

@@ -196,7 +196,7 @@ def _row(incident: Incident, due: Due, first_names: dict[str, str]) -> Prompt:
 
 
 def _describe(incident: Incident, course: Course) -> None:
-    facts, last = dict(course.facts), course.spells[-1]
+    facts, last = dict(course.facts), course.episodes[-1]
     vars(incident).update({name: facts.pop(name, "") for name in OWN_COLUMNS})
     incident.latitude, incident.longitude = facts.pop("latitude", None), facts.pop("longitude", None)
     incident.priority, incident.is_drill = facts.pop("priority", "emergency"), facts.pop("drill", False)
@@ -210,7 +210,7 @@ def _describe(incident: Incident, course: Course) -> None:
             facts["delayed_until"] = event.data["delayed_until"]
         if "reviewed" in event.data:
             facts["reviewed"] = [*facts.get("reviewed", []), *event.data["reviewed"]]
-    if last.is_revised or (len(course.spells) > 1 and not any(run.status for run in last.runs)):
+    if last.is_revised or (len(course.episodes) > 1 and not any(run.status for run in last.runs)):
         facts["awaits_units"] = True
     incident.facts = facts
 

@@ -15,7 +15,7 @@ from divert.queries import board
 from portal.accounts.access import Request, allow, member_of, reach
 from portal.lists.catalog import Catalog, RecordForm
 from portal.region.models import Center
-from portal.web.posted import ask, posted, said, shown_on
+from portal.web.posted import form_page, parameter, posted, shown_on
 
 supervises = member_of(Center, manager=True)
 
@@ -73,8 +73,8 @@ def teach(request: Request, pk: int) -> HttpResponse:
     """Straight from an incident's flag."""
     supervised = Incident.objects.filter(involving(request.user, Center, manager=True), is_imported=False)
     incident = get_object_or_404(supervised, pk=pk)
-    kind = said(request, "kind")
-    word = said(request, "code")[:170]
+    kind = parameter(request, "kind")
+    word = parameter(request, "code")[:170]
     if kind not in codes.HELD_IN or not word:
         raise Http404
 
@@ -88,4 +88,4 @@ def teach(request: Request, pk: int) -> HttpResponse:
         "about": "This and other recent incidents are mended now, and the code is known from here on.",
     }
     done = f"“{word}” is known now. To change it, go to Manage, CAD codes."
-    return ask(request, form, act, reverse("incident", args=[pk]), done, **context)
+    return form_page(request, form, act, reverse("incident", args=[pk]), done, **context)

@@ -11,7 +11,7 @@ from dispatch.incidents.queries import log
 from dispatch.units.queries import in_ems
 from portal.accounts.access import Request, allow, may_act_for
 from portal.region.models import Center
-from portal.web.posted import said
+from portal.web.posted import parameter
 
 
 @allow(in_ems)
@@ -39,7 +39,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 @allow(in_ems)
 def unit_times(request: Request, pk: int) -> HttpResponse:
-    unit = said(request, "unit")
+    unit = parameter(request, "unit")
     response = log.responses(request.user).filter(incident=pk, unit_name__iexact=unit).last()
     if response is None:
         raise Http404

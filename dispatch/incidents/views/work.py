@@ -25,9 +25,9 @@ from portal.core.errors import Refused
 from portal.core.formats import full_when
 from portal.region.models import Center, Hospital
 from portal.web import edits
-from portal.web.choosing import own
+from portal.web.choosing import own_place
 from portal.web.navigation import back
-from portal.web.posted import ask, posted, said, shown_on
+from portal.web.posted import form_page, parameter, posted, shown_on
 
 
 def _ours(request: Request, pk: int) -> Incident:
@@ -40,11 +40,11 @@ def _console(center: Center) -> str:
 
 @dispatchers
 def new(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     profile = CenterSetup.of(center).sop
     form = forms.IncidentForm(posted(request), profile=profile)
     act = partial(actions.open_incident, actor=request.user, center=center)
-    return ask(
+    return form_page(
         request,
         form,
         act,
@@ -73,7 +73,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         def act(**fields: str) -> None:
             actions.update(actor=request.user, incident=incident, **form.changes)
 
-        return ask(request, form, act, reverse("incident", args=[pk]), **context)
+        return form_page(request, form, act, reverse("incident", args=[pk]), **context)
 
 
 @dispatchers
@@ -85,7 +85,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
             messages.warning(request, "Not cancelled: they may not. Relay the request to the unit, which decides.")
 
     form = forms.CancelForm(posted(request), incident=incident, initial=request.GET.dict())
-    return ask(
+    return form_page(
         request,
         form,
         act,
@@ -106,19 +106,21 @@ def close(request: Request, pk: int) -> HttpResponse:
         "about": " ".join(["Its units are released.", *inbound]),
         "submit": "Close",
     }
-    return ask(request, forms.CloseForm(posted(request), incident=incident), act, _console(incident.center), **context)
+    return form_page(
+        request, forms.CloseForm(posted(request), incident=incident), act, _console(incident.center), **context
+    )
 
 
 @dispatchers
 def correct(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
-    entry = get_object_or_404(incident.events, key=said(request, "entry"))
+    entry = get_object_or_404(incident.events, key=parameter(request, "entry"))
     act = partial(actions.correct, actor=request.user, incident=incident, key=entry.key)
     context = {
         "title": "Correct an entry",
         "about": f"{log.describe(entry)}, at {full_when(entry.at)}. The old entry stays, struck out.",
     }
-    return ask(
+    return form_page(
         request,
         forms.CorrectionForm(posted(request), initial={"at": timezone.localtime(entry.at)}),
         act,
@@ -132,13 +134,15 @@ def correct(request: Request, pk: int) -> HttpResponse:
 def act(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
     with shown_on(request):
-        match said(request, "action"):
+        match parameter(request, "action"):
             case "dispatch":
                 messages.success(request, send_recommended(request.user, incident, request.POST.getlist("unit")))
             case "advised":
-                actions.note(actor=request.user, incident=incident, event="advised", note=said(request, "advisory"))
-            case "note" if said(request, "note"):
-                actions.note(actor=request.user, incident=incident, note=said(request, "note"))
+                actions.note(
+                    actor=request.user, incident=incident, event="advised", note=parameter(request, "advisory")
+                )
+            case "note" if parameter(request, "note"):
+                actions.note(actor=request.user, incident=incident, note=parameter(request, "note"))
             case "reopen":
                 actions.reopen(actor=request.user, incident=incident)
             case "undo_closing":
@@ -167,12 +171,12 @@ def status(request: Request, pk: int) -> HttpResponse:
 def _pressed(request: Request, pk: int) -> tuple[Response, str, Hospital | None]:
     own = log.responses(request.user).filter(incident=pk)
     # By key where the page gave one, since the unit may have been renamed.
-    key = said(request, "response")
-    response = (own.filter(pk=key) if key.isdecimal() else own.filter(unit_name=said(request, "unit"))).last()
-    event = said(request, "event")
+    key = parameter(request, "response")
+    response = (own.filter(pk=key) if key.isdecimal() else own.filter(unit_name=parameter(request, "unit"))).last()
+    event = parameter(request, "event")
     if response is None or event not in actions.CREW_EVENTS:
         raise Refused("That isn't a status of a unit on this incident.")
-    hospital = hospital_named(said(request, "hospital")) if event == "transporting" else None
+    hospital = hospital_named(parameter(request, "hospital")) if event == "transporting" else None
     return response, event, hospital
 
 
@@ -187,7 +191,7 @@ def clarify(request: Request, pk: int) -> HttpResponse:
         act = partial(actions.set_status, actor=request.user, response=response, event=event, hospital=hospital)
         form = forms.MeaningForm(posted(request), question=question)
         context = {"title": "What happened?", "about": str(question), "submit": "Record it", "leave": "Change nothing"}
-        return ask(request, form, act, then, **context)
+        return form_page(request, form, act, then, **context)
     return redirect(then)
 
 
@@ -199,5 +203,7 @@ def answer(request: Request, pk: int) -> HttpResponse:
         if not Prompt.objects.filter(pk=pk).exists():
             raise Refused("That prompt is no longer needed.")
         prompt = get_object_or_404(log.prompts(request.user), pk=pk)
-        actions.answer(actor=request.user, prompt=prompt, how=said(request, "how"), unit=said(request, "unit"))
+        actions.answer(
+            actor=request.user, prompt=prompt, how=parameter(request, "how"), unit=parameter(request, "unit")
+        )
     return back(request, "home")

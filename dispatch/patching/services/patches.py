@@ -43,7 +43,7 @@ def _give(patch: Patch, channel: RadioChannel | None, actor: User | None) -> Non
 
 def _log(patch: Patch, actor: User | None, text: str) -> None:
     patch.save()
-    trips.log(patch.trip, actor, text)
+    trips.save_and_log(patch.trip, actor, text)
 
 
 def _offer(patch: Patch, setup: CenterSetup) -> RadioChannel | None:

@@ -49,7 +49,7 @@ def save(trip: Trip) -> None:
     topics.touch(board.STAFF)
 
 
-def log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
+def save_and_log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
     save(trip)
     TripEvent.objects.create(trip=trip, actor=actor, text=text, at=at or timezone.now())
 
@@ -100,7 +100,7 @@ def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
     trip.outcome = outcome
     trip.ended_at = at
     Patch.objects.filter(trip=trip, cleared_at=None).update(cleared_at=timezone.now(), channel=None)
-    log(trip, actor, trip.get_outcome_display(), at)
+    save_and_log(trip, actor, trip.get_outcome_display(), at)
 
 
 def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at: datetime | None) -> None:
@@ -111,10 +111,10 @@ def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at:
         trip.unnoted = False
         if not arrived_at:
             trip.acknowledged_at = None
-        log(trip, None, "Isn't over after all")
+        save_and_log(trip, None, "Isn't over after all")
     if trip.arrived_at != arrived_at:
         trip.arrived_at = arrived_at
-        log(trip, None, "Arrived" if arrived_at else "Hasn't arrived after all", arrived_at)
+        save_and_log(trip, None, "Arrived" if arrived_at else "Hasn't arrived after all", arrived_at)
     if ended_at and (trip.outcome, trip.ended_at) != (outcome, ended_at):
         finish(trip, None, outcome, ended_at)
 
@@ -138,7 +138,7 @@ def copy_patient(source: Trip, target: Trip) -> None:
 def hand_on(old: Trip, new: Trip, actor: User | None = None) -> None:
     """Makes the new trip the one that holds this patient."""
     copy_patient(old, new)
-    log(new, actor, f"Redirected from {old.hospital}", new.started_at)
+    save_and_log(new, actor, f"Redirected from {old.hospital}", new.started_at)
     for follower in FOLLOWERS:
         follower.handed_on(old, new, actor)
 
@@ -168,10 +168,10 @@ def acknowledge(*, actor: User, trip: Trip) -> None:
     answered = trip.patches.filter(hospital=trip.hospital, cleared_at=None, answered_at=None).update(answered_at=now)
     if trip.unnoted:
         trip.unnoted = False
-        log(trip, actor, "The ED noted that the patient isn't coming")
+        save_and_log(trip, actor, "The ED noted that the patient isn't coming")
     elif answered or not (trip.acknowledged_at or trip.outcome):
         trip.acknowledged_at = trip.acknowledged_at or now
-        log(trip, actor, "The ED acknowledged")
+        save_and_log(trip, actor, "The ED acknowledged")
 
 
 @topics.atomic()
@@ -182,7 +182,7 @@ def arrive(*, actor: User, trip: Trip) -> None:
         require_open(trip)
         trip.arrived_at = timezone.now()
         trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=trip.arrived_at, channel=None)
-        log(trip, actor, "Arrived")
+        save_and_log(trip, actor, "Arrived")
         tell_apps(trip, actor, "at_hospital")
         for other in companions(trip):
             arrive(actor=actor, trip=other)

@@ -22,7 +22,7 @@ from portal.lists.catalog import Catalog
 from portal.region.models import Center
 from portal.web import edits
 from portal.web.navigation import back
-from portal.web.posted import posted, said, shown_on
+from portal.web.posted import parameter, posted, shown_on
 
 CHANNELS = Catalog(
     "radio-channels",
@@ -46,7 +46,7 @@ def _follow(request: Request, trip: Trip) -> HttpResponse:
 
 def _reported_on(request: Request) -> Trip | None:
     """The trip whose report is being sent or updated, if the page names one."""
-    key = said(request, "same_patient") or said(request, "trip")
+    key = parameter(request, "same_patient") or parameter(request, "trip")
     trip = queries.trips(request.user).filter(outcome="", pk=key).first() if key.isdecimal() else None
     return trip if trip and queries.sees_patient(request.user, trip) else None
 
@@ -95,7 +95,7 @@ def request_patch(request: Request) -> HttpResponse:
 @require_POST
 def act_on_patch(request: Request, pk: int) -> HttpResponse:
     patch = get_object_or_404(queries.patches(request.user), pk=pk)
-    action, channel = said(request, "action"), said(request, "channel")
+    action, channel = parameter(request, "action"), parameter(request, "channel")
     with shown_on(request):
         patches.act(actor=request.user, patch=patch, action="assign" if channel else action, channel=channel)
     return back(request, "home")
@@ -106,7 +106,7 @@ def act_on_patch(request: Request, pk: int) -> HttpResponse:
 def act_on_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
     with shown_on(request):
-        patches.act_on_trip(actor=request.user, trip=trip, action=said(request, "action"))
+        patches.act_on_trip(actor=request.user, trip=trip, action=parameter(request, "action"))
     return back(request, "home")
 
 

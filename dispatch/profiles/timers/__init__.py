@@ -6,7 +6,7 @@ It runs over the whole history at every event, so nothing here scans the events 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
-from dispatch.profiles.course import Course, Event, Run, Spell
+from dispatch.profiles.course import Course, Episode, Event, Run
 from dispatch.profiles.schema import Profile
 from dispatch.profiles.timers.conditions import Conditions
 from dispatch.profiles.timers.due import Due
@@ -24,20 +24,20 @@ def prompts(profile: Profile, events: Iterable[Event] | Course, now: datetime) -
     course = events if isinstance(events, Course) else Course(events)
     # Two timers may call for the same thing at once.
     unique: dict[tuple[datetime, str, str], Due] = {}
-    for spell in course.spells:
-        for due in _of_spell(profile, course, spell, now):
+    for episode in course.episodes:
+        for due in _of_episode(profile, course, episode, now):
             unique[due.due_at, due.unit, due.step.prompt] = due
     return sorted(unique.values(), key=lambda due: (due.due_at, due.unit))
 
 
-def _of_spell(profile: Profile, course: Course, spell: Spell, now: datetime) -> Iterator[Due]:
-    runs = [run for run in spell.runs if run.said("level") != NOT_OURS]
+def _of_episode(profile: Profile, course: Course, episode: Episode, now: datetime) -> Iterator[Due]:
+    runs = [run for run in episode.runs if run.detail("level") != NOT_OURS]
     conditions = Conditions(profile, course.facts, runs)
-    shared = EventIndex(spell.shared)
+    shared = EventIndex(episode.shared)
     sent_by_level = first_dispatches(runs)
     for run in [*runs, _whole_incident(runs)]:
-        same_level = sent_by_level.get(run.said("level"), Series())
-        timers = RunTimers(conditions.timers_for(run), spell, run, shared, same_level, now)
+        same_level = sent_by_level.get(run.detail("level"), Series())
+        timers = RunTimers(conditions.timers_for(run), episode, run, shared, same_level, now)
         yield from timers.prompts(acknowledge_messages=profile.acknowledge_messages)
 
 

@@ -40,7 +40,7 @@ class RunFacts:
 
 
 class Conditions:
-    """The circumstances of one spell's runs."""
+    """The circumstances of one episode's runs."""
 
     def __init__(self, profile: Profile, incident: Mapping[str, Any], runs: list[Run]) -> None:
         self.profile = profile
@@ -51,7 +51,7 @@ class Conditions:
         if incident_type := profile.type(incident.get("type", "")):
             self.is_medical = incident_type.category == "medical"
         else:
-            self.is_medical = any(run.said("level") != "FIRE" for run in first_sent)
+            self.is_medical = any(run.detail("level") != "FIRE" for run in first_sent)
 
     def timers_for(self, run: Run) -> list[Timer]:
         facts = self._facts(run)
@@ -60,11 +60,11 @@ class Conditions:
 
     def _facts(self, run: Run) -> RunFacts:
         return RunFacts(
-            level=run.said("level", "BLS"),
-            priority=run.said("priority") or self.incident.get("priority", "emergency"),
-            method=run.said("method", "radio"),
-            apparatus=run.said("apparatus", "").lower(),
-            severe_weather=bool(run.said("severe_weather", self.incident.get("severe_weather"))),
+            level=run.detail("level", "BLS"),
+            priority=run.detail("priority") or self.incident.get("priority", "emergency"),
+            method=run.detail("method", "radio"),
+            apparatus=run.detail("apparatus", "").lower(),
+            severe_weather=bool(run.detail("severe_weather", self.incident.get("severe_weather"))),
             with_first_medical=self.is_medical and id(run) in self.first_sent_ids,
         )
 

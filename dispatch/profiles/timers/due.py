@@ -6,12 +6,12 @@ from datetime import datetime
 from heapq import heappop, heappush
 
 from dispatch.profiles.course import Event
-from dispatch.profiles.schema import Rung
+from dispatch.profiles.schema import TimerStep
 
 
 @dataclass
 class Due:
-    step: Rung
+    step: TimerStep
     unit: str
     due_at: datetime
     # The event that settled it, after it fell due.

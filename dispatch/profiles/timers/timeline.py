@@ -48,7 +48,7 @@ class Series:
 
 
 class EventIndex:
-    """A run's own events, or those that all the runs of a spell share."""
+    """A run's own events, or those that all the runs of a episode share."""
 
     def __init__(self, events: Iterable[Event]) -> None:
         self._named: defaultdict[str, Series] = defaultdict(Series)

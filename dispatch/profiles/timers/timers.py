@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from dispatch.profiles.course import LEAVING, MOVING, Event, Run, Spell
-from dispatch.profiles.schema import Rung, Timer
+from dispatch.profiles.course import LEAVING, MOVING, Episode, Event, Run
+from dispatch.profiles.schema import Timer, TimerStep
 from dispatch.profiles.timers.due import Due, RunPrompts
 from dispatch.profiles.timers.timeline import EventIndex, Series, earliest, order
 
@@ -17,7 +17,7 @@ STANDING = ("hold", "waived")
 # The prompts that paging the unit again answers.
 ANSWERED_BY_PAGING = ("repage", "radio_dispatch")
 MOST_TURNS = 201
-ACKNOWLEDGE = Rung(minutes=0, prompt="acknowledge", text="Acknowledge its message.")
+ACKNOWLEDGE = TimerStep(minutes=0, prompt="acknowledge", text="Acknowledge its message.")
 
 
 @dataclass
@@ -33,7 +33,7 @@ def first_dispatches(runs: list[Run]) -> dict[str | None, Series]:
     by_level: defaultdict[str | None, list[Event]] = defaultdict(list)
     for run in runs:
         if dispatch := run.first("dispatched"):
-            by_level[run.said("level")].append(dispatch)
+            by_level[run.detail("level")].append(dispatch)
     return {level: Series(sorted(dispatches, key=order)) for level, dispatches in by_level.items()}
 
 
@@ -41,11 +41,11 @@ class RunTimers:
     """The timers of one unit's run, or of the whole incident."""
 
     def __init__(
-        self, timers: list[Timer], spell: Spell, run: Run, shared: EventIndex, same_level: Series, now: datetime
+        self, timers: list[Timer], episode: Episode, run: Run, shared: EventIndex, same_level: Series, now: datetime
     ) -> None:
         """`same_level` has the first dispatch of every run at this one's level."""
         self.timers = timers
-        self.spell = spell
+        self.episode = episode
         self.run = run
         self.own = EventIndex(run.events)
         self.indexes = [self.own, shared]
@@ -84,7 +84,7 @@ class RunTimers:
         due = Due(ACKNOWLEDGE, self.run.unit, message.at)
         for index in self.indexes:
             due.settle(index.named("acknowledged").first_since(message.at))
-        due.settle(self.spell.closed)
+        due.settle(self.episode.closed)
         return due
 
     def _first(self, name: str, after: Event | None = None) -> Event | None:
@@ -123,8 +123,8 @@ class RunTimers:
                 series = index.confirmations(timer.enough_members) if name == "crew_confirmed" else index.named(name)
                 ends.append(series.first(after=None if earlier_ones_count else start))
         if not self._outlasts_closing(start):
-            ends.append(self.spell.closed)
-        return earliest([*ends, self.spell.reopened, self.run.next_run])
+            ends.append(self.episode.closed)
+        return earliest([*ends, self.episode.reopened, self.run.next_run])
 
     def _outlasts_closing(self, start: Event) -> bool:
         """A unit can still be on its way back when the incident is closed."""
@@ -141,7 +141,7 @@ class RunTimers:
                     due.settle(self._answer(due))
                     yield due
 
-    def _deadlines(self, timer: Timer, step: Rung, stretch: Stretch) -> Iterator[datetime]:
+    def _deadlines(self, timer: Timer, step: TimerStep, stretch: Stretch) -> Iterator[datetime]:
         turns = MOST_TURNS if timer.repeats else 1
         for turn in range(1, turns + 1):
             due_at = stretch.start.at + turn * timedelta(minutes=step.minutes)

@@ -55,7 +55,9 @@ def working(actor: User | None, occasion: Kind) -> Iterator[Kind]:
         yield occasion
 
 
-def log(run: ProcedureRun, actor: User, text: str, step: str = "", values: Mapping[str, str] | None = None) -> None:
+def save_and_log(
+    run: ProcedureRun, actor: User, text: str, step: str = "", values: Mapping[str, str] | None = None
+) -> None:
     run.save()
     StepDone.objects.create(run=run, actor=actor, step=step, text=text, values=values or {})
     now, done, wanted = timezone.now(), run.done, []
@@ -94,7 +96,7 @@ def start(
     )
     if again := same.filter(closed_at=None, opened_at__gt=run.opened_at - DOUBLE_CLICK).first():
         return again
-    log(run, actor, "Started")
+    save_and_log(run, actor, "Started")
     logbook.write(actor=actor, center=center, category="procedure", text=f"Started: {run}")
     return run
 
@@ -119,13 +121,13 @@ def do_step(*, actor: User, run: ProcedureRun, step: str, values: Mapping[str, s
         standing = takewhile(lambda entry: entry.values == values, recent)
         if not any(entry.actor_id == actor.pk for entry in standing):
             said = "; ".join(f"{field.label}: {values[field.name]}" for field in found.fields if field.name in values)
-            log(run, actor, f"{found.text} {said}".strip(), step, values)
+            save_and_log(run, actor, f"{found.text} {said}".strip(), step, values)
         return run
 
 
 def finish(run: ProcedureRun, actor: User, how: str) -> None:
     run.closed_at = timezone.now()
-    log(run, actor, how)
+    save_and_log(run, actor, how)
     logbook.write(actor=actor, center=run.center, category="procedure", text=f"{how}: {run}")
 
 

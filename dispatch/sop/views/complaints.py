@@ -10,7 +10,7 @@ from dispatch.sop import forms, queries
 from dispatch.sop.services import complaints
 from dispatch.units.queries import manages_ems
 from portal.accounts.access import Request, allow
-from portal.web.posted import ask, posted, shown_on
+from portal.web.posted import form_page, posted, shown_on
 
 
 @allow(manages_ems)
@@ -23,7 +23,7 @@ def index(request: Request) -> HttpResponse:
 def file(request: Request) -> HttpResponse:
     form, act = forms.ComplaintForm(posted(request), user=request.user), partial(complaints.file, actor=request.user)
     about = "Only the managers of the two sides and the region's administrators will see it."
-    return ask(request, form, act, reverse("complaints"), title="File a complaint", about=about, submit="File")
+    return form_page(request, form, act, reverse("complaints"), title="File a complaint", about=about, submit="File")
 
 
 @allow(manages_ems)

@@ -14,16 +14,16 @@ from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request
 from portal.region.models import Center
 from portal.tables.writer import download, wants_download
-from portal.web.choosing import own
+from portal.web.choosing import own_place
 from portal.web.navigation import back
-from portal.web.posted import posted, said, shown_on
+from portal.web.posted import parameter, posted, shown_on
 
 EXPORTED = ["number", "at", "category", "author", "text", "reply_to__number", "digest"]
 
 
 @dispatchers
 def page(request: Request, slug: str) -> HttpResponseBase:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     form = forms.EntryForm(posted(request), prefix="new", initial={"reply_to": request.GET.get("reply")})
     if form.is_valid():
         with shown_on(form):
@@ -44,9 +44,9 @@ def page(request: Request, slug: str) -> HttpResponseBase:
 @dispatchers
 @require_POST
 def switch(request: Request, slug: str) -> HttpResponse:
-    condition, _, state = said(request, "condition").partition(" ")
+    condition, _, state = parameter(request, "condition").partition(" ")
     with shown_on(request):
         logbook.set_condition(
-            actor=request.user, center=own(request, Center, slug), condition=condition, on=state == "on"
+            actor=request.user, center=own_place(request, Center, slug), condition=condition, on=state == "on"
         )
     return back(request, "console", slug)

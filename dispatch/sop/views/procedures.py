@@ -9,13 +9,13 @@ from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request, may_act_for
 from portal.region.models import Center
-from portal.web.choosing import own
-from portal.web.posted import posted, said, shown_on
+from portal.web.choosing import own_place
+from portal.web.posted import parameter, posted, shown_on
 
 
 @dispatchers
 def index(request: Request, slug: str) -> HttpResponse:
-    center = own(request, Center, slug)
+    center = own_place(request, Center, slug)
     form = forms.StartForm(posted(request), center=center, initial=request.GET.dict())
     if form.is_valid():
         with shown_on(form):
@@ -30,7 +30,7 @@ def index(request: Request, slug: str) -> HttpResponse:
 @dispatchers
 def work(request: Request, pk: int) -> HttpResponse:
     run = get_object_or_404(queries.runs(request.user), pk=pk)
-    chosen, procedure, done = posted(request) and said(request, "step"), run.procedure, run.done
+    chosen, procedure, done = posted(request) and parameter(request, "step"), run.procedure, run.done
     step_forms = {
         step.id: forms.StepForm(request.POST if step.id == chosen else None, step=step) for step in procedure.steps
     }
@@ -40,7 +40,7 @@ def work(request: Request, pk: int) -> HttpResponse:
             return redirect(run)
     if "close" in request.POST:
         with shown_on(request):
-            procedures.close(actor=request.user, run=run, mistake=said(request, "close") == "mistake")
+            procedures.close(actor=request.user, run=run, mistake=parameter(request, "close") == "mistake")
         return redirect(run)
     deadlines = {
         step.id: at for step, at in rules.deadlines(procedure, run.opened_at, {n: e.at for n, e in done.items()})

@@ -16,7 +16,7 @@ from portal.accounts.models import AuditEntry, User
 from portal.people.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.region.models import Region
 from portal.web import edits
-from portal.web.posted import ask, posted, said, shown_on
+from portal.web.posted import form_page, parameter, posted, shown_on
 
 
 def editable(request: Request, pk: int) -> User:
@@ -28,7 +28,7 @@ def editable(request: Request, pk: int) -> User:
 
 @allow(manages_something)
 def index(request: Request) -> HttpResponse:
-    search = said(request, "q")
+    search = parameter(request, "q")
     people = queries.people(request.user).filter(Q(full_name__icontains=search) | Q(username__icontains=search))
     page = Paginator(people, 100).get_page(request.GET.get("page"))
     return render(request, "accounts/people.html", {"page": page, "search": search})
@@ -73,7 +73,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         form = PersonForm(posted(request), actor=request.user, initial=initial)
         act = partial(services.change_person, actor=request.user, person=person)
         then = reverse("home" if person == request.user else "people")
-        return ask(request, form, act, then, "Saved.", title=f"Edit {person}")
+        return form_page(request, form, act, then, "Saved.", title=f"Edit {person}")
 
 
 @allow(manages_something)
@@ -88,7 +88,7 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
         "submit": "Set password",
     }
     done = f"Set a new password for {person}."
-    return ask(request, NewPasswordForm(posted(request)), act, reverse("person", args=[pk]), done, **context)
+    return form_page(request, NewPasswordForm(posted(request)), act, reverse("person", args=[pk]), done, **context)
 
 
 @allow(manages_something)
@@ -115,7 +115,7 @@ def delete(request: Request, pk: int) -> HttpResponse:
 
 @allow(is_admin)
 def audit_log(request: Request) -> HttpResponse:
-    search = said(request, "q")
+    search = parameter(request, "q")
     matching = Q(text__icontains=search) | Q(actor__full_name__icontains=search) | Q(address=search)
     page = Paginator(AuditEntry.objects.filter(matching).select_related("actor"), 100).get_page(request.GET.get("page"))
     return render(request, "accounts/audit.html", {"page": page, "search": search})

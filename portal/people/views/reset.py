@@ -13,7 +13,7 @@ from portal.accounts.access import public
 from portal.accounts.models import User
 from portal.people.forms import ForgottenForm, NewPasswordForm
 from portal.people.services import send_reset_link
-from portal.web.posted import ask, posted
+from portal.web.posted import form_page, posted
 
 
 @public
@@ -36,4 +36,4 @@ def choose(request: HttpRequest, pk: int, token: str) -> HttpResponse:
         return redirect("forgotten")
     form, act = NewPasswordForm(posted(request)), partial(services.set_password, actor=person, person=person)
     done = f"Your password is changed. Sign in as {person.username}."
-    return ask(request, form, act, reverse("sign-in"), done, title="Choose a new password")
+    return form_page(request, form, act, reverse("sign-in"), done, title="Choose a new password")

@@ -116,7 +116,7 @@ def _event_id(tracking: str, event: RawEvent) -> str:
 
 
 def _read(document: Component) -> tuple[str, list[RawEvent]]:
-    # The standard itself spells the prefix both with and without a capital.
+    # The standard itself episodes the prefix both with and without a capital.
     whole_id = re.sub(f"(?i)^{TRACKING_PREFIX}", TRACKING_PREFIX, document["$id"])
     tracking = short_name(whole_id, MOST_TRACKING)
     unique_string = _unique_string(whole_id)
