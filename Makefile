@@ -6,7 +6,7 @@ READY := .venv/.ready
 TEST_DATABASE_URL ?= postgresql://postgres@127.0.0.1/postgres
 TEST_REDIS_URL ?= redis://127.0.0.1:6379/9
 
-.PHONY: demo test test-services check bench drill
+.PHONY: demo test test-services check format bench drill
 
 demo: $(READY)
 	$(BIN)/divertboard demo --port $(PORT)
@@ -28,9 +28,17 @@ check: export DIVERTBOARD_DATA := $(CURDIR)/.venv/check-data
 check: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djangofmt --check templates
+	$(BIN)/oxfmt --check static/css static/js
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/divertboard makemigrations --check --dry-run
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/djangofmt templates
+	$(BIN)/oxfmt static/css static/js
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
