@@ -7,7 +7,11 @@ const KEY = "board";
 function remember(search) {
   const query = new URLSearchParams(search);
   query.delete("q");
-  try { localStorage.setItem(KEY, [...query.values()].some(Boolean) ? query : ""); } catch { /* Storage is off. */ }
+  try {
+    localStorage.setItem(KEY, [...query.values()].some(Boolean) ? query : "");
+  } catch {
+    /* Storage is off. */
+  }
 }
 
 function apply() {
@@ -18,7 +22,11 @@ function apply() {
 }
 
 let saved;
-try { saved = localStorage.getItem(KEY); } catch { /* Storage is off. */ }
+try {
+  saved = localStorage.getItem(KEY);
+} catch {
+  /* Storage is off. */
+}
 if (location.pathname === "/" && !location.search && saved) location.replace(`/?${saved}`);
 // Opening a colleague's link doesn't overwrite what this browser remembers. "Show every hospital" does.
 addEventListener("click", (event) => event.target.matches(".filtered a[href^='/?']") && remember(event.target.search));

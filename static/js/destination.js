@@ -14,18 +14,29 @@ form.addEventListener("input", (event) => {
   apply();
 });
 
-const locate = document.getElementById("locate"), failed = document.getElementById("located");
+const locate = document.getElementById("locate"),
+  failed = document.getElementById("located");
 locate.hidden = !navigator.geolocation;
-locate.addEventListener("click", () => navigator.geolocation.getCurrentPosition(({ coords }) => {
-  // Rounded, so that a patient's address can't be read from a server's log.
-  [latitude.value, longitude.value, county.value] = [coords.latitude.toFixed(2), coords.longitude.toFixed(2), ""];
-  failed.hidden = true;
-  apply();
-}, () => { failed.hidden = false; }, { timeout: 10_000 }));
+locate.addEventListener("click", () =>
+  navigator.geolocation.getCurrentPosition(
+    ({ coords }) => {
+      // Rounded, so that a patient's address can't be read from a server's log.
+      [latitude.value, longitude.value, county.value] = [coords.latitude.toFixed(2), coords.longitude.toFixed(2), ""];
+      failed.hidden = true;
+      apply();
+    },
+    () => {
+      failed.hidden = false;
+    },
+    { timeout: 10_000 },
+  ),
+);
 
 navigator.serviceWorker?.register("worker.js");
 let keptAt = 0;
-document.addEventListener("live", () => { keptAt = 0; });
+document.addEventListener("live", () => {
+  keptAt = 0;
+});
 document.addEventListener("confirmed", async () => {
   if (Date.now() - keptAt < 60_000) return;
   keptAt = Date.now();

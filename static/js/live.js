@@ -12,9 +12,11 @@ let version = Number(page.version);
 let confirmedAt = Number(page.now); // When the page was last known to be right.
 let heardAt = Date.now();
 let troubleSince = page.savedAt ? 0 : null;
-let connected = false, greeted = false;
+let connected = false,
+  greeted = false;
 let wanted = null; // The version that a refetch must reach.
-let fetching = false, recent = [];
+let fetching = false,
+  recent = [];
 
 function apply(html, parts) {
   const fresh = new DOMParser().parseFromString(html, "text/html");
@@ -33,7 +35,11 @@ function changed() {
 
 async function fetchPage() {
   const address = location.href;
-  const reply = await fetch(address, { headers: { "X-Background": "1" }, redirect: "manual", signal: AbortSignal.timeout(10_000) });
+  const reply = await fetch(address, {
+    headers: { "X-Background": "1" },
+    redirect: "manual",
+    signal: AbortSignal.timeout(10_000),
+  });
   if (reply.type === "opaqueredirect") return location.assign("/");
   if ([403, 404].includes(reply.status)) return location.reload();
   if (!reply.ok) throw new Error(reply.statusText);
@@ -50,11 +56,11 @@ async function fetchPage() {
 
 export function refresh(atLeast = 0) {
   wanted = Math.max(wanted ?? 0, atLeast);
-  return fetching ||= catchUp();
+  return (fetching ||= catchUp());
 }
 
 async function catchUp() {
-  for (let tries = 0; wanted !== null; ) {
+  for (let tries = 0; wanted !== null;) {
     const goal = wanted;
     wanted = null;
     // Another server process may lag a moment behind the one that told us.
@@ -80,7 +86,11 @@ function confirm() {
 }
 
 // "board/" in data-live stands for every topic that starts with it.
-const follows = (topic) => topic === "region" || regions().some(({ dataset }) => dataset.live.split(" ").some((name) => name === topic || (name.endsWith("/") && topic.startsWith(name))));
+const follows = (topic) =>
+  topic === "region" ||
+  regions().some(({ dataset }) =>
+    dataset.live.split(" ").some((name) => name === topic || (name.endsWith("/") && topic.startsWith(name))),
+  );
 
 function hear(message) {
   connected = message.type !== "error";
@@ -112,22 +122,35 @@ function showContact() {
   const lost = Date.now() - heardAt > SILENCE || (troubleSince !== null && Date.now() - troubleSince > GRACE);
   const banner = document.getElementById("lost");
   if (banner.hidden === lost) banner.hidden = !lost;
-  for (const element of document.querySelectorAll("[data-updated], #lost-since")) write(element, toTheSecond(confirmedAt));
+  for (const element of document.querySelectorAll("[data-updated], #lost-since"))
+    write(element, toTheSecond(confirmedAt));
   const age = Math.max(0, Math.round((now() - confirmedAt) / 1000));
-  if (lost) write(document.getElementById("lost-age"), age < 600 ? `${Math.floor(age / 60)} min ${age % 60} s` : length(age));
+  if (lost)
+    write(document.getElementById("lost-age"), age < 600 ? `${Math.floor(age / 60)} min ${age % 60} s` : length(age));
 }
 
 function listen() {
   if (!globalThis.SharedWorker) return void connect(hear);
   const worker = new SharedWorker(new URL(`stream.js?${page.release}`, import.meta.url), { type: "module" });
-  const leave = () => { worker.port.postMessage("leaving"); worker.port.close(); };
+  const leave = () => {
+    worker.port.postMessage("leaving");
+    worker.port.close();
+  };
   // A worker that has died says nothing, not even an error.
   let lastWord = Date.now();
   const watchdog = setInterval(() => {
     if (Date.now() - lastWord > SILENCE + GRACE) worker.onerror();
   }, 1000);
-  worker.port.onmessage = ({ data }) => { lastWord = Date.now(); hear(data); };
-  worker.onerror = () => { clearInterval(watchdog); leave(); worker.onerror = null; connect(hear); };
+  worker.port.onmessage = ({ data }) => {
+    lastWord = Date.now();
+    hear(data);
+  };
+  worker.onerror = () => {
+    clearInterval(watchdog);
+    leave();
+    worker.onerror = null;
+    connect(hear);
+  };
   addEventListener("pagehide", leave);
 }
 
@@ -136,7 +159,10 @@ export function goLive() {
   document.addEventListener("tick", () => {
     showContact();
     for (const element of document.querySelectorAll("[data-refresh-at]")) {
-      if (element.dataset.refreshAt <= now()) { delete element.dataset.refreshAt; refresh(); }
+      if (element.dataset.refreshAt <= now()) {
+        delete element.dataset.refreshAt;
+        refresh();
+      }
     }
   });
   listen();

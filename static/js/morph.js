@@ -1,7 +1,13 @@
 // Makes an element look like its new version without replacing it, so focus and typing survive.
 const key = (node) => `${node.nodeName}#${node.id ?? ""}`;
 // These belong to the person at the screen, or to a script.
-const KEPT = { style: "*", open: "details, dialog", value: "input:not([type=hidden])", checked: "input", selected: "option" };
+const KEPT = {
+  style: "*",
+  open: "details, dialog",
+  value: "input:not([type=hidden])",
+  checked: "input",
+  selected: "option",
+};
 const kept = (element, name) => name in KEPT && element.matches(KEPT[name]);
 
 export function morph(old, fresh) {

@@ -28,7 +28,7 @@ async function networkFirst(request, spare) {
   const late = new Promise((resolve) => setTimeout(resolve, 6000));
   const asked = fetch(request);
   const reply = await Promise.race([asked, late]).catch(() => null);
-  return reply && reply.status < 500 ? reply : (await caches.match(spare, { ignoreVary: true })) ?? asked;
+  return reply && reply.status < 500 ? reply : ((await caches.match(spare, { ignoreVary: true })) ?? asked);
 }
 
 addEventListener("install", () => skipWaiting());

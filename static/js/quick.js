@@ -4,10 +4,16 @@ import { morph } from "./morph.js";
 
 const messages = document.getElementById("messages");
 const underWay = new Set();
-let sending = Promise.resolve(), queued = false, selectedId;
+let sending = Promise.resolve(),
+  queued = false,
+  selectedId;
 
 function warn(text) {
-  const notice = Object.assign(document.createElement("p"), { className: "notice error", role: "alert", textContent: text });
+  const notice = Object.assign(document.createElement("p"), {
+    className: "notice error",
+    role: "alert",
+    textContent: text,
+  });
   messages.replaceChildren(notice);
   return true;
 }
@@ -16,7 +22,11 @@ function warn(text) {
 
 async function send(form, body) {
   try {
-    const reply = await fetch(form.getAttribute("action"), { method: "POST", body, signal: AbortSignal.timeout(15_000) });
+    const reply = await fetch(form.getAttribute("action"), {
+      method: "POST",
+      body,
+      signal: AbortSignal.timeout(15_000),
+    });
     const page = new DOMParser().parseFromString(await reply.text(), "text/html");
     if (!reply.ok) return warn(`That wasn't saved. ${page.querySelector("h1")?.textContent ?? ""}`);
     // The server sends us elsewhere when it needs more, or when the sign-in has ended.
@@ -24,13 +34,15 @@ async function send(form, body) {
       underWay.clear();
       return location.assign(reply.url);
     }
-    const problem = page.querySelector("[data-focus]"), checked = page.getElementById(form.id);
+    const problem = page.querySelector("[data-focus]"),
+      checked = page.getElementById(form.id);
     if (problem) {
       if (checked) morph(form, checked);
       return messages.replaceChildren(problem);
     }
     // A refusal stays up while the commands typed after it go through.
-    const refusals = queued ? messages.querySelectorAll(".error") : [], refused = Boolean(page.querySelector("#messages .error"));
+    const refusals = queued ? messages.querySelectorAll(".error") : [],
+      refused = Boolean(page.querySelector("#messages .error"));
     messages.replaceChildren(...refusals, ...page.getElementById("messages").children);
     queued = underWay.size > 1;
     const shown = refresh();
@@ -53,20 +65,23 @@ addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post" || event.submitter?.hasAttribute("formaction") || !form.closest("[data-quick]")) return;
   event.preventDefault();
-  const body = new FormData(form, event.submitter), line = form.elements.line;
+  const body = new FormData(form, event.submitter),
+    line = form.elements.line;
   const request = { says: meaning(form, body) };
   // Only the press just before can be repeated: after any other, the same words are news.
   if ([...underWay].pop()?.says === request.says) return;
   underWay.add(request);
   // Free at once for the next command. A refused one comes back to be corrected.
   if (line) line.value = "";
-  sending = sending.then(() => send(form, body)).then((refused) => {
-    underWay.delete(request);
-    if (line && !line.value && refused) {
-      line.value = body.get("line");
-      line.select();
-    }
-  });
+  sending = sending
+    .then(() => send(form, body))
+    .then((refused) => {
+      underWay.delete(request);
+      if (line && !line.value && refused) {
+        line.value = body.get("line");
+        line.select();
+      }
+    });
 });
 
 addEventListener("beforeunload", (event) => underWay.size > 1 && event.preventDefault());
@@ -82,9 +97,11 @@ function press(key) {
   const offer = `[data-key~="${CSS.escape(key)}"]`;
   const offering = items().filter((item) => item.querySelector(offer));
   // Unselected, a key acts only where it can't be mistaken: on the only row that offers it, or the queue's head.
-  const item = offering.find((each) => each === selected()) ?? (offering.length === 1 || key === "a" ? offering[0] : null);
+  const item =
+    offering.find((each) => each === selected()) ?? (offering.length === 1 || key === "a" ? offering[0] : null);
   if (!item && offering.length) return warn("Choose a row with the arrow keys first.");
-  if (item && selected()?.parentNode === item.parentNode && item !== selected() && key !== "a") return warn("The selected row has no such action.");
+  if (item && selected()?.parentNode === item.parentNode && item !== selected() && key !== "a")
+    return warn("The selected row has no such action.");
   // A selection is never moved, or the next key would act on another patient.
   selectedId = selected()?.id ?? item?.id;
   mark();
@@ -126,11 +143,20 @@ function typeOrPress(event) {
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") document.activeElement.blur();
   if (event.key === "?" && event.target.matches("[data-key='/']") && !event.target.value) event.target.blur();
-  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || document.activeElement.matches("input, select, textarea")) return;
+  if (
+    event.ctrlKey ||
+    event.metaKey ||
+    event.altKey ||
+    event.repeat ||
+    document.activeElement.matches("input, select, textarea")
+  )
+    return;
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (step && items().length) {
     event.preventDefault();
-    items().at(selected() ? (items().indexOf(selected()) + step) % items().length : Math.min(step, 0)).focus();
+    items()
+      .at(selected() ? (items().indexOf(selected()) + step) % items().length : Math.min(step, 0))
+      .focus();
   } else if (event.key.length === 1) {
     const key = event.key.toLowerCase();
     if (document.querySelector(`[data-key~="${CSS.escape(key)}"]:is(input, summary)`)) {

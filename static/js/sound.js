@@ -1,13 +1,16 @@
 // Chimes once for each new data-chime, and again and again while there is a data-alarm.
-let audio, repeatedAt = 0;
+let audio,
+  repeatedAt = 0;
 const heard = new Set();
-const visible = (name) => [...document.querySelectorAll(`[data-${name}]`)].filter((element) => !element.closest("[hidden]"));
+const visible = (name) =>
+  [...document.querySelectorAll(`[data-${name}]`)].filter((element) => !element.closest("[hidden]"));
 
 function chime() {
   if (audio.state !== "running") return;
   [880, 660, 880].forEach((pitch, index) => {
     const at = audio.currentTime + index * 0.28;
-    const tone = new OscillatorNode(audio, { frequency: pitch }), gain = new GainNode(audio);
+    const tone = new OscillatorNode(audio, { frequency: pitch }),
+      gain = new GainNode(audio);
     gain.gain.setValueAtTime(0.5, at);
     gain.gain.exponentialRampToValueAtTime(0.001, at + 0.6);
     tone.connect(gain).connect(audio.destination);

@@ -3,13 +3,19 @@ const SILENCE = 24_000;
 
 export function connect(tell) {
   let source, timer;
-  const retryIn = (ms) => { clearTimeout(timer); timer = setTimeout(open, ms); };
+  const retryIn = (ms) => {
+    clearTimeout(timer);
+    timer = setTimeout(open, ms);
+  };
   function open() {
     source?.close();
     source = new EventSource("/live/");
     retryIn(SILENCE);
     for (const type of ["hello", "change", "heartbeat"]) {
-      source.addEventListener(type, (event) => { retryIn(SILENCE); tell({ type, ...JSON.parse(event.data) }); });
+      source.addEventListener(type, (event) => {
+        retryIn(SILENCE);
+        tell({ type, ...JSON.parse(event.data) });
+      });
     }
     source.onerror = () => {
       // A browser gives up for good on an error status, so retrying is ours. The jitter spreads a crowd.

@@ -2,8 +2,11 @@
 import { write } from "./clock.js";
 
 const board = document.getElementById("board");
-const GAP = 12, PAGE_SECONDS = 10;
-let shown = 0, turnedAt = Date.now(), shape = "";
+const GAP = 12,
+  PAGE_SECONDS = 10;
+let shown = 0,
+  turnedAt = Date.now(),
+  shape = "";
 
 const step = () => board.clientWidth + GAP;
 const pages = () => Math.ceil((board.scrollWidth + GAP - 4) / step());
