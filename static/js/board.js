@@ -1,43 +1,57 @@
 // Applies the board's pins and filters without a page load, and remembers them.
 import { refresh } from "./live.js";
 
+const STORAGE_KEY = "board";
 const form = document.getElementById("filters");
-const KEY = "board";
 
 function remember(search) {
   const query = new URLSearchParams(search);
   query.delete("q");
+  const hasChoices = [...query.values()].some(Boolean);
   try {
-    localStorage.setItem(KEY, [...query.values()].some(Boolean) ? query : "");
+    localStorage.setItem(STORAGE_KEY, hasChoices ? query : "");
   } catch {
-    /* Storage is off. */
+    // Storage is off.
   }
 }
 
-function apply() {
-  const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
-  history.replaceState(null, "", `/${query.size ? "?" : ""}${query}`.replaceAll("%2C", ","));
+function remembered() {
+  try {
+    return localStorage.getItem(STORAGE_KEY);
+  } catch {
+    // Storage is off.
+    return null;
+  }
+}
+
+function applyFilters() {
+  const filled = [...new FormData(form)].filter(([, value]) => value);
+  const query = new URLSearchParams(filled);
+  const address = query.size ? `/?${query}` : "/";
+  history.replaceState(null, "", address.replaceAll("%2C", ","));
   remember(location.search);
   refresh();
 }
 
-let saved;
-try {
-  saved = localStorage.getItem(KEY);
-} catch {
-  /* Storage is off. */
+function togglePin(slug) {
+  const pins = new Set(form.elements.pin.value.split(",").filter(Boolean));
+  if (pins.has(slug)) pins.delete(slug);
+  else pins.add(slug);
+  form.elements.pin.value = [...pins].join(",");
 }
-if (location.pathname === "/" && !location.search && saved) location.replace(`/?${saved}`);
-// Opening a colleague's link doesn't overwrite what this browser remembers. "Show every hospital" does.
-addEventListener("click", (event) => event.target.matches(".filtered a[href^='/?']") && remember(event.target.search));
 
-form.addEventListener("input", apply);
+const savedQuery = remembered();
+const isPlainBoard = location.pathname === "/" && !location.search;
+if (isPlainBoard && savedQuery) location.replace(`/?${savedQuery}`);
+
+// Opening a colleague's link doesn't overwrite what this browser remembers. "Show every hospital" does.
+addEventListener("click", (event) => {
+  if (event.target.matches(".filtered a[href^='/?']")) remember(event.target.search);
+});
+
+form.addEventListener("input", applyFilters);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  if (event.submitter?.name === "toggle") {
-    const pins = new Set(form.elements.pin.value.split(",").filter(Boolean));
-    if (!pins.delete(event.submitter.value)) pins.add(event.submitter.value);
-    form.elements.pin.value = [...pins].join(",");
-  }
-  apply();
+  if (event.submitter?.name === "toggle") togglePin(event.submitter.value);
+  applyFilters();
 });

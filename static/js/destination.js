@@ -3,42 +3,51 @@ import { refresh } from "./live.js";
 
 const form = document.getElementById("place");
 const { county, latitude, longitude } = form.elements;
+const locateButton = document.getElementById("locate");
+const noPositionNotice = document.getElementById("located");
+let boardKeptAt = 0;
 
-function apply() {
-  history.replaceState(null, "", `?${new URLSearchParams([...new FormData(form)].filter(([, value]) => value))}`);
+function applyChoices() {
+  const filled = [...new FormData(form)].filter(([, value]) => value);
+  history.replaceState(null, "", `?${new URLSearchParams(filled)}`);
   refresh();
 }
 
+function usePosition({ coords }) {
+  // Rounded, so that a patient's address can't be read from a server's log.
+  latitude.value = coords.latitude.toFixed(2);
+  longitude.value = coords.longitude.toFixed(2);
+  county.value = "";
+  noPositionNotice.hidden = true;
+  applyChoices();
+}
+
+function showNoPosition() {
+  noPositionNotice.hidden = false;
+}
+
+async function keepBoard() {
+  if (Date.now() - boardKeptAt < 60_000) return;
+  boardKeptAt = Date.now();
+  const registration = await navigator.serviceWorker?.ready;
+  registration?.active.postMessage("keep the board");
+}
+
 form.addEventListener("input", (event) => {
-  if (event.target === county) latitude.value = longitude.value = "";
-  apply();
+  if (event.target === county) {
+    latitude.value = "";
+    longitude.value = "";
+  }
+  applyChoices();
 });
 
-const locate = document.getElementById("locate"),
-  failed = document.getElementById("located");
-locate.hidden = !navigator.geolocation;
-locate.addEventListener("click", () =>
-  navigator.geolocation.getCurrentPosition(
-    ({ coords }) => {
-      // Rounded, so that a patient's address can't be read from a server's log.
-      [latitude.value, longitude.value, county.value] = [coords.latitude.toFixed(2), coords.longitude.toFixed(2), ""];
-      failed.hidden = true;
-      apply();
-    },
-    () => {
-      failed.hidden = false;
-    },
-    { timeout: 10_000 },
-  ),
-);
+locateButton.hidden = !navigator.geolocation;
+locateButton.addEventListener("click", () => {
+  navigator.geolocation.getCurrentPosition(usePosition, showNoPosition, { timeout: 10_000 });
+});
 
 navigator.serviceWorker?.register("worker.js");
-let keptAt = 0;
 document.addEventListener("live", () => {
-  keptAt = 0;
+  boardKeptAt = 0;
 });
-document.addEventListener("confirmed", async () => {
-  if (Date.now() - keptAt < 60_000) return;
-  keptAt = Date.now();
-  (await navigator.serviceWorker?.ready)?.active.postMessage("keep the board");
-});
+document.addEventListener("confirmed", keepBoard);

@@ -3,40 +3,48 @@ import { now } from "./clock.js";
 
 const page = document.body.dataset;
 const warning = document.getElementById("idle");
-let idleAt = Number(page.idleAt),
-  askedAt = Date.now(),
-  active = false;
+let idleAt = Number(page.idleAt);
+let askedAt = Date.now();
+let usedSinceAsking = false;
 
-async function ask(postpone) {
+async function askServer({ postpone }) {
   askedAt = Date.now();
-  active = false;
+  usedSinceAsking = false;
+  const headers = postpone ? {} : { "X-Background": "1" };
   try {
-    const reply = await (
-      await fetch("/account/still-here/", { headers: postpone ? {} : { "X-Background": "1" } })
-    ).json();
-    if (String(reply.user) !== page.user) return location.assign("/");
-    idleAt = reply.idle_at;
+    const reply = await fetch("/account/still-here/", { headers });
+    const session = await reply.json();
+    if (String(session.user) === page.user) idleAt = session.idle_at;
+    else location.assign("/");
   } catch {
     // With no server the public board can't load either; the lost-contact warning stays up.
   }
 }
 
+function noteUse() {
+  usedSinceAsking = true;
+  if (!warning.hidden) askServer({ postpone: true });
+}
+
+function checkIdle() {
+  const timeLeft = idleAt - now();
+  const sinceAsking = Date.now() - askedAt;
+  // A console or an ED screen is watched, not touched.
+  const isWatched = Boolean(document.querySelector("[data-keep-awake]"));
+  const isInUse = usedSinceAsking || isWatched;
+  const pause = timeLeft > 0 ? 10_000 : 2000;
+  warning.hidden = isWatched || timeLeft > 60_000;
+  if (isInUse && sinceAsking > 30_000) {
+    askServer({ postpone: true });
+  } else if (timeLeft < 65_000 && sinceAsking > pause) {
+    // Another tab may have postponed it.
+    askServer({ postpone: false });
+  }
+}
+
 export function watchIdle() {
   if (!page.user) return;
-  for (const type of ["pointerdown", "keydown"]) {
-    addEventListener(type, () => {
-      active = true;
-      if (!warning.hidden) ask(true);
-    });
-  }
-  document.addEventListener("tick", () => {
-    const left = idleAt - now(),
-      since = Date.now() - askedAt;
-    // A console or an ED screen is watched, not touched.
-    const watched = document.querySelector("[data-keep-awake]");
-    warning.hidden = Boolean(watched) || left > 60_000;
-    if ((active || watched) && since > 30_000) ask(true);
-    // Another tab may have postponed it.
-    else if (left < 65_000 && since > (left > 0 ? 10_000 : 2000)) ask(false);
-  });
+  addEventListener("pointerdown", noteUse);
+  addEventListener("keydown", noteUse);
+  document.addEventListener("tick", checkIdle);
 }

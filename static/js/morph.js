@@ -1,6 +1,6 @@
 // Makes an element look like its new version without replacing it, so focus and typing survive.
-const key = (node) => `${node.nodeName}#${node.id ?? ""}`;
-// These belong to the person at the screen, or to a script.
+
+// These attributes, on these elements, belong to the person at the screen or to a script.
 const KEPT = {
   style: "*",
   open: "details, dialog",
@@ -8,35 +8,66 @@ const KEPT = {
   checked: "input",
   selected: "option",
 };
-const kept = (element, name) => name in KEPT && element.matches(KEPT[name]);
 
-export function morph(old, fresh) {
-  if (old.nodeType !== Node.ELEMENT_NODE) {
-    if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
-    return;
-  }
+function isKept(element, attribute) {
+  return attribute in KEPT && element.matches(KEPT[attribute]);
+}
+
+function identity(node) {
+  return `${node.nodeName}#${node.id ?? ""}`;
+}
+
+function morphAttributes(old, fresh) {
   for (const name of old.getAttributeNames()) {
-    if (!fresh.hasAttribute(name) && !kept(old, name)) old.removeAttribute(name);
+    if (!fresh.hasAttribute(name) && !isKept(old, name)) old.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) {
-    if (old.getAttribute(name) !== value && !kept(old, name)) old.setAttribute(name, value);
+    if (old.getAttribute(name) !== value && !isKept(old, name)) old.setAttribute(name, value);
   }
-  const spare = new Map();
-  for (const node of old.childNodes) {
-    if (!spare.has(key(node))) spare.set(key(node), []);
-    spare.get(key(node)).push(node);
+}
+
+function childrenByIdentity(parent) {
+  const groups = new Map();
+  for (const node of parent.childNodes) {
+    const key = identity(node);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(node);
   }
-  const wanted = [...fresh.childNodes].map((child) => {
-    const match = spare.get(key(child))?.shift();
-    if (match) morph(match, child);
-    return match ?? document.importNode(child, true);
-  });
-  for (const unused of [...spare.values()].flat()) unused.remove();
+  return groups;
+}
+
+function putInOrder(parent, children) {
   // Moving a node blurs it, so the others go around the one that holds the focus.
-  const anchor = wanted.findIndex((node) => node.contains(document.activeElement));
-  wanted.forEach((node, index) => {
-    if (index === anchor) return;
-    const place = index ? wanted[index - 1].nextSibling : old.firstChild;
-    if (place !== node) old.insertBefore(node, place);
-  });
+  const focused = children.find((node) => node.contains(document.activeElement));
+  let previous = null;
+  for (const node of children) {
+    const place = previous ? previous.nextSibling : parent.firstChild;
+    if (node !== focused && node !== place) parent.insertBefore(node, place);
+    previous = node;
+  }
+}
+
+function morphChildren(old, fresh) {
+  const unused = childrenByIdentity(old);
+  const children = [];
+  for (const freshChild of fresh.childNodes) {
+    const match = unused.get(identity(freshChild))?.shift();
+    if (match) morph(match, freshChild);
+    children.push(match ?? document.importNode(freshChild, true));
+  }
+  for (const node of [...unused.values()].flat()) node.remove();
+  putInOrder(old, children);
+}
+
+export function morph(old, fresh) {
+  if (old.nodeType === Node.ELEMENT_NODE) {
+    morphAttributes(old, fresh);
+    morphChildren(old, fresh);
+  } else if (old.nodeValue !== fresh.nodeValue) {
+    old.nodeValue = fresh.nodeValue;
+  }
+}
+
+export function parseHtml(html) {
+  return new DOMParser().parseFromString(html, "text/html");
 }

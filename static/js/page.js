@@ -3,23 +3,36 @@ import { watchIdle } from "./idle.js";
 import { goLive } from "./live.js";
 import { startSound } from "./sound.js";
 
+// A page restored by the Back button would show an old status.
+function reloadIfRestored(event) {
+  if (event.persisted) location.reload();
+}
+
+function printIfAsked(event) {
+  if (event.target.closest("[data-print]")) print();
+}
+
+function confirmFirst(event) {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+}
+
+function refuseLargeFile(event) {
+  const input = event.target.querySelector("[data-megabytes]");
+  if (!input) return;
+  const megabytes = input.dataset.megabytes;
+  const isTooLarge = input.files[0]?.size > megabytes * 1e6;
+  input.setCustomValidity(isTooLarge ? `The file is over the limit of ${megabytes} MB.` : "");
+  if (!input.reportValidity()) event.preventDefault();
+}
+
 document.documentElement.classList.add("scripted");
 document.querySelector("[data-focus]")?.focus();
 goLive();
 watchIdle();
 startSound();
 
-// A page restored by the Back button would show an old status.
-addEventListener("pageshow", (event) => event.persisted && location.reload());
-addEventListener("click", (event) => event.target.closest("[data-print]") && print());
-addEventListener("click", (event) => {
-  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});
-addEventListener("submit", (event) => {
-  const input = event.target.querySelector("[data-megabytes]");
-  if (!input) return;
-  const over = input.files[0]?.size > input.dataset.megabytes * 1e6;
-  input.setCustomValidity(over ? `The file is over the limit of ${input.dataset.megabytes} MB.` : "");
-  if (!input.reportValidity()) event.preventDefault();
-});
+addEventListener("pageshow", reloadIfRestored);
+addEventListener("click", printIfAsked);
+addEventListener("click", confirmFirst);
+addEventListener("submit", refuseLargeFile);

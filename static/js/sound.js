@@ -1,45 +1,67 @@
 // Chimes once for each new data-chime, and again and again while there is a data-alarm.
-let audio,
-  repeatedAt = 0;
+const PITCHES = [880, 660, 880];
+const MOST_REMEMBERED = 5000;
+const ALARM_EVERY = 5000;
 const heard = new Set();
-const visible = (name) =>
-  [...document.querySelectorAll(`[data-${name}]`)].filter((element) => !element.closest("[hidden]"));
+let audio;
+let chimedAt = 0;
+
+function visible(selector) {
+  return [...document.querySelectorAll(selector)].filter((element) => !element.closest("[hidden]"));
+}
+
+function playTone(frequency, at) {
+  const tone = new OscillatorNode(audio, { frequency });
+  const volume = new GainNode(audio);
+  volume.gain.setValueAtTime(0.5, at);
+  volume.gain.exponentialRampToValueAtTime(0.001, at + 0.6);
+  tone.connect(volume).connect(audio.destination);
+  tone.start(at);
+  tone.stop(at + 0.6);
+}
 
 function chime() {
   if (audio.state !== "running") return;
-  [880, 660, 880].forEach((pitch, index) => {
-    const at = audio.currentTime + index * 0.28;
-    const tone = new OscillatorNode(audio, { frequency: pitch }),
-      gain = new GainNode(audio);
-    gain.gain.setValueAtTime(0.5, at);
-    gain.gain.exponentialRampToValueAtTime(0.001, at + 0.6);
-    tone.connect(gain).connect(audio.destination);
-    tone.start(at);
-    tone.stop(at + 0.6);
-  });
+  PITCHES.forEach((pitch, index) => playTone(pitch, audio.currentTime + index * 0.28));
 }
 
-function listen(quietly) {
-  const keys = visible("chime").map((element) => element.dataset.chime);
-  const news = keys.some((key) => !heard.has(key));
-  for (const key of keys) heard.add(key);
-  if (heard.size > 5000) heard.delete(heard.values().next().value);
-  const again = visible("alarm").length && Date.now() - repeatedAt > 5000;
-  if ((news && !quietly) || again) {
-    repeatedAt = Date.now();
+function chimesOnPage() {
+  return visible("[data-chime]").map((element) => element.dataset.chime);
+}
+
+function markHeard(chimes) {
+  for (const each of chimes) heard.add(each);
+  if (heard.size > MOST_REMEMBERED) {
+    const [oldest] = heard;
+    heard.delete(oldest);
+  }
+}
+
+function chimeIfDue() {
+  const chimes = chimesOnPage();
+  const hasNews = chimes.some((each) => !heard.has(each));
+  markHeard(chimes);
+  const alarmIsDue = visible("[data-alarm]").length > 0 && Date.now() - chimedAt > ALARM_EVERY;
+  if (hasNews || alarmIsDue) {
+    chimedAt = Date.now();
     chime();
   }
 }
 
+function showWhetherBlocked() {
+  document.getElementById("sound-blocked").hidden = audio.state === "running";
+}
+
 export function startSound() {
-  const button = document.getElementById("sound-test");
-  if (!button) return;
+  const testButton = document.getElementById("sound-test");
+  if (!testButton) return;
   audio = new AudioContext();
-  for (const type of ["click", "keydown"]) addEventListener(type, () => audio.resume());
-  button.addEventListener("click", () => audio.resume().then(chime));
-  listen(true);
-  document.addEventListener("tick", () => {
-    document.getElementById("sound-blocked").hidden = audio.state === "running";
-    listen(false);
-  });
+  addEventListener("click", () => audio.resume());
+  addEventListener("keydown", () => audio.resume());
+  testButton.addEventListener("click", () => audio.resume().then(chime));
+  // What is on the page when it opens isn't news, but an alarm still sounds.
+  markHeard(chimesOnPage());
+  chimeIfDue();
+  document.addEventListener("tick", showWhetherBlocked);
+  document.addEventListener("tick", chimeIfDue);
 }

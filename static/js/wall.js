@@ -1,51 +1,75 @@
 // Fits the board to the screen at the largest readable size, and turns pages where it can't fit.
-import { write } from "./clock.js";
+import { setText } from "./clock.js";
 
+const GAP = 12;
+const PAGE_SECONDS = 10;
 const board = document.getElementById("board");
-const GAP = 12,
-  PAGE_SECONDS = 10;
-let shown = 0,
-  turnedAt = Date.now(),
-  shape = "";
+let pageIndex = 0;
+let turnedAt = Date.now();
+let fittedShape = "";
+let checkedInAt = 0;
 
-const step = () => board.clientWidth + GAP;
-const pages = () => Math.ceil((board.scrollWidth + GAP - 4) / step());
+function pageWidth() {
+  return board.clientWidth + GAP;
+}
+
+function pageCount() {
+  return Math.ceil((board.scrollWidth + GAP - 4) / pageWidth());
+}
+
+function fitsOnOnePage() {
+  return pageCount() === 1 && board.scrollHeight <= board.clientHeight + 1;
+}
 
 function setSize(size) {
   board.style.setProperty("--size", `${size}px`);
-
-  board.style.setProperty("--columns", Math.max(1, Math.floor(board.clientWidth / (size * 25))));
+  const columns = Math.max(1, Math.floor(board.clientWidth / (size * 25)));
+  board.style.setProperty("--columns", columns);
   board.style.columnFill = "auto";
 }
 
 function fit() {
   const smallest = Math.max(14, Math.round(innerWidth / 105));
-  for (let size = Math.max(smallest, Math.round(innerWidth / 50)); size >= smallest; size--) {
+  const largest = Math.max(smallest, Math.round(innerWidth / 50));
+  for (let size = largest; size >= smallest; size--) {
     setSize(size);
-    if (pages() === 1 && board.scrollHeight <= board.clientHeight + 1) break;
+    if (fitsOnOnePage()) break;
   }
-
-  board.style.columnFill = pages() === 1 ? "balance" : "auto";
+  board.style.columnFill = pageCount() === 1 ? "balance" : "auto";
 }
 
-function update(event) {
-  const now = [board.clientWidth, board.clientHeight, board.querySelectorAll(".divert, li").length].join();
-  if (now !== shape || event.type === "live") fit();
-  shape = now;
-  if (Date.now() - turnedAt > PAGE_SECONDS * 1000) [shown, turnedAt] = [shown + 1, Date.now()];
-  shown %= pages();
-  board.scrollLeft = shown * step();
-  write(document.getElementById("wall-page"), pages() > 1 ? `Page ${shown + 1} of ${pages()}` : "");
+function turnPageIfDue() {
+  if (Date.now() - turnedAt > PAGE_SECONDS * 1000) {
+    pageIndex += 1;
+    turnedAt = Date.now();
+  }
 }
 
-for (const type of ["tick", "live"]) document.addEventListener(type, update);
-update(new Event("live"));
-navigator.wakeLock?.request().catch(() => {});
+function showPage() {
+  const count = pageCount();
+  pageIndex %= count;
+  board.scrollLeft = pageIndex * pageWidth();
+  setText(document.getElementById("wall-page"), count > 1 ? `Page ${pageIndex + 1} of ${count}` : "");
+}
 
-// A registered display checks in only while its board is known to be live.
-let checkedInAt = 0;
-document.addEventListener("confirmed", () => {
-  if (!document.querySelector("[data-registered]") || Date.now() - checkedInAt < 25_000) return;
+function update({ contentChanged }) {
+  const shape = [board.clientWidth, board.clientHeight, board.querySelectorAll(".divert, li").length].join();
+  if (contentChanged || shape !== fittedShape) fit();
+  fittedShape = shape;
+  turnPageIfDue();
+  showPage();
+}
+
+function checkIn() {
+  if (!document.querySelector("[data-registered]")) return;
+  if (Date.now() - checkedInAt < 25_000) return;
   checkedInAt = Date.now();
   fetch(location.pathname, { method: "POST", credentials: "omit" }).catch(() => {});
-});
+}
+
+document.addEventListener("tick", () => update({ contentChanged: false }));
+document.addEventListener("live", () => update({ contentChanged: true }));
+// A registered display checks in only while its board is known to be live.
+document.addEventListener("confirmed", checkIn);
+update({ contentChanged: true });
+navigator.wakeLock?.request().catch(() => {});
