@@ -16,6 +16,7 @@ from dispatch.patching.services import trips
 from dispatch.sop.services import logbook
 from dispatch.sop.services.procedures import DOUBLE_CLICK, beginning, working
 from dispatch.units.models import CenterSetup, Unit
+from dispatch.units.queries import called
 from portal.accounts.models import User
 from portal.alerts.services import tell
 from portal.core.errors import Conflict, Refused
@@ -133,13 +134,20 @@ def _complaint(triage: str, tag: str) -> str:
     return f"{triage.title()}, tag {tag}"
 
 
-def _roster_unit(mci: MassCasualty, name: str) -> Unit | None:
-    unit = Vocabulary(mci.center).units([name]).get(name.lower())
-    return unit if unit and unit.is_active else None
+def roster_unit(mci: MassCasualty, name: str) -> Unit | None:
+    """Named as at the console, or by the CAD's code. None for a unit from outside."""
+    taught = Vocabulary(mci.center).units([name]).get(name.lower())
+    if taught and taught.is_active:
+        return taught
+    units = {unit.name: unit for unit in Unit.objects.filter(center=mci.center, is_active=True)}
+    found = called(name, units)
+    if len(found) > 1:
+        raise Refused(f"“{name}” could be {' or '.join(sorted(found))}.", "unit")
+    return units[found.pop()] if found else None
 
 
 def _new_trip(mci: MassCasualty, unit: str, hospital: Hospital) -> Trip:
-    trip = trips.start(_roster_unit(mci, unit), hospital, mci.center, timezone.now(), unit_name=unit)
+    trip = trips.start(roster_unit(mci, unit), hospital, mci.center, timezone.now(), unit_name=unit)
     trip.center = mci.center
     trip.is_drill = mci.is_drill
     trip.incident_number = mci.incident.number if mci.incident else ""
@@ -214,7 +222,7 @@ def _change_unit(actor: User, trip: Trip, wanted: Trip) -> None:
     trips.save_and_log(trip, actor, text)
 
 
-def _retriage(actor: User, patient: Patient, triage: str) -> None:
+def _retriage(actor: User | None, patient: Patient, triage: str) -> None:
     trip = patient.trip
     if trip.complaint == _complaint(patient.triage, patient.tag):
         trip.complaint = _complaint(triage, patient.tag)
@@ -230,7 +238,7 @@ def take_crews_class(patient: Patient, actor: User | None) -> None:
     classes = dict(enumerate(TRIAGE, start=1))
     triage = classes.get(patient.trip.patient_class or 0, patient.triage)
     if triage != patient.triage:
-        patient.triage = triage
+        _retriage(actor, patient, triage)
         patient.save()
         save_and_log(patient.mci, actor, f"{patient} is now {triage}, by the crew's report")
 

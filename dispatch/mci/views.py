@@ -18,10 +18,12 @@ from portal.web.choosing import own_place
 from portal.web.posted import form_page, parameter, posted, shown_on
 
 
-def _warning(request: Request, act: Callable[..., str | None]) -> Callable[..., None]:
+def _warning(request: Request, mci: MassCasualty, act: Callable[..., str | None]) -> Callable[..., None]:
     def with_warning(**fields: Any) -> None:
         if warning := act(**fields):
             messages.warning(request, f"Assigned. {warning}")
+        if "unit" in fields and not services.roster_unit(mci, fields["unit"]):
+            messages.warning(request, f"{fields['unit']} isn't on your roster, so it was taken as an outside unit.")
 
     return with_warning
 
@@ -58,7 +60,7 @@ def work(request: Request, pk: int) -> HttpResponse:
         }
         if (form := shown.get(action)) and form.is_valid():
             with shown_on(form):
-                _warning(request, parts[action][1])(**who, **form.cleaned_data)
+                _warning(request, mci, parts[action][1])(**who, **form.cleaned_data)
                 anchor = "#id_assign-tag" if action == "assign" else ""
                 return redirect(mci.get_absolute_url() + anchor)
     if "resource" in request.POST or action == "close":
@@ -81,7 +83,7 @@ def work(request: Request, pk: int) -> HttpResponse:
 @dispatchers
 def reassign(request: Request, pk: int) -> HttpResponse:
     patient = get_object_or_404(Patient, pk=pk, mci__in=queries.mass_casualties(request.user))
-    act = _warning(request, partial(services.reassign, actor=request.user, patient=patient))
+    act = _warning(request, patient.mci, partial(services.reassign, actor=request.user, patient=patient))
     title = f"{patient.mci.drill}Reassign tag {patient.tag}"
     center_lock = partial(CenterSetup.locked, patient.mci.center)
     # In two steps, because which trip is the patient's is known only under the first lock.

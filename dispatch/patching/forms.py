@@ -1,8 +1,10 @@
 import uuid
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -66,6 +68,7 @@ class PatchForm(EditForm, forms.ModelForm):
     eta_minutes = eta_field()
     incident_number = forms.CharField(max_length=40, required=False)
     same_patient = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    opened_at = forms.FloatField(required=False, min_value=0, max_value=2**32, widget=forms.HiddenInput)
     request_id = forms.CharField(max_length=64, required=False, initial=uuid.uuid4, widget=forms.HiddenInput)
 
     class Meta:
@@ -76,6 +79,9 @@ class PatchForm(EditForm, forms.ModelForm):
         self.editing = editing
         self.user = user
         super().__init__(*args, **kwargs)
+        self.initial["opened_at"] = timezone.now().timestamp()
+        if editing:
+            del self.fields["opened_at"]
         if editing and self.is_bound:
             # It belongs to the page, and isn't stored with the report.
             self.initial["request_id"] = self.data.get("request_id")
@@ -101,7 +107,18 @@ class PatchForm(EditForm, forms.ModelForm):
                 self.add_error("unit", "Choose the unit, or type its name.")
             else:
                 data["unit"] = self._listed(data["outside_unit"])
+        if opened_at := data.pop("opened_at", None):
+            self._check_still_current(data.get("unit"), datetime.fromtimestamp(opened_at, UTC))
         return data
+
+    def _check_still_current(self, unit: Unit | None, opened_at: datetime) -> None:
+        """A page that was left open may be about a patient who has since been delivered."""
+        since = Q(arrived_at__range=(opened_at, timezone.now())) | Q(ended_at__range=(opened_at, timezone.now()))
+        delivered = Trip.objects.filter(since, unit=unit).exclude(outcome=Trip.Outcome.REDIRECTED)
+        if unit and (trip := delivered.last()):
+            self._replace("opened_at", str(timezone.now().timestamp() + 0.001))
+            advice = "If this report is about the patient that it has now, press Send again."
+            self.add_error(None, f"{unit} has finished a trip to {trip.hospital} since this page was opened. {advice}")
 
     def _listed(self, name: str) -> Unit | None:
         """The roster's unit that a typed name means, unless it is a unit of the dispatcher's own that isn't listed."""
@@ -114,8 +131,12 @@ class PatchForm(EditForm, forms.ModelForm):
         return listed[0] if len(listed) == 1 else None
 
     def renew_request_id(self) -> None:
+        self._replace("request_id", str(uuid.uuid4()))
+
+    def _replace(self, name: str, value: str) -> None:
+        """Changes a hidden field on the page that comes back."""
         self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["request_id"] = str(uuid.uuid4())  # type: ignore[index]
+        self.data[name] = value  # type: ignore[index]
 
 
 class RedirectForm(forms.Form):

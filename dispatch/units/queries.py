@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -7,6 +8,7 @@ from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.region.models import Agency, Center
+from portal.region.rules import fold
 
 
 def involving(user: User, *kinds: Any, manager: bool = False, through: str = "") -> Q:
@@ -46,6 +48,17 @@ def awaiting_answer(user: User) -> QuerySet[RosterRequest]:
 
 def works_with(user: User, unit: Unit | Station, *, manager: bool = False) -> bool:
     return any(place and may_act_for(user, place, manager=manager) for place in (unit.center, unit.agency))
+
+
+def called(text: str, names: Iterable[str]) -> set[str]:
+    """The radio names that a person could mean: in full, without their punctuation, or by their last word."""
+    names = set(names)
+    typed = text.lower()
+    return (
+        {name for name in names if name.lower() == typed}
+        or {name for name in names if fold(name) == fold(typed)}
+        or {name for name in names if name.lower().split()[-1] == typed}
+    )
 
 
 def named(user: User, name: str, center: str = "") -> Unit:

@@ -7,7 +7,7 @@ import pytest
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.patching.models import Trip
-from tests.dispatch.helpers import EPHRATA, cad, cards, center, free_units, run, send, unit
+from tests.dispatch.helpers import EPHRATA, cad, cards, center, free_units, request, run, send, unit
 from tests.helpers import LGH, hospital
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
@@ -128,3 +128,10 @@ def test_a_cads_correction_strikes_an_event_that_was_mended(teach):
 def test_a_code_needs_one_meaning_and_cant_change_one_of_ours(web, meaning, words):
     form = {"center": center().pk, "code": "X1"} | meaning
     assert words in web("supervisor").post("/manage/cad-codes/add/", form).text
+
+
+def test_teaching_a_units_code_makes_one_card_of_its_status_and_its_crews_report(teach):
+    transport(LGH, name="M61")
+    request(by="crew", complaint="Croup")
+    teach(unit().pk)
+    assert cards() == [("coming", "Croup")]

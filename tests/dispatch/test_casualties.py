@@ -157,3 +157,21 @@ def test_a_crews_new_class_is_the_casualtys_class(mci):
     request(by="crew", same_patient=trip("A1").pk, patient_class=1)
     assert Patient.objects.get().triage == "immediate"
     assert Trip.objects.count() == 1
+
+
+def test_the_ed_reads_one_class_after_the_crew_changes_it(mci):
+    assign(mci, "A1")
+    request(by="crew", same_patient=trip("A1").pk, patient_class=1, complaint="Delayed, tag A1")
+    assert cards() == [("coming", "Immediate, tag A1")]
+
+
+def test_a_unit_is_named_as_at_the_console(mci):
+    assign(mci, "A1")
+    reassign("A1", unit="82-2")
+    assert trip("A1").unit.name == "Ambulance 82-2"
+
+
+def test_the_dispatcher_is_told_when_a_unit_isnt_on_the_roster(mci, web):
+    sent = {"action": "assign", "assign-tag": "A1", "assign-triage": "minor", "assign-hospital": LGH}
+    page = web("dispatcher").post(mci.get_absolute_url(), sent | {"assign-unit": "Bus 4"}, follow=True).text
+    assert "taken as an outside unit" in page

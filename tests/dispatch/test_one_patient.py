@@ -8,6 +8,7 @@ from dispatch.patching.services import patches
 from portal.clock.sweep import sweep
 from tests.dispatch.helpers import EPHRATA, cad, cards, free_units, press, request, run, send, unit, wait
 from tests.helpers import LGH, hospital, person
+from tests.pages import OpenForm
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 TO_THE_SCENE = ["NEW C1 1 Demo Road", "D 6-1", "R 6-1", "OS 6-1"]
@@ -243,3 +244,42 @@ def test_renaming_a_unit_doesnt_raise_its_prompt_again(web):
     before = Incident.objects.get().prompts.get().pk
     rename(web, "Medic 61")
     assert Incident.objects.get().prompts.values_list("pk", "unit").get() == (before, "Medic 61")
+
+
+def test_a_form_left_open_since_the_last_patient_asks_before_it_goes(web):
+    run(*TO_THE_SCENE, "T 6-1 LGH")
+    form = OpenForm(web("crew"), "/patches/new/", having="request_id")
+    run("AH 6-1", "AV 6-1", "CLOSE", *TO_THE_SCENE, "T 6-1 LGH")
+    typed = {"unit": unit().pk, "hospital": LGH, "patient_class": 2, "complaint": "Croup"}
+    assert "since this page was opened" in form.save(**typed).text
+    assert cards() == [("coming", "")]
+    form.save()
+    assert cards() == [("coming", "Croup")]
+
+
+def test_a_report_that_names_another_incident_doesnt_fill_this_calls_trip():
+    run(*TO_THE_SCENE, "T 6-1 LGH")
+    report("Croup", incident_number="26-0999")
+    assert cards() == [("coming", ""), ("coming", "Croup")]
+
+
+def test_a_transport_that_a_slow_clock_puts_before_the_last_call_still_reaches_the_ed():
+    run(*TO_THE_SCENE, "AV 6-1")
+    send(cad(-20, "dispatched", "Medic 6-1"), cad(-10, "transporting", "Medic 6-1", hospital=LGH))
+    assert cards() == [("coming", "")]
+
+
+def test_patients_in_one_ambulance_share_an_eta():
+    run(*TO_THE_SCENE)
+    report("Croup")
+    second = report("Burn", eta_minutes=7)
+    report("Fall")
+    assert {trip.eta for trip in Trip.objects.all()} == {second.eta}
+
+
+def test_a_crew_sees_its_present_patient_first(web):
+    report("Croup")
+    run(*TO_THE_SCENE, "T 6-1 LGH")
+    report("Burn")
+    page = web("crew").get(f"/crew/{unit().pk}/").text
+    assert page.index("Burn") < page.index("Croup")

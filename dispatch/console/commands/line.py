@@ -18,6 +18,7 @@ from dispatch.incidents.services.statuses import Unclear
 from dispatch.profiles.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from dispatch.units.models import Unit
+from dispatch.units.queries import called
 from divert.queries import board
 from portal.accounts.models import User
 from portal.core.errors import Refused
@@ -55,10 +56,7 @@ class CommandLine:
         """The unit that the next words name, in full or by its last word."""
         for size in range(min(4, len(self.words)), 0, -1):
             typed = " ".join(self.words[:size]).lower()
-            found = {name for name in names if name.lower() == typed} or {
-                name for name in names if fold(name) == fold(typed)
-            }
-            found = found or {name for name in names if name.lower().split()[-1] == typed}
+            found = called(typed, names)
             if len(found) > 1:
                 raise Refused(f"“{typed}” could be {' or '.join(sorted(found))}.")
             if found:

@@ -58,7 +58,9 @@ def _calls(unit: Unit, under_way: list[Trip]) -> list[dict[str, Any]]:
     now = timezone.now()
     own = unit.responses.filter(incident__is_imported=False).select_related("incident")
     latest = own.filter(status_at__gt=now - timedelta(hours=2)).order_by("-status_at")[:1]
-    calls = list(own.filter(is_active=True)) or [each for each in latest if each.status in ["available", *CALLED_OFF]]
+    calls = list(own.filter(is_active=True).order_by("-status_at")) or [
+        each for each in latest if each.status in ["available", *CALLED_OFF]
+    ]
     nearby = Nearby(unit.center, now) if calls else None
     return [
         {
@@ -96,6 +98,7 @@ def page(request: Request, pk: int) -> HttpResponse:
     if request.session.get("unit") != pk:
         request.session["unit"] = pk
     under_way = trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now())
+    under_way.sort(key=lambda trip: trip.is_left_behind)
     context = {
         "unit": unit,
         "good_news_until": timezone.now() + timedelta(seconds=20),

@@ -94,6 +94,8 @@ class Carrier:
         for boarding, trip in latest_trips.items():
             _move_passenger(self.passengers[boarding], trip)
         for link in spare:
+            if self.parts:
+                _update(link.trip, _whose(self.parts[-1].response))
             trips.withdraw(link.trip)
             self._keep_off_board(link, stage=link.trip.stage)
         for response in self.spare_responses:
@@ -171,9 +173,7 @@ class Carrier:
         """Writes on a trip whose it is, and when it began."""
         joins = trip.incident_number != self.incident.number
         wanted: dict[str, object] = {
-            "unit_id": part.response.unit_id,
-            "unit_name": part.response.unit_name,
-            "agency_id": part.response.agency_id,
+            **_whose(part.response),
             "unit_center_id": self.incident.center_id,
             "incident_number": self.incident.number,
             "is_drill": self.incident.is_drill,
@@ -214,6 +214,10 @@ class Carrier:
             link.trip.incident_number = ""
             trips.save_and_log(link.trip, None, f"Not on incident {self.incident.number} after all")
             self.freed.append(link.trip)
+
+
+def _whose(response: Response) -> dict[str, object]:
+    return {"unit_id": response.unit_id, "unit_name": response.unit_name, "agency_id": response.agency_id}
 
 
 def _passenger_of(trip: Trip) -> Passenger:

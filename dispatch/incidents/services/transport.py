@@ -136,7 +136,10 @@ def _settle_if_left(trip: Trip) -> None:
         return
     later = [call for call in others if call.began_at > trip.aboard_since]
     answered = [call for call in later if _set_out_after(call, trip.aboard_since)]
-    if cleared := [call.available for call in answered if call.available]:
+    cleared = [call.available for call in answered if call.available]
+    # While the console says that the unit is transporting this patient, so must the ED's screen.
+    is_still_carried = link is not None and link.is_aboard and link.response.is_active
+    if cleared and not is_still_carried:
         trips.finish(trip, None, Trip.Outcome.UNFINISHED, min(cleared))
         return
     has_another_call = bool(answered) or any(call.is_active for call in later)

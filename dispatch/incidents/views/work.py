@@ -100,7 +100,9 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 def close(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
     act = partial(actions.close, actor=request.user, incident=incident)
-    inbound = (f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident))
+    inbound = dict.fromkeys(
+        f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident)
+    )
     context = {
         "title": f"Close {incident}?",
         "about": " ".join(["Its units are released.", *inbound]),

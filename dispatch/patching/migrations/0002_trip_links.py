@@ -12,6 +12,22 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="trip",
+            name="outcome",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("", "Open"),
+                    ("transferred", "Care transferred"),
+                    ("redirected", "Going elsewhere"),
+                    ("cancelled", "Not coming"),
+                    ("unfinished", "Not marked"),
+                ],
+                default="",
+                max_length=12,
+            ),
+        ),
         migrations.CreateModel(
             name="Submission",
             fields=[

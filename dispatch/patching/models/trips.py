@@ -75,7 +75,7 @@ class Trip(PatientReport):
         TRANSFERRED = "transferred", "Care transferred"
         REDIRECTED = "redirected", "Going elsewhere"
         CANCELLED = "cancelled", "Not coming"
-        UNFINISHED = "unfinished", "Never finished"
+        UNFINISHED = "unfinished", "Not marked"
 
     # The unit is empty when it is from outside the roster.
     unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="trips")
@@ -125,6 +125,11 @@ class Trip(PatientReport):
     @property
     def is_reported(self) -> bool:
         return self.patient_class is not None
+
+    @property
+    def unstated_tag(self) -> str:
+        """A casualty's tag, once the crew's own complaint has replaced the one that gave it."""
+        return "" if self.complaint.endswith(f"tag {self.casualty_tag}") else self.casualty_tag
 
     @property
     def aboard_since(self) -> datetime:

@@ -74,13 +74,15 @@ def _known_patient(actor: User, new: Trip, same_patient: int | None) -> Trip | N
     own = Trip.objects.filter(new.same_unit, outcome="")
     if same_patient:
         known = own.filter(pk=same_patient).first()
-        if known is None or (known.is_reported and known.hospital != new.hospital):
-            raise Refused(
-                "That patient is no longer bound for this hospital. To change hospital, use Redirect.", "hospital"
-            )
+        if known is None:
+            raise Refused("That patient's trip is over, or has been redirected. Nothing was changed.", "hospital")
+        if known.is_reported and known.hospital != new.hospital:
+            raise Refused(f"This patient is bound for {known.hospital}. To change that, use Redirect.", "hospital")
     else:
         # A trip begun by the unit's status has no report yet. This is it, even if it names another hospital.
         unreported = own.filter(patient_class=None, arrived_at=None, is_left_behind=False)
+        if new.incident_number:
+            unreported = unreported.filter(incident_number__iexact=new.incident_number)
         known = unreported.filter(started_at__gt=new.started_at - REPORTED_WITHIN).order_by("pk").last()
     if known is None:
         return None
@@ -108,6 +110,17 @@ def _update(patch: Patch, setup: CenterSetup, actor: User, chosen: Hospital | No
         live.show(patch.hospital)
         patch.hospital, patch.fallback = _command_hospitals(patch.trip, setup, chosen)
         _log(patch, actor, f"Moved command to {patch.hospital}")
+
+
+def _share_eta(trip: Trip, *, is_new: bool) -> None:
+    """Patients in one ambulance arrive together."""
+    for other in trips.companions(trip):
+        if is_new:
+            other.eta = trip.eta
+            trips.save(other)
+        elif other.eta and not trip.eta:
+            trip.eta = other.eta
+            trips.save(trip)
 
 
 @topics.atomic()
@@ -158,6 +171,7 @@ def request(
     sending.keep(patch)
     trips.tell_apps(trip, actor, "reported")
     trip.refresh_from_db()
+    _share_eta(trip, is_new=eta_minutes is not None)
     return patch, is_new
 
 
