@@ -50,7 +50,7 @@ def test_the_destination_check_uses_the_phones_position_and_works_offline(window
     server.stop()
     try:
         phone.reload()
-        expect(phone.locator("#lost")).to_contain_text(re.compile(r"Its data is from .*\d+ s ago"))
+        expect(phone.locator("#lost")).to_contain_text(re.compile(r"Its data is from .*\d+ s ago", re.DOTALL))
         expect(phone.locator(f"#status-{LGH}")).to_contain_text("ED divert")
     finally:
         server.start()

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -297,7 +298,7 @@ def test_yorks_unanswered_station_check_goes_on_after_closing(clock, name, then)
 def test_whoever_chooses_a_destination_is_shown_its_divert(web):
     declare("ed")
     send(cad(-2, "dispatched", "Medic 6-1"), cad(-1, "on_scene", "Medic 6-1"))
-    assert "Lancaster General Hospital: ED DIVERT<" in web("crew").get(f"/crew/{unit().pk}/").text
+    assert re.search(r"Lancaster General Hospital: ED DIVERT\s*<", web("crew").get(f"/crew/{unit().pk}/").text)
     assert "(Lancaster): ED DIVERT<" in web("crew").get("/patches/new/").text
     assert typed("T 6-1 LGH").said.endswith("It is on ED divert.")
     assert "Its status: ED divert." in web("dispatcher").get("/console/lancaster/").text

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 from functools import partial
 
@@ -131,7 +132,8 @@ def test_the_console_says_when_the_feed_has_gone_quiet(web, api, clock):
     assert api("dispatcher").post(EVENTS, []).status_code == 200
     for seconds, hidden in ((899, True), (1, False)):
         clock.shift(seconds)
-        assert ("hidden><strong>The CAD feed" in web("dispatcher").get("/console/lancaster/").text) == hidden
+        page = web("dispatcher").get("/console/lancaster/").text
+        assert bool(re.search(r"hidden\s*>\s*<strong>The CAD feed", page)) == hidden
 
 
 def test_broken_json_gets_the_same_receipt(api):

@@ -70,7 +70,7 @@ def test_the_handover_has_what_the_next_shift_needs(web, api, clock):
         typed(line)
     declare()
     api("dispatcher").post("/api/v1/centers/lancaster/announcements/", {"text": "Bridge closed"})
-    page = web("dispatcher").get("/console/lancaster/handover/").text
+    page = " ".join(web("dispatcher").get("/console/lancaster/handover/").text.split())
     for wanted in ("1 Demo Road", "Dispatch the next due", "until Jun 10, 14:00", "flat tire", "Bridge closed"):
         assert wanted in page
     state = api("dispatcher").get("/api/v1/centers/lancaster/handover/").json()

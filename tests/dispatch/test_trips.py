@@ -41,7 +41,7 @@ def test_zero_is_a_value_and_a_name_is_never_stored(api, web):
     assert (reply["age"], reply["pulse"], reply["ignored"]) == (0, 0, ["patient_name"])
     page = web("user").get(f"/inbound/{LGH}/").text
     assert "0 years, female, Croup" in page
-    assert "<dt>Pulse</dt> <dd>0</dd>" in page
+    assert re.search(r"<dt>Pulse</dt>\s+<dd>0</dd>", page)
     assert "No ETA" not in page
 
 
@@ -79,7 +79,7 @@ def test_the_console_flags_an_unanswered_patch_and_one_left_open(web, clock, wor
     act(request(), "assign")
     for shift, hidden in ((seconds - 1, True), (1, False)):
         clock.shift(shift)
-        flag = re.search(f'<p class="flag"([^>]*)>[^<]*{words}', web("dispatcher").get("/console/lancaster/").text)
+        flag = re.search(rf'<p\s+class="flag"([^>]*)>[^<]*{words}', web("dispatcher").get("/console/lancaster/").text)
         assert ("hidden" in flag[1]) == hidden
 
 
@@ -99,7 +99,8 @@ def test_offload_times_on_the_board_and_in_the_report(web, api, client, clock):
     for patch in others:
         step(patch, "arrive", "crew")
     clock.shift(10 * MINUTE)
-    assert re.search(r"Inbound: 1 · Waiting to offload: 3 · Longest wait: <[^>]*>10 min", web("crew").get("/").text)
+    board = " ".join(web("crew").get("/").text.split())
+    assert re.search(r"Inbound: 1 · Waiting to offload: 3 · Longest wait: <[^>]*>10 min", board)
     assert "Waiting to offload" not in client.get("/").text
     for patch, minutes, by in zip(others, (0, 20, 1), ("crew", "user", "user"), strict=True):
         clock.shift(minutes * MINUTE)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from divert.models import Divert, DivertEvent
@@ -26,7 +28,7 @@ def test_the_backup_center_acts_for_any_hospital_and_records_the_caller(web):
 
 def test_the_sheet_holds_the_board_and_a_blank_log(client):
     declare()
-    text = client.get("/downtime/").text
+    text = " ".join(client.get("/downtime/").text.split())
     assert "ED divert</b> until Jun 10, 14:00" in text
     assert "Paper log" in text
 
@@ -74,6 +76,5 @@ def test_a_paper_entry_that_overlaps_is_kept_with_a_warning(web):
     assert "overlaps another" not in paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T02:00")).text
     assert "overlaps another" not in paper(web("manager"), ("2026-06-09T02:00", "2026-06-09T03:00")).text
     assert "overlaps another" in paper(web("manager"), ("2026-06-09T02:10", "2026-06-09T02:20")).text
-    assert (
-        "Jun 10, 12:00</time><span><strong>ED of Jun 9, 02:10 entered late" in web("user").get(f"/status/{LGH}/").text
-    )
+    page = web("user").get(f"/status/{LGH}/").text
+    assert re.search(r"Jun 10, 12:00\s*</time>\s*<span>\s*<strong>ED of Jun 9, 02:10 entered late", page)

@@ -19,7 +19,7 @@ def test_the_board_lists_divisions_and_hospitals_alphabetically(client):
     reply = client.get("/")
     assert [title for title, _ in reply.context["sections"]] == ["Capital", "East", "Neighbors", "South", "West"]
     assert listed(reply)[:2] == ["carlisle-regional-medical-center", "community-general-osteopathic-hospital"]
-    assert reply.text.count('<div class="open">OPEN') == 20
+    assert len(re.findall(r'<div class="open"\s*>OPEN', reply.text)) == 20
 
 
 def test_a_divert_shows_its_expiry_and_flashes_for_ten_minutes(client, clock):
@@ -94,7 +94,7 @@ def test_staff_are_warned_fifteen_minutes_before_a_lapse(web, clock):
     declare()
     for seconds, hidden in ((105 * 60 - 1, True), (1, False)):
         clock.shift(seconds)
-        banner = re.search(r'<div class="banner" id="lapsing-[^>]*>', web("user").get("/").text)[0]
+        banner = re.search(r'<div\s+class="banner"\s+id="lapsing-[^>]*>', web("user").get("/").text)[0]
         assert ("hidden" in banner) == hidden
 
 
