@@ -218,6 +218,11 @@ NAMES: dict[str, dict[str, str]] = {
         "require_unused": "portal.lists.services:require_unused",
         "save_record": "portal.lists.services:save_record",
     },
+    "portal.tables.importer": {
+        "Lines": "portal.tables.results:Lines",
+        "MOST_SHOWN": "portal.tables.results:MOST_SHOWN",
+        "Result": "portal.tables.results:Result",
+    },
 }
 
 

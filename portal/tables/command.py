@@ -9,7 +9,8 @@ from django.forms import BooleanField
 
 from portal.core import commands
 from portal.core.errors import Refused
-from portal.tables.importer import Importer, Lines, Result, open_table, run_import
+from portal.tables.importer import Importer, open_table, run_import
+from portal.tables.results import Lines, Result
 
 
 class ImportCommand(commands.Command):

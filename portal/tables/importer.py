@@ -1,9 +1,7 @@
 """What every import does: check the whole file without writing, then write it."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import IO, Any, ClassVar
@@ -16,12 +14,10 @@ from portal.accounts import access, audit
 from portal.accounts.models import User
 from portal.core.dates import Dates, day_comes_first
 from portal.core.errors import Refused
-from portal.core.formats import counted
 from portal.live import topics
 from portal.tables.models import SavedMapping
 from portal.tables.reader import Column, Row, Table
-
-MOST_SHOWN = 50
+from portal.tables.results import Result
 
 
 class LeftOut(Exception):
@@ -52,58 +48,6 @@ class DatedOptions(Options):
             return ZoneInfo(name) if name else None
         except (KeyError, ValueError, OSError):
             raise forms.ValidationError(f"“{name}” isn't a time zone. Use a name like America/Denver.") from None
-
-
-class Lines(list[str]):
-    """Counts every line and keeps the first few, so that memory doesn't grow with the file."""
-
-    def __init__(self) -> None:
-        self.total = self.more = 0
-        self.rows: dict[str, list[int]] = {}
-        self.repeats: Counter[str] = Counter()
-
-    def add(self, line: str) -> None:
-        self.total += 1
-        if len(self) < MOST_SHOWN:
-            self.append(line)
-        else:
-            self.more += 1
-
-    def add_for_row(self, number: int, text: str) -> None:
-        """Rows with the same fault share a line."""
-        if text not in self.rows:
-            if len(self) < MOST_SHOWN:
-                self.rows[text] = [len(self), number]
-            self.add(f"Row {number}: {text}.")
-            return
-        self.total += 1
-        self.repeats[text] += 1
-        place, first = self.rows[text]
-        self[place] = f"Row {first}: {text}. The same in {counted(self.repeats[text], 'more row')}, up to row {number}."
-
-
-@dataclass
-class Result:
-    rows: int = 0
-    counts: Counter[str] = field(default_factory=Counter)
-    left_out: Counter[str] = field(default_factory=Counter)
-    errors: Lines = field(default_factory=Lines)
-    warnings: Lines = field(default_factory=Lines)
-    examples: Lines = field(default_factory=Lines)
-    written: bool = False
-    # The query that shows what was imported, on the page that follows.
-    shown_by: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def left_out_reasons(self) -> list[tuple[str, int]]:
-        return self.left_out.most_common()
-
-    @property
-    def summary(self) -> str:
-        parts = [f"{number:,} {what}" for what, number in self.counts.items() if number]
-        parts += [f"{self.left_out.total():,} left out"] if self.left_out else []
-        parts += [f"{self.errors.total:,} invalid"] if self.errors else []
-        return f"{counted(self.rows, 'row')}: {', '.join(parts)}."
 
 
 class Importer:
