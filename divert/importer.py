@@ -16,24 +16,40 @@ from portal.live import topics
 from portal.region import services
 from portal.region.models import Hospital, Region
 from portal.region.rules import fold, free_slug
-from portal.tables.importer import DatedOptions, Importer, LeftOut
+from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer, LeftOut
 from portal.tables.reader import Column, Row
 
-ALSO_CALLED = dict.fromkeys(["er", "emergency", "emergencydepartment", "emergencyroom", "edsaturation"], "ed")
-ALSO_CALLED |= {"ct": "ctneuro", "neuro": "ctneuro", "icu": "criticalcare", "ob": "obgyn", "psych": "psychiatric"}
+# Other logs' names for our divert types, both folded.
+ALSO_CALLED = {
+    "er": "ed",
+    "emergency": "ed",
+    "emergencydepartment": "ed",
+    "emergencyroom": "ed",
+    "edsaturation": "ed",
+    "ct": "ctneuro",
+    "neuro": "ctneuro",
+    "icu": "criticalcare",
+    "ob": "obgyn",
+    "psych": "psychiatric",
+}
+WORDS_FOR_DIVERT = re.compile(r"(?i)\b(divert|diversion|bypass)\b")
 
-
-def _headers(words: str, *forms: str) -> str:
-    return ",".join(form.format(word) for form in forms for word in words.split())
-
-
-STARTS, ENDS = "start started begin began from on", "end ended stop stopped to until off finish cleared"
+# Words for a start and an end, and how they are made into the header of a whole moment, a date or a time of day.
+STARTS = "start started begin began from on"
+ENDS = "end ended stop stopped to until off finish cleared"
 WHOLE = ("{}", "{} at", "{} datetime", "{} timestamp", "divert {}", "diversion {}", "datetime {}", "{} dttm", "{} dt")
 DAYS = ("{} date", "date {}", "divert {} date", "diversion {} date")
 CLOCKS = ("{} time", "time {}", "divert {} time", "diversion {} time")
 
+# The columns that can say when a divert ended. The first that the file has is used.
+END_COLUMNS = ("end", "minutes", "hours")
+TIME_OF_DAY = re.compile(r"(?i)\d{1,2}:?\d\d(:\d\d)? ?([ap]m)?")
 
 AGAIN = "Other diverts were imported for these hospitals and dates. If this is the same log, check its time zone."
+
+
+def _headers(words: str, *forms: str) -> str:
+    return ",".join(form.format(word) for form in forms for word in words.split())
 
 
 class DivertOptions(DatedOptions):
@@ -42,7 +58,7 @@ class DivertOptions(DatedOptions):
     )
 
 
-class DivertImporter(Importer):
+class DivertImporter(Importer[Divert]):
     title = "Import divert history"
     about = "Adds past diverts to the reports. It changes no hospital's status and sends no alerts."
     options_form = DivertOptions
@@ -72,123 +88,165 @@ class DivertImporter(Importer):
         for hospital in self.slugs.values():
             self.hospitals[fold(hospital.name)].append(hospital)
         self.types = {fold(name): type for type in DivertType.objects.all() for name in (type.name, type.code)}
-        self.new: list[Model] = []
-        self.earlier = Divert.objects.filter(
-            source="imported", pk__lte=Divert.objects.aggregate(last=Max("pk"))["last"] or 0
-        )
-        if not {"end", "minutes", "hours"} & self.table.places.keys():
-            raise Refused(
-                f"No column for end, minutes or hours was found. The header has: {', '.join(self.table.header)}."
-            )
+        # New hospitals and divert types, which are saved with the next batch.
+        self.unsaved: list[Model] = []
+        last_id = Divert.objects.aggregate(last=Max("pk"))["last"] or 0
+        self.imported_before = Divert.objects.filter(source="imported", pk__lte=last_id)
+        self.table.require_any(*END_COLUMNS)
+        self.end_column = next(name for name in END_COLUMNS if name in self.table.places)
         if "type" not in self.table.places:
             self.result.warnings.add("No column for the type was recognised, so every row was read as an ED divert.")
-
-    def _missing(self, record: Model) -> None:
-        noun = record._meta.verbose_name
-        if not self.options["create_missing"]:
-            raise Refused(f"there is no {noun} “{record}”; correct the name, or use {self.option('create_missing')}")
-        services.check(record)
-        self.new.append(record)
-        self.result.examples.add(f"Add {noun} {record}")
-        self.result.counts[f"{noun}s added"] += 1
-
-    def _hospital(self, row: Row) -> Hospital:
-        name = row.need("hospital")
-        if known := self.slugs.get(row["slug"]):
-            return known
-        found = self.hospitals[fold(name)]
-        if name in self.slugs and name.islower():
-            return self.slugs[name]
-        if len(found) > 1:
-            raise Refused(f"“{name}” could be any of {', '.join(each.slug for each in found)}; write the slug")
-        if not found:
-            self._missing(new := Hospital(name=name, slug=free_slug(name, self.slugs)))
-            self.slugs[new.slug] = new
-            found.append(new)
-        return found[0]
-
-    def _type(self, name: str) -> DivertType:
-        short = fold(re.sub(r"(?i)\b(divert|diversion|bypass)\b", "", name)) or "ed"
-        if known := self.types.get(fold(name)) or self.types.get(short) or self.types.get(ALSO_CALLED.get(short, "")):
-            return known
-        code = free_slug(name[:35], {type.code.replace("_", "-") for type in self.types.values()}).replace("-", "_")
-        # Not in use: an import mustn't change what hospitals can declare.
-        self._missing(new := DivertType(name=name, code=code, meaning="From imported history.", is_active=False))
-        self.types[fold(name)] = new
-        return new
-
-    def _moment(self, row: Row, column: str, after: datetime | None = None) -> datetime:
-        text, clock = row[column] or row[f"{column}_time"] or row.need(column), row[f"{column}_time"]
-        if re.fullmatch(r"(?i)\d{1,2}:?\d\d(:\d\d)? ?([ap]m)?", text):
-            day = row["date"] or (row["start"] if after else "")
-            moment = self.dates.read(self._joined(day, text), column, after)
-            if after and moment < after:  # One date for both times, and the divert ran past midnight.
-                local = moment.astimezone(self.dates.zone) + timedelta(days=1)
-                self.warn(f"the end, {text}, was read as the next day")
-                return local.astimezone(UTC)
-            return moment
-        return self.dates.read(self._joined(text, clock) if clock else text, column, after)
-
-    @staticmethod
-    def _joined(day: str, clock: str) -> str:
-        clock = f"{clock.zfill(4)[:2]}:{clock[-2:]}" if clock.isdigit() else clock
-        return re.sub(r"[ T]\d{1,2}:\d\d.*", "", day) + " " + clock
 
     def parse(self, row: Row) -> Divert:
         # Total is also a divert type, but a divert has a start.
         if not row["start"] and row.is_total("hospital" if row["hospital"] else "type"):
             raise LeftOut("a totals row")
-        name = row.need("type") if "type" in self.table.places else "ed"
-        if fold(name) in ("open", "normal"):
+        type_name = row.need("type") if "type" in self.table.places else "ed"
+        if fold(type_name) in ("open", "normal"):
             raise LeftOut("not a divert")
         start = self._moment(row, "start")
-        unit = next(name for name in ("end", "minutes", "hours") if name in self.table.places)
-        if unit == "end":
-            end = self._moment(row, "end", start)
-        elif abs(amount := row.decimal(unit) or 0) > 1e6 or not row.need(unit):
-            raise Refused(f"{unit} is “{row[unit]}”, which is too long")
-        else:
-            end = start + timedelta(**{unit: amount})
+        end = self._end(row, start)
         if len(row["reason"]) > 500:
             raise Refused("reason is longer than 500 characters")
         check_past(start, end)
-        type = self._type(name)
+        type = self._type(type_name)
         return past_divert(self._hospital(row), type, start, end, source="imported", reason=row["reason"])
 
+    def _end(self, row: Row, start: datetime) -> datetime:
+        if self.end_column == "end":
+            return self._moment(row, "end", start)
+        unit = self.end_column
+        text = row.need(unit)
+        amount = row.decimal(unit) or 0
+        if abs(amount) > 1e6:
+            raise Refused(f"{unit} is “{text}”, which is too long")
+        return start + timedelta(**{unit: amount})
+
+    def _moment(self, row: Row, column: str, after: datetime | None = None) -> datetime:
+        """Reads the start or the end, whose date and time may be in one cell or in two."""
+        clock = row[f"{column}_time"]
+        text = row[column] or clock or row.need(column)
+        if TIME_OF_DAY.fullmatch(text):
+            return self._time_of_day(row, column, text, after)
+        if clock:
+            text = _joined(text, clock)
+        return self.dates.read(text, column, after)
+
+    def _time_of_day(self, row: Row, column: str, clock: str, after: datetime | None) -> datetime:
+        """Reads a time that has no date of its own. It takes the row's date, or else the start's."""
+        day = row["date"]
+        if after and not day:
+            day = row["start"]
+        moment = self.dates.read(_joined(day, clock), column, after)
+        ran_past_midnight = after and moment < after
+        if not ran_past_midnight:
+            return moment
+        self.warn(f"the end, {clock}, was read as the next day")
+        next_day = moment.astimezone(self.dates.zone) + timedelta(days=1)
+        return next_day.astimezone(UTC)
+
+    def _hospital(self, row: Row) -> Hospital:
+        name = row.need("hospital")
+        if known := self.slugs.get(row["slug"]):
+            return known
+        if name in self.slugs and name.islower():
+            return self.slugs[name]
+        namesakes = self.hospitals[fold(name)]
+        if len(namesakes) > 1:
+            slugs = ", ".join(hospital.slug for hospital in namesakes)
+            raise Refused(f"“{name}” could be any of {slugs}; write the slug")
+        if namesakes:
+            return namesakes[0]
+        hospital = Hospital(name=name, slug=free_slug(name, self.slugs))
+        self._add_missing(hospital)
+        self.slugs[hospital.slug] = hospital
+        namesakes.append(hospital)
+        return hospital
+
+    def _type(self, name: str) -> DivertType:
+        short = fold(WORDS_FOR_DIVERT.sub("", name)) or "ed"
+        for spelling in (fold(name), short, ALSO_CALLED.get(short, "")):
+            if spelling in self.types:
+                return self.types[spelling]
+        taken = {type.code.replace("_", "-") for type in self.types.values()}
+        code = free_slug(name[:35], taken).replace("-", "_")
+        # Not in use: an import mustn't change what hospitals can declare.
+        type = DivertType(name=name, code=code, meaning="From imported history.", is_active=False)
+        self._add_missing(type)
+        self.types[fold(name)] = type
+        return type
+
+    def _add_missing(self, record: Model) -> None:
+        noun = record._meta.verbose_name
+        if not self.options["create_missing"]:
+            raise Refused(f"there is no {noun} “{record}”; correct the name, or use {self.option('create_missing')}")
+        services.check(record)
+        self.unsaved.append(record)
+        self.result.examples.add(f"Add {noun} {record}")
+        self.result.counts[f"{noun}s added"] += 1
+
     def take(self, items: list[Divert]) -> None:
-        while self.write and self.new:
-            self.new.pop(0).save()
-            topics.touch(topics.REGION)
         if self.write:
+            self._save_missing()
             # Two imports of one file at once would otherwise both find it new.
             Region.locked()
-        ends = [divert.ends_at for divert in items]
-        exact = Divert.objects.filter(ends_at__in=ends)
-        # The board's own times have fractions of a second, which a file doesn't keep.
-        near = Divert.objects.filter(source="", ends_at__range=(min(ends), max(ends) + timedelta(seconds=1)))
-        columns = ("hospital__slug", "type__code", "started_at", "ends_at")
-        seen = {_key(*values) for found in (exact, near) for values in found.values_list(*columns)}
-        fresh = []
-        for divert in items:
-            if (key := _key(divert.hospital.slug, divert.type.code, divert.started_at, divert.ends_at)) not in seen:
-                seen.add(key)
-                fresh.append(divert)
-        for divert in fresh[: max(0, 5 - self.result.counts["added"])]:
-            self.result.examples.add(f"Add {divert}, {full_when(divert.started_at)}, {length(divert.lasted)}")
-        self.result.counts.update({"added": len(fresh), "already here": len(items) - len(fresh)})
-        if fresh:
-            self._note_dates(fresh)
+        new = _without_repeats(items)
+        self._give_examples(new)
+        self.result.counts["added"] += len(new)
+        self.result.counts["already here"] += len(items) - len(new)
+        if new:
+            start = min(divert.started_at for divert in new)
+            end = max(divert.ends_at for divert in new)
+            self._widen_dates_shown(start, end)
+            self._warn_if_imported_before(new, start, end)
         if self.write:
-            Divert.objects.bulk_create(fresh)
+            Divert.objects.bulk_create(new)
 
-    def _note_dates(self, fresh: list[Divert]) -> None:
-        start, end = min(divert.started_at for divert in fresh), max(divert.ends_at for divert in fresh)
+    def _save_missing(self) -> None:
+        for record in self.unsaved:
+            record.save()
+            topics.touch(topics.REGION)
+        self.unsaved.clear()
+
+    def _give_examples(self, diverts: list[Divert]) -> None:
+        room = max(0, MOST_EXAMPLES - self.result.counts["added"])
+        for divert in diverts[:room]:
+            self.result.examples.add(f"Add {divert}, {full_when(divert.started_at)}, {length(divert.lasted)}")
+
+    def _widen_dates_shown(self, start: datetime, end: datetime) -> None:
         days = [*self.result.shown_by.values(), timezone.localdate(start), timezone.localdate(end)]
         self.result.shown_by = {"start": min(days), "end": max(days)}
-        hospitals = {divert.hospital.pk for divert in fresh}
-        same_days = self.earlier.filter(hospital__in=hospitals, ends_at__gt=start, ends_at__lt=end)
+
+    def _warn_if_imported_before(self, diverts: list[Divert], start: datetime, end: datetime) -> None:
+        hospitals = {divert.hospital.pk for divert in diverts}
+        same_days = self.imported_before.filter(hospital__in=hospitals, ends_at__gt=start, ends_at__lt=end)
         if AGAIN not in self.result.warnings and same_days.exists():
             self.result.warnings.insert(0, AGAIN)
+
+
+def _joined(day: str, clock: str) -> str:
+    """A date and a time of day as one text. The time may be like 930, and replaces any that the date has."""
+    if clock.isdigit():
+        clock = f"{clock.zfill(4)[:2]}:{clock[-2:]}"
+    date = re.sub(r"[ T]\d{1,2}:\d\d.*", "", day)
+    return f"{date} {clock}"
+
+
+def _without_repeats(diverts: list[Divert]) -> list[Divert]:
+    """Leaves out the diverts that are already stored, or that come earlier in the list."""
+    ends = [divert.ends_at for divert in diverts]
+    exact = Divert.objects.filter(ends_at__in=ends)
+    # The board's own times have fractions of a second, which a file doesn't keep.
+    near = Divert.objects.filter(source="", ends_at__range=(min(ends), max(ends) + timedelta(seconds=1)))
+    columns = ("hospital__slug", "type__code", "started_at", "ends_at")
+    seen = {_key(*values) for stored in (exact, near) for values in stored.values_list(*columns)}
+    new = []
+    for divert in diverts:
+        key = _key(divert.hospital.slug, divert.type.code, divert.started_at, divert.ends_at)
+        if key not in seen:
+            seen.add(key)
+            new.append(divert)
+    return new
 
 
 def _key(hospital: str, type: str, start: datetime, end: datetime) -> tuple[str, str, int, int]:

@@ -230,6 +230,7 @@ NAMES: dict[str, dict[str, str]] = {
 ATTRIBUTES: dict[str, dict[str, str]] = {
     "dispatch.profiles.course:Course": {"spells": "episodes"},
     "dispatch.profiles.course:Run": {"said": "detail"},
+    "portal.tables.command:ImportCommand": {"list": "write_lines", "show": "show_progress"},
 }
 
 # The hooks that were found by a module's name and a name in it, and the extension points that replaced them.

@@ -1,13 +1,11 @@
 """Reads a roster: a row for each unit."""
 
 from itertools import chain
-from typing import Any
 
 from django.db.models import Model
 
 from dispatch.units import agreements, queries
 from dispatch.units.models import Level, RosterRequest, Station, Unit
-from portal.accounts.access import may_act_for
 from portal.core.errors import Refused
 from portal.live import topics
 from portal.region import services
@@ -21,11 +19,17 @@ LEVELS = {fold(level): level for level in Level.values} | dict.fromkeys(APPARATU
 LEVELS |= {"medic": "ALS", "paramedic": "ALS", "ambulance": "BLS", "basic": "BLS", "firstresponder": "QRS"}
 
 
+# For each of a unit's fields, its new value.
+Changes = dict[str, Agency | Station | str]
+
+
 def centers_by_name() -> dict[str, Center]:
     return {fold(county_name(name)): center for center in Center.objects.all() for name in (center.name, center.slug)}
 
 
-class RosterImporter(Importer):
+class RosterImporter(Importer[list[Model]]):
+    """Turns each row into the records to store, or into a request for the center's agreement."""
+
     title = "Import units"
     about = "Adds units, with their stations and agencies, and updates the ones already here."
     allowed = queries.manages_ems
@@ -41,63 +45,75 @@ class RosterImporter(Importer):
     def prepare(self) -> None:
         self.centers = centers_by_name()
         self.agencies = {fold(name): agency for agency in Agency.objects.all() for name in (agency.slug, agency.name)}
-        self.stations = {(each.center_id, each.name.lower()): each for each in Station.objects.select_related("agency")}
-        self.units = {
-            (each.center_id, each.name.lower()): each for each in Unit.objects.select_related("agency", "station")
-        }
+        stations = Station.objects.select_related("agency")
+        self.stations = {(station.center_id, station.name.lower()): station for station in stations}
+        units = Unit.objects.select_related("agency", "station")
+        self.units = {(unit.center_id, unit.name.lower()): unit for unit in units}
         self.first_rows: dict[tuple[int, str], int] = {}
 
     def parse(self, row: Row) -> list[Model]:
-        center = self.centers.get(fold(county_name(row.need("center"))))
-        if center is None:
-            raise Refused(f"there is no center “{row['center']}”; an administrator adds centers under Manage")
+        center = self._center(row)
         key = (center.pk, row.need("unit").lower())
         unit = self.units.get(key) or Unit(name=row["unit"], center=center)
         agency = self.agencies.get(fold(row.need("agency"))) or Agency(name=row["agency"], county=center.county)
-        runs_center = not self.actor or may_act_for(self.actor, center, manager=True)
-        own = self.actor.places(manager=True) if self.actor else []
-        if not runs_center and not (agency in own and (not unit.pk or unit.agency in own)):
-            raise Refused("you manage neither this unit's agency nor its center")
-        fields: dict[str, Any] = {"agency": agency, "apparatus": row["apparatus"]}
-        if word := fold(row["type"]):
-            if word not in LEVELS:
-                raise Refused(f"type is “{row['type']}”; write {', '.join(Level.values)} or a fire apparatus")
-            fields |= {"level": LEVELS[word], "apparatus": row["apparatus"] or (word if word in APPARATUS else "")}
-        elif not unit.pk:
-            raise Refused("type is empty")
-        if name := row["station"]:
-            fields["station"] = self.stations.get((center.pk, name.lower())) or Station(
-                name=name, center=center, agency=agency
-            )
-            if fields["station"].agency != agency:
-                raise Refused(f"station {name} is {fields['station'].agency}'s")
-        changes = {name: value for name, value in fields.items() if value and getattr(unit, name, None) != value}
+        self._require_manager(unit, agency, center)
+        level = _level(row, unit)
+        station = self._station(row["station"], center, agency)
+        changes = _changes(unit, agency=agency, apparatus=_apparatus(row), level=level, station=station)
         if key in self.first_rows:
-            raise (
-                Refused(f"{unit} is also in row {self.first_rows[key]}")
-                if changes
-                else LeftOut("repeats an earlier row")
-            )
+            if changes:
+                raise Refused(f"{unit} is also in row {self.first_rows[key]}")
+            raise LeftOut("repeats an earlier row")
+
         for name, value in changes.items():
             setattr(unit, name, value)
-        records = [record for record in (agency, fields.get("station")) if record and not record.pk] + [unit]
+        records: list[Model] = [record for record in (agency, station) if record and not record.pk]
+        records.append(unit)
         for record in records:
             services.check(record)
-        self.first_rows[key], self.units[key], self.agencies[fold(row["agency"])] = row.number, unit, agency
-        if row["station"]:
-            self.stations[center.pk, row["station"].lower()] = fields["station"]
-        if self._must_ask(unit, changes):
+
+        # Only once the row is known to be good may later rows find its records.
+        self.first_rows[key] = row.number
+        self.units[key] = unit
+        self.agencies[fold(row["agency"])] = agency
+        if station:
+            self.stations[center.pk, row["station"].lower()] = station
+
+        if self._needs_agreement(unit, changes):
             self.result.counts["awaiting the center's agreement"] += 1
             self.result.examples.add(f"Ask {center} to take {unit} ({unit.level}), {agency}")
             return [agreements.draft(unit, changes)]
-        self.result.counts["added" if not unit.pk else "updated" if changes else "unchanged"] += 1
-        if changes:
-            self.result.examples.add(f"{'Update' if unit.pk else 'Add'} {unit} ({unit.level}), {agency}, {center}")
-        return records if changes else []
+        self.count(unit, bool(changes))
+        if not changes:
+            return []
+        verb = "Update" if unit.pk else "Add"
+        self.result.examples.add(f"{verb} {unit} ({unit.level}), {agency}, {center}")
+        return records
 
-    def _must_ask(self, unit: Unit, changes: dict[str, Any]) -> bool:
+    def _center(self, row: Row) -> Center:
+        center = self.centers.get(fold(county_name(row.need("center"))))
+        if center is None:
+            raise Refused(f"there is no center “{row['center']}”; an administrator adds centers under Manage")
+        return center
+
+    def _require_manager(self, unit: Unit, agency: Agency, center: Center) -> None:
+        if self.manages(center):
+            return
+        may_take_unit = not unit.pk or (unit.agency and self.manages(unit.agency))
+        if not self.manages(agency) or not may_take_unit:
+            raise Refused("you manage neither this unit's agency nor its center")
+
+    def _station(self, name: str, center: Center, agency: Agency) -> Station | None:
+        if not name:
+            return None
+        station = self.stations.get((center.pk, name.lower())) or Station(name=name, center=center, agency=agency)
+        if station.agency != agency:
+            raise Refused(f"station {name} is {station.agency}'s")
+        return station
+
+    def _needs_agreement(self, unit: Unit, changes: Changes) -> bool:
         station = changes.get("station")
-        if station and not station.pk and agreements.is_needed(self.actor, station, []):
+        if isinstance(station, Station) and not station.pk and agreements.is_needed(self.actor, station, []):
             return True
         return agreements.is_needed(self.actor, unit, changes)
 
@@ -114,3 +130,25 @@ class RosterImporter(Importer):
         services.tell_apps()
         if self.actor:
             agreements.ask(actor=self.actor, drafts=drafts)
+
+
+def _level(row: Row, unit: Unit) -> str:
+    """The level that the row gives. It may be left empty for a unit that is already here."""
+    word = fold(row["type"])
+    if word and word not in LEVELS:
+        raise Refused(f"type is “{row['type']}”; write {', '.join(Level.values)} or a fire apparatus")
+    if not word and not unit.pk:
+        raise Refused("type is empty")
+    return LEVELS.get(word, "")
+
+
+def _apparatus(row: Row) -> str:
+    if row["apparatus"]:
+        return row["apparatus"]
+    word = fold(row["type"])
+    return word if word in APPARATUS else ""
+
+
+def _changes(unit: Unit, **given: Agency | Station | str | None) -> Changes:
+    """The given values that differ from the unit's. An empty one leaves what is stored."""
+    return {name: value for name, value in given.items() if value and getattr(unit, name, None) != value}

@@ -3,17 +3,25 @@
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
-from datetime import timezone as fixed
+from datetime import timezone as fixed_zone
 from functools import lru_cache
 
 from dateutil import parser
 
 from portal.core.errors import Refused
 
+# Its groups are the first number, the separator, the second number and the year.
 NUMERIC = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})\b")
+# What follows a date. Its groups are the hour, the minute, the second, and AM or PM.
 CLOCK = re.compile(r",? @? ?(\d{1,2}):(\d\d)(?::(\d\d))? ?([AaPp][Mm])?")
 TIME_OF_DAY = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?")
 ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?(?![:\d])")
+SPREADSHEET_DAYS = re.compile(r"\d{5}([.,]\d+)?")
+UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")
+CLOCK_WITHOUT_COLON = re.compile(r"(?<=[-/]\d\d) (\d\d)(\d\d)$")
+# These don't say whether it is summer, so they are read in the file's own zone.
+VAGUE_ZONES = ("ET", "CT", "MT", "PT")
 HOURS_BEHIND = {"EDT": 4, "EST": 5, "CDT": 5, "CST": 6, "MDT": 6, "MST": 7, "PDT": 7, "PST": 8}
 HOURS_BEHIND |= {"AKDT": 8, "AKST": 9, "HST": 10, "UTC": 0, "GMT": 0, "Z": 0}
 SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001
@@ -22,11 +30,12 @@ DEFAULTS = (datetime(2004, 1, 1, 1), datetime(2008, 3, 3, 3))  # noqa: DTZ001
 
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
-    """What a file's own dates show. None when they all read either way."""
+    """Whether a file's dates put the day before the month. None if they all read either way."""
     answer: bool | None = False
     for number, text in enumerate(texts):
         if found := NUMERIC.match(text):
-            first, second = int(found[1]), int(found[3])
+            first = int(found[1])
+            second = int(found[3])
             if found[2] == "." or first > 12 >= second:
                 return True
             if second > 12 >= first:
@@ -39,40 +48,65 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
 
 def _zone(name: str | None, offset: int | None) -> tzinfo | None:
     if offset is not None:
-        return fixed(timedelta(seconds=offset))
-    if name and name not in HOURS_BEHIND and name not in ("ET", "CT", "MT", "PT"):
+        return fixed_zone(timedelta(seconds=offset))
+    if not name or name in VAGUE_ZONES:
+        return None
+    if name not in HOURS_BEHIND:
         raise ValueError
-    return fixed(timedelta(hours=-HOURS_BEHIND[name])) if name in HOURS_BEHIND else None
+    return fixed_zone(timedelta(hours=-HOURS_BEHIND[name]))
 
 
 @lru_cache(maxsize=256)  # An export repeats a call's times on each of its units' rows.
 def _parse(text: str, day_first: bool) -> datetime:
-    text, midnight = re.subn(r"(?<=[ T])24:00(:00)?(?![:\d])", "00:00", text) if "24:00" in text else (text, 0)
-    if midnight:
-        return _parse(text, day_first) + timedelta(days=1)
+    if "24:00" in text and END_OF_DAY.search(text):
+        return _parse(END_OF_DAY.sub("00:00", text), day_first) + timedelta(days=1)
     if ISO.match(text) and text[-1] in "0123456789Z":
         return datetime.fromisoformat(text.replace(" -", "-").replace(" +", "+"))
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        return SPREADSHEET_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
-    if re.fullmatch(r"1\d{9}(\d{3})?", text):
+    if SPREADSHEET_DAYS.fullmatch(text):
+        days = float(text.replace(",", "."))
+        return SPREADSHEET_DAY_ZERO + timedelta(seconds=round(days * 86400))
+    if UNIX_TIME.fullmatch(text):
         return datetime.fromtimestamp(int(text[:10]), UTC)
     if date := NUMERIC.match(text):
-        month, day = (date[3], date[1]) if day_first else (date[1], date[3])
-        year = int(date[4]) if len(date[4]) == 4 else 2000 + int(date[4])
-        rest = text[date.end() :]
-        # The common spelling, without dateutil, which is twenty times slower.
-        if (clock := CLOCK.fullmatch(rest)) and (not clock[4] or int(clock[1]) <= 12):
-            hour = int(clock[1]) % 12 + 12 * (clock[4][0] in "Pp") if clock[4] else int(clock[1])
-            return datetime(year, int(month), int(day), hour, int(clock[2]), int(clock[3] or 0))  # noqa: DTZ001
-        text = f"{datetime(year, int(month), int(day)):%Y-%m-%d}{rest}"  # noqa: DTZ001
-    text = re.sub(r"(?<=[-/]\d\d) (\d\d)(\d\d)$", r" \1:\2", text.replace("@", " "))
+        return _parse_numeric(date, text[date.end() :], day_first)
+    return _parse_any(text)
 
+
+def _parse_numeric(date: re.Match[str], rest: str, day_first: bool) -> datetime:
+    first, _, second, digits = date.groups()
+    month = int(second if day_first else first)
+    day = int(first if day_first else second)
+    year = int(digits) if len(digits) == 4 else 2000 + int(digits)
+    # The common spelling, without dateutil, which is twenty times slower.
+    if clock := _parse_clock(rest):
+        return datetime(year, month, day, *clock)  # noqa: DTZ001
+    return _parse_any(f"{datetime(year, month, day):%Y-%m-%d}{rest}")  # noqa: DTZ001
+
+
+def _parse_clock(text: str) -> tuple[int, int, int] | None:
+    """The hour out of 24, the minute and the second, if the text is a plain time of day."""
+    clock = CLOCK.fullmatch(text)
+    if not clock:
+        return None
+    hours, minutes, seconds, am_or_pm = clock.groups()
+    hour = int(hours)
+    if am_or_pm:
+        if hour > 12:
+            return None
+        hour %= 12
+        if am_or_pm[0] in "Pp":
+            hour += 12
+    return hour, int(minutes), int(seconds or 0)
+
+
+def _parse_any(text: str) -> datetime:
+    text = CLOCK_WITHOUT_COLON.sub(r" \1:\2", text.replace("@", " "))
     one, other = (parser.parse(text, default=default, tzinfos=_zone) for default in DEFAULTS)
-    if one.date() == other.date() and one != other:
+    if one == other:
+        return one
+    if one.date() == other.date():
         raise Refused("has no time of day")
-    if one != other:
-        raise ValueError
-    return one
+    raise ValueError
 
 
 @lru_cache(maxsize=256)
@@ -87,19 +121,27 @@ def _steady_midnight(ordinal: int, zone: tzinfo) -> tuple[datetime, datetime] | 
 def localize(naive: datetime, zone: tzinfo, after: datetime | None = None) -> tuple[datetime, str]:
     """The instant meant by a local time, and a warning if a clock change leaves room for doubt."""
     if midnight := _steady_midnight(naive.toordinal(), zone):
-        return midnight[1] + (naive - midnight[0]), ""
-    first, second = (naive.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+        local_start, utc_start = midnight
+        return utc_start + (naive - local_start), ""
+    first = naive.replace(tzinfo=zone, fold=0).astimezone(UTC)
+    second = naive.replace(tzinfo=zone, fold=1).astimezone(UTC)
     if first == second:
         return first, ""
     if first > second:
         return first, f"was skipped when the clocks went forward; read as {first.astimezone(zone):%H:%M %Z}"
-    chosen, which = (second, "second") if after and first < after else (first, "first")
-    return chosen, f"came twice when the clocks went back; read as the {which} ({chosen.astimezone(zone):%Z})"
+    twice = "came twice when the clocks went back"
+    if after and first < after:
+        return second, f"{twice}; read as the second ({second.astimezone(zone):%Z})"
+    return first, f"{twice}; read as the first ({first.astimezone(zone):%Z})"
 
 
 class Dates:
+    """Reads the dates of one file or form as instants in UTC."""
+
     def __init__(self, zone: tzinfo, day_first: bool, warn: Callable[[str], None]) -> None:
-        self.zone, self.day_first, self.warn = zone, day_first, warn
+        self.zone = zone
+        self.day_first = day_first
+        self.warn = warn
 
     def read(self, text: str, column: str, after: datetime | None = None) -> datetime:
         """`after` is an earlier time of the same row, which settles a repeated hour."""
@@ -119,11 +161,11 @@ class Dates:
         return moment
 
     def read_after(self, text: str, column: str, earlier: datetime | None) -> datetime:
-        """The same, but a bare time of day is on the day of `earlier`, or the next if it has passed midnight."""
+        """Also reads a bare time of day, which is on the day of `earlier`, or the next if it has passed midnight."""
         if not earlier or not TIME_OF_DAY.fullmatch(text):
             return self.read(text, column, earlier)
         day = earlier.astimezone(self.zone).date()
         moment = self.read(f"{day} {text}", column, earlier)
-        return (
-            moment if moment > earlier - timedelta(hours=1) else self.read(f"{day + timedelta(days=1)} {text}", column)
-        )
+        if moment > earlier - timedelta(hours=1):
+            return moment
+        return self.read(f"{day + timedelta(days=1)} {text}", column)

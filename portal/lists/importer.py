@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
 
 from django import forms
 
@@ -19,6 +18,11 @@ NO_EMERGENCY_DEPARTMENT = {"psychiatric", "rehabilitation", "long term care", "s
 
 # HIFLD also has states' own codes, such as RTC.
 TRAUMA_LEVEL = re.compile(r"(?i:(adult |pediatric )?(level|trauma|(i{1,3}|iv|v|[2-5])$))|[A-Z]{2}[HCF]\b")
+# A shorter ID may be a mere row number, which says nothing of which hospital is meant.
+SHORTEST_LIST_ID = 5
+
+# For each of a hospital's fields, the value that a row gives.
+Fields = dict[str, str | float | bool | County | Division | None]
 
 
 class HospitalOptions(Options):
@@ -35,13 +39,15 @@ class HospitalOptions(Options):
 
 @dataclass
 class Listed:
+    """A hospital as one row leaves it. Its county and division may not be saved yet."""
+
     hospital: Hospital
     county: County | None
     division: Division | None
     changed: bool
 
 
-class HospitalImporter(Importer):
+class HospitalImporter(Importer[Listed]):
     title = "Import hospitals"
     about = "Adds hospitals and updates the ones already here. An empty cell leaves what is stored."
     options_form = HospitalOptions
@@ -66,16 +72,18 @@ class HospitalImporter(Importer):
     ]
 
     def prepare(self) -> None:
+        # By a field's name and its folded value. Each row's hospital is added as it is read.
         self.known: defaultdict[tuple[str, str], list[Hospital]] = defaultdict(list)
         self.slugs: set[str] = set()
-        self.stored: defaultdict[int | None, list[Hospital]] = defaultdict(list)
+        self.stored_by_county: defaultdict[int | None, list[Hospital]] = defaultdict(list)
         for hospital in Hospital.objects.select_related("county", "division"):
-            self.stored[hospital.county_id].append(hospital)
+            self.stored_by_county[hospital.county_id].append(hospital)
             self._index(hospital)
         self.counties: defaultdict[str, list[County]] = defaultdict(list)
         for county in County.objects.all():
             self.counties[fold(county.name)].append(county)
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
+        # For each hospital's slug, the row that first listed it.
         self.first_rows: dict[str, int] = {}
         if self.options["county"] and "county" not in self.table.places:
             raise Refused("The file has no county column to choose by.")
@@ -87,8 +95,40 @@ class HospitalImporter(Importer):
             if value and not any(other is hospital for other in self.known[key, value]):
                 self.known[key, value].append(hospital)
 
+    def parse(self, row: Row) -> Listed:
+        self._leave_out_unwanted(row)
+        fields = self._fields(row)
+        given = Hospital(**fields)
+        services.check(given)
+        county = self._county(row)
+        division = self._division(row)
+        hospital = self._match(row, given, county) or Hospital(slug=free_slug(given.name, self.slugs))
+        if given.name.isupper() and fold(given.name) == fold(hospital.name):
+            del fields["name"]  # Government lists are in capitals; a tidied name stays.
+        if county:
+            fields["county"] = county
+        if division:
+            fields["division"] = division
+        changes = [name for name, value in fields.items() if getattr(hospital, name) != value]
+        if earlier := self.first_rows.get(hospital.slug):
+            if changes:
+                raise Refused(f"{given.name} is also in row {earlier}, with another {changes[0]}")
+            raise LeftOut("repeats an earlier row")
+
+        self.first_rows[hospital.slug] = row.number
+        for name in changes:
+            setattr(hospital, name, fields[name])
+        if hospital.pk is None and county and county.pk:
+            self._warn_of_twin(hospital)
+        self._index(hospital)
+        self.count(hospital, bool(changes))
+        if changes:
+            self.result.examples.add(_example(hospital, county, changes))
+        return Listed(hospital, county, division, bool(changes))
+
     def _leave_out_unwanted(self, row: Row) -> None:
-        state, county = self.options["state"].upper(), self.options["county"]
+        state = self.options["state"].upper()
+        county = self.options["county"]
         if state and "state" in self.table.places and row["state"].upper() != state:
             raise LeftOut(f"not in {state}")
         if county and fold(county_name(row["county"])) != fold(county_name(county)):
@@ -103,9 +143,9 @@ class HospitalImporter(Importer):
         if emergency is None and row["type"].lower() in NO_EMERGENCY_DEPARTMENT:
             raise LeftOut(f"of the type “{row['type'].lower()}”, which takes no ambulances")
 
-    def _fields(self, row: Row) -> dict[str, Any]:
-
-        fields = {
+    def _fields(self, row: Row) -> Fields:
+        """The hospital's own fields that the row fills in."""
+        fields: Fields = {
             "name": row.need("name"),
             "trauma_center": True if TRAUMA_LEVEL.match(row["trauma_center"]) else row.yes("trauma_center"),
             "medical_command": row.yes("medical_command"),
@@ -114,7 +154,7 @@ class HospitalImporter(Importer):
             "phone": row["phone"],
             "address": ", ".join(filter(None, [row["address"], row["city"]])),
             # Spreadsheets drop the leading zero.
-            "cms_id": row["cms_id"] and row["cms_id"].zfill(6),
+            "cms_id": row["cms_id"].zfill(6) if row["cms_id"] else "",
             "list_id": row["list_id"].lstrip("0"),
         }
         if (fields["latitude"] is None) != (fields["longitude"] is None):
@@ -123,99 +163,95 @@ class HospitalImporter(Importer):
         return {name: value for name, value in fields.items() if value not in (None, "")}
 
     def _county(self, row: Row) -> County | None:
-        if not (name := county_name(row["county"])):
+        name = county_name(row["county"])
+        if not name:
             return None
         state = (row["state"] or self.options["state"]).upper()
         new = County(name=name, state=state if len(state) == 2 else "")
         services.check(new)
-        same = self.counties[fold(name)]
-        found = next((c for c in same if c.state == new.state), None)
-        found = found or next((c for c in same if not c.state or not new.state), None)
-        if not found:
-            same.append(new)
-        return found or new
+        namesakes = self.counties[fold(name)]
+        for county in namesakes:
+            if county.state == new.state:
+                return county
+        for county in namesakes:
+            if not county.state or not new.state:
+                return county
+        namesakes.append(new)
+        return new
 
     def _division(self, row: Row) -> Division | None:
         if not row["division"]:
             return None
-        services.check(new := Division(name=row["division"]))
+        new = Division(name=row["division"])
+        services.check(new)
         return self.divisions.setdefault(fold(new.name), new)
 
     def _match(self, row: Row, given: Hospital, county: County | None) -> Hospital | None:
-        # A short ID may be a mere row number, which says nothing of which hospital is meant.
-        ids = {
-            "slug": row["slug"],
-            "cms_id": given.cms_id,
-            "list_id": given.list_id * (len(given.list_id) > 4),
-        }
+        """The known hospital that the row means: by an ID, or else by its name."""
+        ids = {"slug": row["slug"], "cms_id": given.cms_id, "list_id": _list_id(given)}
         for key, value in ids.items():
             if found := self.known.get((key, fold(value))):
                 return found[0]
-        options = [
-            hospital
-            for hospital in self.known["name", fold(given.name)]
-            if not (county and hospital.county and _county_key(hospital.county) != _county_key(county))
-            and not (given.cms_id and hospital.cms_id)
-            and not (ids["list_id"] and len(hospital.list_id) > 4)
-            and not (hospital.slug in self.first_rows and _site(hospital) != _site(given))
-        ]
+        namesakes = self.known["name", fold(given.name)]
+        options = [hospital for hospital in namesakes if not self._is_another(hospital, given, county)]
         if len(options) > 1 and any(_site(given)):
-            options = [hospital for hospital in options if _site(hospital) == _site(given)] or options
+            at_same_site = [hospital for hospital in options if _site(hospital) == _site(given)]
+            options = at_same_site or options
         if len(options) > 1:
             slugs = ", ".join(hospital.slug for hospital in options)
             raise Refused(f"{given.name} could be any of {slugs}; give its county, or add a slug column")
         return options[0] if options else None
 
+    def _is_another(self, namesake: Hospital, given: Hospital, county: County | None) -> bool:
+        """Whether something shows that a hospital of the same name isn't the one given."""
+        if county and namesake.county and namesake.county != county:
+            return True
+        # No ID matched, so if both have one, they differ.
+        if given.cms_id and namesake.cms_id:
+            return True
+        if _list_id(given) and _list_id(namesake):
+            return True
+        return namesake.slug in self.first_rows and _site(namesake) != _site(given)
+
     def _warn_of_twin(self, new: Hospital) -> None:
         """One hospital listed twice would read OPEN under one name while on divert under the other."""
-        for old in self.stored[new.county_id]:
-            if old.slug not in self.first_rows and (
-                fold(old.name) in fold(new.name) or fold(new.name) in fold(old.name)
-            ):
+        new_name = fold(new.name)
+        for old in self.stored_by_county[new.county_id]:
+            if old.slug in self.first_rows:
+                continue
+            old_name = fold(old.name)
+            if old_name in new_name or new_name in old_name:
                 self.warn(f"{new} is new, but may be {old}. If so, give it the slug {old.slug} in a slug column")
 
-    def parse(self, row: Row) -> Listed:
-        self._leave_out_unwanted(row)
-        fields = self._fields(row)
-        services.check(given := Hospital(**fields))
-        county, division = self._county(row), self._division(row)
-        hospital = self._match(row, given, county) or Hospital(slug=free_slug(given.name, self.slugs))
-        if given.name.isupper() and fold(given.name) == fold(hospital.name):
-            del fields["name"]  # Government lists are in capitals; a tidied name stays.
-        fields |= {name: value for name, value in (("county", county), ("division", division)) if value}
-        changes = [name for name, value in fields.items() if getattr(hospital, name) != value]
-        if earlier := self.first_rows.get(hospital.slug):
-            if changes:
-                raise Refused(f"{given.name} is also in row {earlier}, with another {changes[0]}")
-            raise LeftOut("repeats an earlier row")
-        self.first_rows[hospital.slug] = row.number
-        for name in changes:
-            setattr(hospital, name, fields[name])
-        if hospital.pk is None and county and county.pk:
-            self._warn_of_twin(hospital)
-        self._index(hospital)
-        outcome = "added" if hospital.pk is None else "updated" if changes else "unchanged"
-        self.result.counts[outcome] += 1
-        if changes:
-            detail = f": {', '.join(changes).replace('_', ' ')}" if hospital.pk else f", {county}" if county else ""
-            self.result.examples.add(f"{'Update' if hospital.pk else 'Add'} {hospital}{detail}")
-        return Listed(hospital, county, division, bool(changes))
-
     def take(self, items: list[Listed]) -> None:
+        if not self.write:
+            return
         for item in items:
-            if self.write and item.changed:
-                for record in (item.county, item.division):
-                    if record and record.pk is None:
-                        services.store(record)
-                item.hospital.save()
-                topics.touch(topics.REGION)
-        if self.write:
-            services.tell_apps()
+            if item.changed:
+                _store(item)
+        services.tell_apps()
 
 
-def _county_key(county: County) -> object:
-    return county.pk or id(county)
+def _store(item: Listed) -> None:
+    for record in (item.county, item.division):
+        if record and record.pk is None:
+            services.store(record)
+    item.hospital.save()
+    topics.touch(topics.REGION)
 
 
-def _site(hospital: Hospital) -> tuple[Any, ...]:
+def _example(hospital: Hospital, county: County | None, changes: list[str]) -> str:
+    if hospital.pk:
+        return f"Update {hospital}: {', '.join(changes).replace('_', ' ')}"
+    if county:
+        return f"Add {hospital}, {county}"
+    return f"Add {hospital}"
+
+
+def _list_id(hospital: Hospital) -> str:
+    """The hospital's ID in an imported list, if it is long enough to know it by."""
+    return hospital.list_id if len(hospital.list_id) >= SHORTEST_LIST_ID else ""
+
+
+def _site(hospital: Hospital) -> tuple[str, float | None, float | None]:
     return fold(hospital.address), hospital.latitude, hospital.longitude

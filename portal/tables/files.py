@@ -8,19 +8,29 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from functools import partial
-from typing import IO, Any
+from typing import IO
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from portal.core.errors import Refused
 
+# Each row's number, and its cells.
 Lines = Iterator[tuple[int, list[str]]]
+
 MOST_UNPACKED = 300_000_000
 MOST_CELLS = 10_000_000
+DELIMITERS = ",\t;|"
+# UTF-32 comes first, since one of its marks begins with one of UTF-16's.
 MARKS = [
-    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
-    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# How files begin: XLSX and XLS, then PDF and gzip.
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+OTHER_FILE_STARTS = (b"%PDF", b"\x1f\x8b")
+UNREADABLE = "\ufffd"
 SAVE_AS = "Save it as CSV or XLSX and try again."
 
 
@@ -38,44 +48,62 @@ def readings(file: IO[bytes]) -> list[Reading]:
     head = file.read(4096)
     if not head.strip():
         raise Refused("The file is empty.")
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if head.startswith(WORKBOOK_STARTS):
         return _sheets(file)
     encoding = _encoding(file, head)
-    note = "The file isn't UTF-8, so it was read as Windows-1252. Check any accented letters."
-    return [
-        Reading(partial(_text_lines, file, encoding, delimiter), note if encoding == "cp1252" else "")
-        for delimiter in ",\t;|"
-    ]
+    note = ""
+    if encoding == "cp1252":
+        note = "The file isn't UTF-8, so it was read as Windows-1252. Check any accented letters."
+    return [Reading(partial(_text_lines, file, encoding, delimiter), note) for delimiter in DELIMITERS]
 
 
 def _encoding(file: IO[bytes], head: bytes) -> str:
-    options = [name for mark, name in MARKS if head.startswith(mark)][:1]
-    if not options and head.count(0) > len(head) // 4:
-        options = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    if not options and (0 in head or head.startswith((b"%PDF", b"\x1f\x8b"))):
-        raise Refused(f"This isn't a table. {SAVE_AS}")
-    for name in options or ["utf-8-sig", "cp1252"]:
-        file.seek(0)
-        try:
-            for _ in codecs.iterdecode(iter(partial(file.read, 1 << 20), b""), name):
-                pass
-        except UnicodeError:
-            _refuse_mixed_text(file)
-            continue
-        return name
+    for name in _likely_encodings(head):
+        if _decodes_as(file, name):
+            return name
+        _refuse_mixed_text(file)
     raise Refused("The file's text encoding isn't recognised. Save it as “CSV UTF-8” and try again.")
+
+
+def _likely_encodings(head: bytes) -> list[str]:
+    for mark, name in MARKS:
+        if head.startswith(mark):
+            return [name]
+    # In UTF-16, one of the two bytes of most characters is zero.
+    if head.count(0) > len(head) // 4:
+        zeros_come_second = head[1::2].count(0) > head[::2].count(0)
+        return ["utf-16-le" if zeros_come_second else "utf-16-be"]
+    if 0 in head or head.startswith(OTHER_FILE_STARTS):
+        raise Refused(f"This isn't a table. {SAVE_AS}")
+    return ["utf-8-sig", "cp1252"]
+
+
+def _decodes_as(file: IO[bytes], encoding: str) -> bool:
+    file.seek(0)
+    chunks = iter(partial(file.read, 1 << 20), b"")
+    try:
+        for _ in codecs.iterdecode(chunks, encoding):
+            pass
+    except UnicodeError:
+        return False
+    return True
 
 
 def _refuse_mixed_text(file: IO[bytes]) -> None:
     """UTF-8 with a stray byte, read as Windows-1252, would garble every accent in the file."""
     file.seek(0)
-    stray, accents = 0, False
+    stray_row = None
+    has_accents = False
     for number, line in enumerate(file, start=1):
         text = line.decode(errors="replace")
-        stray = stray or number * ("\ufffd" in text)
-        accents = accents or not text.replace("\ufffd", "").isascii()
-        if stray and accents:
-            raise Refused(f"Row {stray} isn't UTF-8 text, though other rows are. Retype it, or save the file again.")
+        if stray_row is None and UNREADABLE in text:
+            stray_row = number
+        if not text.replace(UNREADABLE, "").isascii():
+            has_accents = True
+        if stray_row and has_accents:
+            raise Refused(
+                f"Row {stray_row} isn't UTF-8 text, though other rows are. Retype it, or save the file again."
+            )
 
 
 def _text_lines(file: IO[bytes], encoding: str, delimiter: str) -> Lines:
@@ -95,7 +123,7 @@ def _text_lines(file: IO[bytes], encoding: str, delimiter: str) -> Lines:
 
 def _sheets(file: IO[bytes]) -> list[Reading]:
     try:
-        if zipfile.is_zipfile(file) and sum(p.file_size for p in zipfile.ZipFile(file).infolist()) > MOST_UNPACKED:
+        if zipfile.is_zipfile(file) and _unpacked_size(file) > MOST_UNPACKED:
             raise Refused("The workbook is too large when unpacked. Save it as CSV and try again.")
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
@@ -107,12 +135,16 @@ def _sheets(file: IO[bytes]) -> list[Reading]:
     return [Reading(partial(_sheet_lines, sheet), sheet=sheet.name) for sheet in sheets if sheet.height]
 
 
-def _sheet_lines(sheet: Any) -> Lines:
+def _unpacked_size(file: IO[bytes]) -> int:
+    return sum(part.file_size for part in zipfile.ZipFile(file).infolist())
+
+
+def _sheet_lines(sheet: CalamineSheet) -> Lines:
     for number, cells in enumerate(sheet.iter_rows(), start=1):
         yield number, [_as_text(cell) for cell in cells]
 
 
-def _as_text(cell: Any) -> str:
+def _as_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, date) and not isinstance(cell, datetime):

@@ -1,13 +1,15 @@
 """What every import does: check the whole file without writing, then write it."""
 
 import hashlib
+import io
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, islice, pairwise
-from typing import IO, Any, ClassVar
+from typing import IO, Any, ClassVar, Generic, TypeVar
 from zoneinfo import ZoneInfo
 
 from django import forms
+from django.db.models import Model
 from django.utils import timezone
 
 from portal.accounts import access, audit
@@ -15,9 +17,15 @@ from portal.accounts.models import User
 from portal.core.dates import Dates, day_comes_first
 from portal.core.errors import Refused
 from portal.live import topics
+from portal.region.models import Place
 from portal.tables.models import SavedMapping
 from portal.tables.reader import Column, Row, Table
 from portal.tables.results import Result
+
+# How many of its records a preview of history shows.
+MOST_EXAMPLES = 5
+
+Item = TypeVar("Item")
 
 
 class LeftOut(Exception):
@@ -50,7 +58,7 @@ class DatedOptions(Options):
             raise forms.ValidationError(f"“{name}” isn't a time zone. Use a name like America/Denver.") from None
 
 
-class Importer:
+class Importer(Generic[Item]):
     """One pass over a file. A subclass parses a row into an item, and takes items in batches."""
 
     title: ClassVar[str]
@@ -67,7 +75,11 @@ class Importer:
     may_be_cut_short: ClassVar[bool] = False
 
     def __init__(self, table: Table, actor: User | None, options: dict[str, Any], write: bool) -> None:
-        self.table, self.actor, self.options, self.write = table, actor, options, write
+        self.table = table
+        # None is whoever runs a command on the server.
+        self.actor = actor
+        self.options = options
+        self.write = write
         self.result = Result(written=write)
         self.row_number = 0
         for note in table.notes:
@@ -77,47 +89,44 @@ class Importer:
     def prepare(self) -> None:
         """Loads what rows are matched against."""
 
-    def parse(self, row: Row) -> Any:
+    def parse(self, row: Row) -> Item:
+        """Raises `Refused` for an invalid row, and `LeftOut` for an unwanted one."""
         raise NotImplementedError
 
-    def take(self, items: list[Any]) -> None:
+    def take(self, items: list[Item]) -> None:
         """Counts what these items change, and stores them if `self.write`."""
         raise NotImplementedError
 
     def warn(self, text: str) -> None:
         self.result.warnings.add_for_row(self.row_number, text)
 
+    def count(self, record: Model, is_changed: bool) -> None:
+        if record.pk is None:
+            self.result.counts["added"] += 1
+        elif is_changed:
+            self.result.counts["updated"] += 1
+        else:
+            self.result.counts["unchanged"] += 1
+
+    def manages(self, place: Place) -> bool:
+        return self.actor is None or access.may_act_for(self.actor, place, manager=True)
+
     def option(self, name: str) -> str:
         """What to call an option in advice: its label on the page, or its flag."""
-        return f"“{self.options_form.base_fields[name].label}”" if self.actor else "--" + name.replace("_", "-")
+        if self.actor:
+            return f"“{self.options_form.base_fields[name].label}”"
+        return flag(name)
 
-    def _read_dates(self) -> Dates:
+    @cached_property
+    def dates(self) -> Dates:
         texts = (row[column] for row in self.table for column in self.date_columns)
         day_first = self.options.get("day_first") or day_comes_first(texts)
         if day_first is None:
             self.result.warnings.add("The dates could be read either way; they were read month first.")
         elif day_first:
             self.result.warnings.add("The dates were read day first.")
-        return Dates(self.options.get("time_zone") or timezone.get_default_timezone(), bool(day_first), self.warn)
-
-    dates = cached_property(_read_dates)
-
-    def _items(self) -> Iterator[Any]:
-        for row, following in pairwise(chain(self.table, [None])):
-            assert row
-            self.result.rows += 1
-            self.row_number = row.number
-            try:
-                if following is None and row.is_short and self.may_be_cut_short and self.table.ends_abruptly():
-                    self.warn("the file ends in the middle of this row, so it was left out")
-                    raise LeftOut("cut short")
-                if row.fault:
-                    raise Refused(row.fault)
-                yield self.parse(row)
-            except LeftOut as why:
-                self.result.left_out[str(why)] += 1
-            except Refused as why:
-                self.result.errors.add_for_row(row.number, str(why).rstrip("."))
+        zone = self.options.get("time_zone") or timezone.get_default_timezone()
+        return Dates(zone, bool(day_first), self.warn)
 
     def run(self, progress: Callable[[int], None], only_check: bool = False) -> Result:
         if self.date_columns:
@@ -132,13 +141,39 @@ class Importer:
             progress(self.result.rows)
         return self.result
 
+    def _items(self) -> Iterator[Item]:
+        for row, following in pairwise(chain(self.table, [None])):
+            assert row
+            self.result.rows += 1
+            self.row_number = row.number
+            try:
+                if following is None:
+                    self._leave_out_if_cut_short(row)
+                if row.fault:
+                    raise Refused(row.fault)
+                yield self.parse(row)
+            except LeftOut as why:
+                self.result.left_out[str(why)] += 1
+            except Refused as why:
+                self.result.errors.add_for_row(row.number, str(why).rstrip("."))
+
+    def _leave_out_if_cut_short(self, last_row: Row) -> None:
+        if self.may_be_cut_short and last_row.is_short and self.table.ends_abruptly():
+            self.warn("the file ends in the middle of this row, so it was left out")
+            raise LeftOut("cut short")
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
 
 def _signature(kind: type[Importer], table: Table) -> str:
     return hashlib.sha256(repr([kind.title, table.header]).encode()).hexdigest()
 
 
 def open_table(kind: type[Importer], file: IO[bytes], mapping: Mapping[str, str] | None = None) -> Table:
-    if file.seek(0, 2) > kind.megabytes * 1_000_000:
+    size = file.seek(0, io.SEEK_END)
+    if size > kind.megabytes * 1_000_000:
         raise Refused(f"The file is over the limit of {kind.megabytes} MB. Split it and import each part.")
     table = Table(file, kind.columns)
     if saved := SavedMapping.objects.filter(signature=_signature(kind, table)).first():
@@ -157,12 +192,14 @@ def run_import(
     progress: Callable[[int, int | None], None] = lambda done, total: None,
 ) -> Result:
     table.check()
-    plan = kind(table, actor, options, write=False).run(lambda done: progress(done, None), only_check=not dry_run)
+    checker = kind(table, actor, options, write=False)
+    plan = checker.run(lambda done: progress(done, None), only_check=not dry_run)
     if not plan.rows:
         raise Refused(f"The file has a header in row {table.header_row} and no rows under it.")
-    if dry_run or (plan.errors and not options["skip_invalid"]) or plan.errors.total == plan.rows:
+    if dry_run or plan.is_refused(options.get("skip_invalid", False)):
         return plan
-    result = kind(table, actor, options, write=True).run(lambda done: progress(done, plan.rows))
+    writer = kind(table, actor, options, write=True)
+    result = writer.run(lambda done: progress(done, plan.rows))
     mapping = {column.name: "" for column in kind.columns} | table.mapping
     SavedMapping.objects.update_or_create(signature=_signature(kind, table), defaults={"mapping": mapping})
     audit.record(actor, f"{kind.title}: {result.summary}")

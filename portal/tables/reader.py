@@ -1,8 +1,9 @@
 """Finds a table's header, and reads its rows by our own column names."""
 
+import io
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -16,6 +17,7 @@ HEADER_WITHIN = 30
 BLANKS = {"n/a", "#n/a", "null", "nan", "not available", "-", "--", "—", "-999", "\\n"}
 YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔"}
 NO = {"no", "n", "false", "f", "0", "none"}
+# A terminal's colour codes, control characters and spaces of no width.
 UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 
 
@@ -33,7 +35,9 @@ def tidy(cell: str) -> str:
         return cell.strip()
     text = " ".join(UNSEEN.sub("", cell).split())
     # Excel's way to keep leading zeros.
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text
 
 
 @dataclass(slots=True)
@@ -56,30 +60,42 @@ class Row:
 
     def yes(self, column: str) -> bool | None:
         word = self[column].lower()
-        if word and word not in YES | NO:
+        if not word:
+            return None
+        if word not in YES | NO:
             raise Refused(f"{column} is “{self[column]}”; write yes or no")
-        return word in YES if word else None
+        return word in YES
 
     def decimal(self, column: str) -> float | None:
         if not self[column]:
             return None
+        text = self[column].replace(",", ".").replace("−", "-").rstrip("°")
         with suppress(ValueError):
-            if math.isfinite(value := float(self[column].replace(",", ".").replace("−", "-").rstrip("°"))):
+            value = float(text)
+            if math.isfinite(value):
                 return value
         raise Refused(f"{column} is “{self[column]}”, which isn't a number")
 
 
 def _match(header: list[str], columns: Sequence[Column]) -> dict[str, int]:
+    """For each of our columns that the header has, its place. No two get the same place."""
     exact = [fold(cell) for cell in header]
-    plain = [fold(re.sub(r"\(.*?\)|\[.*?\]", "", cell)) for cell in header]
+    without_brackets = [fold(re.sub(r"\(.*?\)|\[.*?\]", "", cell)) for cell in header]
     found: dict[str, int] = {}
-    for spelling in (exact, plain):
+    for spelling in (exact, without_brackets):
         for column in columns:
-            places = (i for name in column.headers for i, cell in enumerate(spelling) if cell == name)
-            place = next((i for i in places if i not in found.values()), None)
+            place = _free_place(column, spelling, taken=found.values())
             if place is not None:
                 found.setdefault(column.name, place)
     return found
+
+
+def _free_place(column: Column, header: list[str], taken: Collection[int]) -> int | None:
+    for name in column.headers:
+        for place, cell in enumerate(header):
+            if cell == name and place not in taken:
+                return place
+    return None
 
 
 @dataclass
@@ -91,34 +107,39 @@ class _Header:
 
     @property
     def fit(self) -> tuple[int, int]:
-        return len(self.places), sum(map(bool, self.cells))
+        """The best header has the most of our columns, and then the most cells filled."""
+        filled = [cell for cell in self.cells if cell]
+        return len(self.places), len(filled)
 
 
 def _best_header(reading: Reading, columns: Sequence[Column]) -> _Header | None:
     options = []
     with suppress(Refused):  # A wrong delimiter often breaks the quoting. Real faults show when rows are read.
         for number, cells in islice(reading.lines(), HEADER_WITHIN):
-            if any(header := [tidy(cell) for cell in cells]):
+            header = [tidy(cell) for cell in cells]
+            if any(header):
                 options.append(_Header(reading, number, header, _match(header, columns)))
-    best = max(options, key=lambda option: len(option.places), default=None)
-    return best if best and best.places else max(options, key=lambda option: option.fit, default=None)
+    if any(option.places for option in options):
+        return max(options, key=lambda option: len(option.places))
+    return max(options, key=lambda option: option.fit, default=None)
 
 
 class Table:
     def __init__(self, file: IO[bytes], columns: Sequence[Column]) -> None:
         self.columns = columns
-        file.seek(max(0, file.seek(0, 2) - 2))
+        size = file.seek(0, io.SEEK_END)
+        file.seek(max(0, size - 2))
         self.last_bytes = file.read()
-        options = [header for way in readings(file) if (header := _best_header(way, columns))]
+        headers = [_best_header(reading, columns) for reading in readings(file)]
+        options = [header for header in headers if header]
         if not options:
             raise Refused("No rows can be read from the file. Check its quotation marks.")
         best = max(options, key=lambda option: option.fit)
-        self.reading, self.header_row, self.header, self.places = (
-            best.reading,
-            best.number,
-            best.cells,
-            best.places,
-        )
+        self.reading = best.reading
+        self.header_row = best.number
+        self.header = best.cells
+        # For each of our columns that the file has, its place in a row.
+        self.places = best.places
         self.notes = [best.reading.note] if best.reading.note else []
         if best.reading.sheet and len(options) > 1:
             self.notes.append(f"Only the sheet “{best.reading.sheet}” was read.")
@@ -132,13 +153,14 @@ class Table:
         return ", ".join(cell for place, cell in enumerate(self.header) if cell and place not in self.places.values())
 
     def ends_abruptly(self) -> bool:
-        return not {10, 13} & set(self.last_bytes)
+        return b"\n" not in self.last_bytes and b"\r" not in self.last_bytes
 
     def remap(self, mapping: Mapping[str, str]) -> None:
         """Corrects the guess: for our column names, the file's header, or "" for none."""
         headers = [fold(cell) for cell in self.header]
+        known = [column.name for column in self.columns]
         for name, header in mapping.items():
-            if name not in (known := [column.name for column in self.columns]):
+            if name not in known:
                 raise Refused(f"“{name}” isn't one of our columns: {', '.join(known)}.")
             if header and fold(header) not in headers:
                 raise Refused(f"The file has no column “{header}”.")
@@ -147,18 +169,27 @@ class Table:
                 self.places[name] = headers.index(fold(header))
 
     def check(self) -> None:
-        if missing := [c.name for c in self.columns if c.required and c.name not in self.places]:
+        missing = [column.name for column in self.columns if column.required and column.name not in self.places]
+        if missing:
             shown = ", ".join(filter(None, self.header))[:300]
             raise Refused(f"No column for {' or '.join(missing)} was found. Row {self.header_row} has: {shown}.")
+        headers = [cell.lower() for cell in self.header]
         for header in self.mapping.values():
-            if [cell.lower() for cell in self.header].count(header.lower()) > 1:
+            if headers.count(header.lower()) > 1:
                 raise Refused(f"Row {self.header_row}: two columns are headed “{header}”. Rename or remove one.")
+
+    def require_any(self, *names: str) -> None:
+        """Refuses a file that has none of these columns, of which there are at least two."""
+        if not any(name in self.places for name in names):
+            wanted = f"{', '.join(names[:-1])} or {names[-1]}"
+            raise Refused(f"No column for {wanted} was found. The header has: {', '.join(self.header)}.")
 
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
         heading = {name: header.lower() for name, header in self.mapping.items()}
         for number, cells in self.reading.lines():
-            if number <= self.header_row or not any(map(str.isalnum, "".join(cells))):
+            is_blank = not any(map(str.isalnum, "".join(cells)))
+            if number <= self.header_row or is_blank:
                 continue
             found = {name: tidy(cells[place]) for name, place in self.places.items() if place < len(cells)}
             if all(found.get(name, "").lower() == header for name, header in heading.items()):

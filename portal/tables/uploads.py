@@ -4,5 +4,6 @@ from portal.tables.models import Upload
 
 
 def discard_uploads(now: datetime) -> None:
-    if (old := Upload.objects.filter(discard_at__lte=now)).exists():
+    old = Upload.objects.filter(discard_at__lte=now)
+    if old.exists():
         old.delete()

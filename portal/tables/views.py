@@ -26,16 +26,34 @@ def _is_too_large(request: Request, megabytes: int) -> bool:
 
 
 def _upload(request: Request, megabytes: int) -> Upload:
+    """The file just sent, not yet saved, or else the one held since its preview."""
     if file := request.FILES.get("file"):
         if _is_too_large(request, megabytes):
             raise Refused(f"The file is over the limit of {megabytes} MB. Split it and import each part.")
         discard_at = timezone.now() + timedelta(hours=1)
         return Upload(owner=request.user, name=file.name or "", content=file.read(), discard_at=discard_at)
     held = request.POST.get("upload", "")
+    if not held:
+        raise Refused("Choose a file.")
     upload = Upload.objects.filter(owner=request.user, pk=held).first() if held.isdecimal() else None
     if upload is None:
-        raise Refused("The file is no longer held here. Choose it again." if held else "Choose a file.")
+        raise Refused("The file is no longer held here. Choose it again.")
     return upload
+
+
+def _open_and_hold(request: Request, kind: type[Importer], upload: Upload) -> Table:
+    """A new file is held only if it can be read. A held one is read with the columns that its person chose."""
+    content = io.BytesIO(upload.content)
+    if upload.pk:
+        return open_table(kind, content, _chosen_mapping(request, kind))
+    table = open_table(kind, content)
+    upload.save()
+    return table
+
+
+def _chosen_mapping(request: Request, kind: type[Importer]) -> dict[str, str]:
+    chosen = {column.name: request.POST.get(f"column-{column.name}") for column in kind.columns}
+    return {name: header for name, header in chosen.items() if header is not None}
 
 
 def _mapping_form(table: Table) -> forms.Form:
@@ -57,19 +75,15 @@ def upload_page(kind: type[Importer], then: str) -> View:
             "about": kind.about,
             "form": form,
             "megabytes": megabytes,
+            "columns": kind.columns,
         }
-        context["columns"] = kind.columns
         if form.is_bound:
-            valid = form.is_valid()
+            options_are_valid = form.is_valid()
             with shown_on(form):
                 upload = _upload(request, megabytes)
-                chosen = {c.name: request.POST.get(f"column-{c.name}") for c in kind.columns if upload.pk}
-                mapping = {name: header for name, header in chosen.items() if header is not None}
-                table = open_table(kind, io.BytesIO(upload.content), mapping)
-                if not upload.pk:
-                    upload.save()
+                table = _open_and_hold(request, kind, upload)
                 context |= {"upload": upload, "mapping": _mapping_form(table), "unused": table.unused}
-                if valid:
+                if options_are_valid:
                     dry_run = "confirm" not in request.POST
                     result = run_import(kind, table, actor=request.user, options=form.cleaned_data, dry_run=dry_run)
                     if result.written:
@@ -78,7 +92,7 @@ def upload_page(kind: type[Importer], then: str) -> View:
                         return redirect(reverse(then, query=result.shown_by))
                     if not dry_run:
                         form.add_error(None, "Nothing was imported, because of the invalid rows below.")
-                    context["result"] = result
+                    context |= {"result": result, "is_ready": not result.errors}
         status = 413 if _is_too_large(request, megabytes) else 200
         return render(request, "tables/upload.html", context, status=status)
 

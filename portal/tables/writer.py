@@ -15,9 +15,11 @@ from django.core.handlers.asgi import ASGIRequest
 from django.http import HttpRequest, StreamingHttpResponse
 from django.utils import timezone
 from django.utils.text import slugify
+from xlsxwriter.worksheet import Worksheet
 
 Rows = Iterable[Sequence[Any]]
 SHEET_ROWS = 1_048_575
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def _local(moment: datetime, zone: tzinfo) -> datetime:
@@ -25,11 +27,13 @@ def _local(moment: datetime, zone: tzinfo) -> datetime:
 
 
 def _csv(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    zone, rows = timezone.get_default_timezone(), iter(rows)
+    zone = timezone.get_default_timezone()
+    rows = iter(rows)
 
-    def plain(cell: Any) -> Any:
+    def plain(cell: object) -> object:
         if isinstance(cell, str):
-            return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+            return "'" + cell if cell.lstrip().startswith(FORMULA_STARTS) else cell
+        return _local(cell, zone) if isinstance(cell, datetime) else cell
         return _local(cell, zone) if isinstance(cell, datetime) else cell
 
     yield b"\xef\xbb\xbf"  # Excel needs the mark to read UTF-8.
@@ -42,33 +46,42 @@ def _csv(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
 
 
 def _xlsx(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    zone = timezone.get_default_timezone()
     with tempfile.TemporaryFile() as file:
         with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
-            styles = ({"bold": True}, {"num_format": "yyyy-mm-dd hh:mm"}, {"num_format": "yyyy-mm-dd"})
-            bold, as_time, as_day = map(book.add_format, styles)
-
-            def new_sheet() -> Any:
-                sheet = book.add_worksheet()
-                sheet.set_column(0, len(header) - 1, 20)
-                sheet.freeze_panes(1, 0)
-                sheet.write_row(0, 0, header, bold)
-                return sheet
-
-            sheet, line = new_sheet(), 0
-            for row in rows:
-                if line == SHEET_ROWS:
-                    sheet, line = new_sheet(), 0
-                line += 1
-                for column, cell in enumerate(row):
-                    if isinstance(cell, str):
-                        sheet.write_string(line, column, cell)
-                    elif isinstance(cell, datetime):
-                        sheet.write_datetime(line, column, _local(cell, zone), as_time)
-                    else:
-                        sheet.write(line, column, cell, as_day if isinstance(cell, date) else None)
+            _fill(book, header, rows)
         file.seek(0)
         yield from iter(partial(file.read, 1 << 18), b"")
+
+
+def _fill(book: xlsxwriter.Workbook, header: Sequence[str], rows: Rows) -> None:
+    zone = timezone.get_default_timezone()
+    bold = book.add_format({"bold": True})
+    as_time = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+    as_day = book.add_format({"num_format": "yyyy-mm-dd"})
+
+    def new_sheet() -> Worksheet:
+        sheet = book.add_worksheet()
+        sheet.set_column(0, len(header) - 1, 20)
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, header, bold)
+        return sheet
+
+    sheet = new_sheet()
+    line = 0
+    for row in rows:
+        if line == SHEET_ROWS:
+            sheet = new_sheet()
+            line = 0
+        line += 1
+        for column, cell in enumerate(row):
+            if isinstance(cell, str):
+                sheet.write_string(line, column, cell)
+            elif isinstance(cell, datetime):
+                sheet.write_datetime(line, column, _local(cell, zone), as_time)
+            elif isinstance(cell, date):
+                sheet.write(line, column, cell, as_day)
+            else:
+                sheet.write(line, column, cell)
 
 
 async def _in_turns(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:
@@ -91,6 +104,7 @@ def download(request: HttpRequest, name: str, header: Sequence[str], rows: Rows)
     extension = request.GET["format"]
     write, content_type = FORMATS[extension]
     chunks = write(header, rows)
-    response = StreamingHttpResponse(_in_turns(chunks) if isinstance(request, ASGIRequest) else chunks, content_type)
+    content = _in_turns(chunks) if isinstance(request, ASGIRequest) else chunks
+    response = StreamingHttpResponse(content, content_type)
     response["Content-Disposition"] = f'attachment; filename="{slugify(name)}.{extension}"'
     return response

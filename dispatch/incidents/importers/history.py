@@ -1,7 +1,9 @@
 """Reads a CAD's export: a row for each unit, or for each call."""
 
 import hashlib
-from typing import Any
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypedDict
 
 from django import forms
 from django.utils import timezone
@@ -15,9 +17,10 @@ from portal.core.errors import Refused
 from portal.core.formats import full_when
 from portal.region.models import Center
 from portal.region.rules import fold
-from portal.tables.importer import DatedOptions, Importer
+from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer
 from portal.tables.reader import Column, Row
 
+# For each of a call's times, in the order that they happen, what exports call it.
 CALLED = {
     "received": "received,call received,call,create,created,entry,reported,incident,alarm,psap,timestamp,",
     "dispatched": "dispatch,dispatched,unit dispatched,assigned,unit assigned,unit notified,first assignment",
@@ -30,9 +33,40 @@ CALLED = {
     "available": "available,clear,cleared,unit cleared,in service,close,closed,incident close",
     "cancelled": "cancel,cancelled,canceled",
 }
+# How a header is made from one of those words.
 FORMS = ["{} dttm", "{} datetime", "{} timestamp", "{} time", "time {}", "{} at", "{} dt", "{} date", "{}"]
+# As a whole header, these name some other column.
 NOT_TIMES = {"hospital", "call", "incident", "response", "transport"}
+# The most characters that each column can hold.
 LIMITS = {"incident": 40, "unit": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
+# The name of the response in a row that has a unit's times but no unit.
+UNNAMED_UNIT = "First unit"
+
+# An incident's number, a unit's name in lower case, and when it was dispatched.
+ResponseKey = tuple[str, str, datetime | None]
+
+
+class ParsedRow(TypedDict):
+    row: Row
+    times: dict[str, datetime]
+    number: str
+    opened_at: datetime
+    priority: str
+    position: tuple[float | None, float | None]
+
+
+@dataclass
+class _Batch:
+    """The records that one batch of rows concerns: those already stored, and those that it adds."""
+
+    numbers: set[str]
+    incidents: dict[str, Incident]
+    response_keys: set[ResponseKey]
+    # For each stored incident's number, how many flags it had before this batch.
+    stored_flags: dict[str, int]
+    new_incidents: list[Incident] = field(default_factory=list)
+    # Each with its incident's number, since a new incident has no ID yet.
+    new_responses: list[tuple[str, Response]] = field(default_factory=list)
 
 
 def _time_column(name: str) -> Column:
@@ -53,12 +87,11 @@ class HistoryOptions(DatedOptions):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.user:
-            self.fields["center"] = forms.ChoiceField(
-                choices=[("", "Choose"), *reach(self.user, Center, manager=True).values_list("slug", "name")]
-            )
+            centers = reach(self.user, Center, manager=True).values_list("slug", "name")
+            self.fields["center"] = forms.ChoiceField(choices=[("", "Choose"), *centers])
 
 
-class HistoryImporter(Importer):
+class HistoryImporter(Importer[ParsedRow]):
     title = "Import incidents"
     about = "Adds a CAD's past incidents to the log and the reports. It raises no prompt or alert."
     options_form = HistoryOptions
@@ -89,17 +122,18 @@ class HistoryImporter(Importer):
     date_columns = list(CALLED)
 
     def prepare(self) -> None:
-        if not {"received", "dispatched"} & self.table.places.keys():
-            raise Refused(
-                f"No column for received or dispatched was found. The header has: {', '.join(self.table.header)}."
-            )
+        self.table.require_any("received", "dispatched")
         self.center = self._center(self.options["center"])
+        # In a dry run a new center isn't saved, and has no records.
+        self.center_id = self.center.pk or 0
         self.profile = CenterSetup.of(self.center).sop if self.center.pk else CenterSetup().sop
         self.rules = Rules.pin(self.profile) if self.write else ""
-        self.units = {unit.name.lower(): unit for unit in Unit.objects.filter(center=self.center.pk or 0)}
+        self.units = {unit.name.lower(): unit for unit in Unit.objects.filter(center=self.center_id)}
         self.emergencies = {fold(word) for word in self.options["emergency"].split(",")} - {""}
-        self.times = [name for name in CALLED if name in self.table.places]
-        self.now, self.last_batch, self.doubted = timezone.now(), set[str](), False
+        self.time_columns = [name for name in CALLED if name in self.table.places]
+        self.now = timezone.now()
+        self.previous_numbers: set[str] = set()
+        self.warned_of_priorities = False
 
     def _center(self, slug: str) -> Center:
         if center := Center.objects.filter(slug=slug).first():
@@ -111,132 +145,185 @@ class HistoryImporter(Importer):
             center.save()
         return center
 
-    def _priority(self, text: str) -> str:
-        if self.emergencies:
-            return "emergency" if fold(text) in self.emergencies else "routine"
-        # One CAD's priority 3 is another's priority 1, so codes aren't guessed.
-        if text and text.lower() not in self.profile.priorities and not self.doubted:
-            self.doubted = True
-            advice = f"name those that are with {self.option('emergency')}"
-            self.warn(f"priorities like “{text}” were read as emergencies; {advice}")
-        return text.lower() if text.lower() in self.profile.priorities else "emergency"
-
-    def parse(self, row: Row) -> dict[str, Any]:
-        item: dict[str, Any] = {}
-        first = None
-        for name in self.times:
-            if text := row.cells.get(name):
-                item[name] = self.dates.read_after(text, name, first)
-                first = first or item[name]
-        if first is None:
+    def parse(self, row: Row) -> ParsedRow:
+        times = self._times(row)
+        if not times:
             raise Refused("it has no time")
-        if first > self.now:
+        opened_at = next(iter(times.values()))
+        if opened_at > self.now:
             raise Refused("its time is in the future")
         for name, most in LIMITS.items():
             if len(row[name]) > most:
                 raise Refused(f"{name} is longer than {most} characters")
-        # With no ID, a call is known by what is said of it.
-        number = row.need("incident") if "incident" in self.table.places else self._invented(row, first)
-        position = row.decimal("latitude"), row.decimal("longitude")
-        facts = {
-            "number": number,
-            "opened_at": first,
+        return {
+            "row": row,
+            "times": times,
+            "number": self._number(row, opened_at),
+            "opened_at": opened_at,
+            "position": (row.decimal("latitude"), row.decimal("longitude")),
             "priority": self._priority(row["priority"]),
-            "position": position,
         }
-        return {"row": row, "times": item, **facts}
 
-    def _invented(self, row: Row, first: Any) -> str:
-        said = [first.timestamp(), *(row[name] for name in ("type", "address", "municipality", "note"))]
-        return f"{first.astimezone(self.dates.zone):%y%m%d}-{hashlib.sha256(repr(said).encode()).hexdigest()[:10]}"
+    def _times(self, row: Row) -> dict[str, datetime]:
+        times = {}
+        first = None
+        for name in self.time_columns:
+            if text := row.cells.get(name):
+                times[name] = self.dates.read_after(text, name, first)
+                if first is None:
+                    first = times[name]
+        return times
 
-    def _incident(self, item: dict[str, Any]) -> Incident:
-        row, (latitude, longitude) = item["row"], item["position"]
+    def _number(self, row: Row, opened_at: datetime) -> str:
+        if "incident" in self.table.places:
+            return row.need("incident")
+        # Made from the call's details, so that importing the file again gives the same number.
+        details = [opened_at.timestamp(), row["type"], row["address"], row["municipality"], row["note"]]
+        digest = hashlib.sha256(repr(details).encode()).hexdigest()
+        return f"{opened_at.astimezone(self.dates.zone):%y%m%d}-{digest[:10]}"
+
+    def _priority(self, text: str) -> str:
+        if self.emergencies:
+            return "emergency" if fold(text) in self.emergencies else "routine"
+        if text.lower() in self.profile.priorities:
+            return text.lower()
+        # One CAD's priority 3 is another's priority 1, so codes aren't guessed.
+        if text and not self.warned_of_priorities:
+            self.warned_of_priorities = True
+            advice = f"name those that are with {self.option('emergency')}"
+            self.warn(f"priorities like “{text}” were read as emergencies; {advice}")
+        return "emergency"
+
+    def take(self, items: list[ParsedRow]) -> None:
+        if self.write:
+            CenterSetup.locked(self.center)
+        batch = self._load({item["number"] for item in items})
+        for item in items:
+            added_incident = self._add_incident(batch, item)
+            added_response = self._add_response(batch, item)
+            if not added_incident and not added_response:
+                self.result.counts["already here"] += 1
+        self._give_examples(batch.new_incidents)
+        self.previous_numbers = batch.numbers
+        if self.write:
+            self._store(batch)
+
+    def _load(self, numbers: set[str]) -> _Batch:
+        stored = Incident.objects.filter(center=self.center_id, number__in=numbers).order_by()
+        incidents = {incident.number: incident for incident in stored}
+        responses = Response.objects.filter(incident__in=[incident.pk for incident in incidents.values()]).order_by()
+        keys = responses.values_list("incident__number", "unit_name", "dispatched")
+        return _Batch(
+            numbers=numbers,
+            incidents=incidents,
+            response_keys={(number, unit_name.lower(), dispatched) for number, unit_name, dispatched in keys},
+            stored_flags={number: len(incident.flags) for number, incident in incidents.items()},
+        )
+
+    def _add_incident(self, batch: _Batch, item: ParsedRow) -> bool:
+        """Says whether the row's incident was new."""
+        number = item["number"]
+        if number in batch.incidents:
+            return False
+        incident = self._incident(item)
+        batch.incidents[number] = incident
+        batch.new_incidents.append(incident)
+        # A dry run can't find in the database what the batch before would have added.
+        if self.write or number not in self.previous_numbers:
+            self.result.counts["incidents added"] += 1
+        return True
+
+    def _add_response(self, batch: _Batch, item: ParsedRow) -> bool:
+        """Says whether the row added a unit's response."""
+        number = item["number"]
+        unit_name = item["row"]["unit"]
+        incident = batch.incidents[number]
+        tells_of_a_unit = unit_name or item["times"].keys() - {"received"}
+        key = (number, (unit_name or UNNAMED_UNIT).lower(), item["times"].get("dispatched"))
+        if not tells_of_a_unit or key in batch.response_keys or not incident.is_imported:
+            return False
+        response = self._response(item)
+        self._flag(incident, response, item)
+        batch.response_keys.add(key)
+        batch.new_responses.append((number, response))
+        self.result.counts["unit responses added"] += 1
+        return True
+
+    def _incident(self, item: ParsedRow) -> Incident:
+        row = item["row"]
+        latitude, longitude = item["position"]
         return Incident(
             center_id=self.center.pk,
             rules_id=self.rules,
-            is_open=False,
-            is_imported=True,
+            number=item["number"],
+            opened_at=item["opened_at"],
+            priority=item["priority"],
+            type=row["type"],
+            address=row["address"],
+            box=row["box"],
+            disposition=row["disposition"],
             latitude=latitude,
             longitude=longitude,
             facts={name: row[name] for name in ("municipality", "note") if row[name]},
-            **{name: item[name] for name in ("number", "opened_at", "priority")},
-            **{name: row[name] for name in ("type", "address", "box", "disposition")},
+            is_open=False,
+            is_imported=True,
         )
 
-    def _unit(self, row: Row, level: str) -> Unit | None:
-        name = row["unit"]
-        if name.lower() not in self.units and self.options["create_missing"]:
-            self.units[name.lower()] = unit = Unit(name=name, center=self.center, level=level)
+    def _response(self, item: ParsedRow) -> Response:
+        row = item["row"]
+        times = {name: at for name, at in item["times"].items() if name != "received"}
+        level = LEVELS.get(fold(row["level"]), "")
+        response = Response(status=next(reversed(times), "dispatched"), hospital=row["hospital"], **times)
+        if unit := self._unit(row["unit"], level or "BLS"):
+            response.unit_id = unit.pk
+            response.unit_name = unit.name
+            response.agency_id = unit.agency_id
+            response.level = goes_as(level or unit.level)
+        else:
+            response.unit_name = row["unit"] or UNNAMED_UNIT
+            response.level = goes_as(level or "BLS")
+        return response
+
+    def _unit(self, name: str, level: str) -> Unit | None:
+        if not name:
+            return None
+        unit = self.units.get(name.lower())
+        if unit is None and self.options["create_missing"]:
+            unit = Unit(name=name, center=self.center, level=level)
+            self.units[name.lower()] = unit
             self.result.counts["new units"] += 1
             if self.write:
                 unit.save()
-        return self.units.get(name.lower())
+        return unit
 
-    def _response(self, incident: Incident, item: dict[str, Any]) -> Response:
-        row, times = item["row"], {name: at for name, at in item["times"].items() if name != "received"}
-        level = LEVELS.get(fold(row["level"]), "")
-        unit = self._unit(row, level or "BLS") if row["unit"] else None
-        response = Response(
-            unit_id=unit.pk if unit else None,
-            unit_name=unit.name if unit else row["unit"] or "First unit",
-            agency_id=unit.agency_id if unit else None,
-            level=goes_as(level or (unit.level if unit else "BLS")),
-            status=next(reversed(times), "dispatched"),
-            hospital=row["hospital"],
-            **times,
-        )
-        early = response.dispatched and response.dispatched < item["opened_at"]
-        flags = [f"Times out of order for {response}"] * bool(early or response.is_out_of_order)
+    def _flag(self, incident: Incident, response: Response, item: ParsedRow) -> None:
+        flags = []
+        dispatched_before_call = response.dispatched and response.dispatched < item["opened_at"]
+        if dispatched_before_call or response.is_out_of_order:
+            flags.append(f"Times out of order for {response}")
+            incident.needs_review = True
+        # Counted even when there are none, which fixes its place in the summary.
         self.result.counts["with times out of order"] += len(flags)
-        incident.needs_review = incident.needs_review or bool(flags)
         # Old exports name many units that are long gone, which isn't worth a supervisor's review.
-        if row["unit"] and not unit:
+        unit_name = item["row"]["unit"]
+        if unit_name and unit_name.lower() not in self.units:
             flags.append(f"Unknown unit {response}")
             self.result.counts["by units not on the roster"] += 1
         incident.flags = [*incident.flags, *flags]
-        return response
 
-    def take(self, items: list[dict[str, Any]]) -> None:
-        if self.write:
-            CenterSetup.locked(self.center)
-        numbers = {item["number"] for item in items}
-        known = {
-            each.number: each
-            for each in Incident.objects.filter(center=self.center.pk or 0, number__in=numbers).order_by()
-        }
-        flagged = {number: len(incident.flags) for number, incident in known.items()}
-        stored = Response.objects.filter(incident__in=[each.pk for each in known.values()]).order_by()
-        seen = {
-            (number, name.lower(), at)
-            for number, name, at in stored.values_list("incident__number", "unit_name", "dispatched")
-        }
-        new, responses, counts = [], [], self.result.counts
-        for item in items:
-            number, row = item["number"], item["row"]
-            if is_new := number not in known:
-                known[number] = self._incident(item)
-                new.append(known[number])
-                # A dry run can't find in the database what the batch before would have added.
-                counts["incidents added"] += self.write or number not in self.last_batch
-            key = (number, (row["unit"] or "First unit").lower(), item["times"].get("dispatched"))
-            has_unit = row["unit"] or item["times"].keys() - {"received"}
-            if has_unit and key not in seen and known[number].is_imported:
-                seen.add(key)
-                responses.append((number, self._response(known[number], item)))
-                counts["unit responses added"] += 1
-            elif not is_new:
-                counts["already here"] += 1
-        for incident in new[: max(0, 5 - self.result.examples.total)]:
-            self.result.examples.add(
-                f"Add {incident}, {full_when(incident.opened_at)}, {incident.type}, {incident.address}"
-            )
-        self.last_batch = numbers
-        if self.write:
-            bulk.insert(new)
-            ids = dict(Incident.objects.filter(center=self.center, number__in=numbers).values_list("number", "pk"))
-            for number, response in responses:
-                response.incident_id = ids[number]
-            bulk.insert([response for _, response in responses])
-            for incident in (known[number] for number, count in flagged.items() if len(known[number].flags) > count):
+    def _give_examples(self, incidents: list[Incident]) -> None:
+        room = max(0, MOST_EXAMPLES - self.result.examples.total)
+        for incident in incidents[:room]:
+            opened = full_when(incident.opened_at)
+            self.result.examples.add(f"Add {incident}, {opened}, {incident.type}, {incident.address}")
+
+    def _store(self, batch: _Batch) -> None:
+        bulk.insert(batch.new_incidents)
+        ids = dict(Incident.objects.filter(center=self.center, number__in=batch.numbers).values_list("number", "pk"))
+        for number, response in batch.new_responses:
+            response.incident_id = ids[number]
+        bulk.insert([response for _, response in batch.new_responses])
+        for number, flags_before in batch.stored_flags.items():
+            incident = batch.incidents[number]
+            if len(incident.flags) > flags_before:
                 incident.save(update_fields=["flags", "needs_review"])

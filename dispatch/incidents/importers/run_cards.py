@@ -4,7 +4,7 @@ from dispatch.incidents.models import RunCard
 from dispatch.incidents.rules import read_needs
 from dispatch.incidents.views.run_cards import apparatus, station_ids
 from dispatch.units.importer import centers_by_name
-from portal.accounts.access import may_act_for, member_of
+from portal.accounts.access import member_of
 from portal.core.errors import Refused
 from portal.live import topics
 from portal.region import services
@@ -14,7 +14,7 @@ from portal.tables.importer import Importer
 from portal.tables.reader import Column, Row
 
 
-class RunCardImporter(Importer):
+class RunCardImporter(Importer[RunCard]):
     title = "Import run cards"
     about = "Adds run cards, and replaces those for the same box area and incident type."
     allowed = member_of(Center, manager=True)
@@ -32,23 +32,30 @@ class RunCardImporter(Importer):
         self.first_rows: dict[tuple[int, str, str], int] = {}
 
     def parse(self, row: Row) -> RunCard:
-        center = self.centers.get(fold(county_name(row.need("center"))))
-        if center is None or (self.actor and not may_act_for(self.actor, center, manager=True)):
-            raise Refused(f"“{row['center']}” isn't a center that you manage")
+        center = self._center(row)
         key = (center.pk, row.need("box").lower(), row["type"].lower())
-        if self.first_rows.setdefault(key, row.number) != row.number:
+        if key in self.first_rows:
             raise Refused(f"that box and type are also in row {self.first_rows[key]}")
+        self.first_rows[key] = row.number
         card = self.cards.get(key) or RunCard(center=center, box=row["box"], type=row["type"])
-        before = card.stations, card.needs
-        card.stations = station_ids(center, row.need("stations"))
-        card.needs = read_needs(row["needs"], apparatus(center))
+        stations = station_ids(center, row.need("stations"))
+        needs = read_needs(row["needs"], apparatus(center))
+        is_changed = stations != card.stations or needs != card.needs
+        card.stations = stations
+        card.needs = needs
         services.check(card)
-        self.result.counts[
-            "added" if not card.pk else "unchanged" if before == (card.stations, card.needs) else "updated"
-        ] += 1
+        self.count(card, is_changed)
         return card
 
+    def _center(self, row: Row) -> Center:
+        center = self.centers.get(fold(county_name(row.need("center"))))
+        if center is None or not self.manages(center):
+            raise Refused(f"“{row['center']}” isn't a center that you manage")
+        return center
+
     def take(self, items: list[RunCard]) -> None:
-        for card in items if self.write else []:
+        if not self.write:
+            return
+        for card in items:
             card.save()
             topics.touch(card.center.key)
