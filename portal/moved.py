@@ -206,6 +206,9 @@ NAMES: dict[str, dict[str, str]] = {
     "portal.live.middleware": {
         "note_version": "portal.web.middleware:note_version",
     },
+    "portal.live.replies": {
+        "ask": "portal.live.replies:ask_django",
+    },
     "portal.periods": {
         "PeriodForm": "portal.web.fields:PeriodForm",
     },

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -28,7 +29,8 @@ def allow(check: Check | None) -> Callable[[View], View]:
         def guarded(*args: Any, **kwargs: Any) -> Any:
             return view(*args, **kwargs)
 
-        guarded.__dict__["allowed"] = check
+        # A mark on the view, as with Django's own csrf_exempt. `admits` reads it.
+        guarded.allowed = check  # type: ignore[attr-defined]
         return guarded
 
     return decorate
@@ -37,11 +39,15 @@ def allow(check: Check | None) -> Callable[[View], View]:
 public = allow(None)
 
 
-def admits(view: View, user: Any) -> bool:
+def admits(view: View, user: User | AnonymousUser | None) -> bool:
     # The Django admin's own views name no check of ours.
     in_admin = hasattr(view, "admin_site") or hasattr(view, "model_admin")
     check = getattr(view, "allowed", is_admin if in_admin else nobody)
-    return check is None or bool(user and user.is_authenticated and check(user))
+    if check is None:
+        return True
+    if user is None or not user.is_authenticated:
+        return False
+    return bool(check(user))
 
 
 def nobody(user: User) -> bool:
@@ -77,4 +83,5 @@ def may_act_for(user: User, place: Place, *, manager: bool = False) -> bool:
 
 def require(user: User, place: Place, *, manager: bool = False) -> None:
     if not may_act_for(user, place, manager=manager):
-        raise PermissionDenied(f"Only {'a manager' if manager else 'staff'} of {place} can do that.")
+        who = "a manager" if manager else "staff"
+        raise PermissionDenied(f"Only {who} of {place} can do that.")

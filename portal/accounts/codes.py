@@ -27,15 +27,16 @@ def unconfirmed(person: User) -> TOTPDevice:
 
 @topics.atomic()
 def accepts(person: User, code: str, *, confirmed: bool = True) -> bool:
-    """A code works once. This doesn't raise, since a rollback would forget the failed try."""
+    """Checks a code, which works once. It doesn't raise, since a rollback would forget the failed try."""
     code = "".join(code.split()).lower()
-    model = TOTPDevice if code.isdecimal() and len(code) <= 6 else StaticDevice
+    is_from_app = code.isdecimal() and len(code) <= 6
+    model = TOTPDevice if is_from_app else StaticDevice
     devices = model.objects.select_for_update().filter(user=person, confirmed=confirmed)
     return any(device.verify_token(code) for device in devices)
 
 
 def turn_on(person: User, code: str) -> list[str]:
-    """Gives the recovery codes."""
+    """Turns a person's codes on, and gives their recovery codes."""
     if not accepts(person, code, confirmed=False):
         raise Refused(WRONG, "code")
     recovery = [StaticToken.random_token() for _ in range(10)]

@@ -12,8 +12,8 @@ NAMES = ["user", "manager", "dispatcher", "supervisor", "crew", "officer", "admi
 
 def load(now: datetime) -> None:
     password = make_password(PASSWORD)
-    people = [
-        User.objects.create(
+    people = {
+        name: User.objects.create(
             username=name,
             full_name=f"Demo {name}",
             email=f"{name}@example.org",
@@ -21,15 +21,16 @@ def load(now: datetime) -> None:
             is_admin=name == "admin",
         )
         for name in NAMES
-    ]
-    places = [
-        Hospital.objects.get(slug="lancaster-general-hospital"),
-        Center.objects.get(slug="lancaster"),
-        Agency.objects.get(slug="lancaster-example-ems"),
-    ]
-    roles = [(place, manages) for place in places for manages in (False, True)]
-    for person, (place, manages) in zip(people, roles, strict=False):
-        Membership.objects.create(user=person, is_manager=manages, **{place.KIND: place})
+    }
+    hospital = Hospital.objects.get(slug="lancaster-general-hospital")
+    center = Center.objects.get(slug="lancaster")
+    agency = Agency.objects.get(slug="lancaster-example-ems")
+    Membership.objects.create(user=people["user"], hospital=hospital)
+    Membership.objects.create(user=people["manager"], hospital=hospital, is_manager=True)
+    Membership.objects.create(user=people["dispatcher"], center=center)
+    Membership.objects.create(user=people["supervisor"], center=center, is_manager=True)
+    Membership.objects.create(user=people["crew"], agency=agency)
+    Membership.objects.create(user=people["officer"], agency=agency, is_manager=True)
 
 
 def sign_ins() -> list[User]:

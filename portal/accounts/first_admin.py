@@ -1,4 +1,4 @@
-"""The one-time link. It works only while there is no administrator, and the last one can't be deleted."""
+"""The link that creates the first administrator. It works only while there is none, and the last can't be deleted."""
 
 from django.utils.crypto import constant_time_compare, salted_hmac
 

@@ -55,11 +55,17 @@ class User(AbstractBaseUser):
 
     def places(self, kind: type[Place] = Place, *, manager: bool = False) -> list[Any]:
         """Where this person is a member. An administrator's reach isn't listed here."""
-        return [m.place for m in self.belongs if isinstance(m.place, kind) and (m.is_manager or not manager)]
+        memberships = self.belongs
+        if manager:
+            memberships = [membership for membership in memberships if membership.is_manager]
+        return [membership.place for membership in memberships if isinstance(membership.place, kind)]
 
     @property
     def roles(self) -> str:
-        return "; ".join([*(["Administrator"] if self.is_admin else []), *map(str, self.belongs)])
+        roles = [str(membership) for membership in self.belongs]
+        if self.is_admin:
+            roles.insert(0, "Administrator")
+        return "; ".join(roles)
 
     @property
     def is_dispatcher(self) -> bool:
@@ -70,7 +76,7 @@ class User(AbstractBaseUser):
     def is_staff(self) -> bool:
         return self.is_admin
 
-    def has_perm(self, perm: str, obj: Any = None) -> bool:
+    def has_perm(self, perm: str, obj: object = None) -> bool:
         return self.is_admin
 
     has_module_perms = has_perm
@@ -91,7 +97,8 @@ class Membership(AtPlace):
         ]
 
     def __str__(self) -> str:
-        return f"{self.place.TITLES[self.is_manager]}, {self.place}"
+        user_title, manager_title = self.place.TITLES
+        return f"{manager_title if self.is_manager else user_title}, {self.place}"
 
 
 class Token(models.Model):

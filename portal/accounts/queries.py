@@ -15,8 +15,9 @@ def managed_places(user: User) -> list[Place]:
 
 
 def at_managed_place(user: User) -> Q:
-    """For rows that belong to a place: those at a place that this person manages."""
-    return Q(*((f"{kind.KIND}__in", user.places(kind, manager=True)) for kind in PLACES), _connector=Q.OR)
+    """The condition that a row's place is one that this person manages."""
+    conditions = [(f"{kind.KIND}__in", user.places(kind, manager=True)) for kind in PLACES]
+    return Q(*conditions, _connector=Q.OR)
 
 
 def people(viewer: User) -> QuerySet[User]:
@@ -36,4 +37,7 @@ def may_remove(actor: User, person: User) -> bool:
 
 def may_edit(actor: User, person: User) -> bool:
     """Whoever sets a password can sign in with it, so they must already reach everything that it opens."""
-    return actor.is_admin or (may_remove(actor, person) and set(person.places()) <= set(actor.places(manager=True)))
+    if actor.is_admin:
+        return True
+    manages_all_their_places = set(person.places()) <= set(actor.places(manager=True))
+    return may_remove(actor, person) and manages_all_their_places

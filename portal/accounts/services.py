@@ -40,13 +40,25 @@ def _keep_an_admin() -> None:
         raise Conflict("The region must keep at least one administrator.")
 
 
+def _require_may_grant(actor: User | None, person: User, roles: Roles) -> None:
+    if actor is None or actor.is_admin:
+        return
+    if person.is_admin or any(roles.values()):
+        raise PermissionDenied("Only an administrator can make someone a manager or an administrator.")
+    for place in roles:
+        access.require(actor, place, manager=True)
+
+
+def _replace_memberships(person: User, roles: Roles) -> None:
+    Membership.objects.filter(user=person).delete()
+    person.belongs = Membership.objects.bulk_create(
+        Membership(user=person, is_manager=manages, **{place.KIND: place}) for place, manages in roles.items()
+    )
+
+
 @topics.atomic()
 def _save(actor: User | None, person: User, roles: Roles, verb: str) -> None:
-    if actor and not actor.is_admin:
-        if person.is_admin or any(roles.values()):
-            raise PermissionDenied("Only an administrator can make someone a manager or an administrator.")
-        for place in roles:
-            access.require(actor, place, manager=True)
+    _require_may_grant(actor, person, roles)
     if not roles and not person.is_admin:
         raise Refused("Choose where this person works.", "places")
     Region.locked()
@@ -56,11 +68,7 @@ def _save(actor: User | None, person: User, roles: Roles, verb: str) -> None:
         field, found = next(iter(error.message_dict.items()))
         raise Refused(found[0], field) from error
     person.save()
-    Membership.objects.filter(user=person).delete()
-    made = Membership.objects.bulk_create(
-        Membership(user=person, is_manager=manages, **{place.KIND: place}) for place, manages in roles.items()
-    )
-    person.__dict__["belongs"] = made
+    _replace_memberships(person, roles)
     audit.record(actor, f"{verb} {person} ({person.username}): {person.roles}")
     topics.touch(topics.person(person.pk))
 
@@ -98,14 +106,16 @@ def change_person(
 ) -> None:
     _require_edit(actor, person)
     was_admin = person.is_admin
-    person.full_name, person.email, person.is_admin = full_name, email, is_admin
+    person.full_name = full_name
+    person.email = email
+    person.is_admin = is_admin
     _save(actor, person, roles, "Changed")
     if was_admin:
         _keep_an_admin()
 
 
 def set_password(*, actor: User | None, person: User, password: str) -> None:
-    """Also signs the person out everywhere and lifts any lockout."""
+    """Sets a password, which also signs the person out everywhere and lifts any lockout."""
     if actor != person:
         _require_edit(actor, person)
     _hash_password(person, password)
@@ -123,17 +133,23 @@ def delete_person(*, actor: User, person: User) -> None:
         raise PermissionDenied(f"Only another administrator can delete {person}.")
     Region.locked()
     topics.touch(topics.person(person.pk))
-    if not queries.may_edit(actor, person):
+    if queries.may_edit(actor, person):
+        _close_account(actor, person)
+    else:
         Membership.objects.filter(queries.at_managed_place(actor), user=person).delete()
         audit.record(actor, f"Removed {person} from {', '.join(map(str, actor.places(manager=True)))}")
-        return
+
+
+def _close_account(actor: User, person: User) -> None:
     audit.record(actor, f"Deleted {person} ({person.username})")
     person.memberships.all().delete()
     person.tokens.all().delete()
     person_deleted.send(User, person=person)
     codes.turn_off(actor=actor, person=person)
     # Frees the user name; "~" can't be part of one.
-    person.username, person.is_active, person.email = f"{person.username[:120]}~{person.pk}", False, ""
+    person.username = f"{person.username[:120]}~{person.pk}"
+    person.is_active = False
+    person.email = ""
     person.set_unusable_password()
     person.save()
     if person.is_admin:

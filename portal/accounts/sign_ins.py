@@ -4,5 +4,6 @@ from django.contrib.sessions.models import Session
 
 
 def clear_old_sign_ins(now: datetime) -> None:
-    if (old := Session.objects.filter(expire_date__lt=now)).exists():
+    old = Session.objects.filter(expire_date__lt=now)
+    if old.exists():
         old.delete()

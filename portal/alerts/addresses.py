@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
-from typing import Any
 
 from django.conf import settings
 
@@ -15,17 +14,21 @@ REFUSAL = "That is a private address. The server's operator can allow it in DIVE
 _sending = threading.local()
 
 
+def _resolve(host: str) -> list[str]:
+    return [str(socket_address[0]) for *_, socket_address in socket.getaddrinfo(host, None)]
+
+
 def _listed(address: IPv4Address | IPv6Address, entry: str) -> bool:
     try:
         return address in ip_network(entry, strict=False)
     except ValueError:
         with suppress(OSError):
-            return any(found[4][0] == str(address) for found in socket.getaddrinfo(entry, None))
+            return str(address) in _resolve(entry)
     return False
 
 
 def is_refused(host: str) -> bool:
-    """For an address. A name is judged when it is connected to, since it may resolve differently by then."""
+    """Whether an IP address is off limits. A name is judged on connecting, since it may resolve differently by then."""
     try:
         address = ip_address("127.0.0.1" if host == "localhost" else host.strip("[]"))
     except ValueError:
@@ -34,14 +37,23 @@ def is_refused(host: str) -> bool:
     return not address.is_global and not any(_listed(address, entry) for entry in settings.ALERTS_ALLOWED)
 
 
-def _watch(event: str, args: tuple[Any, ...]) -> None:
-    if event in ("socket.connect", "socket.sendto") and getattr(_sending, "refusals", None) is not None:
-        target = args[1]
-        if not isinstance(target, tuple) or any(
-            is_refused(str(each[4][0])) for each in socket.getaddrinfo(target[0], None)
-        ):
-            _sending.refusals.append(target)
-            raise PermissionError(REFUSAL)
+def _is_refused_target(target: object) -> bool:
+    # Anything but a host and a port is a local socket.
+    if not isinstance(target, tuple):
+        return True
+    return any(is_refused(address) for address in _resolve(target[0]))
+
+
+def _watch(event: str, args: tuple[object, ...]) -> None:
+    if event not in ("socket.connect", "socket.sendto"):
+        return
+    refusals = getattr(_sending, "refusals", None)
+    if refusals is None:
+        return
+    target = args[1]
+    if _is_refused_target(target):
+        refusals.append(target)
+        raise PermissionError(REFUSAL)
 
 
 @cache
@@ -50,7 +62,7 @@ def _install() -> None:
 
 
 @contextmanager
-def public_only() -> Iterator[list[Any]]:
+def public_only() -> Iterator[list[object]]:
     """Checks every connection that this thread makes, so redirects and every Apprise service are covered."""
     _install()
     _sending.refusals = []

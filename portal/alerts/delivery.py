@@ -24,6 +24,7 @@ from portal.region.models import Region
 logger = logging.getLogger(__name__)
 
 CLAIM = timedelta(seconds=30)
+FIRST_WAIT = timedelta(seconds=5)
 LONGEST_WAIT = timedelta(minutes=10)
 GIVE_UP_AFTER = timedelta(days=1)
 KEEP = timedelta(days=90)
@@ -31,7 +32,8 @@ MOST_LANES = 48
 
 
 def back_off(tries: int) -> timedelta:
-    return min(timedelta(seconds=5 * 2 ** min(tries - 1, 20)), LONGEST_WAIT)
+    doublings = min(tries - 1, 20)
+    return min(FIRST_WAIT * 2**doublings, LONGEST_WAIT)
 
 
 def _waiting() -> QuerySet[Message]:
@@ -62,7 +64,8 @@ def hand_out(now: datetime) -> None:
     busy = set(_waiting().filter(next_at__gt=now).exclude(claim="").values_list("lane", flat=True))
     rows = DueRows("Hand out alerts", _due(now), now)
     lanes = rows.ready.exclude(lane__in=busy).values("lane").annotate(fewest=Min("tries"))
-    for lane in lanes.order_by("fewest")[: max(0, MOST_LANES - len(busy))]:
+    room = max(0, MOST_LANES - len(busy))
+    for lane in lanes.order_by("fewest")[:room]:
         if first := _first_in(lane["lane"], rows.ready):
             with rows.isolated(first):
                 _hand_over(first, now)
@@ -89,42 +92,68 @@ def start(claim: str) -> None:
 def deliver(claim: str | None) -> None:
     """Sends a claimed message, then the rest of its lane until one fails."""
     try:
-        while claim and (message := _waiting().select_related("user", "channel").filter(claim=claim).first()):
-            claim = _claim_next(message.lane, timezone.now()) if _try(message) else None
+        while claim:
+            message = _waiting().select_related("user", "channel").filter(claim=claim).first()
+            if message is None or not _try(message):
+                break
+            claim = _claim_next(message.lane, timezone.now())
     except Exception:
         logger.exception("Delivery stopped; its claim will expire")
     finally:
-        _let_go()
+        _release_connection()
 
 
-def _let_go() -> None:
+def _release_connection() -> None:
     if not connection.in_atomic_block:
         connection.close()
 
 
 def _try(message: Message) -> bool:
-    state, error = Message.State.SENT, ""
+    """Tries a message once, and says whether it is settled: sent, dropped or given up on."""
+    error = ""
     try:
-        if not kinds.still_true(message.kind, message.data):
-            state = Message.State.DROPPED
-        elif not Region.current().is_demo:
-            _let_go()  # A slow receiver mustn't hold a database connection.
-            transports.send(message)
+        state = _send_if_true(message)
     except Exception as failure:
-        known = isinstance(failure, transports.Undelivered)
-        error = str(failure) if known else f"Sending broke with {type(failure).__name__}."
-        final = isinstance(failure, transports.Undeliverable) or message.kind == kinds.TEST.code
-        final = final or timezone.now() - message.created_at > GIVE_UP_AFTER
-        state = Message.State.FAILED if final else Message.State.WAITING
+        error = _in_words(failure)
+        state = Message.State.FAILED if _is_final(message, failure) else Message.State.WAITING
         logger.warning("A message in lane %s wasn't delivered. The outbox has the cause.", message.lane)
-    next_at = timezone.now() + (back_off(message.tries) if error else timedelta())
-    with topics.atomic():
-        mine = Message.objects.filter(pk=message.pk, claim=message.claim)
-        mine.update(state=state, error=error[:300], claim="", next_at=next_at)
-        topics.touch(services.TOPIC)
+    _record(message, state, error)
     return state != Message.State.WAITING
 
 
+def _send_if_true(message: Message) -> Message.State:
+    if not kinds.still_true(message.kind, message.data):
+        return Message.State.DROPPED
+    if not Region.current().is_demo:
+        _release_connection()  # A slow receiver mustn't hold a database connection.
+        transports.send(message)
+    return Message.State.SENT
+
+
+def _in_words(failure: Exception) -> str:
+    if isinstance(failure, transports.Undelivered):
+        return str(failure)
+    # Another library's message might repeat the channel's URL.
+    return f"Sending broke with {type(failure).__name__}."
+
+
+def _is_final(message: Message, failure: Exception) -> bool:
+    if isinstance(failure, transports.Undeliverable) or message.kind == kinds.TEST.code:
+        return True
+    return timezone.now() - message.created_at > GIVE_UP_AFTER
+
+
+def _record(message: Message, state: Message.State, error: str) -> None:
+    next_at = timezone.now()
+    if error:
+        next_at += back_off(message.tries)
+    with topics.atomic():
+        still_claimed = Message.objects.filter(pk=message.pk, claim=message.claim)
+        still_claimed.update(state=state, error=error[:300], claim="", next_at=next_at)
+        topics.touch(services.TOPIC)
+
+
 def discard_old(now: datetime) -> None:
-    if (old := Message.objects.filter(created_at__lt=now - KEEP).exclude(state=Message.State.WAITING)).exists():
+    old = Message.objects.filter(created_at__lt=now - KEEP).exclude(state=Message.State.WAITING)
+    if old.exists():
         old.delete()

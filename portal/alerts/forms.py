@@ -26,7 +26,7 @@ class OwnedForm(RecordForm):
             self.fields["owner"].disabled = True
         self.order_fields(["name", "owner"])
 
-    def clean_owner(self) -> Any:
+    def clean_owner(self) -> User | Place:
         owner = self.owners[self.cleaned_data["owner"]]
         setattr(self.instance, owner.KIND, owner)
         return owner
@@ -45,14 +45,17 @@ class ChannelForm(OwnedForm):
         self.fields["kind"].disabled = bool(self.instance.pk) or not self.user.is_admin
         address.help_text = "An e-mail address, or the URL. Only an administrator can set a URL."
         if self.instance.kind != "email":
-            self.initial["address"], address.required, address.disabled = "", False, not self.user.is_admin
+            self.initial["address"] = ""
+            address.required = False
+            address.disabled = not self.user.is_admin
             address.help_text = "The URL is a secret and isn't shown again. Leave this empty to keep it."
 
     def secrets(self) -> dict[str, Any]:
         return {} if self.instance.kind == "email" else {"address": self.instance.address}
 
     def clean_address(self) -> str:
-        kind, address = self.cleaned_data.get("kind"), self.cleaned_data["address"]
+        kind = self.cleaned_data.get("kind")
+        address = self.cleaned_data["address"]
         if kind == "email":
             validate_email(address)
         elif kind and address:
@@ -94,11 +97,16 @@ class SubscriptionForm(OwnedForm):
         data = self.cleaned_data
         self.instance.filters = {facet.name: data.get(facet.name, []) for facet in self.facets}
         self.changed_data.append("filters")
-        owner, channel = data.get("owner"), data.get("channel")
-        if channel and owner and channel.owner != owner:
-            self.add_error("channel", f"That channel belongs to {channel.owner}. Choose them under For.")
-        if isinstance(owner, Place) and not channel and not any(member.email for member in services.members([owner])):
-            self.add_error("channel", f"Nobody at {owner} has an e-mail address. Add one, or add a channel.")
-        if isinstance(owner, User) and not channel and not owner.email:
-            self.add_error("channel", f"{owner} has no e-mail address. Add one to the account, or add a channel.")
+        if owner := data.get("owner"):
+            self._check_reachable(owner, data.get("channel"))
         return data
+
+    def _check_reachable(self, owner: User | Place, channel: Channel | None) -> None:
+        if channel:
+            if channel.owner != owner:
+                self.add_error("channel", f"That channel belongs to {channel.owner}. Choose them under For.")
+        elif isinstance(owner, Place):
+            if not any(member.email for member in services.members([owner])):
+                self.add_error("channel", f"Nobody at {owner} has an e-mail address. Add one, or add a channel.")
+        elif not owner.email:
+            self.add_error("channel", f"{owner} has no e-mail address. Add one to the account, or add a channel.")

@@ -18,7 +18,7 @@ class Facet:
 
 @dataclass(frozen=True)
 class Alert:
-    """Never holds a patient's details, a divert's reason or a person's name."""
+    """What is sent. It never holds a patient's details, a divert's reason or a person's name."""
 
     kind: str
     title: str

@@ -1,19 +1,19 @@
 import base64
 import secrets
 import uuid
-from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from portal.accounts.models import User
 from portal.alerts.kinds import Alert
-from portal.region.models import AtPlace, exactly_one
+from portal.region.models import AtPlace, Place, exactly_one
 
 
 class Owned(AtPlace):
-    """Belongs to one person or one place."""
+    """A record that belongs to one person or one place."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True)
     name = models.CharField(max_length=100)
@@ -31,7 +31,7 @@ class Owned(AtPlace):
         return self.name
 
     @property
-    def owner(self) -> Any:
+    def owner(self) -> User | Place:
         return self.user or self.place
 
 
@@ -60,12 +60,17 @@ class Subscription(Owned):
     filters = models.JSONField(default=dict, blank=True)
 
     def wants(self, alert: Alert) -> bool:
-        limited = [(set(self.filters[facet]), tags) for facet, tags in alert.tags.items() if self.filters.get(facet)]
-        return alert.kind in self.kinds and all(chosen.intersection(tags) for chosen, tags in limited)
+        for facet, tags in alert.tags.items():
+            chosen = self.filters.get(facet)
+            if chosen and set(chosen).isdisjoint(tags):
+                return False
+        return alert.kind in self.kinds
 
     @property
     def goes_to(self) -> str:
-        return str(self.channel or ("Own e-mail" if self.user else "Every member's e-mail"))
+        if self.channel:
+            return str(self.channel)
+        return "Own e-mail" if self.user else "Every member's e-mail"
 
 
 class Message(models.Model):
@@ -106,6 +111,18 @@ class Message(models.Model):
     @property
     def receiver(self) -> str:
         return str(self.channel or self.user)
+
+    @property
+    def is_failing(self) -> bool:
+        """Whether a try has failed and another is to come."""
+        return self.state == self.State.WAITING and bool(self.error)
+
+    @property
+    def tone(self) -> str:
+        """The colour of its state's tag in the outbox."""
+        if self.state == self.State.SENT:
+            return "good"
+        return "bad" if self.error else ""
 
     @property
     def link(self) -> str:

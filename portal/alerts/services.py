@@ -17,15 +17,27 @@ TOPIC = "outbox"
 MAIL_LANES = 4
 
 
+def _lane(receiver: User | Channel) -> str:
+    if isinstance(receiver, User) or receiver.kind == "email":
+        return f"mail/{receiver.pk % MAIL_LANES}"
+    return f"channel/{receiver.pk}"
+
+
+def _message(alert: Alert, receiver: User | Channel) -> Message:
+    return Message(
+        user=receiver if isinstance(receiver, User) else None,
+        channel=receiver if isinstance(receiver, Channel) else None,
+        lane=_lane(receiver),
+        kind=alert.kind,
+        title=alert.title,
+        body=alert.body,
+        path=alert.path,
+        data=alert.data,
+    )
+
+
 def queue(alert: Alert, receivers: Iterable[User | Channel]) -> list[Message]:
-    content = {name: getattr(alert, name) for name in ("kind", "title", "body", "path", "data")}
-    messages = []
-    for receiver in dict.fromkeys(receivers):
-        if isinstance(receiver, User):
-            messages.append(Message(user=receiver, lane=f"mail/{receiver.pk % MAIL_LANES}", **content))
-        else:
-            lane = f"mail/{receiver.pk % MAIL_LANES}" if receiver.kind == "email" else f"channel/{receiver.pk}"
-            messages.append(Message(channel=receiver, lane=lane, **content))
+    messages = [_message(alert, receiver) for receiver in dict.fromkeys(receivers)]
     if messages:
         topics.touch(TOPIC)
     return Message.objects.bulk_create(messages)
@@ -34,21 +46,32 @@ def queue(alert: Alert, receivers: Iterable[User | Channel]) -> list[Message]:
 def members(places: list[Place], managers: bool = False) -> list[User]:
     if not places:
         return []
-    there = Q(*((f"memberships__{place.KIND}", place) for place in places), _connector=Q.OR)
-    return list(User.objects.filter(there & Q(memberships__is_manager=True) if managers else there, is_active=True))
+    belongs = Q(*((f"memberships__{place.KIND}", place) for place in places), _connector=Q.OR)
+    if managers:
+        belongs &= Q(memberships__is_manager=True)
+    return list(User.objects.filter(belongs, is_active=True))
 
 
 def publish(alert: Alert) -> None:
-    """To everyone who subscribes, once each."""
-    subscriptions = Subscription.objects.select_related("channel", "user", "hospital", "center", "agency")
-    wanted = [subscription for subscription in subscriptions if subscription.wants(alert)]
-    by_mail = [each for each in wanted if not each.channel]
-    people = [each.user for each in by_mail if each.user] + members([each.place for each in by_mail if not each.user])
-    queue(alert, [*(each.channel for each in wanted if each.channel), *(user for user in people if user.email)])
+    """Sends an alert to everyone who subscribes to it, once each."""
+    channels = []
+    people = []
+    places = []
+    for subscription in Subscription.objects.select_related("channel", "user", "hospital", "center", "agency"):
+        if not subscription.wants(alert):
+            continue
+        if subscription.channel:
+            channels.append(subscription.channel)
+        elif subscription.user:
+            people.append(subscription.user)
+        else:
+            places.append(subscription.place)
+    people += members(places)
+    queue(alert, [*channels, *(user for user in people if user.email)])
 
 
 def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
-    """To a place's own people and channels, with no subscription."""
+    """Sends an alert to a place's own people and channels, with no subscription."""
     people = members([place], managers)
     channels = Channel.objects.filter(Q(**{place.KIND: place}) | Q(user__in=people), direct=True)
     queue(alert, [*channels, *(user for user in people if user.email)])
@@ -56,7 +79,8 @@ def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
 
 @topics.atomic()
 def send_test(receiver: User | Channel) -> Message:
-    return queue(TEST.alert("Test from Divertboard", "This is only a test. No status has changed."), [receiver])[0]
+    alert = TEST.alert("Test from Divertboard", "This is only a test. No status has changed.")
+    return queue(alert, [receiver])[0]
 
 
 def failures() -> QuerySet[Message]:
@@ -65,9 +89,11 @@ def failures() -> QuerySet[Message]:
 
 @topics.atomic()
 def retry(*, actor: User, message: Message | None) -> int:
-    """One message, or with None all that have failed."""
+    """Tries one failed message again, or with None all of them."""
     unsent = failures()
-    count = (unsent.filter(pk=message.pk) if message else unsent).update(state="waiting", next_at=timezone.now())
+    if message:
+        unsent = unsent.filter(pk=message.pk)
+    count = unsent.update(state="waiting", next_at=timezone.now())
     audit.record(actor, f"Retried {count} message(s)")
     topics.touch(TOPIC)
     return count

@@ -36,10 +36,13 @@ def _apprise(url: str) -> Any:
 def check_url(kind: str, url: str) -> None:
     try:
         parts = urlsplit(url)
-        host, _ = parts.hostname or "", kind == "webhook" and parts.port
+        host = parts.hostname or ""
+        if kind == "webhook":
+            _ = parts.port  # Reading it checks it.
     except ValueError as error:
         raise Refused("That isn't a URL.", "address") from error
-    if kind == "webhook" and (parts.scheme not in ("http", "https") or not host or " " in url):
+    is_web_address = parts.scheme in ("http", "https") and host and " " not in url
+    if kind == "webhook" and not is_web_address:
         raise Refused("A webhook's URL starts with https:// or http://.", "address")
     # A template is a file on the server.
     if kind == "apprise" and ("template=" in parts.query or not _apprise(url)):
@@ -57,11 +60,12 @@ def _mail(message: Message, address: str) -> None:
         raise Undeliverable("E-mail isn't set up. The server's operator must set DIVERTBOARD_EMAIL_URL.")
     if not address:
         raise Undeliverable("This person has no e-mail address.")
+    subject = " ".join(message.title.split())
     headers = {"Message-ID": f"<{message.key}@{urlsplit(settings.SITE_URL).hostname}>"}
     try:
-        EmailMessage(" ".join(message.title.split()), _text(message), to=[address], headers=headers).send()
+        EmailMessage(subject, _text(message), to=[address], headers=headers).send()
     except SMTPRecipientsRefused as error:
-        code, words = error.recipients.popitem()[1]
+        _, (code, words) = error.recipients.popitem()
         failure = Undeliverable if code >= 500 else Undelivered
         raise failure(f"The mail server refused the address: {code} {words.decode(errors='replace')}") from error
     except OSError as error:
@@ -71,7 +75,8 @@ def _mail(message: Message, address: str) -> None:
 def _webhook(message: Message, channel: Channel) -> None:
     data = {**message.data, "title": message.title, "text": message.body, "url": message.link}
     body = json.dumps({"type": message.kind, "timestamp": iso(message.created_at), "data": data})
-    now, key = timezone.now(), str(message.key)
+    now = timezone.now()
+    key = str(message.key)
     headers = {
         "content-type": "application/json",
         "webhook-id": key,
@@ -97,12 +102,21 @@ def _notify(message: Message, channel: Channel) -> None:
 
 def send(message: Message) -> None:
     channel = message.channel
-    if channel is None or channel.kind == "email":
-        _mail(message, channel.address if channel else getattr(message.user, "email", ""))
-        return
+    if channel is None:
+        _mail(message, message.user.email if message.user else "")
+    elif channel.kind == "email":
+        _mail(message, channel.address)
+    else:
+        _send_to_url(message, channel)
+
+
+def _send_to_url(message: Message, channel: Channel) -> None:
     with addresses.public_only() as refusals:
         try:
-            (_webhook if channel.kind == "webhook" else _notify)(message, channel)
+            if channel.kind == "webhook":
+                _webhook(message, channel)
+            else:
+                _notify(message, channel)
         except Undelivered:
             if refusals:
                 raise Undeliverable(addresses.REFUSAL) from None

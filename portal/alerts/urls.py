@@ -2,7 +2,7 @@ from django.urls import path
 
 from portal.alerts import views
 
-pages = [
+urlpatterns = [
     *views.SUBSCRIPTIONS.urls(),
     *views.CHANNELS.urls(),
     path("manage/channels/<int:pk>/test/", views.send_test, name="test-channel"),
@@ -11,4 +11,3 @@ pages = [
     path("manage/outbox/retry/", views.retry, name="retry-all"),
     path("manage/outbox/<int:pk>/retry/", views.retry, name="retry"),
 ]
-urlpatterns = pages

@@ -33,7 +33,10 @@ CHANNELS = Catalog(
 @allow(signed_in)
 @require_POST
 def send_test(request: Request, pk: int | None = None) -> HttpResponse:
-    services.send_test(request.user if pk is None else get_object_or_404(queries.channels(request.user), pk=pk))
+    if pk is None:
+        services.send_test(request.user)
+    else:
+        services.send_test(get_object_or_404(queries.channels(request.user), pk=pk))
     messages.success(request, "The test is on its way. Its result shows below.")
     return redirect("outbox")
 
@@ -50,6 +53,7 @@ def outbox(request: Request) -> HttpResponse:
 @allow(is_admin)
 @require_POST
 def retry(request: Request, pk: int | None = None) -> HttpResponse:
-    count = services.retry(actor=request.user, message=None if pk is None else get_object_or_404(Message, pk=pk))
+    message = None if pk is None else get_object_or_404(Message, pk=pk)
+    count = services.retry(actor=request.user, message=message)
     messages.success(request, f"Trying {counted(count, 'message')} again.")
     return redirect("outbox")

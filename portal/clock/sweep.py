@@ -18,6 +18,8 @@ logger = logging.getLogger(__name__)
 JOBS = ExtensionPoint[Callable[[datetime], None]]()
 
 STALLED_AFTER = timedelta(seconds=30)
+# Not every second, which would be a write to disk.
+BEAT_EVERY = timedelta(seconds=5)
 # Lets a starting server catch up before it answers a health check.
 swept = threading.Event()
 
@@ -47,13 +49,13 @@ def _run_jobs() -> bool:
 
 
 def _beat(now: datetime) -> None:
-    pulse = Pulse.objects.first()
-    # Not every second, which would be a write to disk.
-    if not pulse or abs(now - pulse.at) >= timedelta(seconds=5):
-        since = pulse.since if pulse and now - pulse.at < STALLED_AFTER else now
-        Pulse.objects.bulk_create(
-            [Pulse(1, now, since)], update_conflicts=True, unique_fields=["id"], update_fields=["at", "since"]
-        )
+    last = Pulse.objects.first()
+    if last and abs(now - last.at) < BEAT_EVERY:
+        return
+    pulse = Pulse(pk=1, at=now, since=now)
+    if last and now - last.at < STALLED_AFTER:
+        pulse.since = last.since
+    Pulse.objects.bulk_create([pulse], update_conflicts=True, unique_fields=["id"], update_fields=["at", "since"])
 
 
 def sweep_forever(stop: threading.Event) -> None:

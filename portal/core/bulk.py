@@ -1,21 +1,24 @@
+"""Writes many rows at once, for imports, backups and the demo."""
+
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import Model
+from django.db.models import Field, Model
 
 AS_THEY_ARE = (str, int, float, type(None))
 
 
-def insert_rows(model: type[Model], fields: Sequence[Any], rows: Iterable[Sequence[Any]], using: str) -> None:
-    """Plain inserts, a few times faster than bulk_create, which also stamps no new times on the rows."""
+def insert_rows(model: type[Model], fields: Sequence[Field], rows: Iterable[Sequence[Any]], using: str) -> None:
+    """Inserts rows as they are. It is a few times faster than bulk_create, and stamps no new times on them."""
     into = connections[using]
     quote = into.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)})"
+    columns = ", ".join(quote(str(field.column)) for field in fields)
+    target = f"{quote(model._meta.db_table)} ({columns})"
 
-    def stored(field: Any, value: Any) -> Any:
+    def stored(field: Field, value: object) -> Any:
         if isinstance(value, datetime):
             return into.ops.adapt_datetimefield_value(value)
         return field.get_db_prep_save(value, into)
@@ -33,11 +36,12 @@ def insert_rows(model: type[Model], fields: Sequence[Any], rows: Iterable[Sequen
                 for row in values:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", values)
+            placeholders = ", ".join(["%s"] * len(fields))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({placeholders})", values)
 
 
 def insert(records: Sequence[Model]) -> None:
-    """New records of one model. They aren't given their primary keys."""
+    """Inserts new records of one model. They aren't given their primary keys."""
     if records:
         fields = [field for field in records[0]._meta.concrete_fields if not field.primary_key]
         read = attrgetter(*(field.attname for field in fields))

@@ -13,7 +13,7 @@ register = template.Library()
 
 @register.filter
 def clock(moment: datetime) -> str:
-    """24-hour local time, with the zone when the clock shows that time twice in one night."""
+    """Writes 24-hour local time, with the zone when the clock shows that time twice in one night."""
     local = timezone.localtime(moment)
     twice = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
     return f"{local:%H:%M %Z}" if twice else f"{local:%H:%M}"
@@ -61,7 +61,8 @@ def shown_from(moment: datetime) -> str:
 
 @register.filter
 def ago(moment: datetime) -> str:
-    return f"{length(timedelta(minutes=(timezone.now() - moment).total_seconds() // 60))} ago"
+    minutes = (timezone.now() - moment).total_seconds() // 60
+    return f"{length(timedelta(minutes=minutes))} ago"
 
 
 @register.filter(name="duration")
@@ -93,11 +94,13 @@ def iso(moment: datetime) -> str:
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    if number != 1:
+        noun = plural or f"{noun}s"
+    return f"{number:,} {noun}"
 
 
 def xml_text(text: str) -> str:
-    """Without the control characters that XML can't hold."""
+    """Removes the control characters that XML can't hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", text)
 
 
@@ -105,9 +108,11 @@ def xml_text(text: str) -> str:
 def blanks(form: str) -> str:
     """A form of words with its {blanks} marked, and without the brackets around its optional parts."""
     parts = re.split(r"{(\w+)}", re.sub(r"[\[\]]", "", form))
-    marked = (
-        format_html('<span class="tag">{}</span>', words(part)) if n % 2 else part for n, part in enumerate(parts)
-    )
+    # Splitting leaves the blanks' names at the odd places.
+    marked = [
+        format_html('<span class="tag">{}</span>', words(part)) if place % 2 else part
+        for place, part in enumerate(parts)
+    ]
     return format_html_join("", "{}", zip(marked))
 
 

@@ -1,4 +1,4 @@
-"""The dates that a report covers, and the form that chooses them."""
+"""The dates that a report covers."""
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -18,7 +18,7 @@ def midnight(day: date) -> datetime:
 
 @dataclass(frozen=True)
 class Period:
-    """Local dates, both included."""
+    """A range of local dates, with both ends included."""
 
     start: date
     end: date
@@ -48,32 +48,43 @@ class Period:
     @property
     def previous(self) -> "Period":
         """The same number of whole months, or else of days, just before."""
-        if self.start.day == (self.end + DAY).day == 1:
-            months = 2 * _month(self.start) - _month(self.end + DAY)
-            return Period(date(months // 12, months % 12 + 1, 1), self.start - DAY)
-        return Period(self.start - (self.end + DAY - self.start), self.start - DAY)
+        day_after = self.end + DAY
+        if self.start.day == 1 and day_after.day == 1:
+            months = _month_number(day_after) - _month_number(self.start)
+            start = _first_day(_month_number(self.start) - months)
+        else:
+            start = self.start - (day_after - self.start)
+        return Period(start, self.start - DAY)
 
     @property
     def months(self) -> list[date]:
         """The first day of each month that it touches."""
-        return [date(n // 12, n % 12 + 1, 1) for n in range(_month(self.start), _month(self.end) + 1)]
+        numbers = range(_month_number(self.start), _month_number(self.end) + 1)
+        return [_first_day(number) for number in numbers]
 
     def __str__(self) -> str:
         return " to ".join(f"{day:%b} {day.day}, {day.year}" for day in (self.start, self.end))
 
 
-def _month(day: date) -> int:
+def _month_number(day: date) -> int:
+    """Numbers months from the year 0, so that they can be added and subtracted."""
     return day.year * 12 + day.month - 1
+
+
+def _first_day(month_number: int) -> date:
+    year, month = divmod(month_number, 12)
+    return date(year, month + 1, 1)
 
 
 def presets(today: date) -> dict[str, Period]:
     first = today.replace(day=1)
+    this_month = _month_number(today)
     return {
         "Last 7 days": Period(today - 6 * DAY, today),
         "Last 30 days": Period(today - 29 * DAY, today),
         "This month": Period(first, today),
-        "Last month": Period((first - DAY).replace(day=1), first - DAY),
-        "Last 12 months": Period((first.replace(year=first.year - 1) + 31 * DAY).replace(day=1), today),
+        "Last month": Period(_first_day(this_month - 1), first - DAY),
+        "Last 12 months": Period(_first_day(this_month - 11), today),
         "This year": Period(first.replace(month=1), today),
         "Last year": Period(date(today.year - 1, 1, 1), date(today.year - 1, 12, 31)),
     }

@@ -20,6 +20,7 @@ from portal.lists.services import delete_record, require_unused, save_record
 from portal.live import topics
 from portal.region import services
 from portal.web import edits
+from portal.web.paging import has_search
 from portal.web.posted import parameter, posted, shown_on
 
 
@@ -32,11 +33,14 @@ class RecordForm(edits.EditForm, ModelForm):
         # Before anything is suggested, since taking a suggestion is a change.
         self.merge()
         for name, field in self.fields.items():
-            if isinstance(field, ModelChoiceField) and field.required and field.queryset is not None:
-                self._suggest(name, field, list(field.queryset[:2]))
+            if isinstance(field, ModelChoiceField) and field.required:
+                self._suggest(name, field)
 
-    def _suggest(self, name: str, field: Any, choices: list[Model]) -> None:
+    def _suggest(self, name: str, field: ModelChoiceField) -> None:
         """Makes a required choice that has one option, and says what to do if it has none."""
+        if field.queryset is None:
+            return
+        choices = list(field.queryset[:2])
         if not choices:
             noun = field.queryset.model._meta.verbose_name_plural
             field.help_text = format_html(
@@ -66,6 +70,17 @@ class RecordForm(edits.EditForm, ModelForm):
 
 
 @dataclass(frozen=True)
+class _Row:
+    """One record in a catalog's list."""
+
+    record: Model
+    url: str
+    # Heading and value.
+    cells: list[tuple[str, object]]
+    links: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
 class Catalog:
     name: str
     form: type[RecordForm]
@@ -81,6 +96,7 @@ class Catalog:
     # Label and URL name of a record's further pages.
     links: Callable[[Any], Sequence[tuple[str, str]]] = lambda record: ()
     when_empty: str = "An administrator adds them."
+    # Label and URL name of each button on a record's row.
     buttons: Sequence[tuple[str, str]] = ()
     # A partial shown under the edit form.
     extra: str = ""
@@ -92,16 +108,17 @@ class Catalog:
         return self.form._meta.model
 
     def urls(self) -> list[URLPattern]:
-        guard, root = allow(self.allowed), f"manage/{self.name}/"
-        keep = allow(self.keepers or self.allowed)
+        root = f"manage/{self.name}/"
+        for_editors = allow(self.allowed)
+        for_keepers = allow(self.keepers or self.allowed)
         return [
-            path(root, guard(self.index), name=self.name),
-            path(f"{root}add/", keep(self.edit), name=f"{self.name}-add"),
-            path(f"{root}<int:pk>/", guard(self.edit), name=f"{self.name}-edit"),
-            path(f"{root}<int:pk>/delete/", keep(self.delete), name=f"{self.name}-delete"),
+            path(root, for_editors(self.index), name=self.name),
+            path(f"{root}add/", for_keepers(self.edit), name=f"{self.name}-add"),
+            path(f"{root}<int:pk>/", for_editors(self.edit), name=f"{self.name}-edit"),
+            path(f"{root}<int:pk>/delete/", for_keepers(self.delete), name=f"{self.name}-delete"),
         ]
 
-    def _keeps(self, user: User) -> bool:
+    def _may_add_and_delete(self, user: User) -> bool:
         return (self.keepers or self.allowed)(user)
 
     def _visible(self, user: User) -> QuerySet[Any]:
@@ -110,28 +127,29 @@ class Catalog:
         links = [field.name for field in self.model._meta.fields if field.is_relation]
         return self.model._default_manager.select_related(*links)
 
+    def _row(self, record: Model) -> _Row:
+        return _Row(
+            record=record,
+            url=reverse(f"{self.name}-edit", args=[record.pk]),
+            cells=[(heading, getattr(record, name)) for heading, name in self.columns],
+            links=self.links(record),
+        )
+
     def index(self, request: Request) -> HttpResponse:
         records = self._visible(request.user)
         if search := parameter(request, "q"):
             records = records.filter(**{f"{self.search}__icontains": search})
         page = Paginator(records, 100).get_page(request.GET.get("page"))
-        rows = [
-            (
-                record,
-                reverse(f"{self.name}-edit", args=[record.pk]),
-                [(heading, getattr(record, name)) for heading, name in self.columns],
-                self.links(record),
-            )
-            for record in page
-        ]
+        rows = [self._row(record) for record in page]
         context = {
             "catalog": self,
             "title": capfirst(self.model._meta.verbose_name_plural),
             "noun": self.model._meta.verbose_name,
-            "add_url": self._keeps(request.user) and reverse(f"{self.name}-add"),
+            "add_url": reverse(f"{self.name}-add") if self._may_add_and_delete(request.user) else "",
             "page": page,
             "rows": rows,
             "search": search,
+            "has_search": has_search(page, search),
             "notice": self.notice(request.user),
         }
         return render(request, "region/catalog.html", context)
@@ -146,14 +164,11 @@ class Catalog:
                 with shown_on(form), topics.atomic():
                     messages.success(request, form.store())
                     return redirect(self.name)
-        context = {
-            "title": title,
-            "form": form,
-            "back": reverse(self.name),
-            "record": record,
-            "extra": record and self.extra,
-            "delete_url": record and self._keeps(request.user) and reverse(f"{self.name}-delete", args=[record.pk]),
-        }
+        context = {"title": title, "form": form, "back": reverse(self.name), "record": record}
+        if record:
+            context["extra"] = self.extra
+            if self._may_add_and_delete(request.user):
+                context["delete_url"] = reverse(f"{self.name}-delete", args=[record.pk])
         return render(request, "portal/form.html", context)
 
     def delete(self, request: Request, pk: int) -> HttpResponse:

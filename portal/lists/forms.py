@@ -36,8 +36,16 @@ class HospitalForm(RecordForm):
     class Meta:
         model = Hospital
         fields = [
-            *("name", "county", "division", "trauma_center", "medical_command"),
-            *("phone", "address", "latitude", "longitude", "is_active"),
+            "name",
+            "county",
+            "division",
+            "trauma_center",
+            "medical_command",
+            "phone",
+            "address",
+            "latitude",
+            "longitude",
+            "is_active",
         ]
         help_texts = {
             "county": "It decides which comm center patches for the hospital. Add counties and divisions under Manage.",
@@ -53,7 +61,8 @@ class CenterForm(RecordForm):
 
     def prepare(self) -> None:
         # These decide whose patients and statuses the center can reach.
-        self.fields["is_backup"].disabled = self.fields["county"].disabled = not self.user.is_admin
+        for name in ("is_backup", "county"):
+            self.fields[name].disabled = not self.user.is_admin
 
 
 class AgencyForm(RecordForm):

@@ -4,9 +4,8 @@ from portal.lists import views
 from portal.lists.importer import HospitalImporter
 from portal.tables.views import upload_page
 
-pages = [
+urlpatterns = [
     path("manage/region/", views.region_settings, name="region"),
     path("manage/import/hospitals/", upload_page(HospitalImporter, then="hospitals"), name="import-hospitals"),
     *(url for catalog in views.CATALOGS for url in catalog.urls()),
 ]
-urlpatterns = pages

@@ -10,7 +10,7 @@ from portal.accounts.access import Request, allow, is_admin, member_of, reach
 from portal.accounts.models import User
 from portal.core import formats
 from portal.lists import forms
-from portal.lists.catalog import Catalog
+from portal.lists.catalog import Catalog, RecordForm
 from portal.lists.services import save_record
 from portal.region.models import Agency, Center, Place, Region
 from portal.web import edits
@@ -24,34 +24,37 @@ def _managed(kind: type[Place], user: User) -> QuerySet[Place]:
     return reach(user, kind, manager=True).select_related("county")
 
 
+def _place_catalog(name: str, form: type[RecordForm], kind: type[Place], about: str) -> Catalog:
+    """A place's managers may edit it, but only an administrator adds or deletes one."""
+    return Catalog(
+        name,
+        form,
+        PLACE_COLUMNS,
+        allowed=member_of(kind, manager=True),
+        records=partial(_managed, kind),
+        keepers=is_admin,
+        about=about,
+    )
+
+
 CATALOGS = [
     Catalog(
         "hospitals",
         forms.HospitalForm,
         [
-            *(("County", "county"), ("Division", "division"), ("Trauma center", "trauma_center")),
-            *(("On the board", "is_active"), SLUG),
+            ("County", "county"),
+            ("Division", "division"),
+            ("Trauma center", "trauma_center"),
+            ("On the board", "is_active"),
+            SLUG,
         ],
         about="Each hospital here appears on the board. Then give its staff sign-ins under Manage, People.",
         import_url="import-hospitals",
     ),
     Catalog("divisions", forms.DivisionForm, about="The board groups hospitals by division."),
     Catalog("counties", forms.CountyForm, [("State", "state"), SLUG]),
-    *(
-        Catalog(
-            name,
-            form,
-            PLACE_COLUMNS,
-            allowed=member_of(kind, manager=True),
-            records=partial(_managed, kind),
-            keepers=is_admin,
-            about=about,
-        )
-        for name, form, kind, about in [
-            ("centers", forms.CenterForm, Center, "After adding one, choose its SOP under Manage, Center setup."),
-            ("agencies", forms.AgencyForm, Agency, "After adding one, add its stations and units under Manage."),
-        ]
-    ),
+    _place_catalog("centers", forms.CenterForm, Center, "After adding one, choose its SOP under Manage, Center setup."),
+    _place_catalog("agencies", forms.AgencyForm, Agency, "After adding one, add its stations and units under Manage."),
 ]
 
 

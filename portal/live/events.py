@@ -36,7 +36,7 @@ FEEDS = ExtensionPoint[Feed]()
 SHARED_VIEWS = ExtensionPoint[str]()
 
 
-def event(name: str, data: Any) -> bytes:
+def event(name: str, data: object) -> bytes:
     return f"event: {name}\ndata: {json.dumps(data, separators=(',', ':'))}\n\n".encode()
 
 
@@ -46,7 +46,7 @@ def shared_until(response: HttpResponseBase, moment: datetime) -> None:
 
 
 def stream(opening: bytes, audiences: Iterable[str], until: datetime | None = None) -> HttpResponse:
-    """The start of a stream. The gateway keeps it open and adds what these audiences are sent."""
+    """Makes the start of a stream. The gateway keeps it open and adds what these audiences are sent."""
     response = HttpResponse(b"retry: 2000\n" + opening, content_type="text/event-stream")
     response["X-Accel-Buffering"] = "no"
     response[AUDIENCES] = " ".join(audiences)

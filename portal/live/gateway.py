@@ -6,16 +6,15 @@ stream then costs two idle tasks here, and no thread or database connection.
 
 import asyncio
 import time
-from typing import Any
 
 from django.conf import settings
 from django.urls import reverse
 
-from portal.live.bodies import MeasuredBody
+from portal.live.bodies import MeasuredBody, without_length
 from portal.live.events import SHARED_VIEWS
 from portal.live.hub import Client, hub
 from portal.live.limits import Limits
-from portal.live.replies import Receive, Reply, Scope, Send, SharedReplies, ask
+from portal.live.replies import App, Key, Receive, Reply, Scope, Send, SharedReplies, ask_django
 from portal.live.watcher import heartbeat
 
 JSON = (b"content-type", b"application/json")
@@ -23,7 +22,7 @@ TOO_MANY = b'{"detail": "Too many requests. Wait as long as Retry-After says."}'
 
 
 class Gateway:
-    def __init__(self, django: Any) -> None:
+    def __init__(self, django: App) -> None:
         self.django = django
         self.shared = SharedReplies(django)
         self.limits = Limits()
@@ -43,17 +42,29 @@ class Gateway:
         personal = b"cookie" in headers and self._is_personal(scope)
         reply = self.shared.fresh(key) if live and not personal else None
         if reply is None:
-            counted = scope["path"].startswith("/api/") and (personal or not self.shared.is_rendering(key))
-            if counted and (wait := self.limits.wait(scope["client"][0], headers.get(b"authorization"))):
-                return await _send(send, 429, [JSON, (b"retry-after", b"%d" % wait)], TOO_MANY)
+            if self._is_counted(key, scope, personal):
+                wait = self.limits.wait(scope["client"][0], headers.get(b"authorization"))
+                if wait:
+                    return await _send(send, 429, [JSON, (b"retry-after", b"%d" % wait)], TOO_MANY)
             if not live:
                 return await self._pass_on(scope, receive, send)
-            reply = await (ask(self.django, scope) if personal else self.shared.render(key, scope))
+            reply = await self._render(key, scope, personal)
         if reply.audiences and hub.in_touch:
             stream = _Stream(reply)
             del reply, headers  # An open stream must not keep an old board in memory.
             return await stream.run(receive, send)
         return await _answer(reply, headers.get(b"if-none-match", b""), send)
+
+    def _is_counted(self, key: Key, scope: Scope, personal: bool) -> bool:
+        """Whether a request counts towards the API's rate limits. Waiting for someone else's reply doesn't."""
+        if not scope["path"].startswith("/api/"):
+            return False
+        return personal or not self.shared.is_rendering(key)
+
+    async def _render(self, key: Key, scope: Scope, personal: bool) -> Reply:
+        if personal:
+            return await ask_django(self.django, scope)
+        return await self.shared.render(key, scope)
 
     async def _pass_on(self, scope: Scope, receive: Receive, send: Send) -> None:
         body = MeasuredBody(scope, receive)
@@ -71,24 +82,27 @@ async def _send(send: Send, status: int, headers: list[tuple[bytes, bytes]], bod
     await send({"type": "http.response.body", "body": body})
 
 
-async def _answer(reply: Reply, known: bytes, send: Send) -> None:
+async def _answer(reply: Reply, known_etags: bytes, send: Send) -> None:
     if reply.audiences:
         await _send(send, 503, [(b"retry-after", b"2")], b"")
-    elif reply.etag and reply.etag.removeprefix(b"W/") in known:
-        await _send(send, 304, [pair for pair in reply.headers if pair[0] != b"content-length"], b"")
+    elif reply.etag and reply.etag.removeprefix(b"W/") in known_etags:
+        await _send(send, 304, without_length(reply.headers), b"")
     else:
         await _send(send, reply.status, reply.headers, reply.body)
 
 
 class _Stream:
     def __init__(self, reply: Reply) -> None:
-        self.headers, self.since, self.until = reply.headers, reply.since, reply.listen_until
+        self.headers = reply.headers
+        self.since = reply.since
+        self.until = reply.listen_until
         self.client = Client(reply.audiences)
         self.client.waiting += [reply.body, heartbeat()]
 
     async def run(self, receive: Receive, send: Send) -> None:
         await send({"type": "http.response.start", "status": 200, "headers": self.headers})
-        pump = self.client.task = asyncio.create_task(_pump(self.client, send))
+        pump = asyncio.create_task(_pump(self.client, send))
+        self.client.task = pump
         gone = asyncio.create_task(_disconnect(receive))
         hub.join(self.client, self.since)
         seconds = max(self.until - time.time(), 1) if self.until else None

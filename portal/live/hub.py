@@ -60,7 +60,7 @@ class Hub:
             await asyncio.sleep(0.02)
 
     def stir(self) -> None:
-        """After a commit in this process: its writer must see the change in the very next reply."""
+        """Drops the cached replies after a commit, so that its writer sees the change in the very next reply."""
         self.state = object()
         self.wake_watcher.set()
 
@@ -84,7 +84,11 @@ class Hub:
             self.audiences[audience].add(client)
         if self.closing or self.published - since > len(self.recent):
             client.drop()
-        for number, batch in self.recent if since < self.published else ():
+        if since < self.published:
+            self._catch_up(client, since)
+
+    def _catch_up(self, client: Client, since: int) -> None:
+        for number, batch in self.recent:
             for audience in client.audiences:
                 if number > since and audience in batch:
                     client.offer(batch[audience])

@@ -15,10 +15,15 @@ class Limits:
         """Counts a call, and gives the seconds to wait if it is one too many."""
         minute, second = divmod(int(time.time()), 60)
         if minute != self.minute:
-            self.minute, self.counts = minute, Counter()
+            self.minute = minute
+            self.counts = Counter()
+        caller = (address, hash(token))
         # The caller first, so that one runaway program doesn't use up its whole building's share.
-        for key, most in (((address, hash(token)), settings.RATE_LIMIT), (address, 3 * settings.RATE_LIMIT)):
-            self.counts[key] += 1
-            if most and self.counts[key] > most:
-                return 60 - second
+        if self._is_over(caller, settings.RATE_LIMIT) or self._is_over(address, 3 * settings.RATE_LIMIT):
+            return 60 - second
         return 0
+
+    def _is_over(self, key: object, limit: int) -> bool:
+        """Counts a call, and says whether that is over the limit. A limit of 0 is none."""
+        self.counts[key] += 1
+        return bool(limit) and self.counts[key] > limit

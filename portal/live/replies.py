@@ -13,6 +13,9 @@ from portal.live.hub import hub
 Scope = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Any]]
 Send = Callable[[Any], Awaitable[None]]
+App = Callable[[Any, Receive, Send], Awaitable[None]]
+# Requests with the same scheme, host, path and query get the same reply.
+Key = tuple[str, bytes | None, str, bytes]
 
 MOST_BYTES = 64_000_000
 MOST_REPLIES = 1000
@@ -31,7 +34,7 @@ class Reply:
     since: int
 
 
-async def ask(django: Any, scope: Scope) -> Reply:
+async def ask_django(django: App, scope: Scope) -> Reply:
     since = hub.published
     inbox: asyncio.Queue[Any] = asyncio.Queue()
     inbox.put_nowait({"type": "http.request"})
@@ -42,13 +45,21 @@ async def ask(django: Any, scope: Scope) -> Reply:
 
     # No body is passed on, and one caller's length mustn't turn a shared reply into a refusal.
     await django({**scope, "headers": without_length(scope["headers"])}, inbox.get, keep)
-    headers = [(name.lower(), value) for name, value in sent[0]["headers"]]
+    return _reply(sent, since)
+
+
+def _reply(sent: list[Any], since: int) -> Reply:
+    """Gathers what Django sent, and takes out the headers that are meant for the gateway."""
+    start, *parts = sent
+    headers = [(name.lower(), value) for name, value in start["headers"]]
     named = {name.decode(): value for name, value in headers}
-    hidden = {FRESH_UNTIL, AUDIENCES, LISTEN_UNTIL} | ({"content-length"} if AUDIENCES in named else set())
+    hidden = {FRESH_UNTIL, AUDIENCES, LISTEN_UNTIL}
+    if AUDIENCES in named:
+        hidden.add("content-length")
     return Reply(
-        status=sent[0]["status"],
+        status=start["status"],
         headers=[(name, value) for name, value in headers if name.decode() not in hidden],
-        body=b"".join(message.get("body", b"") for message in sent[1:]),
+        body=b"".join(part.get("body", b"") for part in parts),
         etag=named.get("etag"),
         fresh_until=0 if "set-cookie" in named else float(named.get(FRESH_UNTIL, 0)),
         audiences=named.get(AUDIENCES, b"").decode().split(),
@@ -58,24 +69,28 @@ async def ask(django: Any, scope: Scope) -> Reply:
 
 
 class SharedReplies:
-    def __init__(self, django: Any) -> None:
+    def __init__(self, django: App) -> None:
         self.django = django
         self.state = hub.state
         self.size = 0
-        self.replies: dict[Any, asyncio.Task[Reply]] = {}
+        self.replies: dict[Key, asyncio.Task[Reply]] = {}
 
-    def fresh(self, key: Any) -> Reply | None:
-        if self.state is not hub.state or self.size > MOST_BYTES or len(self.replies) > MOST_REPLIES:
-            self.state, self.size, self.replies = hub.state, 0, {}
+    def fresh(self, key: Key) -> Reply | None:
+        is_full = self.size > MOST_BYTES or len(self.replies) > MOST_REPLIES
+        if is_full or self.state is not hub.state:
+            self.state = hub.state
+            self.size = 0
+            self.replies = {}
         task = self.replies.get(key)
-        if task and task.done() and not task.exception() and time.time() < task.result().fresh_until:
-            return task.result()
-        return None
+        if task is None or not task.done() or task.exception():
+            return None
+        reply = task.result()
+        return reply if time.time() < reply.fresh_until else None
 
-    def is_rendering(self, key: Any) -> bool:
+    def is_rendering(self, key: Key) -> bool:
         return key in self.replies and not self.replies[key].done()
 
-    async def render(self, key: Any, scope: Scope) -> Reply:
+    async def render(self, key: Key, scope: Scope) -> Reply:
         if not self.is_rendering(key):
             self.replies[key] = asyncio.create_task(self._render(scope))
         # Shielded: others are waiting for the same reply.
@@ -83,7 +98,7 @@ class SharedReplies:
 
     async def _render(self, scope: Scope) -> Reply:
         # Without cookies or a token, nothing personal can get into a reply that is shared.
-        headers = [pair for pair in scope["headers"] if pair[0] not in (b"cookie", b"authorization")]
-        reply = await ask(self.django, {**scope, "headers": headers})
+        headers = [(name, value) for name, value in scope["headers"] if name not in (b"cookie", b"authorization")]
+        reply = await ask_django(self.django, {**scope, "headers": headers})
         self.size += len(reply.body)
         return reply

@@ -41,7 +41,8 @@ def atomic() -> Iterator[None]:
 
 
 def touch(*names: str) -> None:
-    if (touched := _touched.get()) is not None:
+    touched = _touched.get()
+    if touched is not None:
         touched.update(names)
     else:
         with transaction.atomic():

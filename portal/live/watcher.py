@@ -41,33 +41,36 @@ class Watcher:
             names.update(feed.lapsed(self.looked_at, now))
         batch = self._render(names, version, now) if names else {}
         # Only now, so that a failed render is tried again.
-        self.version, self.looked_at = version, now
+        self.version = version
+        self.looked_at = now
         return batch
 
     def _render(self, names: set[str], version: int, now: datetime) -> Batch:
         batch: Batch = {}
-        public, html = names & {topics.REGION}, ""
+        public = names & {topics.REGION}
+        html = ""
         for feed in self.feeds:
-            own = {name for name in names if name.startswith(f"{feed.name}/")}
+            feed_topics = {name for name in names if name.startswith(f"{feed.name}/")}
             if topics.REGION in names:
                 # The API's clients reconnect and get the whole new state.
                 batch[feed.name] = None
-            elif own:
-                fragments, changes = feed.render(own, now)
+            elif feed_topics:
+                fragments, changes = feed.render(feed_topics, now)
                 html += fragments
                 batch[feed.name] = b"".join(event("change", change) for change in changes)
-            public |= own
+            public |= feed_topics
         if public:
             batch[SCREENS] = event("change", {"version": version, "topics": sorted(public), "html": html})
         for name in names - public:
             # Private topics carry no content: the page asks its own view, which checks access.
-            ends = name.startswith("person/")
-            batch[name] = None if ends else event("change", {"version": version, "topics": [name]})
+            ends_streams = name.startswith("person/")
+            batch[name] = None if ends_streams else event("change", {"version": version, "topics": [name]})
         return batch
 
 
 def watch_forever(stop: threading.Event) -> None:
-    watcher, beat_at = None, time.monotonic()
+    watcher = None
+    beat_at = time.monotonic()
     while not stop.is_set():
         hub.wake_watcher.clear()
         try:

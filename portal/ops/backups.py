@@ -36,14 +36,11 @@ def _models() -> list[type[Model]]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[None]:
-    """The file as a second database, migrated to this release."""
+    """Opens the file as a second database, migrated to this release."""
     config = {LIVE: {"ENGINE": "django.db.backends.sqlite3", "NAME": str(path)}}
     connections.settings[FILE] = connections.configure_settings(config)[LIVE]
     try:
-        loader = MigrationLoader(connections[FILE])
-        if any(
-            key[0] in loader.migrated_apps and key not in loader.disk_migrations for key in loader.applied_migrations
-        ):
+        if _is_from_later_release():
             raise Refused("That backup was made by a later release. Upgrade Divertboard first.")
         call_command("migrate", database=FILE, verbosity=0, interactive=False)
         yield
@@ -52,17 +49,31 @@ def _opened(path: Path) -> Iterator[None]:
         del connections[FILE], connections.settings[FILE]
 
 
+def _is_from_later_release() -> bool:
+    loader = MigrationLoader(connections[FILE])
+    unknown = [key for key in loader.applied_migrations if key not in loader.disk_migrations]
+    return any(app in loader.migrated_apps for app, _ in unknown)
+
+
+def _copy_rows(model: type[Model], source: str, target: str) -> None:
+    fields = model._meta.concrete_fields
+    columns = [field.attname for field in fields]
+    rows = model._base_manager.using(source).order_by().values_list(*columns).iterator(500)
+    while batch := list(islice(rows, 500)):
+        insert_rows(model, fields, batch, target)
+
+
 def _copy(source: str, target: str) -> None:
     """Replaces the target's rows with the source's, in the caller's transaction. Sign-ins aren't carried over."""
-    into, models = connections[target], _models()
+    into = connections[target]
+    models = _models()
+    tables = [model._meta.db_table for model in models]
     with into.cursor() as cursor:
-        for statement in into.ops.sql_flush(no_style(), [m._meta.db_table for m in models], allow_cascade=True):
+        for statement in into.ops.sql_flush(no_style(), tables, allow_cascade=True):
             cursor.execute(statement)
-        for model in (model for model in models if model._meta.app_label != "sessions"):
-            fields = model._meta.concrete_fields
-            rows = model._base_manager.using(source).order_by().values_list(*(f.attname for f in fields)).iterator(500)
-            while batch := list(islice(rows, 500)):
-                insert_rows(model, fields, batch, target)
+        for model in models:
+            if model._meta.app_label != "sessions":
+                _copy_rows(model, source, target)
         for statement in into.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
 

@@ -4,6 +4,7 @@ import os
 import secrets
 import tempfile
 import zoneinfo
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
@@ -18,6 +19,27 @@ def text(name: str, default: str = "") -> str:
 
 def items(name: str) -> list[str]:
     return text(name).replace(",", " ").split()
+
+
+def number(name: str, default: int) -> int:
+    digits = text(name, str(default))
+    if not digits.isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number.")
+    return int(digits)
+
+
+def _parsed(name: str, parse: Callable[[str], Mapping[str, Any]]) -> dict[str, Any]:
+    try:
+        return dict(parse(text(name)))
+    except ValueError:
+        raise ImproperlyConfigured(
+            f"{name} isn't a valid URL. Percent-encode any # / @ or ? in its password."
+        ) from None
+
+
+def default_folder(name: str = "divertboard") -> Path:
+    data_home = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share"
+    return Path(data_home) / name
 
 
 def data_folder() -> Path:
@@ -80,38 +102,20 @@ def database(folder: Path) -> dict[str, Any]:
     }
 
 
-def number(name: str, default: int) -> int:
-    if not text(name, str(default)).isdecimal():
-        raise ImproperlyConfigured(f"{name} must be a whole number.")
-    return int(text(name, str(default)))
-
-
 def site_url() -> SplitResult:
     url = urlsplit(text("DIVERTBOARD_URL").rstrip("/"))
-    if url.geturl() and (url.scheme not in ("http", "https") or not url.hostname or url.path):
+    is_site = url.scheme in ("http", "https") and url.hostname and not url.path
+    if url.geturl() and not is_site:
         raise ImproperlyConfigured("DIVERTBOARD_URL must be like https://board.example.org, with no path.")
     return url
 
 
 def email() -> dict[str, Any]:
     """Django's EMAIL_* settings. With none, nothing is sent, rather than trying a local server."""
-    if not (url := text("DIVERTBOARD_EMAIL_URL")):
+    url = text("DIVERTBOARD_EMAIL_URL")
+    if not url:
         return {"EMAIL_HOST": ""}
     if not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
         raise ImproperlyConfigured("DIVERTBOARD_EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
-    return {
-        name: value for name, value in _parsed("DIVERTBOARD_EMAIL_URL", environ.Env.email_url_config).items() if value
-    }
-
-
-def _parsed(name: str, parse: Any) -> dict[str, Any]:
-    try:
-        return dict(parse(text(name)))
-    except ValueError:
-        raise ImproperlyConfigured(
-            f"{name} isn't a valid URL. Percent-encode any # / @ or ? in its password."
-        ) from None
-
-
-def default_folder(name: str = "divertboard") -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / name
+    config = _parsed("DIVERTBOARD_EMAIL_URL", environ.Env.email_url_config)
+    return {name: value for name, value in config.items() if value}

@@ -1,6 +1,6 @@
 """Whether the service is working, for a monitor and for administrators."""
 
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from django.conf import settings
 from django.db import DatabaseError
@@ -17,7 +17,15 @@ from portal.clock.sweep import STALLED_AFTER
 MOST_FAILURES_SHOWN = 50
 
 
-def _checks() -> dict[str, Any]:
+class _Checks(TypedDict):
+    ok: bool
+    database: str
+    sweep: str
+    alerts_failing: NotRequired[int]
+    records_failing: NotRequired[int]
+
+
+def _checks() -> _Checks:
     try:
         pulse = Pulse.objects.first()
     except DatabaseError:
@@ -41,13 +49,20 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @allow(is_admin)
 def page(request: Request) -> HttpResponse:
-    waiting, failing = Q(state=Message.State.WAITING), ~Q(error="")
+    waiting = Q(state=Message.State.WAITING)
+    failing = ~Q(error="")
     outbox = Message.objects.filter(state__in=["waiting", "failed"]).aggregate(
         waiting=Count("pk", filter=~failing),
         failed=Count("pk", filter=failing),
         oldest=Min("created_at", filter=waiting),
     )
-    context: dict[str, Any] = {"checks": _checks(), "pulse": Pulse.objects.first(), "outbox": outbox}
-    context |= {"celery": bool(settings.REDIS_URL), "email": settings.EMAIL_HOST, "site_url": settings.SITE_URL}
-    context["failures"] = Failure.objects.all()[:MOST_FAILURES_SHOWN]
+    context = {
+        "checks": _checks(),
+        "pulse": Pulse.objects.first(),
+        "outbox": outbox,
+        "celery": bool(settings.REDIS_URL),
+        "email": settings.EMAIL_HOST,
+        "site_url": settings.SITE_URL,
+        "failures": Failure.objects.all()[:MOST_FAILURES_SHOWN],
+    }
     return render(request, "portal/health.html", context)

@@ -12,13 +12,13 @@ from typing import Any
 
 from portal.clock.sweep import sweep_forever, swept
 from portal.live.hub import hub
-from portal.live.replies import Receive, Scope, Send
+from portal.live.replies import App, Receive, Scope, Send
 
 Job = Callable[[threading.Event], None]
 
 
 class Lifespan:
-    def __init__(self, app: Any, jobs: list[Job]) -> None:
+    def __init__(self, app: App, jobs: list[Job]) -> None:
         self.app = app
         self.jobs = jobs
 
@@ -34,16 +34,21 @@ class Lifespan:
         for job in [*self.jobs, _die_with_parent]:
             threading.Thread(target=job, args=[stop], name=job.__name__, daemon=True).start()
         await hub.ready(seconds=5)
-        await asyncio.to_thread(swept.wait, 5 if sweep_forever in self.jobs else 0)
-        # The collector needn't rescan what is loaded for good. And a view's thread, which gives up the
-        # interpreter at every query, would wait 5 ms to get it back from a busy event loop.
-        gc.freeze()
-        gc.set_threshold(20_000)
-        sys.setswitchinterval(0.0005)
+        if sweep_forever in self.jobs:
+            await asyncio.to_thread(swept.wait, 5)
+        _tune_interpreter()
         await send({"type": "lifespan.startup.complete"})
         await receive()
         stop.set()
         await send({"type": "lifespan.shutdown.complete"})
+
+
+def _tune_interpreter() -> None:
+    # The collector needn't rescan what is loaded for good.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    # A view's thread gives up the interpreter at every query, and would wait 5 ms to get it back from a busy loop.
+    sys.setswitchinterval(0.0005)
 
 
 def _end_streams_on(number: int) -> None:

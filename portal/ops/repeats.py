@@ -10,8 +10,10 @@ class SkipRepeats(logging.Filter):
         self.seen: set[tuple[str, str]] = set()
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if record.created // 60 != self.minute:
-            self.minute, self.seen = record.created // 60, set()
+        minute = record.created // 60
+        if minute != self.minute:
+            self.minute = minute
+            self.seen = set()
         key = record.name, record.getMessage()[:100]
         is_new = key not in self.seen
         self.seen.add(key)

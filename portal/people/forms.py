@@ -99,8 +99,10 @@ class PersonForm(EditForm, DetailsForm):
         super().__init__(*args, **kwargs)
         places = queries.managed_places(actor)
         self.by_key = {place.key: place for place in places}
+        labels = place_choices(places)
+        # A place's titles are its users' and then its managers'.
         for rank, name in enumerate(("places", "manages")):
-            roles = [(key, f"{self.by_key[key].TITLES[rank]}, {label}") for key, label in place_choices(places)]
+            roles = [(key, f"{self.by_key[key].TITLES[rank]}, {label}") for key, label in labels]
             self.fields[name].choices = roles  # type: ignore[attr-defined]
         if len(places) == 1 and not actor.is_admin:
             self.fields["places"].initial = list(self.by_key)
@@ -109,8 +111,9 @@ class PersonForm(EditForm, DetailsForm):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean() or self.cleaned_data
+        works_at = data.pop("places", [])
         manages = data.pop("manages", [])
-        data["roles"] = {self.by_key[key]: key in manages for key in [*data.pop("places", []), *manages]}
+        data["roles"] = {self.by_key[key]: key in manages for key in [*works_at, *manages]}
         return data
 
 

@@ -1,4 +1,4 @@
-from typing import Any
+"""Ends idle sign-ins, and keeps people out of the views that don't admit them."""
 
 from django.contrib import auth, messages
 from django.contrib.auth.views import redirect_to_login
@@ -29,21 +29,22 @@ def sign_out_when_idle(get_response: Handler) -> Handler:
     return middleware
 
 
-def _must_set_up_codes(request: Any) -> bool:
-    return (
-        request.resolver_match.url_name != "codes"
-        and codes.are_required(request.user)
-        and not codes.are_on(request.user)
-    )
+def _must_set_up_codes(request: HttpRequest, view: View) -> bool:
+    is_public = admits(view, None)
+    if is_public or not request.user.is_authenticated:
+        return False
+    if request.resolver_match and request.resolver_match.url_name == "codes":
+        return False
+    return codes.are_required(request.user) and not codes.are_on(request.user)
 
 
 class DenyUnlessGranted(MiddlewareMixin):
-    def process_view(self, request: HttpRequest, view: View, *args: Any) -> HttpResponse | None:
+    def process_view(self, request: HttpRequest, view: View, *args: object) -> HttpResponse | None:
         # API views sign their callers in by token, and refuse by default themselves.
         if issubclass(getattr(view, "cls", object), APIView):
             return None
         if admits(view, request.user):
-            return None if admits(view, None) or not _must_set_up_codes(request) else redirect("codes")
+            return redirect("codes") if _must_set_up_codes(request, view) else None
         if request.user.is_authenticated:
             raise PermissionDenied
         if "reloaded" in request.GET:

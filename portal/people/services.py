@@ -19,6 +19,7 @@ PASSWORD_LINK = Kind("password", "A link to reset a password")
 
 @topics.atomic()
 def send_reset_link(name: str) -> None:
+    """Mails a link to each account with this user name or address, unless one was sent in the last five minutes."""
     people = User.objects.filter(Q(username=User.normalize_username(name)) | Q(email__iexact=name), is_active=True)
     recent = Message.objects.filter(kind=PASSWORD_LINK.code, created_at__gt=timezone.now() - timedelta(minutes=5))
     for person in people.exclude(email="").exclude(pk__in=recent.values("user")):

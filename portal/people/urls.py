@@ -2,7 +2,7 @@ from django.urls import path
 
 from portal.people.views import codes, own, people, reset, sign_in
 
-pages = [
+urlpatterns = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
     path("sign-in/code/", sign_in.enter_code, name="sign-in-code"),
     path("reset/", reset.forgotten, name="forgotten"),
@@ -24,4 +24,3 @@ pages = [
     path("people/<int:pk>/password/", people.reset_password, name="person-password"),
     path("people/<int:pk>/delete/", people.delete, name="person-delete"),
 ]
-urlpatterns = pages

@@ -73,7 +73,9 @@ class Located(models.Model):
 
     @property
     def position(self) -> tuple[float, float] | None:
-        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
+        if self.latitude is None or self.longitude is None:
+            return None
+        return self.latitude, self.longitude
 
     def clean(self) -> None:
         if (self.latitude is None) != (self.longitude is None):
@@ -186,5 +188,6 @@ class AtPlace(models.Model):
 
 
 def exactly_one(*fields: str) -> Q:
+    """The condition that one of these fields is set, and the rest are null."""
     choices = [Q(**{f"{field}__isnull": field != chosen for field in fields}) for chosen in fields]
     return Q(*choices, _connector=Q.OR)

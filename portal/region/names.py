@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from portal.region import names
 from portal.region.models import Place
 
 
@@ -22,14 +21,16 @@ def distinct(places: Sequence[Place]) -> list[str]:
             labels.append(f"{place} ({place.slug})")
     # Counties of two states can share a name as well.
     uses = Counter(labels)
-    return [label if uses[label] == 1 else f"{each} ({each.slug})" for each, label in zip(places, labels, strict=True)]
+    return [
+        label if uses[label] == 1 else f"{place} ({place.slug})" for place, label in zip(places, labels, strict=True)
+    ]
 
 
 def by_id(kind: type[Place]) -> dict[int, str]:
-    """Among all of that kind, so that a place has the same name in every report and for every reader."""
+    """Names each place among all of its kind, so that it has the same name in every report and for every reader."""
     places = list(kind._default_manager.select_related("county"))
     return {place.pk: name for place, name in zip(places, distinct(places), strict=True)}
 
 
 def place_choices(places: Sequence[Place]) -> list[tuple[str, str]]:
-    return [(place.key, name) for place, name in zip(places, names.distinct(places), strict=True)]
+    return [(place.key, name) for place, name in zip(places, distinct(places), strict=True)]

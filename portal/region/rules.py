@@ -1,3 +1,5 @@
+"""How names are compared and tidied, and how far apart places are."""
+
 import math
 import re
 import unicodedata
@@ -5,6 +7,8 @@ from collections.abc import Container
 from itertools import count
 
 from django.utils.text import slugify
+
+EARTH_RADIUS_MILES = 3958.8
 
 
 def free_slug(name: str, taken: Container[str]) -> str:
@@ -19,17 +23,21 @@ def fold(name: str) -> str:
 
 
 def county_name(text: str) -> str:
-    """ "LANCASTER" and "Lancaster County" are both "Lancaster"."""
+    """Tidies a county's name: "LANCASTER" and "Lancaster County" both become "Lancaster"."""
     name = re.sub(r"(?i)\s+(county|co\.?|parish)$", "", text.strip())
     if name.isupper() or name.islower():
-        name = re.sub(r"^Mc ?(\w)", lambda found: "Mc" + found[1].upper(), name.title()).replace("'S", "'s")
+        name = name.title().replace("'S", "'s")
+        name = re.sub(r"^Mc ?(\w)", lambda found: "Mc" + found[1].upper(), name)
     return name
 
 
 def miles(here: tuple[float, float] | None, there: tuple[float, float] | None) -> float | None:
-    """In a straight line."""
+    """The distance in a straight line between two positions, if both are known."""
     if here is None or there is None:
         return None
-    north, east, to_north, to_east = map(math.radians, (*here, *there))
+    north, east = map(math.radians, here)
+    to_north, to_east = map(math.radians, there)
+    # The haversine formula.
+    along = math.sin((to_north - north) / 2) ** 2
     across = math.cos(north) * math.cos(to_north) * math.sin((to_east - east) / 2) ** 2
-    return 2 * 3958.8 * math.asin(min(1, math.sqrt(math.sin((to_north - north) / 2) ** 2 + across)))
+    return 2 * EARTH_RADIUS_MILES * math.asin(min(1, math.sqrt(along + across)))

@@ -1,4 +1,4 @@
-"""Writes to the region's lists. Any app's list can use them."""
+"""Checks and stores a record of any app's list. portal.lists.services adds the audit entry."""
 
 from collections.abc import Callable
 
@@ -15,9 +15,10 @@ AFTER_EDIT = ExtensionPoint[Callable[[], None]]()
 
 
 def check(record: Model) -> None:
-    """The model's own field validation, as a refusal. Links to other rows are the database's to check."""
+    """Refuses a record that fails its fields' own validation. Links to other rows are the database's to check."""
+    links = [field.name for field in record._meta.fields if field.is_relation]
     try:
-        record.clean_fields(exclude=["slug", *(f.name for f in record._meta.fields if f.is_relation)])
+        record.clean_fields(exclude=["slug", *links])
     except ValidationError as error:
         field, found = next(iter(error.message_dict.items()))
         raise Refused(f"{field}: {found[0]}", field) from error

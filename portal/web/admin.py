@@ -13,7 +13,7 @@ class Records(admin.AdminSite):
     index_title = "Records (read-only)"
     final_catch_all_view = False
 
-    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+    def login(self, request: HttpRequest, extra_context: object = None) -> HttpResponse:
         return redirect("sign-in")
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
@@ -21,7 +21,7 @@ class Records(admin.AdminSite):
 
 
 class ReadOnly(admin.ModelAdmin):
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
     has_change_permission = has_delete_permission = has_add_permission

@@ -1,4 +1,4 @@
-"""The page that asks which of a person's places they mean, and skips itself if there is one."""
+"""Finds which of a person's places they mean."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,11 +9,14 @@ from portal.region.models import Place
 
 
 def choose(kind: type[Place], url_name: str, title: str) -> View:
+    """Makes the page that asks which place, and skips itself if there is only one."""
+
     @allow(member_of(kind))
     def view(request: Request) -> HttpResponse:
         links = [(place, reverse(url_name, args=[place.slug])) for place in reach(request.user, kind)]
         if len(links) == 1:
-            return redirect(links[0][1])
+            _, url = links[0]
+            return redirect(url)
         empty = f"There are no {kind._meta.verbose_name_plural} yet."
         return render(request, "portal/choose.html", {"title": title, "links": links, "empty": empty})
 

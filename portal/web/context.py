@@ -1,3 +1,5 @@
+"""What every template is given."""
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any

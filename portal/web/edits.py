@@ -62,7 +62,7 @@ def _as_sent(field: forms.Field, value: Any) -> list[str]:
 
 
 def _meaning(field: forms.Field, value: Any) -> list[str]:
-    """The same for a stored value as for any way of typing it, such as 40.5 and 40.50."""
+    """Gives the same text for a stored value as for any way of typing it, such as 40.5 and 40.50."""
     sent = _as_sent(field, value)
     if isinstance(field, forms.ChoiceField | forms.BooleanField):
         return sent
@@ -155,7 +155,8 @@ class EditForm(forms.BaseForm):
             return
         self._is_merged = True
         editable = {name: field for name, field in self.fields.items() if name != SHOWN and not field.disabled}
-        stored = {name: self.get_initial_for_field(field, name) for name, field in editable.items()} | self.secrets()
+        stored = {name: self.get_initial_for_field(field, name) for name, field in editable.items()}
+        stored |= self.secrets()
         for name, field in editable.items():
             _offer_stored(field, stored[name])
         digests = json.dumps({name: _digest(field, stored[name]) for name, field in editable.items()})

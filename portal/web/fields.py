@@ -1,4 +1,4 @@
-"""Form fields that several apps use."""
+"""How a form asks for a moment, or for the dates of a report."""
 
 from datetime import datetime
 from typing import Any
@@ -16,10 +16,11 @@ class MomentField(forms.CharField):
     """A local date and time. Django's own field refuses the hour of a clock change; this reads it and says how."""
 
     widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+    # How the last time was read, if a clock change left room for doubt.
     doubt = ""
 
     def read(self, text: str, after: datetime | None = None) -> datetime:
-        dates = Dates(timezone.get_default_timezone(), False, lambda doubt: setattr(self, "doubt", doubt + "."))
+        dates = Dates(timezone.get_default_timezone(), day_first=False, warn=self._note_doubt)
         try:
             return dates.read(text, "The time", after)
         except Refused as refusal:
@@ -29,13 +30,16 @@ class MomentField(forms.CharField):
         text = super().clean(value)
         return self.read(text) if text else None
 
+    def _note_doubt(self, doubt: str) -> None:
+        self.doubt = f"{doubt}."
+
 
 class PeriodForm(forms.Form):
     start = forms.DateField(label="Start date", widget=forms.DateInput({"type": "date"}))
     end = forms.DateField(label="End date", widget=forms.DateInput({"type": "date"}))
     default = "Last 30 days"
 
-    def __init__(self, query: QueryDict, **defaults: Any) -> None:
+    def __init__(self, query: QueryDict, **defaults: object) -> None:
         self.choices = presets(timezone.localdate())
         period = self.choices[self.default]
         super().__init__({"start": period.start, "end": period.end, **defaults, **query.dict()})

@@ -27,12 +27,7 @@ class Entry:
 
     @property
     def url(self) -> str:
-        return _route(self.url_name)[0]
-
-
-@cache
-def _route(url_name: str) -> tuple[str, View]:
-    return reverse(url_name), resolve(reverse(url_name)).func
+        return _url(self.url_name)
 
 
 OWN = [Entry("Reports", "reports", order=80), Entry("Manage", "manage", order=90, landing=1)]
@@ -40,27 +35,41 @@ MENU = ExtensionPoint[Entry]()
 MENU.add(*OWN)
 
 
+@cache
+def _url(url_name: str) -> str:
+    return reverse(url_name)
+
+
+@cache
+def _view(url_name: str) -> View:
+    return resolve(_url(url_name)).func
+
+
 def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
     user = getattr(request, "user", None)
-    return [entry for entry in entries if admits(_route(entry.url_name)[1], user)]
+    return [entry for entry in entries if admits(_view(entry.url_name), user)]
 
 
 def menu(request: HttpRequest, group: str) -> list[Entry]:
     entries = [entry for entry in MENU if entry.group == group]
     shown = sorted(_allowed(request, entries), key=lambda entry: entry.order)
+    # An entry is current on every page under it: /reports/… in the top menu, /reports/diverts/… in the others.
     depth = 2 if group == "top" else 3
     section = request.path.split("/")[:depth]
     return [replace(entry, current=entry.url.split("/")[:depth] == section) for entry in shown]
 
 
 def landing(request: Request) -> str:
-    entries = [entry for entry in MENU if entry.landing]
-    entries = _allowed(request, [entry for entry in entries if request.user.places(entry.home_of)])
-    return max(entries, key=lambda entry: entry.landing).url if entries else "/"
+    """The address that signing in takes this person to."""
+    homes = [entry for entry in MENU if entry.landing and request.user.places(entry.home_of)]
+    allowed = _allowed(request, homes)
+    if not allowed:
+        return "/"
+    return max(allowed, key=lambda entry: entry.landing).url
 
 
 def back(request: HttpRequest, url_name: str, *args: object) -> HttpResponse:
-    """To the page of ours that the form was on, or else to the named one."""
+    """Redirects to the page of ours that the form was on, or else to the named one."""
     page = request.headers.get("Referer", "")
     ours = url_has_allowed_host_and_scheme(page, {request.get_host()})
     return HttpResponseRedirect(page if ours else reverse(url_name, args=args))

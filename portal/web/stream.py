@@ -1,3 +1,5 @@
+"""The view that opens a page's live stream."""
+
 from collections.abc import Callable
 from datetime import timedelta
 
@@ -24,5 +26,6 @@ def stream(request: HttpRequest) -> HttpResponse:
         response = events.stream(hello, [events.SCREENS])
         events.shared_until(response, timezone.now() + timedelta(seconds=5))
         return response
-    own = {name for topics_for in TOPICS for name in topics_for(request.user)}
-    return events.stream(hello, [events.SCREENS, topics.person(request.user.pk), *own], idle.deadline(request))
+    private = {name for topics_for in TOPICS for name in topics_for(request.user)}
+    audiences = [events.SCREENS, topics.person(request.user.pk), *private]
+    return events.stream(hello, audiences, idle.deadline(request))

@@ -1,3 +1,5 @@
+"""The pages that belong to no app: the ways in to the menus, and the error pages."""
+
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
@@ -10,8 +12,13 @@ from portal.live.bodies import BODY_LIMIT
 from portal.region.models import Hospital
 from portal.web import navigation
 
-MANAGE_GROUPS = {"people": "People", "region": "The region", "alerts": "Alerts and displays"}
-MANAGE_GROUPS |= {"dispatch": "Dispatch", "data": "Imports and records"}
+MANAGE_GROUPS = {
+    "people": "People",
+    "region": "The region",
+    "alerts": "Alerts and displays",
+    "dispatch": "Dispatch",
+    "data": "Imports and records",
+}
 
 
 @allow(signed_in)
@@ -29,7 +36,8 @@ def manage(request: Request) -> HttpResponse:
 
 @allow(manages_something)
 def reports(request: Request) -> HttpResponse:
-    return redirect(next((tab.url for tab in navigation.menu(request, "reports")), "/"))
+    tabs = navigation.menu(request, "reports")
+    return redirect(tabs[0].url if tabs else "/")
 
 
 def _problem(request: HttpRequest, status: int, title: str, advice: str, bare: bool = False) -> HttpResponse:
@@ -37,7 +45,8 @@ def _problem(request: HttpRequest, status: int, title: str, advice: str, bare: b
         return JsonResponse({"detail": f"{title}."}, status=status)
     context = {"title": title, "advice": advice}
     # A bare page asks nothing of the database or the request, either of which may be what failed.
-    return HttpResponse(render_to_string("portal/problem.html", context, None if bare else request), status=status)
+    page = render_to_string("portal/problem.html", context, None if bare else request)
+    return HttpResponse(page, status=status)
 
 
 def too_large(request: HttpRequest, limit: str) -> HttpResponse:

@@ -19,24 +19,29 @@ from portal.web.posted import posted, shown_on
 
 @allow(signed_in)
 def own(request: Request) -> HttpResponse:
-    person, on = request.user, codes.are_on(request.user)
+    person = request.user
+    on = codes.are_on(person)
     form = ConfirmedCodeForm(posted(request), user=person)
     context: dict[str, Any] = {"form": form, "on": on, "required": codes.are_required(person)}
     if form.is_valid():
         with shown_on(form):
-            if not on:
-                recovery = codes.turn_on(person, form.cleaned_data["code"])
-                return render(request, "accounts/codes.html", {"recovery": recovery})
-            if not codes.accepts(person, form.cleaned_data["code"]):
-                raise Refused(codes.WRONG, "code")
-            codes.turn_off(actor=person, person=person)
-            messages.success(request, "Authenticator codes are off.")
-            return redirect("account")
+            if on:
+                return _turn_off(request, form.cleaned_data["code"])
+            recovery = codes.turn_on(person, form.cleaned_data["code"])
+            return render(request, "accounts/codes.html", {"recovery": recovery})
     if not on:
         device = codes.unconfirmed(person)
         context["picture"] = segno.make(device.config_url).svg_data_uri(scale=4, light="#fff")
         context["key"] = base64.b32encode(device.bin_key).decode()
     return render(request, "accounts/codes.html", context)
+
+
+def _turn_off(request: Request, code: str) -> HttpResponse:
+    if not codes.accepts(request.user, code):
+        raise Refused(codes.WRONG, "code")
+    codes.turn_off(actor=request.user, person=request.user)
+    messages.success(request, "Authenticator codes are off.")
+    return redirect("account")
 
 
 @allow(is_admin)

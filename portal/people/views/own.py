@@ -47,9 +47,8 @@ def email(request: Request) -> HttpResponse:
             services.set_email(person=request.user, email=form.cleaned_data["email"])
             messages.success(request, "Your e-mail address is saved.")
             return redirect("account")
-    return render(
-        request, "portal/form.html", {"title": "Your e-mail address", "form": form, "back": reverse("account")}
-    )
+    context = {"title": "Your e-mail address", "form": form, "back": reverse("account")}
+    return render(request, "portal/form.html", context)
 
 
 @allow(signed_in)

@@ -16,6 +16,7 @@ from portal.accounts.models import AuditEntry, User
 from portal.people.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.region.models import Region
 from portal.web import edits
+from portal.web.paging import has_search
 from portal.web.posted import form_page, parameter, posted, shown_on
 
 
@@ -31,7 +32,8 @@ def index(request: Request) -> HttpResponse:
     search = parameter(request, "q")
     people = queries.people(request.user).filter(Q(full_name__icontains=search) | Q(username__icontains=search))
     page = Paginator(people, 100).get_page(request.GET.get("page"))
-    return render(request, "accounts/people.html", {"page": page, "search": search})
+    context = {"page": page, "search": search, "has_search": has_search(page, search)}
+    return render(request, "accounts/people.html", context)
 
 
 @allow(manages_something)
@@ -117,5 +119,6 @@ def delete(request: Request, pk: int) -> HttpResponse:
 def audit_log(request: Request) -> HttpResponse:
     search = parameter(request, "q")
     matching = Q(text__icontains=search) | Q(actor__full_name__icontains=search) | Q(address=search)
-    page = Paginator(AuditEntry.objects.filter(matching).select_related("actor"), 100).get_page(request.GET.get("page"))
+    entries = AuditEntry.objects.filter(matching).select_related("actor")
+    page = Paginator(entries, 100).get_page(request.GET.get("page"))
     return render(request, "accounts/audit.html", {"page": page, "search": search})

@@ -21,8 +21,8 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     form = ForgottenForm(posted(request))
     if form.is_valid():
         send_reset_link(form.cleaned_data["name"])
-        said = "If that account has an e-mail address, a link is on its way. If none comes, ask your manager."
-        messages.info(request, said)
+        notice = "If that account has an e-mail address, a link is on its way. If none comes, ask your manager."
+        messages.info(request, notice)
         return redirect("sign-in")
     context = {"title": "Reset your password", "form": form, "submit": "E-mail me a link", "back": reverse("sign-in")}
     return render(request, "portal/form.html", context)
@@ -34,6 +34,7 @@ def choose(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     if person is None or not default_token_generator.check_token(person, token):
         messages.error(request, "That link has been used or is over an hour old. Ask for a new one.")
         return redirect("forgotten")
-    form, act = NewPasswordForm(posted(request)), partial(services.set_password, actor=person, person=person)
+    form = NewPasswordForm(posted(request))
+    act = partial(services.set_password, actor=person, person=person)
     done = f"Your password is changed. Sign in as {person.username}."
     return form_page(request, form, act, reverse("sign-in"), done, title="Choose a new password")

@@ -1,6 +1,9 @@
+"""Signing in and out, and creating the first administrator."""
+
 from typing import Any
 
 from django.contrib import auth, messages
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
@@ -16,6 +19,8 @@ from portal.region.models import Region
 from portal.web.posted import posted, shown_on
 
 BACKEND = "django.contrib.auth.backends.ModelBackend"
+# In the session, between a right password and its code: the person's ID, their password's hash and where to go next.
+AWAITING_CODE = "half_in"
 
 
 class SignIn(LoginView):
@@ -28,17 +33,17 @@ class SignIn(LoginView):
             context |= {"demo_people": demo.sign_ins(), "demo_password": demo.PASSWORD}
         return context | {"needs_admin": first_admin.is_needed()}
 
-    def form_valid(self, form: Any) -> HttpResponse:
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         person = form.get_user()
         if not codes.are_on(person):
             return _let_in(self.request, person, self.get_success_url())
         # Not signed in until the code is right.
         auth.logout(self.request)
-        self.request.session["half_in"] = [person.pk, person.get_session_auth_hash(), self.get_success_url()]
+        self.request.session[AWAITING_CODE] = [person.pk, person.get_session_auth_hash(), self.get_success_url()]
         self.request.session.set_expiry(300)
         return redirect("sign-in-code")
 
-    def form_invalid(self, form: Any) -> HttpResponse:
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
         # Only a known name is logged: an unknown one may be a password typed in the wrong box.
         person = User.objects.filter(username=lockout.attempted_name(self.request)).first()
         audit.record(None, f"Failed sign-in as {person or 'an unknown name'}", self.request.META["REMOTE_ADDR"])
@@ -57,7 +62,7 @@ def _let_in(request: HttpRequest, person: User, url: str) -> HttpResponse:
 
 @public
 def enter_code(request: HttpRequest) -> HttpResponse:
-    pk, password_hash, url = request.session.get("half_in", [None, "", ""])
+    pk, password_hash, url = request.session.get(AWAITING_CODE, [None, "", ""])
     person = User.objects.filter(pk=pk, is_active=True).first()
     if person is None or person.get_session_auth_hash() != password_hash:
         return redirect("sign-in")
@@ -68,9 +73,8 @@ def enter_code(request: HttpRequest) -> HttpResponse:
         audit.record(None, f"Wrong authenticator code for {person}", request.META["REMOTE_ADDR"])
         form.add_error("code", codes.WRONG)
     about = "Type the six digits from your authenticator app, or one of your recovery codes."
-    return render(
-        request, "portal/form.html", {"title": "Your code", "about": about, "form": form, "submit": "Sign in"}
-    )
+    context = {"title": "Your code", "about": about, "form": form, "submit": "Sign in"}
+    return render(request, "portal/form.html", context)
 
 
 @public
@@ -88,7 +92,7 @@ def sign_out(request: HttpRequest) -> HttpResponse:
 def still_here(request: HttpRequest) -> HttpResponse:
     """Tells a page when its sign-in will end. Unless sent as background, asking also postpones that."""
     deadline = idle.deadline(request)
-    return JsonResponse({"user": request.user.pk, "idle_at": deadline and ms(deadline)})
+    return JsonResponse({"user": request.user.pk, "idle_at": ms(deadline) if deadline else None})
 
 
 @public

@@ -6,7 +6,7 @@ from typing import Any
 from portal.accounts import services
 from portal.core import commands
 from portal.core.errors import Refused
-from portal.region.models import PLACES
+from portal.region.models import PLACES, Place
 
 
 def ask_password() -> str:
@@ -19,6 +19,14 @@ def ask_password() -> str:
     except EOFError:
         raise Refused("No password was given. Type one, or set DIVERTBOARD_PASSWORD.") from None
     return password
+
+
+def _place(kind: type[Place], slug: str) -> Place:
+    place = kind._default_manager.filter(slug=slug).first()
+    if place is None:
+        known = ", ".join(kind._default_manager.values_list("slug", flat=True)[:30]) or "none yet"
+        raise Refused(f"There is no {kind.KIND} “{slug}”. Known slugs: {known}.")
+    return place
 
 
 class Command(commands.Command):
@@ -38,11 +46,7 @@ class Command(commands.Command):
         roles = {}
         for kind in PLACES:
             if slug := options[kind.KIND]:
-                place = kind._default_manager.filter(slug=slug).first()
-                if place is None:
-                    known = ", ".join(kind._default_manager.values_list("slug", flat=True)[:30]) or "none yet"
-                    raise Refused(f"There is no {kind.KIND} “{slug}”. Known slugs: {known}.")
-                roles[place] = options["manager"]
+                roles[_place(kind, slug)] = options["manager"]
         person = services.add_person(
             actor=None,
             username=name,

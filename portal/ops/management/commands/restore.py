@@ -25,7 +25,8 @@ class Command(commands.Command):
         if User.objects.exists() or Hospital.objects.exists():
             if not replace:
                 raise Refused("This database holds data. Add --replace to replace it; it is backed up first.")
-            backups.back_up(kept := dated_file(settings.DATA_FOLDER / "backups", "before-restore"))
+            kept = dated_file(settings.DATA_FOLDER / "backups", "before-restore")
+            backups.back_up(kept)
             self.stdout.write(f"The data as it was is in {kept}")
         backups.restore(file)
         self.stdout.write("Restored. Everyone must sign in again. Ask hospitals to check their status.")

@@ -19,6 +19,7 @@ from portal.core.errors import Refused
 
 # Granian's default would stop accepting after 1,024 open displays.
 CONNECTIONS = 20_000
+EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 class Command(commands.Command):
@@ -33,12 +34,13 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
         listen_on = _free_address(host, port)
-        everywhere = host in ("0.0.0.0", "::")
-        name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
+        name = _name_in_url(host)
+        served_at = f"http://{name}:{port}"
+        # The web processes read their settings from the environment.
         if not os.environ.get("DIVERTBOARD_HOSTS") and not os.environ.get("DIVERTBOARD_URL"):
-            os.environ["DIVERTBOARD_HOSTS"] = "*" if everywhere else name
-        os.environ["DIVERTBOARD_SERVED_AT"] = f"http://{name}:{port}"
-        self.announce(os.environ.get("DIVERTBOARD_URL", "").rstrip("/") or f"http://{name}:{port}")
+            os.environ["DIVERTBOARD_HOSTS"] = "*" if host in EVERY_ADDRESS else name
+        os.environ["DIVERTBOARD_SERVED_AT"] = served_at
+        self.announce(os.environ.get("DIVERTBOARD_URL", "").rstrip("/") or served_at)
         self.stdout.flush()
         connections.close_all()
         _allow_many_connections()
@@ -67,6 +69,13 @@ class Command(commands.Command):
             self.stdout.write(f"\nCreate the first administrator with this one-time link:\n{link}\n")
 
 
+def _name_in_url(host: str) -> str:
+    if host in EVERY_ADDRESS:
+        return "localhost"
+    is_ipv6 = ":" in host
+    return f"[{host}]" if is_ipv6 else host
+
+
 def _free_address(host: str, port: int) -> str:
     """Granian shares a port with whatever is on it, which would mix two boards."""
     try:
@@ -80,5 +89,7 @@ def _free_address(host: str, port: int) -> str:
 def _allow_many_connections() -> None:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = CONNECTIONS + 1000
+    if hard > 0:  # Otherwise there is no limit.
+        wanted = min(wanted, hard)
     with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(wanted, hard) if hard > 0 else wanted), hard))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
