@@ -28,11 +28,11 @@ def _is_unrenewed(data: dict[str, Any]) -> bool:
     return divert is not None and iso(divert.expires_at) == data["expires_at"]
 
 
-def _overload_is_as_said(data: dict[str, Any]) -> bool:
+def _overload_is_unchanged(data: dict[str, Any]) -> bool:
     return board.overloads(timezone.now()).filter(area__slug=data["area"]).exists() == data["holds"]
 
 
-def _display_is_as_said(data: dict[str, Any]) -> bool:
+def _display_is_unchanged(data: dict[str, Any]) -> bool:
     return Display.objects.filter(pk=data["display"], is_dark=data["dark"]).exists()
 
 
@@ -57,9 +57,9 @@ STARTED = Kind("divert.started", "A divert starts", _is_on, subscribable=True, f
 RENEWED = Kind("divert.renewed", "A divert is renewed", _is_unrenewed, subscribable=True, facets=FACETS)
 ENDED = Kind("divert.ended", "A divert is ended early or replaced", _is_off, subscribable=True, facets=FACETS)
 EXPIRED = Kind("divert.expired", "A divert expires", _is_off, subscribable=True, facets=FACETS)
-OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_as_said, subscribable=True, facets=FACETS)
+OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_unchanged, subscribable=True, facets=FACETS)
 LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed)
-DISPLAY = Kind("display", "A display goes dark", _display_is_as_said)
+DISPLAY = Kind("display", "A display goes dark", _display_is_unchanged)
 KINDS = [STARTED, RENEWED, ENDED, EXPIRED, OVERLOAD, LAPSING, DISPLAY]
 # For each kind of log entry that is announced.
 ANNOUNCED = {"declared": STARTED, "renewed": RENEWED, "ended": ENDED, "replaced": ENDED, "expired": EXPIRED}
@@ -81,7 +81,8 @@ def announce(event: DivertEvent) -> None:
     hospital = event.hospital
     happened = kind.code.removeprefix("divert.")
     if kind in (STARTED, RENEWED):
-        title = f"{hospital} {'is on' if kind is STARTED else 'renewed its'} {divert.type} divert"
+        verb = "is on" if kind is STARTED else "renewed its"
+        title = f"{hospital} {verb} {divert.type} divert"
         body = f"{happened.capitalize()} {when(event.at)}. It ends {when(event.expires_at)} unless renewed."
     else:
         title = f"{hospital} is off {divert.type} divert"
@@ -97,10 +98,15 @@ def remind(divert: Divert) -> None:
 
 
 def announce_overload(overload: Overload) -> None:
-    hospitals, holds = list(overload.hospitals.all()), overload.is_open
-    body = f"{', '.join(map(str, hospitals))} must accept patients, even on ED divert. "
-    body += f"Patients go {overload.get_routing_display()}."
-    data = {"area": overload.area.slug, "holds": holds, "hospitals": [hospital.slug for hospital in hospitals]}
+    hospitals = list(overload.hospitals.all())
+    if overload.is_open:
+        title = str(overload)
+        names = ", ".join(map(str, hospitals))
+        body = f"{names} must accept patients, even on ED divert. Patients go {overload.get_routing_display()}."
+    else:
+        title = f"{overload} has ended"
+        body = "Diverts apply again."
+    slugs = [hospital.slug for hospital in hospitals]
+    data = {"area": overload.area.slug, "holds": overload.is_open, "hospitals": slugs}
     where = [f"area/{overload.area_id}", *(tag for hospital in hospitals for tag in _where(hospital))]
-    title = str(overload) if holds else f"{overload} has ended"
-    publish(OVERLOAD.alert(title, body if holds else "Diverts apply again.", "/", data, {"where": where}))
+    publish(OVERLOAD.alert(title, body, "/", data, {"where": where}))

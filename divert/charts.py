@@ -2,18 +2,57 @@
 
 import calendar
 import math
-from datetime import datetime
-from typing import Any
+from datetime import datetime, timedelta
+from typing import TypedDict
 
 import numpy as np
 from django.utils import timezone
+from numpy.typing import NDArray
 
 from divert.queries.figures import Spans
 from divert.queries.report import Report
 from portal.core.periods import midnight
 
 WIDTH = 1000
+# The trend: where its bars begin, the line that they stand on, and the tallest that they get.
+BARS_LEFT = 60
+BASELINE = 170
+BAR_HEIGHT = 150
+# The timeline: a lane for each hospital, to the right of its name.
+LANES_LEFT = 280
+LANE_WIDTH = WIDTH - LANES_LEFT
+LANE_HEIGHT = 24
 MOST_LANES = 25
+HOURS_IN_WEEK = 7 * 24
+
+
+class Bar(TypedDict):
+    x: float
+    middle: float
+    y: float
+    height: float
+    hours: float
+    month: str
+    labelled: bool
+
+
+class Trend(TypedDict):
+    bars: list[Bar]
+    width: float
+    # The y of each grid line, and its hours.
+    lines: list[tuple[int, float]]
+    # Whether there is room to label every bar.
+    roomy: bool
+
+
+class Timeline(TypedDict):
+    # A hospital's name, its y, and the paths of its diverts that matter to crews and of its others.
+    lanes: list[tuple[str, int, str, str]]
+    # The x of each date, and its label.
+    ticks: list[tuple[int, str]]
+    height: int
+    # How many hospitals have no lane.
+    more: int
 
 
 def _round_up(value: float) -> float:
@@ -21,26 +60,30 @@ def _round_up(value: float) -> float:
     return next(unit * step for step in (1, 2, 4, 6, 8, 10) if unit * step >= value)
 
 
-def trend(spans: Spans) -> dict[str, Any]:
+def trend(spans: Spans) -> Trend:
     months = spans.period.months
     edges = [spans.opens, *(midnight(month).timestamp() for month in months[1:]), spans.period.ends_at.timestamp()]
     hours = spans.seconds_between(edges) / 3600
-    top, step, every = _round_up(hours.max()), (WIDTH - 60) / len(months), math.ceil(len(months) / 13)
+    top = _round_up(hours.max())
+    step = (WIDTH - BARS_LEFT) / len(months)
     width = min(step * 0.7, 70)
-    bars = [
-        {
-            "x": round(60 + step * (place + 0.5) - width / 2, 1),
-            "middle": round(60 + step * (place + 0.5), 1),
-            "y": round(170 - 150 * value / top, 1),
-            "height": round(150 * value / top, 1),
-            "hours": value,
-            "month": f"{month:%b %Y}",
-            "labelled": place % every == 0,
-        }
-        for place, (month, value) in enumerate(zip(months, hours, strict=True))
-    ]
-    lines = [(170 - 75 * half, top * half / 2) for half in range(3)]
-    return {"bars": bars, "width": round(width, 1), "lines": lines, "roomy": every == 1}
+    label_every = math.ceil(len(months) / 13)
+    bars = []
+    for place, (month, value) in enumerate(zip(months, hours, strict=True)):
+        middle = BARS_LEFT + step * (place + 0.5)
+        height = BAR_HEIGHT * value / top
+        bar = Bar(
+            x=round(middle - width / 2, 1),
+            middle=round(middle, 1),
+            y=round(BASELINE - height, 1),
+            height=round(height, 1),
+            hours=value,
+            month=f"{month:%b %Y}",
+            labelled=place % label_every == 0,
+        )
+        bars.append(bar)
+    lines = [(BASELINE - BAR_HEIGHT * halves // 2, top * halves / 2) for halves in range(3)]
+    return Trend(bars=bars, width=round(width, 1), lines=lines, roomy=label_every == 1)
 
 
 def heat_map(spans: Spans) -> list[tuple[str, list[tuple[float, int]]]]:
@@ -49,41 +92,54 @@ def heat_map(spans: Spans) -> list[tuple[str, list[tuple[float, int]]]]:
     zone = timezone.get_default_timezone()
     moments = (datetime.fromtimestamp(edge, zone) for edge in edges[:-1])
     slots = np.array([moment.weekday() * 24 + moment.hour for moment in moments], int)
-    on_divert, passed = (np.bincount(slots, each, 168) for each in (spans.seconds_between(edges), np.diff(edges)))
+    on_divert = np.bincount(slots, spans.seconds_between(edges), HOURS_IN_WEEK)
+    passed = np.bincount(slots, np.diff(edges), HOURS_IN_WEEK)
     percents = (100 * on_divert / np.maximum(passed * spans.hospitals, 1)).reshape(7, 24)
     shades = np.ceil(5 * percents / (percents.max() or 1)).astype(int)
     return [(calendar.day_abbr[day], list(zip(percents[day], shades[day], strict=True))) for day in range(7)]
 
 
 def _lane_name(name: str) -> str:
-    """Shortened in the middle, since the end is what tells two hospitals of one name apart."""
+    """Shortens a name in the middle, since the end is what tells two hospitals of one name apart."""
     return name if len(name) <= 40 else f"{name[:24]}…{name[-15:]}"
 
 
-def timeline(report: Report) -> dict[str, Any]:
-    spans, left = report.spans, 280
-    width, length = WIDTH - left, spans.period.ends_at.timestamp() - spans.opens
-    matters = np.isin(spans.type, [type.pk for type in report.types if type.matters_to_crews])
+def _path(spans: Spans, rows: NDArray[np.bool_], y: int) -> str:
+    length = spans.period.ends_at.timestamp() - spans.opens
+    first = ((spans.starts[rows] - spans.opens) / length * LANE_WIDTH).astype(int)
+    last = ((spans.ends[rows] - spans.opens) / length * LANE_WIDTH).round().astype(int)
+    # Marked pixel by pixel, so that the picture's size doesn't grow with the number of diverts.
+    marks = np.zeros(LANE_WIDTH + 2)
+    np.add.at(marks, first, 1)
+    np.add.at(marks, np.maximum(first + 1, last), -1)
+    covered = marks.cumsum() > 0
+    runs = np.flatnonzero(np.diff(np.r_[False, covered])).reshape(-1, 2)
+    return "".join(f"M{LANES_LEFT + start} {y}H{LANES_LEFT + end}" for start, end in runs)
 
-    def path(rows: Any, y: int) -> str:
-        # Marked pixel by pixel, so that the picture's size doesn't grow with the number of diverts.
-        marks = np.zeros(width + 2)
-        first = ((spans.starts[rows] - spans.opens) / length * width).astype(int)
-        last = np.maximum(first + 1, ((spans.ends[rows] - spans.opens) / length * width).round().astype(int))
-        np.add.at(marks, first, 1)
-        np.add.at(marks, last, -1)
-        runs = np.flatnonzero(np.diff(np.r_[False, marks.cumsum() > 0])).reshape(-1, 2)
-        return "".join(f"M{left + start} {y}H{left + end}" for start, end in runs)
 
-    lines, lanes = [line for line in report.by_hospital if line.now.count], []
-    for place, line in enumerate(lines[:MOST_LANES]):
-        assert line.hospital
-        own, y = spans.hospital == line.hospital.pk, 34 + place * 24
-        lanes.append((_lane_name(line.hospital_name), y, path(own & matters, y - 4), path(own & ~matters, y + 4)))
+def _ticks(spans: Spans) -> list[tuple[int, str]]:
+    length = spans.period.ends_at.timestamp() - spans.opens
     days = (spans.period.end - spans.period.start).days + 1
     ticks = []
     for offset in range(0, days, math.ceil(days / 7)):
-        day = spans.period.start.fromordinal(spans.period.start.toordinal() + offset)
-        x = round(left + (midnight(day).timestamp() - spans.opens) / length * width)
-        ticks.append((x, f"{day:%b %Y}" if days > 400 else f"{day:%b} {day.day}"))
-    return {"lanes": lanes, "ticks": ticks, "height": 24 + len(lanes) * 24, "more": len(lines) - len(lanes)}
+        day = spans.period.start + timedelta(days=offset)
+        x = round(LANES_LEFT + (midnight(day).timestamp() - spans.opens) / length * LANE_WIDTH)
+        label = f"{day:%b %Y}" if days > 400 else f"{day:%b} {day.day}"
+        ticks.append((x, label))
+    return ticks
+
+
+def timeline(report: Report) -> Timeline:
+    spans = report.spans
+    matters = np.isin(spans.type, [type.pk for type in report.types if type.matters_to_crews])
+    lines = [line for line in report.by_hospital if line.now.count]
+    lanes = []
+    for place, line in enumerate(lines[:MOST_LANES]):
+        assert line.hospital
+        at_hospital = spans.hospital == line.hospital.pk
+        y = 34 + place * LANE_HEIGHT
+        for_crews = _path(spans, at_hospital & matters, y - 4)
+        others = _path(spans, at_hospital & ~matters, y + 4)
+        lanes.append((_lane_name(line.hospital_name), y, for_crews, others))
+    height = (len(lanes) + 1) * LANE_HEIGHT
+    return Timeline(lanes=lanes, ticks=_ticks(spans), height=height, more=len(lines) - len(lanes))

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any
 
 from django.utils import timezone
 
@@ -36,7 +35,7 @@ ALWAYS_ON = [
     ("memorial-hospital", "psychiatric"),
 ]
 
-CAPACITIES: list[tuple[str, int, dict[str, Any]]] = [
+CAPACITIES: list[tuple[str, int, dict[str, int | str]]] = [
     ("holy-spirit-hospital", 12, {"free_beds": 4, "waiting": 7}),
     ("ephrata-community-hospital", 200, {"free_beds": 0, "notice": "Use the north ambulance bay"}),
 ]
@@ -44,11 +43,12 @@ CAPACITIES: list[tuple[str, int, dict[str, Any]]] = [
 
 @cache  # Every hospital asks about the same hours.
 def _pressure(moment: datetime) -> float:
-    """Busiest in the evening, early in the week and in winter."""
+    """How busy hospitals are: most in the evening, early in the week and in winter."""
     local = timezone.localtime(moment)
     daily = 1 + 0.8 * math.cos((local.hour - 18) / 24 * math.tau)
     yearly = 1 + 0.45 * math.cos((local.month - 1) / 12 * math.tau)
-    return daily * yearly * (1.4, 1.2, 1, 1, 0.9, 0.7, 0.8)[local.weekday()]
+    weekly = (1.4, 1.2, 1, 1, 0.9, 0.7, 0.8)[local.weekday()]
+    return daily * yearly * weekly
 
 
 def _history(hospital: Hospital, types: list[DivertType], now: datetime) -> Iterator[Divert]:
@@ -56,14 +56,17 @@ def _history(hospital: Hospital, types: list[DivertType], now: datetime) -> Iter
     kinds = [kind for kind in types if hospital.trauma_center or not kind.trauma_centers_only]
     chance = 0.016 if hospital.trauma_center else dice.uniform(0.002, 0.009)
     moment = (now - timedelta(days=740)).replace(minute=0, second=0, microsecond=0)
-    while (moment := moment + HOUR) < now - 26 * HOUR:
+    while moment + HOUR < now - 26 * HOUR:
+        moment += HOUR
         if dice.random() > chance * _pressure(moment):
             continue
         kind = dice.choices(kinds, [WEIGHTS.get(kind.code, 1) for kind in kinds])[0]
         started_at = moment + timedelta(minutes=dice.randrange(60))
         renewals = dice.choices([0, 1, 2], [7, 2, 1])[0]
         expires_at = started_at + renewals * (kind.limit - HOUR / 6) + kind.limit
-        early = timedelta(minutes=dice.randrange(5, kind.limit_minutes - 20) if dice.random() < 0.45 else 0)
+        early = timedelta()
+        if dice.random() < 0.45:
+            early = timedelta(minutes=dice.randrange(5, kind.limit_minutes - 20))
         yield Divert(
             hospital=hospital,
             type=kind,
@@ -96,7 +99,8 @@ def _events(divert: Divert) -> Iterator[DivertEvent]:
 
 def load(now: datetime) -> None:
     for name, county, routing in [("York area", "york", "rotation"), ("Lancaster area", "lancaster", "nearest")]:
-        store(area := Area(name=name, routing=routing))
+        area = Area(name=name, routing=routing)
+        store(area)
         area.hospitals.set(Hospital.objects.filter(county__slug=county))
     york = Center.objects.get(slug="york")
     pagers = Channel.objects.create(

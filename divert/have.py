@@ -1,7 +1,6 @@
 """The public board as EDXL-HAVE 1.0."""
 
 from datetime import datetime
-from typing import Any
 
 from lxml import etree
 from lxml.builder import ElementMaker
@@ -10,15 +9,22 @@ from divert.queries.board import Status
 from divert.queries.updates import last_updates
 from portal.core.formats import iso, xml_text
 
-HAVE, NAMES = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0", "urn:oasis:names:tc:ciq:xnl:3"
+HAVE = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0"
+NAMES = "urn:oasis:names:tc:ciq:xnl:3"
 E = ElementMaker(namespace=HAVE, nsmap={None: HAVE, "xnl": NAMES})
 XNL = ElementMaker(namespace=NAMES)
 
 
-def _traffic(status: Status) -> Any:
+def _traffic_status(status: Status) -> str:
     """Closed means ED divert. Any other that matters to crews, or one that an overload overrides, is Advisory."""
     codes = {divert.type.code for divert in status.diverts if divert.type.matters_to_crews}
-    word = "Closed" if "ed" in codes and not status.overload else "Advisory" if codes else "Normal"
+    if "ed" in codes and not status.overload:
+        return "Closed"
+    return "Advisory" if codes else "Normal"
+
+
+def _traffic(status: Status) -> etree._Element:
+    word = _traffic_status(status)
     if not status.diverts:
         return E.EMSTraffic(E.EMSTrafficStatus(word))
     # HAVE has no element for an expiry.

@@ -26,9 +26,8 @@ def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
 def lapsed(since: datetime, now: datetime) -> Iterable[str]:
     diverts = Divert.objects.filter(slot__isnull=False, expires_at__gt=since, expires_at__lte=now)
     overloads = Overload.objects.filter(ends_at__gt=since, ends_at__lte=now).exclude(hospitals=None)
-    return map(
-        board.topic, [*diverts.values_list("hospital", flat=True), *overloads.values_list("hospitals", flat=True)]
-    )
+    hospital_ids = [*diverts.values_list("hospital", flat=True), *overloads.values_list("hospitals", flat=True)]
+    return map(board.topic, hospital_ids)
 
 
 def topics_for(user: User) -> list[str]:

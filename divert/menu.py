@@ -32,11 +32,12 @@ ENTRIES = [
 
 def banner(user: User) -> dict[str, Any]:
     """Warns on every page: staff before a divert of theirs lapses, and a center when a display is dark."""
-    own, centers = user.places(Hospital), user.places(Center)
+    hospitals = user.places(Hospital)
+    centers = user.places(Center)
     return {
         "template": "divert/parts/lapsing.html",
         "dark_topics": " ".join(f"displays/{center.pk}" for center in centers),
         "dark": Display.objects.filter(center__in=centers, is_dark=True),
-        "topics": " ".join(board.topic(hospital.pk) for hospital in own),
-        "diverts": board.active(timezone.now()).filter(hospital__in=own).select_related("hospital"),
+        "topics": " ".join(board.topic(hospital.pk) for hospital in hospitals),
+        "diverts": board.active(timezone.now()).filter(hospital__in=hospitals).select_related("hospital"),
     }

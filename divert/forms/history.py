@@ -24,7 +24,8 @@ class PaperEntryForm(forms.Form):
     reason = forms.CharField(label="Reason (optional)", required=False, max_length=500)
 
     def clean(self) -> dict[str, Any]:
-        data, end = self.cleaned_data, self.fields["end"]
+        data = self.cleaned_data
+        end = self.fields["end"]
         if data.get("start") and data.get("end") and isinstance(end, MomentField):
             data["end"] = end.read(self["end"].data, after=data["start"])
             with shown_on(self):

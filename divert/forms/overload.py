@@ -44,8 +44,9 @@ class TrialForm(PeriodForm):
     minutes = forms.IntegerField(label="Minutes (empty: until one is off)", min_value=5, max_value=1440, required=False)
 
     def __init__(self, query: QueryDict, area: Area) -> None:
-        fixed = area.policy == "threshold"
-        rule = {"threshold": area.threshold if fixed else len(area.members), "minutes": area.minutes if fixed else ""}
-        super().__init__(query, **rule)
+        if area.policy == "threshold":
+            super().__init__(query, threshold=area.threshold, minutes=area.minutes)
+        else:
+            super().__init__(query, threshold=len(area.members), minutes="")
         if most := area.hospitals.count():
             self.fields["threshold"].validators.append(MaxValueValidator(most, f"The area has only {most} hospitals."))

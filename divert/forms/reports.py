@@ -7,7 +7,7 @@ from django.http import QueryDict
 from divert.models import DivertType
 from divert.queries import history
 from portal.accounts.models import User
-from portal.region.names import place_choices
+from portal.region.names import distinct
 from portal.web.fields import PeriodForm
 
 
@@ -20,8 +20,9 @@ class HospitalsForm(PeriodForm):
         self.reach = history.reportable(user)
         hospitals = list(self.reach.select_related("county"))
         super().__init__(query, hospital=hospitals[0].slug if len(hospitals) == 1 else "")
-        self.names = {each.slug: label for each, (_, label) in zip(hospitals, place_choices(hospitals), strict=True)}
-        if self.data["hospital"] and self.data["hospital"] not in self.names and not user.is_admin:
+        self.names = {hospital.slug: name for hospital, name in zip(hospitals, distinct(hospitals), strict=True)}
+        out_of_reach = self.data["hospital"] and self.data["hospital"] not in self.names
+        if out_of_reach and not user.is_admin:
             raise PermissionDenied("History is confidential. You can see only the hospitals that you manage.")
         self.everything = "The whole region" if user.is_admin else "All my hospitals"
         choices = [("", self.everything)] if len(hospitals) != 1 else []

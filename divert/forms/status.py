@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 
 from divert.models import Capacity, DivertType
@@ -48,14 +46,21 @@ class DivertTypeForm(RecordForm):
     class Meta:
         model = DivertType
         fields = [
-            *("name", "code", "meaning", "limit_minutes", "color", "position"),
-            *("matters_to_crews", "trauma_centers_only", "is_active"),
+            "name",
+            "code",
+            "meaning",
+            "limit_minutes",
+            "color",
+            "position",
+            "matters_to_crews",
+            "trauma_centers_only",
+            "is_active",
         ]
 
     def prepare(self) -> None:
         self.fields["code"].disabled = bool(self.instance.pk)
 
-    def clean_name(self) -> Any:
+    def clean_name(self) -> str:
         name = self.cleaned_data["name"]
         if DivertType.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
             raise forms.ValidationError("Another divert type has that name.")

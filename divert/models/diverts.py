@@ -112,8 +112,10 @@ class Divert(models.Model):
 
     @property
     def how_it_ended(self) -> str:
-        """Right even if the sweep hasn't yet recorded the expiry."""
-        return self.Outcome(self.outcome or ("" if self.is_active else "expired")).label
+        """The outcome in words, which is right even if the sweep hasn't yet recorded the expiry."""
+        if self.outcome or self.is_active:
+            return self.Outcome(self.outcome).label
+        return self.Outcome.EXPIRED.label
 
     @property
     def lasted(self) -> timedelta:

@@ -89,8 +89,10 @@ class Overload(models.Model):
         hospitals = list(self.hospitals.all())
         if self.routing != Routing.ROTATION or not hospitals:
             return None
-        last = next((place for place, each in enumerate(hospitals) if each.pk == self.area.last_turn_id), -1)
-        return hospitals[(last + 1) % len(hospitals)]
+        for place, hospital in enumerate(hospitals):
+            if hospital.pk == self.area.last_turn_id:
+                return hospitals[(place + 1) % len(hospitals)]
+        return hospitals[0]
 
 
 class OverloadEvent(LogEntry):

@@ -32,12 +32,14 @@ def whole_months(period: Period, today: date) -> list[Period]:
 
 
 def releasable(period: Period, now: datetime) -> list[Cell]:
-    cells, types = [], list(DivertType.objects.all())
+    cells = []
+    types = list(DivertType.objects.all())
     for month in whole_months(period, timezone.localdate(now)):
         spans = Spans(month, Hospital.objects.all(), now)
         figures = spans.by_type()
         for type in types:
             began = spans.began_within & (spans.type == type.pk)
-            if len(np.unique(spans.hospital[began & (spans.ends > spans.starts)])) >= FEWEST_HOSPITALS:
+            hospitals = np.unique(spans.hospital[began & (spans.ends > spans.starts)])
+            if len(hospitals) >= FEWEST_HOSPITALS:
                 cells.append(Cell(month.start, type, int(began.sum()), round(figures[type.pk].hours, 1)))
     return cells

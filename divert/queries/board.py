@@ -43,18 +43,25 @@ class Status:
     @property
     def in_words(self) -> str:
         diverts = ", ".join(f"{divert.type} divert" for divert in self.diverts)
-        return (diverts or "Open") + (" (overload: must accept)" if self.overload else "")
+        words = diverts or "Open"
+        if self.overload:
+            words += " (overload: must accept)"
+        return words
 
     @property
     def for_crews(self) -> str:
         """The diverts that matter to crews, in words, if there are any."""
         names = " and ".join(divert.type.name for divert in self.diverts if divert.type.matters_to_crews)
-        return names and f"{names} divert" + (", but must accept patients" if self.overload else "")
+        if not names:
+            return ""
+        if self.overload:
+            return f"{names} divert, but must accept patients"
+        return f"{names} divert"
 
     @property
     def was_diverting(self) -> bool:
         """For a past moment: whether crews were told of a divert. One entered late never reached them."""
-        return any(not divert.source or (divert.source == "imported" and not divert.is_void) for divert in self.diverts)
+        return any(_reached_crews(divert) for divert in self.diverts)
 
     def as_json(self) -> dict[str, Any]:
         """Everything that the public may know."""
@@ -62,18 +69,28 @@ class Status:
         return {
             "slug": hospital.slug,
             "name": hospital.name,
-            "county": hospital.county and hospital.county.name,
-            "division": hospital.division and hospital.division.name,
+            "county": hospital.county.name if hospital.county else None,
+            "division": hospital.division.name if hospital.division else None,
             "trauma_center": hospital.trauma_center,
             "diverts": [divert_json(divert) for divert in self.diverts],
             "must_accept": bool(self.overload),
-            "overload": self.overload and overload_json(self.overload),
+            "overload": overload_json(self.overload) if self.overload else None,
         }
 
 
-def overload_json(overload: Overload) -> dict[str, Any]:
-    times = {"started_at": iso(overload.started_at), "ends_at": iso(overload.ends_at)}
-    return {"area": overload.area.name, "routing": overload.routing, **times}
+def _reached_crews(divert: Divert) -> bool:
+    if divert.source == Divert.Source.IMPORTED:
+        return not divert.is_void
+    return divert.source == Divert.Source.BOARD
+
+
+def overload_json(overload: Overload) -> dict[str, str]:
+    return {
+        "area": overload.area.name,
+        "routing": overload.routing,
+        "started_at": iso(overload.started_at),
+        "ends_at": iso(overload.ends_at),
+    }
 
 
 def overloads(now: datetime) -> QuerySet[Overload]:
@@ -125,7 +142,11 @@ def active(now: datetime) -> QuerySet[Divert]:
 
 
 def hospitals(*, division: str = "", county: str = "", pins: Iterable[str] = ()) -> QuerySet[Hospital]:
-    chosen = Q(**{f"{name}__slug": slug for name, slug in (("division", division), ("county", county)) if slug})
+    chosen = Q()
+    if division:
+        chosen &= Q(division__slug=division)
+    if county:
+        chosen &= Q(county__slug=county)
     if chosen and pins:
         chosen |= Q(slug__in=pins)
     return Hospital.objects.filter(chosen, is_active=True)
@@ -133,7 +154,8 @@ def hospitals(*, division: str = "", county: str = "", pins: Iterable[str] = ())
 
 def statuses(shown: QuerySet[Hospital], now: datetime) -> list[Status]:
     diverts = defaultdict(list)
-    for divert in sorted(active(now).filter(hospital__in=shown.values("pk")), key=lambda d: d.type.position):
+    current = active(now).filter(hospital__in=shown.values("pk"))
+    for divert in sorted(current, key=lambda divert: divert.type.position):
         diverts[divert.hospital_id].append(divert)
     holding = overloads(now).filter(hospitals__in=shown.values("pk")).distinct().order_by("ends_at")
     must_accept = {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
@@ -147,8 +169,12 @@ def status(hospital: Hospital, now: datetime) -> Status:
 
 def next_change(shown: list[Status], now: datetime, latest: datetime) -> datetime:
     """When the clock alone will next change these rows, or `latest` if that is sooner."""
-    moments = [moment for each in shown for d in each.diverts for moment in (d.expires_at, d.new_until)]
-    moments += [each.overload.ends_at for each in shown if each.overload]
+    moments = []
+    for status in shown:
+        for divert in status.diverts:
+            moments += [divert.expires_at, divert.new_until]
+        if status.overload:
+            moments.append(status.overload.ends_at)
     return min([latest, *(moment for moment in moments if moment > now)])
 
 

@@ -15,6 +15,8 @@ from portal.core.periods import Period
 from portal.region.models import Hospital
 
 OPEN, EXPIRED, ENDED, UNKNOWN = range(4)
+# A hospital's ID times this, plus a type's ID, is one number for the pair.
+PAIR_BASE = 2**24
 
 
 class Epoch(Func):
@@ -69,15 +71,17 @@ class Spans:
         # Time that hasn't passed yet is neither on divert nor off it.
         self.closes = max(self.opens, min(period.ends_at, now).timestamp())
         rows = _fetch(history.during(period, hospitals, type).filter(is_void=False))
-        self.hospital, self.type, starts, ends, self.renewals, outcome = rows
+        self.hospital, self.type, start_ms, end_ms, self.renewals, outcome = rows
         # A closed hospital counts only in a period when it diverted.
-        self.hospitals = len(
-            {*hospitals.filter(is_active=True).values_list("pk", flat=True), *np.unique(self.hospital)}
-        )
-        starts, ends = starts / 1000, ends / 1000
-        self.outcome = np.where((outcome == OPEN) & (ends <= now.timestamp()), EXPIRED, outcome)
+        on_board = hospitals.filter(is_active=True).values_list("pk", flat=True)
+        self.hospitals = len({*on_board, *np.unique(self.hospital)})
+        starts = start_ms / 1000
+        ends = end_ms / 1000
+        has_lapsed = (outcome == OPEN) & (ends <= now.timestamp())
+        self.outcome = np.where(has_lapsed, EXPIRED, outcome)
         self.began_within = starts >= self.opens
-        self.starts, self.ends = (np.clip(times, self.opens, self.closes) for times in (starts, ends))
+        self.starts = np.clip(starts, self.opens, self.closes)
+        self.ends = np.clip(ends, self.opens, self.closes)
 
     @property
     def elapsed(self) -> float:
@@ -85,7 +89,7 @@ class Spans:
 
     @cached_property
     def pair(self) -> Numbers:
-        return self.hospital * 2**24 + self.type
+        return self.hospital * PAIR_BASE + self.type
 
     @cached_property
     def starts_by_type(self) -> Numbers:
@@ -98,7 +102,7 @@ class Spans:
         return without_overlap(self.hospital, self.starts, self.ends)
 
     def by_hospital_and_type(self) -> dict[tuple[int, int], Figures]:
-        return {divmod(key, 2**24): each for key, each in self._group(self.pair, self.starts_by_type).items()}
+        return {divmod(key, PAIR_BASE): each for key, each in self._group(self.pair, self.starts_by_type).items()}
 
     def by_hospital(self) -> dict[int, Figures]:
         return self._group(self.hospital, self.starts_by_hospital)
@@ -118,7 +122,8 @@ class Spans:
         figures = {}
         for name, rows in zip(names, np.split(order, firsts[1:]), strict=False):
             lengths = np.sort(self.ends[rows] - self.starts[rows])
-            outcomes, seconds = self.outcome[rows], float((self.ends[rows] - starts[rows]).sum())
+            outcomes = self.outcome[rows]
+            seconds = float((self.ends[rows] - starts[rows]).sum())
             figures[int(name)] = Figures(
                 count=len(rows),
                 renewals=int(self.renewals[rows].sum()),

@@ -38,11 +38,15 @@ def exported(diverts: QuerySet[Divert], now: datetime) -> Iterator[list[Any]]:
     columns = ["hospital__name", "type__name", "started_at", "ends_at", "renewals", "outcome", "source"]
     columns += ["declared_by__full_name", "authorized_by", "reason", "hospital__slug"]
     caller = DivertEvent.objects.filter(divert=OuterRef("pk"), kind="declared").values("phoned_in_by")[:1]
-    outcomes, sources = dict(Divert.Outcome.choices), dict(Divert.Source.choices)
+    outcomes = dict(Divert.Outcome.choices)
+    sources = dict(Divert.Source.choices)
     rows = diverts.filter(is_void=False).order_by("started_at").values_list(*columns, Subquery(caller))
     for hospital, type, start, end, renewals, outcome, source, *rest in rows.iterator(2000):
-        over, minutes = end <= now, round((min(end, now) - start) / timedelta(minutes=1), 1)
-        ending = outcomes[outcome or ("expired" if over else "")]
+        over = end <= now
+        minutes = round((min(end, now) - start) / timedelta(minutes=1), 1)
+        if over and not outcome:
+            outcome = Divert.Outcome.EXPIRED
+        ending = outcomes[outcome]
         yield [hospital, type, start, end if over else None, minutes, renewals, ending, sources[source], *rest]
 
 
@@ -51,8 +55,9 @@ def board_at(moment: datetime, hospitals: QuerySet[Hospital]) -> list[Status]:
     shown = {hospital.pk: Status(hospital) for hospital in hospitals.select_related("county", "division")}
     holding = {"started_at__lte": moment, "ends_at__gt": moment}
     for divert in with_details(Divert.objects.filter(hospital__in=hospitals.values("pk"), **holding)):
-        known = [e.expires_at for e in divert.events.all() if e.at <= moment and e.kind in ("declared", "renewed")]
-        divert.expires_at = known[-1] if known else divert.expires_at
+        for event in divert.events.all():
+            if event.at <= moment and event.kind in ("declared", "renewed"):
+                divert.expires_at = event.expires_at
         shown[divert.hospital_id].diverts.append(divert)
     for overload in Overload.objects.filter(**holding).select_related("area").prefetch_related("hospitals"):
         for hospital in overload.hospitals.all():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db.models import QuerySet
 
@@ -14,6 +14,8 @@ from portal.region import names
 from portal.region.models import Hospital
 
 MINUTE = timedelta(minutes=1)
+
+Key = TypeVar("Key")
 
 
 @dataclass
@@ -26,10 +28,11 @@ class Line:
     hospital_name: str = ""
 
     def as_json(self) -> dict[str, Any]:
-        now, before = self.now, self.before
+        now = self.now
+        before = self.before
         return {
-            "hospital": self.hospital and self.hospital.slug,
-            "type": self.type and self.type.code,
+            "hospital": self.hospital.slug if self.hospital else None,
+            "type": self.type.code if self.type else None,
             "count": now.count,
             "minutes": minutes(now.time),
             "renewals": now.renewals,
@@ -51,13 +54,14 @@ def minutes(time: timedelta) -> float:
     return round(time / MINUTE, 2)
 
 
-def _paired(now: dict[Any, Figures], before: dict[Any, Figures]) -> dict[Any, tuple[Figures, Figures]]:
+def _paired(now: dict[Key, Figures], before: dict[Key, Figures]) -> dict[Key, tuple[Figures, Figures]]:
     return {key: (now.get(key, Figures()), before.get(key, Figures())) for key in now.keys() | before.keys()}
 
 
 class Report:
     def __init__(self, period: Period, hospitals: QuerySet[Hospital], now: datetime, type: str = "") -> None:
-        self.spans, self.earlier = (Spans(each, hospitals, now, type) for each in (period, period.previous))
+        self.spans = Spans(period, hospitals, now, type)
+        self.earlier = Spans(period.previous, hospitals, now, type)
         self.hospitals = list(hospitals)
         self.names = names.by_id(Hospital)
         self.types = list(DivertType.objects.all())
@@ -84,11 +88,9 @@ class Report:
     @cached_property
     def by_both(self) -> list[Line]:
         found = _paired(self.spans.by_hospital_and_type(), self.earlier.by_hospital_and_type())
-        pairs = (
-            (hospital, type, found.get((hospital.pk, type.pk))) for hospital in self.hospitals for type in self.types
-        )
-        return [
-            Line(*figures, hospital, type, self.names[hospital.pk])
-            for hospital, type, figures in pairs
-            if figures and figures[0].count
-        ]
+        lines = []
+        for hospital in self.hospitals:
+            for type in self.types:
+                if figures := found.get((hospital.pk, type.pk)):
+                    lines.append(Line(*figures, hospital, type, self.names[hospital.pk]))
+        return [line for line in lines if line.now.count]

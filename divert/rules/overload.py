@@ -22,8 +22,11 @@ class Policy:
 def replay(policy: Policy, diverts: Iterable[tuple[int, datetime, datetime]]) -> Iterator[tuple[datetime, datetime]]:
     """The overloads that past ED diverts (hospital, start, end) would have caused."""
     ends: dict[int, datetime] = {}
-    began = until = None
-    for hospital, start, end in [*sorted(diverts, key=lambda divert: divert[1]), (0, None, None)]:
+    began = None
+    until = None
+    in_order = sorted(diverts, key=lambda divert: divert[1])
+    # A last divert that never starts settles whatever still holds.
+    for hospital, start, end in [*in_order, (0, None, None)]:
         # Settle what happens before this divert starts: an overload that runs out may begin again.
         while began and until and (start is None or until < start):
             again = policy.holds_until(until, ends.values())
@@ -33,5 +36,6 @@ def replay(policy: Policy, diverts: Iterable[tuple[int, datetime, datetime]]) ->
             until = again
         if start and end:
             ends[hospital] = max(end, ends.get(hospital, end))
-            if not began and (until := policy.holds_until(start, ends.values())):
-                began = start
+            if not began:
+                until = policy.holds_until(start, ends.values())
+                began = start if until else None

@@ -17,16 +17,17 @@ DARK_AFTER = timedelta(minutes=2)
 
 
 def _announce(display: Display, dark: bool, text: str) -> None:
-    title = f"Wall display “{display}” {'has gone dark' if dark else 'is back'}"
+    happened = "has gone dark" if dark else "is back"
+    title = f"Wall display “{display}” {happened}"
     tell(display.center, DISPLAY.alert(title, text, reverse("displays"), {"display": display.pk, "dark": dark}))
     topics.touch(f"displays/{display.center_id}")
 
 
 @topics.atomic()
 def check_in(display: Display) -> None:
-    own = Display.objects.filter(pk=display.pk)
-    own.update(seen_at=timezone.now())
-    if own.filter(is_dark=True).update(is_dark=False):
+    row = Display.objects.filter(pk=display.pk)
+    row.update(seen_at=timezone.now())
+    if row.filter(is_dark=True).update(is_dark=False):
         _announce(display, False, "It is showing the live board again.")
 
 

@@ -36,7 +36,8 @@ def _open(area: Area, cause: str, now: datetime, until: datetime) -> Overload:
 
 
 def _close(overload: Overload, at: datetime, kind: str = "ended", actor: User | None = None, reason: str = "") -> None:
-    overload.ends_at, overload.is_open = at, False
+    overload.ends_at = at
+    overload.is_open = False
     _log(overload, kind, at, actor, reason)
 
 
@@ -45,12 +46,14 @@ def _review(area: Area, now: datetime, may_start: bool) -> Overload | None:
     members = area.members
     diverts = board.active(now).filter(type__code="ed", hospital__in=members)
     ends = list(diverts.values_list("expires_at", flat=True))
-    holding, since = area.overloads.filter(is_open=True).first(), now
+    holding = area.overloads.filter(is_open=True).first()
+    since = now
     if holding and holding.ends_at <= now:
         _close(holding, holding.ends_at)
         # With no gap, if the same diverts are still on when a fixed time runs out.
         since = max(holding.ends_at, *diverts.values_list("started_at", flat=True), now - timedelta(minutes=1))
-        holding, may_start = None, True
+        holding = None
+        may_start = True
     until = area.rule(len(members)).holds_until(since, ends)
     if holding and holding.cause == Overload.Cause.ALL:
         if until and area.policy == "all":
@@ -100,7 +103,8 @@ def declare(*, actor: User, area: Area, minutes: int, reason: str) -> None:
         raise Conflict(f"{area} is already in overload.")
     if not area.members:
         raise Refused(f"{area} has no hospitals on the board.")
-    _log(_open(area, Overload.Cause.DECLARED, now, now + timedelta(minutes=minutes)), "started", now, actor, reason)
+    overload = _open(area, Overload.Cause.DECLARED, now, now + timedelta(minutes=minutes))
+    _log(overload, "started", now, actor, reason)
 
 
 @topics.atomic()
@@ -118,7 +122,8 @@ def take_turn(*, actor: User, area: Area, slug: str) -> Hospital:
     if not member_of(Center)(actor):
         raise PermissionDenied("Only a dispatcher can take a turn.")
     area, holding, now = _locked(area)
-    if not holding or not (hospital := holding.next_turn):
+    hospital = holding.next_turn if holding else None
+    if not holding or not hospital:
         raise Conflict(f"{area} is no longer rotating patients.")
     if hospital.slug != slug:
         raise Conflict(f"That turn was just taken. It is now the turn of {hospital}.")

@@ -66,15 +66,19 @@ class Change:
         if kind == Kind.EXPIRED:
             event.at = divert.expires_at
         else:
-            event.at, event.actor, event.phoned_in_by = self.now, self.actor, self.phoned_in_by
-            event.reason, event.authorized_by = reason, authorized_by
+            event.at = self.now
+            event.actor = self.actor
+            event.phoned_in_by = self.phoned_in_by
+            event.reason = reason
+            event.authorized_by = authorized_by
         event.save()
         self.events.append(event)
         alerts.announce(event)
         topics.touch(board.topic(self.hospital.pk))
 
     def close(self, divert: Divert, outcome: str) -> None:
-        divert.outcome, divert.slot = outcome, None
+        divert.outcome = outcome
+        divert.slot = None
         divert.ends_at = max(divert.started_at, min(self.now, divert.expires_at))
         self.active.pop(divert.type.code, None)
         self.log(divert, outcome)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import timedelta
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -20,8 +19,12 @@ from portal.region.models import County, Division
 from portal.region.rules import fold
 from portal.web.posted import parameter
 
-FILTERS = {"q": "matching “{}”", "crews": "with a divert that matters to crews", "division": "in division {}"}
-FILTERS["county"] = "in county {}"
+FILTERS = {
+    "q": "matching “{}”",
+    "crews": "with a divert that matters to crews",
+    "division": "in division {}",
+    "county": "in county {}",
+}
 MOST_OPTIONS = 260
 
 
@@ -30,26 +33,45 @@ def _pins(request: HttpRequest) -> list[str]:
     return list(dict.fromkeys(filter(None, slugs)))[: rules.MOST_PINS]
 
 
-def _options(kind: type[Division | County], chosen: str) -> list[Any]:
+def _options(kind: type[Division | County], chosen: str) -> list[Division | County]:
     """Past a state's worth, a list would be most of the page. Search finds a county by name."""
     everything = kind.objects.all()
-    return list(everything.filter(slug=chosen) if everything.order_by()[MOST_OPTIONS:].exists() else everything)
+    if everything.order_by()[MOST_OPTIONS:].exists():
+        return list(everything.filter(slug=chosen))
+    return list(everything)
+
+
+def _matching(shown: list[Status], search: str) -> list[Status]:
+    words = [fold(word) for word in search.split()]
+    if not words:
+        return shown
+    found = []
+    for status in shown:
+        text = fold(f"{status.hospital} {status.hospital.county or ''}")
+        if all(word in text for word in words):
+            found.append(status)
+    return found
 
 
 def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Status]]]:
     by_slug = {status.hospital.slug: status for status in shown}
     pinned = [by_slug.pop(slug) for slug in pins if slug in by_slug]
     divisions = defaultdict(list)
+    rest = []
     for status in by_slug.values():
-        divisions[status.hospital.division and status.hospital.division.name].append(status)
-    rest = divisions.pop(None, [])
-    named = sorted(divisions.items(), key=lambda pair: str(pair[0]).casefold())
-    groups = [("Pinned", pinned), *named, ("Other hospitals" if named or pinned else "Hospitals", rest)]
-    return [(str(title), rows) for title, rows in groups if rows]
+        if division := status.hospital.division:
+            divisions[division.name].append(status)
+        else:
+            rest.append(status)
+    named = [(name, divisions[name]) for name in sorted(divisions, key=str.casefold)]
+    rest_title = "Other hospitals" if named or pinned else "Hospitals"
+    groups = [("Pinned", pinned), *named, (rest_title, rest)]
+    return [(title, rows) for title, rows in groups if rows]
 
 
 def show(request: HttpRequest, template: str, staff: bool = False, display: Display | None = None) -> HttpResponse:
-    now, pins = timezone.now(), _pins(request)
+    now = timezone.now()
+    pins = _pins(request)
     chosen = {name: parameter(request, name) for name in ("q", "crews")}
     chosen |= {name: slugify(parameter(request, name)) for name in ("division", "county")}
     if display and display.division:
@@ -58,8 +80,7 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
     shown = board.statuses(hospitals, now)
     if staff:
         board.add_notes(shown, hospitals, now)
-    if words := [fold(word) for word in chosen["q"].split()]:
-        shown = [s for s in shown if all(word in fold(f"{s.hospital} {s.hospital.county or ''}") for word in words)]
+    shown = _matching(shown, chosen["q"])
 
     context = {
         "sections": sections(shown, pins),
@@ -85,13 +106,22 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
 @public
 @require_safe
 def public_board(request: HttpRequest) -> HttpResponse:
+    if "toggle" in request.GET:
+        return _toggle_pin(request)
+    return show(request, "divert/board.html", staff=request.user.is_authenticated)
+
+
+def _toggle_pin(request: HttpRequest) -> HttpResponse:
+    slug = parameter(request, "toggle")
+    pins = _pins(request)
+    if slug in pins:
+        pins.remove(slug)
+    elif len(pins) < rules.MOST_PINS:
+        pins.append(slug)
     query = request.GET.copy()
-    if "toggle" not in query:
-        return show(request, "divert/board.html", staff=request.user.is_authenticated)
-    slug, pins = parameter(request, "toggle"), _pins(request)
-    pins = [pin for pin in pins if pin != slug] if slug in pins else [*pins, slug][: rules.MOST_PINS]
     query["pin"] = ",".join(pins)
-    for name in ["toggle", "reloaded", *(name for name, value in query.items() if not value)]:
+    empty = [name for name, value in query.items() if not value]
+    for name in ["toggle", "reloaded", *empty]:
         query.pop(name, None)
     return redirect(f"/?{query.urlencode(safe=',') or 'pin='}")
 

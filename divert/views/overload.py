@@ -24,17 +24,33 @@ from portal.web.posted import form_page, posted, shown_on
 @allow(is_admin)
 def change(request: Request, pk: int, lifting: bool) -> HttpResponse:
     area = get_object_or_404(Area, pk=pk)
-    form = (ReasonForm if lifting else DeclareOverloadForm)(posted(request))
-    act = partial(services.lift if lifting else services.declare, actor=request.user, area=area)
-    context = {
-        "title": f"{'Lift the' if lifting else 'Declare an'} overload in {area}",
-        "about": "Diverts apply again. A new overload can begin when another hospital goes on ED divert."
-        if lifting
-        else "Every screen will say that this area's hospitals must accept patients.",
-        "danger": "Lift overload" if lifting else "Declare overload",
-    }
-    done = f"The overload in {area} is {'lifted' if lifting else 'declared'}."
-    return form_page(request, form, act, reverse("board"), done, **context)
+    return _lift(request, area) if lifting else _declare(request, area)
+
+
+def _declare(request: Request, area: Area) -> HttpResponse:
+    return form_page(
+        request,
+        DeclareOverloadForm(posted(request)),
+        partial(services.declare, actor=request.user, area=area),
+        then=reverse("board"),
+        done=f"The overload in {area} is declared.",
+        title=f"Declare an overload in {area}",
+        about="Every screen will say that this area's hospitals must accept patients.",
+        danger="Declare overload",
+    )
+
+
+def _lift(request: Request, area: Area) -> HttpResponse:
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        partial(services.lift, actor=request.user, area=area),
+        then=reverse("board"),
+        done=f"The overload in {area} is lifted.",
+        title=f"Lift the overload in {area}",
+        about="Diverts apply again. A new overload can begin when another hospital goes on ED divert.",
+        danger="Lift overload",
+    )
 
 
 @allow(member_of(Center))
@@ -53,15 +69,17 @@ def trial(request: Request, pk: int) -> HttpResponse:
     form = TrialForm(request.GET, area)
     context: dict[str, Any] = {"form": form, "title": f"Try a policy on {area}"}
     if form.is_valid():
-        period, minutes, now = form.cleaned_data["period"], form.cleaned_data["minutes"], timezone.now()
-        policy = Policy(form.cleaned_data["threshold"], minutes and timedelta(minutes=minutes))
+        period = form.cleaned_data["period"]
+        minutes = form.cleaned_data["minutes"]
+        policy = Policy(form.cleaned_data["threshold"], timedelta(minutes=minutes) if minutes else None)
         diverts = history.during(period, area.hospitals.all(), "ed").filter(is_void=False)
         found = replay(policy, diverts.values_list("hospital", "started_at", "ends_at"))
-        until = min(period.ends_at, now)
+        until = min(period.ends_at, timezone.now())
         lines = [
             (start, end, min(end, until) - max(start, period.starts_at))
             for start, end in found
             if period.starts_at < end and start < until
         ]
-        context |= {"period": period, "lines": lines, "total": sum((line[2] for line in lines), timedelta())}
+        total = sum((time for _, _, time in lines), timedelta())
+        context |= {"period": period, "lines": lines, "total": total}
     return render(request, "divert/trial.html", context)

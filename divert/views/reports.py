@@ -1,7 +1,7 @@
 """Each report is a page, and with ?format=csv or xlsx a download."""
 
-from datetime import timedelta
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
 from django.http.response import HttpResponseBase
@@ -10,10 +10,11 @@ from django.utils import timezone
 
 from divert import charts
 from divert.forms.reports import AggregateForm, HospitalsForm, ReportForm, SummaryForm
-from divert.models import DivertType
+from divert.models import DivertType, Overload
 from divert.queries import aggregate, history, report
 from divert.queries.figures import Spans
 from portal.accounts.access import Request, allow, is_admin, member_of
+from portal.core.periods import Period
 from portal.region import names
 from portal.region.models import Hospital
 from portal.tables.writer import download, wants_download
@@ -21,6 +22,13 @@ from portal.tables.writer import download, wants_download
 managers = allow(member_of(Hospital, manager=True))
 # Past this many, the table by hospital and type is a download and not a page.
 MOST_LINES = 300
+
+
+class OverloadLine(NamedTuple):
+    overload: Overload
+    # How much of it fell within the report's dates.
+    time: timedelta
+    turns: int
 
 
 @managers
@@ -50,8 +58,11 @@ def divert_log(request: Request) -> HttpResponseBase:
     form = ReportForm(request.GET, request.user)
     context: dict[str, Any] = {"form": form, "title": "Divert report: each divert"}
     if form.is_valid():
-        period, hospitals, type = (form.cleaned_data[name] for name in ("period", "hospitals", "type"))
-        diverts, now = history.during(period, hospitals, type), timezone.now()
+        period = form.cleaned_data["period"]
+        hospitals = form.cleaned_data["hospitals"]
+        type = form.cleaned_data["type"]
+        diverts = history.during(period, hospitals, type)
+        now = timezone.now()
         if wants_download(request):
             return download(request, f"diverts {period}", history.EXPORTED, history.exported(diverts, now))
         spans = Spans(period, hospitals, now, type)
@@ -80,13 +91,24 @@ def releasable(request: Request) -> HttpResponseBase:
         types = list(DivertType.objects.filter(pk__in={cell.type.pk for cell in cells}))
         found = {(cell.month, cell.type): cell for cell in cells}
         months = [month.start for month in aggregate.whole_months(period, timezone.localdate())]
-        sums = [[cell for cell in cells if cell.type == type] for type in types]
+        columns = [[cell for cell in cells if cell.type == type] for type in types]
         context |= {
             "types": types,
             "rows": [(month, [found.get((month, type)) for type in types]) for month in months],
-            "sums": [(sum(cell.count for cell in own), sum(cell.hours for cell in own)) for own in sums],
+            "sums": [_totals(column) for column in columns],
         }
     return render(request, "divert/aggregate.html", context)
+
+
+def _totals(cells: list[aggregate.Cell]) -> tuple[int, float]:
+    return sum(cell.count for cell in cells), sum(cell.hours for cell in cells)
+
+
+def _overload_line(overload: Overload, period: Period, now: datetime) -> OverloadLine:
+    start = max(overload.started_at, period.starts_at)
+    end = min(overload.ends_at, period.ends_at, now)
+    turns = [event for event in overload.events.all() if event.kind == "turn"]
+    return OverloadLine(overload, end - start, len(turns))
 
 
 @managers
@@ -94,20 +116,15 @@ def overloads(request: Request) -> HttpResponseBase:
     form = HospitalsForm(request.GET, request.user)
     context: dict[str, Any] = {"form": form, "title": "Overloads"}
     if form.is_valid():
-        period, now = form.cleaned_data["period"], timezone.now()
-        lines = [
-            (
-                each,
-                min(each.ends_at, period.ends_at, now) - max(each.started_at, period.starts_at),
-                sum(event.kind == "turn" for event in each.events.all()),
-            )
-            for each in history.overloads(period, form.cleaned_data["hospitals"])
-        ]
+        period = form.cleaned_data["period"]
+        now = timezone.now()
+        found = history.overloads(period, form.cleaned_data["hospitals"])
+        lines = [_overload_line(overload, period, now) for overload in found]
         if wants_download(request):
             rows = [
                 (str(each.area), each.get_cause_display(), each.started_at, each.ended_at, report.minutes(time), turns)
                 for each, time, turns in lines
             ]
             return download(request, f"overloads {period}", ["area", "cause", "start", "end", "minutes", "turns"], rows)
-        context |= form.cleaned_data | {"lines": lines, "total": sum((line[1] for line in lines), timedelta())}
+        context |= form.cleaned_data | {"lines": lines, "total": sum((line.time for line in lines), timedelta())}
     return render(request, "divert/overloads.html", context)

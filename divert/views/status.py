@@ -1,6 +1,7 @@
 """Where staff change their hospital's status."""
 
 from django.contrib import messages
+from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -17,7 +18,7 @@ from portal.core.formats import when
 from portal.region.models import Hospital
 from portal.web import edits
 from portal.web.navigation import back
-from portal.web.posted import shown_on
+from portal.web.posted import posted, shown_on
 
 staff = allow(lambda user: member_of(Hospital)(user) or board.is_backup(user))
 
@@ -50,10 +51,11 @@ def change(request: Request, slug: str) -> HttpResponse:
     hospital = _hospital(request, slug)
     as_backup = board.acts_as_backup(request.user, hospital)
     posting_capacity = "free_beds" in request.POST
-    form = DeclareForm(request.POST if request.method == "POST" and not posting_capacity else None)
+    form = DeclareForm(None if posting_capacity else posted(request))
     with edits.locked(request, hospital):
         latest = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
-        capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=vars(latest) if latest else {})
+        initial = model_to_dict(latest) if latest else {}
+        capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=initial)
         if capacity_form.is_valid():
             capacity.post(actor=request.user, hospital=hospital, **capacity_form.cleaned_data)
             messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
@@ -67,7 +69,7 @@ def change(request: Request, slug: str) -> HttpResponse:
         "form": form,
         "hospital": hospital,
         "as_backup": as_backup,
-        "note": latest and {"capacity": latest},
+        "note": {"capacity": latest} if latest else None,
         "capacity_form": capacity_form,
         # Read first: a change that slips in after it is then caught, not overwritten.
         "seen": board.last_change(hospital),
