@@ -128,6 +128,9 @@ NAMES: dict[str, dict[str, str]] = {
         "board_notes": "dispatch.patching.queries.trips:board_notes",
     },
     "dispatch.patching.services.trips": {
+        "UNFINISHED_AFTER": "dispatch.patching.services.upkeep:UNFINISHED_AFTER",
+        "close_forgotten": "dispatch.patching.services.upkeep:close_forgotten",
+        "erase_old_details": "dispatch.patching.services.upkeep:erase_old_details",
         "log": "dispatch.patching.services.trips:save_and_log",
     },
     "dispatch.patching.views.trips": {

@@ -2,15 +2,15 @@
 
 from dispatch.patching import demo
 from dispatch.patching.queries.trips import board_notes
-from dispatch.patching.services import trips
+from dispatch.patching.services import upkeep
 from divert.queries.board import NOTES
 from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.live.events import SHARED_VIEWS
 from portal.region.services import AFTER_EDIT
 
-JOBS.add(trips.close_forgotten, trips.erase_old_details)
-AFTER_EDIT.add(trips.follow_roster)
+JOBS.add(upkeep.close_forgotten, upkeep.erase_old_details)
+AFTER_EDIT.add(upkeep.follow_roster)
 SHARED_VIEWS.add("destination")
 NOTES.add(board_notes)
 examples.RECORDS.add(demo.load)

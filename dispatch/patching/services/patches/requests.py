@@ -1,6 +1,5 @@
-"""Requests for a patch, and what a center does with them."""
+"""The ways to ask for a patch: a report, a call for command and a redirect."""
 
-from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,61 +7,19 @@ from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.patching.models import Patch, RadioChannel, Trip
-from dispatch.patching.rules import channels
+from dispatch.patching.models import Patch, Trip
 from dispatch.patching.services import trips
+from dispatch.patching.services.patches.opening import _command_hospitals, _log, _open
 from dispatch.patching.services.resends import Sending
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
-from portal.core.errors import Conflict, Refused
+from portal.core.errors import Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
 
 # After this long, a report that doesn't name its trip is taken for another patient's.
 REPORTED_WITHIN = timedelta(hours=1)
-
-
-def _command_hospitals(trip: Trip, setup: CenterSetup, chosen: Hospital | None) -> tuple[Hospital, Hospital | None]:
-    """Who gives command for this destination, and who does if they can't be reached."""
-    destination, resource = trip.hospital, setup.resource_hospital
-    covered = setup.resource_counties.filter(pk=destination.county_id or 0).exists()
-    covered = covered and not setup.resource_exceptions.filter(pk=destination.pk).exists()
-    order = [chosen] if chosen else [resource, destination] if covered else [destination, resource]
-    able = list(dict.fromkeys(hospital for hospital in order if hospital and hospital.medical_command))
-    if not able:
-        advice = "Choose an accredited hospital for command, or send a notification."
-        raise Refused(f"{chosen or destination} doesn't give medical command. {advice}", "command_hospital")
-    return able[0], able[1] if len(able) > 1 else None
-
-
-def _give(patch: Patch, channel: RadioChannel | None, actor: User | None) -> None:
-    patch.channel, patch.channel_name, patch.assigned_at = channel, str(channel or "Phone"), timezone.now()
-    _log(patch, actor, f"Assigned {patch.channel_name}")
-
-
-def _log(patch: Patch, actor: User | None, text: str) -> None:
-    patch.save()
-    trips.save_and_log(patch.trip, actor, text)
-
-
-def _offer(patch: Patch, setup: CenterSetup) -> RadioChannel | None:
-    plan = RadioChannel.objects.filter(center=patch.center, patch=None)
-    return channels.next_channel(plan, (), patch, setup)
-
-
-def _open(
-    trip: Trip, setup: CenterSetup, actor: User, kind: str, chosen: Hospital | None, request_id: str = ""
-) -> Patch:
-    hospital, fallback = _command_hospitals(trip, setup, chosen) if kind == "command" else (trip.hospital, None)
-    trip.save()
-    patch = Patch(trip=trip, center=trip.center, hospital=hospital, fallback=fallback, kind=kind)
-    patch.request_id, patch.requested_at = request_id, timezone.now()
-    _log(patch, actor, f"Asked for a patch to {hospital} ({patch.get_kind_display().lower()})")
-    if (channel := _offer(patch, setup)) and channel.use == RadioChannel.Use.DIRECT:
-        patch.alerted_at, patch.alerts = patch.requested_at, 1
-        _give(patch, channel, None)
-    return patch
 
 
 def _eta(now: datetime, minutes: int | None) -> datetime | None:
@@ -199,78 +156,3 @@ def redirect(*, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | 
     trips.tell_apps(new, actor, "transporting")
     new.refresh_from_db()
     return new
-
-
-def _assign(patch: Patch, setup: CenterSetup, actor: User, name: str) -> None:
-    if patch.assigned_at:
-        raise Conflict(f"{patch.trip.unit_name} already has {patch.channel_name}.")
-    if not channels.is_granted(patch, setup):
-        raise Conflict("During the mass casualty incident, only class 1 command patches are granted.")
-    plan = RadioChannel.objects.filter(center=patch.center).exclude(use=RadioChannel.Use.NEVER)
-    channel = plan.filter(name__iexact=name, patch=None).first() if name else _offer(patch, setup)
-    if channel is None and (name or plan.exists()):
-        raise Conflict(
-            f"{name} isn't free for a patch." if name else "No channel is free. The request keeps its place."
-        )
-    _give(patch, channel, actor)
-
-
-@topics.atomic()
-def act(*, actor: User, patch: Patch, action: str, channel: str = "") -> Patch:
-    trips.lock_centers(patch.trip, patch.center)
-    setup = CenterSetup.locked(patch.center)
-    trip = trips.locked(patch.trip)
-    patch, now = Patch.objects.get(pk=patch.pk), timezone.now()
-    patch.trip = trip
-    # A crew can keep its patch open or end it, and a hospital can answer. The rest is the center's.
-    also = {"hold": trip.agency, "release": trip.agency, "clear": trip.agency, "answer": patch.hospital}
-    trips.require_any(actor, patch.center, also.get(action))
-    if patch.cleared_at:
-        if action == "clear":
-            return patch
-        raise Conflict(f"The patch for {trip.unit_name} has been cleared.")
-    if action in ("alert", "hold") and not patch.assigned_at:
-        raise Conflict(f"{trip.unit_name} has no channel yet.")
-    match action:
-        case "assign":
-            _assign(patch, setup, actor, channel)
-        case "alert":
-            patch.alerted_at, patch.alerts, patch.answered_at = now, patch.alerts + 1, None
-            _log(patch, actor, f"{'Re-alerted' if patch.alerts > 1 else 'Alerted'} {patch.hospital}")
-        case "answer":
-            patch.answered_at = now
-            if patch.hospital == trip.hospital:
-                trip.acknowledged_at = trip.acknowledged_at or now
-            _log(patch, actor, f"{patch.hospital} answered")
-        case "fallback":
-            if patch.fallback is None:
-                raise Conflict("This patch has no fallback hospital.")
-            live.show(patch.hospital)
-            patch.hospital, patch.fallback, patch.answered_at = patch.fallback, patch.hospital, None
-            patch.alerted_at = patch.assigned_at and now
-            _log(patch, actor, f"Moved command to {patch.hospital}")
-        case "hold" | "release":
-            patch.is_held = action == "hold"
-            _log(patch, actor, "Kept the patch open" if patch.is_held else "Stopped holding the patch")
-        case "clear":
-            patch.cleared_at, patch.channel = now, None
-            _log(patch, actor, "Cleared the patch")
-        case _:
-            raise Refused(f"“{action}” isn't one of: {', '.join(ACTIONS)}.")
-    return patch
-
-
-ACTIONS = ["assign", "alert", "answer", "fallback", "hold", "release", "clear"]
-TRIP_ACTIONS: dict[str, Callable[..., Any]] = {
-    "acknowledge": trips.acknowledge,
-    "arrive": trips.arrive,
-    "transfer": trips.transfer,
-    "cancel": trips.cancel,
-    "command": call_again,
-}
-
-
-def act_on_trip(*, actor: User, trip: Trip, action: str) -> None:
-    if action not in TRIP_ACTIONS:
-        raise Refused(f"“{action}” isn't one of: {', '.join(TRIP_ACTIONS)}.")
-    TRIP_ACTIONS[action](actor=actor, trip=trip)

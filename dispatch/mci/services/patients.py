@@ -1,120 +1,20 @@
-"""A mass casualty incident: its level, its hospitals' capacity, and who goes where."""
+"""Which casualty goes to which hospital, in which unit."""
 
-from collections.abc import Iterable
-
-from django.urls import reverse
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.names import Vocabulary
-from dispatch.mci.alerts import MASS_CASUALTY
-from dispatch.mci.models import TRIAGE, CasualtyEvent, MassCasualty, Patient, Poll
+from dispatch.mci.models import TRIAGE, MassCasualty, Patient
+from dispatch.mci.services.polls import _ask
+from dispatch.mci.services.saving import save_and_log
 from dispatch.patching.models import Trip
-from dispatch.patching.queries.nearby import Nearby
 from dispatch.patching.services import trips
-from dispatch.sop.services import logbook
-from dispatch.sop.services.procedures import DOUBLE_CLICK, beginning, working
-from dispatch.units.models import CenterSetup, Unit
+from dispatch.sop.services.procedures import working
+from dispatch.units.models import Unit
 from dispatch.units.queries import called
 from portal.accounts.models import User
-from portal.alerts.services import tell
 from portal.core.errors import Conflict, Refused
-from portal.live import topics
-from portal.region.models import Center, Hospital
-
-
-def save_and_log(mci: MassCasualty, actor: User | None, text: str) -> None:
-    mci.save()
-    CasualtyEvent.objects.create(mci=mci, actor=actor, text=text)
-    real = MassCasualty.objects.filter(center=mci.center, closed_at=None, is_drill=False)
-    limited = any(each.level and each.profile.mass_casualty.only_class_1_command for each in real)
-    CenterSetup.objects.filter(center=mci.center).update(command_only=limited)
-    live.show(mci.center, *(poll.hospital for poll in mci.polls.select_related("hospital")))
-
-
-def tell_hospitals(mci: MassCasualty, polls: Iterable[Poll], body: str) -> None:
-    data = {"mci": mci.pk, "open": not mci.closed_at, "drill": mci.is_drill, "patients": mci.patient_count}
-    title = f"{mci} is over" if mci.closed_at else f"{mci}: {mci.size}"
-    for poll in polls:
-        tell(
-            poll.hospital,
-            MASS_CASUALTY.alert(title, mci.drill + body, reverse("inbound", args=[poll.hospital.slug]), data),
-        )
-
-
-def _ask(mci: MassCasualty, actor: User, hospitals: Iterable[Hospital]) -> None:
-    asked = {poll.hospital_id for poll in mci.polls.all()}
-    new = [
-        Poll(mci=mci, hospital=each, asked_at=timezone.now())
-        for each in dict.fromkeys(hospitals)
-        if each.pk not in asked
-    ]
-    if Poll.objects.bulk_create(new):
-        tell_hospitals(mci, new, f"{mci.center} asks how many immediate, delayed and minor patients you can take.")
-        save_and_log(mci, actor, f"Alerted and polled {', '.join(map(str, new))}")
-
-
-def _alert_if_large(mci: MassCasualty, actor: User, before: int) -> None:
-    if before < mci.profile.mass_casualty.alert_hospitals_from <= mci.patient_count:
-        nearby = Nearby(mci.center, timezone.now()).around(mci.incident.position if mci.incident else None)
-        _ask(mci, actor, (status.hospital for status in nearby))
-
-
-@topics.atomic()
-def declare(
-    *,
-    actor: User,
-    center: Center,
-    location: str,
-    patient_count: int,
-    incident: Incident | None = None,
-    is_drill: bool = False,
-) -> MassCasualty:
-    mci = MassCasualty(location=location, patient_count=patient_count, **beginning(actor, center, incident, is_drill))
-    same = MassCasualty.objects.filter(center=center, location=location, is_drill=mci.is_drill, closed_at=None)
-    if again := same.filter(incident=incident, opened_at__gt=mci.opened_at - DOUBLE_CLICK).first():
-        if again.patient_count != patient_count:
-            message = f"{again} has just been declared, with {again.size}. Change the count on its page."
-            raise Conflict(message, "patient_count")
-        return again
-    save_and_log(mci, actor, f"Declared: {mci.size}")
-    logbook.write(actor=actor, center=center, category="procedure", text=f"Declared: {mci}, {mci.size}")
-    _alert_if_large(mci, actor, 0)
-    return mci
-
-
-def recount(*, actor: User, mci: MassCasualty, patient_count: int) -> None:
-    with working(actor, mci) as mci:
-        if (before := mci.patient_count) != patient_count:
-            mci.patient_count = patient_count
-            save_and_log(mci, actor, f"Now {mci.size}")
-            tell_hospitals(mci, mci.polls.all(), f"The count has changed from {before}.")
-            _alert_if_large(mci, actor, before)
-
-
-def mark_sent(*, actor: User, mci: MassCasualty, resource: str) -> None:
-    with working(actor, mci) as mci:
-        if resource not in dict(mci.resources):
-            raise Refused("That isn't on this level's list.", "resource")
-        if resource not in mci.sent:
-            mci.sent.append(resource)
-            save_and_log(mci, actor, f"Done: {resource}")
-
-
-def poll(*, actor: User, mci: MassCasualty, hospital: Hospital) -> None:
-    with working(actor, mci) as mci:
-        _ask(mci, actor, [hospital])
-
-
-def answer(*, actor: User, poll: Poll, immediate: int, delayed: int, minor: int) -> Poll:
-    """From the hospital, or from the center if it was phoned in. Each number is a total, not what is left."""
-    trips.require_any(actor, poll.hospital, poll.mci.center)
-    with working(None, poll.mci) as mci:
-        poll.immediate, poll.delayed, poll.minor, poll.answered_at = immediate, delayed, minor, timezone.now()
-        poll.save()
-        save_and_log(mci, actor, f"{poll} can take {immediate} immediate, {delayed} delayed and {minor} minor")
-    return poll
+from portal.region.models import Hospital
 
 
 def _overflow(mci: MassCasualty, patient: Patient) -> str:
@@ -241,17 +141,3 @@ def take_crews_class(patient: Patient, actor: User | None) -> None:
         _retriage(actor, patient, triage)
         patient.save()
         save_and_log(patient.mci, actor, f"{patient} is now {triage}, by the crew's report")
-
-
-def finish(mci: MassCasualty, actor: User, how: str) -> None:
-    mci.closed_at = timezone.now()
-    save_and_log(mci, actor, how)
-    tell_hospitals(mci, mci.polls.all(), "No more patients will be assigned. You can release what you held for it.")
-    logbook.write(actor=actor, center=mci.center, category="procedure", text=f"{how}: {mci}")
-    for patient in mci.patients.filter(trip__outcome="") if mci.is_drill else []:
-        trips.finish(trips.locked(patient.trip), actor, Trip.Outcome.UNFINISHED, mci.closed_at)
-
-
-def close(*, actor: User, mci: MassCasualty) -> None:
-    with working(actor, mci) as mci:
-        finish(mci, actor, "Closed")

@@ -1,0 +1,145 @@
+"""The changes that a trip can go through. The caller holds its lock."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from dispatch import live
+from dispatch.patching.followers import FOLLOWERS
+from dispatch.patching.models import Patch, Trip, TripEvent
+from dispatch.patching.models.trips import REPORT
+from dispatch.patching.queries.trips import center_for
+from dispatch.patching.services.trips.guards import require_open
+from dispatch.units.models import Unit
+from divert.queries import board
+from portal.accounts.models import User
+from portal.core.errors import Refused
+from portal.live import topics
+from portal.region.models import Center, Hospital
+
+NOT_COMING = [Trip.Outcome.REDIRECTED, Trip.Outcome.CANCELLED]
+NOT_COMING_SHOWN_FOR = timedelta(hours=1)
+
+
+def save(trip: Trip) -> None:
+    """Stores a trip, and brings up to date every screen that shows it."""
+    trip.save()
+    # An ED mustn't read that a patient is both coming and not coming.
+    same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)
+    if not trip.outcome:
+        same.filter(unnoted=True, casualty_tag__in=["", trip.casualty_tag]).update(unnoted=False)
+    others = Hospital.objects.filter(patch__trip=trip)
+    live.show(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
+    topics.touch(board.STAFF)
+
+
+def save_and_log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
+    save(trip)
+    TripEvent.objects.create(trip=trip, actor=actor, text=text, at=at or timezone.now())
+
+
+def draft(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
+    """An unsaved trip. It goes through the center in the hospital's county, where there is one."""
+    unit_center = unit.center if unit else fallback
+    center = center_for(hospital) or unit_center
+    if center is None:
+        raise Refused(f"No center patches for {hospital}. Phone it instead.", "hospital")
+    fields = {"unit_center": unit_center or center} | fields
+    if unit:
+        fields |= {"unit_name": unit.name, "agency": unit.agency}
+    status = board.status(hospital, timezone.now()).in_words
+    return Trip(unit=unit, hospital=hospital, center=center, status_then=status, started_at=at, **fields)
+
+
+def start(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
+    """An unsaved trip to a hospital that a person has just chosen."""
+    if not hospital.is_active:
+        raise Refused(f"{hospital} isn't on the board.", "hospital")
+    return draft(unit, hospital, fallback, at, **fields)
+
+
+def successor(trip: Trip, hospital: Hospital, at: datetime) -> Trip:
+    """An unsaved trip by the same unit, on the same call."""
+    kept = {name: getattr(trip, name) for name in ("unit_name", "incident_number", "is_drill")}
+    return start(trip.unit, hospital, trip.unit_center or trip.center, at, **kept)
+
+
+def board_patient(trip: Trip) -> None:
+    """Notes that the unit has this patient from now. The caller saves the trip."""
+    trip.boarded_at = timezone.now()
+    for follower in FOLLOWERS:
+        follower.boarding(trip)
+
+
+def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
+    is_news = at > timezone.now() - NOT_COMING_SHOWN_FOR and trip.outcome not in NOT_COMING
+    trip.unnoted = outcome in NOT_COMING and (is_news or trip.unnoted)
+    trip.outcome = outcome
+    trip.ended_at = at
+    Patch.objects.filter(trip=trip, cleared_at=None).update(cleared_at=timezone.now(), channel=None)
+    save_and_log(trip, actor, trip.get_outcome_display(), at)
+
+
+def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at: datetime | None) -> None:
+    """Makes a trip say what its unit's statuses now do, whichever way that moves it."""
+    if trip.outcome and not outcome:
+        trip.outcome = ""
+        trip.ended_at = None
+        trip.unnoted = False
+        if not arrived_at:
+            trip.acknowledged_at = None
+        save_and_log(trip, None, "Isn't over after all")
+    if trip.arrived_at != arrived_at:
+        trip.arrived_at = arrived_at
+        save_and_log(trip, None, "Arrived" if arrived_at else "Hasn't arrived after all", arrived_at)
+    if ended_at and (trip.outcome, trip.ended_at) != (outcome, ended_at):
+        finish(trip, None, outcome, ended_at)
+
+
+def withdraw(trip: Trip) -> None:
+    """Ends a trip that the unit's statuses no longer speak of."""
+    if trip.outcome in NOT_COMING:
+        return
+    trip.arrived_at = None
+    finish(trip, None, Trip.Outcome.CANCELLED, timezone.now())
+    # Its place may have been taken by the same patient's own trip.
+    if other := Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, outcome="").first():
+        save(other)
+
+
+def copy_patient(source: Trip, target: Trip) -> None:
+    for name in [*REPORT, "casualty_tag", "is_erased"]:
+        setattr(target, name, getattr(source, name))
+
+
+def hand_on(old: Trip, new: Trip, actor: User | None = None) -> None:
+    """Makes the new trip the one that holds this patient."""
+    copy_patient(old, new)
+    save_and_log(new, actor, f"Redirected from {old.hospital}", new.started_at)
+    for follower in FOLLOWERS:
+        follower.handed_on(old, new, actor)
+
+
+def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime) -> Trip:
+    """Ends a locked trip, and begins one with the same report."""
+    require_open(trip)
+    if hospital == trip.hospital:
+        raise Refused(f"{trip.unit_name} is already bound for {hospital}.", "hospital")
+    new = successor(trip, hospital, at)
+    finish(trip, actor, Trip.Outcome.REDIRECTED, at)
+    board_patient(new)
+    hand_on(trip, new, actor)
+    return new
+
+
+def companions(trip: Trip) -> list[Trip]:
+    """The other patients who are in the same ambulance, on their way to the same hospital."""
+    fellows = {other.pk: other for follower in FOLLOWERS for other in follower.fellow_patients(trip)}
+    fellows.pop(trip.pk, None)
+    return [other for other in fellows.values() if other.stage == "coming" and other.hospital_id == trip.hospital_id]
+
+
+def tell_apps(trip: Trip, actor: User | None, step: str) -> None:
+    for follower in FOLLOWERS:
+        follower.changed(trip, actor, step)

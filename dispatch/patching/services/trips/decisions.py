@@ -1,0 +1,28 @@
+"""The record of a patient who asked for a hospital that was diverting."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from dispatch.patching.models import Decision
+from dispatch.units.models import Unit
+from dispatch.units.queries import works_with
+from divert.queries import board
+from portal.accounts.models import User
+from portal.core.errors import Refused
+from portal.live import topics
+from portal.region.models import Hospital
+
+
+@topics.atomic()
+def record_decision(*, actor: User, unit: Unit, hospital: Hospital, destination: Hospital, **fields: Any) -> Decision:
+    if not works_with(actor, unit):
+        raise PermissionDenied(f"Only {unit}'s agency or center can record this.")
+    if fields.get("against_advice") and destination != hospital:
+        raise Refused("Tick this only if the patient went to the hospital that they asked for.", "against_advice")
+    status = board.status(hospital, timezone.now()).in_words
+    same = {"actor": actor, "unit": unit, "hospital": hospital, "destination": destination, **fields}
+    twice = Decision.objects.filter(**same, at__gt=timezone.now() - timedelta(minutes=1)).first()
+    return twice or Decision.objects.create(**same, agency=unit.agency, center=unit.center, status_then=status)

@@ -1,0 +1,38 @@
+"""Who may change a trip, and the locks to take first."""
+
+from django.core.exceptions import PermissionDenied
+
+from dispatch.patching.models import Trip
+from dispatch.units.models import CenterSetup
+from portal.accounts.access import may_act_for
+from portal.accounts.models import User
+from portal.core.errors import Conflict
+from portal.region.models import Center, Place
+
+
+def require_any(actor: User | None, *places: Place | None) -> None:
+    if actor and not any(place and may_act_for(actor, place) for place in places):
+        raise PermissionDenied(f"Only {' or '.join(str(place) for place in places if place)} can do that.")
+
+
+def require_ems(actor: User, trip: Trip, *others: Place) -> None:
+    """The crew, its own center, and the center that patches for the hospital."""
+    require_any(actor, *dict.fromkeys([trip.agency, trip.center, trip.unit_center, *others]))
+
+
+def require_open(trip: Trip) -> None:
+    if trip.outcome:
+        raise Conflict(f"The trip of {trip} is over: {trip.get_outcome_display().lower()}.")
+
+
+def locked(trip: Trip) -> Trip:
+    """Its unit's center guards a trip, as it does the unit's incidents."""
+    CenterSetup.locked(trip.unit_center or trip.center)
+    return Trip.objects.select_for_update(no_key=True).get(pk=trip.pk)
+
+
+def lock_centers(trip: Trip, *others: Center) -> CenterSetup:
+    """For a change to a patch, which may concern two centers. Gives the setup of the one that patches."""
+    centers = {trip.center, trip.unit_center or trip.center, *others}
+    setups = {center: CenterSetup.locked(center) for center in sorted(centers, key=lambda center: center.pk)}
+    return setups[trip.center]

@@ -1,0 +1,60 @@
+"""What crews, dispatchers and EDs mark on a trip."""
+
+from django.utils import timezone
+
+from dispatch.patching.models import Trip
+from dispatch.patching.services.trips.changes import companions, finish, save_and_log, tell_apps
+from dispatch.patching.services.trips.guards import locked, require_any, require_ems, require_open
+from portal.accounts.models import User
+from portal.core.errors import Conflict
+from portal.live import topics
+
+
+@topics.atomic()
+def acknowledge(*, actor: User, trip: Trip) -> None:
+    """The ED has seen that the patient is coming, or that they no longer are."""
+    trip, now = locked(trip), timezone.now()
+    require_any(actor, trip.hospital)
+    answered = trip.patches.filter(hospital=trip.hospital, cleared_at=None, answered_at=None).update(answered_at=now)
+    if trip.unnoted:
+        trip.unnoted = False
+        save_and_log(trip, actor, "The ED noted that the patient isn't coming")
+    elif answered or not (trip.acknowledged_at or trip.outcome):
+        trip.acknowledged_at = trip.acknowledged_at or now
+        save_and_log(trip, actor, "The ED acknowledged")
+
+
+@topics.atomic()
+def arrive(*, actor: User, trip: Trip) -> None:
+    trip = locked(trip)
+    require_ems(actor, trip, trip.hospital)
+    if not trip.arrived_at:
+        require_open(trip)
+        trip.arrived_at = timezone.now()
+        trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=trip.arrived_at, channel=None)
+        save_and_log(trip, actor, "Arrived")
+        tell_apps(trip, actor, "at_hospital")
+        for other in companions(trip):
+            arrive(actor=actor, trip=other)
+
+
+@topics.atomic()
+def transfer(*, actor: User, trip: Trip) -> None:
+    trip = locked(trip)
+    require_ems(actor, trip, trip.hospital)
+    if trip.outcome != Trip.Outcome.TRANSFERRED:
+        require_open(trip)
+        if not trip.arrived_at:
+            raise Conflict(f"Mark {trip.unit_name} as arrived first.")
+        finish(trip, actor, Trip.Outcome.TRANSFERRED, timezone.now())
+        tell_apps(trip, actor, "care_transferred")
+
+
+@topics.atomic()
+def cancel(*, actor: User, trip: Trip) -> None:
+    trip = locked(trip)
+    require_ems(actor, trip)
+    if trip.outcome != Trip.Outcome.CANCELLED:
+        require_open(trip)
+        finish(trip, actor, Trip.Outcome.CANCELLED, timezone.now())
+        tell_apps(trip, actor, "not_coming")

@@ -1,0 +1,47 @@
+"""What happens to trips with nobody asking: renaming, closing and erasing."""
+
+from datetime import datetime, timedelta
+
+from django.db.models import F
+
+from dispatch import live
+from dispatch.patching.models import Submission, Trip
+from dispatch.patching.models.trips import REPORT
+from dispatch.patching.services import trips
+from portal.clock.rows import DueRows
+from portal.live import topics
+from portal.region.models import Region
+
+UNFINISHED_AFTER = timedelta(hours=6)
+
+
+def follow_roster() -> None:
+    """Gives open trips their units' new names."""
+    for trip in Trip.objects.filter(outcome="", unit__isnull=False).exclude(unit_name=F("unit__name")):
+        trip = trips.locked(trip)
+        assert trip.unit
+        trip.unit_name = trip.unit.name
+        trips.save(trip)
+
+
+def close_forgotten(now: datetime) -> None:
+    """A trip that nobody finished mustn't count as a wait for ever."""
+    forgotten = Trip.objects.filter(outcome="", started_at__lte=now - UNFINISHED_AFTER)
+    rows = DueRows("Close forgotten trips", forgotten, now)
+    for trip in rows.ready:
+        with rows.isolated(trip.pk), topics.atomic():
+            if not (trip := trips.locked(trip)).outcome:
+                trips.finish(trip, None, Trip.Outcome.UNFINISHED, trip.started_at + UNFINISHED_AFTER)
+    not_coming = Trip.objects.filter(unnoted=True, ended_at__lte=now - trips.NOT_COMING_SHOWN_FOR)
+    rows = DueRows("Clear trips that aren't coming", not_coming, now)
+    for trip in rows.ready:
+        with rows.isolated(trip.pk), topics.atomic():
+            Trip.objects.filter(pk=trip.pk).update(unnoted=False)
+            live.show(trip.hospital)
+
+
+def erase_old_details(now: datetime) -> None:
+    old = Trip.objects.filter(is_erased=False, started_at__lte=now - timedelta(days=Region.current().retention_days))
+    if old.exists():
+        Submission.objects.filter(patch__trip__in=old).delete()
+        old.update(is_erased=True, **{name: getattr(Trip(), name) for name in REPORT})
