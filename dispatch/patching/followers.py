@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 
 from dispatch.patching.models import Trip
 from portal.accounts.models import User
@@ -9,12 +10,26 @@ from portal.core.extensions import ExtensionPoint
 from portal.region.models import Center
 
 
+class TripStep(StrEnum):
+    """What a person has just done to a trip."""
+
+    REPORTED = "reported"
+    NOT_COMING = "not_coming"
+    # A casualty was reassigned to another unit, or to another hospital.
+    CHANGED_UNIT = "changed_unit"
+    SENT_ELSEWHERE = "sent_elsewhere"
+    # These three are also the names of a unit's statuses.
+    TRANSPORTING = "transporting"
+    AT_HOSPITAL = "at_hospital"
+    CARE_TRANSFERRED = "care_transferred"
+
+
 @dataclass(frozen=True)
 class Follower:
     """Each function runs in the transaction that changes the trip."""
 
-    # After a person's step, given its name.
-    changed: Callable[[Trip, User | None, str], None]
+    # After a person's step.
+    changed: Callable[[Trip, User | None, TripStep], None]
     # The trips of the patients who are known to be in the same ambulance.
     fellow_patients: Callable[[Trip], list[Trip]]
     # When a unit takes a patient, before the trip is saved.

@@ -1,7 +1,7 @@
 import uuid
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.db.models import Q
@@ -11,7 +11,7 @@ from django.utils import timezone
 from dispatch.patching.followers import FOLLOWERS
 from dispatch.patching.models import Decision, RadioChannel, Trip
 from dispatch.patching.models.patches import KINDS
-from dispatch.patching.models.trips import REPORT
+from dispatch.patching.models.trips import REPORT, REPORT_DETAILS
 from dispatch.patching.rules.destinations import NEEDS
 from dispatch.units import queries as roster
 from dispatch.units.models import Unit
@@ -26,12 +26,18 @@ from portal.web.edits import EditForm
 class HospitalField(forms.ModelChoiceField):
     def __init__(self, label: str, command: bool = False, **options: Any) -> None:
         hospitals = board.hospitals().select_related("county")
+        if command:
+            hospitals = hospitals.filter(medical_command=True)
         options = {"label": label, "to_field_name": "slug", "empty_label": "Choose", **options}
-        super().__init__(hospitals.filter(medical_command=True) if command else hospitals, **options)
+        super().__init__(hospitals, **options)
 
     def label_from_instance(self, hospital: Any) -> str:
-        name = f"{hospital} ({hospital.county})" if hospital.county else str(hospital)
-        return f"{name}: {self.diverts[hospital.pk].upper()}" if hospital.pk in self.diverts else name
+        label = str(hospital)
+        if hospital.county:
+            label += f" ({hospital.county})"
+        if hospital.pk in self.diverts:
+            label += f": {self.diverts[hospital.pk].upper()}"
+        return label
 
     @cached_property
     def diverts(self) -> dict[int, str]:
@@ -85,20 +91,30 @@ class PatchForm(EditForm, forms.ModelForm):
         if editing and self.is_bound:
             # It belongs to the page, and isn't stored with the report.
             self.initial["request_id"] = self.data.get("request_id")
-        fields: dict[str, Any] = self.fields
-        fields["request_id"].show_hidden_initial = False
-        fields["age_unit"].choices = [("", "years"), *fields["age_unit"].choices[1:]]
-        for name in ("sex", "transport_mode"):
-            fields[name].choices = [("", "Not given"), *fields[name].choices[1:]]
-        fields["unit"].queryset = roster.units(user).filter(is_active=True)
-        if user.is_dispatcher or user.is_admin:
-            fields["unit"].required = False
+        self.fields["request_id"].show_hidden_initial = False
+        self._name_blank_choices()
+        self._offer_units()
+
+    def _name_blank_choices(self) -> None:
+        for name in REPORT:
+            field = self.fields[name]
+            if isinstance(field, forms.ChoiceField) and not field.required:
+                blank = "years" if name == "age_unit" else "Not given"
+                choices = dict(cast(list[tuple[object, str]], field.choices))
+                choices[""] = blank
+                field.choices = list(choices.items())
+
+    def _offer_units(self) -> None:
+        field = cast(forms.ModelChoiceField, self.fields["unit"])
+        field.queryset = roster.units(self.user).filter(is_active=True)
+        if self.user.is_dispatcher or self.user.is_admin:
+            field.required = False
         else:
-            del fields["outside_unit"]
+            del self.fields["outside_unit"]
 
     @property
     def more(self) -> list[forms.BoundField]:
-        return [self[name] for name in [*REPORT[5:], "command_hospital", "incident_number"]]
+        return [self[name] for name in [*REPORT_DETAILS, "command_hospital", "incident_number"]]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -113,9 +129,11 @@ class PatchForm(EditForm, forms.ModelForm):
 
     def _check_still_current(self, unit: Unit | None, opened_at: datetime) -> None:
         """A page that was left open may be about a patient who has since been delivered."""
-        since = Q(arrived_at__range=(opened_at, timezone.now())) | Q(ended_at__range=(opened_at, timezone.now()))
-        delivered = Trip.objects.filter(since, unit=unit).exclude(outcome=Trip.Outcome.REDIRECTED)
-        if unit and (trip := delivered.last()):
+        if unit is None:
+            return
+        since = (opened_at, timezone.now())
+        delivered = Trip.objects.filter(Q(arrived_at__range=since) | Q(ended_at__range=since), unit=unit)
+        if trip := delivered.exclude(outcome=Trip.Outcome.REDIRECTED).last():
             self._replace("opened_at", str(timezone.now().timestamp() + 0.001))
             advice = "If this report is about the patient that it has now, press Send again."
             self.add_error(None, f"{unit} has finished a trip to {trip.hospital} since this page was opened. {advice}")

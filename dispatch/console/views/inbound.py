@@ -1,5 +1,7 @@
 """An ED's inbound screen."""
 
+from operator import attrgetter
+
 from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -15,16 +17,21 @@ from portal.web.choosing import own_place
 
 @allow(member_of(Hospital))
 def inbound(request: Request, slug: str) -> HttpResponse:
-    hospital, user, now = own_place(request, Hospital, slug), request.user, timezone.now()
-    found = queries.annotated(user, queries.trips(user).filter(Q(outcome="") | Q(unnoted=True), hospital=hospital), now)
+    hospital = own_place(request, Hospital, slug)
+    user = request.user
+    now = timezone.now()
+    trips = queries.trips(user).filter(Q(outcome="") | Q(unnoted=True), hospital=hospital)
+    cards = queries.trip_cards(user, trips, now)
+    waiting = [card for card in cards if card.record.stage == "waiting"]
+    # These ask for medical command about a patient who is going elsewhere.
     calls = queries.patches(user).filter(hospital=hospital, cleared_at=None).exclude(trip__hospital=F("hospital"))
     context = {
         "hospital": hospital,
         "status": board.status(hospital, now),
-        "coming": [trip for trip in found if not trip.outcome and not trip.arrived_at],
-        "waiting": sorted((trip for trip in found if not trip.outcome and trip.arrived_at), key=lambda t: t.arrived_at),
-        "not_coming": [trip for trip in found if trip.outcome],
-        "calls": queries.annotated(user, calls, now),
+        "coming": [card for card in cards if card.record.stage == "coming"],
+        "waiting": sorted(waiting, key=attrgetter("record.arrived_at")),
+        "not_coming": [card for card in cards if card.record.outcome],
+        "calls": queries.patch_cards(user, calls, now),
         **inbound_context(user, hospital),
     }
     return render(request, "patching/inbound.html", context)

@@ -73,17 +73,26 @@ class Patch(models.Model):
 
     @property
     def state(self) -> str:
-        if self.cleared_at or not self.assigned_at:
-            return "cleared" if self.cleared_at else "waiting"
-        return "assigned" if not self.alerted_at else "answered" if self.answered_at else "alerted"
+        if self.cleared_at:
+            return "cleared"
+        if not self.assigned_at:
+            return "waiting"
+        if not self.alerted_at:
+            return "assigned"
+        return "answered" if self.answered_at else "alerted"
 
     @property
     def unanswered_from(self) -> datetime | None:
-        return None if self.answered_at else (self.alerted_at or self.requested_at) + ANSWER_WITHIN
+        if self.answered_at:
+            return None
+        return (self.alerted_at or self.requested_at) + ANSWER_WITHIN
 
     @property
     def left_open_from(self) -> datetime | None:
-        return self.assigned_at and self.assigned_at + (HELD_TOO_LONG if self.is_held else LEFT_OPEN_AFTER)
+        if not self.assigned_at:
+            return None
+        allowed = HELD_TOO_LONG if self.is_held else LEFT_OPEN_AFTER
+        return self.assigned_at + allowed
 
 
 class Submission(models.Model):

@@ -19,7 +19,10 @@ def measured(label: str, most: int, least: int = 0) -> Any:
 
 
 class PatientReport(models.Model):
-    """Everything about the patient, which is all erased after the retention period. There is no name."""
+    """Everything about the patient, which is all erased after the retention period. There is no name.
+
+    A field that is added here is asked for, shown, sent on and erased with the rest. Give it `blank=True`.
+    """
 
     class Class(models.IntegerChoices):
         LIFE_THREATENING = 1, "Life-threatening"
@@ -55,16 +58,24 @@ class PatientReport(models.Model):
 
     @property
     def headline(self) -> str:
-        age = "" if self.age is None else f"{self.age} {self.age_unit or 'years'}"
-        return ", ".join(filter(None, [age, self.sex, self.complaint]))
+        age = ""
+        if self.age is not None:
+            age = f"{self.age} {self.age_unit or 'years'}"
+        return ", ".join(part for part in [age, self.sex, self.complaint] if part)
 
     @property
-    def details(self) -> list[tuple[Any, Any]]:
-        values = [(field.verbose_name, getattr(self, field.name)) for field in PatientReport._meta.fields[5:]]
+    def details(self) -> list[tuple[str, object]]:
+        """The label and value of each detail that the crew gave."""
+        fields = [field for field in PatientReport._meta.fields if field.name in REPORT_DETAILS]
+        values = [(str(field.verbose_name), getattr(self, field.name)) for field in fields]
         return [(label, value) for label, value in values if value not in (None, "")]
 
 
 REPORT = [field.name for field in PatientReport._meta.fields]
+# The request form and the ED's card lay these out by hand, at the top.
+REPORT_HEADLINE = ["patient_class", "complaint", "age", "age_unit", "sex"]
+# They list the rest below, in the model's order.
+REPORT_DETAILS = [name for name in REPORT if name not in REPORT_HEADLINE]
 
 
 class Trip(PatientReport):
@@ -119,8 +130,10 @@ class Trip(PatientReport):
 
     @property
     def stage(self) -> str:
-        """`coming`, `waiting`, or its outcome."""
-        return self.outcome or ("waiting" if self.arrived_at else "coming")
+        """A trip is `coming`, then `waiting`, and then has its outcome."""
+        if self.outcome:
+            return self.outcome
+        return "waiting" if self.arrived_at else "coming"
 
     @property
     def is_reported(self) -> bool:
@@ -144,7 +157,9 @@ class Trip(PatientReport):
 
     @property
     def unanswered_from(self) -> datetime | None:
-        return None if self.acknowledged_at or self.arrived_at else self.started_at + ANSWER_WITHIN
+        if self.acknowledged_at or self.arrived_at:
+            return None
+        return self.started_at + ANSWER_WITHIN
 
 
 class TripEvent(LogEntry):

@@ -1,7 +1,8 @@
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from dispatch.patching.rules.destinations import Verdict, verdict
 from divert.queries import board
@@ -23,38 +24,70 @@ class Destination:
     @property
     def directions(self) -> str:
         hospital = self.status.hospital
-        where = "{},{}".format(*hospital.position) if hospital.position else f"{hospital} {hospital.address}"
+        if hospital.position:
+            latitude, longitude = hospital.position
+            where = f"{latitude},{longitude}"
+        else:
+            where = f"{hospital} {hospital.address}"
         return f"https://www.google.com/maps/dir/?api=1&destination={quote(where)}"
+
+    @property
+    def patch_query(self) -> str:
+        """The query string that fills in a request for a patch to this hospital."""
+        hospital = self.status.hospital
+        query = {"hospital": hospital.slug}
+        if self.call:
+            query["kind"] = "command"
+            if self.call != hospital:
+                query["command_hospital"] = self.call.slug
+        return urlencode(query)
 
 
 def middle(county: County | None) -> Position | None:
-    if county is None or county.position:
-        return county.position if county else None
+    if county is None:
+        return None
+    if county.position:
+        return county.position
     sites = [hospital.position for hospital in county.hospital_set.all() if hospital.position]
-    return (fmean(site[0] for site in sites), fmean(site[1] for site in sites)) if sites else None
+    if not sites:
+        return None
+    return fmean(latitude for latitude, _ in sites), fmean(longitude for _, longitude in sites)
 
 
 def nearest(hospitals: list[Hospital], here: Position | None, county: County | None) -> list[Hospital]:
-    """One with no position goes first if it is in the county, and last otherwise."""
+    """A hospital with no position goes first if it is in the county, and last otherwise."""
 
     def distance(hospital: Hospital) -> float:
         away = miles(here, hospital.position)
-        return away if away is not None else -1 if county and hospital.county_id == county.pk else float("inf")
+        if away is not None:
+            return away
+        if county and hospital.county_id == county.pk:
+            return -1
+        return math.inf
 
     return sorted(hospitals, key=distance)
+
+
+def statuses_of(hospitals: list[Hospital], now: datetime) -> dict[Hospital, board.Status]:
+    on_the_board = board.hospitals().filter(pk__in=[hospital.pk for hospital in hospitals])
+    return {status.hospital: status for status in board.statuses(on_the_board, now)}
 
 
 def destinations(need: str, here: Position | None, county: County | None, now: datetime) -> list[Destination]:
     here = here or middle(county)
     ordered = nearest(list(board.hospitals()), here, county)
-    command = next((hospital for hospital in ordered if hospital.medical_command), None)
+    nearest_command = next((hospital for hospital in ordered if hospital.medical_command), None)
     if need == "trauma":
         ordered.sort(key=lambda hospital: not hospital.trauma_center)
     ordered = ordered[:MOST_LISTED]
-    shown = {s.hospital: s for s in board.statuses(board.hospitals().filter(pk__in=[h.pk for h in ordered]), now)}
+    statuses = statuses_of(ordered, now)
     found = []
-    for hospital in filter(shown.__contains__, ordered):
-        answer = verdict(shown[hospital], need)
-        call = (hospital if hospital.medical_command else command) if answer.state in ("diverting", "ask") else None
-        found.append(Destination(shown[hospital], answer, miles(here, hospital.position), call))
+    for hospital in ordered:
+        if hospital not in statuses:
+            continue  # It has just left the board.
+        answer = verdict(statuses[hospital], need)
+        call = None
+        if answer.needs_command:
+            call = hospital if hospital.medical_command else nearest_command
+        found.append(Destination(statuses[hospital], answer, miles(here, hospital.position), call))
     return found

@@ -2,34 +2,43 @@
 
 from datetime import datetime
 
-from dispatch.patching.queries.destinations import Position, middle, nearest
+from dispatch.patching.queries.destinations import Position, middle, nearest, statuses_of
 from divert.queries import board
-from portal.region.models import Center
+from portal.region.models import Center, Hospital
 
 NEAREST = 3
+# How many are read from the board, nearest to the county's middle first.
+MOST_HOSPITALS = 40
+MOST_TRAUMA_CENTERS = 5
 
 
 class Nearby:
-    """The hospitals that a center's crews might go to."""
-
     def __init__(self, center: Center, now: datetime) -> None:
-        self.county, self.middle = center.county, middle(center.county)
+        self.county = center.county
+        self.middle = middle(center.county)
         ordered = nearest(list(board.hospitals()), self.middle, center.county)
-        chosen = [*ordered[:40], *[hospital for hospital in ordered if hospital.trauma_center][:5]]
-        shown = board.statuses(board.hospitals().filter(pk__in=[hospital.pk for hospital in chosen]), now)
-        self.statuses = {status.hospital: status for status in shown}
+        trauma_centers = [hospital for hospital in ordered if hospital.trauma_center]
+        self.statuses = statuses_of(ordered[:MOST_HOSPITALS] + trauma_centers[:MOST_TRAUMA_CENTERS], now)
 
     def nearest_to(self, position: Position | None) -> list[board.Status]:
-        return [self.statuses[each] for each in nearest(list(self.statuses), position or self.middle, self.county)]
+        ordered = nearest(list(self.statuses), position or self.middle, self.county)
+        return [self.statuses[hospital] for hospital in ordered]
 
     def around(self, position: Position | None) -> list[board.Status]:
-        """The county's hospitals, the nearest three, the nearest trauma center, and any that could be anywhere."""
-        ordered = [status.hospital for status in self.nearest_to(position)]
-        trauma = next((hospital for hospital in ordered if hospital.trauma_center), None)
-        near = {*ordered[:NEAREST], trauma, *(each for each in ordered if self.county and each.county == self.county)}
-        near |= {hospital for hospital in ordered if not hospital.county_id and not hospital.position}
-        return [self.statuses[hospital] for hospital in ordered if hospital in near or not self.county]
+        """Gives the county's hospitals, the nearest three, the nearest trauma center, and any with no known place."""
+        statuses = self.nearest_to(position)
+        if not self.county:
+            return statuses
+        ordered = [status.hospital for status in statuses]
+        trauma_centers = [hospital for hospital in ordered if hospital.trauma_center]
+        near = {*ordered[:NEAREST], *trauma_centers[:1]}
+        near |= {hospital for hospital in ordered if hospital.county == self.county or _could_be_anywhere(hospital)}
+        return [status for status in statuses if status.hospital in near]
 
     def advisory(self, position: Position | None) -> str:
         around = sorted(self.around(position), key=lambda status: status.hospital.name)
         return " ".join(f"{status.hospital} is on {status.for_crews}." for status in around if status.for_crews)
+
+
+def _could_be_anywhere(hospital: Hospital) -> bool:
+    return not hospital.county_id and not hospital.position

@@ -8,19 +8,21 @@ from typing import Any
 from django.db.models import Count, F, Min, Prefetch, QuerySet
 
 from dispatch.patching.models import Decision, Patch, RadioChannel, Trip
+from dispatch.patching.queries.cards import ChannelCard, PatchCard, QueuedPatch, TripCard
 from dispatch.patching.rules import channels
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
 from divert.queries import board
 from portal.accounts.models import User
-from portal.region.models import Agency, Center, Hospital
+from portal.region.models import Agency, Center, Hospital, Place
 
 OF_A_TRIP = ["unit", "hospital", "center", "agency"]
 
 
 def trips(user: User) -> QuerySet[Trip]:
     """A unit's own center also follows its trips to other counties, without the patient's details."""
-    open_patches = Prefetch("patches", Patch.objects.filter(cleared_at=None).select_related("hospital"), "open_patches")
+    uncleared = Patch.objects.filter(cleared_at=None).select_related("hospital")
+    open_patches = Prefetch("patches", uncleared, to_attr="open_patches")
     own = involving(user, Agency, Center, Hospital) | involving(user, Center, through="unit_")
     found = Trip.objects.filter(own).select_related(*OF_A_TRIP)
     return found.prefetch_related(open_patches).order_by(F("eta").asc(nulls_first=True), "pk")
@@ -28,9 +30,8 @@ def trips(user: User) -> QuerySet[Trip]:
 
 def patches(user: User) -> QuerySet[Patch]:
     own = involving(user, Center, Hospital) | involving(user, Agency, through="trip__")
-    return Patch.objects.filter(own).select_related(
-        "hospital", "center", "fallback", *(f"trip__{n}" for n in OF_A_TRIP)
-    )
+    of_its_trip = [f"trip__{name}" for name in OF_A_TRIP]
+    return Patch.objects.filter(own).select_related("hospital", "center", "fallback", *of_its_trip)
 
 
 def decisions(user: User) -> QuerySet[Decision]:
@@ -39,26 +40,55 @@ def decisions(user: User) -> QuerySet[Decision]:
 
 
 def sees_patient(user: User, trip: Trip, patch: Patch | None = None) -> bool:
-    """The crew's agency, the center and the receiving hospital. Being an administrator isn't enough."""
-    receiving = [] if trip.outcome in ("redirected", "cancelled") else [trip.hospital, patch and patch.hospital]
-    return any(place in (trip.agency, trip.center, *receiving) for place in user.places())
+    """The crew's agency, the center and the receiving hospital do. Being an administrator isn't enough."""
+    readers: list[Place | None] = [trip.agency, trip.center]
+    if trip.outcome not in (Trip.Outcome.REDIRECTED, Trip.Outcome.CANCELLED):
+        readers.append(trip.hospital)
+        if patch:
+            readers.append(patch.hospital)
+    return any(place in readers for place in user.places())
 
 
-def annotated(user: User, found: Iterable[Any], now: datetime) -> list[Any]:
-    """Gives each trip, or patch's trip, `is_readable`, `needs_answer` and, if it changed en route, `status_now`."""
+def _statuses_in_words(found: list[Trip], now: datetime) -> dict[int, str]:
+    hospitals = Hospital.objects.filter(pk__in={trip.hospital_id for trip in found})
+    return {status.hospital.pk: status.in_words for status in board.statuses(hospitals, now)}
+
+
+def _trip_card(user: User, trip: Trip, statuses: dict[int, str], patch: Patch | None = None) -> TripCard:
+    status = statuses[trip.hospital_id]
+    has_changed = trip.stage == "coming" and status != trip.status_then
+    return TripCard(
+        record=trip,
+        # Only `trips` fetches these. A patch's trip comes without them.
+        open_patches=getattr(trip, "open_patches", []),
+        is_readable=sees_patient(user, trip, patch),
+        status_now=status if has_changed else "",
+    )
+
+
+def trip_cards(user: User, found: Iterable[Trip], now: datetime) -> list[TripCard]:
     found = list(found)
-    pairs: list[tuple[Any, Patch | None]] = [
-        (each.trip, each) if isinstance(each, Patch) else (each, None) for each in found
-    ]
-    shown = board.statuses(Hospital.objects.filter(pk__in={trip.hospital_id for trip, _ in pairs}), now)
-    words = {status.hospital.pk: status.in_words for status in shown}
-    for trip, patch in pairs:
-        changed = not trip.arrived_at and not trip.outcome and words[trip.hospital_id] != trip.status_then
-        calls = [each for each in getattr(trip, "open_patches", []) if each.hospital_id == trip.hospital_id]
-        trip.is_called = any(call.state == "alerted" for call in calls)
-        trip.needs_answer = not trip.arrived_at and (not trip.acknowledged_at or any(not c.answered_at for c in calls))
-        vars(trip).update(is_readable=sees_patient(user, trip, patch), status_now=changed and words[trip.hospital_id])
-    return found
+    statuses = _statuses_in_words(found, now)
+    return [_trip_card(user, trip, statuses) for trip in found]
+
+
+def patch_cards(user: User, found: Iterable[Patch], now: datetime) -> list[PatchCard]:
+    found = list(found)
+    statuses = _statuses_in_words([patch.trip for patch in found], now)
+    return [PatchCard(patch, _trip_card(user, patch.trip, statuses, patch)) for patch in found]
+
+
+def annotated(user: User, found: Iterable[Trip | Patch], now: datetime) -> list[Any]:
+    """Gives a card for each trip or patch."""
+    found = list(found)
+    statuses = _statuses_in_words([each.trip if isinstance(each, Patch) else each for each in found], now)
+    cards: list[TripCard | PatchCard] = []
+    for each in found:
+        if isinstance(each, Patch):
+            cards.append(PatchCard(each, _trip_card(user, each.trip, statuses, each)))
+        else:
+            cards.append(_trip_card(user, each, statuses))
+    return cards
 
 
 def center_for(hospital: Hospital) -> Center | None:
@@ -70,24 +100,31 @@ def center_for(hospital: Hospital) -> Center | None:
 
 @dataclass
 class Queue:
-    patches: list[Patch]
-    plan: list[RadioChannel]
+    patches: list[QueuedPatch]
+    plan: list[ChannelCard]
 
 
 def queue(user: User, center: Center, now: datetime) -> Queue:
-    """Open patches in order. Each waiting one has the `offer` of the channel that assigning would give it."""
-    setup, plan = CenterSetup.of(center), list(center.radio_channels.exclude(use="never"))
-    waiting = annotated(user, patches(user).filter(center=center, cleared_at=None), now)
-    holders = {patch.channel_id: patch for patch in waiting}
-    for patch in waiting:
-        patch.offer = not patch.assigned_at and channels.next_channel(plan, holders, patch, setup)
-        patch.is_granted = channels.is_granted(patch, setup)
-    for channel in plan:
-        vars(channel)["holder"] = holders.get(channel.pk)
-    return Queue(waiting, plan)
+    """Gives a center's open patches in order, and who holds each of its channels."""
+    setup = CenterSetup.of(center)
+    plan = list(center.radio_channels.exclude(use=RadioChannel.Use.NEVER))
+    cards = patch_cards(user, patches(user).filter(center=center, cleared_at=None), now)
+    in_use = {card.record.channel_id for card in cards}
+    queued = []
+    for card in cards:
+        patch = card.record
+        offer = None if patch.assigned_at else channels.next_channel(plan, in_use, patch, setup)
+        is_granted = channels.is_granted(patch, setup)
+        queued.append(QueuedPatch(patch, card.trip, offer=offer, is_granted=is_granted, is_by_phone=not plan))
+    holders = {each.record.channel_id: each for each in queued}
+    return Queue(queued, [ChannelCard(channel, holders.get(channel.pk)) for channel in plan])
 
 
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
-    inbound = Trip.objects.filter(outcome="", is_drill=False, hospital__in=hospitals.values("pk")).values("hospital")
-    for row in inbound.annotate(all=Count("pk"), waiting=Count("arrived_at"), since=Min("arrived_at")):
-        yield row["hospital"], {"template": "patching/parts/note.html", "inbound": row["all"] - row["waiting"], **row}
+    under_way = Trip.objects.filter(outcome="", is_drill=False, hospital__in=hospitals.values("pk"))
+    counts = under_way.values("hospital").annotate(
+        all=Count("pk"), waiting=Count("arrived_at"), since=Min("arrived_at")
+    )
+    for row in counts:
+        inbound = row["all"] - row["waiting"]
+        yield row["hospital"], {"template": "patching/parts/note.html", "inbound": inbound, **row}

@@ -2,26 +2,37 @@
 
 from collections.abc import Collection, Iterable
 
-from dispatch.patching.models import Patch, RadioChannel
+from dispatch.patching.models import Patch, RadioChannel, Trip
 from dispatch.units.models import CenterSetup
 
 Use = RadioChannel.Use
 
 
 def is_granted(patch: Patch, setup: CenterSetup) -> bool:
-    return not setup.command_only or (patch.kind == "command" and patch.trip.patient_class == 1)
+    if not setup.command_only:
+        return True
+    return patch.kind == "command" and patch.trip.patient_class == Trip.Class.LIFE_THREATENING
+
+
+def _use_allows(channel: RadioChannel, patch: Patch) -> bool:
+    trip = patch.trip
+    if channel.use == Use.LIFE:
+        return trip.patient_class == Trip.Class.LIFE_THREATENING
+    if channel.use == Use.DIRECT:
+        return trip.unit is not None and trip.unit.center_id == patch.center_id
+    return channel.use not in (Use.CHOSEN, Use.NEVER)
 
 
 def _fits(channel: RadioChannel, patch: Patch, setup: CenterSetup) -> bool:
-    patient_class, unit = patch.trip.patient_class or 3, patch.trip.unit
+    if channel.skip_for_medevac and setup.medevac_flying:
+        return False
+    is_urgent = patch.trip.patient_class in (Trip.Class.LIFE_THREATENING, Trip.Class.SERIOUS)
+    priority = "high" if is_urgent else "low"
     return (
-        channel.use not in (Use.CHOSEN, Use.NEVER)
-        and (channel.use != Use.LIFE or patient_class == 1)
-        and (channel.use != Use.DIRECT or (unit is not None and unit.center_id == patch.center_id))
+        _use_allows(channel, patch)
         and channel.kind in ("", patch.kind)
         and channel.hospital_id in (None, patch.hospital_id)
-        and channel.priority in ("", "high" if patient_class <= 2 else "low")
-        and not (channel.skip_for_medevac and setup.medevac_flying)
+        and channel.priority in ("", priority)
     )
 
 

@@ -38,14 +38,24 @@ class Verdict:
             "unsuited": "Not a trauma center",
         }[self.state]
 
+    @property
+    def needs_command(self) -> bool:
+        """Whether the crew must call medical command before going anywhere else."""
+        return self.state in ("diverting", "ask")
+
 
 def verdict(status: Status, need: str) -> Verdict:
-    states, why = set(), []
-    for kind in (divert.type for divert in status.diverts):
+    if need == "trauma" and not status.hospital.trauma_center:
+        return Verdict("unsuited", [])
+    is_covered = False
+    may_be_covered = False
+    why = []
+    for divert in status.diverts:
+        kind = divert.type
         if not kind.matters_to_crews:
             why.append(f"{kind} divert is for reference and doesn't stop an ambulance.")
         elif kind.code not in COVERS:
-            states.add("ask")
+            may_be_covered = True
             why.append(f"{kind} divert may cover this patient: {kind.meaning}")
         elif need not in COVERS[kind.code]:
             patient = {"trauma": "trauma-center patients", "direct": "direct admissions"}.get(need, "this need")
@@ -54,10 +64,10 @@ def verdict(status: Status, need: str) -> Verdict:
             routing = status.overload.get_routing_display()
             why.append(f"It must accept despite its {kind} divert: the area is in overload, and patients go {routing}.")
         else:
-            states.add("diverting")
+            is_covered = True
             why.insert(0, f"{kind} divert covers this patient.")
-    if need == "trauma" and not status.hospital.trauma_center:
-        return Verdict("unsuited", [])
-    return Verdict(
-        next((state for state in ("diverting", "ask") if state in states), "accepting"), why or ["No divert."]
-    )
+    if is_covered:
+        return Verdict("diverting", why)
+    if may_be_covered:
+        return Verdict("ask", why)
+    return Verdict("accepting", why or ["No divert."])

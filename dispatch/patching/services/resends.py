@@ -19,7 +19,7 @@ UPDATE_RESENT_WITHIN = timedelta(minutes=1)
 
 
 class AlreadySent(Conflict):
-    """Its request ID has been used for something else."""
+    """The request's ID has been used for something else."""
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Sending:
         content = [self.kind, self.same_patient, self.eta_minutes, command, self.trip.incident_number]
         content += [getattr(self.trip, name) for name in REPORT]
         # Keyed, since a report is short enough to be guessed from a plain hash.
-        return salted_hmac("patch request", json.dumps(content), algorithm="sha256").hexdigest()
+        return salted_hmac("patch request", json.dumps(content, default=str), algorithm="sha256").hexdigest()
 
     def repeats(self) -> Patch | None:
         """The patch that this same request has already made."""
@@ -46,10 +46,11 @@ class Sending:
             return self._by_request_id()
         patch = self._same_report().first()
         latest = patch.submissions.last() if patch else None
+        if latest is None or latest.digest != self.digest:
+            return None
         within = UPDATE_RESENT_WITHIN if self.same_patient else RESENT_WITHIN
-        if latest and latest.digest == self.digest and self.trip.started_at - latest.at < within:
-            return patch
-        return None
+        is_recent = self.trip.started_at - latest.at < within
+        return patch if is_recent else None
 
     def same_report(self) -> int | None:
         """The trip that already has this very report. With no request ID, that is the same patient."""

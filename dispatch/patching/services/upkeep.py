@@ -25,13 +25,22 @@ def follow_roster() -> None:
 
 
 def close_forgotten(now: datetime) -> None:
+    _finish_unmarked(now)
+    _clear_unnoted(now)
+
+
+def _finish_unmarked(now: datetime) -> None:
     """A trip that nobody finished mustn't count as a wait for ever."""
     forgotten = Trip.objects.filter(outcome="", started_at__lte=now - UNFINISHED_AFTER)
     rows = DueRows("Close forgotten trips", forgotten, now)
     for trip in rows.ready:
         with rows.isolated(trip.pk), topics.atomic():
-            if not (trip := trips.locked(trip)).outcome:
+            trip = trips.locked(trip)
+            if not trip.outcome:
                 trips.finish(trip, None, Trip.Outcome.UNFINISHED, trip.started_at + UNFINISHED_AFTER)
+
+
+def _clear_unnoted(now: datetime) -> None:
     not_coming = Trip.objects.filter(unnoted=True, ended_at__lte=now - trips.NOT_COMING_SHOWN_FOR)
     rows = DueRows("Clear trips that aren't coming", not_coming, now)
     for trip in rows.ready:
@@ -41,7 +50,9 @@ def close_forgotten(now: datetime) -> None:
 
 
 def erase_old_details(now: datetime) -> None:
-    old = Trip.objects.filter(is_erased=False, started_at__lte=now - timedelta(days=Region.current().retention_days))
+    kept_for = timedelta(days=Region.current().retention_days)
+    old = Trip.objects.filter(is_erased=False, started_at__lte=now - kept_for)
     if old.exists():
         Submission.objects.filter(patch__trip__in=old).delete()
-        old.update(is_erased=True, **{name: getattr(Trip(), name) for name in REPORT})
+        blank = Trip()
+        old.update(is_erased=True, **{name: getattr(blank, name) for name in REPORT})

@@ -18,9 +18,11 @@ from portal.live.events import shared_until
 
 @public
 def check(request: HttpRequest) -> HttpResponse:
-    form, now = DestinationForm(request.GET), timezone.now()
+    form = DestinationForm(request.GET)
+    now = timezone.now()
     found = destinations(**form.cleaned_data, now=now) if form.is_valid() else []
-    context = {"form": form, "found": found, "may_patch": request.user.is_authenticated and in_ems(request.user)}
+    may_patch = request.user.is_authenticated and in_ems(request.user)
+    context = {"form": form, "found": found, "may_patch": may_patch}
     response = render(request, "patching/destination.html", context)
     shared_until(response, board.next_change([each.status for each in found], now, now + timedelta(seconds=5)))
     return response
@@ -34,8 +36,11 @@ def manifest(request: HttpRequest) -> HttpResponse:
         "short_name": "Divertboard",
         "display": "standalone",
         "icons": icons,
+        "start_url": reverse("destination"),
+        "scope": "/",
+        "theme_color": "#12233f",
     }
-    return JsonResponse(app | {"start_url": reverse("destination"), "scope": "/", "theme_color": "#12233f"})
+    return JsonResponse(app)
 
 
 @public

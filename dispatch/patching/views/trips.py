@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from dispatch.patching import forms
 from dispatch.patching.models import Patch, RadioChannel, Trip
+from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
 from dispatch.patching.services.resends import AlreadySent
@@ -38,24 +39,42 @@ def _initial(request: Request) -> dict[str, Any]:
     return {"unit": request.session.get("unit"), **request.GET.dict()}
 
 
-def _follow(request: Request, trip: Trip) -> HttpResponse:
-    if trip.unit_id and trip.agency in request.user.places() and not request.user.is_dispatcher:
+def _go_to_own_page(request: Request, trip: Trip) -> HttpResponse:
+    user = request.user
+    is_its_crew = trip.agency in user.places() and not user.is_dispatcher
+    if trip.unit_id and is_its_crew:
         return redirect("crew", trip.unit_id)
-    return redirect("console", trip.center.slug) if request.user.is_admin else redirect("home")
+    if user.is_admin:
+        return redirect("console", trip.center.slug)
+    return redirect("home")
 
 
 def _reported_on(request: Request) -> Trip | None:
     """The trip whose report is being sent or updated, if the page names one."""
     key = parameter(request, "same_patient") or parameter(request, "trip")
-    trip = queries.trips(request.user).filter(outcome="", pk=key).first() if key.isdecimal() else None
-    return trip if trip and queries.sees_patient(request.user, trip) else None
+    if not key.isdecimal():
+        return None
+    trip = queries.trips(request.user).filter(outcome="", pk=key).first()
+    if trip and queries.sees_patient(request.user, trip):
+        return trip
+    return None
+
+
+def _as_last_sent(trip: Trip) -> dict[str, object]:
+    report = {name: getattr(trip, name) for name in REPORT}
+    return report | {
+        "unit": trip.unit_id,
+        "outside_unit": "" if trip.unit_id else trip.unit_name,
+        "hospital": trip.hospital.slug,
+        "incident_number": trip.incident_number,
+        "same_patient": trip.pk,
+    }
 
 
 def _patch_form(request: Request, trip: Trip | None) -> forms.PatchForm:
     initial = _initial(request)
     if trip:
-        initial |= vars(trip) | {"unit": trip.unit_id, "hospital": trip.hospital.slug, "same_patient": trip.pk}
-        initial["outside_unit"] = "" if trip.unit_id else trip.unit_name
+        initial |= _as_last_sent(trip)
     elif unreported := _own_trips(request).filter(patient_class=None, arrived_at=None).first():
         initial.setdefault("hospital", unreported.hospital.slug)
     return forms.PatchForm(posted(request), user=request.user, editing=bool(trip), initial=initial)
@@ -67,13 +86,14 @@ def _own_trips(request: Request) -> QuerySet[Trip]:
 
 def _send(request: Request, form: forms.PatchForm) -> Patch:
     try:
-        return patches.request(actor=request.user, **form.cleaned_data)[0]
+        patch, _ = patches.request(actor=request.user, **form.cleaned_data)
     except AlreadySent as refusal:
         form.renew_request_id()
         if form.editing:
             raise Conflict("You had already sent this page. Press Send again to send these changes too.") from refusal
         advice = "For another patient, press Send again. For the same one, use Update report."
         raise Conflict(f"{refusal} {advice}") from refusal
+    return patch
 
 
 @allow(in_ems)
@@ -86,7 +106,7 @@ def request_patch(request: Request) -> HttpResponse:
             with shown_on(form):
                 patch = _send(request, form)
                 messages.success(request, f"Sent to {patch.center} and {patch.hospital}.")
-                return _follow(request, patch.trip)
+                return _go_to_own_page(request, patch.trip)
     has_trip = _own_trips(request).exclude(patient_class=None).exists()
     return render(request, "patching/request.html", {"form": form, "trip": trip, "has_trip": has_trip})
 
@@ -95,9 +115,10 @@ def request_patch(request: Request) -> HttpResponse:
 @require_POST
 def act_on_patch(request: Request, pk: int) -> HttpResponse:
     patch = get_object_or_404(queries.patches(request.user), pk=pk)
-    action, channel = parameter(request, "action"), parameter(request, "channel")
+    channel = parameter(request, "channel")
+    action = "assign" if channel else parameter(request, "action")
     with shown_on(request):
-        patches.act(actor=request.user, patch=patch, action="assign" if channel else action, channel=channel)
+        patches.act(actor=request.user, patch=patch, action=action, channel=channel)
     return back(request, "home")
 
 
@@ -118,9 +139,10 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
         with shown_on(form):
             new = patches.redirect(actor=request.user, trip=trip, **form.cleaned_data)
             messages.success(request, f"{trip.hospital} has been told that the patient isn't coming.")
-            return _follow(request, new)
+            return _go_to_own_page(request, new)
     about = f"Now bound for {trip.hospital}. If this is because of a divert, call medical command first."
-    if not trip.arrived_at and (others := trips.companions(trip)):
+    others = [] if trip.arrived_at else trips.companions(trip)
+    if others:
         about += f" The {counted(len(others), 'other patient')} aboard will go too."
     context = {
         "title": f"Redirect {trip.unit_name}",
@@ -134,11 +156,11 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
 
 @allow(in_ems)
 def record_decision(request: Request) -> HttpResponse:
-    data = posted(request)
-    form = forms.DecisionForm(data, user=request.user, initial=_initial(request))
+    form = forms.DecisionForm(posted(request), user=request.user, initial=_initial(request))
     if form.is_valid():
         with shown_on(form):
-            return redirect("decision", trips.record_decision(actor=request.user, **form.cleaned_data).pk)
+            recorded = trips.record_decision(actor=request.user, **form.cleaned_data)
+            return redirect("decision", recorded.pk)
     context = {
         "title": "Record a divert decision",
         "about": "The hospital's status at this moment is recorded with it.",
@@ -151,6 +173,5 @@ def record_decision(request: Request) -> HttpResponse:
 
 @allow(in_ems)
 def decision(request: Request, pk: int) -> HttpResponse:
-    return render(
-        request, "patching/decision.html", {"decision": get_object_or_404(queries.decisions(request.user), pk=pk)}
-    )
+    found = get_object_or_404(queries.decisions(request.user), pk=pk)
+    return render(request, "patching/decision.html", {"decision": found})

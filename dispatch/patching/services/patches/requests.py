@@ -7,9 +7,10 @@ from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from dispatch import live
+from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Patch, Trip
 from dispatch.patching.services import trips
-from dispatch.patching.services.patches.opening import _command_hospitals, _log, _open
+from dispatch.patching.services.patches.opening import command_hospitals, open_patch, save_and_log
 from dispatch.patching.services.resends import Sending
 from dispatch.units.models import CenterSetup, Unit
 from portal.accounts.access import may_act_for
@@ -26,32 +27,60 @@ def _eta(now: datetime, minutes: int | None) -> datetime | None:
     return None if minutes is None else now + timedelta(minutes=minutes)
 
 
-def _known_patient(actor: User, new: Trip, same_patient: int | None) -> Trip | None:
-    """The open trip that a report is about, if it isn't about a new patient."""
-    own = Trip.objects.filter(new.same_unit, outcome="")
-    if same_patient:
-        known = own.filter(pk=same_patient).first()
-        if known is None:
-            raise Refused("That patient's trip is over, or has been redirected. Nothing was changed.", "hospital")
-        if known.is_reported and known.hospital != new.hospital:
-            raise Refused(f"This patient is bound for {known.hospital}. To change that, use Redirect.", "hospital")
-    else:
-        # A trip begun by the unit's status has no report yet. This is it, even if it names another hospital.
-        unreported = own.filter(patient_class=None, arrived_at=None, is_left_behind=False)
-        if new.incident_number:
-            unreported = unreported.filter(incident_number__iexact=new.incident_number)
-        known = unreported.filter(started_at__gt=new.started_at - REPORTED_WITHIN).order_by("pk").last()
+def _named_trip(new: Trip, same_patient: int) -> Trip:
+    known = Trip.objects.filter(new.same_unit, outcome="", pk=same_patient).first()
+    if known is None:
+        raise Refused("That patient's trip is over, or has been redirected. Nothing was changed.", "hospital")
+    if known.is_reported and known.hospital != new.hospital:
+        raise Refused(f"This patient is bound for {known.hospital}. To change that, use Redirect.", "hospital")
+    return known
+
+
+def _unreported_trip(new: Trip) -> Trip | None:
+    """A trip begun by the unit's status has no report yet. This is its report, even if it names another hospital."""
+    unreported = Trip.objects.filter(
+        new.same_unit,
+        outcome="",
+        patient_class=None,
+        arrived_at=None,
+        is_left_behind=False,
+        started_at__gt=new.started_at - REPORTED_WITHIN,
+    )
+    if new.incident_number:
+        unreported = unreported.filter(incident_number__iexact=new.incident_number)
+    return unreported.order_by("pk").last()
+
+
+def _continue_known_trip(actor: User, new: Trip, same_patient: int | None) -> Trip | None:
+    """Locks the open trip that a report is about, and redirects it if need be. A new patient has none."""
+    known = _named_trip(new, same_patient) if same_patient else _unreported_trip(new)
     if known is None:
         return None
     known = trips.locked(known)
     if known.hospital != new.hospital:
         known = trips.redirected(known, actor, new.hospital, new.started_at)
-        trips.tell_apps(known, actor, "transporting")
+        trips.tell_apps(known, actor, TripStep.TRANSPORTING)
         known.refresh_from_db()
     return known
 
 
-def _take_report(trip: Trip, report: dict[str, Any], incident_number: str) -> None:
+def _require_may_ask(actor: User, trip: Trip) -> None:
+    if may_act_for(actor, trip.center):
+        return
+    if trip.agency and may_act_for(actor, trip.agency):
+        return
+    if actor.places(Center):
+        raise Refused(f"Patches to {trip.hospital} go through {trip.center}. Have the unit call them.", "hospital")
+    raise PermissionDenied("Only a unit's own crew or a dispatcher can ask for its patch.")
+
+
+def _patch_already_open(trip: Trip, kind: str) -> Patch | None:
+    if trip.pk is None:
+        return None
+    return trip.patches.filter(cleared_at=None, kind=kind).first()
+
+
+def _take_report(trip: Trip, report: dict[str, object], incident_number: str) -> None:
     if not trip.is_reported and trip.stage == "coming" and not trip.is_left_behind:
         trips.board_patient(trip)
     for name, value in report.items():
@@ -62,11 +91,11 @@ def _take_report(trip: Trip, report: dict[str, Any], incident_number: str) -> No
 
 def _update(patch: Patch, setup: CenterSetup, actor: User, chosen: Hospital | None) -> None:
     patch.answered_at = None
-    _log(patch, actor, "Updated the report")
+    save_and_log(patch, actor, "Updated the report")
     if patch.kind == "command" and chosen and chosen != patch.hospital:
         live.show(patch.hospital)
-        patch.hospital, patch.fallback = _command_hospitals(patch.trip, setup, chosen)
-        _log(patch, actor, f"Moved command to {patch.hospital}")
+        patch.hospital, patch.fallback = command_hospitals(patch.trip, setup, chosen)
+        save_and_log(patch, actor, f"Moved command to {patch.hospital}")
 
 
 def _share_eta(trip: Trip, *, is_new: bool) -> None:
@@ -95,16 +124,13 @@ def request(
     same_patient: int | None = None,
     **report: Any,
 ) -> tuple[Patch, bool]:
-    """The patch, and whether it is new: one that is sent again is the same patch."""
+    """Gives the patch, and whether it is new: one that is sent again is the same patch."""
     now = timezone.now()
     own_center = next(iter(actor.places(Center)), None)
     trip = trips.start(
         unit, hospital, own_center, now, unit_name=outside_unit, incident_number=incident_number, **report
     )
-    if not may_act_for(actor, trip.center) and not (trip.agency and may_act_for(actor, trip.agency)):
-        if own_center is None:
-            raise PermissionDenied("Only a unit's own crew or a dispatcher can ask for its patch.")
-        raise Refused(f"Patches to {hospital} go through {trip.center}. Have the unit call them.", "hospital")
+    _require_may_ask(actor, trip)
     if unit is None:
         # An unlisted name means something only within the center that took the request.
         trip.unit_center = trip.center
@@ -112,21 +138,22 @@ def request(
     sending = Sending(trip, kind, request_id, same_patient, eta_minutes, command_hospital)
     if earlier := sending.repeats():
         return earlier, False
-    if known := _known_patient(actor, trip, same_patient or sending.same_report()):
+    known = _continue_known_trip(actor, trip, same_patient or sending.same_report())
+    if known:
         trip = known
         _take_report(trip, report, incident_number)
     else:
         trips.board_patient(trip)
     trip.eta = _eta(now, eta_minutes) or trip.eta
-    patch = trip.patches.filter(cleared_at=None, kind=kind).first() if trip.pk else None
+    patch = _patch_already_open(trip, kind)
     is_new = patch is None
     if patch:
         patch.trip = trip
         _update(patch, setup, actor, command_hospital)
     else:
-        patch = _open(trip, setup, actor, kind, command_hospital, request_id)
+        patch = open_patch(trip, setup, actor, kind, command_hospital, request_id)
     sending.keep(patch)
-    trips.tell_apps(trip, actor, "reported")
+    trips.tell_apps(trip, actor, TripStep.REPORTED)
     trip.refresh_from_db()
     _share_eta(trip, is_new=eta_minutes is not None)
     return patch, is_new
@@ -138,7 +165,7 @@ def call_again(*, actor: User, trip: Trip, kind: str = "command") -> Patch:
     trip = trips.locked(trip)
     trips.require_any(actor, trip.agency, trip.center)
     trips.require_open(trip)
-    return trip.patches.filter(cleared_at=None, kind=kind).first() or _open(trip, setup, actor, kind, None)
+    return _patch_already_open(trip, kind) or open_patch(trip, setup, actor, kind, None)
 
 
 @topics.atomic()
@@ -147,12 +174,13 @@ def redirect(*, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | 
     now = timezone.now()
     setup = trips.lock_centers(trips.successor(trip, hospital, now))
     trip = trips.locked(trip)
-    others = [] if trip.arrived_at else trips.companions(trip)
-    new, *companions = (trips.redirected(each, actor, hospital, now) for each in [trip, *others])
-    for each in [new, *companions]:
+    companions = [] if trip.arrived_at else trips.companions(trip)
+    new = trips.redirected(trip, actor, hospital, now)
+    new_companions = [trips.redirected(each, actor, hospital, now) for each in companions]
+    for each in [new, *new_companions]:
         each.eta = _eta(now, eta_minutes)
         trips.save(each)
-    _open(new, setup, actor, "notification", None)
-    trips.tell_apps(new, actor, "transporting")
+    open_patch(new, setup, actor, "notification", None)
+    trips.tell_apps(new, actor, TripStep.TRANSPORTING)
     new.refresh_from_db()
     return new

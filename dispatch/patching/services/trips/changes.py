@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.patching.followers import FOLLOWERS
+from dispatch.patching.followers import FOLLOWERS, TripStep
 from dispatch.patching.models import Patch, Trip, TripEvent
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries.trips import center_for
@@ -26,8 +26,8 @@ def save(trip: Trip) -> None:
     """Stores a trip, and brings up to date every screen that shows it."""
     trip.save()
     # An ED mustn't read that a patient is both coming and not coming.
-    same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)
     if not trip.outcome:
+        same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)
         same.filter(unnoted=True, casualty_tag__in=["", trip.casualty_tag]).update(unnoted=False)
     others = Hospital.objects.filter(patch__trip=trip)
     live.show(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
@@ -40,7 +40,7 @@ def save_and_log(trip: Trip, actor: User | None, text: str, at: datetime | None 
 
 
 def draft(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
-    """An unsaved trip. It goes through the center in the hospital's county, where there is one."""
+    """Makes an unsaved trip. It goes through the center in the hospital's county, where there is one."""
     unit_center = unit.center if unit else fallback
     center = center_for(hospital) or unit_center
     if center is None:
@@ -53,16 +53,23 @@ def draft(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: da
 
 
 def start(unit: Unit | None, hospital: Hospital, fallback: Center | None, at: datetime, **fields: Any) -> Trip:
-    """An unsaved trip to a hospital that a person has just chosen."""
+    """Makes an unsaved trip to a hospital that a person has just chosen."""
     if not hospital.is_active:
         raise Refused(f"{hospital} isn't on the board.", "hospital")
     return draft(unit, hospital, fallback, at, **fields)
 
 
 def successor(trip: Trip, hospital: Hospital, at: datetime) -> Trip:
-    """An unsaved trip by the same unit, on the same call."""
-    kept = {name: getattr(trip, name) for name in ("unit_name", "incident_number", "is_drill")}
-    return start(trip.unit, hospital, trip.unit_center or trip.center, at, **kept)
+    """Makes an unsaved trip by the same unit, on the same call."""
+    return start(
+        trip.unit,
+        hospital,
+        trip.unit_center or trip.center,
+        at,
+        unit_name=trip.unit_name,
+        incident_number=trip.incident_number,
+        is_drill=trip.is_drill,
+    )
 
 
 def board_patient(trip: Trip) -> None:
@@ -73,27 +80,35 @@ def board_patient(trip: Trip) -> None:
 
 
 def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
-    is_news = at > timezone.now() - NOT_COMING_SHOWN_FOR and trip.outcome not in NOT_COMING
-    trip.unnoted = outcome in NOT_COMING and (is_news or trip.unnoted)
+    is_recent = at > timezone.now() - NOT_COMING_SHOWN_FOR
+    if outcome not in NOT_COMING:
+        trip.unnoted = False
+    elif is_recent and trip.outcome not in NOT_COMING:
+        trip.unnoted = True
     trip.outcome = outcome
     trip.ended_at = at
     Patch.objects.filter(trip=trip, cleared_at=None).update(cleared_at=timezone.now(), channel=None)
     save_and_log(trip, actor, trip.get_outcome_display(), at)
 
 
+def _reopen(trip: Trip, *, has_arrived: bool) -> None:
+    trip.outcome = ""
+    trip.ended_at = None
+    trip.unnoted = False
+    if not has_arrived:
+        trip.acknowledged_at = None
+    save_and_log(trip, None, "Isn't over after all")
+
+
 def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at: datetime | None) -> None:
     """Makes a trip say what its unit's statuses now do, whichever way that moves it."""
     if trip.outcome and not outcome:
-        trip.outcome = ""
-        trip.ended_at = None
-        trip.unnoted = False
-        if not arrived_at:
-            trip.acknowledged_at = None
-        save_and_log(trip, None, "Isn't over after all")
+        _reopen(trip, has_arrived=arrived_at is not None)
     if trip.arrived_at != arrived_at:
         trip.arrived_at = arrived_at
         save_and_log(trip, None, "Arrived" if arrived_at else "Hasn't arrived after all", arrived_at)
-    if ended_at and (trip.outcome, trip.ended_at) != (outcome, ended_at):
+    already_ends_so = trip.outcome == outcome and trip.ended_at == ended_at
+    if ended_at and not already_ends_so:
         finish(trip, None, outcome, ended_at)
 
 
@@ -140,6 +155,6 @@ def companions(trip: Trip) -> list[Trip]:
     return [other for other in fellows.values() if other.stage == "coming" and other.hospital_id == trip.hospital_id]
 
 
-def tell_apps(trip: Trip, actor: User | None, step: str) -> None:
+def tell_apps(trip: Trip, actor: User | None, step: TripStep) -> None:
     for follower in FOLLOWERS:
         follower.changed(trip, actor, step)

@@ -15,6 +15,8 @@ from portal.core.errors import Refused
 from portal.live import topics
 from portal.region.models import Hospital
 
+RESENT_WITHIN = timedelta(minutes=1)
+
 
 @topics.atomic()
 def record_decision(*, actor: User, unit: Unit, hospital: Hospital, destination: Hospital, **fields: Any) -> Decision:
@@ -24,5 +26,6 @@ def record_decision(*, actor: User, unit: Unit, hospital: Hospital, destination:
         raise Refused("Tick this only if the patient went to the hospital that they asked for.", "against_advice")
     status = board.status(hospital, timezone.now()).in_words
     same = {"actor": actor, "unit": unit, "hospital": hospital, "destination": destination, **fields}
-    twice = Decision.objects.filter(**same, at__gt=timezone.now() - timedelta(minutes=1)).first()
-    return twice or Decision.objects.create(**same, agency=unit.agency, center=unit.center, status_then=status)
+    if earlier := Decision.objects.filter(**same, at__gt=timezone.now() - RESENT_WITHIN).first():
+        return earlier
+    return Decision.objects.create(**same, agency=unit.agency, center=unit.center, status_then=status)

@@ -11,12 +11,16 @@ from portal.region.models import Center, Place
 
 
 def require_any(actor: User | None, *places: Place | None) -> None:
-    if actor and not any(place and may_act_for(actor, place) for place in places):
-        raise PermissionDenied(f"Only {' or '.join(str(place) for place in places if place)} can do that.")
+    if actor is None:
+        return
+    allowed = [place for place in places if place]
+    if not any(may_act_for(actor, place) for place in allowed):
+        names = " or ".join(str(place) for place in allowed)
+        raise PermissionDenied(f"Only {names} can do that.")
 
 
 def require_ems(actor: User, trip: Trip, *others: Place) -> None:
-    """The crew, its own center, and the center that patches for the hospital."""
+    """Allows the crew, its own center, the center that patches for the hospital, and any others given."""
     require_any(actor, *dict.fromkeys([trip.agency, trip.center, trip.unit_center, *others]))
 
 
@@ -32,7 +36,8 @@ def locked(trip: Trip) -> Trip:
 
 
 def lock_centers(trip: Trip, *others: Center) -> CenterSetup:
-    """For a change to a patch, which may concern two centers. Gives the setup of the one that patches."""
+    """Locks each center that a patch concerns, and gives the setup of the one that patches."""
     centers = {trip.center, trip.unit_center or trip.center, *others}
-    setups = {center: CenterSetup.locked(center) for center in sorted(centers, key=lambda center: center.pk)}
+    in_order = sorted(centers, key=lambda center: center.pk)
+    setups = {center: CenterSetup.locked(center) for center in in_order}
     return setups[trip.center]

@@ -2,6 +2,7 @@
 
 from django.utils import timezone
 
+from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
 from dispatch.patching.services.trips.changes import companions, finish, save_and_log, tell_apps
 from dispatch.patching.services.trips.guards import locked, require_any, require_ems, require_open
@@ -13,13 +14,16 @@ from portal.live import topics
 @topics.atomic()
 def acknowledge(*, actor: User, trip: Trip) -> None:
     """The ED has seen that the patient is coming, or that they no longer are."""
-    trip, now = locked(trip), timezone.now()
+    trip = locked(trip)
+    now = timezone.now()
     require_any(actor, trip.hospital)
-    answered = trip.patches.filter(hospital=trip.hospital, cleared_at=None, answered_at=None).update(answered_at=now)
+    unanswered = trip.patches.filter(hospital=trip.hospital, cleared_at=None, answered_at=None)
+    patches_answered = unanswered.update(answered_at=now)
+    is_first_sight = not trip.acknowledged_at and not trip.outcome
     if trip.unnoted:
         trip.unnoted = False
         save_and_log(trip, actor, "The ED noted that the patient isn't coming")
-    elif answered or not (trip.acknowledged_at or trip.outcome):
+    elif patches_answered or is_first_sight:
         trip.acknowledged_at = trip.acknowledged_at or now
         save_and_log(trip, actor, "The ED acknowledged")
 
@@ -33,7 +37,7 @@ def arrive(*, actor: User, trip: Trip) -> None:
         trip.arrived_at = timezone.now()
         trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=trip.arrived_at, channel=None)
         save_and_log(trip, actor, "Arrived")
-        tell_apps(trip, actor, "at_hospital")
+        tell_apps(trip, actor, TripStep.AT_HOSPITAL)
         for other in companions(trip):
             arrive(actor=actor, trip=other)
 
@@ -47,7 +51,7 @@ def transfer(*, actor: User, trip: Trip) -> None:
         if not trip.arrived_at:
             raise Conflict(f"Mark {trip.unit_name} as arrived first.")
         finish(trip, actor, Trip.Outcome.TRANSFERRED, timezone.now())
-        tell_apps(trip, actor, "care_transferred")
+        tell_apps(trip, actor, TripStep.CARE_TRANSFERRED)
 
 
 @topics.atomic()
@@ -57,4 +61,4 @@ def cancel(*, actor: User, trip: Trip) -> None:
     if trip.outcome != Trip.Outcome.CANCELLED:
         require_open(trip)
         finish(trip, actor, Trip.Outcome.CANCELLED, timezone.now())
-        tell_apps(trip, actor, "not_coming")
+        tell_apps(trip, actor, TripStep.NOT_COMING)

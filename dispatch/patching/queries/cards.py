@@ -1,0 +1,112 @@
+"""Trips, patches and channels as the pages show them: each with what is true of it for this viewer, now."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Model
+
+from dispatch.patching.models import Patch, RadioChannel, Trip
+
+
+class Card:
+    """A card stands for its record, and reads from it whatever the card itself lacks."""
+
+    record: Model
+
+    def __getattr__(self, name: str) -> Any:
+        # A card that is being copied has no record yet.
+        if name == "record":
+            raise AttributeError(name)
+        return getattr(self.record, name)
+
+    def __str__(self) -> str:
+        return str(self.record)
+
+    def __eq__(self, other: object) -> bool:
+        return self.record == other
+
+    def __hash__(self) -> int:
+        return hash(self.record)
+
+
+@dataclass(eq=False)
+class TripCard(Card):
+    record: Trip
+    open_patches: list[Patch]
+    # Whether the viewer may read the patient's details.
+    is_readable: bool
+    # The hospital's status, if it has changed en route.
+    status_now: str
+    # The incident that the unit has since been sent on. Only the console knows it.
+    other_incident: str = ""
+
+    @property
+    def patches_to_destination(self) -> list[Patch]:
+        return [patch for patch in self.open_patches if patch.hospital_id == self.record.hospital_id]
+
+    @property
+    def is_called(self) -> bool:
+        return any(patch.state == "alerted" for patch in self.patches_to_destination)
+
+    @property
+    def needs_answer(self) -> bool:
+        if self.record.arrived_at:
+            return False
+        if not self.record.acknowledged_at:
+            return True
+        return any(not patch.answered_at for patch in self.patches_to_destination)
+
+    @property
+    def needs_phoning(self) -> bool:
+        """The ED hasn't acknowledged, and no patch is open on which to raise it."""
+        return self.record.unanswered_from is not None and not self.open_patches
+
+    @property
+    def is_unaccounted_for(self) -> bool:
+        return self.record.is_left_behind and not self.record.arrived_at
+
+    @property
+    def is_heading_into_divert(self) -> bool:
+        return not self.record.arrived_at and self.record.status_then != "Open"
+
+    @property
+    def shows_only_as_drill(self) -> bool:
+        """A viewer who doesn't get the patient's line still needs its DRILL tag."""
+        return self.record.is_drill and not self.is_readable
+
+    @property
+    def readable_details(self) -> list[tuple[str, object]]:
+        return self.record.details if self.is_readable else []
+
+
+@dataclass(eq=False)
+class PatchCard(Card):
+    record: Patch
+    trip: TripCard
+
+
+@dataclass(eq=False)
+class QueuedPatch(PatchCard):
+    # The channel that assigning would give it.
+    offer: RadioChannel | None
+    is_granted: bool
+    # A center with no channel plan patches by phone.
+    is_by_phone: bool
+
+    @property
+    def can_be_assigned(self) -> bool:
+        return self.offer is not None or self.is_by_phone
+
+    @property
+    def how_to_raise(self) -> str:
+        """What a dispatcher should do when the hospital hasn't answered."""
+        advice = "Alert it" if self.record.assigned_at else "Assign a channel and alert it"
+        if self.record.alerts:
+            advice += " again"
+        return advice
+
+
+@dataclass(eq=False)
+class ChannelCard(Card):
+    record: RadioChannel
+    holder: QueuedPatch | None
