@@ -4,8 +4,8 @@ from dispatch.mci.models import MassCasualty
 from portal.alerts.kinds import Kind
 
 
-def _is_as_said(data: dict[str, Any]) -> bool:
+def _is_still_true(data: dict[str, Any]) -> bool:
     return MassCasualty.objects.filter(pk=data["mci"], closed_at__isnull=data["open"]).exists()
 
 
-MASS_CASUALTY = Kind("mci", "A mass casualty incident", _is_as_said)
+MASS_CASUALTY = Kind("mci", "A mass casualty incident", _is_still_true)

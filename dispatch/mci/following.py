@@ -1,6 +1,9 @@
+"""How what people do to a trip reaches its mass casualty incident."""
+
 from dispatch import live
 from dispatch.mci import services
 from dispatch.mci.models import CasualtyEvent, Patient
+from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
 from portal.accounts.models import User
 
@@ -12,8 +15,10 @@ def trip_redirected(old: Trip, new: Trip, actor: User | None) -> None:
         live.show(patient.mci.center)
 
 
-def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
-    if step == "reported" and (patient := Patient.objects.filter(trip=trip).first()):
+def trip_changed(trip: Trip, actor: User | None, step: TripStep) -> None:
+    if step != TripStep.REPORTED:
+        return
+    if patient := Patient.objects.filter(trip=trip).first():
         services.take_crews_class(patient, actor)
 
 
@@ -21,4 +26,6 @@ def fellow_patients(trip: Trip) -> list[Trip]:
     """The unit's other casualties, where no call of its own says who is aboard."""
     on_no_call = Trip.objects.filter(trip.same_unit, transport=None, is_left_behind=False)
     patient = Patient.objects.filter(trip=trip, trip__in=on_no_call).first()
-    return list(on_no_call.filter(casualty__mci=patient.mci_id)) if patient else []
+    if patient is None:
+        return []
+    return list(on_no_call.filter(casualty__mci=patient.mci_id))

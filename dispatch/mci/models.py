@@ -1,3 +1,6 @@
+from datetime import datetime
+from typing import TypedDict
+
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -35,12 +38,25 @@ class MassCasualty(Occasion):
 
     @property
     def size(self) -> str:
-        return counted(self.patient_count, "patient") + (f", {self.level.name}" if self.level else "")
+        patients = counted(self.patient_count, "patient")
+        if self.level:
+            return f"{patients}, {self.level.name}"
+        return patients
 
     @property
     def resources(self) -> list[tuple[str, bool]]:
-        names = dict.fromkeys([*(self.level.resources if self.level else []), *self.sent])
-        return [(name, name in self.sent) for name in names]
+        """Each resource of this level or already sent, and whether it has been sent."""
+        listed = self.level.resources if self.level else []
+        return [(name, name in self.sent) for name in dict.fromkeys([*listed, *self.sent])]
+
+
+class Places(TypedDict):
+    """A hospital's places for one triage class."""
+
+    triage: str
+    offered: int
+    assigned: int
+    left: int
 
 
 class Poll(models.Model):
@@ -62,18 +78,18 @@ class Poll(models.Model):
         return str(self.hospital)
 
     @property
-    def places(self) -> list[dict[str, object]]:
-        """For each triage class: what it offered, what it has been assigned, and what is left."""
+    def places(self) -> list[Places]:
         here = [patient.triage for patient in self.mci.patients.all() if patient.holds_a_place(self.hospital_id)]
-        return [
-            {
-                "triage": triage,
-                "offered": getattr(self, triage),
-                "assigned": here.count(triage),
-                "left": getattr(self, triage) - here.count(triage),
-            }
-            for triage in TRIAGE
-        ]
+        places = []
+        for triage in TRIAGE:
+            offered = getattr(self, triage)
+            assigned = here.count(triage)
+            places.append(Places(triage=triage, offered=offered, assigned=assigned, left=offered - assigned))
+        return places
+
+    @property
+    def shown_from(self) -> datetime:
+        return self.mci.delayed_until or self.asked_at
 
 
 class Patient(models.Model):
@@ -90,7 +106,19 @@ class Patient(models.Model):
         return f"Tag {self.tag}"
 
     def holds_a_place(self, hospital_id: int) -> bool:
-        return self.trip.hospital_id == hospital_id and self.trip.outcome != "cancelled" and not self.mci.closed_at
+        if self.trip.hospital_id != hospital_id or self.trip.outcome == Trip.Outcome.CANCELLED:
+            return False
+        return not self.mci.closed_at
+
+    @property
+    def progress(self) -> str:
+        if self.trip.outcome:
+            return self.trip.get_outcome_display()
+        if self.trip.arrived_at:
+            return "Arrived"
+        if self.trip.acknowledged_at:
+            return "ED acknowledged"
+        return "On the way"
 
 
 class CasualtyEvent(LogEntry):

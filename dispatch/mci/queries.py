@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import Prefetch, QuerySet
 
 from dispatch.incidents.models import Incident
@@ -22,14 +20,13 @@ def mass_casualties(user: User) -> QuerySet[MassCasualty]:
 
 
 def polls(user: User) -> QuerySet[Poll]:
-    """Open polls, for the hospital that is asked and the center that asks."""
-    found = Poll.objects.filter(
-        involving(user, Hospital) | involving(user, Center, through="mci__"), mci__closed_at=None
-    )
+    """An open poll is seen by the hospital that is asked and the center that asks."""
+    own = involving(user, Hospital) | involving(user, Center, through="mci__")
+    found = Poll.objects.filter(own, mci__closed_at=None)
     return found.select_related("hospital", "mci__center").prefetch_related(_patients("mci__patients"))
 
 
-def inbound_context(user: User, hospital: Hospital) -> dict[str, Any]:
+def inbound_context(user: User, hospital: Hospital) -> dict[str, QuerySet[Poll]]:
     return {"polls": polls(user).filter(hospital=hospital)}
 
 

@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from dispatch.incidents.models import Incident
 from dispatch.mci.models import MassCasualty
-from dispatch.mci.services.polls import _alert_if_large, tell_hospitals
+from dispatch.mci.services.polls import alert_if_large, tell_hospitals
 from dispatch.mci.services.saving import save_and_log
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
@@ -28,24 +28,26 @@ def declare(
 ) -> MassCasualty:
     mci = MassCasualty(location=location, patient_count=patient_count, **beginning(actor, center, incident, is_drill))
     same = MassCasualty.objects.filter(center=center, location=location, is_drill=mci.is_drill, closed_at=None)
-    if again := same.filter(incident=incident, opened_at__gt=mci.opened_at - DOUBLE_CLICK).first():
+    again = same.filter(incident=incident, opened_at__gt=mci.opened_at - DOUBLE_CLICK).first()
+    if again:
         if again.patient_count != patient_count:
             message = f"{again} has just been declared, with {again.size}. Change the count on its page."
             raise Conflict(message, "patient_count")
         return again
     save_and_log(mci, actor, f"Declared: {mci.size}")
     logbook.write(actor=actor, center=center, category="procedure", text=f"Declared: {mci}, {mci.size}")
-    _alert_if_large(mci, actor, 0)
+    alert_if_large(mci, actor, count_before=0)
     return mci
 
 
 def recount(*, actor: User, mci: MassCasualty, patient_count: int) -> None:
     with working(actor, mci) as mci:
-        if (before := mci.patient_count) != patient_count:
+        before = mci.patient_count
+        if before != patient_count:
             mci.patient_count = patient_count
             save_and_log(mci, actor, f"Now {mci.size}")
             tell_hospitals(mci, mci.polls.all(), f"The count has changed from {before}.")
-            _alert_if_large(mci, actor, before)
+            alert_if_large(mci, actor, before)
 
 
 def mark_sent(*, actor: User, mci: MassCasualty, resource: str) -> None:
@@ -62,8 +64,9 @@ def finish(mci: MassCasualty, actor: User, how: str) -> None:
     save_and_log(mci, actor, how)
     tell_hospitals(mci, mci.polls.all(), "No more patients will be assigned. You can release what you held for it.")
     logbook.write(actor=actor, center=mci.center, category="procedure", text=f"{how}: {mci}")
-    for patient in mci.patients.filter(trip__outcome="") if mci.is_drill else []:
-        trips.finish(trips.locked(patient.trip), actor, Trip.Outcome.UNFINISHED, mci.closed_at)
+    if mci.is_drill:
+        for patient in mci.patients.filter(trip__outcome=""):
+            trips.finish(trips.locked(patient.trip), actor, Trip.Outcome.UNFINISHED, mci.closed_at)
 
 
 def close(*, actor: User, mci: MassCasualty) -> None:

@@ -5,8 +5,9 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.incidents.queries.names import Vocabulary
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient
-from dispatch.mci.services.polls import _ask
+from dispatch.mci.services.polls import ask_hospitals
 from dispatch.mci.services.saving import save_and_log
+from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
 from dispatch.sop.services.procedures import working
@@ -17,16 +18,17 @@ from portal.core.errors import Conflict, Refused
 from portal.region.models import Hospital
 
 
-def _overflow(mci: MassCasualty, patient: Patient) -> str:
+def _capacity_warning(mci: MassCasualty, patient: Patient) -> str:
     hospital = patient.trip.hospital
     offer = mci.polls.filter(hospital=hospital, answered_at__isnull=False).first()
     if offer is None:
         return f"{hospital} hasn't said what it can take."
-    own = mci.patients.filter(triage=patient.triage).select_related("trip")
-    taken, offered = sum(each.holds_a_place(hospital.pk) for each in own), getattr(offer, patient.triage)
-    return (
-        f"Over capacity: {hospital} offered {offered} {patient.triage} and now has {taken}." if taken > offered else ""
-    )
+    same_class = mci.patients.filter(triage=patient.triage).select_related("trip")
+    taken = sum(each.holds_a_place(hospital.pk) for each in same_class)
+    offered = getattr(offer, patient.triage)
+    if taken > offered:
+        return f"Over capacity: {hospital} offered {offered} {patient.triage} and now has {taken}."
+    return ""
 
 
 def _complaint(triage: str, tag: str) -> str:
@@ -35,7 +37,7 @@ def _complaint(triage: str, tag: str) -> str:
 
 
 def roster_unit(mci: MassCasualty, name: str) -> Unit | None:
-    """Named as at the console, or by the CAD's code. None for a unit from outside."""
+    """Finds a unit by its name as typed at the console, or by the CAD's code. A unit from outside isn't found."""
     taught = Vocabulary(mci.center).units([name]).get(name.lower())
     if taught and taught.is_active:
         return taught
@@ -56,10 +58,11 @@ def _new_trip(mci: MassCasualty, unit: str, hospital: Hospital) -> Trip:
 
 
 def _record(mci: MassCasualty, actor: User, patient: Patient, verb: str) -> str:
+    """Stores where a patient goes, polls that hospital, and gives any warning about its capacity."""
     patient.save()
     trip = patient.trip
-    _ask(mci, actor, [trip.hospital])
-    warning = _overflow(mci, patient)
+    ask_hospitals(mci, actor, [trip.hospital])
+    warning = _capacity_warning(mci, patient)
     text = f"{verb} tag {patient.tag} ({patient.triage}) to {trip.hospital} by {trip.unit_name}. {warning}"
     save_and_log(mci, actor, text.strip())
     return warning
@@ -76,7 +79,7 @@ def assign(*, actor: User, mci: MassCasualty, tag: str, triage: str, unit: str, 
         trip.complaint = _complaint(triage, tag)
         trips.save_and_log(trip, actor, "Assigned from a mass casualty")
         warning = _record(mci, actor, Patient(mci=mci, tag=tag, triage=triage, trip=trip), "Assigned")
-        trips.tell_apps(trip, actor, "reported")
+        trips.tell_apps(trip, actor, TripStep.REPORTED)
         return warning
 
 
@@ -91,18 +94,29 @@ def reassign(*, actor: User, patient: Patient, triage: str, unit: str, hospital:
         has_new_unit = not Trip.objects.filter(wanted.same_unit, pk=old.pk).exists()
         if not has_new_unit:
             wanted.incident_number = old.incident_number or wanted.incident_number
-        is_delivered = old.arrived_at and old.outcome == Trip.Outcome.UNFINISHED
-        keeps_trip = hospital == old.hospital and (not old.outcome or is_delivered)
-        patient.trip = old if keeps_trip else _send_anew(actor, old, wanted)
-        if keeps_trip and has_new_unit:
-            _change_unit(actor, old, wanted)
+        keeps_trip = _still_leads_to(old, hospital)
+        step = TripStep.REPORTED
+        if keeps_trip:
+            patient.trip = old
+            if has_new_unit:
+                _change_unit(actor, old, wanted)
+                step = TripStep.CHANGED_UNIT
+        else:
+            patient.trip = _send_anew(actor, old, wanted)
         if triage != patient.triage:
             _retriage(actor, patient, triage)
         warning = _record(mci, actor, patient, "Reassigned")
         if not keeps_trip:
-            trips.tell_apps(old, actor, "sent_elsewhere")
-        trips.tell_apps(patient.trip, actor, "changed_unit" if keeps_trip and has_new_unit else "reported")
+            trips.tell_apps(old, actor, TripStep.SENT_ELSEWHERE)
+        trips.tell_apps(patient.trip, actor, step)
         return warning
+
+
+def _still_leads_to(trip: Trip, hospital: Hospital) -> bool:
+    if trip.hospital != hospital:
+        return False
+    is_delivered = trip.arrived_at is not None and trip.outcome == Trip.Outcome.UNFINISHED
+    return not trip.outcome or is_delivered
 
 
 def _send_anew(actor: User, old: Trip, new: Trip) -> Trip:
