@@ -42,11 +42,12 @@ def may_skip_asking(actor: User | None, agency: Agency, center: Center) -> bool:
 
 
 def is_needed(actor: User | None, record: Unit | Station, changed: Collection[str]) -> bool:
-    """`record` holds the changes, unsaved."""
+    """Says whether the center must agree to the changes that `record` holds, unsaved."""
     if record.agency is None or may_skip_asking(actor, record.agency, record.center):
         return False
     comes_back = isinstance(record, Unit) and "is_active" in changed and record.is_active
-    return record.pk is None or comes_back or not AGREED_TO.isdisjoint(changed)
+    changes_what_was_agreed = any(name in AGREED_TO for name in changed)
+    return record.pk is None or comes_back or changes_what_was_agreed
 
 
 def draft(record: Unit | Station, changed: Collection[str]) -> RosterRequest:
@@ -77,13 +78,16 @@ def ask(*, actor: User, drafts: Sequence[RosterRequest]) -> None:
     """Each center is told once, however many it is asked about."""
     for center in sorted({request.center for request in drafts}, key=lambda center: center.pk):
         _lock(center)
-        filed = [request for request in drafts if request.center == center and _file(actor, request)]
+        filed = []
+        for request in drafts:
+            if request.center == center and _file(actor, request):
+                filed.append(request)
         if filed:
             _tell_center(center, filed)
 
 
 def _file(actor: User, request: RosterRequest) -> bool:
-    """False if the very same is already waiting. One that differs is replaced."""
+    """Gives False if the very same request is already waiting. One that differs is replaced."""
     access.require(actor, request.agency, manager=True)
     same_subject = Q(agency=request.agency, kind=request.kind, name__iexact=request.name)
     if request.record:
@@ -107,7 +111,7 @@ def _tell_center(center: Center, filed: list[RosterRequest]) -> None:
     live.show(center)
 
 
-def _waiting(request: RosterRequest) -> RosterRequest:
+def _lock_if_waiting(request: RosterRequest) -> RosterRequest:
     if request.record:
         _lock(request.record)
     _lock(request.center)
@@ -144,16 +148,13 @@ def _station_named(actor: User, request: RosterRequest, name: str) -> Station | 
     return station
 
 
-def _apply(actor: User, request: RosterRequest) -> None:
-    if request.record and not queries.works_with(request.asked_by, request.record, manager=True):
-        raise Conflict(f"{request.asked_by} no longer manages {request.record}. Decline this request.")
-    record = request.record or (Unit() if request.kind == RosterRequest.Kind.UNIT else Station())
-    values = {"center": request.center, "agency": request.agency, **request.values}
-    if "station" in values:
-        values["station"] = _station_named(actor, request, values["station"])
-    changed = [name for name, value in values.items() if getattr(record, name, None) != value]
-    for name, value in values.items():
-        setattr(record, name, value)
+def _record_to_change(request: RosterRequest) -> Unit | Station:
+    if request.record:
+        return request.record
+    return Unit() if request.kind == RosterRequest.Kind.UNIT else Station()
+
+
+def _require_valid(request: RosterRequest, record: Unit | Station) -> None:
     station = record.station if isinstance(record, Unit) else None
     if station and (station.center != record.center or station.agency != record.agency):
         raise Conflict(f"{request.name} can't be added: {station} is {station.agency}'s, under {station.center}.")
@@ -161,6 +162,19 @@ def _apply(actor: User, request: RosterRequest) -> None:
         record.validate_constraints()
     except ValidationError as error:
         raise Conflict(f"{request.name} can't be added. {error.messages[0]}") from error
+
+
+def _apply(actor: User, request: RosterRequest) -> None:
+    if request.record and not queries.works_with(request.asked_by, request.record, manager=True):
+        raise Conflict(f"{request.asked_by} no longer manages {request.record}. Decline this request.")
+    record = _record_to_change(request)
+    values = {"center": request.center, "agency": request.agency, **request.values}
+    if "station" in values:
+        values["station"] = _station_named(actor, request, values["station"])
+    changed = [name for name, value in values.items() if getattr(record, name, None) != value]
+    for name, value in values.items():
+        setattr(record, name, value)
+    _require_valid(request, record)
     save_record(actor=actor, record=record, changed=changed)
     records.tell_apps()
 
@@ -168,7 +182,7 @@ def _apply(actor: User, request: RosterRequest) -> None:
 @topics.atomic()
 def agree(*, actor: User, request: RosterRequest) -> None:
     access.require(actor, request.center, manager=True)
-    request = _waiting(request)
+    request = _lock_if_waiting(request)
     _apply(actor, request)
     _settle(request, actor, State.AGREED)
     _tell_agency(request)
@@ -177,7 +191,7 @@ def agree(*, actor: User, request: RosterRequest) -> None:
 @topics.atomic()
 def decline(*, actor: User, request: RosterRequest) -> None:
     access.require(actor, request.center, manager=True)
-    request = _waiting(request)
+    request = _lock_if_waiting(request)
     _settle(request, actor, State.DECLINED)
     _tell_agency(request)
 
@@ -185,4 +199,4 @@ def decline(*, actor: User, request: RosterRequest) -> None:
 @topics.atomic()
 def withdraw(*, actor: User, request: RosterRequest) -> None:
     access.require(actor, request.agency, manager=True)
-    _settle(_waiting(request), actor, State.WITHDRAWN)
+    _settle(_lock_if_waiting(request), actor, State.WITHDRAWN)

@@ -44,6 +44,20 @@ ROSTERS = {
 }
 
 
+def _add_agency(center: Center, word: str) -> Agency:
+    name = f"{center.county} {word} EMS"
+    agency = Agency.objects.filter(name=name).first() or Agency(name=name, county=center.county)
+    store(agency)
+    return agency
+
+
+def _unit(station: Station, name: str, level: str) -> Unit:
+    apparatus = name.split()[0].lower() if level == "FIRE" else ""
+    return Unit(
+        name=name, level=level, apparatus=apparatus, agency=station.agency, center=station.center, station=station
+    )
+
+
 def load(now: datetime) -> None:
     for center in Center.objects.select_related("county"):
         profile, agencies = ROSTERS.get(center.slug, ("ehsf", []))
@@ -52,20 +66,9 @@ def load(now: datetime) -> None:
             setup.also_serves.add(County.objects.get(slug="montgomery"))
         sites = list(Hospital.objects.filter(county=center.county).values_list("latitude", "longitude"))
         for number, (word, station_name, units) in enumerate(agencies):
-            name = f"{center.county} {word} EMS"
-            store(agency := Agency.objects.filter(name=name).first() or Agency(name=name, county=center.county))
+            agency = _add_agency(center, word)
             latitude, longitude = sites[number % len(sites)]
             station = Station.objects.create(
                 name=station_name, agency=agency, center=center, latitude=latitude, longitude=longitude
             )
-            Unit.objects.bulk_create(
-                Unit(
-                    name=unit,
-                    level=level,
-                    apparatus=unit.split()[0].lower() if level == "FIRE" else "",
-                    agency=agency,
-                    center=center,
-                    station=station,
-                )
-                for unit, level in units.items()
-            )
+            Unit.objects.bulk_create(_unit(station, name, level) for name, level in units.items())

@@ -7,18 +7,23 @@ from dispatch.units import agreements, queries
 from dispatch.units.models import CenterSetup, Station, Unit
 from portal.accounts.access import may_act_for
 from portal.lists.catalog import RecordForm
-from portal.region.models import Hospital
+from portal.region.models import Agency, Center, Hospital
 
 
 class RosterForm(RecordForm):
     def clean(self) -> dict[str, Any]:
         data = super().clean() or self.cleaned_data
-        places = [data.get("center"), data.get("agency")]
-        if all(places) and not any(place and may_act_for(self.user, place, manager=True) for place in places):
+        center = data.get("center")
+        agency = data.get("agency")
+        station = data.get("station")
+        if center and agency and not self._manages_either(center, agency):
             raise forms.ValidationError("Choose an agency or a center that you manage.")
-        if (station := data.get("station")) and [station.center, station.agency] != places:
+        if station and (station.center != center or station.agency != agency):
             self.add_error("station", f"That station is {station.agency}'s, dispatched by {station.center}.")
         return data
+
+    def _manages_either(self, center: Center, agency: Agency) -> bool:
+        return may_act_for(self.user, center, manager=True) or may_act_for(self.user, agency, manager=True)
 
     def store(self) -> str:
         record = self.instance
@@ -68,7 +73,6 @@ class SetupForm(RecordForm):
         )
 
     def prepare(self) -> None:
-
         choices = [(name, profile.title) for name, profile in loading.installed().items()]
         about = (
             "A change applies to new incidents. No county has reviewed the shipped profiles: check yours under Our SOP."
@@ -97,9 +101,8 @@ class ServiceForm(forms.Form):
 
     def __init__(self, *args: Any, unit: Unit, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        codes = [
-            (code, f"{code}: {each.label}") for code, each in CenterSetup.of(unit.center).sop.service_codes.items()
-        ]
+        profile = CenterSetup.of(unit.center).sop
+        codes = [(code, f"{code}: {each.label}") for code, each in profile.service_codes.items()]
         self.fields["code"].choices = [("", "None"), *codes]  # type: ignore[attr-defined]
         if not codes:
             del self.fields["code"]

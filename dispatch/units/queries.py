@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -7,15 +6,18 @@ from dispatch.units.models import RosterRequest, Station, Unit
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.core.errors import Refused
-from portal.region.models import Agency, Center
+from portal.region.models import Agency, Center, Place
 from portal.region.rules import fold
 
 
-def involving(user: User, *kinds: Any, manager: bool = False, through: str = "") -> Q:
-    """For rows that name places of these kinds: those that name one of this person's."""
+def involving(user: User, *kinds: type[Place], manager: bool = False, through: str = "") -> Q:
+    """Selects the rows that name one of this person's places, of any of these kinds."""
+    selected = Q()
     if user.is_admin:
-        return Q()
-    return Q(*((f"{through}{kind.KIND}__in", user.places(kind, manager=manager)) for kind in kinds), _connector=Q.OR)
+        return selected
+    for kind in kinds:
+        selected |= Q(**{f"{through}{kind.KIND}__in": user.places(kind, manager=manager)})
+    return selected
 
 
 def in_ems(user: User) -> bool:
@@ -36,7 +38,7 @@ def stations(user: User) -> QuerySet[Station]:
 
 
 def roster_requests(user: User) -> QuerySet[RosterRequest]:
-    """Those that this person's agencies made, and those made of their centers."""
+    """A person sees the requests that their agencies made, and those made of their centers."""
     found = RosterRequest.objects.filter(involving(user, Center, Agency, manager=True))
     return found.select_related("center", "agency__county", "asked_by", "settled_by", "unit__center", "station__center")
 
@@ -62,10 +64,12 @@ def called(text: str, names: Iterable[str]) -> set[str]:
 
 
 def named(user: User, name: str, center: str = "") -> Unit:
-    """One of the person's own units first. A dispatcher also hears from other centers' units."""
+    """Finds a unit by name, among the person's own first. A dispatcher also hears from other centers' units."""
     candidates = Unit.objects.filter(name__iexact=name.strip(), is_active=True).select_related("center", "agency")
-    found = [unit for unit in candidates if center in ("", unit.center.slug)]
-    found = [unit for unit in found if works_with(user, unit)] or (found if user.is_dispatcher else [])
+    namesakes = [unit for unit in candidates if center in ("", unit.center.slug)]
+    found = [unit for unit in namesakes if works_with(user, unit)]
+    if not found and user.is_dispatcher:
+        found = namesakes
     if len(found) > 1:
         raise Refused(f"Several centers have a unit “{name}”. Give its center too.", "unit")
     if not found:

@@ -1,16 +1,35 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from dispatch import live
 from dispatch.profiles import loading
+from dispatch.profiles.schema import Profile, ServiceCode
 from dispatch.units import queries
 from dispatch.units.models import CenterSetup, ServiceChange, Station, Unit
 from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.live import topics
 from portal.region.models import Center
+
+
+def _meaning(profile: Profile, code: str, location: str) -> ServiceCode:
+    meaning = profile.service_codes.get(code)
+    if meaning is None:
+        raise Refused(f"“{code}” isn't a service code of {profile.title}.", "code")
+    if meaning.needs_location and not location:
+        raise Refused(f"{code} needs a location.", "location")
+    return meaning
+
+
+def _expected_back(profile: Profile, hours: int | None) -> datetime | None:
+    """None means until further notice."""
+    if not hours:
+        return None
+    if profile.further_notice_hours and hours > profile.further_notice_hours:
+        return None
+    return timezone.now() + timedelta(hours=hours)
 
 
 @topics.atomic()
@@ -29,13 +48,9 @@ def set_service(
         raise PermissionDenied(f"Only {unit}'s agency or center can change its service status.")
     profile = CenterSetup.of(unit.center).sop
     if code:
-        if not (meaning := profile.service_codes.get(code)):
-            raise Refused(f"“{code}” isn't a service code of {profile.title}.", "code")
-        if meaning.needs_location and not location:
-            raise Refused(f"{code} needs a location.", "location")
-        in_service, reason = meaning.in_service, reason or meaning.label
-    if hours and hours > (profile.further_notice_hours or hours):
-        hours = None
+        meaning = _meaning(profile, code, location)
+        in_service = meaning.in_service
+        reason = reason or meaning.label
     if not in_service and not reason:
         raise Refused("Give the reason.", "reason")
     change = ServiceChange(
@@ -46,13 +61,13 @@ def set_service(
         reason=reason,
         asked_by=asked_by or str(actor),
         location=location,
-        until=timezone.now() + timedelta(hours=hours) if hours else None,
+        until=_expected_back(profile, hours),
     )
     return _apply(change)
 
 
 def put_back(unit: Unit, reason: str) -> None:
-    """When its own status shows that a unit is in service."""
+    """Puts a unit back in service because its own status shows that it is."""
     _apply(ServiceChange(unit=unit, in_service=True, reason=reason, asked_by=unit.name))
 
 

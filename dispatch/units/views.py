@@ -1,3 +1,5 @@
+from dataclasses import dataclass
+
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -14,6 +16,12 @@ from portal.core.errors import Refused
 from portal.lists.catalog import Catalog
 from portal.region.models import Center
 from portal.web.posted import parameter, posted, shown_on
+
+
+@dataclass
+class WaitingRequest:
+    request: RosterRequest
+    may_answer: bool
 
 
 def _setups(user: User) -> QuerySet[CenterSetup]:
@@ -74,7 +82,7 @@ CATALOGS = [
 def roster_requests(request: Request) -> HttpResponse:
     found = queries.roster_requests(request.user)
     waiting = [
-        {"request": each, "may_answer": may_act_for(request.user, each.center, manager=True)}
+        WaitingRequest(each, may_answer=may_act_for(request.user, each.center, manager=True))
         for each in found.filter(state=RosterRequest.State.WAITING)
     ]
     settled = found.exclude(state=RosterRequest.State.WAITING).order_by("-settled_at")[:50]
@@ -109,7 +117,14 @@ def service(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         with shown_on(form):
             services.set_service(actor=request.user, unit=unit, **form.cleaned_data)
-            messages.success(request, f"{unit} is {'in' if unit.in_service else 'out of'} service.")
+            state = "in service" if unit.in_service else "out of service"
+            messages.success(request, f"{unit} is {state}.")
             return redirect("home")
-    context = {"title": f"Service status of {unit}", "form": form, "extra": "units/service.html", "back": "/home/"}
-    return render(request, "portal/form.html", context | {"changes": unit.service_changes.select_related("actor")[:20]})
+    context = {
+        "title": f"Service status of {unit}",
+        "form": form,
+        "extra": "units/service.html",
+        "back": "/home/",
+        "changes": unit.service_changes.select_related("actor")[:20],
+    }
+    return render(request, "portal/form.html", context)

@@ -58,8 +58,9 @@ class RosterRequest(models.Model):
             parts = [f"Already here as {record}"]
         if self.unit and self.values.get("is_active"):
             parts.append("back on the roster")
-        level = self.values.get("level", self.unit.level if self.unit else "")
-        parts += [level, self.values.get("apparatus", "")]
+        present_level = self.unit.level if self.unit else ""
+        parts.append(self.values.get("level", present_level))
+        parts.append(self.values.get("apparatus", ""))
         if station := self.values.get("station"):
             parts.append(f"based at {station}")
         return ", ".join(part for part in parts if part)

@@ -82,4 +82,7 @@ class ServiceChange(LogEntry):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.code, self.reason, self.location and f"at {self.location}"]))
+        parts = [self.code, self.reason]
+        if self.location:
+            parts.append(f"at {self.location}")
+        return " ".join(part for part in parts if part)

@@ -58,7 +58,9 @@ class CenterSetup(models.Model):
 
     @property
     def cad_quiet_from(self) -> datetime | None:
-        return self.cad_seen_at and self.cad_seen_at + timedelta(minutes=self.cad_quiet_minutes)
+        if self.cad_seen_at is None:
+            return None
+        return self.cad_seen_at + timedelta(minutes=self.cad_quiet_minutes)
 
     @classmethod
     def of(cls, center: Center) -> "CenterSetup":
