@@ -16,8 +16,23 @@ ANSWERING = [name for name in MOVING if name not in RELEASING]
 STATUSES = ["dispatched", "crew_confirmed", *MOVING]
 # About the whole incident, even if a unit reported it.
 OF_THE_INCIDENT = {"received", "updated", "reopened", "closed", "working_fire", "under_control"}
-FACTS = ["type", "address", "cross_streets", "municipality", "box", "caller", "callback", "talkgroup", "priority"]
-FACTS += ["latitude", "longitude", "drill", "severe_weather", "eido_id", "response_class"]
+FACTS = [
+    "type",
+    "address",
+    "cross_streets",
+    "municipality",
+    "box",
+    "caller",
+    "callback",
+    "talkgroup",
+    "priority",
+    "latitude",
+    "longitude",
+    "drill",
+    "severe_weather",
+    "eido_id",
+    "response_class",
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +90,7 @@ class Run:
             self.release = None
 
     def is_over_before(self, event: Event) -> bool:
-        """Whether that event begins the unit's next run."""
+        """Says whether that event begins the unit's next run."""
         if not self.release:
             return False
         if event.name == "dispatched":
@@ -96,14 +111,16 @@ class Run:
             return self.release
         moving = [event for event in self.events if event.name in MOVING and event.name != "turnover"]
         released = [event for event in moving if event.name in RELEASING]
+        if released:
+            return released[-1]
         if moving:
-            return (released or moving)[-1]
+            return moving[-1]
         return self.first("crew_confirmed") or self.first("dispatched")
 
 
 @dataclass
 class Episode:
-    """From an incident's opening or reopening to its next reopening."""
+    """An episode runs from an incident's opening or reopening to its next reopening."""
 
     shared: list[Event] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
@@ -129,27 +146,43 @@ class Course:
 
     def _take(self, event: Event) -> None:
         episode = self.episodes[-1]
-        facts = {name: event.data[name] for name in FACTS if name in event.data}
-        if event.name == "updated":
-            # Kept as blanks, so that a later status that repeats the old value doesn't bring it back.
-            facts |= dict.fromkeys(event.data.get("cleared", []), "")
-            episode.is_revised |= any(facts[n] != self.facts.get(n) for n in ("type", "response_class") if n in facts)
-        episode.is_revised &= event.name != "dispatched"
-        self.facts = self.facts | facts if event.name in ("received", "updated") else facts | self.facts
+        self._take_facts(episode, event)
         if event.name == "reopened":
-            # An EIDO goes on saying "reopened" for as long as the incident stays open.
-            if episode.closed or not event.data.get("if_closed"):
-                episode.reopened = event
-                self.episodes.append(Episode())
-                self._latest_runs = {}
+            self._reopen(episode, event)
         elif not event.unit or event.name in OF_THE_INCIDENT:
             episode.shared.append(event)
-            if event.name in ("closed", "cancelled"):
-                episode.closed = episode.closed or event
+            if event.name in ("closed", "cancelled") and not episode.closed:
+                episode.closed = event
         else:
             self._run(episode, event).add(event)
         if event.data.get("working_fire"):
             episode.shared.append(Event(event.key, "working_fire", event.at))
+
+    def _take_facts(self, episode: Episode, event: Event) -> None:
+        facts = {name: event.data[name] for name in FACTS if name in event.data}
+        if event.name == "updated":
+            # Kept as blanks, so that a later status that repeats the old value doesn't bring it back.
+            facts |= dict.fromkeys(event.data.get("cleared", []), "")
+            if self._changes_response(facts):
+                episode.is_revised = True
+        elif event.name == "dispatched":
+            episode.is_revised = False
+        if event.name in ("received", "updated"):
+            self.facts = self.facts | facts
+        else:
+            # A status only fills in what isn't known yet.
+            self.facts = facts | self.facts
+
+    def _changes_response(self, facts: dict[str, Any]) -> bool:
+        return any(facts[name] != self.facts.get(name) for name in ("type", "response_class") if name in facts)
+
+    def _reopen(self, episode: Episode, event: Event) -> None:
+        # An EIDO goes on saying "reopened" for as long as the incident stays open.
+        if event.data.get("if_closed") and not episode.closed:
+            return
+        episode.reopened = event
+        self.episodes.append(Episode())
+        self._latest_runs = {}
 
     def _run(self, episode: Episode, event: Event) -> Run:
         run = self._latest_runs.get(event.unit.lower())
@@ -157,7 +190,8 @@ class Course:
             return run
         if run:
             run.next_run = event
-        run = self._latest_runs[event.unit.lower()] = Run(event.unit)
+        run = Run(event.unit)
+        self._latest_runs[event.unit.lower()] = run
         episode.runs.append(run)
         return run
 

@@ -6,6 +6,8 @@ from typing import Annotated, Literal, get_args
 import msgspec
 from msgspec import Meta
 
+from portal.core.formats import words
+
 # In the order in which they are taken when they share an instant.
 EventName = Literal[
     "received",
@@ -45,12 +47,16 @@ Text = Annotated[str, Meta(min_length=1, max_length=300)]
 Needs = dict[str, Annotated[int, Meta(ge=1, le=20)]]
 
 
+def _needs_in_words(needs: Needs) -> str:
+    return ", ".join(f"{number} {kind}" for kind, number in needs.items())
+
+
 class Part(msgspec.Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
     pass
 
 
 class Condition(Part):
-    """Holds when every key that it gives matches."""
+    """A condition holds when every key that it gives matches."""
 
     level: list[LevelName] = []
     priority: list[str] = []
@@ -82,6 +88,18 @@ class Timer(Part):
     restarts: EventName | None = None
     repeats: bool = False
 
+    @property
+    def as_clause(self) -> str:
+        """What it is about, worded to follow "When"."""
+        return self.about[0].lower() + self.about[1:]
+
+    @property
+    def counted_from(self) -> str:
+        start = "the first dispatch" if self.starts == "dispatched" else f"“{words(self.starts)}”"
+        if self.restarts:
+            return f"{start}, and from each “{words(self.restarts)}”"
+        return start
+
 
 class IncidentType(Part):
     code: Annotated[str, Meta(pattern=r"^\S{1,30}$")]
@@ -91,11 +109,19 @@ class IncidentType(Part):
     needs: Needs = {}
     note: str = ""
 
+    @property
+    def needs_in_words(self) -> str:
+        return _needs_in_words(self.needs)
+
 
 class ResponseClass(Part):
     name: Text
     priority: str = "emergency"
     needs: Needs = {}
+
+    @property
+    def needs_in_words(self) -> str:
+        return _needs_in_words(self.needs)
 
 
 class ServiceCode(Part):
@@ -108,6 +134,15 @@ class Canceller(Part):
     who: Text
     levels: list[LevelName] = []
     certification: bool = False
+
+    @property
+    def in_words(self) -> str:
+        text = self.who
+        if self.levels:
+            text += f" ({' and '.join(self.levels)} units)"
+        if self.certification:
+            text += ", giving a certification number"
+        return text
 
 
 class Turnover(Part):
@@ -198,14 +233,20 @@ class Profile(Part):
         return next((each for each in self.types if text.lower() in (each.code.lower(), each.name.lower())), None)
 
     def event(self, text: str) -> str | None:
-        """Our name for an event, given that or the county's code."""
-        own = {code.lower(): name for code, name in self.codes.items()}
-        return text.lower() if text.lower() in EVENTS else own.get(text.lower())
+        """Gives our name for an event, from that or from the county's code."""
+        text = text.lower()
+        if text in EVENTS:
+            return text
+        by_code = {code.lower(): name for code, name in self.codes.items()}
+        return by_code.get(text)
 
     def priority(self, text: str) -> str | None:
+        text = text.lower()
+        if text in self.priorities:
+            return text
         codes = {code: each.priority for code, each in self.classes.items()} | self.priority_codes
-        own = {code.lower(): name for code, name in codes.items()}
-        return text.lower() if text.lower() in self.priorities else own.get(text.lower())
+        by_code = {code.lower(): name for code, name in codes.items()}
+        return by_code.get(text)
 
     def response_class(self, text: str) -> ResponseClass | None:
         return next((each for code, each in self.classes.items() if text.lower() == code.lower()), None)
@@ -213,7 +254,9 @@ class Profile(Part):
     def priority_facts(self, text: str) -> dict[str, str]:
         """What a priority says of an incident, when it is our name, the CAD's code or a response class."""
         facts = {"priority": self.priority(text) or text.lower()}
-        return facts | {"response_class": text} if self.response_class(text) else facts
+        if self.response_class(text):
+            facts["response_class"] = text
+        return facts
 
     def procedure(self, code: str) -> Procedure | None:
         return next((each for each in self.procedures if each.code == code), None)
@@ -222,6 +265,9 @@ class Profile(Part):
     def every_disposition(self) -> dict[str, str]:
         found: dict[str, str] = {}
         for code, label in self.dispositions.items():
-            letters = self.disposition_letters if code in self.lettered_dispositions else {"": ""}
-            found |= {code + letter: f"{label}: {how}" if how else label for letter, how in letters.items()}
+            if code in self.lettered_dispositions:
+                for letter, how in self.disposition_letters.items():
+                    found[code + letter] = f"{label}: {how}"
+            else:
+                found[code] = label
         return found

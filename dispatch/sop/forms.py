@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.http import QueryDict
 
 from dispatch.incidents.models import Incident
 from dispatch.profiles.schema import Step
@@ -11,7 +12,13 @@ from portal.accounts.models import User
 from portal.region.models import Agency, Center
 from portal.web.fields import MomentField, PeriodForm
 
-WRITTEN = LogbookEntry.Category.choices[:4]
+Category = LogbookEntry.Category
+# The categories that a person chooses from. Divertboard gives the others.
+WRITTEN = [
+    (category.value, category.label)
+    for category in (Category.GENERAL, Category.EQUIPMENT, Category.DISCREPANCY, Category.HANDOVER)
+]
+DECISIONS = [(state.value, state.label) for state in Complaint.State if state != Complaint.State.FILED]
 
 
 class OccasionForm(forms.Form):
@@ -30,7 +37,7 @@ class StartForm(OccasionForm):
 
 
 class StepForm(forms.Form):
-    def __init__(self, data: Any, step: Step) -> None:
+    def __init__(self, data: QueryDict | None, step: Step) -> None:
         super().__init__(data, prefix=step.id)
         for field in step.fields:
             label = field.label if field.required else f"{field.label} (optional)"
@@ -55,7 +62,9 @@ class LogbookSearchForm(PeriodForm):
     def filter(self, entries: QuerySet[LogbookEntry]) -> QuerySet[LogbookEntry]:
         data = self.cleaned_data
         entries = entries.filter(data["period"].holds("at"), text__icontains=data["q"])
-        return entries.filter(category=data["category"]) if data["category"] else entries
+        if data["category"]:
+            entries = entries.filter(category=data["category"])
+        return entries
 
 
 class AnnouncementForm(forms.Form):
@@ -72,15 +81,16 @@ class ComplaintForm(forms.Form):
     problem = forms.CharField(max_length=5000, widget=forms.Textarea({"rows": 4}))
     officer = forms.CharField(label="Officer making the complaint", max_length=150)
 
-    def __init__(self, data: Any, user: User) -> None:
+    def __init__(self, data: QueryDict | None, user: User) -> None:
         centers = reach(user, Center, manager=True)
         super().__init__(data, initial={"officer": str(user), "center": centers.first()})
-        agencies, center = reach(user, Agency, manager=True), "The center" if centers else None
+        agencies = reach(user, Agency, manager=True)
+        empty_label = "The center" if centers else None
         self.fields["filed_for"] = forms.ModelChoiceField(
-            agencies, label="Filed for", required=False, empty_label=center
+            agencies, label="Filed for", required=False, empty_label=empty_label
         )
 
 
 class ComplaintStepForm(forms.Form):
-    step = forms.ChoiceField(choices=[("comment", "Comment"), *Complaint.State.choices[1:]], widget=forms.HiddenInput)
+    step = forms.ChoiceField(choices=[("comment", "Comment"), *DECISIONS], widget=forms.HiddenInput)
     note = forms.CharField(max_length=5000, required=False, widget=forms.Textarea({"rows": 3}))

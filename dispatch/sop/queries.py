@@ -28,15 +28,21 @@ def announcements(center: Center, day: date) -> QuerySet[Announcement]:
 
 
 def complaints(user: User) -> QuerySet[Complaint]:
-    """Only the managers of its two sides, and administrators."""
+    """A complaint is seen only by the managers of its two sides, and by administrators."""
+    found = Complaint.objects.select_related("center", "filed_for", "against", "incident")
     agencies = user.places(Agency, manager=True)
-    as_center = Q(center__in=user.places(Center, manager=True)) & (Q(filed_for=None) | Q(against=None))
-    own = Q() if user.is_admin else Q(filed_for__in=agencies) | Q(against__in=agencies) | as_center
-    return Complaint.objects.filter(own).select_related("center", "filed_for", "against", "incident")
+    centers = user.places(Center, manager=True)
+    if user.is_admin:
+        return found
+    as_agency = Q(filed_for__in=agencies) | Q(against__in=agencies)
+    as_center = Q(center__in=centers) & (Q(filed_for=None) | Q(against=None))
+    return found.filter(as_agency | as_center)
 
 
 def reviews(user: User, complaint: Complaint) -> bool:
-    return user.is_admin or (complaint.filed_for is None and complaint.center in user.places(manager=True))
+    if user.is_admin:
+        return True
+    return complaint.filed_for is None and complaint.center in user.places(manager=True)
 
 
 def timeline_lines(incident: Incident) -> list[Line]:

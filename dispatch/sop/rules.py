@@ -10,24 +10,25 @@ from dispatch.profiles.schema import Broadcasts, Procedure, Step
 from portal.core.dates import localize
 
 
-def _texts(procedure: Procedure, ids: Collection[str]) -> str:
+def _step_numbers(procedure: Procedure, ids: Collection[str]) -> str:
     return "; ".join(f"step {number}" for number, step in enumerate(procedure.steps, start=1) if step.id in ids)
 
 
 def why_not_yet(procedure: Procedure, step: Step, done: Collection[str]) -> str:
     if missing := set(step.after) - set(done):
-        return f"Do this first: {_texts(procedure, missing)}."
+        return f"Do this first: {_step_numbers(procedure, missing)}."
     if ruled_out := set(step.unless) & set(done):
-        return f"This doesn't apply after {_texts(procedure, ruled_out)}."
+        return f"This doesn't apply after {_step_numbers(procedure, ruled_out)}."
     return ""
 
 
 def why_still_open(procedure: Procedure, done: Collection[str]) -> str:
     ruled_out = {step.id for step in procedure.steps if set(step.unless) & set(done)}
-    ways = [set(way) - set(done) for way in procedure.closes_with if not ruled_out & set(way)]
-    if not all(ways):
+    ways = [way for way in procedure.closes_with if ruled_out.isdisjoint(way)]
+    left_to_do = [set(way) - set(done) for way in ways]
+    if any(not steps for steps in left_to_do):
         return ""
-    missing = ", or else ".join(dict.fromkeys(_texts(procedure, way) for way in ways))
+    missing = ", or else ".join(dict.fromkeys(_step_numbers(procedure, steps) for steps in left_to_do))
     return f"It can't be closed until these are done: {missing}."
 
 
@@ -37,7 +38,8 @@ def deadlines(
     """A step's time runs from when the steps before it are done."""
     for step in procedure.steps:
         if step.minutes is not None and not why_not_yet(procedure, step, done):
-            yield step, max([opened_at, *(done[before] for before in step.after)]) + timedelta(minutes=step.minutes)
+            ready_at = max([opened_at, *(done[before] for before in step.after)])
+            yield step, ready_at + timedelta(minutes=step.minutes)
 
 
 def on(day: date, clock: time) -> datetime:
@@ -46,7 +48,10 @@ def on(day: date, clock: time) -> datetime:
 
 def next_time(clock: time, now: datetime) -> datetime:
     today = timezone.localdate(now)
-    return next(moment for day in (today, today + timedelta(days=1)) if (moment := on(day, clock)) > now)
+    todays = on(today, clock)
+    if todays > now:
+        return todays
+    return on(today + timedelta(days=1), clock)
 
 
 def first_broadcast_day(rule: Broadcasts, called_in_at: datetime) -> date:

@@ -71,7 +71,10 @@ class Conditions:
 
 def _first_sent(runs: list[Run]) -> list[Run]:
     """The runs that make up the first dispatch."""
-    sent = [(dispatch.at, run) for run in runs if (dispatch := run.first("dispatched"))]
+    sent = []
+    for run in runs:
+        if dispatch := run.first("dispatched"):
+            sent.append((dispatch.at, run))
     if not sent:
         return []
     began_at = min(at for at, _ in sent)

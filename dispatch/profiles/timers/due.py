@@ -18,7 +18,9 @@ class Due:
     answer: Event | None = None
 
     def settle(self, event: Event | None) -> None:
-        if event and event.at >= self.due_at and (self.answer is None or event.order < self.answer.order):
+        if event is None or event.at < self.due_at:
+            return
+        if self.answer is None or event.order < self.answer.order:
             self.answer = event
 
 

@@ -36,7 +36,7 @@ class Series:
         return self._get(place)
 
     def between(self, start: Event, stop: Event | None) -> list[Event]:
-        """Those after the start and before the stop, if there is one."""
+        """Gives the events after the start and before the stop, if there is one."""
         end = bisect_left(self.events, stop.order, key=order) if stop else None
         return self.events[self._place_after(start) : end]
 
@@ -48,7 +48,7 @@ class Series:
 
 
 class EventIndex:
-    """A run's own events, or those that all the runs of a episode share."""
+    """A run's own events, or those that all the runs of an episode share."""
 
     def __init__(self, events: Iterable[Event]) -> None:
         self._named: defaultdict[str, Series] = defaultdict(Series)

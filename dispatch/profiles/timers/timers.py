@@ -22,7 +22,7 @@ ACKNOWLEDGE = TimerStep(minutes=0, prompt="acknowledge", text="Acknowledge its m
 
 @dataclass
 class Stretch:
-    """From a timer's start or restart to whatever stopped or restarted it."""
+    """A stretch runs from a timer's start or restart to whatever stopped or restarted it."""
 
     start: Event
     end: Event | None

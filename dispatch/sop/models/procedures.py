@@ -1,9 +1,13 @@
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
 from dispatch.incidents.models import Incident, Rules, pinned
-from dispatch.profiles.schema import Procedure, Profile
+from dispatch.profiles.schema import Procedure, Profile, Step
+from dispatch.sop.rules import deadlines
 from portal.core.logs import LogEntry
 from portal.region.models import Center
 
@@ -40,7 +44,8 @@ class ProcedureRun(Occasion):
     subject = models.CharField(max_length=200, blank=True)
 
     def __str__(self) -> str:
-        return self.drill + self.procedure.title + (f", {self.subject}" if self.subject else "")
+        title = self.drill + self.procedure.title
+        return f"{title}, {self.subject}" if self.subject else title
 
     def get_absolute_url(self) -> str:
         return reverse("procedure", args=[self.pk])
@@ -53,6 +58,16 @@ class ProcedureRun(Occasion):
     def done(self) -> dict[str, "StepDone"]:
         """The first time that each step was done."""
         return {entry.step: entry for entry in reversed(self.entries.all()) if entry.step}
+
+    @property
+    def shown_from(self) -> datetime:
+        return self.delayed_until or self.opened_at
+
+    def deadlines(self, done: Mapping[str, "StepDone"]) -> Iterator[tuple[Step, datetime]]:
+        """Gives each timed step that can be done, and when it is due. Nothing is due while a drill is put off."""
+        done_at = {step: entry.at for step, entry in done.items()}
+        for step, due_at in deadlines(self.procedure, self.opened_at, done_at):
+            yield step, max(due_at, self.shown_from)
 
 
 class StepDone(LogEntry):

@@ -1,7 +1,6 @@
 """A complaint's way from filing to correction."""
 
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
@@ -34,17 +33,17 @@ STEPS = {
 }
 
 
-def _log(complaint: Complaint, actor: User | None, text: str) -> None:
+def _save_and_log(complaint: Complaint, actor: User | None, text: str) -> None:
     complaint.save()
     ComplaintStep.objects.create(complaint=complaint, actor=actor, text=text)
 
 
 def _tell_reviewers(complaint: Complaint, title: str) -> None:
-    people = list(User.objects.filter(is_admin=True, is_active=True))
-    people += alerts.members([complaint.center], managers=True) if complaint.filed_for is None else []
-    alerts.queue(
-        COMPLAINT.alert(title, "", complaint.get_absolute_url()), [person for person in people if person.email]
-    )
+    reviewers = list(User.objects.filter(is_admin=True, is_active=True))
+    if complaint.filed_for is None:
+        reviewers += alerts.members([complaint.center], managers=True)
+    alert = COMPLAINT.alert(title, "", complaint.get_absolute_url())
+    alerts.queue(alert, [person for person in reviewers if person.email])
 
 
 @topics.atomic()
@@ -59,7 +58,7 @@ def file(
     against: Agency | None = None,
     incident: str = "",
 ) -> Complaint:
-    """`incident` is its number."""
+    """The incident, if there is one, is given by its number."""
     if not access.may_act_for(actor, filed_for or center, manager=True):
         raise Refused("File it for an agency or a center that you manage.", "filed_for")
     if filed_for == against:
@@ -69,50 +68,80 @@ def file(
     found = Incident.objects.filter(center=center, number__iexact=incident).first()
     if incident and not found:
         raise Refused(f"{center} has no incident {incident}.", "incident")
-    sides: dict[str, Any] = {"center": center, "filed_for": filed_for, "against": against, "incident": found}
     complaint, is_new = Complaint.objects.get_or_create(
-        **sides, occurred_at=occurred_at, problem=problem, officer=officer
+        center=center,
+        filed_for=filed_for,
+        against=against,
+        incident=found,
+        occurred_at=occurred_at,
+        problem=problem,
+        officer=officer,
     )
     if is_new:
-        _log(complaint, actor, "Filed")
+        _save_and_log(complaint, actor, "Filed")
         _tell_reviewers(complaint, f"{complaint} awaits review")
     return complaint
 
 
 def _infraction(complaint: Complaint) -> int:
-    same = Complaint.objects.filter(against=complaint.against, infraction__isnull=False)
-    same = same if complaint.against else same.filter(center=complaint.center)
-    count, latest = 1, complaint.occurred_at
-    for earlier in same.filter(occurred_at__lte=latest).order_by("-occurred_at").values_list("occurred_at", flat=True):
-        if not rules.is_repeat(earlier, latest):
+    """Counts this complaint and the upheld ones before it, back to the first gap of a year."""
+    upheld = Complaint.objects.filter(against=complaint.against, infraction__isnull=False)
+    if not complaint.against:
+        upheld = upheld.filter(center=complaint.center)
+    before = upheld.filter(occurred_at__lte=complaint.occurred_at).order_by("-occurred_at")
+    count = 1
+    later = complaint.occurred_at
+    for earlier in before.values_list("occurred_at", flat=True):
+        if not rules.is_repeat(earlier, later):
             break
-        count, latest = count + 1, earlier
+        count += 1
+        later = earlier
     return count
 
 
-@topics.atomic()
-def advance(*, actor: User, complaint: Complaint, step: str, note: str = "") -> Complaint:
-    complaint, now = Complaint.objects.select_for_update(no_key=True).get(pk=complaint.pk), timezone.now()
-    if step == "comment":
-        if not note:
-            raise Refused("Write the comment.", "note")
-        _log(complaint, actor, note)
-        return complaint
+def _require_may_take(actor: User, complaint: Complaint, step: str, now: datetime) -> None:
     if not reviews(actor, complaint):
         raise PermissionDenied("Only an administrator, or the center for a complaint that it filed, can decide this.")
     if complaint.state not in STEPS[State(step)]:
         raise Conflict(f"That step doesn't follow “{complaint.get_state_display()}”.", "step")
-    if step in (State.LETTER, State.COMMISSIONERS) and complaint.due_at and now < complaint.due_at:
+    must_wait = step in (State.LETTER, State.COMMISSIONERS)
+    if must_wait and complaint.due_at and now < complaint.due_at:
         raise Conflict(f"That step isn't due until {full_when(complaint.due_at)}.", "step")
+
+
+def _next_due_at(complaint: Complaint) -> datetime | None:
+    limits = CenterSetup.of(complaint.center).sop.complaints
+    days_by_state: dict[str, int] = {
+        State.REPRIMANDED: limits.letter_after_days,
+        State.LETTER: limits.commissioners_after_days,
+    }
+    days = days_by_state.get(complaint.state)
+    if not days or not complaint.reprimanded_at:
+        return None
+    return complaint.reprimanded_at + timedelta(days=days)
+
+
+@topics.atomic()
+def advance(*, actor: User, complaint: Complaint, step: str, note: str = "") -> Complaint:
+    complaint = Complaint.objects.select_for_update(no_key=True).get(pk=complaint.pk)
+    now = timezone.now()
+    if step == "comment":
+        if not note:
+            raise Refused("Write the comment.", "note")
+        _save_and_log(complaint, actor, note)
+        return complaint
+    _require_may_take(actor, complaint, step, now)
     text = State(step).label
     if step == State.REPRIMANDED:
-        complaint.reprimanded_at, complaint.infraction = now, _infraction(complaint)
+        complaint.reprimanded_at = now
+        complaint.infraction = _infraction(complaint)
         text += f" (infraction {complaint.infraction})"
-    limits = CenterSetup.of(complaint.center).sop.complaints
-    days = {"reprimanded": limits.letter_after_days, "letter": limits.commissioners_after_days}.get(step)
-    complaint.state, complaint.is_prompted = step, False
-    complaint.due_at = complaint.reprimanded_at + timedelta(days=days) if days and complaint.reprimanded_at else None
-    _log(complaint, actor, f"{text}: {note}" if note else text)
+    if note:
+        text += f": {note}"
+    complaint.state = step
+    complaint.is_prompted = False
+    complaint.due_at = _next_due_at(complaint)
+    _save_and_log(complaint, actor, text)
     return complaint
 
 

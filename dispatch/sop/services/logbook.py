@@ -27,13 +27,23 @@ CONDITIONS = {"air_priority": "Air priority", "severe_weather": "Severe weather"
 def write(
     *, actor: User, center: Center, text: str, category: str = "general", reply_to: int | None = None
 ) -> LogbookEntry:
-    """`reply_to` is an entry's number."""
+    """The entry that this replies to, if any, is given by its number."""
     access.require(actor, center)
-    setup, now = CenterSetup.locked(center), timezone.now()
-    entry = LogbookEntry(center=center, number=setup.logbook_length + 1, category=category, text=text, actor=actor)
-    entry.author, entry.at, entry.recorded_at = str(actor), now, now
+    setup = CenterSetup.locked(center)
+    now = timezone.now()
+    entry = LogbookEntry(
+        center=center,
+        number=setup.logbook_length + 1,
+        category=category,
+        text=text,
+        actor=actor,
+        author=str(actor),
+        at=now,
+        recorded_at=now,
+    )
     if reply_to is not None:
-        entry.category, entry.reply_to = "reply", LogbookEntry.objects.filter(center=center, number=reply_to).first()
+        entry.category = "reply"
+        entry.reply_to = LogbookEntry.objects.filter(center=center, number=reply_to).first()
         if entry.reply_to is None:
             raise Refused(f"There is no entry {reply_to}.", "reply_to")
     entry.digest = entry.digest_after(setup.logbook_digest)
@@ -44,8 +54,8 @@ def write(
 
 
 def faults(setup: CenterSetup) -> Iterator[str]:
-    previous, length = "", 0
-
+    previous = ""
+    length = 0
     for entry in LogbookEntry.objects.filter(center=setup.center).order_by("number").iterator():
         if entry.number != length + 1:
             yield f"entry {length + 1} is missing"
@@ -53,7 +63,8 @@ def faults(setup: CenterSetup) -> Iterator[str]:
             yield f"entry {entry.number} has been altered, or follows one that was"
         elif entry.number == setup.logbook_length and entry.digest != setup.logbook_digest:
             yield f"entry {entry.number} isn't the last entry that was written"
-        previous, length = entry.digest, entry.number
+        previous = entry.digest
+        length = entry.number
     if length < setup.logbook_length:
         yield f"entry {length + 1} is missing"
     # Read again, since an entry may have been written meanwhile.
@@ -66,10 +77,12 @@ def set_condition(*, actor: User, center: Center, condition: str, on: bool) -> C
     access.require(actor, center)
     if condition not in CONDITIONS:
         raise Refused(f"The conditions are: {', '.join(CONDITIONS)}.", "condition")
-    if getattr(setup := CenterSetup.locked(center), condition) != on:
+    setup = CenterSetup.locked(center)
+    if getattr(setup, condition) != on:
         setattr(setup, condition, on)
         setup.save(update_fields=[condition])
-        write(actor=actor, center=center, category="condition", text=f"{CONDITIONS[condition]} {'on' if on else 'off'}")
+        state = "on" if on else "off"
+        write(actor=actor, center=center, category="condition", text=f"{CONDITIONS[condition]} {state}")
         live.show(*Agency.objects.filter(unit__center=center).distinct())
     return setup
 

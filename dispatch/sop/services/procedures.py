@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import takewhile
-from typing import Any, TypeVar
+from typing import TypedDict, TypeVar
 
 from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.models import Incident, Rules
+from dispatch.profiles.schema import Step
 from dispatch.prompts import services as prompts
+from dispatch.prompts.models import Prompt
 from dispatch.sop import rules
 from dispatch.sop.models import ProcedureRun, StepDone
 from dispatch.sop.models.procedures import Occasion
@@ -26,13 +28,22 @@ Kind = TypeVar("Kind", bound=Occasion)
 DOUBLE_CLICK = timedelta(seconds=10)
 
 
-def beginning(actor: User, center: Center, incident: Incident | None, is_drill: bool) -> dict[str, Any]:
+class OccasionFields(TypedDict):
+    center: Center
+    incident: Incident | None
+    rules_id: str
+    is_drill: bool
+    opened_at: datetime
+
+
+def beginning(actor: User, center: Center, incident: Incident | None, is_drill: bool) -> OccasionFields:
     """Locks the center, and gives the fields that any occasion starts with."""
     access.require(actor, center)
     setup = CenterSetup.locked(center)
     if incident and incident.center_id != center.pk:
         raise Refused(f"Incident {incident} isn't {center}'s.", "incident")
-    is_drill = is_drill or bool(incident and incident.is_drill)
+    if incident and incident.is_drill:
+        is_drill = True
     rules_id = incident.rules_id if incident else Rules.pin(setup.sop)
     return {
         "center": center,
@@ -45,6 +56,7 @@ def beginning(actor: User, center: Center, incident: Incident | None, is_drill: 
 
 @contextmanager
 def working(actor: User | None, occasion: Kind) -> Iterator[Kind]:
+    """Gives an open occasion afresh, in a transaction that holds its center's lock."""
     if actor:
         access.require(actor, occasion.center)
     with topics.atomic():
@@ -55,24 +67,40 @@ def working(actor: User | None, occasion: Kind) -> Iterator[Kind]:
         yield occasion
 
 
+def _overdue_prompt(run: ProcedureRun, step: Step, due_at: datetime) -> Prompt:
+    key = f"run {run.pk} {step.id}"
+    prompt = prompts.new(run.profile, due_at, center=run.center, run=run, key=key, name="overdue")
+    prompt.text = f"{run.procedure.title}: {step.overdue or step.text}"
+    prompt.is_drill = run.is_drill
+    return prompt
+
+
+def _overdue_prompts(run: ProcedureRun, actor: User) -> Iterator[Prompt]:
+    """Gives a prompt for each timed step, unless it was done, or the run was closed, in time."""
+    done = run.done
+    for step, due_at in run.deadlines(done):
+        entry = done.get(step.id)
+        settled_at = entry.at if entry else run.closed_at
+        if settled_at and settled_at <= due_at:
+            continue
+        prompt = _overdue_prompt(run, step, due_at)
+        prompt.answered_at = settled_at
+        if entry:
+            prompt.answer = "step done"
+            prompt.answered_by_id = entry.actor_id
+        elif run.closed_at:
+            prompt.answer = "closed"
+            prompt.answered_by_id = actor.pk
+        yield prompt
+
+
 def save_and_log(
     run: ProcedureRun, actor: User, text: str, step: str = "", values: Mapping[str, str] | None = None
 ) -> None:
     run.save()
     StepDone.objects.create(run=run, actor=actor, step=step, text=text, values=values or {})
-    now, done, wanted = timezone.now(), run.done, []
-    for each, due_at in rules.deadlines(run.procedure, run.opened_at, {name: entry.at for name, entry in done.items()}):
-        due_at = max(due_at, run.delayed_until or due_at)
-        settled_at = done[each.id].at if each.id in done else run.closed_at
-        if settled_at is None or settled_at > due_at:
-            prompt = prompts.new(
-                run.profile, due_at, center=run.center, run=run, key=f"run {run.pk} {each.id}", name="overdue"
-            )
-            prompt.text, prompt.is_drill = f"{run.procedure.title}: {each.overdue or each.text}", run.is_drill
-            if settled_at:
-                prompt.answered_at, prompt.answer = settled_at, "step done" if each.id in done else "closed"
-                prompt.answered_by_id = done[each.id].actor_id if each.id in done else actor.pk
-            wanted.append(prompt)
+    now = timezone.now()
+    wanted = list(_overdue_prompts(run, actor))
     prompts.keep(run.prompts.all(), wanted, now)
     live.show(run.center)
 
@@ -101,27 +129,45 @@ def start(
     return run
 
 
+def _checked_values(step: Step, typed: Mapping[str, str]) -> dict[str, str]:
+    values = {name: text.strip() for name, text in typed.items() if text.strip()}
+    known = {field.name for field in step.fields}
+    for name in values:
+        if name not in known:
+            raise Refused(f"This step has no field “{name}”.", name)
+    for field in step.fields:
+        value = values.get(field.name)
+        if value is None:
+            if field.required:
+                raise Refused(f"{field.label} is required.", field.name)
+        elif field.choices and value not in field.choices:
+            raise Refused(f"{field.label} must be one of: {'; '.join(field.choices)}.", field.name)
+    return values
+
+
+def _is_double_click(run: ProcedureRun, actor: User, step: Step, values: dict[str, str]) -> bool:
+    recent = run.entries.filter(step=step.id, at__gt=timezone.now() - DOUBLE_CLICK).order_by("-pk")
+    # Values that have been replaced since are news again.
+    standing = takewhile(lambda entry: entry.values == values, recent)
+    return any(entry.actor_id == actor.pk for entry in standing)
+
+
+def _in_words(step: Step, values: dict[str, str]) -> str:
+    answers = "; ".join(f"{field.label}: {values[field.name]}" for field in step.fields if field.name in values)
+    return f"{step.text} {answers}".strip()
+
+
 def do_step(*, actor: User, run: ProcedureRun, step: str, values: Mapping[str, str] | None = None) -> ProcedureRun:
     """If a colleague has just done the same step, both entries stand."""
     with working(actor, run) as run:
-        if not (found := next((each for each in run.procedure.steps if each.id == step), None)):
+        found = next((each for each in run.procedure.steps if each.id == step), None)
+        if found is None:
             raise Refused(f"There is no step “{step}”.", "step")
         if why := rules.why_not_yet(run.procedure, found, run.done):
             raise Conflict(why, "step")
-        values = {name: text.strip() for name, text in (values or {}).items() if text.strip()}
-        for name in values.keys() - {field.name for field in found.fields}:
-            raise Refused(f"This step has no field “{name}”.", name)
-        for field in found.fields:
-            if field.required and field.name not in values:
-                raise Refused(f"{field.label} is required.", field.name)
-            if field.choices and values.get(field.name, field.choices[0]) not in field.choices:
-                raise Refused(f"{field.label} must be one of: {'; '.join(field.choices)}.", field.name)
-        recent = run.entries.filter(step=step, at__gt=timezone.now() - DOUBLE_CLICK).order_by("-pk")
-        # Values that have been replaced since are news again.
-        standing = takewhile(lambda entry: entry.values == values, recent)
-        if not any(entry.actor_id == actor.pk for entry in standing):
-            said = "; ".join(f"{field.label}: {values[field.name]}" for field in found.fields if field.name in values)
-            save_and_log(run, actor, f"{found.text} {said}".strip(), step, values)
+        values = _checked_values(found, values or {})
+        if not _is_double_click(run, actor, found, values):
+            save_and_log(run, actor, _in_words(found, values), step, values)
         return run
 
 
@@ -137,7 +183,11 @@ def can_be_withdrawn(run: ProcedureRun) -> bool:
 
 def close(*, actor: User, run: ProcedureRun, mistake: bool = False) -> ProcedureRun:
     with working(actor, run) as run:
-        if not (mistake and can_be_withdrawn(run)) and (why := rules.why_still_open(run.procedure, run.done)):
-            raise Conflict(why)
-        finish(run, actor, "Closed as started by mistake" if mistake and not run.done else "Closed")
+        is_withdrawn = mistake and can_be_withdrawn(run)
+        if not is_withdrawn:
+            why = rules.why_still_open(run.procedure, run.done)
+            if why:
+                raise Conflict(why)
+        how = "Closed as started by mistake" if mistake and not run.done else "Closed"
+        finish(run, actor, how)
         return run

@@ -21,7 +21,8 @@ def index(request: Request) -> HttpResponse:
 
 @allow(manages_ems)
 def file(request: Request) -> HttpResponse:
-    form, act = forms.ComplaintForm(posted(request), user=request.user), partial(complaints.file, actor=request.user)
+    form = forms.ComplaintForm(posted(request), user=request.user)
+    act = partial(complaints.file, actor=request.user)
     about = "Only the managers of the two sides and the region's administrators will see it."
     return form_page(request, form, act, reverse("complaints"), title="File a complaint", about=about, submit="File")
 

@@ -1,4 +1,4 @@
-"""The logbook, and the shift's handover."""
+"""The logbook, and the switches for the conditions that it records."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -27,15 +27,16 @@ def page(request: Request, slug: str) -> HttpResponseBase:
     form = forms.EntryForm(posted(request), prefix="new", initial={"reply_to": request.GET.get("reply")})
     if form.is_valid():
         with shown_on(form):
-            messages.success(
-                request, f"{logbook.write(actor=request.user, center=center, **form.cleaned_data)} is written."
-            )
+            entry = logbook.write(actor=request.user, center=center, **form.cleaned_data)
+            messages.success(request, f"{entry} is written.")
             return redirect("logbook", slug)
-    search, entries = forms.LogbookSearchForm(request.GET), queries.logbook(request.user).filter(center=center)
+    search = forms.LogbookSearchForm(request.GET)
+    entries = queries.logbook(request.user).filter(center=center)
     entries = search.filter(entries) if search.is_valid() else entries.none()
     if wants_download(request) and search.is_valid():
         header = [name.removesuffix("__number") for name in EXPORTED]
-        return download(request, f"{center} logbook", header, entries.reverse().values_list(*EXPORTED).iterator())
+        rows = entries.reverse().values_list(*EXPORTED).iterator()
+        return download(request, f"{center} logbook", header, rows)
     shown = Paginator(entries.prefetch_related("replies"), 200).get_page(request.GET.get("page"))
     context = {"center": center, "setup": CenterSetup.of(center), "form": form, "search": search, "page": shown}
     return render(request, "sop/logbook.html", context)
@@ -45,8 +46,7 @@ def page(request: Request, slug: str) -> HttpResponseBase:
 @require_POST
 def switch(request: Request, slug: str) -> HttpResponse:
     condition, _, state = parameter(request, "condition").partition(" ")
+    center = own_place(request, Center, slug)
     with shown_on(request):
-        logbook.set_condition(
-            actor=request.user, center=own_place(request, Center, slug), condition=condition, on=state == "on"
-        )
+        logbook.set_condition(actor=request.user, center=center, condition=condition, on=state == "on")
     return back(request, "console", slug)

@@ -16,14 +16,19 @@ class Command(commands.Command):
         parser.add_argument("--center", metavar="SLUG")
 
     def handle(self, *args: Any, center: str | None, **options: Any) -> None:
-        centers, found = Center.objects.filter(slug=center) if center else Center.objects.all(), []
-        if center and not centers:
-            raise Refused(f"There is no center “{center}”.")
-        for setup in map(CenterSetup.of, centers):
-            own = [f"{setup}: {fault}." for fault in faults(setup)]
-            found += own
-            entries = counted(setup.logbook_length, "entry", "entries")
-            if not own:
+        centers = Center.objects.all()
+        if center:
+            centers = centers.filter(slug=center)
+            if not centers:
+                raise Refused(f"There is no center “{center}”.")
+        all_faults = []
+        for each in centers:
+            setup = CenterSetup.of(each)
+            found = [f"{setup}: {fault}." for fault in faults(setup)]
+            if found:
+                all_faults += found
+            else:
+                entries = counted(setup.logbook_length, "entry", "entries")
                 self.stdout.write(f"{setup}: {entries}, intact. {setup.logbook_digest}".strip())
-        if found:
-            raise Refused("\n".join(found))
+        if all_faults:
+            raise Refused("\n".join(all_faults))
