@@ -13,7 +13,7 @@ from dispatch.console.models import ScriptedEvent
 from dispatch.incidents.services import record
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
-from dispatch.patching.services import trips
+from dispatch.patching.services import trips, upkeep
 from dispatch.profiles import loading
 from dispatch.prompts import services as prompts
 from dispatch.prompts.models import Prompt
@@ -128,13 +128,13 @@ def read_outs(clock):
 def forgotten_trips(clock):
     two_trips()
     clock.shift(DAY)
-    return Case(trips.close_forgotten, trips, "finish")
+    return Case(upkeep.close_forgotten, trips, "finish")
 
 
 def trips_not_coming(clock):
     two_trips()
     Trip.objects.update(outcome=Trip.Outcome.UNFINISHED, unnoted=True, ended_at=timezone.now() - DAY)
-    return Case(trips.close_forgotten, live, "show")
+    return Case(upkeep.close_forgotten, live, "show")
 
 
 def scripted_events(clock):
