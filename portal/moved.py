@@ -102,6 +102,9 @@ NAMES: dict[str, dict[str, str]] = {
         "Outcome": "dispatch.console.commands.outcome:Outcome",
         "send_recommended": "dispatch.incidents.services.actions:send_recommended",
     },
+    "dispatch.incidents.models": {
+        "moment": "dispatch.incidents.models.responses:moment",
+    },
     "dispatch.incidents.plugs": {
         "before_trip_lock": "dispatch.patching.services.trips:locked",
     },
@@ -110,12 +113,27 @@ NAMES: dict[str, dict[str, str]] = {
         "NEAREST": "dispatch.patching.queries.nearby:NEAREST",
         "Nearby": "dispatch.patching.queries.nearby:Nearby",
     },
+    "dispatch.incidents.rules": {
+        "Fleet": "dispatch.incidents.rules.fleet:Fleet",
+        "LEVELS": "dispatch.incidents.rules.needs:LEVELS",
+        "Recommendation": "dispatch.incidents.rules.fleet:Recommendation",
+        "announcement": "dispatch.incidents.rules.announcements:announcement",
+        "fits": "dispatch.incidents.rules.needs:fits",
+    },
     "dispatch.incidents.services.transport": {
         "follow": "portal.moved:_follow",
         "withdraw": "portal.moved:_withdraw",
     },
     "dispatch.incidents.views.work": {
+        "act": "dispatch.incidents.views.incidents:act",
+        "answer": "dispatch.incidents.views.prompts:answer",
+        "cancel": "dispatch.incidents.views.incidents:cancel",
+        "close": "dispatch.incidents.views.incidents:close",
         "command": "dispatch.console.views.console:command",
+        "correct": "dispatch.incidents.views.incidents:correct",
+        "edit": "dispatch.incidents.views.incidents:edit",
+        "new": "dispatch.incidents.views.incidents:new",
+        "status": "dispatch.incidents.views.statuses:status",
     },
     "dispatch.mci.plugs": {
         "inbound_context": "dispatch.mci.queries:inbound_context",

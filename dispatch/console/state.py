@@ -7,9 +7,10 @@ from functools import cached_property
 
 from django.db.models import Exists, OuterRef, prefetch_related_objects
 
-from dispatch.incidents import rules
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
+from dispatch.incidents.rules.announcements import announcement
+from dispatch.incidents.rules.fleet import Fleet, Recommendation
 from dispatch.patching.models import Trip
 from dispatch.patching.queries.nearby import Nearby
 from dispatch.profiles.course import STATUSES
@@ -24,7 +25,7 @@ MOST_SHOWN = 60
 @dataclass
 class Card:
     incident: Incident
-    recommendation: rules.Recommendation | None
+    recommendation: Recommendation | None
     announcement: str
     # What the units haven't yet been told.
     advisory: str
@@ -68,7 +69,7 @@ class ConsoleState:
         return {pk for pk, count in Counter(pk for pk, *_ in self._statuses if pk).items() if count > 1}
 
     @cached_property
-    def fleet(self) -> rules.Fleet:
+    def fleet(self) -> Fleet:
         return fleets.of(self.center, self.now, self.calls)
 
     def units_by_status(self) -> list[tuple[str, list[Unit]]]:
@@ -92,7 +93,7 @@ class ConsoleState:
         names = [unit.name for unit in units] if found else list(waiting.values())
         stations = [unit.station.name if unit.station else unit.name for unit in units] or names
         at = max((each.dispatched for each in active if each.dispatched), default=self.now)
-        words = rules.announcement(incident, extra + names, extra + stations, at) if names or extra else ""
+        words = announcement(incident, extra + names, extra + stations, at) if names or extra else ""
         advisory, told = self.nearby.advisory(incident.position), incident.facts.get("advised", "")
         newcomers = any(
             each.dispatched.timestamp() > incident.facts.get("advised_at", 0) for each in active if each.dispatched
@@ -133,7 +134,7 @@ class ConsoleState:
         prompt.incident.center = self.center
         stations = [unit.station.name for unit in self.fleet.units if unit.station and unit.name == prompt.unit]
         at, again = max(self.now, prompt.due_at), prompt.name == "repage"
-        return rules.announcement(prompt.incident, [prompt.unit], stations or [prompt.unit], at, again)
+        return announcement(prompt.incident, [prompt.unit], stations or [prompt.unit], at, again)
 
     @cached_property
     def older_prompts(self) -> int:

@@ -11,7 +11,6 @@ from dispatch.console import shift
 from dispatch.console.commands.line import SHORT, CommandLine
 from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident
-from dispatch.incidents.views.work import _console
 from dispatch.mci.models import MassCasualty
 from dispatch.patching.queries import trips
 from dispatch.sop.queries import announcements, runs
@@ -78,4 +77,4 @@ def command(request: Request, slug: str) -> HttpResponse:
         if outcome.go_to:
             return redirect(outcome.go_to)
         messages.success(request, outcome.said)
-    return redirect(_console(center))
+    return redirect("console", center.slug)

@@ -4,8 +4,8 @@ from datetime import datetime
 
 from django.db.models import Q
 
-from dispatch.incidents import rules
 from dispatch.incidents.models import Response, RunCard
+from dispatch.incidents.rules.fleet import Fleet
 from dispatch.patching.models import Trip
 from dispatch.units.models import Unit
 from portal.region.models import Center
@@ -25,9 +25,9 @@ def statuses(center: Center, active: list[tuple[int, str, str]]) -> dict[int, st
     return by_trips | {pk: status for pk, status, _ in active}
 
 
-def of(center: Center, now: datetime, busy: dict[int, str] | None = None) -> rules.Fleet:
+def of(center: Center, now: datetime, busy: dict[int, str] | None = None) -> Fleet:
     if busy is None:
         busy = statuses(center, active_responses(center))
     units = Unit.objects.filter(center=center, is_active=True).select_related("station", "service")
     cards = {(card.box.lower(), card.type.lower()): card for card in RunCard.objects.filter(center=center)}
-    return rules.Fleet(list(units), busy, cards, now)
+    return Fleet(list(units), busy, cards, now)

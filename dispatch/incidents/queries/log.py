@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db.models import Prefetch, Q, QuerySet
 
-from dispatch.incidents.glossary import Glossary
 from dispatch.incidents.models import Incident, IncidentEvent, Response
+from dispatch.incidents.models.glossary import Glossary
 from dispatch.patching.models import TripEvent
 from dispatch.profiles.course import OF_THE_INCIDENT, Event
 from dispatch.prompts.models import Prompt

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from dispatch.incidents.journeys import Boarding, Leg
 from dispatch.incidents.models import Incident, Passenger, Response, Transport
-from dispatch.incidents.pairing import pair_up
-from dispatch.incidents.parts import Part, may_join, part_at
+from dispatch.incidents.rules.journeys import Boarding, Leg
+from dispatch.incidents.rules.pairing import pair_up
+from dispatch.incidents.rules.parts import Part, may_join, part_at
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
 from portal.region.models import Hospital

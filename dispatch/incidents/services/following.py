@@ -1,7 +1,7 @@
 """How what people do to a trip reaches its incident."""
 
 from dispatch.incidents.models import Passenger, Response, Transport
-from dispatch.incidents.services import record, transport
+from dispatch.incidents.services import entries, record, transport
 from dispatch.incidents.services.carrier import INSTANT
 from dispatch.patching.models import Trip
 from dispatch.profiles.course import LEAVING
@@ -48,7 +48,7 @@ def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
     elif _is_the_units_status(link, step):
         link.stage = trip.stage
         link.save()
-        at = record.next_moment(incident, unit, trip.ended_at or trip.arrived_at or trip.aboard_since)
+        at = entries.next_moment(incident, unit, trip.ended_at or trip.arrived_at or trip.aboard_since)
         record.add(incident, actor, step, unit, at, hospital=trip.hospital)
     else:
         record.rebuild(record.locked(incident.center, incident.number))

@@ -7,12 +7,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlencode
 
-from dispatch.incidents.journeys import AT_A_HOSPITAL
 from dispatch.incidents.models import Incident, Response
-from dispatch.incidents.services import record
+from dispatch.incidents.models.glossary import Glossary
+from dispatch.incidents.rules.journeys import AT_A_HOSPITAL, StepBack
+from dispatch.incidents.services import entries, record, transport
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
-from dispatch.profiles.course import ANSWERING, Course
+from dispatch.profiles.course import ANSWERING, Course, Event
 from dispatch.units.models import Unit
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
@@ -95,8 +96,8 @@ def enter(actor: User, response: Response, event: str, meaning: str, **data: Any
     hospital = data.get("hospital")
     if event == "at_hospital" and response.status == "care_transferred":
         raise Conflict(f"{unit} has already transferred care. If it has another patient, mark it transporting first.")
-    status = record.entry(actor, event, unit, record.next_moment(incident, unit), **data)
-    if not record.step_back(incident, status):
+    status = entries.entry(actor, event, unit, entries.next_moment(incident, unit), **data)
+    if not _step_back(incident, status):
         record.store(incident, [status])
         return
     question = Unclear(response, event, hospital)
@@ -113,12 +114,23 @@ def enter(actor: User, response: Response, event: str, meaning: str, **data: Any
 def _strike_later_statuses(actor: User, incident: Incident, unit: str, event: str) -> None:
     later = AT_A_HOSPITAL if event == "transporting" else ["transporting", *AT_A_HOSPITAL]
     run = [run for run in Course(incident.history).episodes[-1].runs if run.unit.lower() == unit.lower()][-1]
-    at = record.next_moment(incident)
+    at = entries.next_moment(incident)
     corrections = []
     for status in reversed([each for each in run.events if each.name in ANSWERING]):
         if status.name in later:
-            corrections.append(record.entry(actor, "correction", "", at, corrects=status.key, reason="A mistake"))
+            corrections.append(entries.entry(actor, "correction", "", at, corrects=status.key, reason="A mistake"))
         # Only the latest trip's: an earlier patient on the same call did arrive.
         if corrections and status.name not in AT_A_HOSPITAL:
             break
     record.store(incident, corrections)
+
+
+def _step_back(incident: Incident, status: Event) -> StepBack | None:
+    """Tries a status on a locked incident, and says if it would go backwards. Nothing is stored."""
+    glossary = Glossary(incident.events.all())
+    course = Course([*glossary.events(), glossary.read(status)])
+    for part in transport.Transports(incident, course, glossary).parts:
+        for step in part.journey.steps_back:
+            if step.event.key == status.key:
+                return step
+    return None

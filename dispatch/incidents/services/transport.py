@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
 
-from dispatch.incidents.glossary import Glossary
-from dispatch.incidents.journeys import AT_THE_SCENE
 from dispatch.incidents.models import Incident, Passenger, Response, Transport
-from dispatch.incidents.parts import Part, parts_by_unit
+from dispatch.incidents.models.glossary import Glossary
 from dispatch.incidents.queries.names import hospitals_called
+from dispatch.incidents.rules.journeys import AT_THE_SCENE
+from dispatch.incidents.rules.parts import Part, parts_by_unit
 from dispatch.incidents.services.carrier import Carrier
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips

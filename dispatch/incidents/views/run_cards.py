@@ -5,8 +5,8 @@ from typing import Any
 
 from django import forms
 
-from dispatch.incidents import rules
 from dispatch.incidents.models import RunCard
+from dispatch.incidents.rules import read_needs
 from dispatch.units.importer import APPARATUS
 from dispatch.units.models import Station, Unit
 from dispatch.units.queries import involving
@@ -55,7 +55,7 @@ class RunCardForm(RecordForm):
         needs, stations = data.pop("needs", ""), data.pop("stations", "")
         if center := data.get("center"):
             with shown_on(self):
-                data["needs"] = rules.read_needs(needs, apparatus(center))
+                data["needs"] = read_needs(needs, apparatus(center))
             with shown_on(self):
                 data["stations"] = station_ids(center, stations)
         if "center" in self.changed_data and "stations" not in self.changed_data:

@@ -1,37 +1,15 @@
-"""Which units to send, and what to read out."""
+"""Which units to send."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from django.utils import timezone
-
 from dispatch.incidents.models import Incident, RunCard
+from dispatch.incidents.rules.needs import fits
 from dispatch.profiles.schema import Turnover
 from dispatch.units.models import Station, Unit
-from portal.core.errors import Refused
 from portal.region.rules import miles
-
-LEVELS = ["ALS", "BLS", "QRS", "FIRE"]
-
-
-def read_needs(text: str, apparatus: Collection[str]) -> dict[str, int]:
-    """From "1 ALS, 2 engine"."""
-    needs = {}
-    for part in filter(None, map(str.strip, re.split("[,;+]", text))):
-        if not (found := re.fullmatch(r"([1-9]\d?)? ?x? ?([A-Za-z]+)", part)):
-            raise Refused(f"“{part}” isn't a number and a type, like 1 ALS or 2 engine.", "needs")
-        kind = found[2].upper() if found[2].upper() in LEVELS else found[2].lower().removesuffix("s")
-        if kind not in LEVELS and kind not in apparatus:
-            raise Refused(f"“{found[2]}” isn't one of: {', '.join([*LEVELS, *sorted(apparatus)])}.", "needs")
-        needs[kind] = int(found[1] or 1)
-    return needs
-
-
-def fits(unit: Unit, kind: str) -> bool:
-    return kind in (unit.level, unit.apparatus.lower()) or (unit.level == "MICU" and kind in ("ALS", "BLS"))
 
 
 @dataclass
@@ -127,31 +105,3 @@ class Fleet:
         if unit and unit.station and incident.profile.turnover.second_crew_first:
             stations.insert(0, unit.station)
         return next((unit for station in stations for unit in self._free(station, kind, tried)), None)
-
-
-def announcement(incident: Incident, units: list[str], stations: list[str], now: datetime, again: bool = False) -> str:
-    profile = incident.profile
-    form = (again and profile.repage_announcement) or profile.announcement
-    blanks = {name: incident.facts.get(name, "") for name in ("cross_streets", "municipality", "talkgroup")}
-    blanks |= {
-        "units": ", ".join(units),
-        "stations": ", ".join(dict.fromkeys(stations)),
-        "type": incident.title if incident.type else "nature unknown",
-    }
-    blanks |= {
-        "address": incident.address or "location to follow",
-        "box": incident.box,
-        "number": incident.number,
-        "center": incident.center.name,
-    }
-    blanks |= {
-        "priority": profile.priorities.get(incident.priority, incident.priority),
-        "class": incident.urgency,
-        "time": f"{timezone.localtime(now):%H%M}",
-    }
-
-    def optional(part: re.Match[str]) -> str:
-        return part[1] if all(blanks[name] for name in re.findall(r"{(\w+)}", part[1])) else ""
-
-    text = re.sub(r"{(\w+)}", lambda blank: blanks[blank[1]], re.sub(r"\[(.*?)\]", optional, form))
-    return f"This is a drill. {text} This is a drill." if incident.is_drill else text

@@ -1,29 +1,28 @@
-"""What dispatchers and crews send about an incident."""
+"""What dispatchers send about an incident."""
 
 from functools import partial
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from dispatch.incidents import forms
-from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.models import Incident
 from dispatch.incidents.queries import log
-from dispatch.incidents.services import actions, statuses
+from dispatch.incidents.services import actions
 from dispatch.incidents.services.actions import send_recommended
-from dispatch.incidents.services.transport import hospital_named, under_way
-from dispatch.prompts.models import Prompt
+from dispatch.incidents.services.transport import under_way
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
-from dispatch.units.queries import in_ems, involving
-from portal.accounts.access import Request, allow, may_act_for
+from dispatch.units.queries import involving
+from portal.accounts.access import Request
 from portal.core.errors import Refused
 from portal.core.formats import full_when
-from portal.region.models import Center, Hospital
+from portal.region.models import Center
 from portal.web import edits
 from portal.web.choosing import own_place
 from portal.web.navigation import back
@@ -34,7 +33,7 @@ def _ours(request: Request, pk: int) -> Incident:
     return get_object_or_404(Incident.objects.filter(involving(request.user, Center)), pk=pk)
 
 
-def _console(center: Center) -> str:
+def console_url(center: Center) -> str:
     return reverse("console", args=[center.slug])
 
 
@@ -48,7 +47,7 @@ def new(request: Request, slug: str) -> HttpResponse:
         request,
         form,
         act,
-        _console(center),
+        console_url(center),
         title="New incident",
         submit="Open",
         extra="incidents/parts/types.html",
@@ -89,7 +88,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
         request,
         form,
         act,
-        _console(incident.center),
+        console_url(incident.center),
         title=f"Cancel on {incident}",
         danger="Record the cancellation",
         leave="Go back",
@@ -109,7 +108,7 @@ def close(request: Request, pk: int) -> HttpResponse:
         "submit": "Close",
     }
     return form_page(
-        request, forms.CloseForm(posted(request), incident=incident), act, _console(incident.center), **context
+        request, forms.CloseForm(posted(request), incident=incident), act, console_url(incident.center), **context
     )
 
 
@@ -154,58 +153,3 @@ def act(request: Request, pk: int) -> HttpResponse:
             case _:
                 raise Refused("There was nothing to add.")
     return back(request, "incident", pk)
-
-
-@allow(in_ems)
-@require_POST
-def status(request: Request, pk: int) -> HttpResponse:
-    """A crew's own status."""
-    get_object_or_404(log.incidents(request.user), pk=pk)
-    with shown_on(request):
-        response, event, hospital = _pressed(request, pk)
-        try:
-            actions.set_status(actor=request.user, response=response, event=event, hospital=hospital)
-        except statuses.Unclear as question:
-            return redirect(question.url)
-    return back(request, "home")
-
-
-def _pressed(request: Request, pk: int) -> tuple[Response, str, Hospital | None]:
-    own = log.responses(request.user).filter(incident=pk)
-    # By key where the page gave one, since the unit may have been renamed.
-    key = parameter(request, "response")
-    response = (own.filter(pk=key) if key.isdecimal() else own.filter(unit_name=parameter(request, "unit"))).last()
-    event = parameter(request, "event")
-    if response is None or event not in actions.CREW_EVENTS:
-        raise Refused("That isn't a status of a unit on this incident.")
-    hospital = hospital_named(parameter(request, "hospital")) if event == "transporting" else None
-    return response, event, hospital
-
-
-@allow(in_ems)
-def clarify(request: Request, pk: int) -> HttpResponse:
-    """Asks what a status that goes backwards means."""
-    incident = get_object_or_404(log.incidents(request.user), pk=pk)
-    then = _console(incident.center) if may_act_for(request.user, incident.center) else reverse("home")
-    with shown_on(request):
-        response, event, hospital = _pressed(request, pk)
-        question = statuses.Unclear(response, event, hospital)
-        act = partial(actions.set_status, actor=request.user, response=response, event=event, hospital=hospital)
-        form = forms.MeaningForm(posted(request), question=question)
-        context = {"title": "What happened?", "about": str(question), "submit": "Record it", "leave": "Change nothing"}
-        return form_page(request, form, act, then, **context)
-    return redirect(then)
-
-
-@dispatchers
-@require_POST
-def answer(request: Request, pk: int) -> HttpResponse:
-    with shown_on(request):
-        # One that hadn't fallen due is withdrawn when its unit moves.
-        if not Prompt.objects.filter(pk=pk).exists():
-            raise Refused("That prompt is no longer needed.")
-        prompt = get_object_or_404(log.prompts(request.user), pk=pk)
-        actions.answer(
-            actor=request.user, prompt=prompt, how=parameter(request, "how"), unit=parameter(request, "unit")
-        )
-    return back(request, "home")

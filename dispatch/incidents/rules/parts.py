@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from dispatch.incidents.journeys import AT_THE_SCENE, Boarding, Journey
 from dispatch.incidents.models import TIMES, Incident, Response
+from dispatch.incidents.rules.journeys import AT_THE_SCENE, Boarding, Journey
 from dispatch.patching.models import Trip
 from dispatch.profiles.course import RELEASING, STATUSES, Course, Event, Run
 from dispatch.units.models import Unit, goes_as

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from django.db.models import prefetch_related_objects
 
+from dispatch.incidents.models.events import IncidentEvent
 from dispatch.profiles.course import STATUSES, Event
 from dispatch.units.models import Unit, goes_as
-
-if TYPE_CHECKING:
-    from dispatch.incidents.models import IncidentEvent
 
 
 class Glossary:
@@ -19,7 +16,7 @@ class Glossary:
     A lesson is the note that teaching a code leaves, since the entries that it mends can't be changed.
     """
 
-    def __init__(self, entries: Iterable["IncidentEvent"]) -> None:
+    def __init__(self, entries: Iterable[IncidentEvent]) -> None:
         self.entries = sorted(entries, key=lambda entry: entry.pk)
         self.unit_ids: dict[str, int] = {}
         self.hospital_ids: dict[str, int] = {}
@@ -37,13 +34,13 @@ class Glossary:
         prefetch_related_objects(linked, "roster_unit")
         self.units: dict[int, Unit] = {entry.roster_unit.pk: entry.roster_unit for entry in linked if entry.roster_unit}
 
-    def _borrow(self, entry: "IncidentEvent") -> None:
+    def _borrow(self, entry: IncidentEvent) -> None:
         if entry.roster_unit_id:
             self.unit_ids[entry.unit.lower()] = entry.roster_unit_id
         if entry.hospital_id:
             self.hospital_ids[entry.data["hospital"].lower()] = entry.hospital_id
 
-    def _learn(self, lesson: "IncidentEvent") -> None:
+    def _learn(self, lesson: IncidentEvent) -> None:
         word = lesson.data["code"].lower()
         self.lessons.add((lesson.data["teaches"], word))
         if lesson.roster_unit_id:

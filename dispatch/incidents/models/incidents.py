@@ -1,0 +1,92 @@
+from django.db import models
+from django.db.models import Q
+
+from dispatch.incidents.models.glossary import Glossary
+from dispatch.incidents.models.profiles import Rules, pinned
+from dispatch.incidents.rules.flags import Flag
+from dispatch.profiles.course import Event
+from dispatch.profiles.schema import Profile, ResponseClass
+from portal.region.models import Center, Located
+
+
+class Incident(Located):
+    """What its events add up to. An imported one has no events, only its responses' times."""
+
+    center = models.ForeignKey(Center, models.PROTECT, db_index=False)
+    number = models.CharField(max_length=40)
+    rules = models.ForeignKey(Rules, models.PROTECT, db_index=False)
+    opened_at = models.DateTimeField()
+    is_open = models.BooleanField(default=True)
+    is_drill = models.BooleanField(default=False)
+    is_imported = models.BooleanField(default=False)
+    type = models.CharField(max_length=100, blank=True)
+    priority = models.CharField(max_length=40, default="emergency")
+    address = models.CharField(max_length=200, blank=True)
+    box = models.CharField(max_length=30, blank=True)
+    disposition = models.CharField(max_length=100, blank=True)
+    # The rest of what is known: the caller, cross streets, the last advisory and so on.
+    facts = models.JSONField(default=dict)
+    eido_id = models.CharField(max_length=200, blank=True)
+    flags = models.JSONField(default=list)
+    needs_review = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-opened_at", "-pk"]
+        constraints = [models.UniqueConstraint(fields=["center", "number"], name="incident_number")]
+        indexes = [
+            models.Index(fields=["center", "opened_at"]),
+            models.Index(fields=["center"], condition=Q(is_open=True), name="open_incidents"),
+            models.Index(fields=["center"], condition=Q(needs_review=True), name="flagged_incidents"),
+            models.Index(fields=["eido_id"], condition=~Q(eido_id=""), name="eido_incidents"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def profile(self) -> Profile:
+        return pinned(self.rules_id)
+
+    @property
+    def title(self) -> str:
+        known = self.profile.type(self.type)
+        return known.name if known else self.type or "No type yet"
+
+    @property
+    def awaits_units(self) -> bool:
+        """None has been sent since it was opened or reopened, or since its type or class changed."""
+        return self.facts.get("awaits_units", False) or not self.responses.all()
+
+    @property
+    def response_class(self) -> ResponseClass | None:
+        found = self.profile.response_class(self.facts.get("response_class", ""))
+        # A later change of priority alone overrules it.
+        return found if found and found.priority == self.priority else None
+
+    @property
+    def urgency(self) -> str:
+        label = self.profile.priorities.get(self.priority, self.priority)
+        return self.response_class.name if self.response_class else label
+
+    @property
+    def typed_flags(self) -> list[Flag]:
+        return [Flag.read(text) for text in self.flags]
+
+    @property
+    def warnings(self) -> list[Flag]:
+        """The flags that a dispatcher should act on, until a supervisor has reviewed them."""
+        reviewed = self.facts.get("reviewed", [])
+        return [flag for flag in self.typed_flags if flag.advice and str(flag) not in reviewed]
+
+    @property
+    def history(self) -> list[Event]:
+        """Its events, with each unit under the name that it has now."""
+        if not self.is_imported:
+            return Glossary(self.events.all()).events()
+        events = [Event("received", "received", self.opened_at, data={"type": self.type, "priority": self.priority})]
+        for response in self.responses.all():
+            data = {"level": response.level}
+            events += [
+                Event(f"{response.pk} {name}", name, at, response.radio_name, data) for name, at in response.times
+            ]
+        return [*events, Event("closed", "closed", max(event.at for event in events))]

@@ -1,0 +1,52 @@
+"""Putting an incident's record right."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from django.utils import timezone
+
+from dispatch.incidents.models import Incident
+from dispatch.incidents.services import entries, record
+from dispatch.incidents.services.actions.incidents import note
+from dispatch.incidents.services.actions.locking import working
+from dispatch.profiles.course import Course
+from portal.accounts import access
+from portal.accounts.models import User
+from portal.core.errors import Conflict, Refused
+
+
+def undo_closing(*, actor: User, incident: Incident) -> None:
+    """Unlike reopening, this gives the incident back its units and their timers."""
+    with working(actor, incident, even_closed=True) as incident:
+        while closed := Course(incident.history).episodes[-1].closed:
+            record.add(incident, actor, "correction", corrects=closed.key, reason="Closed by mistake")
+
+
+def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datetime | None = None) -> None:
+    """Strikes an entry out, or with `at` gives its right time. The old entry stays."""
+    with working(actor, incident, even_closed=True) as incident:
+        standing = Course(incident.history).events
+        if not (old := next((event for event in standing if event.key == key), None)):
+            raise Conflict("That entry has already been corrected.")
+        if at and at > timezone.now():
+            raise Refused("That is in the future.", "at")
+        if (
+            at
+            and old.name != "received"
+            and at < incident.opened_at.replace(second=0, microsecond=0)
+            and old is not standing[0]
+        ):
+            raise Refused("That is before the incident was opened.", "at")
+        if at:
+            new = entries.entry(actor, old.name, old.unit, at, **(old.data | {"corrects": key, "reason": reason}))
+            record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
+        else:
+            record.add(incident, actor, "correction", corrects=key, reason=reason)
+
+
+def review(*, actor: User, incident: Incident) -> None:
+    access.require(actor, incident.center, manager=True)
+    if incident.is_imported:
+        Incident.objects.filter(pk=incident.pk).update(needs_review=False)
+    else:
+        note(actor=actor, incident=incident, note="Reviewed the flags", reviewed=incident.flags)

@@ -1,0 +1,106 @@
+"""Sending units, taking their statuses and cancelling them."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.queries import fleet
+from dispatch.incidents.services import record, statuses
+from dispatch.incidents.services.actions.incidents import note
+from dispatch.incidents.services.actions.locking import working
+from dispatch.profiles.course import MOVING, Course
+from dispatch.units.models import Unit
+from portal.accounts import access
+from portal.accounts.models import User
+from portal.core.errors import Conflict, Refused
+from portal.live import topics
+from portal.region.models import Hospital
+
+CREW_EVENTS = [
+    "crew_confirmed",
+    *(name for name in MOVING if name not in ("cancelled", "turnover")),
+    "status_ok",
+    "waived",
+]
+
+
+def dispatch(*, actor: User, incident: Incident, unit: Unit, level: str = "", method: str = "") -> None:
+    with working(actor, incident) as incident:
+        unit = Unit.objects.get(pk=unit.pk)
+        if unit.center_id != incident.center_id or not unit.in_service:
+            raise Conflict(f"{unit} is out of service." if not unit.in_service else f"{unit} is another center's.")
+        statuses.require_free(unit, incident)
+        most = incident.profile.turnover.most_realerts
+        if most is not None and _pages(incident, unit) > most:
+            raise Conflict(f"{unit} has had its re-alert. Dispatch the next due.")
+        record.add(incident, actor, "dispatched", unit.name, level=level, method=method)
+
+
+def _pages(incident: Incident, unit: Unit) -> int:
+    """How often a unit that is still on the call has been alerted. A corrected entry counts once."""
+    runs = [run for run in Course(incident.history).episodes[-1].runs if run.unit == unit.name]
+    if not runs or runs[-1].release:
+        return 0
+    return sum(event.name == "dispatched" for event in runs[-1].events)
+
+
+def send_recommended(actor: User, incident: Incident, names: list[str] | None = None) -> str:
+    """`names` are the units that the dispatcher was shown."""
+    with working(actor, incident) as incident:
+        found = fleet.of(incident.center, timezone.now()).recommend(incident)
+        if not incident.awaits_units or not found.units or names not in (None, [unit.name for unit, _ in found.units]):
+            raise Refused("There is no recommendation now, or it has changed. Check it, or name a unit.")
+        for unit, kind in found.units:
+            dispatch(actor=actor, incident=incident, unit=unit, level=kind if unit.level == "MICU" else "")
+        for station in found.also_alert:
+            note(actor=actor, incident=incident, note=f"Also alerted {station}, which is first due and has no unit")
+    return f"Dispatched {', '.join(unit.name for unit, _ in found.units)} to {incident}."
+
+
+@topics.atomic()
+def set_status(
+    *, actor: User, response: Response, event: str, hospital: Hospital | None = None, meaning: str = "", **data: Any
+) -> None:
+    """A status that goes backwards raises `statuses.Unclear`, unless `meaning` says what happened."""
+    incident = response.incident
+    from_crew = not access.may_act_for(actor, incident.center)
+    if from_crew and not (event in CREW_EVENTS and response.agency in actor.places()):
+        raise PermissionDenied(f"Only {incident.center} can do that.")
+    incident = record.locked(incident.center, incident.number)
+    response = statuses.current(incident, response, event)
+    if event == "transporting" and hospital is None:
+        hospital = statuses.destination(response)
+    if event != response.status or hospital or data:
+        statuses.enter(actor, response, event, meaning, from_crew=from_crew, hospital=hospital, **data)
+
+
+def cancel(
+    *, actor: User, incident: Incident, unit: str = "", who: str = "", certification: str = "", note: str = ""
+) -> bool:
+    """One unit or all. False if the SOP only lets the request be relayed."""
+    with working(actor, incident) as incident:
+        profile = incident.profile
+        responses = [each for each in incident.responses.all() if each.may_answer]
+        if unit:
+            responses = [each for each in responses if each.radio_name.lower() == unit.lower()]
+        if unit and not responses:
+            raise Conflict(f"{unit} isn't on incident {incident}.", "unit")
+        for response in responses if profile.may_cancel else []:
+            rules = [rule for rule in profile.may_cancel if not rule.levels or response.level in rule.levels]
+            # The SOP says nothing of who may cancel some kinds of unit.
+            if rules and not (rule := next((rule for rule in rules if rule.who == who), None)):
+                if not profile.relay_other_cancellations:
+                    raise Refused(
+                        f"{response} goes on. The SOP lets it be cancelled only by the others listed.",
+                        "who",
+                    )
+                record.add(incident, actor, "note", unit, note=f"Relayed a request to cancel from: {who or note}")
+                return False
+            if rules and rule and rule.certification and not certification:
+                raise Refused("Give their certification number.", "certification")
+        if not unit and profile.dispositions:
+            raise Refused("Close the incident with its disposition instead, or choose one unit.", "unit")
+        record.add(incident, actor, "cancelled", unit, who=who, certification=certification, note=note)
+        return True
