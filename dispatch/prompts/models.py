@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
+from dispatch.prompts import kinds
 from portal.region.models import Center
 
 
@@ -40,3 +41,7 @@ class Prompt(models.Model):
 
     def __str__(self) -> str:
         return f"{self.unit}: {self.text}" if self.unit else self.text
+
+    @property
+    def kind(self) -> kinds.Kind:
+        return kinds.named(self.name)

@@ -4,20 +4,29 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.urls import reverse
+from django.utils import timezone
 
 from dispatch import live
 from dispatch.profiles.schema import Profile
-from dispatch.prompts.alerts import IGNORED
+from dispatch.prompts import alerts, kinds
 from dispatch.prompts.models import Prompt
+from portal.accounts.models import User
 from portal.alerts.services import tell
 from portal.clock.rows import DueRows
-from portal.core.formats import when
 from portal.live import topics
 from portal.region.models import Center
 
-ANSWER = ["answered_at", "answered_by_id", "answer", "is_moot", "is_drill", "due_at", "escalate_at"]
-KEPT_UP_TO_DATE = [*ANSWER, "is_raised", "unit"]
+KEPT_UP_TO_DATE = [
+    "answered_at",
+    "answered_by_id",
+    "answer",
+    "is_moot",
+    "is_drill",
+    "due_at",
+    "escalate_at",
+    "is_raised",
+    "unit",
+]
 # A bulk update is one CASE with a branch for each row, which is slow when it is long.
 UPDATE_BATCH = 100
 
@@ -50,9 +59,16 @@ def keep(stored: Iterable[Prompt], wanted: list[Prompt], now: datetime) -> list[
     return raised
 
 
+def mark_done(prompt: Prompt, actor: User) -> None:
+    """Settles a prompt that has no incident whose log could hold the answer."""
+    unsettled = Prompt.objects.filter(pk=prompt.pk)
+    unsettled.update(answered_at=timezone.now(), answered_by=actor, answer=kinds.DONE.code, is_raised=True)
+    live.show(prompt.center)
+
+
 def _is_done(known: Prompt) -> bool:
     """Whether it was answered on the console, which no event or step records."""
-    return known.answer == "done"
+    return known.answer == kinds.DONE.code
 
 
 def _has_just_fallen_due(prompt: Prompt, known: Prompt | None) -> bool:
@@ -67,7 +83,7 @@ def _changed_fields(prompt: Prompt, known: Prompt) -> tuple[str, ...]:
 
 
 def _withdraw(unwanted: list[Prompt], now: datetime) -> None:
-    """One that was raised stays as the record."""
+    """Deletes prompts that are no longer wanted, but keeps one that was raised as the record."""
     if unraised := [prompt.pk for prompt in unwanted if not prompt.is_raised]:
         Prompt.objects.filter(pk__in=unraised).delete()
     if moot := [prompt.pk for prompt in unwanted if prompt.is_raised and not prompt.is_moot]:
@@ -75,7 +91,7 @@ def _withdraw(unwanted: list[Prompt], now: datetime) -> None:
 
 
 def raise_others(now: datetime) -> None:
-    """Those of procedures and read-outs. An incident raises its own."""
+    """Raises the prompts of procedures and read-outs. An incident raises its own."""
     due = Prompt.objects.filter(is_raised=False, due_at__lte=now, incident=None)
     centers = Center.objects.filter(pk__in=due.values("center"))
     rows = DueRows("Raise procedures' and read-outs' prompts", centers, now)
@@ -91,8 +107,5 @@ def escalate(now: datetime) -> None:
     for prompt in rows.ready.select_related("center")[:100]:
         with rows.isolated(prompt.pk), topics.atomic():
             if ignored.filter(pk=prompt.pk).update(is_escalated=True):
-                title = "DRILL: " * prompt.is_drill + f"A prompt at {prompt.center} hasn't been answered"
-                body = f"{prompt.unit} {prompt.name.replace('_', ' ')}, due {when(prompt.due_at)}.".strip()
-                path = reverse("console", args=[prompt.center.slug])
-                tell(prompt.center, IGNORED.alert(title, body, path, {"prompt": prompt.pk}), managers=True)
+                tell(prompt.center, alerts.ignored(prompt), managers=True)
                 live.show(prompt.center)
