@@ -6,6 +6,7 @@ from contextlib import suppress
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from inspect import Signature, signature
 from operator import attrgetter
 from pkgutil import resolve_name
 from types import ModuleType
@@ -109,6 +110,7 @@ NAMES: dict[str, dict[str, str]] = {
         "before_trip_lock": "dispatch.patching.services.trips:locked",
     },
     "dispatch.incidents.queries.console": {
+        "Card": "dispatch.console.cards:Card",
         "Desk": "dispatch.console.state:ConsoleState",
         "NEAREST": "dispatch.patching.queries.nearby:NEAREST",
         "Nearby": "dispatch.patching.queries.nearby:Nearby",
@@ -119,6 +121,9 @@ NAMES: dict[str, dict[str, str]] = {
         "Recommendation": "dispatch.incidents.rules.fleet:Recommendation",
         "announcement": "dispatch.incidents.rules.announcements:announcement",
         "fits": "dispatch.incidents.rules.needs:fits",
+    },
+    "dispatch.incidents.services.record": {
+        "flags": "dispatch.incidents.rules.flags:roster_and_profile_flags",
     },
     "dispatch.incidents.services.transport": {
         "follow": "portal.moved:_follow",
@@ -252,9 +257,26 @@ NAMES: dict[str, dict[str, str]] = {
 
 # For each class, under its present name, the attributes and methods that were renamed.
 ATTRIBUTES: dict[str, dict[str, str]] = {
+    "dispatch.console.commands.line:CommandLine": {"desk": "state"},
     "dispatch.profiles.course:Course": {"spells": "episodes"},
     "dispatch.profiles.course:Run": {"said": "detail"},
     "portal.tables.command:ImportCommand": {"list": "write_lines", "show": "show_progress"},
+}
+
+# For each class, under its present name, the methods that left it, and the function that now does each one's work.
+METHODS: dict[str, dict[str, str]] = {
+    "dispatch.console.commands.line:CommandLine": {
+        "close": "dispatch.console.commands.incidents:close",
+        "dispatch": "dispatch.console.commands.units:dispatch",
+        "new": "dispatch.console.commands.incidents:new",
+        "service": "dispatch.console.commands.units:service",
+        "status": "dispatch.console.commands.units:status",
+    },
+    "dispatch.console.state:ConsoleState": {"prompts": "portal.moved:_prompts"},
+    "dispatch.incidents.rules.fleet:Fleet": {
+        "next_due": "portal.moved:_next_due",
+        "recommend": "portal.moved:_recommend",
+    },
 }
 
 # The hooks that were found by a module's name and a name in it, and the extension points that replaced them.
@@ -304,6 +326,43 @@ def _follow(response: Any, run: Any) -> str:
     return flag if flag in response.incident.flags else ""
 
 
+def _recommend(fleet: Any, incident: Any) -> Any:
+    return fleet.recommendation(incident, list(incident.responses.all()))
+
+
+def _next_due(fleet: Any, incident: Any, failed_name: str) -> Any:
+    return fleet.next_due_unit(incident, list(incident.responses.all()), failed_name)
+
+
+def _prompts(state: Any) -> list[Any]:
+    """What a card now holds was set on the prompt itself."""
+    cards = state.prompt_cards()
+    for card in cards:
+        card.prompt.next_unit = card.next_unit
+        card.prompt.may_go_unanswered = card.is_followed_up
+        card.prompt.read_out = card.announcement
+    return [card.prompt for card in cards]
+
+
+def _as_method(function: Any) -> Any:
+    """The function, with its first argument named `self`."""
+
+    def method(*args: Any, **kwargs: Any) -> Any:
+        return function(*args, **kwargs)
+
+    first, *rest = signature(function).parameters.values()
+    vars(method)["__signature__"] = Signature([first.replace(name="self"), *rest])
+    return method
+
+
+def _forward_methods(module: ModuleType) -> None:
+    for path, methods in METHODS.items():
+        module_name, _, class_name = path.partition(":")
+        if module_name == module.__name__:
+            for old, new in methods.items():
+                setattr(getattr(module, class_name), old, _as_method(resolve_name(new)))
+
+
 def _forward_names(old: str, module: ModuleType) -> None:
     def find(name: str) -> Any:
         if name not in NAMES[old]:
@@ -341,9 +400,10 @@ class _SmallerModule(SourceFileLoader):
         super().exec_module(module)
         _forward_names(module.__name__, module)
         _forward_attributes(module)
+        _forward_methods(module)
 
 
-_CONCERNED = {*MODULES, *NAMES, *(path.partition(":")[0] for path in ATTRIBUTES)}
+_CONCERNED = {*MODULES, *NAMES, *(path.partition(":")[0] for path in [*ATTRIBUTES, *METHODS])}
 
 
 class _Finder(MetaPathFinder):

@@ -10,15 +10,24 @@ from portal.region.models import Agency, Center
 
 def invent_history(now: datetime) -> None:
     center = Center.objects.get(slug="lancaster")
-    dispatcher, supervisor = (User.objects.get(username=name) for name in ("dispatcher", "supervisor"))
+    dispatcher = User.objects.get(username="dispatcher")
+    supervisor = User.objects.get(username="supervisor")
+    _fill_logbook(center, dispatcher, supervisor)
+    procedures.start(actor=dispatcher, center=center, code="air", subject="Placeholder Pike", is_drill=True)
+    _hold_casualty_drill(center, dispatcher)
+    _file_complaint(center, supervisor, now)
+
+
+def _fill_logbook(center: Center, dispatcher: User, supervisor: User) -> None:
     logbook.write(actor=dispatcher, center=center, category="equipment", text="Position 3's headset replaced.")
     report = logbook.write(
         actor=dispatcher, center=center, category="discrepancy", text="Station 82's pagers didn't open."
     )
     logbook.write(actor=supervisor, center=center, text="The radio shop has re-tuned them.", reply_to=report.number)
     logbook.announce(actor=dispatcher, center=center, text="The Demo Road bridge is closed for repairs.", days=2)
-    procedures.start(actor=dispatcher, center=center, code="air", subject="Placeholder Pike", is_drill=True)
 
+
+def _hold_casualty_drill(center: Center, dispatcher: User) -> None:
     drill = casualties.declare(
         actor=dispatcher, center=center, location="the fairground", patient_count=12, is_drill=True
     )
@@ -29,6 +38,8 @@ def invent_history(now: datetime) -> None:
         )
     casualties.close(actor=dispatcher, mci=drill)
 
+
+def _file_complaint(center: Center, supervisor: User, now: datetime) -> None:
     complaints.file(
         actor=supervisor,
         center=center,

@@ -1,7 +1,6 @@
 """A supervisor can delay or cancel a drill of any kind."""
 
-from datetime import timedelta
-from typing import Any
+from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -19,29 +18,51 @@ from portal.core.errors import Refused
 from portal.core.formats import clock
 from portal.region.models import Center
 
-KINDS: dict[str, Any] = {"incident": Incident, "procedure": ProcedureRun, "mci": MassCasualty}
+Drill = Incident | ProcedureRun | MassCasualty
+KINDS: dict[str, type[Drill]] = {"incident": Incident, "procedure": ProcedureRun, "mci": MassCasualty}
 
 
-def supervised(user: User, kind: str) -> QuerySet[Any]:
+def supervised(user: User, kind: str) -> QuerySet[Drill]:
     if kind not in KINDS:
         return Incident.objects.none()
     return KINDS[kind].objects.filter(involving(user, Center, manager=True), is_drill=True)
 
 
-def put_off(*, actor: User, drill: Any, minutes: int | None = None) -> None:
-    """With no `minutes`, cancels it."""
+def put_off(*, actor: User, drill: Drill, minutes: int | None = None) -> None:
+    """Delays a drill, or with no `minutes` cancels it."""
     access.require(actor, drill.center, manager=True)
     if not drill.is_drill:
         raise Refused("That isn't a drill.")
-    until = timezone.now() + timedelta(minutes=minutes or 0)
-    text = f"Drill delayed until {clock(until)}" if minutes else "Drill cancelled"
+    if minutes:
+        _delay(actor, drill, timezone.now() + timedelta(minutes=minutes))
+    else:
+        _cancel(actor, drill)
+
+
+def _delay(actor: User, drill: Drill, until: datetime) -> None:
+    text = f"Drill delayed until {clock(until)}"
     if isinstance(drill, Incident):
-        more: dict[str, Any] = {"delayed_until": until.timestamp()} if minutes else {"event": "cancelled"}
-        actions.note(actor=actor, incident=drill, note=text, **more)
-        return
-    service: Any = casualties if isinstance(drill, MassCasualty) else procedures
-    with procedures.working(actor, drill) as drill:
-        drill.delayed_until = until if minutes else None
-        (service.save_and_log if minutes else service.finish)(drill, actor, text)
-        if minutes and service is casualties:
-            casualties.tell_hospitals(drill, drill.polls.all(), f"{text}.")
+        actions.note(actor=actor, incident=drill, note=text, delayed_until=until.timestamp())
+    elif isinstance(drill, MassCasualty):
+        with procedures.working(actor, drill) as mci:
+            mci.delayed_until = until
+            casualties.save_and_log(mci, actor, text)
+            casualties.tell_hospitals(mci, mci.polls.all(), f"{text}.")
+    else:
+        with procedures.working(actor, drill) as run:
+            run.delayed_until = until
+            procedures.save_and_log(run, actor, text)
+
+
+def _cancel(actor: User, drill: Drill) -> None:
+    text = "Drill cancelled"
+    if isinstance(drill, Incident):
+        actions.note(actor=actor, incident=drill, event="cancelled", note=text)
+    elif isinstance(drill, MassCasualty):
+        with procedures.working(actor, drill) as mci:
+            mci.delayed_until = None
+            casualties.finish(mci, actor, text)
+    else:
+        with procedures.working(actor, drill) as run:
+            run.delayed_until = None
+            procedures.finish(run, actor, text)

@@ -34,15 +34,14 @@ ENTRIES = [
 
 
 def banner(user: User) -> dict[str, Any]:
-    """On every page: a center's alarms and roster requests, unanswered polls, and complaints with a step due."""
+    """Every page shows alarms, roster requests, unanswered polls, and complaints with a step due."""
     due = complaints(user).filter(due_at__lte=timezone.now()) if manages_ems(user) else []
+    polls = Poll.objects.filter(hospital__in=user.places(Hospital), mci__closed_at=None, answered_at=None)
     return {
         "template": "dispatch/parts/banners.html",
         "topics": " ".join(place.key for place in user.places() if not isinstance(place, Agency)),
         "runs": runs(user).filter(center__in=user.places(Center), closed_at=None),
-        "polls": Poll.objects.filter(
-            hospital__in=user.places(Hospital), mci__closed_at=None, answered_at=None
-        ).select_related("mci"),
+        "polls": polls.select_related("mci"),
         "roster_requests": awaiting_answer(user),
         "complaints": [complaint for complaint in due if reviews(user, complaint)],
     }

@@ -13,13 +13,13 @@ from portal.region.models import Center
 
 
 def handover(user: User, center: Center, now: datetime) -> dict[str, Any]:
-    desk = ConsoleState(center, now)
+    state = ConsoleState(center, now)
     return {
-        "setup": desk.setup,
-        "incidents": desk.open,
+        "setup": state.setup,
+        "incidents": state.open,
         "prompts": Prompt.objects.filter(center=center, answered_at=None).select_related("center", "incident"),
         "procedures": runs(user).filter(center=center, closed_at=None),
-        "diverts": [status for status in desk.nearby.statuses.values() if status.diverts],
-        "out_of_service": [unit for unit in desk.fleet.units if not unit.in_service],
+        "diverts": [status for status in state.nearby.statuses.values() if status.diverts],
+        "out_of_service": [unit for unit in state.fleet.units if not unit.in_service],
         "announcements": announcements(center, timezone.localdate(now)),
     }

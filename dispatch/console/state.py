@@ -1,12 +1,13 @@
 """What a center's console shows, in a number of queries that doesn't grow with its incidents."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import cached_property
 
 from django.db.models import Exists, OuterRef, prefetch_related_objects
 
+from dispatch.console.cards import Card, PromptCard
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
 from dispatch.incidents.rules.announcements import announcement
@@ -14,30 +15,23 @@ from dispatch.incidents.rules.fleet import Fleet, Recommendation
 from dispatch.patching.models import Trip
 from dispatch.patching.queries.nearby import Nearby
 from dispatch.profiles.course import STATUSES
+from dispatch.prompts.kinds import ReadOut
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import CenterSetup, Unit
+from portal.core.formats import words
 from portal.region.models import Center
 from portal.region.rules import fold
 
 MOST_SHOWN = 60
-
-
-@dataclass
-class Card:
-    incident: Incident
-    recommendation: Recommendation | None
-    announcement: str
-    # What the units haven't yet been told.
-    advisory: str
-    # The diverts that they will then know of.
-    told: str
-    # Another open incident has the same address.
-    may_repeat: bool = False
+# A prompt shows its countdown for this long before it is due.
+COMING_WITHIN = timedelta(minutes=30)
 
 
 class ConsoleState:
     def __init__(self, center: Center, now: datetime) -> None:
-        self.center, self.now, self.setup = center, now, CenterSetup.of(center)
+        self.center = center
+        self.now = now
+        self.setup = CenterSetup.of(center)
         self.open = (
             Incident.objects.filter(center=center, is_open=True).select_related("center").prefetch_related("responses")
         )
@@ -48,10 +42,11 @@ class ConsoleState:
 
     @cached_property
     def calls(self) -> dict[int, str]:
+        """Each busy unit's status."""
         return fleets.statuses(self.center, self._statuses)
 
     @cached_property
-    def _statuses(self) -> list[tuple[int, str, str]]:
+    def _statuses(self) -> list[fleets.ActiveResponse]:
         return fleets.active_responses(self.center)
 
     def mark_left_behind(self, trips: list[Trip]) -> list[Trip]:
@@ -66,7 +61,8 @@ class ConsoleState:
     @cached_property
     def double_booked(self) -> set[int]:
         """Units that a CAD, or a correction, has left on more than one incident."""
-        return {pk for pk, count in Counter(pk for pk, *_ in self._statuses if pk).items() if count > 1}
+        calls = Counter(response.unit_id for response in self._statuses)
+        return {unit_id for unit_id, count in calls.items() if count > 1}
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -75,33 +71,49 @@ class ConsoleState:
     def units_by_status(self) -> list[tuple[str, list[Unit]]]:
         groups: dict[str, list[Unit]] = {"available": []}
         for unit in self.fleet.units:
-            status = self.calls.get(unit.pk, "available" if unit.in_service else "out_of_service")
+            if_on_no_call = "available" if unit.in_service else "out_of_service"
+            status = self.calls.get(unit.pk, if_on_no_call)
             groups.setdefault(status, []).append(unit)
         order = ["available", *STATUSES, "out_of_service"]
-        return [(status.replace("_", " "), groups[status]) for status in sorted(groups, key=order.index)]
+        return [(words(status), groups[status]) for status in sorted(groups, key=order.index)]
 
     def card(self, incident: Incident) -> Card:
-        incident.center, responses = self.center, list(incident.responses.all())
+        incident.center = self.center  # This saves a query for its announcement.
+        responses = list(incident.responses.all())
         active = [response for response in responses if response.is_active]
-        found = self.fleet.recommend(incident) if incident.awaits_units else None
-        found = found if found and (found.units or found.unfilled) else None
-        waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
-        units = (
-            [unit for unit, _ in found.units] if found else [unit for unit in self.fleet.units if unit.pk in waiting]
-        )
-        extra = [station.name for station in found.also_alert] if found else []
-        names = [unit.name for unit in units] if found else list(waiting.values())
-        stations = [unit.station.name if unit.station else unit.name for unit in units] or names
-        at = max((each.dispatched for each in active if each.dispatched), default=self.now)
-        words = announcement(incident, extra + names, extra + stations, at) if names or extra else ""
-        advisory, told = self.nearby.advisory(incident.position), incident.facts.get("advised", "")
-        newcomers = any(
-            each.dispatched.timestamp() > incident.facts.get("advised_at", 0) for each in active if each.dispatched
-        )
-        untold = (advisory != told or (advisory and newcomers)) and (active or found)
+        recommendation = self._recommendation(incident, responses)
+        diverts = self.nearby.advisory(incident.position)
+        has_units_to_tell = active or recommendation
         return Card(
-            incident, found, words, (advisory or "The diverts that you gave have ended.") if untold else "", advisory
+            incident,
+            recommendation,
+            announcement=self._dispatch_announcement(incident, recommendation, active),
+            advisory=_untold(incident, diverts, active) if has_units_to_tell else "",
+            told=diverts,
         )
+
+    def _recommendation(self, incident: Incident, responses: list[Response]) -> Recommendation | None:
+        if not incident.awaits_units:
+            return None
+        found = self.fleet.recommendation(incident, responses)
+        return found if found.units or found.unfilled else None
+
+    def _dispatch_announcement(
+        self, incident: Incident, recommendation: Recommendation | None, active: list[Response]
+    ) -> str:
+        """The words for the recommended units, or else for those that were sent and haven't answered."""
+        if recommendation:
+            also_alert = [station.name for station in recommendation.also_alert]
+            names = also_alert + recommendation.unit_names
+            stations = also_alert + [_station_name(unit) for unit, _ in recommendation.units]
+        else:
+            waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
+            names = list(waiting.values())
+            stations = [_station_name(unit) for unit in self.fleet.units if unit.pk in waiting] or names
+        if not names:
+            return ""
+        at = max((response.dispatched for response in active if response.dispatched), default=self.now)
+        return announcement(incident, names, stations, at)
 
     def cards(self) -> list[Card]:
         # Those with no unit yet come first, so that none is lost below the fold.
@@ -112,32 +124,60 @@ class ConsoleState:
             card.may_repeat = bool(card.incident.address) and addresses[fold(card.incident.address)] > 1
         return cards
 
-    def prompts(self) -> list[Prompt]:
-        """Those that are due, and each unit's next. A next_due prompt has the `next_unit` that it offers."""
+    def prompt_cards(self) -> list[PromptCard]:
+        """The prompts that are due, and then each unit's next."""
         waiting = Prompt.objects.filter(center=self.center, answered_at=None).select_related("incident")
-        due = waiting.filter(due_at__lte=self.now).reverse()[:MOST_SHOWN]
-        coming: dict[object, Prompt] = {}
-        for prompt in waiting.filter(due_at__gt=self.now, due_at__lt=self.now + timedelta(minutes=30))[:MOST_SHOWN]:
-            coming.setdefault((prompt.incident_id, prompt.unit) if prompt.incident_id else prompt.pk, prompt)
-        shown = [*reversed(list(due)), *coming.values()]
+        coming = _first_of_each_unit(
+            waiting.filter(due_at__gt=self.now, due_at__lt=self.now + COMING_WITHIN)[:MOST_SHOWN]
+        )
+        latest_due = list(waiting.filter(due_at__lte=self.now).reverse()[:MOST_SHOWN])
+        shown = [*reversed(latest_due), *coming]
         prefetch_related_objects([prompt.incident for prompt in shown if prompt.incident], "responses")
-        for prompt in shown:
-            if prompt.incident:
-                follows = any(timer.answering == prompt.name for timer in prompt.incident.profile.timers)
-                offer = self.fleet.next_due(prompt.incident, prompt.unit) if prompt.name == "next_due" else None
-                vars(prompt).update(next_unit=offer, may_go_unanswered=follows, read_out=self._read_out(prompt))
-        return shown
+        return [self._prompt_card(prompt) for prompt in shown]
 
-    def _read_out(self, prompt: Prompt) -> str:
-        if not prompt.incident or prompt.name not in ("repage", "radio_dispatch"):
-            return ""
-        prompt.incident.center = self.center
+    def _prompt_card(self, prompt: Prompt) -> PromptCard:
+        card = PromptCard(prompt)
+        incident = prompt.incident
+        if incident is None:
+            return card
+        card.is_followed_up = any(timer.answering == prompt.name for timer in incident.profile.timers)
+        if prompt.kind.offers_next_due:
+            card.next_unit = self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit)
+        if prompt.kind.read_out in (ReadOut.DISPATCH, ReadOut.REPAGE):
+            card.announcement = self._paging_announcement(incident, prompt)
+        return card
+
+    def _paging_announcement(self, incident: Incident, prompt: Prompt) -> str:
+        incident.center = self.center  # This saves a query.
         stations = [unit.station.name for unit in self.fleet.units if unit.station and unit.name == prompt.unit]
-        at, again = max(self.now, prompt.due_at), prompt.name == "repage"
-        return announcement(prompt.incident, [prompt.unit], stations or [prompt.unit], at, again)
+        at = max(self.now, prompt.due_at)
+        again = prompt.kind.read_out is ReadOut.REPAGE
+        return announcement(incident, [prompt.unit], stations or [prompt.unit], at, again)
 
     @cached_property
     def older_prompts(self) -> int:
-        """How many are due besides those shown."""
+        """How many prompts are due besides those shown."""
         due = Prompt.objects.filter(center=self.center, answered_at=None, due_at__lte=self.now)
         return max(0, due.count() - MOST_SHOWN)
+
+
+def _station_name(unit: Unit) -> str:
+    return unit.station.name if unit.station else unit.name
+
+
+def _untold(incident: Incident, diverts: str, active: list[Response]) -> str:
+    """What the incident's units have yet to be told of the diverts near it."""
+    if diverts != incident.facts.get("advised", ""):
+        return diverts or "The diverts that you gave have ended."
+    advised_at = incident.facts.get("advised_at", 0)
+    has_newcomers = any(response.dispatched.timestamp() > advised_at for response in active if response.dispatched)
+    return diverts if has_newcomers else ""
+
+
+def _first_of_each_unit(prompts: Iterable[Prompt]) -> list[Prompt]:
+    """Keeps each unit's first prompt on each incident, and every prompt that has no incident."""
+    first: dict[object, Prompt] = {}
+    for prompt in prompts:
+        key = (prompt.incident_id, prompt.unit) if prompt.incident_id else prompt.pk
+        first.setdefault(key, prompt)
+    return list(first.values())

@@ -8,6 +8,8 @@ from dispatch.units.models import Station, Unit
 from portal.region.models import Center
 
 STREETS = ["Example Street", "Sample Avenue", "Placeholder Pike", "Demo Road", "Specimen Lane"]
+# How long each status usually comes after the one before.
+USUAL_MINUTES = {"dispatched": 1, "responding": 2.5, "on_scene": 6, "transporting": 14, "available": 35}
 
 
 def load(now: datetime) -> None:
@@ -20,36 +22,43 @@ def load(now: datetime) -> None:
 def invent_history(now: datetime) -> None:
     dice = random.Random("incidents")
     for center in Center.objects.filter(unit__isnull=False).distinct():
-        profile, units = center.setup.sop, list(Unit.objects.filter(center=center, level__in=["ALS", "BLS"]))
-        rules, types = Rules.pin(profile), [type.code for type in profile.types if type.category == "medical"] or [""]
-        starts = sorted(now - timedelta(minutes=dice.randrange(300, 60 * 24 * 60)) for _ in range(150))
-        incidents = Incident.objects.bulk_create(
-            Incident(
-                center=center,
-                number=f"{start:%y}-H{number:03}",
-                rules_id=rules,
-                opened_at=start,
-                is_open=False,
-                is_imported=True,
-                type=dice.choice(types),
-                address=f"{dice.randrange(10, 990)} {dice.choice(STREETS)}",
-            )
-            for number, start in enumerate(starts, start=1)
+        units = list(Unit.objects.filter(center=center, level__in=["ALS", "BLS"]))
+        incidents = Incident.objects.bulk_create(_past_incidents(center, now, dice))
+        Response.objects.bulk_create([_past_response(incident, dice.choice(units), dice) for incident in incidents])
+
+
+def _past_incidents(center: Center, now: datetime, dice: random.Random) -> list[Incident]:
+    profile = center.setup.sop
+    rules_id = Rules.pin(profile)
+    types = [type.code for type in profile.types if type.category == "medical"] or [""]
+    starts = sorted(now - timedelta(minutes=dice.randrange(300, 60 * 24 * 60)) for _ in range(150))
+    return [
+        Incident(
+            center=center,
+            number=f"{start:%y}-H{number:03}",
+            rules_id=rules_id,
+            opened_at=start,
+            is_open=False,
+            is_imported=True,
+            type=dice.choice(types),
+            address=f"{dice.randrange(10, 990)} {dice.choice(STREETS)}",
         )
-        responses = []
-        for incident in incidents:
-            unit, at = dice.choice(units), incident.opened_at
-            response = Response(
-                incident=incident, unit=unit, unit_name=unit.name, agency_id=unit.agency_id, level=unit.level
-            )
-            for name, minutes in [
-                ("dispatched", 1),
-                ("responding", 2.5),
-                ("on_scene", 6),
-                ("transporting", 14),
-                ("available", 35),
-            ]:
-                at += timedelta(seconds=round(60 * minutes * dice.lognormvariate(0, 0.5)))
-                vars(response).update({name: at, "status": name})
-            responses.append(response)
-        Response.objects.bulk_create(responses)
+        for number, start in enumerate(starts, start=1)
+    ]
+
+
+def _past_response(incident: Incident, unit: Unit, dice: random.Random) -> Response:
+    at = incident.opened_at
+    times = {}
+    for status, minutes in USUAL_MINUTES.items():
+        at += timedelta(seconds=round(60 * minutes * dice.lognormvariate(0, 0.5)))
+        times[status] = at
+    return Response(
+        incident=incident,
+        unit=unit,
+        unit_name=unit.name,
+        agency_id=unit.agency_id,
+        level=unit.level,
+        status="available",
+        **times,
+    )

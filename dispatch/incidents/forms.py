@@ -37,13 +37,16 @@ class IncidentForm(EditForm, forms.Form):
         self.editing = editing
         super().__init__(*args, **kwargs)
         classes = [(code, each.name) for code, each in profile.classes.items()]
-        choices = [("", "As the type says"), *classes, *profile.priorities.items()]
-        self.fields["priority"] = forms.ChoiceField(choices=choices[editing:], required=False)
+        choices = [*classes, *profile.priorities.items()]
         if editing:
-            del self.fields["number"], self.fields["drill"]
+            del self.fields["number"]
+            del self.fields["drill"]
+        else:
+            choices.insert(0, ("", "As the type says"))
+        self.fields["priority"] = forms.ChoiceField(choices=choices, required=False)
 
     @property
-    def changes(self) -> dict[str, Any]:
+    def changes(self) -> dict[str, str]:
         """A field that was sent empty is blanked. One that wasn't sent is left."""
         return {name: self.cleaned_data[name] for name in self.changed_data if name in self.data}
 
@@ -117,38 +120,44 @@ class SearchForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         with shown_on(self):
-            days = [day for name in ("start", "end") if (day := data.get(name))]
+            days = [data[name] for name in ("start", "end") if data.get(name)]
             if days:
                 Period.checked(days[0], days[-1])
         return data
 
     def filter(self, found: QuerySet[Incident]) -> QuerySet[Incident]:
         data = self.cleaned_data
-        lookups = {
-            "center": data["center"],
-            "number__icontains": data["number"],
-            "address__icontains": data["address"],
-            "opened_at__gte": data["start"] and midnight(data["start"]),
-            "opened_at__lt": data["end"] and midnight(data["end"] + DAY),
-            "is_open": data["open"],
-            "needs_review": data["flagged"],
-        }
-        found = found.filter(**{lookup: value for lookup, value in lookups.items() if value})
-        found = found.filter(is_imported=False) if data["not_imported"] else found
-        if typed := data["type"].lower():
-            codes = {
-                each.code
-                for profile in loading.installed().values()
-                for each in profile.types
-                if typed in each.name.lower()
-            }
-            found = found.filter(Q(type__icontains=typed) | Q(type__in=codes))
-        return (
-            found.filter(
-                pk__in=Response.objects.filter(
-                    Q(unit_name__iexact=data["unit"]) | Q(unit_name__iendswith=f" {data['unit']}")
-                ).values("incident")
-            )
-            if data["unit"]
-            else found
-        )
+        if data["center"]:
+            found = found.filter(center=data["center"])
+        if data["number"]:
+            found = found.filter(number__icontains=data["number"])
+        if data["address"]:
+            found = found.filter(address__icontains=data["address"])
+        if data["start"]:
+            found = found.filter(opened_at__gte=midnight(data["start"]))
+        if data["end"]:
+            found = found.filter(opened_at__lt=midnight(data["end"] + DAY))
+        if data["open"]:
+            found = found.filter(is_open=True)
+        if data["flagged"]:
+            found = found.filter(needs_review=True)
+        if data["not_imported"]:
+            found = found.filter(is_imported=False)
+        if data["type"]:
+            found = found.filter(_of_type(data["type"].lower()))
+        if data["unit"]:
+            found = found.filter(_with_unit(data["unit"]))
+        return found
+
+
+def _of_type(typed: str) -> Q:
+    """Matches a part of a type's code, or of its name in any profile."""
+    types = [type for profile in loading.installed().values() for type in profile.types]
+    codes = {type.code for type in types if typed in type.name.lower()}
+    return Q(type__icontains=typed) | Q(type__in=codes)
+
+
+def _with_unit(typed: str) -> Q:
+    """Matches a unit's whole name, or its last words."""
+    responses = Response.objects.filter(Q(unit_name__iexact=typed) | Q(unit_name__iendswith=f" {typed}"))
+    return Q(pk__in=responses.values("incident"))

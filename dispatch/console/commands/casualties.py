@@ -1,23 +1,21 @@
 """What mass casualties add to the console's command line."""
 
-from typing import TYPE_CHECKING
-
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from dispatch.console.commands.outcome import Outcome
-
-if TYPE_CHECKING:
-    from dispatch.console.commands.line import CommandLine
+from dispatch.console.commands.typed import TypedLine
 
 
-def declare(line: "CommandLine") -> Outcome:
-    """Hospitals will be alerted, so the form is always shown first."""
-    given: dict[str, str | int] = (
-        {"patient_count": line.words.pop(0)} if line.words and line.words[0].isdecimal() else {}
-    )
+def declare(line: TypedLine) -> Outcome:
+    """Opens the form with what was typed. Hospitals will be alerted, so it is always shown first."""
+    given: dict[str, str | int] = {}
+    if line.words and line.words[0].isdecimal():
+        given["patient_count"] = line.words.pop(0)
     given["location"] = line.rest
     if line.number:
         incident = line.incident()
-        given |= {"incident": incident.pk, "location": line.rest or incident.address}
-    return Outcome(go_to=f"{reverse('declare-mci', args=[line.center.slug])}?{urlencode(given)}")
+        given["incident"] = incident.pk
+        given["location"] = line.rest or incident.address
+    page = reverse("declare-mci", args=[line.center.slug])
+    return Outcome(go_to=f"{page}?{urlencode(given)}")

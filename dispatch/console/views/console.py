@@ -19,6 +19,7 @@ from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from divert.queries import board
 from portal.accounts.access import Request, may_act_for
+from portal.core.formats import words
 from portal.region.models import Center, Region
 from portal.web.choosing import own_place
 from portal.web.posted import parameter, shown_on
@@ -26,25 +27,27 @@ from portal.web.posted import parameter, shown_on
 
 @dispatchers
 def page(request: Request, slug: str) -> HttpResponse:
-    center, user, now = own_place(request, Center, slug), request.user, timezone.now()
-    desk = ConsoleState(center, now)
-    codes = SHORT | {code.upper(): event for code, event in desk.setup.sop.codes.items()}
+    center = own_place(request, Center, slug)
+    user = request.user
+    now = timezone.now()
+    state = ConsoleState(center, now)
+    codes = SHORT | {code.upper(): event for code, event in state.setup.sop.codes.items()}
     under_way = trips.trips(user).filter(Q(center=center) | Q(unit__center=center), outcome="")
     context = {
         "center": center,
-        "setup": desk.setup,
-        "desk": desk,
+        "setup": state.setup,
+        "state": state,
         "supervises": may_act_for(user, center, manager=True),
-        "open_count": desk.open.count(),
+        "open_count": state.open.count(),
         "flagged": Incident.objects.filter(center=center, needs_review=True, is_imported=False).count(),
-        "codes": [(code, event.replace("_", " ")) for code, event in codes.items()],
-        "hospitals": desk.nearby.around(None),
+        "codes": [(code, words(event)) for code, event in codes.items()],
+        "hospitals": state.nearby.around(None),
         "queue": trips.queue(user, center, now),
-        "trips": desk.mark_left_behind(trips.annotated(user, under_way, now)),
+        "trips": state.mark_left_behind(trips.annotated(user, under_way, now)),
         "overloads": board.overloads(now),
         "runs": runs(user).filter(center=center, closed_at=None),
         "mass_casualties": MassCasualty.objects.filter(center=center, closed_at=None),
-        "conditions": [(name, label, getattr(desk.setup, name)) for name, label in CONDITIONS.items()],
+        "conditions": [(name, label, getattr(state.setup, name)) for name, label in CONDITIONS.items()],
         "announcements": announcements(center, timezone.localdate(now)),
     }
     return render(request, "dispatch/console.html", context)

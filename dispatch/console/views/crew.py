@@ -1,83 +1,20 @@
 """A crew's own page."""
 
 from datetime import timedelta
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from dispatch.incidents.models import Response
-from dispatch.patching.models import Trip
+from dispatch.console.crew_calls import calls_of
 from dispatch.patching.queries import trips
-from dispatch.patching.queries.nearby import Nearby
 from dispatch.units import queries as roster
-from dispatch.units.models import CenterSetup, Unit
+from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request, allow, member_of
-from portal.core.formats import words
 from portal.region.models import Agency
 
 crews = allow(member_of(Agency))
-
-
-# What a crew is offered after each status, likeliest first.
-NEXT = {
-    "dispatched": ["responding", "crew_confirmed"],
-    "crew_confirmed": ["responding"],
-    "turnover": ["responding", "crew_confirmed"],
-    "responding": ["on_scene", "staged", "available"],
-    "staged": ["on_scene", "available"],
-    "on_scene": ["patient_contact", "transporting", "status_ok", "waived", "available"],
-    "patient_contact": ["transporting", "status_ok", "waived", "available"],
-    "transporting": ["at_hospital", "available"],
-    "at_hospital": ["care_transferred", "available"],
-    "care_transferred": ["available", "transporting"],
-    "available": ["at_station"],
-}
-# A unit that is off its call in one of these was stood down, and didn't finish it.
-CALLED_OFF = ["dispatched", "crew_confirmed", "responding", "staged", "cancelled", "turnover"]
-WORDS = {"status_ok": "Status OK", "waived": "No more checks"}
-
-
-def _next(response: Response) -> list[tuple[str, str]]:
-    is_checked = any(timer.restarts == "status_ok" for timer in response.incident.profile.timers)
-    # After "Not coming", the crew must be able to name another hospital.
-    status = "patient_contact" if response.status == "transporting" and not response.hospital else response.status
-    events = NEXT.get(status, []) + ["at_hospital"] * (status != response.status)
-    events = [event for event in events if is_checked or event not in ("status_ok", "waived")]
-    return [(event, WORDS.get(event) or words(event).capitalize()) for event in events]
-
-
-def _own_trip(response: Response, under_way: list[Trip]) -> Trip | None:
-    aboard = set(response.transports.filter(is_aboard=True).values_list("trip", flat=True))
-    return next((trip for trip in under_way if trip.pk in aboard), None)
-
-
-def _calls(unit: Unit, under_way: list[Trip]) -> list[dict[str, Any]]:
-    now = timezone.now()
-    own = unit.responses.filter(incident__is_imported=False).select_related("incident")
-    latest = own.filter(status_at__gt=now - timedelta(hours=2)).order_by("-status_at")[:1]
-    calls = list(own.filter(is_active=True).order_by("-status_at")) or [
-        each for each in latest if each.status in ["available", *CALLED_OFF]
-    ]
-    nearby = Nearby(unit.center, now) if calls else None
-    return [
-        {
-            "response": response,
-            "incident": response.incident,
-            "is_called_off": not response.may_answer and response.status in CALLED_OFF,
-            "next": _next(response),
-            "trip": _own_trip(response, under_way),
-            "advisory": nearby.advisory(response.incident.position),
-            "hospitals": nearby.nearest_to(response.incident.position),
-            "unreceived": response.incident.prompts.filter(
-                name="acknowledge", unit=unit.name, answered_at=None
-            ).exists(),
-        }
-        for response in calls
-        if nearby
-    ]
 
 
 @crews
@@ -103,7 +40,7 @@ def page(request: Request, pk: int) -> HttpResponse:
         "unit": unit,
         "good_news_until": timezone.now() + timedelta(seconds=20),
         "setup": CenterSetup.of(unit.center),
-        "calls": _calls(unit, under_way),
+        "calls": calls_of(unit, under_way, timezone.now()),
         "trips": under_way,
     }
     return render(request, "dispatch/crew.html", context)

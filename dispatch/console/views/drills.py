@@ -38,10 +38,10 @@ class Delay(serializers.Serializer):
 @allow(member_of(Center, manager=True))
 def page(request: Request, kind: str, pk: int) -> HttpResponse:
     drill = get_object_or_404(drills.supervised(request.user, kind), pk=pk)
-    act, then = partial(drills.put_off, actor=request.user, drill=drill), reverse("console", args=[drill.center.slug])
-    return form_page(
-        request, DelayForm(posted(request)), act, then, title="Delay or cancel this drill", about=str(drill)
-    )
+    form = DelayForm(posted(request))
+    act = partial(drills.put_off, actor=request.user, drill=drill)
+    then = reverse("console", args=[drill.center.slug])
+    return form_page(request, form, act, then, title="Delay or cancel this drill", about=str(drill))
 
 
 @posts(Delay, Problem)

@@ -17,7 +17,8 @@ from portal.web.posted import posted, shown_on
 
 @dispatchers
 def handover(request: Request, slug: str) -> HttpResponse:
-    center, now = own_place(request, Center, slug), timezone.now()
+    center = own_place(request, Center, slug)
+    now = timezone.now()
     form = forms.AnnouncementForm(posted(request))
     if form.is_valid():
         with shown_on(form):

@@ -13,6 +13,8 @@ from dispatch.profiles.schema import Profile
 from dispatch.units.models import goes_as
 from portal.core.errors import Refused
 
+TIME_WITH_OFFSET = re.compile(r"\d:?\d\d(\.\d+)? ?(Z|[+-]\d\d(:?\d\d)?)$")
+
 
 def text(most: int, about: str = "") -> serializers.CharField:
     return serializers.CharField(max_length=most, required=False, help_text=about or None)
@@ -20,7 +22,7 @@ def text(most: int, about: str = "") -> serializers.CharField:
 
 class Instant(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
-        if not isinstance(value, str) or not re.search(r"\d:?\d\d(\.\d+)? ?(Z|[+-]\d\d(:?\d\d)?)$", value[10:]):
+        if not isinstance(value, str) or not TIME_WITH_OFFSET.search(value[len("2026-12-21") :]):
             raise serializers.ValidationError("Give an ISO 8601 time with an offset, like 2026-12-21T14:03:00-05:00.")
         moment = super().to_internal_value(value)
         if not 1970 < moment.year < 2200:
@@ -67,8 +69,7 @@ class Sent:
     event: Event
 
 
-def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
-    """`profile_for` is given the center's slug and the incident's number."""
+def _checked(raw: object) -> dict[str, Any]:
     if not isinstance(raw, dict):
         raise Refused("An event must be a JSON object.")
     given = {name: value for name, value in raw.items() if value is not None and value != ""}
@@ -78,10 +79,19 @@ def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
     if not checked.is_valid():
         field, errors = next(iter(checked.errors.items()))
         raise Refused(f"{field}: {errors[0]}", field)
-    data = dict(checked.validated_data)
-    center, incident, unit = data.pop("center", ""), data.pop("incident"), data.pop("unit", "")
-    profile = profile_for(center, incident)
+    return dict(checked.validated_data)
+
+
+def read_event(raw: object, profile_for: Callable[[str, str], Profile]) -> Sent:
+    """Checks one event and reads its codes. `profile_for` is given the center's slug and the incident's number."""
+    data = _checked(raw)
+    key = data.pop("id")
+    at = data.pop("at")
+    center = data.pop("center", "")
+    incident = data.pop("incident")
+    unit = data.pop("unit", "")
     word = data.pop("event")
+    profile = profile_for(center, incident)
     name = profile.event(word)
     if name is None:
         # Kept, so that it can take effect once a supervisor says what it means.
@@ -91,4 +101,4 @@ def read_event(raw: Any, profile_for: Callable[[str, str], Profile]) -> Sent:
         raise Refused(f"unit: {name} needs a unit.", "unit")
     if "priority" in data:
         data |= profile.priority_facts(data["priority"])
-    return Sent(center, incident, Event(data.pop("id"), name, data.pop("at"), unit, data))
+    return Sent(center, incident, Event(key, name, at, unit, data))

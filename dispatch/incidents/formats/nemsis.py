@@ -65,7 +65,7 @@ def _cancelled_at(response: Response, run: Run, shared: list[Event]) -> datetime
 
 
 def _times(response: Response) -> dict[str, datetime | None]:
-    """By element, in the schema's order."""
+    """The unit's times by element, in the schema's order."""
     course = Course(response.incident.history)
     run, shared = _run_and_shared_events(response, course)
     return {

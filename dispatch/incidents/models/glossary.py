@@ -29,10 +29,13 @@ class Glossary:
         for entry in self.entries:
             if "teaches" in entry.data and entry.key not in struck:
                 self._learn(entry)
+        self.units = self._linked_units()
+
+    def _linked_units(self) -> dict[int, Unit]:
         # One entry for each unit, which costs no query if a report has already fetched them.
         linked = list({entry.roster_unit_id: entry for entry in self.entries if entry.roster_unit_id}.values())
         prefetch_related_objects(linked, "roster_unit")
-        self.units: dict[int, Unit] = {entry.roster_unit.pk: entry.roster_unit for entry in linked if entry.roster_unit}
+        return {entry.roster_unit.pk: entry.roster_unit for entry in linked if entry.roster_unit}
 
     def _borrow(self, entry: IncidentEvent) -> None:
         if entry.roster_unit_id:
@@ -54,6 +57,12 @@ class Glossary:
         if linked_id is None or ("unit", word.lower()) in self.lessons:
             linked_id = self.unit_ids.get(word.lower())
         return self.units.get(linked_id) if linked_id else None
+
+    def present_name(self, word: str, linked_id: int | None) -> str:
+        """What the unit is called now, in lower case."""
+        unit = self.unit(word, linked_id)
+        name = unit.name if unit else word
+        return name.lower()
 
     def hospital_id(self, word: str, linked_id: int | None) -> int | None:
         if linked_id is None or ("hospital", word.lower()) in self.lessons:
@@ -88,7 +97,6 @@ class Glossary:
         """For each unit's name now, the word that the incident first had for it. Both are in lower case."""
         found: dict[str, str] = {}
         for entry in self.entries:
-            unit = self.unit(entry.unit, entry.roster_unit_id)
             if entry.unit:
-                found.setdefault((unit.name if unit else entry.unit).lower(), entry.unit.lower())
+                found.setdefault(self.present_name(entry.unit, entry.roster_unit_id), entry.unit.lower())
         return found

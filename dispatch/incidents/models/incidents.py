@@ -3,14 +3,13 @@ from django.db.models import Q
 
 from dispatch.incidents.models.glossary import Glossary
 from dispatch.incidents.models.profiles import Rules, pinned
-from dispatch.incidents.rules.flags import Flag
 from dispatch.profiles.course import Event
 from dispatch.profiles.schema import Profile, ResponseClass
 from portal.region.models import Center, Located
 
 
 class Incident(Located):
-    """What its events add up to. An imported one has no events, only its responses' times."""
+    """What a call's events add up to. An imported one has no events, only its responses' times."""
 
     center = models.ForeignKey(Center, models.PROTECT, db_index=False)
     number = models.CharField(max_length=40)
@@ -49,12 +48,13 @@ class Incident(Located):
 
     @property
     def title(self) -> str:
-        known = self.profile.type(self.type)
-        return known.name if known else self.type or "No type yet"
+        if known := self.profile.type(self.type):
+            return known.name
+        return self.type or "No type yet"
 
     @property
     def awaits_units(self) -> bool:
-        """None has been sent since it was opened or reopened, or since its type or class changed."""
+        """Whether no unit has been sent since it was opened or reopened, or since its type or class changed."""
         return self.facts.get("awaits_units", False) or not self.responses.all()
 
     @property
@@ -65,28 +65,36 @@ class Incident(Located):
 
     @property
     def urgency(self) -> str:
-        label = self.profile.priorities.get(self.priority, self.priority)
-        return self.response_class.name if self.response_class else label
+        if self.response_class:
+            return self.response_class.name
+        return self.profile.priorities.get(self.priority, self.priority)
 
     @property
-    def typed_flags(self) -> list[Flag]:
-        return [Flag.read(text) for text in self.flags]
+    def has_notable_urgency(self) -> bool:
+        """Whether its urgency says more than that it is an emergency of its type."""
+        if self.priority != "emergency":
+            return True
+        return self.response_class is not None and self.urgency != self.title
 
     @property
-    def warnings(self) -> list[Flag]:
-        """The flags that a dispatcher should act on, until a supervisor has reviewed them."""
-        reviewed = self.facts.get("reviewed", [])
-        return [flag for flag in self.typed_flags if flag.advice and str(flag) not in reviewed]
+    def has_caller(self) -> bool:
+        return bool(self.facts.get("caller") or self.facts.get("callback"))
+
+    @property
+    def is_open_drill(self) -> bool:
+        return self.is_drill and self.is_open
 
     @property
     def history(self) -> list[Event]:
-        """Its events, with each unit under the name that it has now."""
-        if not self.is_imported:
-            return Glossary(self.events.all()).events()
+        """The incident's events, with each unit under the name that it has now."""
+        if self.is_imported:
+            return self._events_from_times()
+        return Glossary(self.events.all()).events()
+
+    def _events_from_times(self) -> list[Event]:
         events = [Event("received", "received", self.opened_at, data={"type": self.type, "priority": self.priority})]
         for response in self.responses.all():
-            data = {"level": response.level}
-            events += [
-                Event(f"{response.pk} {name}", name, at, response.radio_name, data) for name, at in response.times
-            ]
-        return [*events, Event("closed", "closed", max(event.at for event in events))]
+            for name, at in response.times:
+                events.append(Event(f"{response.pk} {name}", name, at, response.radio_name, {"level": response.level}))
+        closed_at = max(event.at for event in events)
+        return [*events, Event("closed", "closed", closed_at)]

@@ -5,12 +5,25 @@ from django.db import models
 from django.db.models import Q
 
 from dispatch.incidents.models.incidents import Incident
+from dispatch.profiles.course import RELEASING
 from dispatch.units.models import Unit
 from portal.region.models import Agency
 
 # The statuses whose first time a response keeps, in their usual order.
-TIMES = ["dispatched", "crew_confirmed", "responding", "staged", "on_scene", "patient_contact", "transporting"]
-TIMES += ["at_hospital", "care_transferred", "available", "at_station", "cancelled"]
+TIMES = [
+    "dispatched",
+    "crew_confirmed",
+    "responding",
+    "staged",
+    "on_scene",
+    "patient_contact",
+    "transporting",
+    "at_hospital",
+    "care_transferred",
+    "available",
+    "at_station",
+    "cancelled",
+]
 
 
 def moment() -> Any:
@@ -62,11 +75,16 @@ class Response(models.Model):
         return self.is_active or (self.status == "turnover" and self.incident.is_open)
 
     @property
+    def ended_with_incident(self) -> bool:
+        """Whether the incident's closing released the unit, and no status of its own."""
+        return not self.is_active and self.status not in RELEASING
+
+    @property
     def began_at(self) -> datetime:
         return min((at for _, at in self.times), default=self.status_at)
 
     @property
-    def times(self) -> list[tuple[str, Any]]:
+    def times(self) -> list[tuple[str, datetime]]:
         return [(name, at) for name in TIMES if (at := getattr(self, name))]
 
     @property

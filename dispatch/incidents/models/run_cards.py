@@ -18,7 +18,9 @@ class RunCard(models.Model):
         constraints = [models.UniqueConstraint(fields=["center", "box", "type"], name="one_run_card")]
 
     def __str__(self) -> str:
-        return f"Box {self.box}" + (f", {self.type}" if self.type else "")
+        if self.type:
+            return f"Box {self.box}, {self.type}"
+        return f"Box {self.box}"
 
     @property
     def due_order(self) -> str:

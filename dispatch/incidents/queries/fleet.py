@@ -1,6 +1,7 @@
 """Which of a center's units are free."""
 
 from datetime import datetime
+from typing import NamedTuple
 
 from django.db.models import Q
 
@@ -11,18 +12,24 @@ from dispatch.units.models import Unit
 from portal.region.models import Center
 
 
-def active_responses(center: Center) -> list[tuple[int, str, str]]:
-    """Each one's unit, status and incident number, the latest last."""
-    active = Response.objects.filter(unit__center=center, is_active=True)
-    return list(active.order_by("status_at").values_list("unit", "status", "incident__number"))
+class ActiveResponse(NamedTuple):
+    unit_id: int
+    status: str
+    incident_number: str
 
 
-def statuses(center: Center, active: list[tuple[int, str, str]]) -> dict[int, str]:
+def active_responses(center: Center) -> list[ActiveResponse]:
+    """The calls that the center's units are on, the latest last."""
+    active = Response.objects.filter(unit__center=center, is_active=True).order_by("status_at")
+    return [ActiveResponse(*row) for row in active.values_list("unit", "status", "incident__number")]
+
+
+def statuses(center: Center, active: list[ActiveResponse]) -> dict[int, str]:
     """Each busy unit's status. One may be carrying a patient with no open incident."""
     carrying = Trip.objects.filter(unit__center=center, outcome="", is_drill=False, is_left_behind=False)
     arrivals = carrying.filter(Q(transport=None) | Q(arrived_at=None)).values_list("unit", "arrived_at")
     by_trips = {pk: "at_hospital" if arrived_at else "transporting" for pk, arrived_at in arrivals.order_by("pk")}
-    return by_trips | {pk: status for pk, status, _ in active}
+    return by_trips | {response.unit_id: response.status for response in active}
 
 
 def of(center: Center, now: datetime, busy: dict[int, str] | None = None) -> Fleet:

@@ -1,9 +1,8 @@
 """Incidents and their timelines, within what a person may see."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
-from typing import Any
+from datetime import datetime, timedelta
 
 from django.db.models import Prefetch, Q, QuerySet
 
@@ -19,22 +18,27 @@ from portal.core.extensions import ExtensionPoint
 from portal.core.formats import words
 from portal.region.models import Agency, Center, Hospital
 
-SHOWN = [
-    "type",
-    "response_class",
-    "priority",
-    "address",
-    "box",
-    "hospital",
-    "members",
-    "disposition",
-    "who",
-    "certification",
-    "prompt",
-]
-SHOWN += ["method", "note", "reason"]
-LABELS = {name: f"{name} " for name in ("type", "priority", "box", "members", "disposition", "certification")}
-LABELS |= {"hospital": "to ", "who": "asked by ", "method": "by ", "address": "at ", "response_class": "class "}
+# The details of an event that its line shows, in order, and the words before each.
+LABELS = {
+    "type": "type ",
+    "response_class": "class ",
+    "priority": "priority ",
+    "address": "at ",
+    "box": "box ",
+    "hospital": "to ",
+    "members": "members ",
+    "disposition": "disposition ",
+    "who": "asked by ",
+    "certification": "certification ",
+    "prompt": "",
+    "method": "by ",
+    "note": "",
+    "reason": "",
+}
+# Of the entries with no unit, those that every agency on the call sees.
+FOR_EVERY_AGENCY = {*OF_THE_INCIDENT, "advised", "cancelled"}
+# An entry that was recorded longer than this after it happened says so.
+LATE_AFTER = timedelta(minutes=1)
 
 
 def responses(user: User, *, manager: bool = False) -> QuerySet[Response]:
@@ -43,7 +47,7 @@ def responses(user: User, *, manager: bool = False) -> QuerySet[Response]:
 
 
 def incidents(user: User, *, manager: bool = False) -> QuerySet[Incident]:
-    """An agency sees those that it was sent to, with only its own units."""
+    """An agency sees the incidents that it was sent to, with only its own units."""
     own = involving(user, Center, manager=manager)
     if own:
         own |= Q(pk__in=Response.objects.filter(involving(user, Agency, manager=manager)).values("incident"))
@@ -59,7 +63,7 @@ def prompts(user: User) -> QuerySet[Prompt]:
 class Line:
     at: datetime
     text: str
-    actor: Any = None
+    actor: User | None = None
     # An event's, if it can be corrected.
     key: str = ""
     is_struck: bool = False
@@ -76,64 +80,103 @@ def _hospitals(entries: list[IncidentEvent]) -> dict[str, str]:
 
 
 def describe(entry: IncidentEvent, hospitals: dict[str, str] | None = None, read_as: Event | None = None) -> str:
-    """`hospitals` are their names by slug. `read_as` is the entry with any code that has since been taught."""
+    """Puts an entry into words.
+
+    `hospitals` are their names by slug. `read_as` is the entry with any code that has since been taught.
+    """
     event = read_as or entry.as_event()
-    data = dict(event.data)
     if hospitals is None:
         hospitals = _hospitals([entry])
+    what = "units advised" if event.name == "advised" else words(event.name)
+    text = f"{entry.unit} {what}".strip()
+    if "corrects" in entry.data and entry.name != "correction":
+        text += " (corrected)"
+    if details := _details(event, hospitals):
+        text += f": {'; '.join(details)}"
+    return text
+
+
+def _details(event: Event, hospitals: dict[str, str]) -> list[str]:
+    data = dict(event.data)
     if "hospital" in data:
         data["hospital"] = hospitals.get(data["hospital"], data["hospital"])
     if "prompt" in data:
         data["prompt"] = words(data["prompt"])
-    said = [f"{LABELS.get(name, '')}{data[name]}" for name in SHOWN if name in data]
-    said += [f"{words(name)} cleared" for name in data.get("cleared", [])]
+    details = []
     if code := data.get("status_code"):
-        said.insert(0, f"sent as {code}" if "means" in data else f"unknown status {code}")
-    text = f"{entry.unit} {'units advised' if event.name == 'advised' else words(event.name)}".strip()
-    text += " (corrected)" if "corrects" in entry.data and entry.name != "correction" else ""
-    return f"{text}: {'; '.join(said)}" if said else text
+        details.append(f"sent as {code}" if "means" in data else f"unknown status {code}")
+    details += [f"{label}{data[name]}" for name, label in LABELS.items() if name in data]
+    details += [f"{words(name)} cleared" for name in data.get("cleared", [])]
+    return details
+
+
+class Reader:
+    """How much of an incident a person sees: its center all of it, and an agency what concerns its own units."""
+
+    def __init__(self, user: User, incident: Incident) -> None:
+        self.sees_all = may_act_for(user, incident.center)
+        # `incidents` fetches only the responses that the person may see.
+        self.responses = list(incident.responses.all())
+        self.unit_names = {name.lower() for each in self.responses for name in (each.unit_name, each.radio_name)}
+
+    def sees_unit(self, name: str) -> bool:
+        return self.sees_all or name.lower() in self.unit_names
+
+    def sees_response(self, pk: int) -> bool:
+        return self.sees_all or any(response.pk == pk for response in self.responses)
 
 
 def timeline(user: User, incident: Incident) -> list[Line]:
-    whole = may_act_for(user, incident.center)
-    responses = incident.responses.all()
-    units = {name.lower() for response in responses for name in (response.unit_name, response.radio_name)}
+    reader = Reader(user, incident)
     if incident.is_imported:
-        lines = [Line(incident.opened_at, "Received")]
-        lines += [Line(at, f"{each} {words(name)}") for each in incident.responses.all() for name, at in each.times]
-        return sorted(lines, key=lambda line: line.at)
+        lines = list(_imported_lines(incident))
+    else:
+        lines = [*_entry_lines(incident, reader), *_prompt_lines(incident, reader), *_trip_lines(incident, reader)]
+        if reader.sees_all:
+            for more_lines in MORE_LINES:
+                lines += more_lines(incident)
+    return sorted(lines, key=lambda line: line.at)
+
+
+def _imported_lines(incident: Incident) -> Iterator[Line]:
+    yield Line(incident.opened_at, "Received")
+    for response in incident.responses.all():
+        for name, at in response.times:
+            yield Line(at, f"{response} {words(name)}")
+
+
+def _entry_lines(incident: Incident, reader: Reader) -> Iterator[Line]:
     entries = list(incident.events.select_related("actor").order_by("pk"))
     hospitals = _hospitals(entries)
     glossary = Glossary(entries)
-    struck, lines = {entry.data.get("corrects") for entry in entries}, []
+    struck = {entry.data.get("corrects") for entry in entries}
     for entry in entries:
         event = glossary.read(entry.as_event())
-        if (
-            whole
-            or event.unit.lower() in units
-            or (not entry.unit and entry.name in {*OF_THE_INCIDENT, "advised", "cancelled"})
-        ):
-            late = entry.recorded_at if (entry.recorded_at - entry.at).total_seconds() > 60 else None
-            key = "" if entry.name == "correction" or entry.key in struck else entry.key
-            lines.append(Line(entry.at, describe(entry, hospitals, event), entry.actor, key, entry.key in struck, late))
+        is_for_everyone = not entry.unit and entry.name in FOR_EVERY_AGENCY
+        if not is_for_everyone and not reader.sees_unit(event.unit):
+            continue
+        line = Line(entry.at, describe(entry, hospitals, event), entry.actor, is_struck=entry.key in struck)
+        if entry.name != "correction" and not line.is_struck:
+            line.key = entry.key
+        if entry.recorded_at - entry.at > LATE_AFTER:
+            line.recorded_late = entry.recorded_at
+        yield line
+
+
+def _prompt_lines(incident: Incident, reader: Reader) -> Iterator[Line]:
     for prompt in incident.prompts.filter(is_raised=True).select_related("answered_by"):
-        if whole or prompt.unit.lower() in units:
-            lines.append(Line(prompt.due_at, f"Prompt: {prompt}", is_struck=prompt.is_moot))
-            if prompt.is_escalated:
-                lines.append(Line(prompt.escalate_at, f"The {words(prompt.name)} prompt went up to the supervisor"))
-            if prompt.answered_at:
-                lines.append(
-                    Line(
-                        prompt.answered_at,
-                        f"The {words(prompt.name)} prompt was settled: {prompt.answer}",
-                        prompt.answered_by,
-                    )
-                )
-    own_responses = {response.pk for response in responses}
+        if not reader.sees_unit(prompt.unit):
+            continue
+        name = words(prompt.name)
+        yield Line(prompt.due_at, f"Prompt: {prompt}", is_struck=prompt.is_moot)
+        if prompt.is_escalated:
+            yield Line(prompt.escalate_at, f"The {name} prompt went up to the supervisor")
+        if prompt.answered_at:
+            yield Line(prompt.answered_at, f"The {name} prompt was settled: {prompt.answer}", prompt.answered_by)
+
+
+def _trip_lines(incident: Incident, reader: Reader) -> Iterator[Line]:
     steps = TripEvent.objects.filter(trip__transport__response__incident=incident)
     for step in steps.select_related("trip__hospital", "trip__transport", "actor"):
-        if whole or step.trip.transport.response_id in own_responses:
-            lines.append(Line(step.at, f"{step.trip}: {step.text}", step.actor))
-    if whole:
-        lines += [line for more in MORE_LINES for line in more(incident)]
-    return sorted(lines, key=lambda line: line.at)
+        if reader.sees_response(step.trip.transport.response_id):
+            yield Line(step.at, f"{step.trip}: {step.text}", step.actor)

@@ -18,7 +18,7 @@ def initials(name: str) -> str:
 
 
 def hospitals_called(text: str) -> list[Hospital]:
-    """By slug or name, or failing that by initials."""
+    """Finds hospitals by slug or name, or failing that by initials."""
     if exact := list(board.hospitals().filter(Q(slug=text.lower()) | Q(name__iexact=text))):
         return exact
     typed = fold(text)
@@ -41,7 +41,7 @@ class Vocabulary:
         return {(code.kind, code.code.lower()): code for code in codes}
 
     def units(self, names: Iterable[str]) -> dict[str, Unit]:
-        """Those that it knows, by the name given, in lower case."""
+        """The units that it knows, by the name given, in lower case."""
         wanted = {name.lower() for name in names if name}
         roster = Unit.objects.filter(center=self.center).annotate(lower=Lower("name"))
         found: dict[str, Unit] = {unit.lower: unit for unit in roster.filter(lower__in=wanted)}

@@ -1,7 +1,13 @@
 """What an incident holds that a supervisor should look at."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+
+from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.rules.parts import Part
+from dispatch.profiles.course import Course
+from portal.core.formats import words
 
 
 class Doubt(StrEnum):
@@ -46,3 +52,44 @@ class Flag:
     @property
     def advice(self) -> str:
         return ADVICE.get(self.doubt, "")
+
+
+def stored_flags(incident: Incident) -> list[Flag]:
+    return [Flag.read(text) for text in incident.flags]
+
+
+def warnings(incident: Incident) -> list[Flag]:
+    """The flags that a dispatcher should act on, until a supervisor has reviewed them."""
+    reviewed = incident.facts.get("reviewed", [])
+    return [flag for flag in stored_flags(incident) if flag.advice and str(flag) not in reviewed]
+
+
+def every_flag(incident: Incident, course: Course, parts: list[Part]) -> list[str]:
+    """The flags that an incident's events call for, as they are stored."""
+    found = set(roster_and_profile_flags(incident, [part.response for part in parts]))
+    found.update(str(flag) for flag in _status_flags(course, parts))
+    return sorted(found)
+
+
+def roster_and_profile_flags(incident: Incident, responses: list[Response]) -> Iterator[str]:
+    profile = incident.profile
+    if incident.type and profile.types and not profile.type(incident.type):
+        yield str(Flag(Doubt.TYPE, incident.type))
+    if incident.priority not in profile.priorities:
+        yield str(Flag(Doubt.PRIORITY, incident.priority))
+    for response in responses:
+        if not response.unit_id and response.level != "OTHER":
+            yield str(Flag(Doubt.UNIT, response.unit_name))
+        if response.is_out_of_order:
+            yield str(Flag(Doubt.TIMES, response.unit_name))
+
+
+def _status_flags(course: Course, parts: list[Part]) -> Iterator[Flag]:
+    for event in course.events:
+        if "status_code" in event.data and "means" not in event.data:
+            yield Flag(Doubt.STATUS, event.data["status_code"])
+    for part in parts:
+        if part.unknown_hospital:
+            yield Flag(Doubt.HOSPITAL, part.unknown_hospital)
+        for step in part.journey.steps_back:
+            yield Flag(Doubt.STEP_BACK, f"{part.run.unit} {words(step.event.name)} after {words(step.after)}")

@@ -1,12 +1,13 @@
 """Which units to send."""
 
+import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from dispatch.incidents.models import Incident, RunCard
-from dispatch.incidents.rules.needs import fits
+from dispatch.incidents.models import Incident, Response, RunCard
+from dispatch.incidents.rules.needs import fits, needs_of
 from dispatch.profiles.schema import Turnover
 from dispatch.units.models import Station, Unit
 from portal.region.rules import miles
@@ -21,6 +22,14 @@ class Recommendation:
     unfilled: list[str] = field(default_factory=list)
     has_card: bool = False
 
+    @property
+    def unit_ids(self) -> list[int]:
+        return [unit.pk for unit, _ in self.units]
+
+    @property
+    def unit_names(self) -> list[str]:
+        return [unit.name for unit, _ in self.units]
+
 
 @dataclass
 class Fleet:
@@ -33,17 +42,28 @@ class Fleet:
 
     def _card(self, incident: Incident) -> RunCard | None:
         known = incident.profile.type(incident.type)
-        types = [known.code, known.name, ""] if known else [incident.type, ""]
-        return next(filter(None, (self.cards.get((incident.box.lower(), type.lower())) for type in types)), None)
+        types = [known.code, known.name] if known else [incident.type]
+        # A card with no type is for every other type.
+        for type in [*types, ""]:
+            if card := self.cards.get((incident.box.lower(), type.lower())):
+                return card
+        return None
 
     def _stations(self, incident: Incident) -> list[Station]:
-        """The run card's, then the rest nearest first, then a stand-in for units that have none."""
-        card, stations = self._card(incident), {unit.station_id: unit.station for unit in self.units if unit.station}
-        listed = [stations.pop(pk) for pk in (card.stations if card else []) if pk in stations]
-        here = incident.position or next((station.position for station in listed), None)
-        away = {pk: miles(here, station.position) for pk, station in stations.items()}
-        rest = sorted(stations.values(), key=lambda s: (away[s.pk] is None, away[s.pk] or 0, s.name))
-        return [*listed, *rest, Station()]
+        """The run card's stations, then the rest nearest first, then a stand-in for units that have none."""
+        card = self._card(incident)
+        due_order = card.stations if card else []
+        stations = {unit.station_id: unit.station for unit in self.units if unit.station}
+        listed = [stations.pop(pk) for pk in due_order if pk in stations]
+        here = incident.position
+        if not here and listed:
+            here = listed[0].position
+
+        def nearest_first(station: Station) -> tuple[float, str]:
+            distance = miles(here, station.position)
+            return math.inf if distance is None else distance, station.name
+
+        return [*listed, *sorted(stations.values(), key=nearest_first), Station()]
 
     def _is_doubtful(self, station: Station, rule: Turnover) -> bool:
         if station.failed_at is None:
@@ -51,57 +71,77 @@ class Fleet:
         recent = self.now < station.failed_at + timedelta(minutes=rule.alert_with_next_due_minutes)
         return recent or rule.alert_with_next_due_until_it_answers
 
-    def _free(self, station: Station, kind: str, taken: Collection[int | None]) -> Iterator[Unit]:
-        own = sorted(
-            (u for u in self.units if u.station_id == station.pk and fits(u, kind)), key=lambda u: u.level == "MICU"
-        )
-        return (unit for unit in own if unit.in_service and unit.pk not in self.busy and unit.pk not in taken)
+    def _able(self, station: Station, kind: str) -> list[Unit]:
+        """The station's units of that kind. A MICU is the last to be spent."""
+        able = [unit for unit in self.units if unit.station_id == station.pk and fits(unit, kind)]
+        return sorted(able, key=lambda unit: unit.level == "MICU")
 
-    def _sent(self, incident: Incident) -> Counter[str]:
-        apparatus = {unit.pk: unit.apparatus.lower() for unit in self.units}
-        active = [each for each in incident.responses.all() if each.is_active]
-        return Counter(kind for each in active for kind in (each.level, apparatus.get(each.unit_id or 0)) if kind)
+    def _free(self, station: Station, kind: str, taken: Collection[int | None]) -> list[Unit]:
+        in_service = [unit for unit in self._able(station, kind) if unit.in_service]
+        return [unit for unit in in_service if unit.pk not in self.busy and unit.pk not in taken]
 
-    def recommend(self, incident: Incident) -> Recommendation:
-        card, type, found = self._card(incident), incident.profile.type(incident.type), Recommendation()
-        needs = (type and type.needs) or {"BLS": 1}
-        if (chosen := incident.response_class) and chosen.needs:
-            # A class says which ambulances go. The type's fire apparatus still does.
-            needs = {kind: n for kind, n in needs.items() if kind not in ("ALS", "BLS")} | chosen.needs
-        needs = Counter((card and card.needs) or needs) - self._sent(incident)
-        stations, found.has_card = self._stations(incident), bool(card)
+    def _sent(self, responses: Sequence[Response]) -> Counter[str]:
+        """How many units of each level, and of each apparatus, are on the call."""
+        apparatus: dict[int | None, str] = {unit.pk: unit.apparatus.lower() for unit in self.units}
+        sent: Counter[str] = Counter()
+        for response in responses:
+            if response.is_active:
+                kinds = [response.level, apparatus.get(response.unit_id)]
+                sent.update(kind for kind in kinds if kind)
+        return sent
+
+    def recommendation(self, incident: Incident, responses: Sequence[Response]) -> Recommendation:
+        """The units to send, besides those that are already on the call."""
+        card = self._card(incident)
+        needs = Counter(needs_of(incident, card)) - self._sent(responses)
+        stations = self._stations(incident)
+        found = Recommendation(has_card=card is not None)
         # ALS first, since a MICU can be either and must not be spent as BLS.
-        for kind, number in sorted(needs.items(), key=lambda need: need[0] != "ALS"):
-            able = [s for s in stations if any(unit.station_id == s.pk and fits(unit, kind) for unit in self.units)]
-            for station in able:
-                free = list(self._free(station, kind, [unit.pk for unit, _ in found.units]))[:number]
-                found.units += [(unit, kind) for unit in free]
-                if not self._is_doubtful(station, incident.profile.turnover):
-                    number -= len(free)
-                if not free and station is able[0] and card and station.pk in card.stations:
-                    found.also_alert.append(station)
-                if not number:
-                    break
-            if number and not any(sent == kind for _, sent in found.units):
+        for kind in sorted(needs, key=lambda kind: kind != "ALS"):
+            able = [station for station in stations if self._able(station, kind)]
+            is_first_due = able and card and able[0].pk in card.stations
+            if is_first_due and not self._free(able[0], kind, found.unit_ids):
+                found.also_alert.append(able[0])
+            units = self._choose(able, kind, needs[kind], found.unit_ids, incident.profile.turnover)
+            found.units += [(unit, kind) for unit in units]
+            if not units:
                 found.unfilled.append(kind)
         going = {unit.station_id for unit, _ in found.units}
         found.also_alert = [station for station in dict.fromkeys(found.also_alert) if station.pk not in going]
         return found
 
-    def next_due(self, incident: Incident, failed_name: str) -> Unit | None:
-        responses = list(incident.responses.all())
-        failed = next((each for each in reversed(responses) if each.unit_name.lower() == failed_name.lower()), None)
-        if failed is None:
+    def _choose(self, stations: list[Station], kind: str, number: int, taken: list[int], rule: Turnover) -> list[Unit]:
+        """Takes free units in due order. Those of a station that has just failed to answer go, but don't count."""
+        chosen: list[Unit] = []
+        for station in stations:
+            free = self._free(station, kind, taken)[:number]
+            chosen += free
+            if not self._is_doubtful(station, rule):
+                number -= len(free)
+            if not number:
+                break
+        return chosen
+
+    def next_due_unit(self, incident: Incident, responses: Sequence[Response], failed_name: str) -> Unit | None:
+        """The unit to send in place of one that hasn't answered."""
+        own = [response for response in responses if response.unit_name.lower() == failed_name.lower()]
+        if not own:
             return None
-        tried, by_id = {each.unit_id for each in responses}, {unit.pk: unit for unit in self.units}
-        unit = by_id.get(failed.unit_id or 0)
-        kind = (unit and unit.apparatus.lower()) or failed.level
-        silent = {
-            by_id[each.unit_id].station_id
-            for each in responses
-            if each.unit_id in by_id and (each is failed or each.status == "turnover")
-        }
-        stations = [station for station in self._stations(incident) if station.pk not in silent - {None}]
+        failed = own[-1]
+        silent = self._station_ids([failed, *(response for response in responses if response.status == "turnover")])
+        stations = [station for station in self._stations(incident) if station.pk not in silent]
+        kind = failed.level
+        unit = next((unit for unit in self.units if unit.pk == failed.unit_id), None)
+        if unit and unit.apparatus:
+            kind = unit.apparatus.lower()
         if unit and unit.station and incident.profile.turnover.second_crew_first:
             stations.insert(0, unit.station)
-        return next((unit for station in stations for unit in self._free(station, kind, tried)), None)
+        tried = {response.unit_id for response in responses}
+        for station in stations:
+            if free := self._free(station, kind, tried):
+                return free[0]
+        return None
+
+    def _station_ids(self, responses: Sequence[Response]) -> set[int]:
+        unit_ids = {response.unit_id for response in responses}
+        return {unit.station_id for unit in self.units if unit.pk in unit_ids and unit.station_id}

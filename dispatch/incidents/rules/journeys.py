@@ -3,7 +3,7 @@
 It is a pure function of the two, so late, repeated and corrected events give the same trips.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from operator import itemgetter
@@ -53,6 +53,8 @@ class StepBack:
 
 
 class Journey:
+    """One unit's trips on a call. Making one follows its statuses and boardings in order of time."""
+
     def __init__(self, run: Run, boardings: Iterable[Boarding]) -> None:
         self.legs: list[Leg] = []
         self.on_the_way: list[Leg] = []
@@ -85,7 +87,9 @@ class Journey:
 
     def _follow(self, run: Run, boardings: list[Boarding]) -> None:
         # At one instant, what people did to a patient comes before the unit's status.
-        steps: list[tuple] = [(each.at, self._board, each) for each in boardings]
+        steps: list[tuple[datetime, Callable[..., None], Boarding | Event]] = [
+            (each.at, self._board, each) for each in boardings
+        ]
         steps += [(each.parted_at, self._part, each) for each in boardings if each.parted_at]
         steps += [(event.at, self._take, event) for event in run.events]
         for _, act, subject in sorted(steps, key=itemgetter(0)):
@@ -224,12 +228,14 @@ class Journey:
             self.on_the_way.remove(leg)
             self.waiting.append(leg)
         self.status = event
-        self._intended = self._back_at_scene = None
+        self._intended = None
+        self._back_at_scene = None
 
     def _hand_over(self, event: Event) -> None:
         self.heading = self.destination
         skipped_arrival = self._stage not in AT_A_HOSPITAL
-        for leg in self._bound_for(self.heading) if skipped_arrival else list(self.waiting):
+        handed_over = self._bound_for(self.heading) if skipped_arrival else list(self.waiting)
+        for leg in handed_over:
             self._end(leg, Outcome.TRANSFERRED, event.at)
         self.status = event
         self._back_at_scene = None

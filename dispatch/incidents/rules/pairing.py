@@ -21,7 +21,9 @@ def pair_up(
         for row in spare:
             alike[of_stored(row)].append(row)
         for place, each in enumerate(wanted):
-            if rows[place] is None and (options := alike.get(of_wanted(each))):
+            if rows[place] is not None:
+                continue
+            if options := alike.get(of_wanted(each)):
                 rows[place] = options.popleft()
         taken = {id(row) for row in rows}
         spare = [row for row in spare if id(row) not in taken]

@@ -17,6 +17,8 @@ KEYED_IN_WITHIN = timedelta(minutes=10)
 
 @dataclass(eq=False)
 class Part:
+    """One unit's part in a call as its events give it, with the response that stores it."""
+
     run: Run
     unit: Unit | None
     # The closing or reopening of the incident that ended it.
@@ -40,17 +42,19 @@ class Part:
         return any(end and end.at < moment for end in ends)
 
     def describe(self, hospital_names: dict[int, str]) -> dict[str, object]:
-        """What its response should say."""
+        """The values that the part's response should hold."""
         heeded = Run(self.run.unit, [event for event in self.run.events if event.key not in self.journey.ignored])
         status = heeded.status
         assert status
         times = self._first_times()
+        roster_agency_id = self.unit.agency_id if self.unit else None
+        roster_level = goes_as(self.unit.level) if self.unit else "BLS"
         return {
             "unit_id": self.unit.pk if self.unit else None,
             "unit_name": self.run.unit,
-            "agency_id": self.response.agency_id or (self.unit.agency_id if self.unit else None),
+            "agency_id": self.response.agency_id or roster_agency_id,
             "position": self.position,
-            "level": self.run.detail("level", goes_as(self.unit.level) if self.unit else "BLS"),
+            "level": self.run.detail("level", roster_level),
             "status": status.name,
             "status_at": status.at,
             "is_active": not self.closed_by and status.name not in RELEASING,
@@ -69,7 +73,7 @@ class Part:
 
     @property
     def unknown_hospital(self) -> str:
-        """The last one that it named, if we don't know it."""
+        """The last hospital that the unit named, if we don't know it."""
         named = next((event for event in reversed(self.run.events) if "hospital" in event.data), None)
         return named.data["hospital"] if named and not named.hospital_id else ""
 
@@ -80,7 +84,7 @@ class Part:
 
 
 def parts_by_unit(course: Course, units: dict[int, Unit]) -> dict[str, list[Part]]:
-    """In order, under each unit's name in lower case."""
+    """Each unit's parts in order, under its name in lower case."""
     found: dict[str, list[Part]] = {}
     runs = [(episode, run) for episode in course.episodes for run in episode.runs if run.status]
     for position, (episode, run) in enumerate(runs):

@@ -17,7 +17,7 @@ INSTANT = timedelta(microseconds=1)
 
 
 class Carrier:
-    """Making one only works things out. `save_responses` and `save_trips` write."""
+    """One unit on one incident. Making it only works things out; `save_responses` and `save_trips` write."""
 
     def __init__(
         self, incident: Incident, parts: list[Part], responses: Sequence[Response], links: list[Transport]
@@ -67,7 +67,8 @@ class Carrier:
             boarded_in.setdefault(part_at(self.parts, boarding.at), []).append(boarding)
         left_waiting: list[Boarding] = []
         for part in self.parts:
-            part.boardings = [each for each in left_waiting + boarded_in.get(part, []) if self._may_board(each, part)]
+            candidates = left_waiting + boarded_in.get(part, [])
+            part.boardings = [boarding for boarding in candidates if self._may_board(boarding, part)]
             left_waiting = part.journey.next_load
 
     def _may_board(self, boarding: Boarding, part: Part) -> bool:
@@ -78,7 +79,8 @@ class Carrier:
     def save_responses(self, hospitals: dict[int, Hospital]) -> None:
         names = {pk: hospital.name for pk, hospital in hospitals.items()}
         for part in self.parts:
-            if _update(part.response, part.describe(names)) or not part.response.pk:
+            has_changed = _update(part.response, part.describe(names))
+            if has_changed or not part.response.pk:
                 part.response.save()
 
     def save_trips(self, hospitals: dict[int, Hospital]) -> None:
@@ -94,15 +96,32 @@ class Carrier:
         for boarding, trip in latest_trips.items():
             _move_passenger(self.passengers[boarding], trip)
         for link in spare:
-            if self.parts:
-                _update(link.trip, _whose(self.parts[-1].response))
-            trips.withdraw(link.trip)
-            self._keep_off_board(link, stage=link.trip.stage)
+            self._withdraw(link)
         for response in self.spare_responses:
             response.delete()
 
+    def _withdraw(self, link: Transport) -> None:
+        """Ends a trip that the statuses no longer call for."""
+        if self.parts:
+            _update(link.trip, _whose(self.parts[-1].response))
+        trips.withdraw(link.trip)
+        self._keep_off_board(link, stage=link.trip.stage)
+
     def _set_aside_passengers(self, legs: list[tuple[Part, Leg]]) -> list[tuple[Part, Leg]]:
-        """Takes out those for whom the statuses don't speak, and gives the legs that are left."""
+        """Takes out the patients for whom the statuses don't speak, and gives the legs that are left."""
+        aside = self._not_spoken_for(legs)
+        for link in [link for link in self.links if id(link.passenger) in aside]:
+            self.links.remove(link)
+            assert link.passenger
+            if link.passenger.parted_at:
+                self._keep_off_board(link, stage=link.stage)
+            else:
+                self._unlink(link)
+        left_out = set(aside.values())
+        return [(part, leg) for part, leg in legs if leg.boarding not in left_out]
+
+    def _not_spoken_for(self, legs: list[tuple[Part, Leg]]) -> dict[int, Boarding]:
+        """The boardings to set aside, by the identity of each passenger, since one may not have been saved yet."""
         last_legs = {leg.boarding: leg for _, leg in legs}
         linked_trips = {link.trip_id for link in self.links}
         aside: dict[int, Boarding] = {}
@@ -115,15 +134,7 @@ class Carrier:
                 was_given_up = passenger.trip_id in linked_trips and passenger.trip.outcome == Trip.Outcome.UNFINISHED
                 if last_leg.has_parted or not was_given_up:
                     aside[id(passenger)] = boarding
-        for link in [link for link in self.links if id(link.passenger) in aside]:
-            self.links.remove(link)
-            assert link.passenger
-            if link.passenger.parted_at:
-                self._keep_off_board(link, stage=link.stage)
-            else:
-                self._unlink(link)
-        left_out = set(aside.values())
-        return [(part, leg) for part, leg in legs if leg.boarding not in left_out]
+        return aside
 
     def _pair(self, legs: list[Leg]) -> tuple[list[Transport | None], list[Transport]]:
         """A trip that holds a patient's details is only ever used again for that patient."""
@@ -189,14 +200,15 @@ class Carrier:
 
     def _keep_off_board(self, link: Transport, stage: str) -> None:
         """The trip stays on the call's record, and no status applies to it."""
-        part = next((part for part in self.parts if part.response.pk == link.response_id), None)
         if not self.parts:
             self._unlink(link)
             return
-        if link.passenger and (not link.passenger.pk or link.is_aboard or link.stage != link.trip.stage):
+        part = next((part for part in self.parts if part.response.pk == link.response_id), self.parts[0])
+        has_just_parted = link.is_aboard or link.stage != link.trip.stage
+        if link.passenger and (has_just_parted or not link.passenger.pk):
             link.passenger.save()
         wanted = {
-            "response_id": (part or self.parts[0]).response.pk,
+            "response_id": part.response.pk,
             "passenger_id": link.passenger.pk if link.passenger else None,
             "stage": stage,
             "is_aboard": False,

@@ -12,6 +12,7 @@ from dispatch.units.models import CenterSetup, Unit
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.formats import words
 from portal.lists.services import save_record
 from portal.live import topics
 from portal.region.models import Center
@@ -30,8 +31,10 @@ def check(code: CadCode) -> None:
         raise Refused(f"{code.unit} is another center's.", "unit")
     if code.unit and Unit.objects.filter(center=code.center, name__iexact=code.code).exists():
         raise Refused(f"“{code}” already means the unit of that name.", "code")
-    if code.status and (known := CenterSetup.of(code.center).sop.event(code.code)):
-        raise Refused(f"“{code}” already means {known.replace('_', ' ')}.", "code")
+    if code.status:
+        known = CenterSetup.of(code.center).sop.event(code.code)
+        if known:
+            raise Refused(f"“{code}” already means {words(known)}.", "code")
 
 
 @topics.atomic()
@@ -68,5 +71,5 @@ def follow_roster() -> None:
 
 
 def _incidents(rows: QuerySet) -> QuerySet[Incident]:
-    """In the order in which centers are locked."""
+    """The rows' incidents, in the order in which centers are locked."""
     return Incident.objects.filter(pk__in=rows.values("incident")).select_related("center").order_by("center_id", "pk")

@@ -12,7 +12,7 @@ from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.names import Vocabulary
 from dispatch.incidents.services.carrier import INSTANT
 from dispatch.profiles.course import MOVING, Event
-from dispatch.units.models import CenterSetup, goes_as
+from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal.accounts.models import User
 from portal.region.models import Center, Hospital
 
@@ -25,7 +25,8 @@ def entry(actor: User | None, name: str, unit: str, at: datetime, **data: Any) -
     if isinstance(hospital, Hospital):
         data["hospital"] = hospital.slug
         hospital_id = hospital.pk
-    return Event(f"portal-{uuid.uuid4().hex}", name, at, unit, data, actor.pk if actor else None, None, hospital_id)
+    key = f"portal-{uuid.uuid4().hex}"
+    return Event(key, name, at, unit, data, actor_id=actor.pk if actor else None, hospital_id=hospital_id)
 
 
 def next_moment(incident: Incident, unit: str = "", now: datetime | None = None) -> datetime:
@@ -42,22 +43,35 @@ def next_moment(incident: Incident, unit: str = "", now: datetime | None = None)
 
 
 def matched(center: Center, events: list[Event]) -> list[Event]:
-    """With what their names mean, and what else we know now and they don't say, so that they read the same later."""
+    """Adds what the events' names mean, and what else is known now, so that they read the same later."""
     vocabulary = Vocabulary(center)
     units = vocabulary.units(event.unit for event in events)
     severe_weather = CenterSetup.of(center).severe_weather
     found = []
     for event in events:
         unit = units.get(event.unit.lower())
-        known: dict[str, Any] = {}
-        if "status_code" in event.data:
-            known["means"] = vocabulary.status(event.data["status_code"])
-        if "dispatched" in (event.name, known.get("means")):
-            known["severe_weather"] = severe_weather
-            known |= {"level": goes_as(unit.level), "apparatus": unit.apparatus} if unit else {}
-        data = {name: value for name, value in known.items() if value} | event.data
-        event = replace(event, data=data, unit_id=event.unit_id or (unit.pk if unit else None))
-        if "hospital" in data and not event.hospital_id and (hospital := vocabulary.hospital(data["hospital"])):
-            event = replace(event, hospital_id=hospital.pk)
-        found.append(event)
+        known = _known_now(event, unit, vocabulary, severe_weather)
+        found.append(_linked(replace(event, data=known | event.data), unit, vocabulary))
     return found
+
+
+def _known_now(event: Event, unit: Unit | None, vocabulary: Vocabulary, severe_weather: bool) -> dict[str, object]:
+    known: dict[str, object] = {}
+    if "status_code" in event.data:
+        known["means"] = vocabulary.status(event.data["status_code"])
+    if "dispatched" in (event.name, known.get("means")):
+        known["severe_weather"] = severe_weather
+        if unit:
+            known["level"] = goes_as(unit.level)
+            known["apparatus"] = unit.apparatus
+    return {name: value for name, value in known.items() if value}
+
+
+def _linked(event: Event, unit: Unit | None, vocabulary: Vocabulary) -> Event:
+    if unit and not event.unit_id:
+        event = replace(event, unit_id=unit.pk)
+    if "hospital" in event.data and not event.hospital_id:
+        hospital = vocabulary.hospital(event.data["hospital"])
+        if hospital:
+            event = replace(event, hospital_id=hospital.pk)
+    return event

@@ -3,10 +3,11 @@
 import hashlib
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cache
-from typing import Any
+from typing import Any, TypedDict
 
 from django.utils import timezone
 
@@ -15,7 +16,6 @@ from dispatch.incidents.formats import eido
 from dispatch.incidents.formats.cad import Sent, read_event
 from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.incidents.services import record
-from dispatch.profiles.course import Event
 from dispatch.profiles.schema import Profile
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
@@ -38,27 +38,58 @@ class InBatch(Conflict):
         self.index = index
 
 
+class EventError(TypedDict):
+    # Both are None if the fault is the whole batch's.
+    index: int | None
+    id: str | None
+    field: str | None
+    message: str
+
+
+class RaisedFlag(TypedDict):
+    center: str
+    incident: str
+    flag: str
+
+
 @dataclass
 class Receipt:
     status: int = 200
     stored: list[str] = field(default_factory=list)
     duplicates: list[str] = field(default_factory=list)
-    errors: list[dict[str, Any]] = field(default_factory=list)
+    errors: list[EventError] = field(default_factory=list)
     # What was taken without being understood.
-    flags: list[dict[str, str]] = field(default_factory=list)
+    flags: list[RaisedFlag] = field(default_factory=list)
 
-    def refuse(self, index: int | None, raw: Any, refusal: Refused) -> None:
-        key = str(raw["id"]) if isinstance(raw, dict) and type(raw.get("id")) in (str, int) else None
-        self.errors.append({"index": index, "id": key, "field": refusal.field, "message": str(refusal)})
-        self.status = refusal.status if self.status != 403 else 403
+    def refuse(self, index: int | None, raw: object, refusal: Refused) -> None:
+        self.errors.append(EventError(index=index, id=_id_of(raw), field=refusal.field, message=str(refusal)))
+        if self.status != NotYours.status:
+            self.status = refusal.status
 
     @property
     def detail(self) -> str:
         if not self.errors:
             return f"Stored {len(self.stored)}; {len(self.duplicates)} already here."
         first = self.errors[0]
-        which = "" if first["index"] is None else f"Event {first['id'] or 'at index ' + str(first['index'])}: "
-        return f"Nothing was stored. {which}{first['message']}"
+        if first["index"] is None:
+            return f"Nothing was stored. {first['message']}"
+        which = first["id"] or f"at index {first['index']}"
+        return f"Nothing was stored. Event {which}: {first['message']}"
+
+
+def _id_of(raw: object) -> str | None:
+    if isinstance(raw, dict) and type(raw.get("id")) in (str, int):
+        return str(raw["id"])
+    return None
+
+
+@dataclass(frozen=True)
+class NewEvent:
+    """An event that isn't a repeat, with its place in the batch."""
+
+    index: int
+    sent: Sent
+    digest: str
 
 
 def _digest(sent: Sent, *, whole: bool) -> str:
@@ -78,13 +109,19 @@ def _repeats_an_early_entry(sent: Sent, entry: IncidentEvent | None) -> bool:
 
 class Intake:
     def __init__(self, actor: User | None, default_center: str = "") -> None:
-        self.actor, self.receipt, self.now = actor, Receipt(), timezone.now()
-        self.centers = {center.slug: center for center in (reach(actor, Center) if actor else Center.objects.all())}
-        self.default = default_center or (next(iter(self.centers)) if len(self.centers) == 1 else "")
+        self.actor = actor
+        self.receipt = Receipt()
+        self.now = timezone.now()
+        centers = reach(actor, Center) if actor else Center.objects.all()
+        self.centers = {center.slug: center for center in centers}
+        self.default = default_center
+        if not default_center and len(self.centers) == 1:
+            self.default = next(iter(self.centers))
         self.profile = cache(self._profile)
 
     def center(self, slug: str) -> Center:
-        if not (slug := slug or self.default):
+        slug = slug or self.default
+        if not slug:
             raise Refused("center: this field is required.", "center")
         if slug not in self.centers:
             raise NotYours(f"center: this token can't write to “{slug}”.", "center")
@@ -94,10 +131,11 @@ class Intake:
         incident = Incident.objects.filter(center=self.center(slug), number=number).first()
         return incident.profile if incident else CenterSetup.of(self.center(slug)).sop
 
-    def _unpack(self, body: Any) -> tuple[list[Any], dict[str, Any]]:
+    def _unpack(self, body: Any) -> tuple[Sequence[object], dict[str, object]]:
         """The raw events, and what to add to each."""
         if not eido.is_eido(body):
-            return body if isinstance(body, list) else [body], {}
+            events = body if isinstance(body, list) else [body]
+            return events, {}
         tracking, events = eido.as_events(body)
         if events:
             number = self._eido_number(tracking, events[0]["incident"])
@@ -113,7 +151,7 @@ class Intake:
             return f"{proposed[:33]}-{hashlib.sha256(tracking.encode()).hexdigest()[:6]}"
         return proposed
 
-    def _read(self, raw: Any, more: dict[str, Any]) -> Sent:
+    def _read(self, raw: object, more: dict[str, object]) -> Sent:
         sent = read_event(raw, self.profile)
         if sent.event.at > self.now + MOST_AHEAD:
             raise Refused("at: that is more than 15 minutes in the future.", "at")
@@ -125,54 +163,74 @@ class Intake:
     def take(self, body: Any) -> Receipt:
         batch: list[Sent] = []
         try:
-            raws, more = self._unpack(body)
-            if len(raws) > MOST_EVENTS:
-                raise Refused(f"A batch holds {MOST_EVENTS} events at most; this has {len(raws)}.")
-            for place, each in enumerate(raws):
-                try:
-                    batch.append(self._read(each, more))
-                except Refused as refusal:
-                    self.receipt.refuse(place, each, refusal)
+            batch = self._read_batch(body)
             if not self.receipt.errors:
                 with topics.atomic():
                     self._store(batch)
-        except Refused as refusal:
-            index = refusal.index if isinstance(refusal, InBatch) else None
-            raw = None if index is None else {"id": batch[index].event.key}
+        except InBatch as refusal:
             self.receipt = Receipt()
-            self.receipt.refuse(index, raw, refusal)
+            self.receipt.refuse(refusal.index, {"id": batch[refusal.index].event.key}, refusal)
+        except Refused as refusal:
+            self.receipt = Receipt()
+            self.receipt.refuse(None, None, refusal)
         return self.receipt
 
+    def _read_batch(self, body: Any) -> list[Sent]:
+        """The events that can be read. Each of the others leaves an error on the receipt."""
+        raw_events, more = self._unpack(body)
+        if len(raw_events) > MOST_EVENTS:
+            raise Refused(f"A batch holds {MOST_EVENTS} events at most; this has {len(raw_events)}.")
+        batch = []
+        for index, raw in enumerate(raw_events):
+            try:
+                batch.append(self._read(raw, more))
+            except Refused as refusal:
+                self.receipt.refuse(index, raw, refusal)
+        return batch
+
     def _store(self, batch: list[Sent]) -> None:
+        # An empty batch still shows that the CAD is there.
         centers = {self.center(sent.center) for sent in batch} or {self.center("")}
         for center in sorted(centers, key=lambda center: center.pk):
             # The center's lock makes a repeat wait for the first, and so be seen as a repeat.
             CenterSetup.locked(center)
             CenterSetup.objects.filter(center=center).update(cad_seen_at=self.now)
             live.show(center)
+        by_incident: defaultdict[tuple[Center, str], list[NewEvent]] = defaultdict(list)
+        for new in self._without_repeats(batch, centers):
+            by_incident[self.center(new.sent.center), new.sent.incident].append(new)
+        for (center, number), new_events in by_incident.items():
+            self._add_to_incident(center, number, new_events)
+        self.receipt.status = 201 if self.receipt.stored else 200
+
+    def _without_repeats(self, batch: list[Sent], centers: set[Center]) -> list[NewEvent]:
         entries = IncidentEvent.objects.filter(center__in=centers, key__in=[sent.event.key for sent in batch])
         stored = {(entry.center_id, entry.key): entry for entry in entries}
         digests = {key: entry.digest for key, entry in stored.items()}
-        fresh: defaultdict[tuple[Center, str], dict[int, Event]] = defaultdict(dict)
+        new_events = []
         for index, sent in enumerate(batch):
-            center = self.center(sent.center)
-            key = (center.pk, sent.event.key)
+            key = (self.center(sent.center).pk, sent.event.key)
+            digest = _digest(sent, whole=True)
             if key not in digests:
-                digests[key] = _digest(sent, whole=True)
-                fresh[center, sent.incident][index] = sent.event
+                digests[key] = digest
+                new_events.append(NewEvent(index, sent, digest))
                 self.receipt.stored.append(sent.event.key)
-            elif digests[key] == _digest(sent, whole=True) or _repeats_an_early_entry(sent, stored.get(key)):
+            elif digests[key] == digest or _repeats_an_early_entry(sent, stored.get(key)):
                 self.receipt.duplicates.append(sent.event.key)
             else:
                 raise InBatch(index, "id: a different event already has this ID.", "id")
-        for (center, number), events in fresh.items():
-            try:
-                incident = record.locked(center, number)
-            except Refused as refusal:
-                raise InBatch(min(events), f"incident: {refusal}", "incident") from refusal
-            own = [replace(event, actor_id=self.actor.pk if self.actor else None) for event in events.values()]
-            before = set(incident.flags)
-            record.store(incident, own, {event.key: digests[center.pk, event.key] for event in own})
-            raised = [flag for flag in incident.flags if flag not in before]
-            self.receipt.flags += [{"center": center.slug, "incident": number, "flag": flag} for flag in raised]
-        self.receipt.status = 201 if self.receipt.stored else 200
+        return new_events
+
+    def _add_to_incident(self, center: Center, number: str, new_events: list[NewEvent]) -> None:
+        try:
+            incident = record.locked(center, number)
+        except Refused as refusal:
+            raise InBatch(new_events[0].index, f"incident: {refusal}", "incident") from refusal
+        actor_id = self.actor.pk if self.actor else None
+        events = [replace(new.sent.event, actor_id=actor_id) for new in new_events]
+        digests = {new.sent.event.key: new.digest for new in new_events}
+        flags_before = set(incident.flags)
+        record.store(incident, events, digests)
+        for flag in incident.flags:
+            if flag not in flags_before:
+                self.receipt.flags.append(RaisedFlag(center=center.slug, incident=number, flag=flag))

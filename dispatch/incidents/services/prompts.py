@@ -11,27 +11,51 @@ from dispatch.profiles.timers import Due, prompts
 from dispatch.prompts import services as rows
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import Station
+from portal.core.formats import words
 
 
 def keep_prompts(incident: Incident, course: Course, glossary: Glossary) -> None:
     now = timezone.now()
     first_names = glossary.first_names()
-    wanted = [_row(incident, due, first_names) for due in prompts(incident.profile, course, now)]
-    stations = {unit.name: unit.station_id for unit in glossary.units.values()}
-    for prompt in rows.keep(incident.prompts.all(), wanted, now):
-        if prompt.name == "next_due" and not incident.is_drill and (station_id := stations.get(prompt.unit)):
+    wanted = [_prompt(incident, due, first_names) for due in prompts(incident.profile, course, now)]
+    raised = rows.keep(incident.prompts.all(), wanted, now)
+    if not incident.is_drill:
+        _note_failed_stations(raised, glossary)
+
+
+def _note_failed_stations(raised: list[Prompt], glossary: Glossary) -> None:
+    station_ids = {unit.name: unit.station_id for unit in glossary.units.values()}
+    for prompt in raised:
+        station_id = station_ids.get(prompt.unit)
+        if station_id and prompt.kind.offers_next_due:
             Station.objects.filter(pk=station_id).update(failed_at=prompt.due_at)
 
 
-def _row(incident: Incident, due: Due, first_names: dict[str, str]) -> Prompt:
-    step, answer = due.step, due.answer
+def _prompt(incident: Incident, due: Due, first_names: dict[str, str]) -> Prompt:
     # Under the unit's first name, so that renaming it doesn't raise the prompt again.
-    key = f"{incident.pk} {first_names.get(due.unit.lower(), '')} {step.prompt} {due.due_at.timestamp()}"
-    delayed = incident.is_drill and not answer and incident.facts.get("delayed_until", 0) > due.due_at.timestamp()
-    due_at = datetime.fromtimestamp(incident.facts["delayed_until"], UTC) if delayed else due.due_at
-    prompt = rows.new(incident.profile, due_at, center=incident.center, incident=incident, key=key, unit=due.unit)
-    prompt.name, prompt.text, prompt.offers, prompt.is_drill = step.prompt, step.text, step.procedure, incident.is_drill
-    if answer:
-        prompt.answered_at, prompt.answered_by_id = answer.at, answer.actor_id
-        prompt.answer = f"{answer.unit} {answer.name.replace('_', ' ')}".strip()
+    first_name = first_names.get(due.unit.lower(), "")
+    prompt = rows.new(
+        incident.profile,
+        _due_at(incident, due),
+        center=incident.center,
+        incident=incident,
+        key=f"{incident.pk} {first_name} {due.step.prompt} {due.due_at.timestamp()}",
+        unit=due.unit,
+        name=due.step.prompt,
+        text=due.step.text,
+        offers=due.step.procedure,
+        is_drill=incident.is_drill,
+    )
+    if answer := due.answer:
+        prompt.answered_at = answer.at
+        prompt.answered_by_id = answer.actor_id
+        prompt.answer = f"{answer.unit} {words(answer.name)}".strip()
     return prompt
+
+
+def _due_at(incident: Incident, due: Due) -> datetime:
+    """A delayed drill's open prompts wait until the delay is over."""
+    delayed_until = incident.facts.get("delayed_until", 0)
+    if incident.is_drill and not due.answer and delayed_until > due.due_at.timestamp():
+        return datetime.fromtimestamp(delayed_until, UTC)
+    return due.due_at

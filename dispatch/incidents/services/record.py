@@ -1,6 +1,5 @@
 """Adds events to an incident, and rebuilds what they add up to. Locks go center, incident, trip."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -9,9 +8,9 @@ from django.db.models import Q
 from django.utils import timezone
 
 from dispatch import live
-from dispatch.incidents.models import CadCode, Incident, IncidentEvent, Response, Rules
+from dispatch.incidents.models import CadCode, Incident, IncidentEvent, Rules
 from dispatch.incidents.models.glossary import Glossary
-from dispatch.incidents.rules.flags import Doubt, Flag
+from dispatch.incidents.rules.flags import every_flag
 from dispatch.incidents.rules.parts import Part
 from dispatch.incidents.rules.summary import summarize
 from dispatch.incidents.services import transport
@@ -21,11 +20,10 @@ from dispatch.patching.models import Trip
 from dispatch.profiles.course import Course, Event
 from dispatch.prompts.models import Prompt
 from dispatch.units import services as roster
-from dispatch.units.models import CenterSetup, Station, Unit
+from dispatch.units.models import CenterSetup, Station
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict
-from portal.core.formats import words
 from portal.live import topics
 from portal.region.models import Agency, Center
 
@@ -46,7 +44,8 @@ def locked(center: Center, number: str) -> Incident:
 
 
 def store(incident: Incident, events: list[Event], digests: dict[str, str] | None = None) -> None:
-    """For a locked incident."""
+    """Appends events to a locked incident's log, and rebuilds it."""
+    digests = digests or {}
     events = matched(incident.center, events)
     IncidentEvent.objects.bulk_create(
         IncidentEvent(
@@ -60,11 +59,16 @@ def store(incident: Incident, events: list[Event], digests: dict[str, str] | Non
             actor_id=event.actor_id,
             roster_unit_id=event.unit_id,
             hospital_id=event.hospital_id,
-            digest=(digests or {}).get(event.key, ""),
+            digest=digests.get(event.key, ""),
         )
         for event in events
     )
     rebuild(incident)
+    _note_answering_stations(events)
+
+
+def _note_answering_stations(events: list[Event]) -> None:
+    """A station that failed to answer is trusted again once one of its units responds."""
     for event in events:
         if event.unit_id and "responding" in (event.name, event.data.get("means")):
             Station.objects.filter(unit=event.unit_id, failed_at__lte=event.at).update(failed_at=None)
@@ -74,7 +78,7 @@ def store(incident: Incident, events: list[Event], digests: dict[str, str] | Non
 def add(
     incident: Incident, actor: User | None, name: str, unit: str = "", at: datetime | None = None, **data: Any
 ) -> Incident:
-    """One event from a person, who has been checked by the caller."""
+    """Adds one event from a person, whose access has been checked by the caller."""
     incident = locked(incident.center, incident.number)
     store(incident, [entry(actor, name, unit, at or next_moment(incident, unit), **data)])
     return incident
@@ -95,30 +99,6 @@ def offer(trip: Trip) -> None:
         rebuild(locked(incident.center, incident.number))
 
 
-def flags(incident: Incident, responses: list[Response]) -> Iterator[str]:
-    profile = incident.profile
-    if incident.type and profile.types and not profile.type(incident.type):
-        yield str(Flag(Doubt.TYPE, incident.type))
-    if incident.priority not in profile.priorities:
-        yield str(Flag(Doubt.PRIORITY, incident.priority))
-    for response in responses:
-        if not response.unit_id and response.level != "OTHER":
-            yield str(Flag(Doubt.UNIT, response.unit_name))
-        if response.is_out_of_order:
-            yield str(Flag(Doubt.TIMES, response.unit_name))
-
-
-def status_flags(course: Course, parts: list[Part]) -> Iterator[Flag]:
-    for event in course.events:
-        if "status_code" in event.data and "means" not in event.data:
-            yield Flag(Doubt.STATUS, event.data["status_code"])
-    for part in parts:
-        if part.unknown_hospital:
-            yield Flag(Doubt.HOSPITAL, part.unknown_hospital)
-        for step in part.journey.steps_back:
-            yield Flag(Doubt.STEP_BACK, f"{part.run.unit} {words(step.event.name)} after {words(step.after)}")
-
-
 def rebuild(incident: Incident) -> None:
     glossary = Glossary(incident.events.all())
     course = Course(glossary.events())
@@ -126,13 +106,14 @@ def rebuild(incident: Incident) -> None:
     transports = transport.Transports(incident, course, glossary)
     transports.save()
     parts = transports.parts
-    found = [*flags(incident, [part.response for part in parts]), *map(str, status_flags(course, parts))]
-    incident.flags = sorted(set(found))
-    incident.needs_review = not set(found) <= set(incident.facts.get("reviewed", []))
+    incident.flags = every_flag(incident, course, parts)
+    reviewed = incident.facts.get("reviewed", [])
+    incident.needs_review = any(flag not in reviewed for flag in incident.flags)
     incident.save()
     keep_prompts(incident, course, glossary)
     _restore_late_crews(incident, parts)
-    live.show(incident.center, *Agency.objects.filter(pk__in={unit.agency_id for unit in glossary.units.values()}))
+    agency_ids = {unit.agency_id for unit in glossary.units.values() if unit.agency_id}
+    live.show(incident.center, *Agency.objects.filter(pk__in=agency_ids))
     for trip in transports.freed:
         offer(trip)
 
@@ -140,11 +121,12 @@ def rebuild(incident: Incident) -> None:
 def _restore_late_crews(incident: Incident, parts: list[Part]) -> None:
     """A unit that its turnover took out of service is back in it once it answers."""
     for part in parts:
-        unit: Unit | None = part.unit
-        if unit and not unit.in_service and part.response.is_active:
-            turnover = part.run.first("turnover")
-            if turnover and turnover.data.get("service_change") == unit.service_id:
-                roster.put_back(unit, f"Answered {incident} after all")
+        unit = part.unit
+        if unit is None or unit.in_service or not part.response.is_active:
+            continue
+        turnover = part.run.first("turnover")
+        if turnover and turnover.data.get("service_change") == unit.service_id:
+            roster.put_back(unit, f"Answered {incident} after all")
 
 
 def raise_prompts(now: datetime) -> None:

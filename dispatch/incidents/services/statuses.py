@@ -113,7 +113,8 @@ def enter(actor: User, response: Response, event: str, meaning: str, **data: Any
 
 def _strike_later_statuses(actor: User, incident: Incident, unit: str, event: str) -> None:
     later = AT_A_HOSPITAL if event == "transporting" else ["transporting", *AT_A_HOSPITAL]
-    run = [run for run in Course(incident.history).episodes[-1].runs if run.unit.lower() == unit.lower()][-1]
+    episode = Course(incident.history).episodes[-1]
+    run = [run for run in episode.runs if run.unit.lower() == unit.lower()][-1]
     at = entries.next_moment(incident)
     corrections = []
     for status in reversed([each for each in run.events if each.name in ANSWERING]):

@@ -28,7 +28,7 @@ def hospital_named(text: str) -> Hospital | None:
 
 
 def under_way(incident: Incident) -> QuerySet[Trip]:
-    """Its patients who haven't reached a hospital."""
+    """An incident's patients who haven't reached a hospital."""
     own = Trip.objects.filter(transport__response__incident=incident)
     return own.filter(outcome="", arrived_at=None).select_related("hospital")
 
@@ -56,7 +56,7 @@ class Transports:
         responses: defaultdict[str, list[Response]] = defaultdict(list)
         names: dict[int, str] = {}
         for response in Response.objects.filter(incident=incident):
-            names[response.pk] = self._name(response.unit_name, response.unit_id)
+            names[response.pk] = self.glossary.present_name(response.unit_name, response.unit_id)
             responses[names[response.pk]].append(response)
         links: defaultdict[str, list[Transport]] = defaultdict(list)
         for link in self._links():
@@ -77,12 +77,8 @@ class Transports:
     def freed(self) -> list[Trip]:
         return [trip for carrier in self.carriers.values() for trip in carrier.freed]
 
-    def _name(self, word: str, unit_id: int | None) -> str:
-        unit = self.glossary.unit(word, unit_id)
-        return (unit.name if unit else word).lower()
-
     def _links(self) -> list[Transport]:
-        """With one object for each trip and each passenger, so that a change to it is seen through every link."""
+        """The links share one object for each trip and each passenger, so that a change is seen through them all."""
         links = list(Transport.objects.filter(response__incident=self.incident).select_related("trip").order_by("trip"))
         own_trips = {link.trip_id: link.trip for link in links}
         passengers = Passenger.objects.in_bulk({link.passenger_id for link in links} - {None})
@@ -95,15 +91,19 @@ class Transports:
         return links
 
     def _open_trips(self) -> list[Trip]:
-        """Those of its units, on this call or any other."""
+        """The open trips of the incident's units, on this call or any other."""
         units = Q(unit__in=list(self.glossary.units)) | Q(unit=None)
         found = Trip.objects.filter(units, unit_center=self.incident.center, outcome="").select_related("transport")
-        return [trip for trip in found.order_by("pk") if self._name(trip.unit_name, trip.unit_id) in self.carriers]
+        return [
+            trip
+            for trip in found.order_by("pk")
+            if self.glossary.present_name(trip.unit_name, trip.unit_id) in self.carriers
+        ]
 
     def _offer_free_trips(self) -> None:
         for trip in self._open_trips():
             if not trip.arrived_at and not hasattr(trip, "transport"):
-                carrier = self.carriers[self._name(trip.unit_name, trip.unit_id)]
+                carrier = self.carriers[self.glossary.present_name(trip.unit_name, trip.unit_id)]
                 other_calls = calls_of(trip).filter(status_at__gte=self.incident.opened_at)
                 carrier.offer(trip, list(other_calls.exclude(incident=self.incident)))
 
@@ -128,13 +128,23 @@ def _set_out_after(call: Response, moment: datetime) -> datetime | None:
 def _settle_if_left(trip: Trip) -> None:
     """A unit's next call shows what became of a patient for whom a step was forgotten."""
     link: Transport | None = getattr(trip, "transport", None)
-    others = list(calls_of(trip).filter(status_at__gt=trip.aboard_since).exclude(pk=link.response_id if link else 0))
+    own_call = link.response_id if link else 0
+    other_calls = list(calls_of(trip).filter(status_at__gt=trip.aboard_since).exclude(pk=own_call))
     if trip.arrived_at:
-        departures = [at for call in others if (at := _set_out_after(call, trip.arrived_at))]
-        if departures:
-            trips.finish(trip, None, Trip.Outcome.UNFINISHED, min(departures))
-        return
-    later = [call for call in others if call.began_at > trip.aboard_since]
+        _settle_waiting(trip, trip.arrived_at, other_calls)
+    else:
+        _settle_on_the_way(trip, link, other_calls)
+
+
+def _settle_waiting(trip: Trip, arrived_at: datetime, other_calls: list[Response]) -> None:
+    departures = [_set_out_after(call, arrived_at) for call in other_calls]
+    left_at = min(filter(None, departures), default=None)
+    if left_at:
+        trips.finish(trip, None, Trip.Outcome.UNFINISHED, left_at)
+
+
+def _settle_on_the_way(trip: Trip, link: Transport | None, other_calls: list[Response]) -> None:
+    later = [call for call in other_calls if call.began_at > trip.aboard_since]
     answered = [call for call in later if _set_out_after(call, trip.aboard_since)]
     cleared = [call.available for call in answered if call.available]
     # While the console says that the unit is transporting this patient, so must the ED's screen.

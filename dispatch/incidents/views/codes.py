@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -13,8 +14,9 @@ from dispatch.units.models import Unit
 from dispatch.units.queries import involving
 from divert.queries import board
 from portal.accounts.access import Request, allow, member_of, reach
+from portal.accounts.models import User
 from portal.lists.catalog import Catalog, RecordForm
-from portal.region.models import Center
+from portal.region.models import Center, Hospital
 from portal.web.posted import form_page, parameter, posted, shown_on
 
 supervises = member_of(Center, manager=True)
@@ -55,22 +57,24 @@ class MeaningForm(forms.Form):
             self.fields["means"] = forms.ModelChoiceField(options, label=label, empty_label="Choose")
 
 
+def _supervised_codes(user: User) -> QuerySet[CadCode]:
+    return CadCode.objects.filter(involving(user, Center, manager=True)).select_related("center", "hospital", "unit")
+
+
 CAD_CODES = Catalog(
     "cad-codes",
     CadCodeForm,
     [("Kind", "kind"), ("Means", "meaning"), ("Center", "center")],
     about="What your CAD calls a hospital, a unit or a status. Saving a code mends open and recent incidents.",
     allowed=supervises,
-    records=lambda user: CadCode.objects.filter(involving(user, Center, manager=True)).select_related(
-        "center", "hospital", "unit"
-    ),
+    records=_supervised_codes,
     search="code",
 )
 
 
 @allow(supervises)
 def teach(request: Request, pk: int) -> HttpResponse:
-    """Straight from an incident's flag."""
+    """Teaches the code that an incident's flag names."""
     supervised = Incident.objects.filter(involving(request.user, Center, manager=True), is_imported=False)
     incident = get_object_or_404(supervised, pk=pk)
     kind = parameter(request, "kind")
@@ -78,7 +82,7 @@ def teach(request: Request, pk: int) -> HttpResponse:
     if kind not in codes.HELD_IN or not word:
         raise Http404
 
-    def act(means: Any) -> None:
+    def act(means: Hospital | Unit | str) -> None:
         code = CadCode(center=incident.center, code=word, **{kind: means})
         codes.teach(actor=request.user, code=code, seen_on=incident)
 

@@ -1,7 +1,6 @@
 """What dispatchers send about an incident."""
 
 from functools import partial
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -14,7 +13,6 @@ from dispatch.incidents import forms
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries import log
 from dispatch.incidents.services import actions
-from dispatch.incidents.services.actions import send_recommended
 from dispatch.incidents.services.transport import under_way
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
@@ -58,21 +56,28 @@ def new(request: Request, slug: str) -> HttpResponse:
 @dispatchers
 def edit(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
-    context: dict[str, Any] = {
-        "title": f"Update {incident}",
-        "extra": "incidents/parts/types.html",
-        "profile": incident.profile,
-    }
+    profile = incident.profile
     with edits.locked(request, partial(CenterSetup.locked, incident.center), incident):
-        initial = incident.facts | vars(incident)
-        if incident.response_class:
-            initial["priority"] = incident.facts["response_class"]
-        form = forms.IncidentForm(posted(request), profile=incident.profile, editing=True, initial=initial)
+        form = forms.IncidentForm(posted(request), profile=profile, editing=True, initial=_as_entered(incident))
 
         def act(**fields: str) -> None:
             actions.update(actor=request.user, incident=incident, **form.changes)
 
-        return form_page(request, form, act, reverse("incident", args=[pk]), **context)
+        then = reverse("incident", args=[pk])
+        return form_page(
+            request, form, act, then, title=f"Update {incident}", extra="incidents/parts/types.html", profile=profile
+        )
+
+
+def _as_entered(incident: Incident) -> dict[str, object]:
+    """The incident's facts, under the names of its form's fields."""
+    priority = incident.facts["response_class"] if incident.response_class else incident.priority
+    return incident.facts | {
+        "type": incident.type,
+        "address": incident.address,
+        "box": incident.box,
+        "priority": priority,
+    }
 
 
 @dispatchers
@@ -98,36 +103,22 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 @dispatchers
 def close(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
+    form = forms.CloseForm(posted(request), incident=incident)
     act = partial(actions.close, actor=request.user, incident=incident)
-    inbound = dict.fromkeys(
-        f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident)
-    )
-    context = {
-        "title": f"Close {incident}?",
-        "about": " ".join(["Its units are released.", *inbound]),
-        "submit": "Close",
-    }
-    return form_page(
-        request, forms.CloseForm(posted(request), incident=incident), act, console_url(incident.center), **context
-    )
+    inbound = [f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident)]
+    about = " ".join(["Its units are released.", *dict.fromkeys(inbound)])
+    then = console_url(incident.center)
+    return form_page(request, form, act, then, title=f"Close {incident}?", about=about, submit="Close")
 
 
 @dispatchers
 def correct(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
     entry = get_object_or_404(incident.events, key=parameter(request, "entry"))
+    form = forms.CorrectionForm(posted(request), initial={"at": timezone.localtime(entry.at)})
     act = partial(actions.correct, actor=request.user, incident=incident, key=entry.key)
-    context = {
-        "title": "Correct an entry",
-        "about": f"{log.describe(entry)}, at {full_when(entry.at)}. The old entry stays, struck out.",
-    }
-    return form_page(
-        request,
-        forms.CorrectionForm(posted(request), initial={"at": timezone.localtime(entry.at)}),
-        act,
-        reverse("incident", args=[pk]),
-        **context,
-    )
+    about = f"{log.describe(entry)}, at {full_when(entry.at)}. The old entry stays, struck out."
+    return form_page(request, form, act, reverse("incident", args=[pk]), title="Correct an entry", about=about)
 
 
 @dispatchers
@@ -137,7 +128,8 @@ def act(request: Request, pk: int) -> HttpResponse:
     with shown_on(request):
         match parameter(request, "action"):
             case "dispatch":
-                messages.success(request, send_recommended(request.user, incident, request.POST.getlist("unit")))
+                shown = request.POST.getlist("unit")
+                messages.success(request, actions.send_recommended(request.user, incident, shown))
             case "advised":
                 actions.note(
                     actor=request.user, incident=incident, event="advised", note=parameter(request, "advisory")

@@ -8,6 +8,7 @@ from django.utils.text import slugify
 from dispatch.incidents import forms
 from dispatch.incidents.formats import nemsis
 from dispatch.incidents.queries import log
+from dispatch.incidents.rules.flags import stored_flags
 from dispatch.units.queries import in_ems
 from portal.accounts.access import Request, allow, may_act_for
 from portal.region.models import Center
@@ -16,13 +17,14 @@ from portal.web.posted import parameter
 
 @allow(in_ems)
 def search(request: Request) -> HttpResponse:
-    form, found = forms.SearchForm(request.GET), log.incidents(request.user)
-    if not request.user.is_admin and len(request.user.places(Center)) < 2:
+    form = forms.SearchForm(request.GET)
+    incidents = log.incidents(request.user)
+    has_several_centers = request.user.is_admin or len(request.user.places(Center)) > 1
+    if not has_several_centers:
         form.fields["center"].widget = form.fields["center"].hidden_widget()
-    found = form.filter(found) if form.is_valid() else found.none()
-    return render(
-        request, "incidents/log.html", {"form": form, "page": Paginator(found, 50).get_page(request.GET.get("page"))}
-    )
+    found = form.filter(incidents) if form.is_valid() else incidents.none()
+    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    return render(request, "incidents/log.html", {"form": form, "page": page})
 
 
 @allow(in_ems)
@@ -31,6 +33,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     context = {
         "incident": incident,
         "lines": log.timeline(request.user, incident),
+        "flags": stored_flags(incident),
         "is_ours": may_act_for(request.user, incident.center),
         "may_review": may_act_for(request.user, incident.center, manager=True),
     }

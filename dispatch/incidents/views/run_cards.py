@@ -1,9 +1,11 @@
 """The form and pages that edit run cards."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from dispatch.incidents.models import RunCard
 from dispatch.incidents.rules import read_needs
@@ -11,6 +13,7 @@ from dispatch.units.importer import APPARATUS
 from dispatch.units.models import Station, Unit
 from dispatch.units.queries import involving
 from portal.accounts.access import member_of, reach
+from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.lists.catalog import Catalog, RecordForm
 from portal.region.models import Center
@@ -23,14 +26,27 @@ def apparatus(center: Center) -> set[str]:
 
 
 def station_ids(center: Center, text: str) -> list[int]:
+    """The stations that the text names, in order and each once. The word "Station" may be left out."""
     known = {station.name.lower(): station.pk for station in Station.objects.filter(center=center)}
-    names: list[str] = []
-    for line in filter(None, map(str.strip, text.splitlines())):
-        names += [line] if line.lower() in known else filter(None, re.split(r"\s*[,;>]\s*", line))
-    for name in names:
-        if name.lower() not in known and f"station {name.lower()}" not in known:
+    ids = []
+    for name in _station_names(text, known):
+        pk = known.get(name.lower()) or known.get(f"station {name.lower()}")
+        if pk is None:
             raise Refused(f"{center} has no station “{name}”.", "stations")
-    return list(dict.fromkeys(known.get(name.lower()) or known[f"station {name.lower()}"] for name in names))
+        ids.append(pk)
+    return list(dict.fromkeys(ids))
+
+
+def _station_names(text: str, known: Collection[str]) -> list[str]:
+    names = []
+    for line in text.splitlines():
+        line = line.strip()
+        # A station's own name may hold a comma.
+        if line.lower() in known:
+            names.append(line)
+        else:
+            names += re.split(r"\s*[,;>]\s*", line)
+    return [name for name in names if name]
 
 
 class RunCardForm(RecordForm):
@@ -52,7 +68,8 @@ class RunCardForm(RecordForm):
 
     def clean(self) -> dict[str, Any]:
         data = super().clean() or self.cleaned_data
-        needs, stations = data.pop("needs", ""), data.pop("stations", "")
+        needs = data.pop("needs", "")
+        stations = data.pop("stations", "")
         if center := data.get("center"):
             with shown_on(self):
                 data["needs"] = read_needs(needs, apparatus(center))
@@ -64,17 +81,18 @@ class RunCardForm(RecordForm):
         return data
 
 
+def _supervised_cards(user: User) -> QuerySet[RunCard]:
+    cards = RunCard.objects.filter(involving(user, Center, manager=True))
+    return cards.select_related("center").prefetch_related("center__station_set")
+
+
 RUN_CARDS = Catalog(
     "run-cards",
     RunCardForm,
     [("Center", "center"), ("Stations", "due_order"), ("Needs", "needs_in_words")],
     about="For a box area: the stations in the order that they are due, and what each incident type needs.",
     allowed=member_of(Center, manager=True),
-    records=lambda user: (
-        RunCard.objects.filter(involving(user, Center, manager=True))
-        .select_related("center")
-        .prefetch_related("center__station_set")
-    ),
+    records=_supervised_cards,
     search="box",
     import_url="import-run-cards",
 )

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -24,7 +25,7 @@ from portal.web.posted import form_page, parameter, posted, shown_on
 @allow(in_ems)
 @require_POST
 def status(request: Request, pk: int) -> HttpResponse:
-    """A crew's own status."""
+    """Takes a crew's own status."""
     get_object_or_404(log.incidents(request.user), pk=pk)
     with shown_on(request):
         response, event, hospital = _pressed(request, pk)
@@ -39,7 +40,8 @@ def _pressed(request: Request, pk: int) -> tuple[Response, str, Hospital | None]
     own = log.responses(request.user).filter(incident=pk)
     # By key where the page gave one, since the unit may have been renamed.
     key = parameter(request, "response")
-    response = (own.filter(pk=key) if key.isdecimal() else own.filter(unit_name=parameter(request, "unit"))).last()
+    which = Q(pk=key) if key.isdecimal() else Q(unit_name=parameter(request, "unit"))
+    response = own.filter(which).last()
     event = parameter(request, "event")
     if response is None or event not in actions.CREW_EVENTS:
         raise Refused("That isn't a status of a unit on this incident.")

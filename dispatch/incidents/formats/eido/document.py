@@ -61,7 +61,8 @@ def _status_events(incident: Component, at: str) -> Iterator[RawEvent]:
         status = folded(word)
         if status in INCIDENT_STATUSES:
             event = {"event": INCIDENT_STATUSES[status], "at": at}
-            if event["event"] in ("closed", "cancelled") and (disposition := _disposition(incident)):
+            disposition = _disposition(incident) if event["event"] in ("closed", "cancelled") else None
+            if disposition:
                 event["disposition"] = disposition
             yield event
         elif status in REMARKS:
@@ -116,7 +117,7 @@ def _event_id(tracking: str, event: RawEvent) -> str:
 
 
 def _read(document: Component) -> tuple[str, list[RawEvent]]:
-    # The standard itself episodes the prefix both with and without a capital.
+    # The standard itself spells the prefix both with and without a capital.
     whole_id = re.sub(f"(?i)^{TRACKING_PREFIX}", TRACKING_PREFIX, document["$id"])
     tracking = short_name(whole_id, MOST_TRACKING)
     unique_string = _unique_string(whole_id)

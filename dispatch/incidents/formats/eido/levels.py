@@ -61,7 +61,7 @@ def _level_of_crew(crew: frozenset[str]) -> str:
 
 
 def level(resource: Component) -> str | None:
-    """None leaves the level to the roster."""
+    """The resource's level, or None to leave it to the roster."""
     given_type = resource.get("emergencyResourceTypeCommonRegistryText", "")
     attributes = registry_words(resource, "resourceAttributeRegistryText")
     kind = folded(given_type)

@@ -68,8 +68,9 @@ def place_facts(location: Component) -> RawEvent:
     elements = _elements(location.get("locationByValue") or "")
     facts = {"address": _address(location), "municipality": elements.get("A3"), **_position(elements)}
     crossing = [*location.get("intersectingStreetByValue", []), *location.get("crossStreetByValue", [])]
-    if streets := [street for pidf in crossing if (street := _street(_elements(pidf)))]:
-        facts["cross_streets"] = " / ".join(streets)
+    streets = [_street(_elements(pidf)) for pidf in crossing]
+    if any(streets):
+        facts["cross_streets"] = " / ".join(filter(None, streets))
     return facts
 
 

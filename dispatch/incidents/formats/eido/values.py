@@ -51,8 +51,8 @@ def moment(timestamp: str) -> datetime:
 @cache
 def limits() -> dict[str, int]:
     """The most characters in each text field of a CAD event."""
-    fields = CadEvent().fields
-    return {name: most for name, field in fields.items() if (most := getattr(field, "max_length", None))}
+    lengths = {name: getattr(field, "max_length", None) for name, field in CadEvent().fields.items()}
+    return {name: most for name, most in lengths.items() if most}
 
 
 def shortened(event: RawEvent) -> RawEvent:

@@ -26,22 +26,25 @@ def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datet
     """Strikes an entry out, or with `at` gives its right time. The old entry stays."""
     with working(actor, incident, even_closed=True) as incident:
         standing = Course(incident.history).events
-        if not (old := next((event for event in standing if event.key == key), None)):
+        old = next((event for event in standing if event.key == key), None)
+        if old is None:
             raise Conflict("That entry has already been corrected.")
-        if at and at > timezone.now():
-            raise Refused("That is in the future.", "at")
-        if (
-            at
-            and old.name != "received"
-            and at < incident.opened_at.replace(second=0, microsecond=0)
-            and old is not standing[0]
-        ):
-            raise Refused("That is before the incident was opened.", "at")
-        if at:
-            new = entries.entry(actor, old.name, old.unit, at, **(old.data | {"corrects": key, "reason": reason}))
-            record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
-        else:
+        if at is None:
             record.add(incident, actor, "correction", corrects=key, reason=reason)
+            return
+        _check_time(incident, at, may_open_it=old.name == "received" or old is standing[0])
+        data = old.data | {"corrects": key, "reason": reason}
+        new = entries.entry(actor, old.name, old.unit, at, **data)
+        record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
+
+
+def _check_time(incident: Incident, at: datetime, *, may_open_it: bool) -> None:
+    if at > timezone.now():
+        raise Refused("That is in the future.", "at")
+    # The form takes whole minutes.
+    opened_at = incident.opened_at.replace(second=0, microsecond=0)
+    if at < opened_at and not may_open_it:
+        raise Refused("That is before the incident was opened.", "at")
 
 
 def review(*, actor: User, incident: Incident) -> None:

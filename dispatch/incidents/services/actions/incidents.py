@@ -15,52 +15,65 @@ from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center
 
+# These can be changed, but not blanked.
+REQUIRED_FACTS = ["type", "address", "priority"]
+
 
 @topics.atomic()
 def open_incident(*, actor: User, center: Center, number: str = "", **facts: Any) -> Incident:
     access.require(actor, center)
     profile = CenterSetup.locked(center).sop
-    taken = Incident.objects.filter(center=center)
     if not number:
-        # The M keeps ours apart from the CAD's numbers.
-        prefix = f"{timezone.localtime():%y}-M"
-        used = set(taken.filter(number__startswith=prefix).values_list("number", flat=True))
-        number = next(option for n in range(len(used) + 1, 10**6) if (option := f"{prefix}{n:04}") not in used)
-    elif taken.filter(number=number).exists():
+        number = _next_number(center)
+    elif Incident.objects.filter(center=center, number=number).exists():
         raise Conflict(f"There is already an incident {number}.", "number")
     facts |= profile.priority_facts(facts.get("priority", ""))
-    if type := profile.type(facts.get("type", "")):
-        facts |= {"type": type.code, "priority": facts.get("priority") or type.priority}
+    if known_type := profile.type(facts.get("type", "")):
+        facts["type"] = known_type.code
+        facts["priority"] = facts["priority"] or known_type.priority
     return record.add(record.locked(center, number), actor, "received", **facts)
 
 
+def _next_number(center: Center) -> str:
+    # The M keeps ours apart from the CAD's numbers.
+    prefix = f"{timezone.localtime():%y}-M"
+    used = set(Incident.objects.filter(center=center, number__startswith=prefix).values_list("number", flat=True))
+    serial = len(used) + 1
+    while f"{prefix}{serial:04}" in used:
+        serial += 1
+    return f"{prefix}{serial:04}"
+
+
 def update(*, actor: User, incident: Incident, **facts: Any) -> None:
-    """An empty text blanks that fact, except the type, address and priority, which an incident can't do without."""
+    """Changes an incident's facts. An empty text blanks one, unless it is required."""
     with working(actor, incident, even_closed=True) as incident:
         known = Course(incident.history).facts
         if priority := facts.get("priority"):
             # A plain priority takes the place of a response class.
-            facts |= {"response_class": ""} | incident.profile.priority_facts(priority)
+            facts["response_class"] = ""
+            facts |= incident.profile.priority_facts(priority)
         changes = {name: value for name, value in facts.items() if value and value != known.get(name)}
         blanked = [name for name, value in facts.items() if value == "" and known.get(name)]
-        if cleared := [name for name in blanked if name not in ("type", "address", "priority")]:
+        cleared = [name for name in blanked if name not in REQUIRED_FACTS]
+        if cleared:
             changes["cleared"] = cleared
         if changes:
             record.add(incident, actor, "updated", **changes)
 
 
 def note(*, actor: User, incident: Incident, event: str = "note", **data: Any) -> None:
-    """Anything that is only written down: a note, an advisory, a hold, a working fire."""
+    """Records anything that is only written down: a note, an advisory, a hold, a working fire."""
     with working(actor, incident, even_closed=event == "note") as incident:
         record.add(incident, actor, event, **data)
 
 
 def close(*, actor: User, incident: Incident, disposition: str = "") -> None:
     with working(actor, incident) as incident:
-        codes = incident.profile.every_disposition
-        if codes and disposition.upper() not in codes:
-            raise Refused(f"Incident {incident} needs one of its profile's dispositions.", "disposition")
-        record.add(incident, actor, "closed", disposition=disposition.upper() if codes else disposition)
+        if codes := incident.profile.every_disposition:
+            disposition = disposition.upper()
+            if disposition not in codes:
+                raise Refused(f"Incident {incident} needs one of its profile's dispositions.", "disposition")
+        record.add(incident, actor, "closed", disposition=disposition)
 
 
 def reopen(*, actor: User, incident: Incident) -> None:

@@ -11,6 +11,7 @@ from dispatch.incidents.services import record, statuses
 from dispatch.incidents.services.actions.incidents import note
 from dispatch.incidents.services.actions.locking import working
 from dispatch.profiles.course import MOVING, Course
+from dispatch.profiles.schema import Profile
 from dispatch.units.models import Unit
 from portal.accounts import access
 from portal.accounts.models import User
@@ -29,16 +30,18 @@ CREW_EVENTS = [
 def dispatch(*, actor: User, incident: Incident, unit: Unit, level: str = "", method: str = "") -> None:
     with working(actor, incident) as incident:
         unit = Unit.objects.get(pk=unit.pk)
-        if unit.center_id != incident.center_id or not unit.in_service:
-            raise Conflict(f"{unit} is out of service." if not unit.in_service else f"{unit} is another center's.")
+        if not unit.in_service:
+            raise Conflict(f"{unit} is out of service.")
+        if unit.center_id != incident.center_id:
+            raise Conflict(f"{unit} is another center's.")
         statuses.require_free(unit, incident)
         most = incident.profile.turnover.most_realerts
-        if most is not None and _pages(incident, unit) > most:
+        if most is not None and _times_paged(incident, unit) > most:
             raise Conflict(f"{unit} has had its re-alert. Dispatch the next due.")
         record.add(incident, actor, "dispatched", unit.name, level=level, method=method)
 
 
-def _pages(incident: Incident, unit: Unit) -> int:
+def _times_paged(incident: Incident, unit: Unit) -> int:
     """How often a unit that is still on the call has been alerted. A corrected entry counts once."""
     runs = [run for run in Course(incident.history).episodes[-1].runs if run.unit == unit.name]
     if not runs or runs[-1].release:
@@ -46,17 +49,24 @@ def _pages(incident: Incident, unit: Unit) -> int:
     return sum(event.name == "dispatched" for event in runs[-1].events)
 
 
+def dispatch_as(actor: User, incident: Incident, unit: Unit, kind: str) -> None:
+    """Sends a unit to meet a need. Only a MICU takes the need's level, since it can go as ALS or as BLS."""
+    level = kind if unit.level == "MICU" else ""
+    dispatch(actor=actor, incident=incident, unit=unit, level=level)
+
+
 def send_recommended(actor: User, incident: Incident, names: list[str] | None = None) -> str:
-    """`names` are the units that the dispatcher was shown."""
+    """Dispatches the recommended units, and says which. `names` are those that the dispatcher was shown."""
     with working(actor, incident) as incident:
-        found = fleet.of(incident.center, timezone.now()).recommend(incident)
-        if not incident.awaits_units or not found.units or names not in (None, [unit.name for unit, _ in found.units]):
+        found = fleet.of(incident.center, timezone.now()).recommendation(incident, list(incident.responses.all()))
+        has_changed = names is not None and names != found.unit_names
+        if not incident.awaits_units or not found.units or has_changed:
             raise Refused("There is no recommendation now, or it has changed. Check it, or name a unit.")
         for unit, kind in found.units:
-            dispatch(actor=actor, incident=incident, unit=unit, level=kind if unit.level == "MICU" else "")
+            dispatch_as(actor, incident, unit, kind)
         for station in found.also_alert:
             note(actor=actor, incident=incident, note=f"Also alerted {station}, which is first due and has no unit")
-    return f"Dispatched {', '.join(unit.name for unit, _ in found.units)} to {incident}."
+    return f"Dispatched {', '.join(found.unit_names)} to {incident}."
 
 
 @topics.atomic()
@@ -79,28 +89,38 @@ def set_status(
 def cancel(
     *, actor: User, incident: Incident, unit: str = "", who: str = "", certification: str = "", note: str = ""
 ) -> bool:
-    """One unit or all. False if the SOP only lets the request be relayed."""
+    """Cancels one unit or all. Gives False if the SOP only lets the request be relayed."""
     with working(actor, incident) as incident:
-        profile = incident.profile
-        responses = [each for each in incident.responses.all() if each.may_answer]
-        if unit:
-            responses = [each for each in responses if each.radio_name.lower() == unit.lower()]
-        if unit and not responses:
-            raise Conflict(f"{unit} isn't on incident {incident}.", "unit")
-        for response in responses if profile.may_cancel else []:
-            rules = [rule for rule in profile.may_cancel if not rule.levels or response.level in rule.levels]
-            # The SOP says nothing of who may cancel some kinds of unit.
-            if rules and not (rule := next((rule for rule in rules if rule.who == who), None)):
-                if not profile.relay_other_cancellations:
-                    raise Refused(
-                        f"{response} goes on. The SOP lets it be cancelled only by the others listed.",
-                        "who",
-                    )
+        for response in _to_cancel(incident, unit):
+            if not _may_cancel(incident.profile, response, who, certification):
+                if not incident.profile.relay_other_cancellations:
+                    raise Refused(f"{response} goes on. The SOP lets it be cancelled only by the others listed.", "who")
                 record.add(incident, actor, "note", unit, note=f"Relayed a request to cancel from: {who or note}")
                 return False
-            if rules and rule and rule.certification and not certification:
-                raise Refused("Give their certification number.", "certification")
-        if not unit and profile.dispositions:
+        if not unit and incident.profile.dispositions:
             raise Refused("Close the incident with its disposition instead, or choose one unit.", "unit")
         record.add(incident, actor, "cancelled", unit, who=who, certification=certification, note=note)
         return True
+
+
+def _to_cancel(incident: Incident, unit: str) -> list[Response]:
+    responses = [response for response in incident.responses.all() if response.may_answer]
+    if not unit:
+        return responses
+    own = [response for response in responses if response.radio_name.lower() == unit.lower()]
+    if not own:
+        raise Conflict(f"{unit} isn't on incident {incident}.", "unit")
+    return own
+
+
+def _may_cancel(profile: Profile, response: Response, who: str, certification: str) -> bool:
+    """Whether the SOP lets that person cancel the unit. Refuses if it wants a certification that is missing."""
+    rules = [rule for rule in profile.may_cancel if not rule.levels or response.level in rule.levels]
+    if not rules:
+        return True  # The SOP says nothing of who may cancel this kind of unit.
+    rule = next((rule for rule in rules if rule.who == who), None)
+    if rule is None:
+        return False
+    if rule.certification and not certification:
+        raise Refused("Give their certification number.", "certification")
+    return True

@@ -1,0 +1,150 @@
+"""A line that a dispatcher typed, and the units, incident and hospital that its words name."""
+
+from django.utils import timezone
+
+from dispatch.console.state import ConsoleState
+from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.queries.names import Vocabulary, hospitals_called
+from dispatch.units.models import Unit
+from dispatch.units.queries import called
+from divert.queries import board
+from portal.accounts.models import User
+from portal.core.errors import Refused
+from portal.region.models import Center, Hospital
+from portal.region.rules import fold
+
+# These take free text, in which a # names no incident.
+WITHOUT_INCIDENT = ["NEW", "LOG"]
+MOST_WORDS_IN_A_NAME = 4
+
+
+class TypedLine:
+    """A code, then its words. Reading a unit takes its name off the words."""
+
+    def __init__(self, actor: User, center: Center, line: str) -> None:
+        self.actor = actor
+        self.center = center
+        self.line = line
+        self.state = ConsoleState(center, timezone.now())
+        self.profile = self.state.setup.sop
+        parts = line.split()
+        self.code = parts[0] if parts else ""
+        self.words = parts[1:]
+        # An incident's number, or the end of one.
+        self.number = self._take_number()
+
+    def _take_number(self) -> str:
+        marked = [word for word in self.words if word.startswith("#")]
+        if not marked or self.code.upper() in WITHOUT_INCIDENT:
+            return ""
+        number = marked[-1].removeprefix("#")
+        if number:
+            self.words = [word for word in self.words if word != marked[-1]]
+        return number
+
+    @property
+    def rest(self) -> str:
+        return " ".join(self.words)
+
+    @property
+    def roster_names(self) -> list[str]:
+        return [unit.name for unit in self.state.fleet.units]
+
+    def take_last_word(self, word: str) -> bool:
+        """Takes that word off the end, and says whether it was there."""
+        if not self.words or self.words[-1].lower() != word:
+            return False
+        self.words.pop()
+        return True
+
+    def take_unit(self, names: list[str]) -> str | None:
+        """The unit that the next words name, in full or by its last word."""
+        for size in range(min(MOST_WORDS_IN_A_NAME, len(self.words)), 0, -1):
+            typed = " ".join(self.words[:size]).lower()
+            found = called(typed, names)
+            if len(found) > 1:
+                raise Refused(f"“{typed}” could be {' or '.join(sorted(found))}.")
+            if found:
+                del self.words[:size]
+                return found.pop()
+        return None
+
+    def unit(self) -> Unit:
+        units = {unit.name: unit for unit in self.state.fleet.units}
+        if name := self.take_unit(list(units)):
+            return units[name]
+        raise self.no_unit()
+
+    def no_unit(self) -> Refused:
+        if self.words:
+            return Refused(f"There is no unit “{self.rest}”.")
+        return Refused(f"{self.code.upper()} needs a unit.")
+
+    def incident(self, prefer_new: bool = False) -> Incident:
+        """The open incident that is named, or else the only one that it can be."""
+        candidates = self.state.open.prefetch_related(None)
+        if self.number:
+            exact = candidates.filter(number__iexact=self.number)
+            candidates = exact or candidates.filter(number__iendswith=self.number)
+        elif prefer_new and len(candidates[:2]) > 1:
+            candidates = candidates.filter(responses=None)
+        found = list(candidates[:2])
+        if len(found) != 1:
+            raise self._no_incident()
+        return found[0]
+
+    def _no_incident(self) -> Refused:
+        latest = ", ".join(f"#{number}" for number in self.state.open.values_list("number", flat=True)[:6])
+        if not latest:
+            return Refused("No incident is open.")
+        if self.number:
+            return Refused(f"#{self.number} doesn't name one open incident. The latest: {latest}.")
+        return Refused(f"Say which incident. The latest: {latest}.")
+
+    def response(self, event: str) -> Response | None:
+        """The call to which a status of the named unit goes. None if the words name no unit."""
+        ours = Response.objects.filter(incident__center=self.center).select_related("incident__center", "agency")
+        active = list(ours.filter(is_active=True).select_related("unit"))
+        # One that was turned over can still answer.
+        turned_over = list(ours.filter(status="turnover", incident__is_open=True).select_related("unit"))
+        on_calls = [response.radio_name for response in active + turned_over]
+        name = self.take_unit(on_calls + self.roster_names)
+        if not name:
+            return None
+        found = self._calls_of(name, active)
+        if not found:
+            latest_by_incident = {response.incident_id: response for response in self._calls_of(name, turned_over)}
+            found = list(latest_by_incident.values())
+        if not found and event == "at_station":
+            released = ours.filter(unit__name=name, status="available", incident__is_imported=False)
+            found = self._calls_of(name, list(released.order_by("-status_at")[:1]))
+        return self._only_call(name, found)
+
+    def _calls_of(self, name: str, responses: list[Response]) -> list[Response]:
+        own = [response for response in responses if response.radio_name == name]
+        return [response for response in own if response.incident.number.lower().endswith(self.number.lower())]
+
+    def _only_call(self, name: str, found: list[Response]) -> Response:
+        if not found:
+            which = "that" if self.number else "an"
+            raise Refused(f"{name} isn't on {which} incident.")
+        if len(found) > 1:
+            numbers = " and ".join(f"#{response.incident}" for response in found)
+            raise Refused(f"{name} is on {numbers}. Say which.")
+        return found[0]
+
+    def hospital(self) -> Hospital | None:
+        typed = fold(self.rest)
+        if not typed:
+            return None
+        if taught := Vocabulary(self.center).taught_hospital(self.rest):
+            return taught
+        found = hospitals_called(self.rest)
+        if not found:
+            found = [hospital for hospital in board.hospitals() if typed in fold(hospital.name)]
+        if not found:
+            raise Refused(f"There is no hospital “{self.rest}”.")
+        if len(found) > 1:
+            names = " or ".join(str(hospital) for hospital in found[:5])
+            raise Refused(f"“{self.rest}” could be {names}.")
+        return found[0]

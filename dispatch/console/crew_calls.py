@@ -1,0 +1,129 @@
+"""The calls on a crew's page, and the statuses that it offers for each."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from dispatch.incidents.models import Incident, Response
+from dispatch.patching.models import Trip
+from dispatch.patching.queries.nearby import Nearby
+from dispatch.prompts import kinds
+from dispatch.units.models import Unit
+from divert.queries import board
+from portal.core.formats import words
+
+# What a crew is offered after each status, likeliest first.
+NEXT = {
+    "dispatched": ["responding", "crew_confirmed"],
+    "crew_confirmed": ["responding"],
+    "turnover": ["responding", "crew_confirmed"],
+    "responding": ["on_scene", "staged", "available"],
+    "staged": ["on_scene", "available"],
+    "on_scene": ["patient_contact", "transporting", "status_ok", "waived", "available"],
+    "patient_contact": ["transporting", "status_ok", "waived", "available"],
+    "transporting": ["at_hospital", "available"],
+    "at_hospital": ["care_transferred", "available"],
+    "care_transferred": ["available", "transporting"],
+    "available": ["at_station"],
+}
+# A unit that is off its call in one of these was stood down, and didn't finish it.
+CALLED_OFF = ["dispatched", "crew_confirmed", "responding", "staged", "cancelled", "turnover"]
+LABELS = {"status_ok": "Status OK", "waived": "No more checks"}
+
+
+# These are offered only where the SOP checks on a unit at the scene.
+CHECK_REPLIES = ["status_ok", "waived"]
+# With a patient aboard, the trip's own buttons give these.
+TRIP_STEPS = ["at_hospital", "care_transferred"]
+# A unit with no call is shown its last for this long.
+LAST_CALL_FOR = timedelta(hours=2)
+
+
+@dataclass
+class StatusButton:
+    event: str
+    label: str
+    is_likeliest: bool
+
+    @property
+    def asks_for_hospital(self) -> bool:
+        return self.event == "transporting"
+
+
+@dataclass
+class CrewCall:
+    response: Response
+    # The trip of the patient who is aboard.
+    trip: Trip | None
+    advisory: str
+    hospitals: list[board.Status]
+    # Dispatch has yet to acknowledge the crew's last status.
+    is_unreceived: bool
+
+    @property
+    def incident(self) -> Incident:
+        return self.response.incident
+
+    @property
+    def is_called_off(self) -> bool:
+        return not self.response.may_answer and self.response.status in CALLED_OFF
+
+    @property
+    def shows_advisory(self) -> bool:
+        """Diverts matter until the unit has set out for a hospital."""
+        return bool(self.advisory) and self.response.is_active and not self.response.transporting
+
+    @property
+    def buttons(self) -> list[StatusButton]:
+        buttons = []
+        for place, event in enumerate(_next_statuses(self.response)):
+            if self.trip and event in TRIP_STEPS:
+                continue
+            label = LABELS.get(event, words(event).capitalize())
+            buttons.append(StatusButton(event, label, is_likeliest=place == 0))
+        return buttons
+
+
+def _next_statuses(response: Response) -> list[str]:
+    if response.status == "transporting" and not response.hospital:
+        # After "Not coming", the crew must be able to name another hospital.
+        events = [*NEXT["patient_contact"], "at_hospital"]
+    else:
+        events = NEXT.get(response.status, [])
+    is_checked = any(timer.restarts == "status_ok" for timer in response.incident.profile.timers)
+    return [event for event in events if is_checked or event not in CHECK_REPLIES]
+
+
+def calls_of(unit: Unit, under_way: list[Trip], now: datetime) -> list[CrewCall]:
+    responses = _shown_responses(unit, now)
+    if not responses:
+        return []
+    nearby = Nearby(unit.center, now)
+    calls = []
+    for response in responses:
+        incident = response.incident
+        unreceived = incident.prompts.filter(name=kinds.ACKNOWLEDGE.name, unit=unit.name, answered_at=None)
+        call = CrewCall(
+            response,
+            trip=_trip_aboard(response, under_way),
+            advisory=nearby.advisory(incident.position),
+            hospitals=nearby.nearest_to(incident.position),
+            is_unreceived=unreceived.exists(),
+        )
+        calls.append(call)
+    return calls
+
+
+def _shown_responses(unit: Unit, now: datetime) -> list[Response]:
+    """The unit's active calls, or else the one that it has just left."""
+    own = unit.responses.filter(incident__is_imported=False).select_related("incident").order_by("-status_at")
+    if active := list(own.filter(is_active=True)):
+        return active
+    latest = own.filter(status_at__gt=now - LAST_CALL_FOR).first()
+    if latest and latest.status in ["available", *CALLED_OFF]:
+        return [latest]
+    return []
+
+
+def _trip_aboard(response: Response, under_way: list[Trip]) -> Trip | None:
+    aboard = set(response.transports.filter(is_aboard=True).values_list("trip", flat=True))
+    return next((trip for trip in under_way if trip.pk in aboard), None)
