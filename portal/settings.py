@@ -149,10 +149,10 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.tokens.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["portal.api.base.StorableJSON"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.api.base.IgnoreAccept",
+    "DEFAULT_PARSER_CLASSES": ["portal.api.formats.StorableJSON"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.api.formats.IgnoreAccept",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "portal.api.base.explain",
+    "EXCEPTION_HANDLER": "portal.api.problems.explain",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Divertboard API",

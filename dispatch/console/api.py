@@ -14,7 +14,8 @@ from dispatch.sop.api.shapes import (
 from dispatch.sop.api.views import own_center
 from dispatch.units.api import RosterUnit
 from divert.api.board import HospitalStatus
-from portal.api.base import Call, problems
+from portal.api.base import Call
+from portal.api.problems import problems
 
 
 class Handover(serializers.Serializer):

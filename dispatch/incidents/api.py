@@ -20,8 +20,10 @@ from dispatch.incidents.services import actions
 from dispatch.incidents.services.intake import Intake
 from dispatch.prompts.models import Prompt
 from portal.accounts.access import may_act_for, member_of
-from portal.api.base import Call, Problem, StorableJSON, cleaned, found, problems, valid
+from portal.api.base import Call, cleaned, found, valid
+from portal.api.formats import StorableJSON
 from portal.api.lists import Listing
+from portal.api.problems import Problem, problems
 from portal.core.errors import Refused
 from portal.region.models import Agency, Center
 from portal.web.posted import parameter

@@ -6,8 +6,9 @@ from rest_framework.views import APIView
 
 from dispatch.units import queries, services
 from dispatch.units.models import Unit
-from portal.api.base import Call, found, problems, valid
+from portal.api.base import Call, found, valid
 from portal.api.lists import Listing
+from portal.api.problems import problems
 
 
 class RosterUnit(serializers.ModelSerializer):

@@ -7,8 +7,9 @@ from divert.models import Capacity
 from divert.queries import board
 from divert.services import capacity
 from portal.accounts.access import require
-from portal.api.base import Call, found, problems, valid
+from portal.api.base import Call, found, valid
 from portal.api.lists import Listing
+from portal.api.problems import problems
 from portal.region.models import Hospital
 
 

@@ -10,7 +10,8 @@ from rest_framework.views import APIView
 from divert.forms.reports import ReportForm
 from divert.queries.report import Report
 from portal.accounts.access import member_of
-from portal.api.base import Call, cleaned, problems
+from portal.api.base import Call, cleaned
+from portal.api.problems import problems
 from portal.region.models import Hospital
 
 

@@ -10,7 +10,8 @@ from divert.models import Divert
 from divert.queries import board
 from divert.services import status
 from portal.accounts.access import require
-from portal.api.base import REFUSALS, Call, found, valid
+from portal.api.base import Call, found, valid
+from portal.api.problems import REFUSALS
 from portal.core.formats import iso
 from portal.region.models import Hospital
 

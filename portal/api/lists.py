@@ -7,7 +7,8 @@ from rest_framework.generics import GenericAPIView
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.response import Response
 
-from portal.api.base import Call, problems, valid
+from portal.api.base import Call, valid
+from portal.api.problems import problems
 
 
 class Pages(PageNumberPagination):

@@ -9,7 +9,8 @@ from rest_framework import serializers
 
 from dispatch.console import drills
 from portal.accounts.access import Request, allow, member_of
-from portal.api.base import Call, Problem, found, posts
+from portal.api.base import Call, found, posts
+from portal.api.problems import Problem
 from portal.region.models import Center
 from portal.web.posted import form_page, posted
 

@@ -15,8 +15,9 @@ from dispatch.patching.queries.destinations import destinations
 from dispatch.patching.rules.destinations import NEEDS
 from dispatch.patching.services import patches, trips
 from dispatch.units import queries as roster
-from portal.api.base import REFUSALS, Call, cleaned, found, valid
+from portal.api.base import Call, cleaned, found, valid
 from portal.api.lists import Listing
+from portal.api.problems import REFUSALS
 
 
 def one_of(actions: Any) -> list[OpenApiParameter]:
