@@ -5,12 +5,9 @@ from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from rest_framework import serializers
 
 from dispatch.console import drills
 from portal.accounts.access import Request, allow, member_of
-from portal.api.base import Call, found, posts
-from portal.api.problems import Problem
 from portal.region.models import Center
 from portal.web.posted import form_page, posted
 
@@ -32,10 +29,6 @@ class DelayForm(forms.Form):
         return self.cleaned_data
 
 
-class Delay(serializers.Serializer):
-    minutes = serializers.IntegerField(min_value=1, max_value=1440, required=False, help_text="Leave it out to cancel.")
-
-
 @allow(member_of(Center, manager=True))
 def page(request: Request, kind: str, pk: int) -> HttpResponse:
     drill = get_object_or_404(drills.supervised(request.user, kind), pk=pk)
@@ -43,14 +36,3 @@ def page(request: Request, kind: str, pk: int) -> HttpResponse:
     act = partial(drills.put_off, actor=request.user, drill=drill)
     then = reverse("console", args=[drill.center.slug])
     return form_page(request, form, act, then, title="Delay or cancel this drill", about=str(drill))
-
-
-@posts(Delay, Problem)
-def put_off_drill(request: Call, kind: str, pk: int, data: dict[str, Any]) -> dict[str, str]:
-    """Delays or cancels a drill. `kind` is incident, procedure or mci."""
-    drills.put_off(
-        actor=request.user,
-        drill=found(drills.supervised(request.user, kind), "drill that you supervise", pk=pk),
-        **data,
-    )
-    return {"detail": "Delayed." if data else "Cancelled."}
