@@ -1,8 +1,9 @@
 """What an earlier release offered under another name. Old imports are forwarded; Divertboard itself uses none."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache, wraps
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -212,9 +213,12 @@ NAMES: dict[str, dict[str, str]] = {
         "cleaned": "portal.api.base:cleaned",
         "explain": "portal.api.problems:explain",
         "found": "portal.api.base:found",
-        "posts": "portal.api.base:posts",
+        "posts": "portal.moved:_posts",
         "problems": "portal.api.problems:problems",
         "valid": "portal.api.base:valid",
+    },
+    "portal.api_lists": {
+        "Listing": "portal.moved:_Listing",
     },
     "portal.choosing": {
         "own": "portal.web.choosing:own_place",
@@ -361,6 +365,70 @@ def _forward_methods(module: ModuleType) -> None:
         if module_name == module.__name__:
             for old, new in methods.items():
                 setattr(getattr(module, class_name), old, _as_method(resolve_name(new)))
+
+
+def _posts(takes: Any, gives: Any, status: int = 200) -> Callable[[Callable[..., Any]], Any]:
+    """Makes a POST route of a function, which is called with the URL's arguments and `data`, the checked body."""
+    # This file is loaded before the settings, which DRF needs.
+    from drf_spectacular.utils import extend_schema
+    from rest_framework.decorators import api_view
+    from rest_framework.response import Response
+
+    valid = resolve_name("portal.api.base:valid")
+    replies = {status: gives, **resolve_name("portal.api.problems:REFUSALS")}
+
+    def decorate(act: Callable[..., Any]) -> Any:
+        @wraps(act)
+        def view(request: Any, **arguments: Any) -> Response:
+            data = valid(takes, request.data) if takes else {}
+            result = act(request, data=data, **arguments)
+            return Response(gives(result, context={"request": request}).data, status)
+
+        return extend_schema(operation_id=act.__name__, request=takes, responses=replies)(api_view(["POST"])(view))
+
+    return decorate
+
+
+@cache
+def _listing() -> type:
+    """Makes the class for a list that has `records`, and takes a POST if it has `creates_from` and `create`."""
+    from drf_spectacular.utils import extend_schema
+    from rest_framework.response import Response
+
+    list_view: Any = resolve_name("portal.api.lists:ListView")
+    valid = resolve_name("portal.api.base:valid")
+    refusals = resolve_name("portal.api.problems:problems")(400, 401, 403, 409)
+
+    class Listing(list_view):
+        parameters: list[Any] = []
+        creates_from: Any = None
+
+        def __init_subclass__(cls) -> None:
+            extend_schema(methods=["GET"], parameters=cls.parameters)(cls)
+            if cls.creates_from:
+
+                @extend_schema(request=cls.creates_from, responses={201: cls.serializer_class, **refusals})
+                def post(self: Any, request: Any) -> Response:
+                    record = self.create(request, valid(self.creates_from, request.data))
+                    return Response(self.get_serializer(record).data, 201)
+
+                cls.post = post
+
+        def records(self, request: Any) -> Any:
+            raise NotImplementedError
+
+        def get(self, request: Any, **arguments: Any) -> Response:
+            page = self.paginate_queryset(self.records(request))
+            return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    return Listing
+
+
+def __getattr__(name: str) -> type:
+    """A view class can't be made until the settings are loaded, so it is made when it is first asked for."""
+    if name == "_Listing":
+        return _listing()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _forward_names(old: str, module: ModuleType) -> None:

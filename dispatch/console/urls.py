@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from dispatch.console.api import HandoverView, put_off_drill
+from dispatch.console.api import HandoverView, PutOffDrillView
 from dispatch.console.views import console, crew, drills, handover, inbound
 from portal.region.models import Center, Hospital
 from portal.web.choosing import choose
@@ -20,6 +20,6 @@ pages = [
 ]
 api = [
     path("centers/<slug:slug>/handover/", HandoverView.as_view(), name="api-handover"),
-    path("drills/<slug:kind>/<int:pk>/", put_off_drill, name="api-drill"),
+    path("drills/<slug:kind>/<int:pk>/", PutOffDrillView.as_view(), name="api-drill"),
 ]
 urlpatterns = [*pages, path("api/v1/", include(api))]

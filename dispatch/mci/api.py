@@ -1,14 +1,15 @@
-from typing import Any
-
 from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.response import Response
 
 from dispatch.mci import queries, services
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient, Poll
 from dispatch.patching.api.shapes import hospital_field
 from dispatch.sop.api.shapes import OCCASION, Beginning, Entry, ShownOccasion
-from portal.api.base import Call, Data, found, posts
-from portal.api.lists import Listing
+from portal.api.base import ApiView, Call, found, valid
+from portal.api.lists import ListView
+from portal.api.problems import REFUSALS, problems
 
 
 class Count(serializers.Serializer):
@@ -78,84 +79,127 @@ class ShownMassCasualty(ShownOccasion):
 
     class Meta:
         model = MassCasualty
-        fields = [*OCCASION, "location", "patient_count", "level", "resources", "sent", "polls", "patients", "events"]
-        fields += ["warning"]
+        fields = [
+            *OCCASION,
+            "location",
+            "patient_count",
+            "level",
+            "resources",
+            "sent",
+            "polls",
+            "patients",
+            "events",
+            "warning",
+        ]
 
 
-def _ours(request: Call, pk: int) -> Any:
-    return found(queries.mass_casualties(request.user), "mass casualty incident", pk=pk)
-
-
-def _after(service: Any, request: Call, pk: int, data: Data) -> MassCasualty:
-    warning = service(actor=request.user, mci=_ours(request, pk), **data)
-    mci = _ours(request, pk)
-    mci.warning = warning or ""
-    return mci
-
-
-class MassCasualtiesView(Listing):
+class MassCasualtiesView(ListView):
     """Your centers' mass casualty incidents, newest first. POST declares one."""
 
     serializer_class = ShownMassCasualty
-    creates_from = Declare
 
-    def records(self, request: Call) -> QuerySet[MassCasualty]:
-        return queries.mass_casualties(request.user)
+    def get_queryset(self) -> QuerySet[MassCasualty]:
+        return queries.mass_casualties(self.request.user)
 
-    def create(self, request: Call, data: Data) -> MassCasualty:
-        return services.declare(actor=request.user, **data)
+    @extend_schema(request=Declare, responses={201: ShownMassCasualty, **problems(400, 401, 403, 409)})
+    def post(self, request: Call) -> Response:
+        body = valid(Declare, request.data)
+        mci = services.declare(actor=request.user, **body)
+        return Response(self.get_serializer(mci).data, 201)
 
 
-@posts(Count, ShownMassCasualty)
-def recount(request: Call, pk: int, data: Data) -> MassCasualty:
+class MassCasualtyView(ApiView):
+    """A route that changes one mass casualty incident, and replies with the whole of it."""
+
+    serializer_class = ShownMassCasualty
+
+    def get_object(self) -> MassCasualty:
+        return found(queries.mass_casualties(self.request.user), "mass casualty incident", pk=self.kwargs["pk"])
+
+    def reply(self, warning: str = "") -> Response:
+        # It is read again, since its polls and patients were fetched before the change.
+        mci = self.get_object()
+        return Response({**self.get_serializer(mci).data, "warning": warning})
+
+
+class RecountView(MassCasualtyView):
     """Changes the patient count, and so the level."""
-    return _after(services.recount, request, pk, data)
+
+    @extend_schema(operation_id="recount", request=Count, responses={200: ShownMassCasualty, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(Count, request.data)
+        services.recount(actor=request.user, mci=self.get_object(), **body)
+        return self.reply()
 
 
-@posts(Resource, ShownMassCasualty)
-def mark_sent(request: Call, pk: int, data: Data) -> MassCasualty:
+class MarkSentView(MassCasualtyView):
     """Ticks off one of the level's resources."""
-    return _after(services.mark_sent, request, pk, data)
+
+    @extend_schema(operation_id="mark_sent", request=Resource, responses={200: ShownMassCasualty, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(Resource, request.data)
+        services.mark_sent(actor=request.user, mci=self.get_object(), **body)
+        return self.reply()
 
 
-@posts(Asking, ShownMassCasualty)
-def poll_hospital(request: Call, pk: int, data: Data) -> MassCasualty:
+class PollHospitalView(MassCasualtyView):
     """Alerts and polls one more hospital."""
-    return _after(services.poll, request, pk, data)
+
+    @extend_schema(operation_id="poll_hospital", request=Asking, responses={200: ShownMassCasualty, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(Asking, request.data)
+        services.poll(actor=request.user, mci=self.get_object(), **body)
+        return self.reply()
 
 
-@posts(Assignment, ShownMassCasualty)
-def assign_patient(request: Call, pk: int, data: Data) -> MassCasualty:
+class AssignPatientView(MassCasualtyView):
     """Assigns a patient. A tag that is already assigned is refused."""
-    return _after(services.assign, request, pk, data)
+
+    @extend_schema(operation_id="assign_patient", request=Assignment, responses={200: ShownMassCasualty, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(Assignment, request.data)
+        warning = services.assign(actor=request.user, mci=self.get_object(), **body)
+        return self.reply(warning)
 
 
-@posts(Assignment, ShownMassCasualty)
-def reassign_patient(request: Call, pk: int, data: Data) -> MassCasualty:
+class ReassignPatientView(MassCasualtyView):
     """Changes an assigned patient's class, unit or hospital."""
 
-    def by_tag(mci: MassCasualty, tag: str, **fields: Any) -> str:
-        return services.reassign(patient=found(mci.patients, "tag", tag__iexact=tag), **fields)
+    @extend_schema(operation_id="reassign_patient", request=Assignment, responses={200: ShownMassCasualty, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(Assignment, request.data)
+        tag = body.pop("tag")
+        patient = found(self.get_object().patients, "tag", tag__iexact=tag)
+        warning = services.reassign(actor=request.user, patient=patient, **body)
+        return self.reply(warning)
 
-    return _after(by_tag, request, pk, data)
 
-
-@posts(None, ShownMassCasualty)
-def close_mass_casualty(request: Call, pk: int, data: Data) -> MassCasualty:
+class CloseMassCasualtyView(MassCasualtyView):
     """Closes it, and releases the hospitals."""
-    return _after(services.close, request, pk, data)
+
+    @extend_schema(operation_id="close_mass_casualty", request=None, responses={200: ShownMassCasualty, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        services.close(actor=request.user, mci=self.get_object())
+        return self.reply()
 
 
-class PollsView(Listing):
+class PollsView(ListView):
     """Open polls of your hospitals, or by your centers."""
 
     serializer_class = ShownPoll
 
-    def records(self, request: Call) -> QuerySet[Poll]:
-        return queries.polls(request.user)
+    def get_queryset(self) -> QuerySet[Poll]:
+        return queries.polls(self.request.user)
 
 
-@posts(Offer, ShownPoll)
-def answer_poll(request: Call, pk: int, data: Data) -> Poll:
+class AnswerPollView(ApiView):
     """Says how many patients the hospital can take in all."""
-    return services.answer(actor=request.user, poll=found(queries.polls(request.user), "open poll", pk=pk), **data)
+
+    serializer_class = ShownPoll
+
+    @extend_schema(operation_id="answer_poll", request=Offer, responses={200: ShownPoll, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(Offer, request.data)
+        poll = found(queries.polls(request.user), "open poll", pk=pk)
+        poll = services.answer(actor=request.user, poll=poll, **body)
+        return Response(self.get_serializer(poll).data)

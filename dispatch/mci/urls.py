@@ -11,13 +11,13 @@ pages = [
 ]
 api = [
     path("mci/", routes.MassCasualtiesView.as_view(), name="api-mci"),
-    path("mci/<int:pk>/count/", routes.recount, name="api-mci-count"),
-    path("mci/<int:pk>/resources/", routes.mark_sent, name="api-mci-resources"),
-    path("mci/<int:pk>/polls/", routes.poll_hospital, name="api-mci-polls"),
-    path("mci/<int:pk>/patients/", routes.assign_patient, name="api-mci-patients"),
-    path("mci/<int:pk>/reassign/", routes.reassign_patient, name="api-mci-reassign"),
-    path("mci/<int:pk>/close/", routes.close_mass_casualty, name="api-mci-close"),
+    path("mci/<int:pk>/count/", routes.RecountView.as_view(), name="api-mci-count"),
+    path("mci/<int:pk>/resources/", routes.MarkSentView.as_view(), name="api-mci-resources"),
+    path("mci/<int:pk>/polls/", routes.PollHospitalView.as_view(), name="api-mci-polls"),
+    path("mci/<int:pk>/patients/", routes.AssignPatientView.as_view(), name="api-mci-patients"),
+    path("mci/<int:pk>/reassign/", routes.ReassignPatientView.as_view(), name="api-mci-reassign"),
+    path("mci/<int:pk>/close/", routes.CloseMassCasualtyView.as_view(), name="api-mci-close"),
     path("polls/", routes.PollsView.as_view(), name="api-polls"),
-    path("polls/<int:pk>/answer/", routes.answer_poll, name="api-answer-poll"),
+    path("polls/<int:pk>/answer/", routes.AnswerPollView.as_view(), name="api-answer-poll"),
 ]
 urlpatterns = [*pages, path("api/v1/", include(api))]

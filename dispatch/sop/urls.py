@@ -14,12 +14,12 @@ pages = [
 ]
 api = [
     path("procedures/", routes.RunsView.as_view(), name="api-procedures"),
-    path("procedures/<int:pk>/steps/", routes.do_step, name="api-step"),
-    path("procedures/<int:pk>/close/", routes.close_procedure, name="api-close-procedure"),
+    path("procedures/<int:pk>/steps/", routes.DoStepView.as_view(), name="api-step"),
+    path("procedures/<int:pk>/close/", routes.CloseProcedureView.as_view(), name="api-close-procedure"),
     path("logbook/", routes.LogbookView.as_view(), name="api-logbook"),
-    path("centers/<slug:slug>/conditions/", routes.set_condition, name="api-condition"),
-    path("centers/<slug:slug>/announcements/", routes.announce, name="api-announce"),
+    path("centers/<slug:slug>/conditions/", routes.SetConditionView.as_view(), name="api-condition"),
+    path("centers/<slug:slug>/announcements/", routes.AnnounceView.as_view(), name="api-announce"),
     path("complaints/", routes.ComplaintsView.as_view(), name="api-complaints"),
-    path("complaints/<int:pk>/steps/", routes.advance_complaint, name="api-advance"),
+    path("complaints/<int:pk>/steps/", routes.AdvanceComplaintView.as_view(), name="api-advance"),
 ]
 urlpatterns = [*pages, path("api/v1/", include(api))]

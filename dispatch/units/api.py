@@ -2,12 +2,11 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from dispatch.units import queries, services
 from dispatch.units.models import Unit
-from portal.api.base import Call, found, valid
-from portal.api.lists import Listing
+from portal.api.base import ApiView, Call, found, valid
+from portal.api.lists import ListView
 from portal.api.problems import problems
 
 
@@ -30,19 +29,23 @@ class Service(serializers.Serializer):
     hours = serializers.IntegerField(required=False, min_value=1, max_value=999)
 
 
-class UnitsView(Listing):
+class UnitsView(ListView):
     """The units of your agencies and centers."""
 
     serializer_class = RosterUnit
 
-    def records(self, request: Call) -> QuerySet[Unit]:
-        return queries.units(request.user).filter(is_active=True)
+    def get_queryset(self) -> QuerySet[Unit]:
+        return queries.units(self.request.user).filter(is_active=True)
 
 
-class ServiceView(APIView):
+class ServiceView(ApiView):
+    """Takes a unit out of service, or puts it back."""
+
+    serializer_class = RosterUnit
+
     @extend_schema(request=Service, responses={200: RosterUnit, **problems(400, 401, 404)})
     def post(self, request: Call, pk: int) -> Response:
-        """Takes a unit out of service, or puts it back."""
         unit = found(queries.units(request.user), "unit", pk=pk)
-        services.set_service(actor=request.user, unit=unit, **valid(Service, request.data))
-        return Response(RosterUnit(unit).data)
+        body = valid(Service, request.data)
+        services.set_service(actor=request.user, unit=unit, **body)
+        return Response(self.get_serializer(unit).data)

@@ -9,11 +9,11 @@ from django.utils import timezone
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
 from divert import have
 from divert.models.overload import Routing
 from divert.queries import board
+from portal.api.base import ApiView
 from portal.core.formats import iso
 from portal.live import events
 from portal.web.posted import parameter
@@ -50,52 +50,61 @@ class Board(serializers.Serializer):
     hospitals = HospitalStatus(many=True)
 
 
-class PublicView(APIView):
+class PublicView(ApiView):
     authentication_classes = []
     permission_classes = []
 
 
-def _share(response: HttpResponse, shown: list[board.Status], now: datetime) -> HttpResponse:
-    events.shared_until(response, board.next_change(shown, now, now + timedelta(seconds=1)))
+def _share(response: HttpResponse, statuses: list[board.Status], now: datetime) -> HttpResponse:
+    """Lets any site read a reply, and the gateway reuse it for a second or until the board changes."""
+    events.shared_until(response, board.next_change(statuses, now, now + timedelta(seconds=1)))
     response["Access-Control-Allow-Origin"] = "*"
     return response
 
 
 class BoardView(PublicView):
+    """Every hospital's status now. Send the ETag back in If-None-Match to get a 304 until it changes."""
+
+    filters = ["county", "division"]
+
     @extend_schema(
-        parameters=[OpenApiParameter(name, description=f"A {name}'s slug.") for name in ("county", "division")],
+        parameters=[OpenApiParameter(name, description=f"A {name}'s slug.") for name in filters],
         responses={200: Board, 304: None},
     )
     def get(self, request: Request) -> HttpResponse:
-        """Every hospital's status now. Send the ETag back in If-None-Match to get a 304 until it changes."""
         now = timezone.now()
-        chosen = {name: parameter(request, name) for name in ("county", "division")}
-        shown = board.statuses(board.hospitals(**chosen), now)
-        hospitals = json.dumps([status.as_json() for status in shown], separators=(",", ":"))
+        chosen = {name: parameter(request, name) for name in self.filters}
+        statuses = board.statuses(board.hospitals(**chosen), now)
+        # The hospitals are encoded apart from the time, since the ETag is theirs alone.
+        hospitals = json.dumps([status.as_json() for status in statuses], separators=(",", ":"))
+        digest = hashlib.sha256(hospitals.encode()).hexdigest()[:24]
         response = HttpResponse(f'{{"as_of":"{iso(now)}","hospitals":{hospitals}}}', "application/json")
-        response["ETag"] = f'W/"{hashlib.sha256(hospitals.encode()).hexdigest()[:24]}"'
+        response["ETag"] = f'W/"{digest}"'
         response["Cache-Control"] = "no-cache"
-        return _share(response, shown, now)
+        return _share(response, statuses, now)
 
 
 class StreamView(PublicView):
+    """Server-sent events. `board` comes first, with the same data as the board route. Each `change` holds
+    one hospital's whole entry, with its slug. A `heartbeat` comes every 10 seconds: after 25 silent
+    seconds, treat your data as old and reconnect. The stream also ends when the list of hospitals changes.
+    """
+
     @extend_schema(responses={(200, "text/event-stream"): str})
     def get(self, request: Request) -> HttpResponse:
-        """Server-sent events. `board` comes first, with the same data as the board route. Each `change` holds
-        one hospital's whole entry, with its slug. A `heartbeat` comes every 10 seconds: after 25 silent
-        seconds, treat your data as old and reconnect. The stream also ends when the list of hospitals changes.
-        """
         now = timezone.now()
-        shown = board.statuses(board.hospitals(), now)
-        opening = events.event("board", {"as_of": iso(now), "hospitals": [status.as_json() for status in shown]})
-        return _share(events.stream(opening, ["board"]), shown, now)
+        statuses = board.statuses(board.hospitals(), now)
+        opening = events.event("board", {"as_of": iso(now), "hospitals": [status.as_json() for status in statuses]})
+        return _share(events.stream(opening, ["board"]), statuses, now)
 
 
 class HaveView(PublicView):
+    """The board as EDXL-HAVE 1.0, which can't be empty: with no hospitals the reply is 204."""
+
     @extend_schema(responses={(200, "application/xml"): str, 204: None})
     def get(self, request: Request) -> HttpResponse:
-        """The board as EDXL-HAVE 1.0, which can't be empty: with no hospitals the reply is 204."""
         now = timezone.now()
-        shown = board.statuses(board.hospitals(), now)
-        response = HttpResponse(have.document(shown, now), "application/xml") if shown else HttpResponse(status=204)
-        return _share(response, shown, now)
+        statuses = board.statuses(board.hospitals(), now)
+        if not statuses:
+            return _share(HttpResponse(status=204), statuses, now)
+        return _share(HttpResponse(have.document(statuses, now), "application/xml"), statuses, now)

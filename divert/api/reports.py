@@ -1,16 +1,14 @@
-from datetime import date
-
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from divert.forms.reports import ReportForm
 from divert.queries.report import Report
 from portal.accounts.access import member_of
-from portal.api.base import Call, cleaned
+from portal.api.base import ApiView, Call, cleaned
+from portal.api.filters import filters_of
 from portal.api.problems import problems
 from portal.region.models import Hospital
 
@@ -37,21 +35,29 @@ class DivertReport(serializers.Serializer):
     total = ReportLine()
 
 
-class ReportView(APIView):
+class ReportView(ApiView):
+    """Divert figures for the hospitals that you manage."""
+
     @extend_schema(
-        parameters=[
-            OpenApiParameter("start", date, description="A local date. The default is 29 days ago."),
-            OpenApiParameter("end", date, description="A local date, included. The default is today."),
-            OpenApiParameter("hospital", description="A slug. The default is all that you manage."),
-            OpenApiParameter("type", description="A divert type's code."),
-        ],
+        parameters=filters_of(
+            ReportForm,
+            start="A local date. The default is 29 days ago.",
+            end="A local date, included. The default is today.",
+            hospital="A slug. The default is all that you manage.",
+            type="A divert type's code.",
+        ),
         responses={200: DivertReport, **problems(400, 401, 403)},
     )
     def get(self, request: Call) -> Response:
-        """Divert figures for the hospitals that you manage."""
         if not member_of(Hospital, manager=True)(request.user):
             raise PermissionDenied("Only a hospital's manager or an administrator can run this report.")
         chosen = cleaned(ReportForm(request.query_params, request.user))
         report = Report(chosen["period"], chosen["hospitals"], timezone.now(), chosen["type"])
-        figures = {"summary": [line.as_json() for line in report.by_both], "total": report.total.as_json()}
-        return Response({"start": chosen["start"], "end": chosen["end"], **figures})
+        return Response(
+            {
+                "start": chosen["start"],
+                "end": chosen["end"],
+                "summary": [line.as_json() for line in report.by_both],
+                "total": report.total.as_json(),
+            }
+        )

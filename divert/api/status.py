@@ -1,16 +1,13 @@
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from divert.api.board import PublicDivert
 from divert.models import Divert
 from divert.queries import board
 from divert.services import status
 from portal.accounts.access import require
-from portal.api.base import Call, found, valid
+from portal.api.base import ApiView, Call, found, valid
 from portal.api.problems import REFUSALS
 from portal.core.formats import iso
 from portal.region.models import Hospital
@@ -39,36 +36,50 @@ class ChangedDivert(PublicDivert):
     ended_at = serializers.DateTimeField(allow_null=True)
 
 
-def _reply(divert: Divert, code: int = 200) -> Response:
-    ended_at = iso(divert.ends_at) if divert.outcome else None
-    more = {"hospital": divert.hospital.slug, "renewals": divert.renewals, "ended_at": ended_at}
-    return Response(board.divert_json(divert) | more, code)
+def _changed_divert(divert: Divert) -> dict[str, object]:
+    return {
+        **board.divert_json(divert),
+        "hospital": divert.hospital.slug,
+        "renewals": divert.renewals,
+        "ended_at": iso(divert.ends_at) if divert.outcome else None,
+    }
 
 
-def _who(request: Call, slug: str) -> dict[str, Any]:
+def _hospital_to_change(request: Call, slug: str) -> Hospital:
     hospital = found(Hospital.objects, "hospital", slug=slug)
     if not board.acts_as_backup(request.user, hospital):
         require(request.user, hospital)
-    return {"actor": request.user, "hospital": hospital}
+    return hospital
 
 
-class DeclareView(APIView):
+class DeclareView(ApiView):
+    """Puts a hospital on divert (201). Declaring a type that is already active renews it (200)."""
+
     @extend_schema(request=Declaration, responses={201: ChangedDivert, 200: ChangedDivert, **REFUSALS})
     def post(self, request: Call, slug: str) -> Response:
-        """Puts a hospital on divert (201). Declaring a type that is already active renews it (200)."""
-        divert = status.declare(**_who(request, slug), **valid(Declaration, request.data))
-        return _reply(divert, 200 if divert.renewals else 201)
+        hospital = _hospital_to_change(request, slug)
+        body = valid(Declaration, request.data)
+        divert = status.declare(actor=request.user, hospital=hospital, **body)
+        return Response(_changed_divert(divert), 200 if divert.renewals else 201)
 
 
-class RenewView(APIView):
+class RenewView(ApiView):
+    """Restarts an active divert's time from now. An expired one is refused (409): declare it anew."""
+
     @extend_schema(request=Renewal, responses={200: ChangedDivert, **REFUSALS})
     def post(self, request: Call, slug: str, type: str) -> Response:
-        """Restarts an active divert's time from now. An expired one is refused (409): declare it anew."""
-        return _reply(status.renew(**_who(request, slug), type=type, **valid(Renewal, request.data)))
+        hospital = _hospital_to_change(request, slug)
+        body = valid(Renewal, request.data)
+        divert = status.renew(actor=request.user, hospital=hospital, type=type, **body)
+        return Response(_changed_divert(divert))
 
 
-class EndView(APIView):
+class EndView(ApiView):
+    """Ends an active divert now."""
+
     @extend_schema(request=Ending, responses={200: ChangedDivert, **REFUSALS})
     def post(self, request: Call, slug: str, type: str) -> Response:
-        """Ends an active divert now."""
-        return _reply(status.end(**_who(request, slug), type=type, **valid(Ending, request.data)))
+        hospital = _hospital_to_change(request, slug)
+        body = valid(Ending, request.data)
+        divert = status.end(actor=request.user, hospital=hospital, type=type, **body)
+        return Response(_changed_divert(divert))

@@ -1,20 +1,22 @@
 """What every API view shares."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
+from typing import Any, TypeVar
 
+from django.db.models import Manager, Model, QuerySet
 from django.forms import BaseForm
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.decorators import api_view
 from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.generics import GenericAPIView
+from rest_framework.metadata import SimpleMetadata
 from rest_framework.request import Request
-from rest_framework.response import Response
+from rest_framework.views import APIView
 
 from portal.accounts.models import User
-from portal.api.problems import REFUSALS
 from portal.core.errors import Refused
+
+Record = TypeVar("Record", bound=Model)
+# A body or a query string that has been checked, by field.
+Data = dict[str, Any]
 
 
 class Call(Request):
@@ -23,10 +25,22 @@ class Call(Request):
     user: User
 
 
-Data = dict[str, Any]
+class WithoutFields(SimpleMetadata):
+    """Keeps OPTIONS from offering the fields of a view's reply as those of its request."""
+
+    def determine_actions(self, request: Request, view: APIView) -> dict[str, Any]:
+        return {}
 
 
-def valid(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+class ApiView(GenericAPIView):
+    """A route that isn't a list. Its `serializer_class` is the reply, and its docstring goes in the schema."""
+
+    request: Call
+    metadata_class = WithoutFields
+
+
+def valid(serializer: type[serializers.Serializer], data: Any) -> Data:
+    """Checks a request's body."""
     checked = serializer(data=data)
     checked.is_valid(raise_exception=True)
     # A misspelt field would otherwise take its default, and "mod": "add" would end a divert.
@@ -35,29 +49,17 @@ def valid(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]
     return dict(checked.validated_data)
 
 
-def found(records: Any, noun: str, **lookup: Any) -> Any:
-    if record := records.filter(**lookup).first():
-        return record
-    raise NotFound(f"There is no {noun} “{' '.join(map(str, lookup.values()))}”.")
-
-
-def cleaned(form: BaseForm) -> dict[str, Any]:
-    """For a route that shares its page's form."""
+def cleaned(form: BaseForm) -> Data:
+    """Checks a query string with the form of the route's page."""
     if not form.is_valid():
         raise ValidationError({field: [str(error) for error in errors] for field, errors in form.errors.items()})
     return form.cleaned_data
 
 
-def posts(takes: Any, gives: Any, status: int = 200) -> Callable[[Callable[..., Any]], Any]:
-    """Makes a POST route of a function, which is called with the URL's arguments and `data`, the checked body."""
-
-    def decorate(act: Callable[..., Any]) -> Any:
-        @wraps(act)
-        def view(request: Any, **arguments: Any) -> Response:
-            result = act(request, data=valid(takes, request.data) if takes else {}, **arguments)
-            return Response(gives(result, context={"request": request}).data, status)
-
-        replies = {status: gives, **REFUSALS}
-        return extend_schema(operation_id=act.__name__, request=takes, responses=replies)(api_view(["POST"])(view))
-
-    return decorate
+def found(records: QuerySet[Record] | Manager[Record], noun: str, **lookup: object) -> Record:
+    """Gives the first record that matches, or a 404 that says what was looked for."""
+    record = records.filter(**lookup).first()
+    if record is None:
+        wanted = " ".join(str(value) for value in lookup.values())
+        raise NotFound(f"There is no {noun} “{wanted}”.")
+    return record

@@ -19,7 +19,7 @@ class IgnoreAccept(DefaultContentNegotiation):
 
 
 def _unstorable(value: Any, path: str = "") -> Iterator[str]:
-    """Where there is a NUL, which PostgreSQL refuses, or half of a surrogate pair, which UTF-8 can't hold."""
+    """Gives the path to each NUL, which PostgreSQL refuses, and each lone surrogate, which UTF-8 can't hold."""
     if isinstance(value, str) and re.search("[\0\ud800-\udfff]", value):
         yield path
     elif isinstance(value, list):
@@ -35,8 +35,9 @@ class StorableJSON(JSONParser):
     def parse(self, *args: Any, **kwargs: Any) -> Any:
         try:
             data = super().parse(*args, **kwargs)
-            for path in _unstorable(data):
-                raise ParseError(f"{path or 'The body'} has a character that can't be stored.")
+            path = next(_unstorable(data), None)
         except RecursionError:
             raise ParseError("The body is nested too deeply.") from None
+        if path is not None:
+            raise ParseError(f"{path or 'The body'} has a character that can't be stored.")
         return data

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
-from rest_framework.generics import GenericAPIView
+from drf_spectacular.openapi import AutoSchema
+from rest_framework.generics import ListAPIView
 from rest_framework.pagination import PageNumberPagination
-from rest_framework.response import Response
 
-from portal.api.base import Call, valid
+from portal.api.base import Call
 from portal.api.problems import problems
 
 
@@ -17,31 +16,14 @@ class Pages(PageNumberPagination):
     max_page_size = 1000
 
 
-class Listing(GenericAPIView):
+class ListSchema(AutoSchema):
+    def get_response_serializers(self) -> Any:
+        return {200: self.view.serializer_class(many=True), **problems(400, 401, 403, 404)}
+
+
+class ListView(ListAPIView):
+    """A list of what `get_queryset` gives. Its docstring goes in the schema."""
+
+    request: Call
     pagination_class = Pages
-    parameters: list[Any] = []
-    # With this and `create`, the list also takes a POST.
-    creates_from: Any = None
-
-    def __init_subclass__(cls) -> None:
-        assert cls.serializer_class
-        responses = {200: cls.serializer_class(many=True), **problems(400, 401, 403, 404)}
-        extend_schema(methods=["GET"], parameters=cls.parameters, responses=responses)(cls)
-        if cls.creates_from:
-
-            @extend_schema(
-                request=cls.creates_from, responses={201: cls.serializer_class, **problems(400, 401, 403, 409)}
-            )
-            def post(self: Any, request: Call) -> Response:
-                return Response(
-                    self.get_serializer(self.create(request, valid(self.creates_from, request.data))).data, 201
-                )
-
-            cls.post = post  # type: ignore[attr-defined]
-
-    def records(self, request: Call) -> Any:
-        raise NotImplementedError
-
-    def get(self, request: Call, **arguments: Any) -> Response:
-        page = self.paginate_queryset(self.records(request))
-        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+    schema = ListSchema()

@@ -17,7 +17,7 @@ class BearerToken(TokenAuthentication):
         if token is None:
             raise AuthenticationFailed("That token is unknown or has been revoked.")
         now = timezone.now()
-        # Roughly, so that reading isn't a write.
+        # The time of use is kept only roughly, so that most reads write nothing.
         if token.used_at is None or now - token.used_at > timedelta(minutes=10):
             Token.objects.filter(pk=token.pk).update(used_at=now)
         return token.user, token

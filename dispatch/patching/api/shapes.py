@@ -10,10 +10,12 @@ from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries.trips import sees_patient
 from divert.queries import board
 
+SEX_LETTERS = {"f": "female", "m": "male", "u": ""}
+
 
 def hospital_field(**options: Any) -> serializers.SlugRelatedField:
-    wrong: dict[str, Any] = {"does_not_exist": "There is no hospital “{value}” on the board."}
-    return serializers.SlugRelatedField("slug", queryset=board.hospitals(), error_messages=wrong, **options)
+    messages: dict[str, Any] = {"does_not_exist": "There is no hospital “{value}” on the board."}
+    return serializers.SlugRelatedField("slug", queryset=board.hospitals(), error_messages=messages, **options)
 
 
 def eta_field() -> serializers.IntegerField:
@@ -34,12 +36,24 @@ class PatchRequest(serializers.ModelSerializer):
 
     class Meta:
         model = Trip
-        fields = ["unit", "center", "outside", "hospital", "kind", "command_hospital", "eta_minutes", "request_id"]
-        fields += ["same_patient", "incident_number", *REPORT]
+        fields = [
+            "unit",
+            "center",
+            "outside",
+            "hospital",
+            "kind",
+            "command_hospital",
+            "eta_minutes",
+            "request_id",
+            "same_patient",
+            "incident_number",
+            *REPORT,
+        ]
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, dict) and isinstance(sex := data.get("sex"), str):
-            data = data | {"sex": {"f": "female", "m": "male", "u": ""}.get(sex.lower(), sex.lower())}
+        if isinstance(data, dict) and isinstance(data.get("sex"), str):
+            sex = data["sex"].lower()
+            data = data | {"sex": SEX_LETTERS.get(sex, sex)}
         return super().to_internal_value(data)
 
 
@@ -47,9 +61,16 @@ class Guarded(serializers.ModelSerializer):
     """The patient's details are left out unless you are of the crew's agency, the center or the hospital."""
 
     def to_representation(self, instance: Trip | Patch) -> dict[str, Any]:
-        trip, patch = (instance.trip, instance) if isinstance(instance, Patch) else (instance, None)
-        hidden = [] if sees_patient(self.context["request"].user, trip, patch) else REPORT
-        return {name: value for name, value in super().to_representation(instance).items() if name not in hidden}
+        shown = super().to_representation(instance)
+        if self._sees_patient(instance):
+            return shown
+        return {name: value for name, value in shown.items() if name not in REPORT}
+
+    def _sees_patient(self, instance: Trip | Patch) -> bool:
+        user = self.context["request"].user
+        if isinstance(instance, Patch):
+            return sees_patient(user, instance.trip, instance)
+        return sees_patient(user, instance, None)
 
 
 class ShownTrip(Guarded):
@@ -60,8 +81,22 @@ class ShownTrip(Guarded):
 
     class Meta:
         model = Trip
-        fields = ["id", "unit", "hospital", "center", "incident_number", "is_drill", "status_then", "started_at", "eta"]
-        fields += ["acknowledged_at", "arrived_at", "ended_at", "outcome", *REPORT]
+        fields = [
+            "id",
+            "unit",
+            "hospital",
+            "center",
+            "incident_number",
+            "is_drill",
+            "status_then",
+            "started_at",
+            "eta",
+            "acknowledged_at",
+            "arrived_at",
+            "ended_at",
+            "outcome",
+            *REPORT,
+        ]
 
 
 class ShownPatch(Guarded):
@@ -76,8 +111,26 @@ class ShownPatch(Guarded):
 
     class Meta:
         model = Patch
-        fields = ["id", "trip", "unit", "hospital", "talks_to", "center", "kind", "state", "channel", "is_held", "eta"]
-        fields += ["alerts", "requested_at", "assigned_at", "alerted_at", "answered_at", "cleared_at", "ignored"]
+        fields = [
+            "id",
+            "trip",
+            "unit",
+            "hospital",
+            "talks_to",
+            "center",
+            "kind",
+            "state",
+            "channel",
+            "is_held",
+            "eta",
+            "alerts",
+            "requested_at",
+            "assigned_at",
+            "alerted_at",
+            "answered_at",
+            "cleared_at",
+            "ignored",
+        ]
 
     def get_fields(self) -> dict[str, Any]:
         report = {name: field for name, field in ShownTrip().get_fields().items() if name in REPORT}
@@ -102,8 +155,17 @@ class DivertDecision(serializers.ModelSerializer):
 
     class Meta:
         model = Decision
-        fields = ["id", "at", "unit", "hospital", "status_then", "physician", "destination", "against_advice"]
-        fields += ["incident_number"]
+        fields = [
+            "id",
+            "at",
+            "unit",
+            "hospital",
+            "status_then",
+            "physician",
+            "destination",
+            "against_advice",
+            "incident_number",
+        ]
         read_only_fields = ["at", "status_then"]
 
 

@@ -13,7 +13,7 @@ from dispatch.units.models import CenterSetup
 from portal.region.models import Agency, Center
 
 
-def slug_of(model: Any, **options: Any) -> serializers.SlugRelatedField:
+def slug_of(model: type[Center] | type[Agency], **options: Any) -> serializers.SlugRelatedField:
     return serializers.SlugRelatedField("slug", queryset=model.objects.all(), **options)
 
 
@@ -55,6 +55,7 @@ class StepField(serializers.Serializer):
     choices = serializers.ListField(child=serializers.CharField())
 
     def get_fields(self) -> dict[str, Any]:
+        # A serializer has a `label` and a `required` of its own, which declared fields would hide.
         return super().get_fields() | {"label": serializers.CharField(), "required": serializers.BooleanField()}
 
 
@@ -134,10 +135,23 @@ class ShownComplaint(serializers.ModelSerializer):
     class Meta:
         model = Complaint
         read_only_fields = ["state", "infraction", "due_at"]
-        fields = ["id", "center", "filed_for", "against", "incident", "occurred_at", "problem", "officer", "steps"]
-        fields += read_only_fields
+        fields = [
+            "id",
+            "center",
+            "filed_for",
+            "against",
+            "incident",
+            "occurred_at",
+            "problem",
+            "officer",
+            "steps",
+            *read_only_fields,
+        ]
+
+
+LATER_STATES = [state for state in Complaint.State.values if state != Complaint.State.FILED]
 
 
 class Advance(serializers.Serializer):
-    step = serializers.ChoiceField(["comment", *Complaint.State.values[1:]])
+    step = serializers.ChoiceField(["comment", *LATER_STATES])
     note = serializers.CharField(required=False, max_length=5000)

@@ -1,15 +1,17 @@
 from django.db.models import QuerySet
-from drf_spectacular.utils import OpenApiParameter
+from drf_spectacular.utils import extend_schema
+from rest_framework.response import Response
 
 from dispatch.sop import queries
 from dispatch.sop.api import shapes
 from dispatch.sop.forms import LogbookSearchForm
-from dispatch.sop.models import Announcement, Complaint, LogbookEntry, ProcedureRun
+from dispatch.sop.models import Complaint, LogbookEntry, ProcedureRun
 from dispatch.sop.services import complaints, logbook, procedures
-from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
-from portal.api.base import Call, Data, cleaned, found, posts
-from portal.api.lists import Listing
+from portal.api.base import ApiView, Call, cleaned, found, valid
+from portal.api.filters import filters_of
+from portal.api.lists import ListView
+from portal.api.problems import REFUSALS, problems
 from portal.region.models import Center
 
 
@@ -17,72 +19,130 @@ def own_center(request: Call, slug: str) -> Center:
     return found(reach(request.user, Center), "center of yours", slug=slug)
 
 
-class RunsView(Listing):
+class RunsView(ListView):
     """Procedures that your centers have started, newest first. POST starts one."""
 
     serializer_class = shapes.ShownRun
-    creates_from = shapes.Start
 
-    def records(self, request: Call) -> QuerySet[ProcedureRun]:
-        return queries.runs(request.user)
+    def get_queryset(self) -> QuerySet[ProcedureRun]:
+        return queries.runs(self.request.user)
 
-    def create(self, request: Call, data: Data) -> ProcedureRun:
-        return procedures.start(actor=request.user, **data)
+    @extend_schema(request=shapes.Start, responses={201: shapes.ShownRun, **problems(400, 401, 403, 409)})
+    def post(self, request: Call) -> Response:
+        body = valid(shapes.Start, request.data)
+        run = procedures.start(actor=request.user, **body)
+        return Response(self.get_serializer(run).data, 201)
 
 
-@posts(shapes.DoStep, shapes.ShownRun)
-def do_step(request: Call, pk: int, data: Data) -> ProcedureRun:
+class DoStepView(ApiView):
     """Logs a step of a procedure."""
-    return procedures.do_step(actor=request.user, run=found(queries.runs(request.user), "procedure", pk=pk), **data)
+
+    serializer_class = shapes.ShownRun
+
+    @extend_schema(operation_id="do_step", request=shapes.DoStep, responses={200: shapes.ShownRun, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(shapes.DoStep, request.data)
+        run = found(queries.runs(request.user), "procedure", pk=pk)
+        run = procedures.do_step(actor=request.user, run=run, **body)
+        return Response(self.get_serializer(run).data)
 
 
-@posts(shapes.Closing, shapes.ShownRun)
-def close_procedure(request: Call, pk: int, data: Data) -> ProcedureRun:
+class CloseProcedureView(ApiView):
     """Closes a procedure, if its closing steps are done."""
-    return procedures.close(actor=request.user, run=found(queries.runs(request.user), "procedure", pk=pk), **data)
+
+    serializer_class = shapes.ShownRun
+
+    @extend_schema(operation_id="close_procedure", request=shapes.Closing, responses={200: shapes.ShownRun, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(shapes.Closing, request.data)
+        run = found(queries.runs(request.user), "procedure", pk=pk)
+        run = procedures.close(actor=request.user, run=run, **body)
+        return Response(self.get_serializer(run).data)
 
 
-class LogbookView(Listing):
+@extend_schema(
+    methods=["GET"],
+    parameters=filters_of(
+        LogbookSearchForm,
+        start="Written on or after this local date.",
+        end="Written on or before this local date. The default is today.",
+        category="Only entries of this category.",
+        q="Part of the entry's text.",
+    ),
+)
+class LogbookView(ListView):
     """Your centers' logbook entries, newest first; by default those of the last 12 months. POST writes one."""
 
     serializer_class = shapes.ShownEntry
-    creates_from = shapes.NewEntry
-    parameters = [OpenApiParameter(name) for name in LogbookSearchForm.base_fields]
 
-    def records(self, request: Call) -> QuerySet[LogbookEntry]:
-        cleaned(form := LogbookSearchForm(request.query_params))
-        return form.filter(queries.logbook(request.user)).order_by("-pk")
+    def get_queryset(self) -> QuerySet[LogbookEntry]:
+        form = LogbookSearchForm(self.request.query_params)
+        cleaned(form)
+        return form.filter(queries.logbook(self.request.user)).order_by("-pk")
 
-    def create(self, request: Call, data: Data) -> LogbookEntry:
-        return logbook.write(actor=request.user, **data)
+    @extend_schema(request=shapes.NewEntry, responses={201: shapes.ShownEntry, **problems(400, 401, 403, 409)})
+    def post(self, request: Call) -> Response:
+        body = valid(shapes.NewEntry, request.data)
+        entry = logbook.write(actor=request.user, **body)
+        return Response(self.get_serializer(entry).data, 201)
 
 
-@posts(shapes.Condition, shapes.Conditions)
-def set_condition(request: Call, slug: str, data: Data) -> CenterSetup:
+class SetConditionView(ApiView):
     """Declares or lifts air priority, severe weather or a medevac flight."""
-    return logbook.set_condition(actor=request.user, center=own_center(request, slug), **data)
+
+    serializer_class = shapes.Conditions
+
+    @extend_schema(
+        operation_id="set_condition", request=shapes.Condition, responses={200: shapes.Conditions, **REFUSALS}
+    )
+    def post(self, request: Call, slug: str) -> Response:
+        body = valid(shapes.Condition, request.data)
+        setup = logbook.set_condition(actor=request.user, center=own_center(request, slug), **body)
+        return Response(self.get_serializer(setup).data)
 
 
-@posts(shapes.ShownAnnouncement, shapes.ShownAnnouncement, 201)
-def announce(request: Call, slug: str, data: Data) -> Announcement:
+class AnnounceView(ApiView):
     """Takes an informational message for the center's next broadcast."""
-    return logbook.announce(actor=request.user, center=own_center(request, slug), **data)
+
+    serializer_class = shapes.ShownAnnouncement
+
+    @extend_schema(
+        operation_id="announce", request=shapes.ShownAnnouncement, responses={201: shapes.ShownAnnouncement, **REFUSALS}
+    )
+    def post(self, request: Call, slug: str) -> Response:
+        body = valid(shapes.ShownAnnouncement, request.data)
+        announcement = logbook.announce(actor=request.user, center=own_center(request, slug), **body)
+        return Response(self.get_serializer(announcement).data, 201)
 
 
-class ComplaintsView(Listing):
+class ComplaintsView(ListView):
     """The complaints that you are a party to. POST files one."""
 
-    serializer_class = creates_from = shapes.ShownComplaint
+    serializer_class = shapes.ShownComplaint
 
-    def records(self, request: Call) -> QuerySet[Complaint]:
-        return queries.complaints(request.user).prefetch_related("steps__actor")
+    def get_queryset(self) -> QuerySet[Complaint]:
+        return queries.complaints(self.request.user).prefetch_related("steps__actor")
 
-    def create(self, request: Call, data: Data) -> Complaint:
-        return complaints.file(actor=request.user, **data | {"incident": data.get("incident") or ""})
+    @extend_schema(
+        request=shapes.ShownComplaint, responses={201: shapes.ShownComplaint, **problems(400, 401, 403, 409)}
+    )
+    def post(self, request: Call) -> Response:
+        body = valid(shapes.ShownComplaint, request.data)
+        incident_number = body.pop("incident", None) or ""
+        complaint = complaints.file(actor=request.user, incident=incident_number, **body)
+        return Response(self.get_serializer(complaint).data, 201)
 
 
-@posts(shapes.Advance, shapes.ShownComplaint)
-def advance_complaint(request: Call, pk: int, data: Data) -> Complaint:
+class AdvanceComplaintView(ApiView):
     """Comments on a complaint, or takes its next step."""
-    complaint = found(queries.complaints(request.user), "complaint", pk=pk)
-    return complaints.advance(actor=request.user, complaint=complaint, **data)
+
+    serializer_class = shapes.ShownComplaint
+
+    @extend_schema(
+        operation_id="advance_complaint", request=shapes.Advance, responses={200: shapes.ShownComplaint, **REFUSALS}
+    )
+    def post(self, request: Call, pk: int) -> Response:
+        body = valid(shapes.Advance, request.data)
+        complaint = found(queries.complaints(request.user), "complaint", pk=pk)
+        complaint = complaints.advance(actor=request.user, complaint=complaint, **body)
+        return Response(self.get_serializer(complaint).data)
