@@ -207,14 +207,14 @@ NAMES: dict[str, dict[str, str]] = {
         "Call": "portal.api.base:Call",
         "Data": "portal.api.base:Data",
         "IgnoreAccept": "portal.api.formats:IgnoreAccept",
-        "Problem": "portal.api.problems:Problem",
-        "REFUSALS": "portal.api.problems:REFUSALS",
+        "Problem": "portal.api.refusals:Problem",
+        "REFUSALS": "portal.api.refusals:REFUSALS",
         "StorableJSON": "portal.api.formats:StorableJSON",
         "cleaned": "portal.api.base:cleaned",
-        "explain": "portal.api.problems:explain",
+        "explain": "portal.api.refusals:explain",
         "found": "portal.api.base:found",
         "posts": "portal.moved:_posts",
-        "problems": "portal.api.problems:problems",
+        "problems": "portal.api.refusals:problems",
         "valid": "portal.api.base:valid",
     },
     "portal.api_lists": {
@@ -375,7 +375,7 @@ def _posts(takes: Any, gives: Any, status: int = 200) -> Callable[[Callable[...,
     from rest_framework.response import Response
 
     valid = resolve_name("portal.api.base:valid")
-    replies = {status: gives, **resolve_name("portal.api.problems:REFUSALS")}
+    replies = {status: gives, **resolve_name("portal.api.refusals:REFUSALS")}
 
     def decorate(act: Callable[..., Any]) -> Any:
         @wraps(act)
@@ -397,7 +397,7 @@ def _listing() -> type:
 
     list_view: Any = resolve_name("portal.api.lists:ListView")
     valid = resolve_name("portal.api.base:valid")
-    refusals = resolve_name("portal.api.problems:problems")(400, 401, 403, 409)
+    refusals = resolve_name("portal.api.refusals:problems")(400, 401, 403, 409)
 
     class Listing(list_view):
         parameters: list[Any] = []

@@ -152,7 +152,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["portal.api.formats.StorableJSON"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.api.formats.IgnoreAccept",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "portal.api.problems.explain",
+    "EXCEPTION_HANDLER": "portal.api.refusals.explain",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Divertboard API",

@@ -10,7 +10,7 @@ from dispatch.sop.api.views import own_center
 from dispatch.units.api import RosterUnit
 from divert.api.board import HospitalStatus
 from portal.api.base import ApiView, Call, found, valid
-from portal.api.problems import REFUSALS, Problem, problems
+from portal.api.refusals import REFUSALS, Problem, problems
 
 
 class Handover(serializers.Serializer):

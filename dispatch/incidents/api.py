@@ -24,7 +24,7 @@ from portal.api.base import ApiView, Call, cleaned, found, valid
 from portal.api.filters import filters_of
 from portal.api.formats import StorableJSON
 from portal.api.lists import ListView
-from portal.api.problems import Problem, problems
+from portal.api.refusals import Problem, problems
 from portal.core.errors import Refused
 from portal.region.models import Agency, Center
 from portal.web.posted import parameter

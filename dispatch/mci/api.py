@@ -9,7 +9,7 @@ from dispatch.patching.api.shapes import hospital_field
 from dispatch.sop.api.shapes import OCCASION, Beginning, Entry, ShownOccasion
 from portal.api.base import ApiView, Call, found, valid
 from portal.api.lists import ListView
-from portal.api.problems import REFUSALS, problems
+from portal.api.refusals import REFUSALS, problems
 
 
 class Count(serializers.Serializer):

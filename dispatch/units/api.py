@@ -7,7 +7,7 @@ from dispatch.units import queries, services
 from dispatch.units.models import Unit
 from portal.api.base import ApiView, Call, found, valid
 from portal.api.lists import ListView
-from portal.api.problems import problems
+from portal.api.refusals import problems
 
 
 class RosterUnit(serializers.ModelSerializer):

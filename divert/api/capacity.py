@@ -8,7 +8,7 @@ from divert.services import capacity
 from portal.accounts.access import require
 from portal.api.base import ApiView, Call, found, valid
 from portal.api.lists import ListView
-from portal.api.problems import problems
+from portal.api.refusals import problems
 from portal.region.models import Hospital
 
 

@@ -9,7 +9,7 @@ from divert.queries.report import Report
 from portal.accounts.access import member_of
 from portal.api.base import ApiView, Call, cleaned
 from portal.api.filters import filters_of
-from portal.api.problems import problems
+from portal.api.refusals import problems
 from portal.region.models import Hospital
 
 

@@ -8,7 +8,7 @@ from divert.queries import board
 from divert.services import status
 from portal.accounts.access import require
 from portal.api.base import ApiView, Call, found, valid
-from portal.api.problems import REFUSALS
+from portal.api.refusals import REFUSALS
 from portal.core.formats import iso
 from portal.region.models import Hospital
 

@@ -7,7 +7,7 @@ from rest_framework.generics import ListAPIView
 from rest_framework.pagination import PageNumberPagination
 
 from portal.api.base import Call
-from portal.api.problems import problems
+from portal.api.refusals import problems
 
 
 class Pages(PageNumberPagination):
@@ -18,7 +18,9 @@ class Pages(PageNumberPagination):
 
 class ListSchema(AutoSchema):
     def get_response_serializers(self) -> Any:
-        return {200: self.view.serializer_class(many=True), **problems(400, 401, 403, 404)}
+        assert isinstance(self.view, ListAPIView)
+        serializer = self.view.get_serializer_class()
+        return {200: serializer(many=True), **problems(400, 401, 403, 404)}
 
 
 class ListView(ListAPIView):

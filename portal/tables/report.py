@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 from portal.accounts.access import Check, Request, View, allow
 from portal.accounts.models import User
 from portal.api.base import Call, cleaned
-from portal.api.problems import problems
+from portal.api.refusals import problems
 from portal.core.periods import Period
 from portal.tables.writer import download, wants_download
 from portal.web.fields import PeriodForm

@@ -16,7 +16,7 @@ from dispatch.units import queries as roster
 from portal.api.base import ApiView, Call, cleaned, found, valid
 from portal.api.filters import filters_of
 from portal.api.lists import ListView
-from portal.api.problems import REFUSALS
+from portal.api.refusals import REFUSALS
 from portal.region.models import Hospital
 
 

@@ -11,7 +11,7 @@ from portal.accounts.access import reach
 from portal.api.base import ApiView, Call, cleaned, found, valid
 from portal.api.filters import filters_of
 from portal.api.lists import ListView
-from portal.api.problems import REFUSALS, problems
+from portal.api.refusals import REFUSALS, problems
 from portal.region.models import Center
 
 
