@@ -1,6 +1,7 @@
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Any
 
 from django.db.models import Count, F, Q
 from django.utils import timezone
@@ -13,95 +14,147 @@ from portal.core.formats import length
 from portal.core.periods import Period
 from portal.region import names
 from portal.region.models import Agency, Center, Hospital, Region
-from portal.tables.report import Table, TableReport, spread
+from portal.tables.report import Column, Layout, Row, Table, TableReport, spread
+
+OFFLOAD_TABLE = Layout(
+    "offload_times",
+    "Offload times",
+    [
+        Column("hospital", "Hospital", str),
+        Column("month", "Month", str),
+        Column("offloads", "Offloads", int),
+        Column("median_min", "Median (min)", float),
+        Column("90th_percentile_min", "90th percentile (min)", float),
+        Column("percent_within_standard", "% within standard", float),
+        Column("not_marked", "Not marked", int),
+    ],
+)
+PATCHES_TABLE = Layout(
+    "patches",
+    "Patches",
+    [
+        Column("center", "Center", str),
+        Column("hospital", "Hospital", str),
+        Column("patches", "Patches", int),
+        Column("for_command", "For command", int),
+        Column("re_alerted", "Re-alerted", int),
+        Column("median_wait_min", "Median wait (min)", float),
+        Column("90th_percentile_min", "90th percentile (min)", float),
+    ],
+)
+DECISIONS_TABLE = Layout(
+    "divert_decisions",
+    "Divert decisions",
+    [
+        Column("hospital_asked_for", "Hospital asked for", str),
+        Column("decisions", "Decisions", int),
+        Column("went_elsewhere", "Went elsewhere", int),
+        Column("against_advice", "Against advice", int),
+    ],
+)
+
+
+@dataclass
+class _Offloads:
+    waits: list[timedelta] = field(default_factory=list)
+    not_marked: int = 0
+
+    def percent_within(self, standard: timedelta) -> float | None:
+        if not self.waits:
+            return None
+        within = [wait for wait in self.waits if wait <= standard]
+        return round(100 * len(within) / len(self.waits), 1)
+
+    def figures(self, standard: timedelta) -> Row:
+        return [len(self.waits), *spread(self.waits), self.percent_within(standard), self.not_marked]
+
+
+@dataclass
+class _Patches:
+    count: int = 0
+    for_command: int = 0
+    re_alerted: int = 0
+    waits: list[timedelta] = field(default_factory=list)
+
+    def figures(self) -> Row:
+        return [self.count, self.for_command, self.re_alerted, *spread(self.waits)]
 
 
 def offload(user: User, period: Period) -> list[Table]:
     standard = timedelta(minutes=Region.current().offload_minutes)
-    own = involving(user, Hospital, Center, Agency, manager=True)
+    managed = involving(user, Hospital, Center, Agency, manager=True)
     arrivals = Trip.objects.filter(
-        own, period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"]
+        managed, period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"]
     )
-    hospitals = names.by_id(Hospital)
-    groups: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
-    for hospital, arrived_at, ended_at, outcome in arrivals.values_list(
-        "hospital", "arrived_at", "ended_at", "outcome"
-    ):
+    hospital_names = names.by_id(Hospital)
+    groups: defaultdict[tuple[str, str], _Offloads] = defaultdict(_Offloads)
+    values = arrivals.values_list("hospital", "arrived_at", "ended_at", "outcome")
+    for hospital, arrived_at, ended_at, outcome in values:
         assert ended_at
         assert arrived_at
-        wait = ended_at - arrived_at if outcome == "transferred" and ended_at >= arrived_at else None
         for month in (f"{timezone.localtime(arrived_at):%Y-%m}", "All"):
-            groups[hospitals[hospital], month].append(wait)
-    rows = []
-    for (name, month), found in sorted(groups.items()):
-        waits = [wait for wait in found if wait is not None]
-        within = round(100 * sum(wait <= standard for wait in waits) / len(waits), 1) if waits else None
-        rows.append([name, month, len(waits), *spread(waits), within, len(found) - len(waits)])
-    header = [
-        "Hospital",
-        "Month",
-        "Offloads",
-        "Median (min)",
-        "90th percentile (min)",
-        "% within standard",
-        "Not marked",
-    ]
+            group = groups[hospital_names[hospital], month]
+            if outcome == "transferred" and ended_at >= arrived_at:
+                group.waits.append(ended_at - arrived_at)
+            else:
+                group.not_marked += 1
+    rows = [[*labels, *group.figures(standard)] for labels, group in sorted(groups.items())]
     note = f"The standard is {length(standard)}. “Not marked” arrived, but nobody pressed Care transferred."
-    return [Table("Offload times", header, rows, words=2, note=note)]
+    return [OFFLOAD_TABLE.table(rows, note)]
 
 
 def patches(user: User, period: Period) -> list[Table]:
-    own = involving(user, Hospital, Center, manager=True) | involving(user, Agency, manager=True, through="trip__")
-    groups: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
-    found = Patch.objects.filter(own, period.holds("requested_at"), trip__is_drill=False).order_by()
-    centers = names.by_id(Center)
-    hospitals = names.by_id(Hospital)
-    for center, hospital, *rest in found.values_list(
-        "center", "hospital", "kind", "alerts", "requested_at", "assigned_at"
-    ):
-        groups[centers[center], hospitals[hospital]].append(rest)
-    rows = [
-        [
-            *key,
-            len(own_patches),
-            sum(kind == "command" for kind, *_ in own_patches),
-            sum(alerts > 1 for _, alerts, *_ in own_patches),
-            *spread([assigned - requested for _, _, requested, assigned in own_patches if assigned]),
-        ]
-        for key, own_patches in sorted(groups.items())
-    ]
-    header = [
-        "Center",
-        "Hospital",
-        "Patches",
-        "For command",
-        "Re-alerted",
-        "Median wait (min)",
-        "90th percentile (min)",
-    ]
-    decided = Decision.objects.filter(involving(user, Hospital, Center, Agency, manager=True), period.holds("at"))
-    counts = (
-        decided.order_by()
-        .values_list("hospital")
-        .annotate(
-            all=Count("pk"),
-            elsewhere=Count("pk", filter=~Q(destination=F("hospital"))),
-            against=Count("pk", filter=Q(against_advice=True)),
-        )
-    )
-    decisions = ["Hospital asked for", "Decisions", "Went elsewhere", "Against advice"]
+    hospital_names = names.by_id(Hospital)
     return [
-        Table("Patches", header, rows, words=2),
-        Table("Divert decisions", decisions, sorted([hospitals[hospital], *figures] for hospital, *figures in counts)),
+        PATCHES_TABLE.table(_patch_rows(user, period, hospital_names)),
+        DECISIONS_TABLE.table(_decision_rows(user, period, hospital_names)),
     ]
+
+
+def _patch_rows(user: User, period: Period, hospital_names: dict[int, str]) -> Sequence[Row]:
+    managed = involving(user, Hospital, Center, manager=True) | involving(user, Agency, manager=True, through="trip__")
+    requested = Patch.objects.filter(managed, period.holds("requested_at"), trip__is_drill=False).order_by()
+    center_names = names.by_id(Center)
+    groups: defaultdict[tuple[str, str], _Patches] = defaultdict(_Patches)
+    values = requested.values_list("center", "hospital", "kind", "alerts", "requested_at", "assigned_at")
+    for center, hospital, kind, alerts, requested_at, assigned_at in values:
+        group = groups[center_names[center], hospital_names[hospital]]
+        group.count += 1
+        if kind == "command":
+            group.for_command += 1
+        if alerts > 1:
+            group.re_alerted += 1
+        if assigned_at:
+            group.waits.append(assigned_at - requested_at)
+    return [[*labels, *group.figures()] for labels, group in sorted(groups.items())]
+
+
+def _decision_rows(user: User, period: Period, hospital_names: dict[int, str]) -> Sequence[Row]:
+    managed = involving(user, Hospital, Center, Agency, manager=True)
+    decisions = Decision.objects.filter(managed, period.holds("at")).order_by()
+    counts = decisions.values_list("hospital").annotate(
+        all=Count("pk"),
+        elsewhere=Count("pk", filter=~Q(destination=F("hospital"))),
+        against=Count("pk", filter=Q(against_advice=True)),
+    )
+    rows = [[hospital_names[hospital], *figures] for hospital, *figures in counts]
+    return sorted(rows)
 
 
 OFFLOAD = TableReport(
-    "Offload",
-    "From an ambulance's arrival to the transfer of care, by the month of arrival, against the region's standard.",
-    manages_something,
-    offload,
+    title="Offload",
+    about="From an ambulance's arrival to the transfer of care, by the month of arrival, against the region's "
+    "standard.",
+    allowed=manages_something,
+    tables=offload,
+    layouts=[OFFLOAD_TABLE],
+    schema_name="OffloadReport",
 )
 PATCHES = TableReport(
-    "Patches", "A wait runs from the request until a channel is assigned.", manages_something, patches
+    title="Patches",
+    about="A wait runs from the request until a channel is assigned.",
+    allowed=manages_something,
+    tables=patches,
+    layouts=[PATCHES_TABLE, DECISIONS_TABLE],
+    schema_name="PatchesReport",
 )
