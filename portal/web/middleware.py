@@ -19,7 +19,8 @@ POLICY = (
 def security_headers(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response["Content-Security-Policy"] = POLICY
+        # The API's docs page has a policy of its own.
+        response.setdefault("Content-Security-Policy", POLICY)
         # Terminals are shared, and an old board is a wrong board.
         response.setdefault("Cache-Control", "no-store")
         return response
@@ -28,7 +29,7 @@ def security_headers(get_response: Handler) -> Handler:
 
 
 def refuse_large_bodies(get_response: Handler) -> Handler:
-    """Must come before whatever reads a body, since the gateway cuts one that is too large short."""
+    """This must come before whatever reads a body, since the gateway cuts short one that is too large."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         limit = limit_for(request.path, request.META.get("CONTENT_TYPE", ""))

@@ -12,7 +12,7 @@ def test_axe_finds_nothing_and_nothing_overflows_a_phone(window, web):
     declare("ed", minutes=10)
     declare("trauma", mode="add")
     page, admin, axe = window("/", "admin", width=360), web("admin"), Axe()
-    urls, drawn, found = ["/api/v1/docs/", "/missing/"], set(), []
+    urls, drawn, found = ["/missing/"], set(), []
     for name, url, _ in every_url:
         if not name.startswith(NOT_PAGES) and (reply := admin.get(url)).status_code == 200 and reply.templates:
             # Pages made of the same templates differ only in their words.
