@@ -8,7 +8,7 @@ from threading import Barrier
 
 import pytest
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 
 from portal.accounts.models import Membership, User
 from portal.core.errors import Refused
@@ -16,6 +16,11 @@ from portal.region.models import Hospital
 
 LGH = "lancaster-general-hospital"
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+EXAMPLE_STAFF = {
+    ("hospital", LGH): "user",
+    ("center", "lancaster"): "dispatcher",
+    ("agency", "lancaster-example-ems"): "crew",
+}
 at = datetime.fromisoformat
 
 
@@ -32,6 +37,24 @@ def member(name, *places, manager=False):
     for place in places:
         Membership.objects.create(user=user, is_manager=manager, **{place.KIND: place})
     return user
+
+
+def staff(place):
+    """A hospital's user, a center's dispatcher or an agency's crew. One is added where the example has none."""
+    name = EXAMPLE_STAFF.get((place.KIND, place.slug), f"{place.KIND}-{place.slug}")
+    if known := User.objects.filter(username=name).first():
+        return known
+    with transaction.atomic():
+        # With no e-mail address, they add nothing to the mail that a test counts.
+        user, is_new = User.objects.get_or_create(username=name, defaults={"full_name": "Test staff"})
+        if is_new:
+            Membership.objects.create(user=user, **{place.KIND: place})
+    return user
+
+
+def acting(name, place):
+    """The person of that name or, if none is named, the place's own staff."""
+    return person(name) if name else staff(place)
 
 
 def missing(reason):

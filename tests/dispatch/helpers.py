@@ -7,12 +7,13 @@ from django.utils import timezone
 
 from dispatch.console.commands.line import CommandLine
 from dispatch.console.state import ConsoleState
+from dispatch.incidents.services import actions
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
 from dispatch.patching.services import patches
 from dispatch.units.models import Unit
 from portal.region.models import Center
-from tests.helpers import LGH, hospital, member, person
+from tests.helpers import LGH, acting, hospital, member, person, staff
 
 EPHRATA = "ephrata-community-hospital"
 
@@ -29,17 +30,27 @@ def dispatcher(slug):
     return member(f"{slug}-{uuid4().hex[:6]}", center(slug))
 
 
-def request(slug=LGH, name="Medic 6-1", by="admin", **fields):
+def request(slug=LGH, name="Medic 6-1", by=None, **fields):
+    """The unit's crew asks for a patch, or its dispatcher does if it has no agency."""
     fields = {"kind": "notification", "patient_class": 2, "complaint": "Chest pain", "request_id": uuid4().hex} | fields
-    return patches.request(actor=person(by), unit=unit(name), hospital=hospital(slug), **fields)[0]
+    asking = unit(name)
+    actor = acting(by, asking.agency or asking.center)
+    patch, _ = patches.request(actor=actor, unit=asking, hospital=hospital(slug), **fields)
+    return patch
 
 
-def act(patch, action, by="admin", **options):
-    return patches.act(actor=person(by), patch=patch, action=action, **options)
+def act(patch, action, by=None, **options):
+    """The dispatcher of the patch's center acts on it."""
+    return patches.act(actor=acting(by, patch.center), patch=patch, action=action, **options)
 
 
-def step(patch, action, by="admin"):
-    patches.act_on_trip(actor=person(by), trip=patch.trip, action=action)
+def step(patch, action, by=None):
+    """The ED acknowledges a trip. Its other steps are the crew's, or the center's for a unit on no roster."""
+    trip = patch.trip
+    place = trip.agency or trip.center
+    if action == "acknowledge":
+        place = trip.hospital
+    patches.act_on_trip(actor=acting(by, place), trip=trip, action=action)
 
 
 def cad(minutes, event, unit=None, **fields):
@@ -61,8 +72,25 @@ def send(*events):
     return receipt
 
 
-def typed(line, slug="lancaster", by="admin"):
-    return CommandLine(person(by), center(slug), line).run()
+def typed(line, slug="lancaster", by=None):
+    """The center's dispatcher types a line at its console."""
+    place = center(slug)
+    return CommandLine(acting(by, place), place, line).run()
+
+
+def open_call(slug):
+    """Opens an incident in box 1, of no listed type, which needs one BLS unit."""
+    place = center(slug)
+    actions.open_incident(actor=staff(place), center=place, type="Unlisted", address="1 Demo Road", box="1")
+
+
+def incident_card(slug="lancaster"):
+    """The first incident on a center's console."""
+    return ConsoleState(center(slug), timezone.now()).cards()[0]
+
+
+def recommended(slug="lancaster"):
+    return [each.name for each, _ in incident_card(slug).recommendation.units]
 
 
 def cards(slug=LGH):

@@ -9,7 +9,7 @@ from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
 from portal.core.errors import Conflict
 from tests.dispatch.helpers import EPHRATA, cad, cards, center, free_units, request, run, send, typed, unit, wait
-from tests.helpers import LGH, person
+from tests.helpers import LGH, staff
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -109,7 +109,7 @@ def turn_over(slug="lancaster", name="Medic 6-1"):
     send(cad(0, "dispatched", name, center=slug))
     wait(7)
     prompt = next(each for each in ConsoleState(center(slug), timezone.now()).prompts() if each.name == "next_due")
-    actions.answer(actor=person("admin"), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
+    actions.answer(actor=staff(center(slug)), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
     wait(1)
 
 
@@ -152,5 +152,5 @@ def test_berks_puts_a_crew_that_responds_after_all_back_in_service():
 def test_correcting_a_dispatch_time_doesnt_use_up_yorks_re_alert():
     send(first := cad(-1, "dispatched", "Medic 46", center="york"))
     incident = Incident.objects.get()
-    actions.correct(actor=person("admin"), incident=incident, key=first["id"], reason="Late", at=timezone.now())
+    actions.correct(actor=staff(incident.center), incident=incident, key=first["id"], reason="Late", at=timezone.now())
     assert typed("D Medic 46", "york").said.startswith("Dispatched")

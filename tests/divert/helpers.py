@@ -2,19 +2,22 @@ from django.utils import timezone
 
 from divert.queries import board
 from divert.services import status
-from tests.helpers import LGH, hospital, person
+from tests.helpers import LGH, acting, hospital
 
 
-def declare(code="ed", slug=LGH, by="admin", **options):
-    return status.declare(actor=person(by), hospital=hospital(slug), type=code, **options)
+def declare(code="ed", slug=LGH, by=None, **options):
+    place = hospital(slug)
+    return status.declare(actor=acting(by, place), hospital=place, type=code, **options)
 
 
-def renew(code="ed", slug=LGH, by="admin", **options):
-    return status.renew(actor=person(by), hospital=hospital(slug), type=code, **options)
+def renew(code="ed", slug=LGH, by=None, **options):
+    place = hospital(slug)
+    return status.renew(actor=acting(by, place), hospital=place, type=code, **options)
 
 
-def end(code="ed", slug=LGH, by="admin", **options):
-    return status.end(actor=person(by), hospital=hospital(slug), type=code, **options)
+def end(code="ed", slug=LGH, by=None, **options):
+    place = hospital(slug)
+    return status.end(actor=acting(by, place), hospital=place, type=code, **options)
 
 
 def active(slug=LGH):
