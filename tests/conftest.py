@@ -10,6 +10,7 @@ from django.test import Client
 from django.utils import timezone
 from rest_framework.test import APIClient
 
+from divert.models import DivertType
 from portal.accounts.services import create_token
 from portal.alerts import delivery
 from portal.clock.models import Pulse
@@ -28,21 +29,28 @@ EXAMPLE = {}
 
 def load_example():
     """The example region and its people, without invented history."""
-    import_module("divert.migrations.0002_standard_types").add_types(apps)
+    # A migration adds these, but a test that commits empties every table when it ends.
+    if not DivertType.objects.exists():
+        import_module("divert.migrations.0002_standard_types").add_types(apps)
     with topics.atomic():
         topics.touch(topics.REGION)
         if EXAMPLE:
             for model, rows in EXAMPLE.items():
                 insert_rows(model, model._meta.concrete_fields, rows, "default")
-            return
-        models = apps.get_models(include_auto_created=True)
-        empty = [model for model in models if model is not Topic and not model._base_manager.exists()]
-        for load in examples.RECORDS:
-            load(timezone.now())
-        Region.objects.update(is_demo=False)
-        for model in empty:
-            if rows := list(model._base_manager.values_list(*(f.attname for f in model._meta.concrete_fields))):
-                EXAMPLE[model] = rows
+        else:
+            make_example()
+
+
+def make_example():
+    models = apps.get_models(include_auto_created=True)
+    empty = [model for model in models if model is not Topic and not model._base_manager.exists()]
+    for load in examples.RECORDS:
+        load(timezone.now())
+    Region.objects.update(is_demo=False)
+    for model in empty:
+        columns = [field.attname for field in model._meta.concrete_fields]
+        if rows := list(model._base_manager.values_list(*columns)):
+            EXAMPLE[model] = rows
 
 
 @pytest.fixture
