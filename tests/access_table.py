@@ -1,4 +1,10 @@
-"""Who may open each URL. "rival" manages another hospital, another center and another agency."""
+"""Who may open each URL. A new URL needs a line in TABLE, or test_access.py fails.
+
+The roles are the example region's people. "rival" manages another hospital, another center and another agency, and
+"outsider" hasn't signed in.
+"""
+
+from dataclasses import dataclass, field
 
 from django.urls import reverse
 
@@ -16,129 +22,283 @@ from tests.dispatch.helpers import cad, request, send, unit
 from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person
 
+GET = ["get"]
+POST = ["post"]
+BOTH = ["get", "post"]
+
+NOBODY = set()
 ADMIN = {"admin"}
+# The people of Lancaster General Hospital, of Lancaster's center and of Medic 6-1's agency.
 HOSPITAL = {"user", "manager", "admin"}
+HOSPITAL_MANAGERS = {"manager", "admin"}
 CENTER = {"dispatcher", "supervisor", "admin"}
 SUPERVISORS = {"supervisor", "admin"}
 AGENCY = {"crew", "officer", "admin"}
+OFFICERS = {"officer", "admin"}
 EMS = CENTER | AGENCY
-EMS_MANAGERS = {"supervisor", "officer", "admin"}
-REPORTERS = {"manager", "rival", "admin"}
-MANAGERS = {"manager", "supervisor", "officer", "rival", "admin"}
-SIGNED_IN = MANAGERS | {"user", "dispatcher", "crew"}
-ROLES = EVERYONE = SIGNED_IN | {"outsider"}
+EMS_MANAGERS = SUPERVISORS | OFFICERS
+# Add this where a page is for anyone in such a job, wherever they work.
+RIVAL = {"rival"}
+MANAGERS = HOSPITAL_MANAGERS | EMS_MANAGERS | RIVAL
+SIGNED_IN = HOSPITAL | EMS | RIVAL
+EVERYONE = SIGNED_IN | {"outsider"}
+ROLES = EVERYONE
 
 
-def catalog(name, record, roles=ADMIN, owners=ADMIN, keepers=None):
-    adders, deleters = (roles, owners) if keepers is None else (keepers, keepers)
-    return {
-        name: [roles],
-        f"{name}-add": [adders],
-        f"{name}-edit": [owners, record],
-        f"{name}-delete": [deleters, record],
-    }
+@dataclass
+class Route:
+    methods: list[str]
+    roles: set[str]
+    # The URL's arguments. A name from `examples()` stands for that record's key.
+    args: list[str] = field(default_factory=list)
+    query: str = ""
+    # Who may post, where that isn't everyone who may read.
+    posters: set[str] | None = None
+
+    def admits(self, role, method):
+        if method not in self.methods:
+            return False
+        if method == "post" and self.posters is not None:
+            return role in self.posters
+        return role in self.roles
 
 
-# For each URL's name: the roles that it admits, then its arguments.
 TABLE = {
-    **{name: [EVERYONE] for name in ["board", "wall", "live", "healthz", "sign-in", "sign-out", "still-here"]},
-    **{name: [EVERYONE] for name in ["api-schema", "api-docs", "api-board", "api-stream"]},
-    "first-admin": [set(), "a-guess"],
-    **{name: [SIGNED_IN] for name in ["home", "account", "password"]},
-    "revoke-token": [HOSPITAL, "token"],
-    **{name: [MANAGERS] for name in ["manage", "people", "person-add"]},
-    **{f"person{page}": [{"manager", "admin"}, "user"] for page in ["", "-edit", "-password", "-delete"]},
-    **{name: [ADMIN] for name in ["region", "import-hospitals", "admin:index", "admin:divert_divertevent_changelist"]},
-    **catalog("hospitals", "hospital"),
-    **catalog("divisions", "division"),
-    **catalog("counties", "county"),
-    **catalog("centers", "center", SUPERVISORS | {"rival"}, SUPERVISORS, keepers=ADMIN),
-    **catalog("agencies", "agency", {"officer", "rival", "admin"}, {"officer", "admin"}, keepers=ADMIN),
-    **catalog("center-setups", "center", SUPERVISORS | {"rival"}, SUPERVISORS, keepers=set()),
-    **catalog("radio-channels", "radio", SUPERVISORS | {"rival"}, SUPERVISORS),
-    **catalog("units", "unit", EMS_MANAGERS | {"rival"}, EMS_MANAGERS),
-    **catalog("stations", "station", EMS_MANAGERS | {"rival"}, EMS_MANAGERS),
-    "roster-requests": [EMS_MANAGERS | {"rival"}],
-    "answer-roster-request": [EMS_MANAGERS, "roster-request"],
-    "import-units": [EMS_MANAGERS | {"rival"}],
-    **{name: [EMS, "unit"] for name in ["unit-service", "api-unit-service"]},
-    **{name: [EVERYONE] for name in ["destination", "manifest", "offline-worker", "api-destinations"]},
-    **{name: [SIGNED_IN] for name in ["api-units", "api-trips", "api-decisions"]},
-    "api-patches": [{"get": SIGNED_IN, "post": EMS | {"rival"}}],
-    **{name: [EMS | {"rival"}] for name in ["request-patch", "record-decision"]},
-    "decision": [EMS, "decision"],
-    "patch": [CENTER, "patch"],
-    "api-patch": [CENTER, "patch", "assign"],
-    "trip": [EMS | HOSPITAL, "trip"],
-    "api-trip": [HOSPITAL, "trip", "acknowledge"],
-    "redirect": [EMS, "trip"],
-    "api-redirect": [EMS | HOSPITAL, "trip"],
-    "choose-inbound": [HOSPITAL | {"rival"}],
-    "inbound": [HOSPITAL, LGH],
-    "choose-console": [CENTER | {"rival"}],
-    **{name: [CENTER, "lancaster"] for name in ["console", "command", "new-incident", "sop"]},
-    **{name: [CENTER, "lancaster"] for name in ["procedures", "logbook", "condition", "handover", "declare-mci"]},
-    **{name: [CENTER, "lancaster"] for name in ["api-condition", "api-announce"]},
-    "api-handover": [CENTER, "lancaster"],
-    **{name: [CENTER, "run"] for name in ["procedure", "api-close-procedure"]},
-    "api-step": [CENTER, "run"],
-    **{name: [SUPERVISORS, "procedure", "run"] for name in ["drill", "api-drill"]},
-    **{f"api-{name}": [{"get": SIGNED_IN, "post": CENTER}] for name in ["procedures", "logbook", "mci"]},
-    **{name: [EMS_MANAGERS | {"rival"}] for name in ["complaints", "file-complaint"]},
-    **{name: [SIGNED_IN] for name in ["api-complaints", "api-polls"]},
-    "complaint": [EMS_MANAGERS, "complaint"],
-    "api-advance": [EMS_MANAGERS, "complaint"],
-    **{name: [CENTER, "mci"] for name in ["mci", "api-mci-close"]},
-    **{f"api-mci-{name}": [CENTER, "mci"] for name in ["count", "resources", "polls", "patients", "reassign"]},
-    "reassign": [CENTER, "casualty"],
-    "answer-poll": [CENTER | HOSPITAL, "poll"],
-    "api-answer-poll": [CENTER | HOSPITAL, "poll"],
-    "play-shift": [set(), "lancaster"],
-    "incidents": [EMS | {"rival"}],
-    **{name: [EMS, "incident"] for name in ["incident", "unit-status", "api-incident", "api-nemsis"]},
-    "clarify-status": [EMS, "incident", "?unit=Medic 6-1&event=responding"],
-    "teach-code": [SUPERVISORS, "incident", "?kind=hospital&code=H12"],
-    **catalog("cad-codes", "code", SUPERVISORS | {"rival"}, SUPERVISORS),
-    "unit-times": [EMS, "incident", "?unit=Medic 6-1"],
-    **{f"{name}-incident": [CENTER, "incident"] for name in ["act-on", "edit", "cancel", "close"]},
-    "correct-incident": [CENTER, "incident", "?entry=first"],
-    **{name: [CENTER, "prompt"] for name in ["answer", "api-answer"]},
-    "api-events": [CENTER],
-    "api-have": [EVERYONE],
-    **{name: [SIGNED_IN] for name in ["api-incidents", "api-prompts"]},
-    **{f"{api}{name}-report": [EMS_MANAGERS | {"rival"}] for api in ["", "api-"] for name in ["times", "compliance"]},
-    **{name: [SUPERVISORS | {"rival"}] for name in ["import-incidents", "import-run-cards"]},
-    **catalog("run-cards", "card", SUPERVISORS | {"rival"}, SUPERVISORS),
-    "choose-unit": [AGENCY | {"rival"}],
-    "crew": [AGENCY, "unit"],
-    **{f"{api}{name}-report": [MANAGERS] for api in ["", "api-"] for name in ["offload", "patch"]},
-    **catalog("divert-types", "type"),
-    **catalog("areas", "area"),
-    # Lancaster's center is the backup.
-    "choose-hospital": [HOSPITAL | CENTER | {"rival"}],
-    **{name: [HOSPITAL | CENTER, LGH] for name in ["status", "renew", "end", "api-declare"]},
-    **{name: [HOSPITAL | CENTER, LGH, "ed"] for name in ["api-renew", "api-end"]},
-    "api-post-capacity": [HOSPITAL, LGH],
-    "api-capacities": [SIGNED_IN],
-    "reports": [MANAGERS],
-    **{name: [REPORTERS] for name in ["divert-log", "divert-summary", "past-board", "overloads", "api-divert-report"]},
-    **{name: [ADMIN] for name in ["divert-aggregate", "import-diverts"]},
-    **{name: [EVERYONE] for name in ["downtime", "forgotten"]},
-    "reset": [EVERYONE, "user", "a-guess"],
-    "sign-in-code": [set()],
-    "display": [EVERYONE, "wall-token"],
-    **{name: [SIGNED_IN] for name in ["codes", "email", "outbox", "test-email"]},
-    **{name: [ADMIN] for name in ["health", "audit", "retry-all"]},
-    "person-codes": [ADMIN, "user"],
-    "retry": [ADMIN, "message"],
-    **catalog("subscriptions", "subscription", SIGNED_IN, {"manager", "admin"}),
-    **catalog("channels", "channel", SIGNED_IN, {"user", "admin"}),
-    "test-channel": [{"user", "admin"}, "channel"],
-    **catalog("displays", "display", SUPERVISORS | {"rival"}, SUPERVISORS),
-    "paper-log": [{"manager", "admin"}, LGH],
-    "void": [{"manager", "admin"}, "divert"],
-    "take-turn": [CENTER | {"rival"}, "area"],
-    **{name: [ADMIN, "area"] for name in ["declare-overload", "lift-overload", "policy-trial"]},
+    # Public pages and signing in
+    "board": Route(GET, EVERYONE),
+    "wall": Route(GET, EVERYONE),
+    "live": Route(GET, EVERYONE),
+    "healthz": Route(BOTH, EVERYONE),
+    "sign-in": Route(BOTH, EVERYONE),
+    "sign-out": Route(POST, EVERYONE),
+    "still-here": Route(BOTH, EVERYONE),
+    "api-schema": Route(BOTH, EVERYONE),
+    "api-docs": Route(BOTH, EVERYONE),
+    "api-board": Route(GET, EVERYONE),
+    "api-stream": Route(GET, EVERYONE),
+    "first-admin": Route(BOTH, NOBODY, ["a-guess"]),
+    # Accounts and people
+    "home": Route(BOTH, SIGNED_IN),
+    "account": Route(BOTH, SIGNED_IN),
+    "password": Route(BOTH, SIGNED_IN),
+    "revoke-token": Route(POST, HOSPITAL, ["token"]),
+    "manage": Route(BOTH, MANAGERS),
+    "people": Route(BOTH, MANAGERS),
+    "person-add": Route(BOTH, MANAGERS),
+    "person": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
+    "person-edit": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
+    "person-password": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
+    "person-delete": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
+    # The region's lists
+    "region": Route(BOTH, ADMIN),
+    "import-hospitals": Route(BOTH, ADMIN),
+    "admin:index": Route(GET, ADMIN),
+    "admin:divert_divertevent_changelist": Route(GET, ADMIN),
+    "hospitals": Route(BOTH, ADMIN),
+    "hospitals-add": Route(BOTH, ADMIN),
+    "hospitals-edit": Route(BOTH, ADMIN, ["hospital"]),
+    "hospitals-delete": Route(BOTH, ADMIN, ["hospital"]),
+    "divisions": Route(BOTH, ADMIN),
+    "divisions-add": Route(BOTH, ADMIN),
+    "divisions-edit": Route(BOTH, ADMIN, ["division"]),
+    "divisions-delete": Route(BOTH, ADMIN, ["division"]),
+    "counties": Route(BOTH, ADMIN),
+    "counties-add": Route(BOTH, ADMIN),
+    "counties-edit": Route(BOTH, ADMIN, ["county"]),
+    "counties-delete": Route(BOTH, ADMIN, ["county"]),
+    "centers": Route(BOTH, SUPERVISORS | RIVAL),
+    "centers-add": Route(BOTH, ADMIN),
+    "centers-edit": Route(BOTH, SUPERVISORS, ["center"]),
+    "centers-delete": Route(BOTH, ADMIN, ["center"]),
+    "agencies": Route(BOTH, OFFICERS | RIVAL),
+    "agencies-add": Route(BOTH, ADMIN),
+    "agencies-edit": Route(BOTH, OFFICERS, ["agency"]),
+    "agencies-delete": Route(BOTH, ADMIN, ["agency"]),
+    "center-setups": Route(BOTH, SUPERVISORS | RIVAL),
+    "center-setups-add": Route(BOTH, NOBODY),
+    "center-setups-edit": Route(BOTH, SUPERVISORS, ["center"]),
+    "center-setups-delete": Route(BOTH, NOBODY, ["center"]),
+    # Units, stations and radio channels
+    "radio-channels": Route(BOTH, SUPERVISORS | RIVAL),
+    "radio-channels-add": Route(BOTH, SUPERVISORS | RIVAL),
+    "radio-channels-edit": Route(BOTH, SUPERVISORS, ["radio"]),
+    "radio-channels-delete": Route(BOTH, SUPERVISORS, ["radio"]),
+    "units": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "units-add": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "units-edit": Route(BOTH, EMS_MANAGERS, ["unit"]),
+    "units-delete": Route(BOTH, EMS_MANAGERS, ["unit"]),
+    "stations": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "stations-add": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "stations-edit": Route(BOTH, EMS_MANAGERS, ["station"]),
+    "stations-delete": Route(BOTH, EMS_MANAGERS, ["station"]),
+    "roster-requests": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "answer-roster-request": Route(POST, EMS_MANAGERS, ["roster-request"]),
+    "import-units": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "unit-service": Route(BOTH, EMS, ["unit"]),
+    "api-unit-service": Route(POST, EMS, ["unit"]),
+    # Patches and trips
+    "destination": Route(BOTH, EVERYONE),
+    "manifest": Route(BOTH, EVERYONE),
+    "offline-worker": Route(BOTH, EVERYONE),
+    "api-destinations": Route(GET, EVERYONE),
+    "api-units": Route(GET, SIGNED_IN),
+    "api-trips": Route(GET, SIGNED_IN),
+    "api-decisions": Route(BOTH, SIGNED_IN),
+    "api-patches": Route(BOTH, SIGNED_IN, posters=EMS | RIVAL),
+    "request-patch": Route(BOTH, EMS | RIVAL),
+    "record-decision": Route(BOTH, EMS | RIVAL),
+    "decision": Route(BOTH, EMS, ["decision"]),
+    "patch": Route(POST, CENTER, ["patch"]),
+    "api-patch": Route(POST, CENTER, ["patch", "assign"]),
+    "trip": Route(POST, HOSPITAL | EMS, ["trip"]),
+    "api-trip": Route(POST, HOSPITAL, ["trip", "acknowledge"]),
+    "redirect": Route(BOTH, EMS, ["trip"]),
+    "api-redirect": Route(POST, HOSPITAL | EMS, ["trip"]),
+    "choose-inbound": Route(BOTH, HOSPITAL | RIVAL),
+    "inbound": Route(BOTH, HOSPITAL, [LGH]),
+    # The console, procedures, the logbook and complaints
+    "choose-console": Route(BOTH, CENTER | RIVAL),
+    "console": Route(BOTH, CENTER, ["lancaster"]),
+    "command": Route(POST, CENTER, ["lancaster"]),
+    "new-incident": Route(BOTH, CENTER, ["lancaster"]),
+    "sop": Route(BOTH, CENTER, ["lancaster"]),
+    "procedures": Route(BOTH, CENTER, ["lancaster"]),
+    "logbook": Route(BOTH, CENTER, ["lancaster"]),
+    "condition": Route(POST, CENTER, ["lancaster"]),
+    "handover": Route(BOTH, CENTER, ["lancaster"]),
+    "declare-mci": Route(BOTH, CENTER, ["lancaster"]),
+    "api-condition": Route(POST, CENTER, ["lancaster"]),
+    "api-announce": Route(POST, CENTER, ["lancaster"]),
+    "api-handover": Route(GET, CENTER, ["lancaster"]),
+    "procedure": Route(BOTH, CENTER, ["run"]),
+    "api-close-procedure": Route(POST, CENTER, ["run"]),
+    "api-step": Route(POST, CENTER, ["run"]),
+    "drill": Route(BOTH, SUPERVISORS, ["procedure", "run"]),
+    "api-drill": Route(POST, SUPERVISORS, ["procedure", "run"]),
+    "api-procedures": Route(BOTH, SIGNED_IN, posters=CENTER),
+    "api-logbook": Route(BOTH, SIGNED_IN, posters=CENTER),
+    "api-mci": Route(BOTH, SIGNED_IN, posters=CENTER),
+    "complaints": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "file-complaint": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "api-complaints": Route(BOTH, SIGNED_IN),
+    "api-polls": Route(GET, SIGNED_IN),
+    "complaint": Route(BOTH, EMS_MANAGERS, ["complaint"]),
+    "api-advance": Route(POST, EMS_MANAGERS, ["complaint"]),
+    # Mass casualties
+    "mci": Route(BOTH, CENTER, ["mci"]),
+    "api-mci-close": Route(POST, CENTER, ["mci"]),
+    "api-mci-count": Route(POST, CENTER, ["mci"]),
+    "api-mci-resources": Route(POST, CENTER, ["mci"]),
+    "api-mci-polls": Route(POST, CENTER, ["mci"]),
+    "api-mci-patients": Route(POST, CENTER, ["mci"]),
+    "api-mci-reassign": Route(POST, CENTER, ["mci"]),
+    "reassign": Route(BOTH, CENTER, ["casualty"]),
+    "answer-poll": Route(BOTH, HOSPITAL | CENTER, ["poll"]),
+    "api-answer-poll": Route(POST, HOSPITAL | CENTER, ["poll"]),
+    # Incidents
+    "play-shift": Route(POST, NOBODY, ["lancaster"]),
+    "incidents": Route(BOTH, EMS | RIVAL),
+    "incident": Route(BOTH, EMS, ["incident"]),
+    "unit-status": Route(POST, EMS, ["incident"]),
+    "api-incident": Route(GET, EMS, ["incident"]),
+    "api-nemsis": Route(GET, EMS, ["incident"]),
+    "clarify-status": Route(BOTH, EMS, ["incident"], query="?unit=Medic 6-1&event=responding"),
+    "teach-code": Route(BOTH, SUPERVISORS, ["incident"], query="?kind=hospital&code=H12"),
+    "cad-codes": Route(BOTH, SUPERVISORS | RIVAL),
+    "cad-codes-add": Route(BOTH, SUPERVISORS | RIVAL),
+    "cad-codes-edit": Route(BOTH, SUPERVISORS, ["code"]),
+    "cad-codes-delete": Route(BOTH, SUPERVISORS, ["code"]),
+    "unit-times": Route(BOTH, EMS, ["incident"], query="?unit=Medic 6-1"),
+    "act-on-incident": Route(POST, CENTER, ["incident"]),
+    "edit-incident": Route(BOTH, CENTER, ["incident"]),
+    "cancel-incident": Route(BOTH, CENTER, ["incident"]),
+    "close-incident": Route(BOTH, CENTER, ["incident"]),
+    "correct-incident": Route(BOTH, CENTER, ["incident"], query="?entry=first"),
+    "answer": Route(POST, CENTER, ["prompt"]),
+    "api-answer": Route(POST, CENTER, ["prompt"]),
+    "api-events": Route(POST, CENTER),
+    "api-have": Route(GET, EVERYONE),
+    "api-incidents": Route(GET, SIGNED_IN),
+    "api-prompts": Route(GET, SIGNED_IN),
+    "times-report": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "compliance-report": Route(BOTH, EMS_MANAGERS | RIVAL),
+    "api-times-report": Route(GET, EMS_MANAGERS | RIVAL),
+    "api-compliance-report": Route(GET, EMS_MANAGERS | RIVAL),
+    "import-incidents": Route(BOTH, SUPERVISORS | RIVAL),
+    "import-run-cards": Route(BOTH, SUPERVISORS | RIVAL),
+    "run-cards": Route(BOTH, SUPERVISORS | RIVAL),
+    "run-cards-add": Route(BOTH, SUPERVISORS | RIVAL),
+    "run-cards-edit": Route(BOTH, SUPERVISORS, ["card"]),
+    "run-cards-delete": Route(BOTH, SUPERVISORS, ["card"]),
+    # Crews' pages and reports on trips
+    "choose-unit": Route(BOTH, AGENCY | RIVAL, query="?change"),
+    "crew": Route(BOTH, AGENCY, ["unit"]),
+    "offload-report": Route(BOTH, MANAGERS),
+    "patch-report": Route(BOTH, MANAGERS),
+    "api-offload-report": Route(GET, MANAGERS),
+    "api-patch-report": Route(GET, MANAGERS),
+    # Diverts. Lancaster's center is the backup, so it may act for a hospital.
+    "divert-types": Route(BOTH, ADMIN),
+    "divert-types-add": Route(BOTH, ADMIN),
+    "divert-types-edit": Route(BOTH, ADMIN, ["type"]),
+    "divert-types-delete": Route(BOTH, ADMIN, ["type"]),
+    "areas": Route(BOTH, ADMIN),
+    "areas-add": Route(BOTH, ADMIN),
+    "areas-edit": Route(BOTH, ADMIN, ["area"]),
+    "areas-delete": Route(BOTH, ADMIN, ["area"]),
+    "choose-hospital": Route(BOTH, HOSPITAL | CENTER | RIVAL),
+    "status": Route(BOTH, HOSPITAL | CENTER, [LGH]),
+    "renew": Route(POST, HOSPITAL | CENTER, [LGH]),
+    "end": Route(POST, HOSPITAL | CENTER, [LGH]),
+    "api-declare": Route(POST, HOSPITAL | CENTER, [LGH]),
+    "api-renew": Route(POST, HOSPITAL | CENTER, [LGH, "ed"]),
+    "api-end": Route(POST, HOSPITAL | CENTER, [LGH, "ed"]),
+    "api-post-capacity": Route(POST, HOSPITAL, [LGH]),
+    "api-capacities": Route(GET, SIGNED_IN),
+    # Reports on diverts
+    "reports": Route(BOTH, MANAGERS),
+    "divert-log": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "divert-summary": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "past-board": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "overloads": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "api-divert-report": Route(GET, HOSPITAL_MANAGERS | RIVAL),
+    "divert-aggregate": Route(BOTH, ADMIN),
+    "import-diverts": Route(BOTH, ADMIN),
+    # Downtime, recovering an account, alerts and operations
+    "downtime": Route(BOTH, EVERYONE),
+    "forgotten": Route(BOTH, EVERYONE),
+    "reset": Route(BOTH, EVERYONE, ["user", "a-guess"]),
+    "sign-in-code": Route(BOTH, NOBODY),
+    "display": Route(BOTH, EVERYONE, ["wall-token"]),
+    "codes": Route(BOTH, SIGNED_IN),
+    "email": Route(BOTH, SIGNED_IN),
+    "outbox": Route(BOTH, SIGNED_IN),
+    "test-email": Route(POST, SIGNED_IN),
+    "health": Route(BOTH, ADMIN),
+    "audit": Route(BOTH, ADMIN),
+    "retry-all": Route(POST, ADMIN),
+    "person-codes": Route(BOTH, ADMIN, ["user"]),
+    "retry": Route(POST, ADMIN, ["message"]),
+    "subscriptions": Route(BOTH, SIGNED_IN),
+    "subscriptions-add": Route(BOTH, SIGNED_IN),
+    "subscriptions-edit": Route(BOTH, HOSPITAL_MANAGERS, ["subscription"]),
+    "subscriptions-delete": Route(BOTH, HOSPITAL_MANAGERS, ["subscription"]),
+    "channels": Route(BOTH, SIGNED_IN),
+    "channels-add": Route(BOTH, SIGNED_IN),
+    "channels-edit": Route(BOTH, {"user", "admin"}, ["channel"]),
+    "channels-delete": Route(BOTH, {"user", "admin"}, ["channel"]),
+    "test-channel": Route(POST, {"user", "admin"}, ["channel"]),
+    "displays": Route(BOTH, SUPERVISORS | RIVAL),
+    "displays-add": Route(BOTH, SUPERVISORS | RIVAL),
+    "displays-edit": Route(BOTH, SUPERVISORS, ["display"]),
+    "displays-delete": Route(BOTH, SUPERVISORS, ["display"]),
+    # Corrections and overloads
+    "paper-log": Route(BOTH, HOSPITAL_MANAGERS, [LGH]),
+    "void": Route(BOTH, HOSPITAL_MANAGERS, ["divert"]),
+    "take-turn": Route(POST, CENTER | RIVAL, ["area"]),
+    "declare-overload": Route(BOTH, ADMIN, ["area"]),
+    "lift-overload": Route(BOTH, ADMIN, ["area"]),
+    "policy-trial": Route(BOTH, ADMIN, ["area"]),
 }
 
 
@@ -167,9 +327,9 @@ BODIES = {
 def addresses():
     """Makes an example of each record, and gives each URL's name, address and roles."""
     known = examples()
-    for name, (allowed, *args) in TABLE.items():
-        query = "".join(arg for arg in args if arg.startswith("?"))
-        yield name, reverse(name, args=[known.get(arg, arg) for arg in args if arg != query]) + query, allowed
+    for name, route in TABLE.items():
+        path = reverse(name, args=[known.get(arg, arg) for arg in route.args])
+        yield name, path + route.query, route.roles
 
 
 def examples():
@@ -180,7 +340,9 @@ def examples():
     where = {"hospital": hospital(), "destination": hospital()}
     acting = {"actor": person("supervisor"), "center": patch.center}
     mci = casualties.declare(**acting, location="the mill", patient_count=12)
-    casualties.assign(actor=person("admin"), mci=mci, tag="A1", triage="minor", unit="Medic 6-1", hospital=hospital())
+    casualties.assign(
+        actor=person("dispatcher"), mci=mci, tag="A1", triage="minor", unit="Medic 6-1", hospital=hospital()
+    )
     records = {
         "mci": mci,
         "casualty": mci.patients.get(),

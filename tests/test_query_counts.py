@@ -17,8 +17,9 @@ from portal.accounts.models import Membership
 from portal.accounts.services import create_token
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
+from portal.clock.sweep import sweep
 from portal.region.models import Agency, County, Division, Hospital
-from tests.access_table import addresses
+from tests.access_table import TABLE, addresses
 from tests.dispatch.helpers import act, cad, center, request, send, step, unit
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import hospital, member, person
@@ -26,8 +27,10 @@ from tests.helpers import hospital, member, person
 
 def grow(number):
     """One more of everything."""
-    name, boss = f"more-{number}", person("everything")
-    named, acting = {"name": name, "slug": name}, {"actor": boss, "center": center()}
+    name = f"more-{number}"
+    boss = person("everything")
+    named = {"name": name, "slug": name}
+    acting = {"actor": boss, "center": center()}
     county = County.objects.create(**named)
     new = Hospital.objects.create(**named, county=county, division=Division.objects.create(**named), trauma_center=True)
     Area.objects.create(**named).hospitals.add(new)
@@ -63,20 +66,31 @@ def grow(number):
     complaints.file(**acting, against=agency, occurred_at=timezone.now(), problem=name, officer=name)
 
 
+def count_queries(client, url):
+    with CaptureQueriesContext(connection) as made:
+        reply = client.get(url, follow=True)
+    # A refusal makes few queries however much data there is.
+    assert reply.status_code == 200, url
+    assert not any(target.startswith("/sign-in/") for target, _ in reply.redirect_chain), url
+    return len(made)
+
+
 def test_no_pages_queries_grow_with_the_data(web, api, clock):
-    urls = [(name, url) for name, url, _ in addresses() if not name.startswith("admin:")]
+    urls = {
+        name: url
+        for name, url, _ in addresses()
+        if TABLE[name].admits("admin", "get") and not name.startswith("admin:")
+    }
     boss = member("everything", hospital(), center(), unit().agency, manager=True)
     boss.is_admin = True
     boss.save()
-    page, script = web("everything"), api("everything")
+    browser = web("everything")
+    script = api("everything")
+    # The health check fails until there has been a sweep.
+    sweep()
 
     def counts():
-        found = {}
-        for name, url in urls:
-            with CaptureQueriesContext(connection) as made:
-                (script if name.startswith("api-") else page).get(url)
-            found[name] = len(made)
-        return found
+        return {name: count_queries(script if name.startswith("api-") else browser, url) for name, url in urls.items()}
 
     grow(1)
     clock.shift(1)
