@@ -1,4 +1,4 @@
-"""Every timer, one second before its deadline and at it."""
+"""Every timer's deadline, and the profiles that set them."""
 
 import json
 from datetime import timedelta
@@ -10,7 +10,10 @@ from django.core.management import CommandError
 from dispatch.profiles import loading
 from dispatch.profiles.course import Event
 from dispatch.profiles.timers import prompts
+from dispatch.prompts.models import Prompt
+from portal.clock.sweep import sweep
 from portal.core.errors import Refused
+from tests.dispatch.helpers import cad, send
 from tests.helpers import at, command
 from tests.servers import run
 
@@ -34,7 +37,9 @@ def fell_due(profile, history, now):
     return [((due.due_at - START).total_seconds() / 60, due.step.prompt) for due in found if due.due_at <= now]
 
 
-FIRE, HAZMAT, PHONE = {"level": "FIRE"}, {"level": "FIRE", "apparatus": "hazmat"}, {"method": "telephone"}
+FIRE = {"level": "FIRE"}
+HAZMAT = {"level": "FIRE", "apparatus": "hazmat"}
+PHONE = {"method": "telephone"}
 CASES = [
     ("ehsf", {}, "", "6 next_due"),
     ("ehsf", {}, "3 crew_confirmed; 4 dispatched", "6 next_due"),
@@ -80,33 +85,69 @@ CASES = [
 ]
 
 
+def deadlines(text):
+    """From "4 repage, 8 next_due": each prompt's minute and name."""
+    pairs = [part.split() for part in text.split(",") if part]
+    return [(float(minute), name) for minute, name in pairs]
+
+
 @pytest.mark.parametrize(("profile", "first", "script", "wanted"), CASES)
-def test_each_prompt_falls_due_at_its_deadline_and_not_a_second_before(profile, first, script, wanted):
-    history = events(script, **first)
-    wanted = [(float(minute), name) for minute, name in map(str.split, filter(None, wanted.split(",")))]
-    assert fell_due(profile, history, START + timedelta(hours=3)) == wanted
-    for minute, name in wanted:
+def test_a_history_calls_for_exactly_these_prompts(profile, first, script, wanted):
+    assert fell_due(profile, events(script, **first), START + timedelta(hours=3)) == deadlines(wanted)
+
+
+@pytest.mark.parametrize(("profile", "first", "script", "wanted"), [case for case in CASES if case[-1]])
+def test_each_prompt_is_known_by_its_deadline_without_later_events(profile, first, script, wanted):
+    for minute, name in deadlines(wanted):
         deadline = START + timedelta(minutes=minute)
-        assert (minute, name) in fell_due(profile, history, deadline)
-        assert (minute, name) not in fell_due(profile, history, deadline - SECOND)
+        so_far = [event for event in events(script, **first) if event.at <= deadline]
+        assert (minute, name) in fell_due(profile, so_far, deadline)
 
 
-def test_replay_prints_what_fell_due_by_the_last_event_and_names_a_bad_line(table):
+@pytest.mark.parametrize(
+    ("slug", "name", "wanted"),
+    [
+        ("lancaster", "Medic 6-1", "6 next_due"),
+        ("berks", "682", "4 response_check, 5 repage, 6 next_due"),
+        ("centre", "Medic 25", "2 repage, 4 next_due"),
+        ("york", "Medic 46", "5 next_due"),
+    ],
+)
+def test_a_prompt_is_raised_at_its_deadline_and_not_a_second_before(region, clock, slug, name, wanted):
+    clock.move_to(START.timestamp())
+    send(cad(0, "dispatched", name, center=slug))
+    for minute, prompt in deadlines(wanted):
+        clock.move_to((START + timedelta(minutes=minute) - SECOND).timestamp())
+        assert sweep()
+        assert not Prompt.objects.get(unit=name, name=prompt).is_raised
+        clock.shift(SECOND)
+        assert sweep()
+        assert Prompt.objects.get(unit=name, name=prompt).is_raised
+
+
+def berks_log():
+    """JSON lines, out of order and in Berks's own codes."""
     sent = [("14:09:00", "note", None), ("14:03:00", "D", "681"), ("14:04:00", "D", "682"), ("14:05:00", "FE", "682")]
-    lines = [
+    return [
         json.dumps({"id": time, "incident": "26-0412", "at": f"2026-12-21T{time}-05:00", "event": event, "unit": unit})
         for time, event, unit in sent
     ]
-    said = command("sop_replay", "--profile", "berks", table("\n".join(lines * 2))).splitlines()
-    assert len(said) == 3
-    assert json.loads(said[2]) == {
+
+
+def test_replay_prints_once_what_fell_due_by_the_last_event(table):
+    printed = command("sop_replay", "--profile", "berks", table("\n".join(berks_log() * 2))).splitlines()
+    assert len(printed) == 3
+    assert json.loads(printed[2]) == {
         "incident": "26-0412",
         "unit": "681",
         "prompt": "next_due",
         "due_at": "2026-12-21T14:09:00-05:00",
     }
+
+
+def test_replay_names_a_line_that_the_profile_cant_read(table):
     with pytest.raises(CommandError, match="Line 2: event"):
-        command("sop_replay", "--profile", "ehsf", table("\n".join(lines)))
+        command("sop_replay", "--profile", "ehsf", table("\n".join(berks_log())))
 
 
 @pytest.mark.parametrize(
