@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 from django.urls import get_resolver, reverse
 
+from dispatch.incidents.models import CadCode
 from dispatch.units.models import CenterSetup, Unit
 from divert.models import Area, Capacity
 from portal.alerts.models import Channel, Subscription
@@ -219,10 +220,11 @@ CATALOGS = {catalog.name: catalog for catalog in catalogs(get_resolver().url_pat
 def one_of_each(region):
     center = Center.objects.get(slug="lancaster")
     center.display_set.get_or_create(name="Front wall")
+    CadCode.objects.create(center=center, code="H1", hospital=hospital())
     admin = person("admin")
     admin.email = "admin@example.org"
     admin.save()
-    Channel.objects.create(user=admin, name="ConsoleState", kind="email", address="desk@example.org")
+    Channel.objects.create(user=admin, name="Desk", kind="email", address="desk@example.org")
     Subscription.objects.create(user=admin, name="All", kinds=["declared"])
 
 
@@ -236,7 +238,7 @@ def test_every_catalog_keeps_a_change_made_meanwhile(web, one_of_each, name):
     assert issubclass(catalog.form, EditForm)
     record = catalog.model.objects.first()
     page = OpenForm(web("admin"), f"/manage/{name}/{record.pk}/")
-    field = next(each for each in ("name", "box", "hail_on") if each in page.fields)
+    field = next(each for each in ("name", "box", "hail_on", "code") if each in page.fields)
     stored = catalog.model.objects.filter(pk=record.pk)
     stored.update(**{field: "Changed meanwhile"})
     assert page.save().status_code == 302
