@@ -100,7 +100,9 @@ def test_re_triage_after_arrival_keeps_the_trip_its_report_and_its_times(mci):
     before = trip("A1")
     reassign("A1", "immediate")
     after = trip("A1")
-    assert (after.pk, after.arrived_at, after.complaint) == (before.pk, before.arrived_at, "Crushed leg")
+    assert after.pk == before.pk
+    assert after.arrived_at == before.arrived_at
+    assert after.complaint == "Crushed leg"
     assert after.patient_class == 1
 
 
@@ -128,7 +130,8 @@ def test_on_another_unit_a_casualty_follows_that_unit_alone(mci):
     reassign("A1", unit="Medic 82-1")
     run("AV 6-1", "T 82-1 LGH", "AH 82-1")
     assert cards() == [("waiting", "Crushed leg")]
-    assert (trip("A1").pk, trip("A1").started_at) == (before.pk, before.started_at)
+    assert trip("A1").pk == before.pk
+    assert trip("A1").started_at == before.started_at
 
 
 def test_a_casualty_isnt_caught_up_in_the_new_units_earlier_trip(mci):

@@ -22,36 +22,42 @@ def assigned(slug, name="Medic 6-1", **fields):
 
 @pytest.mark.parametrize(
     ("county", "order"),
-    {
-        "adams": "513867",
-        "cumberland": "713856",
-        "dauphin": "235617",
-        "franklin": "236817",
-        "lancaster": "615738",
-        "lebanon": "312756",
-        "perry": "135627",
-        "york": "36251",
-    }.items(),
+    [
+        ("adams", "513867"),
+        ("cumberland", "713856"),
+        ("dauphin", "235617"),
+        ("franklin", "236817"),
+        ("lancaster", "615738"),
+        ("lebanon", "312756"),
+        ("perry", "135627"),
+        ("york", "36251"),
+    ],
 )
 def test_med_channels_go_primary_secondary_overflow_and_then_the_request_waits(county, order):
     Hospital.objects.filter(slug=LGH).update(county=County.objects.get(slug=county))
-    assert [assigned(LGH) for _ in range(len(order) + 1)] == [*(f"MED {number}" for number in order), None]
-    first, waiting = Patch.objects.first(), Patch.objects.last()
+    assert [assigned(LGH) for _ in order] == [f"MED {number}" for number in order]
+    assert assigned(LGH) is None
+
+
+def test_med_4_is_never_given_for_a_patch():
     with pytest.raises(Conflict):
-        act(waiting, "assign", channel="MED 4")
-    act(first, "clear")
-    assert act(waiting, "assign").channel_name == f"MED {order[0]}"
+        act(request(), "assign", channel="MED 4")
 
 
-def test_berks_keeps_160_for_a_threat_to_life_and_patches_for_pottstown():
-    classes = [3, 2, 2, 1, 1]
-    assert [assigned("pottstown-memorial-medical-center", patient_class=c) for c in classes] == [
-        "220",
-        "340",
-        None,
-        "160",
-        None,
-    ]
+def test_a_cleared_channel_goes_to_the_request_that_waited():
+    while assigned(LGH):
+        pass
+    act(Patch.objects.first(), "clear")
+    assert act(Patch.objects.last(), "assign").channel_name == "MED 6"
+
+
+def test_berks_keeps_160_for_a_threat_to_life():
+    to_pottstown = partial(assigned, "pottstown-memorial-medical-center")
+    assert to_pottstown(patient_class=3) == "220"
+    assert to_pottstown(patient_class=2) == "340"
+    assert to_pottstown(patient_class=2) is None
+    assert to_pottstown(patient_class=1) == "160"
+    assert to_pottstown(patient_class=1) is None
 
 
 def test_berks_skips_220_while_the_medevac_flies():
@@ -59,37 +65,60 @@ def test_berks_skips_220_while_the_medevac_flies():
     assert assigned("reading-hospital") == "340"
 
 
-def test_centre_has_a_channel_for_each_kind_and_one_for_the_stadium():
-    kinds, slug = ["command", "notification", "command"], "mount-nittany-medical-center"
-    assert [assigned(slug, kind=kind) for kind in kinds] == ["HOSP 2", "HOSP 1", None]
-    assert act(Patch.objects.get(channel=None), "assign", channel="HOSP 3").channel_name == "HOSP 3"
+def test_centre_has_a_channel_for_each_kind():
+    assert assigned("mount-nittany-medical-center", kind="command") == "HOSP 2"
+    assert assigned("mount-nittany-medical-center", kind="notification") == "HOSP 1"
+    assert assigned("mount-nittany-medical-center", kind="command") is None
+
+
+def test_centres_stadium_channel_is_given_by_name():
+    patch = request("mount-nittany-medical-center", kind="command")
+    assert act(patch, "assign", channel="HOSP 3").channel_name == "HOSP 3"
 
 
 def test_yorks_own_units_call_the_hospitals_talkgroups_directly():
     assert request("memorial-hospital", "MICU 1", patient_class=3).channel_name == "Memorial BLS"
     assert request("york-hospital", "MICU 1", patient_class=2).channel_name == "York ALS"
+
+
+def test_another_countys_unit_waits_for_yorks_dispatcher():
     assert request("hanover-general-hospital", "Medic 6-1").state == "waiting"
 
 
-def test_a_resource_hospital_gives_command_for_its_counties_with_the_receiver_as_fallback():
-    setup, resource = center().setup, hospital()
-    setup.resource_hospital = resource
+@pytest.fixture
+def resource(region):
+    """Lancaster General gives command for its county, except for Ephrata."""
+    setup = center().setup
+    setup.resource_hospital = hospital()
     setup.save()
-    setup.resource_counties.add(resource.county)
+    setup.resource_counties.add(hospital().county)
     setup.resource_exceptions.add(hospital("ephrata-community-hospital"))
-    covered, excepted = (request(slug, kind="command") for slug in ("community-hospital", "ephrata-community-hospital"))
-    assert (covered.hospital, excepted.fallback, excepted.hospital.slug) == (
-        resource,
-        resource,
-        "ephrata-community-hospital",
-    )
-    assert act(covered, "fallback").hospital.slug == "community-hospital"
+    return hospital()
+
+
+def test_a_resource_hospital_gives_command_for_its_counties(resource):
+    assert request("community-hospital", kind="command").hospital == resource
+
+
+def test_the_receiving_hospital_is_the_resource_hospitals_fallback(resource):
+    patch = request("community-hospital", kind="command")
+    assert act(patch, "fallback").hospital.slug == "community-hospital"
+
+
+def test_an_excepted_hospital_gives_its_own_command_and_falls_back_on_the_resource_hospital(resource):
+    patch = request("ephrata-community-hospital", kind="command")
+    assert patch.hospital.slug == "ephrata-community-hospital"
+    assert patch.fallback == resource
 
 
 def test_only_an_accredited_hospital_gives_command():
     Hospital.objects.filter(slug=LGH).update(medical_command=False)
     with pytest.raises(Refused, match="doesn't give medical command"):
         request(kind="command")
+
+
+def test_command_from_another_hospital_keeps_the_destination():
+    Hospital.objects.filter(slug=LGH).update(medical_command=False)
     assert request(kind="command", command_hospital=hospital("community-hospital")).trip.hospital == hospital()
 
 

@@ -17,16 +17,39 @@ def imported(file, *flags):
     return command("import_incidents", file, "--center", "lancaster", *flags)
 
 
-def test_history_is_flagged_judged_and_never_prompts(table, api):
+JANUARY = "?start=2026-01-01&end=2026-01-31"
+
+
+def test_an_export_imports_once(table):
     assert "1 incidents added, 1 with times out of order, 2 unit responses added" in imported(table(EXPORT))
     assert "2 rows: 2 already here." in imported(table(EXPORT))
+
+
+def test_doubtful_history_is_flagged(table):
+    imported(table(EXPORT))
     assert Incident.objects.get().flags == ["Times out of order for E9", "Unknown unit E9"]
-    assert (Prompt.objects.count(), Message.objects.count()) == (0, 0)
-    january = "?start=2026-01-01&end=2026-01-31"
-    (times,) = api("officer").get(f"/api/v1/reports/times/{january}").json()["tables"]["times_in_minutes"]
-    assert [times[f"{name}_median"] for name in ("turnout", "response", "on_scene")] == [8, 14, 30]
-    (due,) = api("supervisor").get(f"/api/v1/reports/compliance/{january}").json()["tables"]["prompts"]
-    assert (due["prompt"], due["fell_due"], due["median_min"]) == ("Next due", 1, 2)
+
+
+def test_history_never_prompts_or_alerts(table):
+    imported(table(EXPORT))
+    assert not Prompt.objects.exists()
+    assert not Message.objects.exists()
+
+
+def test_history_counts_in_the_times_report(table, api):
+    imported(table(EXPORT))
+    [times] = api("officer").get(f"/api/v1/reports/times/{JANUARY}").json()["tables"]["times_in_minutes"]
+    assert times["turnout_median"] == 8
+    assert times["response_median"] == 14
+    assert times["on_scene_median"] == 30
+
+
+def test_history_is_judged_in_the_compliance_report(table, api):
+    imported(table(EXPORT))
+    [due] = api("supervisor").get(f"/api/v1/reports/compliance/{JANUARY}").json()["tables"]["prompts"]
+    assert due["prompt"] == "Next due"
+    assert due["fell_due"] == 1
+    assert due["median_min"] == 2
 
 
 def test_a_bad_row_stops_the_file(table):
@@ -37,12 +60,15 @@ def test_a_bad_row_stops_the_file(table):
 
 def test_san_franciscos_unit_responses():
     imported(shared("samples/sf_unit_responses.csv"), "--create-missing", "--emergency", "3")
-    assert (Incident.objects.count(), Response.objects.filter(unit__isnull=False).count()) == (5292, 10410)
+    assert Incident.objects.count() == 5292
+    assert Response.objects.filter(unit__isnull=False).count() == 10410
 
 
 def test_montgomerys_calls_have_no_id_and_end_in_mid_row():
     said = imported(shared("samples/montgomery_calls.csv"))
-    assert ("Row 9228: the file ends" in said, Incident.objects.count(), Response.objects.count()) == (True, 9226, 0)
+    assert "Row 9228: the file ends" in said
+    assert Incident.objects.count() == 9226
+    assert Response.objects.count() == 0
     assert "9,226 already here" in imported(shared("samples/montgomery_calls.csv"), "--dry-run")
 
 

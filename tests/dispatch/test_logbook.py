@@ -12,7 +12,8 @@ from portal.clock.sweep import sweep
 from portal.core.errors import Refused
 from tests.dispatch.helpers import center, typed, unit
 from tests.divert.helpers import declare
-from tests.helpers import at, command, person, together
+from tests.helpers import at, command, person, staff, together
+from tests.pages import seen
 
 pytestmark = pytest.mark.usefixtures("region")
 PAGE = "/console/lancaster/logbook/"
@@ -45,38 +46,67 @@ def test_entries_written_at_once_make_one_chain(transactional_db):
     assert "6 entries, intact" in command("verify_log", "--center", "lancaster")
 
 
-def test_a_discrepancy_gets_a_reply_and_is_searched_and_exported(web):
+def test_a_discrepancy_waits_for_a_reply(web):
+    write("Pagers silent", category="discrepancy")
+    supervisor = web("supervisor")
+    assert "No reply yet" in seen(supervisor.get(PAGE))
+    supervisor.post(PAGE, {"new-category": "general", "new-text": "Re-tuned", "new-reply_to": 1})
+    assert "No reply yet" not in seen(supervisor.get(PAGE))
+
+
+@pytest.fixture
+def three_entries(region):
     write("Pagers silent", category="discrepancy")
     write("Unrelated")
-    assert "No reply yet" in web("supervisor").get(PAGE).text
-    web("supervisor").post(PAGE, {"new-category": "general", "new-text": "Re-tuned", "new-reply_to": 1})
-    found = web("supervisor").get(PAGE, {"q": "PAGERS"}).text
-    assert ("Re-tuned" in found, "Unrelated" in found) == (True, False)
+    write("Re-tuned", reply_to=1)
+
+
+def test_a_search_finds_an_entry_with_its_replies(three_entries, web):
+    found = seen(web("supervisor").get(PAGE, {"q": "PAGERS"}))
+    assert "Re-tuned" in found
+    assert "Unrelated" not in found
+
+
+def test_the_export_has_a_heading_and_a_line_for_each_entry(three_entries, web):
     assert web("supervisor").get(PAGE, {"format": "csv"}).getvalue().count(b"\n") == 4
 
 
-def test_air_priority_is_logged_and_shown_to_crews(web, api):
-    for state in ("on", "off"):
-        web("dispatcher").post("/console/lancaster/condition/", {"condition": f"air_priority {state}"})
-        assert ("Air priority" in web("crew").get(f"/crew/{unit().pk}/").text) == (state == "on")
-    assert [each["text"] for each in api("dispatcher").get("/api/v1/logbook/").json()["results"]] == [
-        "Air priority off",
-        "Air priority on",
-    ]
+def set_air_priority(web, state):
+    web("dispatcher").post("/console/lancaster/condition/", {"condition": f"air_priority {state}"})
 
 
-def test_the_handover_has_what_the_next_shift_needs(web, api, clock):
+def test_air_priority_is_shown_to_crews_while_it_is_on(web):
+    set_air_priority(web, "on")
+    assert "Air priority" in seen(web("crew").get(f"/crew/{unit().pk}/"))
+    set_air_priority(web, "off")
+    assert "Air priority" not in seen(web("crew").get(f"/crew/{unit().pk}/"))
+
+
+def test_air_priority_is_logged(web, api):
+    set_air_priority(web, "on")
+    set_air_priority(web, "off")
+    entries = api("dispatcher").get("/api/v1/logbook/").json()["results"]
+    assert [each["text"] for each in entries] == ["Air priority off", "Air priority on"]
+
+
+@pytest.fixture
+def busy_shift(api, clock):
     for line in ("NEW C1 1 Demo Road", "D 6-1", "OOS 6-2 flat tire"):
         typed(line)
     declare()
     api("dispatcher").post("/api/v1/centers/lancaster/announcements/", {"text": "Bridge closed"})
-    page = " ".join(web("dispatcher").get("/console/lancaster/handover/").text.split())
+
+
+def test_the_handover_page_has_what_the_next_shift_needs(busy_shift, web):
+    page = seen(web("dispatcher").get("/console/lancaster/handover/"))
     for wanted in ("1 Demo Road", "Dispatch the next due", "until Jun 10, 14:00", "flat tire", "Bridge closed"):
         assert wanted in page
-    state = api("dispatcher").get("/api/v1/centers/lancaster/handover/").json()
-    assert [len(state[name]) for name in ("incidents", "prompts", "diverts", "out_of_service", "announcements")] == [
-        1
-    ] * 5
+
+
+def test_the_apis_handover_has_what_the_next_shift_needs(busy_shift, api):
+    handover = api("dispatcher").get("/api/v1/centers/lancaster/handover/").json()
+    for name in ("incidents", "prompts", "diverts", "out_of_service", "announcements"):
+        assert len(handover[name]) == 1, name
 
 
 def test_centres_read_outs_keep_to_local_time_across_a_clock_change(clock):
@@ -88,13 +118,18 @@ def test_centres_read_outs_keep_to_local_time_across_a_clock_change(clock):
             assert Prompt.objects.get(center=center("centre"), due_at=due).is_raised == raised
 
 
+def announce_in_centre(days):
+    logbook.announce(actor=staff(center("centre")), center=center("centre"), text="Road closed", days=days)
+
+
 @pytest.mark.parametrize(("called_in", "days"), [("17:00:00", [10, 11]), ("17:00:01", [11, 12])])
-def test_a_message_called_in_by_five_goes_out_at_six_for_two_days_at_most(clock, called_in, days):
+def test_a_message_called_in_by_five_goes_out_at_six(clock, called_in, days):
     clock.move_to(at(f"2026-06-10T{called_in}-04:00").timestamp())
-    announce = partial(logbook.announce, actor=person("admin"), center=center("centre"), text="Road closed")
-    announce(days=2)
-    assert [f"{timezone.localtime(prompt.due_at):%d %H:%M}" for prompt in Prompt.objects.all()] == [
-        f"{day} 18:00" for day in days
-    ]
+    announce_in_centre(days=2)
+    read_out = [f"{timezone.localtime(prompt.due_at):%d %H:%M}" for prompt in Prompt.objects.all()]
+    assert read_out == [f"{day} 18:00" for day in days]
+
+
+def test_a_message_goes_out_for_two_days_at_most():
     with pytest.raises(Refused, match="2 days at most"):
-        announce(days=3)
+        announce_in_centre(days=3)

@@ -169,7 +169,8 @@ def test_striking_a_redirect_takes_the_latest_report_back():
 
 def test_two_patients_are_handed_over_one_at_a_time():
     run(*TO_THE_SCENE, "T 6-1 LGH")
-    first, second = report("Croup"), report("Burn")
+    first = report("Croup")
+    second = report("Burn")
     press("crew", "arrive", first)
     press("user", "transfer", second)
     assert cards() == [("waiting", "Croup")]
@@ -180,7 +181,8 @@ def test_two_patients_are_handed_over_one_at_a_time():
 
 def test_a_crews_redirect_takes_everyone_aboard():
     run(*TO_THE_SCENE, "T 6-1 LGH")
-    first, _ = report("Croup"), report("Burn")
+    first = report("Croup")
+    _ = report("Burn")
     patches.redirect(actor=person("crew"), trip=first, hospital=hospital(EPHRATA))
     assert sorted(cards(EPHRATA)) == [("coming", "Burn"), ("coming", "Croup")]
     assert Response.objects.get().hospital == "Ephrata Community Hospital"

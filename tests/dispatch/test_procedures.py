@@ -14,7 +14,8 @@ from dispatch.units.models import CenterSetup
 from portal.clock.sweep import sweep
 from portal.core.errors import Conflict
 from tests.dispatch.helpers import cad, center, send, typed
-from tests.helpers import person, together
+from tests.helpers import member, person, together
+from tests.pages import filled_in, seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region")
 WAYS = [
@@ -55,75 +56,149 @@ def test_a_procedure_closes_only_when_a_closing_condition_is_met(profile, code, 
 
 
 @pytest.mark.parametrize("missing", ["radio_reset", "accidental"])
-def test_centres_emergency_is_an_alarm_that_needs_both_confirmations(web, missing):
+def test_centres_emergency_needs_both_confirmations_to_close_as_a_mistake(missing):
     run = start("centre", "emergency", subject="Medic 25")
-    for step in (each.id for each in run.procedure.steps if missing not in [each.id, *each.after]):
-        do(run, step)
+    for step in run.procedure.steps:
+        if missing not in [step.id, *step.after]:
+            do(run, step.id)
     with pytest.raises(Conflict):
         close(run, mistake=True)
-    for name in ("supervisor", "admin"):
-        assert web(name).get("/console/lancaster/").text.count('class="lost alarm"') == 1
 
 
-def test_cancelling_a_flight_needs_a_certification_number_and_keeps_what_was_typed(web):
+@pytest.mark.parametrize("name", ["supervisor", "admin"])
+def test_centres_emergency_is_one_alarm_on_the_console_until_it_is_closed(web, name):
+    run = start("centre", "emergency", subject="Medic 25")
+    do(run, run.procedure.steps[0].id)
+    alerts = seen_in(web(name).get("/console/lancaster/"), "//*[@role='alert']")
+    assert sum(str(run) in alert for alert in alerts) == 1
+
+
+def cancel_flight(client, run, certification):
+    """Sends the form of the step that cancels a flight, and gives the reply and the certification field's name."""
+    step = next(step for step in run.procedure.steps if any(field.name == "certification" for field in step.fields))
+    form = {f"{step.id}-{field.name}": "given" for field in step.fields}
+    name = f"{step.id}-certification"
+    return client.post(run.get_absolute_url(), form | {"step": step.id, name: certification}), name
+
+
+@pytest.fixture
+def flight(region):
     run = start("york", "air")
-    cancel = next(step for step in run.procedure.steps if any(field.name == "certification" for field in step.fields))
-    typed_in = {f"{cancel.id}-{field.name}": "kept" for field in cancel.fields} | {"step": cancel.id}
-    early = web("dispatcher").post(run.get_absolute_url(), typed_in).text
-    assert ("Do this first" in early, 'value="kept"' in early) == (True, True)
     do(run, "standby")
     do(run, "fly")
-    reply = web("dispatcher").post(run.get_absolute_url(), typed_in | {f"{cancel.id}-certification": " "})
+    return run
+
+
+def test_a_step_taken_too_early_is_refused_and_keeps_what_was_typed(web):
+    reply, field = cancel_flight(web("dispatcher"), start("york", "air"), certification="123456")
+    assert "Do this first" in seen(reply)
+    assert filled_in(reply, field) == ["123456"]
+
+
+def test_cancelling_a_flight_needs_a_certification_number(flight, web):
+    reply, _ = cancel_flight(web("dispatcher"), flight, certification=" ")
     assert list(reply.context["form"].errors) == ["certification"]
+
+
+def test_a_standby_cant_be_cancelled_once_the_helicopter_flies(flight):
     with pytest.raises(Conflict, match="doesn't apply"):
-        do(run, "cancel_standby")
+        do(flight, "cancel_standby")
 
 
-def test_the_trailers_duty_chief_has_twenty_minutes(clock):
+def start_the_trailers_timer():
     run = start("centre", "trailer")
     timed = next(step for step in run.procedure.steps if step.minutes == 20)
     for earlier in timed.after:
         do(run, earlier)
-    for seconds, raised in ((1199, False), (1, True)):
-        clock.shift(seconds)
-        assert sweep()
-        assert run.prompts.get().is_raised == raised
-    clock.shift(5)
+    return run, timed
+
+
+def test_the_trailers_duty_chief_has_twenty_minutes(clock):
+    run, _ = start_the_trailers_timer()
+    clock.shift(timedelta(minutes=20, seconds=-1))
+    assert sweep()
+    assert not run.prompts.get().is_raised
+    clock.shift(1)
+    assert sweep()
+    assert run.prompts.get().is_raised
+
+
+def test_doing_a_late_step_answers_its_prompt(clock):
+    run, timed = start_the_trailers_timer()
+    clock.shift(timedelta(minutes=21))
+    assert sweep()
     do(run, timed.id, by="supervisor")
     assert run.prompts.get().answered_by == person("supervisor")
 
 
-def test_two_dispatchers_lose_none_of_each_others_steps(transactional_db):
+def test_dispatchers_working_at_once_lose_none_of_each_others_steps(transactional_db):
     run = start("york", "air")
-    together(partial(do, run, "standby"), partial(do, run, "standby", "supervisor"), partial(do, run, "fly", "admin"))
-    assert sorted(run.entries.exclude(step="").values_list("actor__username", flat=True)) == [
-        "admin",
-        "dispatcher",
-        "supervisor",
-    ]
+    member("relief", center())
+    together(partial(do, run, "standby"), partial(do, run, "standby", "supervisor"), partial(do, run, "fly", "relief"))
+    actors = run.entries.exclude(step="").values_list("actor__username", flat=True)
+    assert sorted(actors) == ["dispatcher", "relief", "supervisor"]
 
 
-def test_a_command_starts_one_on_an_incident_and_its_steps_join_the_timeline(web, api):
+@pytest.fixture
+def on_an_incident(region):
     typed("NEW C1 1 Demo Road")
     typed("PROC air Medic 6-1 #0001")
-    run = ProcedureRun.objects.get(subject="Medic 6-1")
-    reply = api("dispatcher").post(f"/api/v1/procedures/{run.pk}/steps/", {"step": "fly"})
-    assert (reply.status_code, "is required" in reply.json()["detail"]) == (400, True)
-    do(run, "fly")
+    return ProcedureRun.objects.get()
+
+
+def test_a_command_starts_a_procedure_on_an_incident(on_an_incident):
+    assert on_an_incident.subject == "Medic 6-1"
+    assert on_an_incident.incident == Incident.objects.get()
+
+
+def test_the_api_refuses_a_step_without_its_fields(on_an_incident, api):
+    reply = api("dispatcher").post(f"/api/v1/procedures/{on_an_incident.pk}/steps/", {"step": "fly"})
+    assert reply.status_code == 400
+    assert "is required" in reply.json()["detail"]
+
+
+def test_the_api_lists_the_steps_that_are_done(on_an_incident, api):
+    do(on_an_incident, "fly")
     assert api("dispatcher").get("/api/v1/procedures/").json()["results"][0]["done"] == ["fly"]
-    assert "given" in web("dispatcher").get(f"/incidents/{run.incident_id}/").text
 
 
-def test_a_drill_is_marked_left_out_of_reports_and_can_be_delayed_or_cancelled(web, api, clock, mailoutbox):
+def test_a_procedures_steps_join_the_incidents_timeline(on_an_incident, web):
+    do(on_an_incident, "fly")
+    assert "given" in seen(web("dispatcher").get(f"/incidents/{on_an_incident.incident_id}/"))
+
+
+@pytest.fixture
+def drill(region, clock, mailoutbox):
+    """A drill whose prompt has been ignored for long enough to go to the supervisor."""
     send(cad(-9, "received", drill=True, address="1 Demo Road"), cad(-9, "dispatched", "Medic 6-1"))
     assert sweep()
     assert sweep()
+    return Incident.objects.get()
+
+
+def test_a_drills_mail_says_that_it_is_one(drill, mailoutbox):
     assert mailoutbox[0].subject.startswith("DRILL")
-    assert "This is a drill" in web("dispatcher").get("/console/lancaster/").text
-    assert not any(api("admin").get("/api/v1/reports/compliance/").json()["tables"].values())
-    drills.put_off(actor=person("supervisor"), drill=Incident.objects.get(), minutes=30)
+
+
+def test_a_drill_is_marked_on_the_console(drill, web):
+    assert "This is a drill" in seen(web("dispatcher").get("/console/lancaster/"))
+
+
+def test_a_drill_is_left_out_of_reports(drill, api):
+    assert not any(api("supervisor").get("/api/v1/reports/compliance/").json()["tables"].values())
+
+
+def test_a_supervisor_puts_off_a_drill(drill):
+    drills.put_off(actor=person("supervisor"), drill=drill, minutes=30)
     assert Prompt.objects.get(name="next_due").due_at == timezone.now() + timedelta(minutes=30)
+
+
+def test_a_supervisor_cancels_a_drill(api):
     alarm = start("centre", "emergency", is_drill=True)
-    assert api("dispatcher").post(f"/api/v1/drills/procedure/{alarm.pk}/").status_code == 404
     api("supervisor").post(f"/api/v1/drills/procedure/{alarm.pk}/")
     assert ProcedureRun.objects.get().closed_at
+
+
+def test_a_dispatcher_cant_cancel_a_drill(api):
+    alarm = start("centre", "emergency", is_drill=True)
+    assert api("dispatcher").post(f"/api/v1/drills/procedure/{alarm.pk}/").status_code == 404

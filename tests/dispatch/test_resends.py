@@ -11,7 +11,8 @@ from tests.dispatch.helpers import EPHRATA, cad, press, send, unit, wait
 from tests.helpers import LGH
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
-PATCHES, EVENTS = "/api/v1/patches/", "/api/v1/cad/events/"
+PATCHES = "/api/v1/patches/"
+EVENTS = "/api/v1/cad/events/"
 REPORT = {
     "unit": "Medic 6-1",
     "hospital": LGH,
@@ -53,7 +54,8 @@ def test_a_request_id_that_says_something_else_is_refused(api):
 
 
 def test_a_form_that_is_changed_and_sent_again_is_kept_and_can_go_as_a_new_patient(web):
-    crew, form = web("crew"), REPORT | {"unit": unit().pk, "request_id": "once"}
+    crew = web("crew")
+    form = REPORT | {"unit": unit().pk, "request_id": "once"}
     crew.post("/patches/new/", form)
     shown = crew.post("/patches/new/", form | {"complaint": "Burn"}).context["form"]
     assert shown["complaint"].value() == "Burn"

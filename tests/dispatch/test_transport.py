@@ -8,17 +8,19 @@ from dispatch.incidents.services import actions
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
 from dispatch.profiles.course import Course
-from tests.dispatch.helpers import cad, request, send, typed, unit
+from tests.dispatch.helpers import cad, request, send, stage, typed, unit
 from tests.helpers import person
+from tests.pages import seen
 
 pytestmark = pytest.mark.usefixtures("region")
-LGH, EPHRATA = "T 6-1 LGH", "T 6-1 Ephrata"
+LGH = "T 6-1 LGH"
+EPHRATA = "T 6-1 Ephrata"
 
 
 def strike(name):
     incident = IncidentEvent.objects.first().incident
     entry = [event for event in Course(incident.history).events if event.name == name][-1]
-    actions.correct(actor=person("admin"), incident=incident, key=entry.key, reason="Wrong")
+    actions.correct(actor=person("dispatcher"), incident=incident, key=entry.key, reason="Wrong")
 
 
 @pytest.fixture
@@ -40,9 +42,8 @@ def play(clock):
 
 
 def screens():
-    shown = [trip for trip in Trip.objects.order_by("pk") if trip.unnoted or not trip.outcome]
-    state = ("not coming" if trip.unnoted else "waiting" if trip.arrived_at else "coming" for trip in shown)
-    return sorted(f"{trip.hospital.name.split()[0]} {word}" for trip, word in zip(shown, state, strict=True))
+    shown = [trip for trip in Trip.objects.all() if trip.unnoted or not trip.outcome]
+    return sorted(f"{trip.hospital.name.split()[0]} {stage(trip)}" for trip in shown)
 
 
 @pytest.mark.parametrize(
@@ -77,19 +78,20 @@ def test_each_ed_is_told_the_truth(play, lines, expected):
 def test_after_not_coming_the_unit_has_no_hospital_and_the_crew_can_choose_one(play, web):
     play("T 6-1 Harrisburg", "not coming")
     assert Response.objects.get().hospital == ""
-    assert "Choose the hospital" in web("crew").get(f"/crew/{unit().pk}/").text
+    assert "Choose the hospital" in seen(web("crew").get(f"/crew/{unit().pk}/"))
 
 
 def test_a_patient_left_inbound_is_pointed_out_on_the_units_next_call(play, web):
     play(LGH)
     send(cad(1, "closed"), cad(2, "dispatched", "Medic 6-1", incident="26-A2"))
-    assert "It is now on 26-A2" in web("dispatcher").get("/console/lancaster/").text
+    assert "It is now on 26-A2" in seen(web("dispatcher").get("/console/lancaster/"))
 
 
 @pytest.mark.parametrize("name", ["Medic 6-1", None])
 def test_a_cancelled_crew_is_told_to_stand_down(play, web, name):
     play("R 6-1")
-    client, url = web("crew"), f"/crew/{unit().pk}/"
-    assert "Stand down" not in client.get(url).text
+    client = web("crew")
+    url = f"/crew/{unit().pk}/"
+    assert "Stand down" not in seen(client.get(url))
     send(cad(0, "cancelled", name, at=timezone.now().isoformat()))
-    assert "Stand down" in client.get(url).text
+    assert "Stand down" in seen(client.get(url))
