@@ -7,17 +7,38 @@ from tests.helpers import LGH, command
 DIVERTS = f"/api/v1/hospitals/{LGH}/diverts/"
 
 
-def test_declare_renew_and_end(api, client, clock):
-    nurse = api("user")
-    assert nurse.post(DIVERTS, {"type": "ed", "mode": "replace"}).status_code == 201
+def on_the_board(client):
+    return next(each for each in client.get("/api/v1/board/").json()["hospitals"] if each["slug"] == LGH)
+
+
+def test_the_board_gives_its_time(region, client, clock):
+    assert client.get("/api/v1/board/").json()["as_of"] == "2026-06-10T12:00:00-04:00"
+
+
+def test_the_board_describes_each_hospital(region, client):
+    entry = on_the_board(client)
+    assert entry["county"] == "Lancaster"
+    assert entry["trauma_center"] is True
+
+
+def test_a_declared_divert_is_on_the_board(api, client):
+    assert api("user").post(DIVERTS, {"type": "ed", "mode": "replace"}).status_code == 201
+    assert [divert["type"] for divert in on_the_board(client)["diverts"]] == ["ed"]
+
+
+def test_renewing_moves_the_expiry_and_keeps_the_start(api, client, clock):
+    declare()
     clock.shift(600)
-    assert nurse.post(DIVERTS + "ed/renew/").status_code == 200
-    board = client.get("/api/v1/board/").json()
-    entry = next(hospital for hospital in board["hospitals"] if hospital["slug"] == LGH)
-    assert (board["as_of"], entry["county"], entry["trauma_center"]) == ("2026-06-10T12:10:00-04:00", "Lancaster", True)
-    times = {"type": "ed", "started_at": "2026-06-10T12:00:00-04:00", "expires_at": "2026-06-10T14:10:00-04:00"}
-    assert times.items() <= entry["diverts"][0].items()
-    assert nurse.post(DIVERTS + "ed/end/").json()["ended_at"] == board["as_of"]
+    assert api("user").post(DIVERTS + "ed/renew/").status_code == 200
+    [divert] = on_the_board(client)["diverts"]
+    assert divert["started_at"] == "2026-06-10T12:00:00-04:00"
+    assert divert["expires_at"] == "2026-06-10T14:10:00-04:00"
+
+
+def test_ending_gives_the_time_of_the_end(api, clock):
+    declare()
+    clock.shift(600)
+    assert api("user").post(DIVERTS + "ed/end/").json()["ended_at"] == "2026-06-10T12:10:00-04:00"
 
 
 @pytest.mark.parametrize(
@@ -37,14 +58,19 @@ def test_declare_renew_and_end(api, client, clock):
 def test_bad_requests_get_a_plain_refusal_and_change_nothing(api, path, body, status, words):
     declare("total")
     reply = api("user").post(DIVERTS + path, body)
-    assert (reply.status_code, active()) == (status, {"total"})
+    assert reply.status_code == status
+    assert active() == {"total"}
     assert words in reply.json()["detail"]
 
 
-def test_a_token_is_stored_hashed_and_can_be_revoked(client, web):
+def test_a_token_is_stored_hashed(region):
+    secret = command("create_token", "USER").strip()
+    assert secret not in str(Token.objects.values().get())
+
+
+def test_a_token_works_until_it_is_revoked(client, web):
     secret = command("create_token", "USER").strip()
     call = {"data": {"type": "ed"}, "content_type": "application/json", "HTTP_AUTHORIZATION": f"Bearer {secret}"}
-    assert secret not in str(Token.objects.values())
     assert client.post(DIVERTS, **call).status_code == 201
     web("user").post(f"/account/tokens/{Token.objects.get().pk}/revoke/")
     assert client.post(DIVERTS, **call).status_code == 401
@@ -66,5 +92,6 @@ def test_the_schema_is_valid_and_complete(db, tmp_path):
     ids=["nul", "surrogate", "key", "deep"],
 )
 def test_a_body_that_cant_be_stored_is_refused_by_field(api, body, said):
-    reply = api("admin").generic("POST", "/api/v1/patches/", body, "application/json")
-    assert (reply.status_code, said in reply.json()["detail"]) == (400, True)
+    reply = api("crew").generic("POST", "/api/v1/patches/", body, "application/json")
+    assert reply.status_code == 400
+    assert said in reply.json()["detail"]

@@ -1,11 +1,10 @@
-import re
-
 import pytest
 
 from divert.models import Divert, DivertEvent
 from portal.core.errors import Refused
 from tests.divert.helpers import active, declare, end
 from tests.helpers import LGH
+from tests.pages import filled_in, seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -17,26 +16,48 @@ def paper(client, *lines):
     return client.post(f"/reports/diverts/paper-log/{LGH}/", data, follow=True)
 
 
-def test_the_backup_center_acts_for_any_hospital_and_records_the_caller(web):
+def test_the_backup_center_must_say_who_phoned():
     with pytest.raises(Refused, match="who phoned"):
         declare("ed", "york-hospital", by="dispatcher")
-    declare("ed", "york-hospital", by="dispatcher", phoned_in_by="Charge nurse", reason="Flooded")
-    assert "Flooded" not in web("dispatcher").get("/status/york-hospital/").text
+
+
+def test_the_backup_center_acts_for_any_hospital_and_records_the_caller():
+    declare("ed", "york-hospital", by="dispatcher", phoned_in_by="Charge nurse")
     end("ed", "york-hospital", by="dispatcher", phoned_in_by="Night nurse")
     assert [event.phoned_in_by for event in DivertEvent.objects.all()] == ["Charge nurse", "Night nurse"]
 
 
+def test_the_backup_center_isnt_shown_a_hospitals_reasons(web):
+    declare("ed", "york-hospital", by="dispatcher", phoned_in_by="Charge nurse", reason="Flooded")
+    page = web("dispatcher").get("/status/york-hospital/")
+    assert "ED divert" in seen(page)
+    assert "Flooded" not in page.text
+
+
 def test_the_sheet_holds_the_board_and_a_blank_log(client):
     declare()
-    text = " ".join(client.get("/downtime/").text.split())
-    assert "ED divert</b> until Jun 10, 14:00" in text
-    assert "Paper log" in text
+    sheet = seen(client.get("/downtime/"))
+    assert "ED divert until Jun 10, 14:00" in sheet
+    assert "Paper log" in sheet
+
+
+LAST_NIGHT = ("2026-06-09T01:00", "2026-06-09T06:00")
 
 
 def test_a_paper_log_shows_as_entered_late(web):
-    assert "Entered late, Jun 10" in paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T06:00")).text
-    assert "already in the log" in paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T06:00")).text
-    assert (Divert.objects.count(), active()) == (1, set())
+    assert "Entered late, Jun 10" in seen(paper(web("manager"), LAST_NIGHT))
+
+
+def test_a_paper_log_leaves_the_board_alone(web):
+    paper(web("manager"), LAST_NIGHT)
+    assert Divert.objects.exists()
+    assert active() == set()
+
+
+def test_a_paper_entry_is_taken_once(web):
+    paper(web("manager"), LAST_NIGHT)
+    assert "already in the log" in seen(paper(web("manager"), LAST_NIGHT))
+    assert Divert.objects.count() == 1
 
 
 @pytest.mark.parametrize(
@@ -45,36 +66,77 @@ def test_a_paper_log_shows_as_entered_late(web):
 )
 def test_one_bad_line_saves_nothing_and_keeps_what_was_typed(web, last, message):
     reply = paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T02:00"), ("2026-06-08T01:00", last))
-    assert message in reply.text
-    assert 'value="2026-06-09T02:00"' in reply.text
+    assert message in seen(reply)
+    assert filled_in(reply, "form-0-end") == ["2026-06-09T02:00"]
     assert not Divert.objects.exists()
 
 
-def test_a_void_entry_stays_in_the_log_and_leaves_the_board_and_the_figures(web, clock):
+@pytest.fixture
+def void(web, clock):
+    """Voids a divert of ten minutes ago, for the reason given."""
     url = f"/reports/diverts/{declare().pk}/void/"
     clock.shift(600)
-    assert "reason" in web("manager").post(url, {"reason": " "}).context["form"].errors
-    log = web("manager").post(url, {"reason": "Wrong hospital"}, follow=True)
-    assert "Wrong hospital" in log.text
-    assert (len(log.context["page"]), log.context["total"].count, active()) == (1, 0, set())
+    return lambda reason: web("manager").post(url, {"reason": reason}, follow=True)
 
 
-def test_capacity_is_for_signed_in_people_keeps_zero_and_grows_old(web, api, client, clock):
+def test_voiding_needs_a_reason(void):
+    assert "reason" in void(" ").context["form"].errors
+
+
+def test_a_void_entry_stays_in_the_log_and_leaves_the_figures(void):
+    log = void("Wrong hospital")
+    assert "Wrong hospital" in seen(log)
+    assert len(log.context["page"]) == 1
+    assert log.context["total"].count == 0
+
+
+def test_a_void_entry_leaves_the_board(void):
+    void("Wrong hospital")
+    assert active() == set()
+
+
+@pytest.fixture
+def capacity(web, clock):
     web("user").post(f"/status/{LGH}/", {"free_beds": 0, "waiting": "", "notice": "North bay"})
-    assert "North bay" not in client.get("/").text + client.get("/api/v1/board/").text
+
+
+@pytest.mark.parametrize("url", ["/", "/api/v1/board/"])
+def test_capacity_isnt_public(capacity, client, url):
+    assert "North bay" not in client.get(url).text
+
+
+def test_capacity_keeps_a_zero(capacity, web, api):
     assert api("crew").get("/api/v1/capacity/").json()["results"][0]["free_beds"] == 0
+    assert "Free ED beds: 0 · North bay" in seen(web("crew").get("/"))
+
+
+def test_capacity_is_marked_old_after_two_hours(capacity, web, clock):
+    def marked_old():
+        # The style sheet adds the word "(old)".
+        return seen_in(web("crew").get("/"), "//*[contains(concat(' ', normalize-space(@class), ' '), ' old ')]")
+
     clock.shift(7199)
-    assert '<p class="note" ' in web("crew").get("/").text
+    assert marked_old() == []
     clock.shift(1)
-    page = web("crew").get("/").text
-    assert ('<p class="note old"' in page, "Free ED beds: 0 · North bay" in page, "2 h ago" in page) == (True,) * 3
+    assert marked_old() == ["Free ED beds: 0 · North bay · 2 h ago"]
+
+
+def test_an_empty_post_clears_capacity(capacity, web, api):
     api("user").post(f"/api/v1/hospitals/{LGH}/capacity/")
-    assert "North bay" not in web("crew").get("/").text
+    assert "North bay" not in seen(web("crew").get("/"))
+
+
+def test_paper_entries_that_only_touch_get_no_warning(web):
+    assert "overlaps another" not in seen(paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T02:00")))
+    assert "overlaps another" not in seen(paper(web("manager"), ("2026-06-09T02:00", "2026-06-09T03:00")))
 
 
 def test_a_paper_entry_that_overlaps_is_kept_with_a_warning(web):
-    assert "overlaps another" not in paper(web("manager"), ("2026-06-09T01:00", "2026-06-09T02:00")).text
-    assert "overlaps another" not in paper(web("manager"), ("2026-06-09T02:00", "2026-06-09T03:00")).text
-    assert "overlaps another" in paper(web("manager"), ("2026-06-09T02:10", "2026-06-09T02:20")).text
-    page = web("user").get(f"/status/{LGH}/").text
-    assert re.search(r"Jun 10, 12:00\s*</time>\s*<span>\s*<strong>ED of Jun 9, 02:10 entered late", page)
+    paper(web("manager"), ("2026-06-09T02:00", "2026-06-09T03:00"))
+    assert "overlaps another" in seen(paper(web("manager"), ("2026-06-09T02:10", "2026-06-09T02:20")))
+    assert Divert.objects.count() == 2
+
+
+def test_the_status_page_lists_a_paper_entry_at_the_time_it_was_entered(web):
+    paper(web("manager"), ("2026-06-09T02:10", "2026-06-09T02:20"))
+    assert "Jun 10, 12:00 ED of Jun 9, 02:10 entered late" in seen(web("user").get(f"/status/{LGH}/"))

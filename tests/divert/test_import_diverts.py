@@ -9,14 +9,29 @@ pytestmark = pytest.mark.usefixtures("region")
 GOOD = "hospital,type,start,end\nYork Hospital,ed,2026-01-15 22:00,2026-01-16 03:00\n"
 
 
-def test_san_franciscos_week_imports_once(api):
-    file = shared("samples/sf_diversions.csv")
+def test_an_unknown_hospital_stops_the_file():
     with pytest.raises(CommandError, match="Row 2: there is no hospital"):
-        command("import_diverts", file)
-    assert "140 added" in command("import_diverts", file, "--create-missing")
-    assert "140 already here" in command("import_diverts", file, "--create-missing")
+        command("import_diverts", shared("samples/sf_diversions.csv"))
+
+
+def import_san_francisco():
+    return command("import_diverts", shared("samples/sf_diversions.csv"), "--create-missing")
+
+
+def test_san_franciscos_week_imports_once():
+    assert "140 added" in import_san_francisco()
+    assert "140 already here" in import_san_francisco()
+
+
+def test_san_franciscos_week_adds_up_in_the_report(api):
+    import_san_francisco()
     lines = api("admin").get("/api/v1/reports/diverts/?start=2023-12-31&end=2024-01-07&type=ed").json()["summary"]
-    assert (sum(line["count"] for line in lines), round(sum(line["minutes"] for line in lines))) == (119, 5189)
+    assert sum(line["count"] for line in lines) == 119
+    assert round(sum(line["minutes"] for line in lines)) == 5189
+
+
+def test_a_type_that_an_import_adds_cant_be_declared():
+    import_san_francisco()
     assert not DivertType.objects.get(code="trauma_override").is_active
 
 
@@ -51,7 +66,8 @@ def test_other_logs_read_the_same(table, text):
 def test_a_bad_row_is_named_and_nothing_is_imported(table, row, cause):
     with pytest.raises(CommandError, match=f"Row 3: .*{cause}"):
         command("import_diverts", table(f"{GOOD}New Hospital,new type,{row}"), "--create-missing")
-    assert (Divert.objects.count(), DivertType.objects.count()) == (0, 10)
+    assert Divert.objects.count() == 0
+    assert DivertType.objects.count() == 10
 
 
 def test_the_repeated_hour_gets_a_stated_reading(table):
@@ -62,18 +78,29 @@ def test_the_repeated_hour_gets_a_stated_reading(table):
 def test_importing_our_own_download_adds_nothing(web, table):
     declare()
     end()
-    download = web("admin").get("/reports/diverts/?format=xlsx").getvalue()
+    download = web("manager").get("/reports/diverts/?format=xlsx").getvalue()
     assert "1 already here" in command("import_diverts", table(download, "diverts.xlsx"))
 
 
-def test_the_page_groups_faults_names_its_own_option_and_shows_the_imported_dates(web, table):
-    file, client = table(GOOD + "Mercy,ed,2026-01-02 10:00,2026-01-02 11:00\n" * 60), web("admin")
-    with file.open() as opened:
-        preview = client.post("/manage/import/diverts/", {"file": opened})
-    (line,) = preview.context["result"].errors
-    assert ("Add unknown hospitals" in line, line.endswith("The same in 59 more rows, up to row 62.")) == (True, True)
+@pytest.fixture
+def preview(web, table):
+    """The preview of a file in which 60 rows name an unknown hospital."""
+    with table(GOOD + "Mercy,ed,2026-01-02 10:00,2026-01-02 11:00\n" * 60).open() as file:
+        return web("admin").post("/manage/import/diverts/", {"file": file})
+
+
+def test_the_page_groups_rows_with_the_same_fault(preview):
+    [line] = preview.context["result"].errors
+    assert line.endswith("The same in 59 more rows, up to row 62.")
+
+
+def test_a_fault_names_the_pages_own_option(preview):
+    assert "Add unknown hospitals" in preview.context["result"].errors[0]
+
+
+def test_the_page_goes_on_to_the_report_of_the_imported_dates(preview):
     chosen = {"upload": preview.context["upload"].pk, "create_missing": "on", "confirm": 1}
-    assert client.post("/manage/import/diverts/", chosen).url.endswith("?start=2026-01-02&end=2026-01-16")
+    assert preview.client.post("/manage/import/diverts/", chosen).url.endswith("?start=2026-01-02&end=2026-01-16")
 
 
 def test_the_same_log_in_another_zone_gets_a_warning(table):
@@ -84,4 +111,5 @@ def test_the_same_log_in_another_zone_gets_a_warning(table):
 
 def test_a_totals_row_is_left_out_and_a_total_divert_isnt(table):
     said = command("import_diverts", table(GOOD + "York Hospital,Total,2026-01-18 10:00,2026-01-18 11:00\nTotal,2,,\n"))
-    assert ("2 added" in said, "Left out 1: a totals row" in said) == (True, True)
+    assert "2 added" in said
+    assert "Left out 1: a totals row" in said

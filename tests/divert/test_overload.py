@@ -14,6 +14,7 @@ from portal.core.errors import Conflict
 from portal.region.models import Hospital
 from tests.divert.helpers import active, declare, end, renew
 from tests.helpers import at, command, hospital, person, shared, together
+from tests.pages import seen
 
 pytestmark = pytest.mark.usefixtures("region")
 YORK = ["hanover-general-hospital", "memorial-hospital", "york-hospital"]
@@ -33,23 +34,41 @@ def all_divert():
         declare("ed", slug)
 
 
-def test_all_must_accept_until_one_comes_off(client):
+def test_only_ed_diverts_count_towards_an_overload():
     declare("ed", YORK[0])
     declare("ed", YORK[1])
     declare("total", YORK[2])
     assert must_accept() == []
-    declare("ed", YORK[2])
-    assert (must_accept(), active(YORK[0])) == (YORK, {"ed"})
+
+
+def test_when_all_divert_all_must_accept_and_keep_their_diverts():
+    all_divert()
+    assert must_accept() == YORK
+    assert active(YORK[0]) == {"ed"}
+
+
+def test_the_api_gives_an_overload(client):
+    all_divert()
     entry = client.get("/api/v1/board/?county=york").json()["hospitals"][0]
-    assert (entry["must_accept"], entry["overload"]["routing"], len(entry["diverts"])) == (True, "rotation", 1)
-    for url in ("/", "/display/"):
-        assert client.get(url).text.count("Overload: must accept patients") == 3
+    assert entry["must_accept"] is True
+    assert entry["overload"]["routing"] == "rotation"
+    assert len(entry["diverts"]) == 1
+
+
+@pytest.mark.parametrize("url", ["/", "/display/"])
+def test_the_board_marks_each_hospital_that_must_accept(client, url):
+    all_divert()
+    assert seen(client.get(url)).count("Overload: must accept patients") == 3
+
+
+def test_an_overload_ends_when_one_hospital_comes_off():
+    all_divert()
     end("ed", YORK[1])
     assert must_accept() == []
     assert [event.kind for event in Overload.objects.get().events.all()] == ["started", "ended"]
 
 
-def test_it_ends_by_the_clock_with_the_first_expiry_and_follows_renewals(clock):
+def test_an_overload_follows_renewals_and_ends_with_the_first_expiry(clock):
     all_divert()
     clock.shift(HOUR)
     for slug in YORK:
@@ -58,53 +77,93 @@ def test_it_ends_by_the_clock_with_the_first_expiry_and_follows_renewals(clock):
     assert must_accept() == YORK
     clock.shift(1)
     assert must_accept() == []
-    ended_at = timezone.now()
-    clock.shift(HOUR)
+
+
+def test_a_late_sweep_logs_the_end_of_an_overload_at_its_true_time(clock):
+    all_divert()
+    ends_at = timezone.now() + 2 * HOUR
+    clock.shift(3 * HOUR)
     assert sweep()
-    assert Overload.objects.get().events.last().at == ended_at
+    assert Overload.objects.get().events.last().at == ends_at
 
 
-def test_a_fixed_time_outlasts_the_diverts_spares_the_exempt_and_begins_again(clock):
+@pytest.fixture
+def hour_long_overload(region, clock):
+    """Two diverts start an overload of a fixed hour, from which York Hospital is exempt."""
     Area.objects.update(policy="threshold", threshold=2, minutes=60)
     area().exempt.add(hospital(YORK[2]))
     declare("ed", YORK[1])
     declare("ed", YORK[2])
+
+
+def test_an_exempt_hospital_counts_but_neednt_accept(hour_long_overload):
     assert must_accept() == YORK[:2]
+
+
+def test_a_fixed_time_begins_again_while_the_diverts_last(hour_long_overload, clock):
     clock.shift(HOUR + timedelta(seconds=1))
     assert sweep()
     first, second = Overload.objects.all()
     assert second.started_at == first.ends_at
+
+
+def test_a_fixed_time_outlasts_the_diverts(hour_long_overload, clock):
     end("ed", YORK[1])
-    clock.move_to((second.ends_at - timedelta(seconds=1)).timestamp())
+    clock.shift(HOUR - timedelta(seconds=1))
     assert must_accept() == YORK[:2]
     clock.shift(1)
-    assert (sweep(), must_accept()) == (True, [])
+    assert sweep()
+    assert must_accept() == []
 
 
 def test_simultaneous_diverts_start_one_overload(transactional_db):
     together(*(partial(declare, "ed", slug) for slug in YORK))
-    assert (must_accept(), Overload.objects.count()) == (YORK, 1)
+    assert must_accept() == YORK
+    assert Overload.objects.count() == 1
 
 
-def test_turns_rotate_and_none_is_taken_twice(web):
+def take_turn(slug):
+    overload.take_turn(actor=person("dispatcher"), area=area(), slug=slug)
+
+
+def test_turns_rotate(web):
     all_divert()
-    take = partial(overload.take_turn, actor=person("dispatcher"), area=area())
     for slug in [*YORK, YORK[0]]:
-        assert f"<strong>{hospital(slug)}</strong><" in web("dispatcher").get("/").text
-        take(slug=slug)
+        assert f"Next patient in York area: {hospital(slug)}" in seen(web("dispatcher").get("/"))
+        take_turn(slug)
+
+
+def test_no_turn_is_taken_twice():
+    all_divert()
+    take_turn(YORK[0])
     with pytest.raises(Conflict, match="turn of Memorial"):
-        take(slug=YORK[0])
+        take_turn(YORK[0])
+
+
+def test_the_report_counts_the_turns_taken(web):
+    all_divert()
+    for slug in [*YORK, YORK[0]]:
+        take_turn(slug)
     assert web("admin").get("/reports/overloads/").context["lines"][0][2] == 4
-    assert "Take this turn" not in web("crew").get("/").text
 
 
-def test_an_administrator_declares_and_lifts(web):
+def test_a_crew_isnt_offered_a_turn(web):
+    all_divert()
+    assert "Take this turn" not in seen(web("crew").get("/"))
+
+
+def test_an_administrator_declares_an_overload(web):
     web("admin").post(f"/manage/areas/{area().pk}/declare/", {"minutes": 60, "reason": "Storm"})
     assert must_accept() == YORK
+
+
+def test_a_lifted_overload_stays_lifted_though_the_diverts_go_on(web):
+    overload.declare(actor=person("admin"), area=area(), minutes=60, reason="Storm")
     all_divert()
     web("admin").post(f"/manage/areas/{area().pk}/lift/", {"reason": "Over"})
     renew("ed", YORK[0])
-    assert (sweep(), must_accept()) == (True, [])
+    assert sweep()
+    assert must_accept() == []
 
 
 def test_a_trial_joins_back_to_back_diverts_into_one_overload():

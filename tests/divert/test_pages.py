@@ -7,6 +7,7 @@ from divert.models import DivertType
 from portal.region.models import Hospital
 from tests.divert.helpers import active, declare, end, renew
 from tests.helpers import LGH, at
+from tests.pages import filled_in, seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region")
 
@@ -19,13 +20,20 @@ def test_the_board_lists_divisions_and_hospitals_alphabetically(client):
     reply = client.get("/")
     assert [title for title, _ in reply.context["sections"]] == ["Capital", "East", "Neighbors", "South", "West"]
     assert listed(reply)[:2] == ["carlisle-regional-medical-center", "community-general-osteopathic-hospital"]
-    assert len(re.findall(r'<div class="open"\s*>OPEN', reply.text)) == 20
 
 
-def test_a_divert_shows_its_expiry_and_flashes_for_ten_minutes(client, clock):
+def test_a_hospital_with_no_divert_is_open(client):
+    assert seen_in(client.get("/"), "//*[starts-with(@id, 'status-')]") == ["OPEN"] * 20
+
+
+def test_a_divert_shows_its_expiry(client, clock):
+    declare()
+    assert "until Jun 10, 14:00" in seen(client.get("/"))
+
+
+def test_a_divert_flashes_for_ten_minutes(client, clock):
     declare()
     clock.shift(599)
-    assert "until Jun 10, 14:00" in client.get("/").text
     assert "data-new-until" in client.get("/").text
     clock.shift(1)
     assert "data-new-until" not in client.get("/").text
@@ -45,11 +53,20 @@ def test_up_to_ten_pins_come_first(client):
     assert len(listed(reply)) == 20
 
 
-def test_pins_and_filters_work_without_script(client):
+def test_pinning_works_without_script_and_keeps_the_filters(client):
     assert client.get("/", {"toggle": LGH, "division": "west", "q": ""})["Location"] == f"/?division=west&pin={LGH}"
+
+
+def test_a_pinned_hospital_stays_whatever_the_filter(client):
     assert listed(client.get("/", {"county": "adams", "pin": LGH})) == [LGH, "gettysburg-hospital"]
+
+
+def test_a_search_ignores_case_and_punctuation(client):
     assert listed(client.get("/", {"q": "st josephs"})) == ["st-josephs-hospital"]
-    assert '<noscript><meta http-equiv="refresh"' in client.get("/").text
+
+
+def test_the_board_reloads_itself_without_script(client):
+    assert seen_in(client.get("/"), "//noscript/meta[@http-equiv='refresh']")
 
 
 @pytest.mark.parametrize("url", ["/", "/display/", "/api/v1/board/", "/api/v1/board/stream/"])
@@ -62,53 +79,79 @@ def test_nothing_public_names_a_person_or_a_reason_or_the_past(client, clock, ur
     assert not re.search("Flooded|Chief of staff|Demo user|Total divert|20:00", text)
 
 
-def test_markup_in_a_name_stays_text_under_a_strict_policy(client):
+def test_markup_in_a_name_stays_text(client):
     Hospital.objects.filter(slug=LGH).update(name="<img src=x>")
     reply = client.get("/")
-    assert "&lt;img src=x&gt;" in reply.text
+    assert "<img src=x>" in seen(reply)
     assert "<img src=x>" not in reply.text
-    assert "default-src 'self'" in reply["Content-Security-Policy"]
-    assert "unsafe" not in reply["Content-Security-Policy"]
 
 
-def test_staff_land_on_their_status_page_and_change_it(web):
-    client = web("user")
-    assert client.get("/home/", follow=True).request["PATH_INFO"] == f"/status/{LGH}/"
-    client.post(f"/status/{LGH}/", {"type": "ed", "seen": 0})
+def test_the_board_has_a_strict_content_policy(client):
+    policy = client.get("/")["Content-Security-Policy"]
+    assert "default-src 'self'" in policy
+    assert "unsafe" not in policy
+
+
+def test_staff_land_on_their_status_page(web):
+    assert web("user").get("/home/", follow=True).request["PATH_INFO"] == f"/status/{LGH}/"
+
+
+def test_staff_declare_a_divert(web):
+    web("user").post(f"/status/{LGH}/", {"type": "ed", "seen": 0})
     assert active() == {"ed"}
-    client.post(f"/status/{LGH}/end/", {"type": "ed"})
+
+
+def test_staff_end_a_divert(web):
+    declare()
+    web("user").post(f"/status/{LGH}/end/", {"type": "ed"})
     assert active() == set()
 
 
-def test_an_overtaken_form_keeps_what_was_typed_and_can_be_sent_again(web):
-    client = web("user")
+@pytest.fixture
+def overtaken(web):
+    """The reply to a form that was loaded before a colleague's change."""
     declare("total", by="manager")
-    reply = client.post(f"/status/{LGH}/", {"type": "ed", "seen": 0, "reason": "Full"})
-    assert "Demo manager declared the Total divert" in reply.text
-    assert 'value="Full"' in reply.text
-    client.post(f"/status/{LGH}/", {"type": "ed", "seen": reply.context["seen"]})
+    return web("user").post(f"/status/{LGH}/", {"type": "ed", "seen": 0, "reason": "Full"})
+
+
+def test_an_overtaken_form_says_what_happened_and_keeps_what_was_typed(overtaken):
+    assert "Demo manager declared the Total divert" in seen(overtaken)
+    assert "Full" in filled_in(overtaken, "reason")
+
+
+def test_an_overtaken_form_can_be_sent_again(overtaken):
+    overtaken.client.post(f"/status/{LGH}/", {"type": "ed", "seen": overtaken.context["seen"]})
     assert active() == {"ed"}
 
 
 def test_staff_are_warned_fifteen_minutes_before_a_lapse(web, clock):
+    warning = "The ED divert at Lancaster General Hospital ends at 14:00"
     declare()
-    for seconds, hidden in ((105 * 60 - 1, True), (1, False)):
-        clock.shift(seconds)
-        banner = re.search(r'<div\s+class="banner"\s+id="lapsing-[^>]*>', web("user").get("/").text)[0]
-        assert ("hidden" in banner) == hidden
+    clock.shift(105 * 60 - 1)
+    page = web("user").get("/")
+    assert warning not in seen(page)
+    assert "lapsing-" in page.text, "The warning must be on the page already, for the script to reveal"
+    clock.shift(1)
+    assert warning in seen(web("user").get("/"))
 
 
-def test_a_type_that_an_administrator_adds_can_be_declared_and_then_not_deleted(web):
+def test_a_type_that_an_administrator_adds_can_be_declared(web):
     fields = {"name": "Cath Lab", "code": "cath", "meaning": "Closed.", "limit_minutes": 60, "color": "red"}
     web("admin").post("/manage/divert-types/add/", fields | {"position": 1, "is_active": "on"})
     divert = declare("cath")
     assert divert.expires_at - divert.started_at == timedelta(hours=1)
-    reply = web("admin").post(f"/manage/divert-types/{divert.type_id}/delete/", follow=True)
-    assert "can&#x27;t be deleted" in reply.text
+
+
+def test_a_type_that_has_been_declared_cant_be_deleted(web):
+    DivertType.objects.create(code="cath", name="Cath Lab")
+    reply = web("admin").post(f"/manage/divert-types/{declare('cath').type_id}/delete/", follow=True)
+    assert "can't be deleted" in seen(reply)
     assert DivertType.objects.filter(code="cath").exists()
 
 
-def test_the_report_lists_each_divert_and_clips_its_totals(web, clock):
+@pytest.fixture
+def june_10(web, clock):
+    """The report for a day that began with two diverts already an hour old."""
     clock.move_to(at("2026-06-09T23:00-04:00").timestamp())
     declare("ed")
     declare("total", mode="add")
@@ -117,13 +160,22 @@ def test_the_report_lists_each_divert_and_clips_its_totals(web, clock):
     renew("ed")
     end("total")
     clock.shift(timedelta(days=1))
-    reply = web("manager").get("/reports/diverts/", {"start": "2026-06-10", "end": "2026-06-10"})
-    assert {(d.type.code, d.renewals, d.how_it_ended) for d in reply.context["page"]} == {
+    return web("manager").get("/reports/diverts/", {"start": "2026-06-10", "end": "2026-06-10"}).context
+
+
+def test_the_report_lists_each_divert_with_its_renewals_and_its_end(june_10):
+    assert {(divert.type.code, divert.renewals, divert.how_it_ended) for divert in june_10["page"]} == {
         ("ed", 1, "Expired"),
         ("total", 0, "Ended early"),
     }
-    assert [figures.time for _, figures in reply.context["by_type"]] == [timedelta(hours=2.5), timedelta(hours=0.5)]
-    assert reply.context["total"].time == timedelta(hours=2.5)
+
+
+def test_the_report_counts_only_the_time_within_its_dates(june_10):
+    assert [figures.time for _, figures in june_10["by_type"]] == [timedelta(hours=2.5), timedelta(hours=0.5)]
+
+
+def test_the_reports_total_counts_overlapping_diverts_once(june_10):
+    assert june_10["total"].time == timedelta(hours=2.5)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +188,7 @@ def test_the_report_lists_each_divert_and_clips_its_totals(web, clock):
     ],
 )
 def test_bad_report_dates_are_named(web, start, end, message):
-    assert message in web("manager").get("/reports/diverts/", {"start": start, "end": end}).text
+    assert message in seen(web("manager").get("/reports/diverts/", {"start": start, "end": end}))
 
 
 def test_a_manager_cannot_report_on_another_hospital(web):
@@ -145,5 +197,5 @@ def test_a_manager_cannot_report_on_another_hospital(web):
 
 def test_a_hospital_on_divert_cannot_be_taken_off_the_board(web):
     url = f"/manage/hospitals/{declare().hospital_id}/"
-    assert "End it first" in web("admin").post(url, {"name": "Closed"}).text
+    assert "End it first" in seen(web("admin").post(url, {"name": "Closed"}))
     assert Hospital.objects.get(slug=LGH).is_active

@@ -19,6 +19,41 @@ STEPS = st.one_of(
 )
 
 
+def let_time_pass(clock, step, minutes, expiries):
+    clock.shift(timedelta(minutes=minutes))
+    if step == "wait and sweep":
+        assert sweep()
+    return {code: expiry for code, expiry in expiries.items() if expiry > timezone.now()}
+
+
+def do(step, code):
+    if step == "renew":
+        renew(code)
+    elif step == "end":
+        end(code)
+    else:
+        declare(code, mode=step)
+
+
+def is_allowed(step, code, expiries):
+    if code in expiries or step == "replace":
+        return True
+    return step == "add" and len(expiries) < 3
+
+
+def change_status(step, code, expiries):
+    """Takes the step, and gives the expiries that the board should then show."""
+    if not is_allowed(step, code, expiries):
+        with pytest.raises(Conflict):
+            do(step, code)
+        return expiries
+    do(step, code)
+    if step == "end":
+        return {other: expiry for other, expiry in expiries.items() if other != code}
+    kept = {} if step == "replace" else expiries
+    return kept | {code: timezone.now() + timedelta(minutes=LIMITS[code])}
+
+
 @given(st.lists(STEPS, min_size=8, max_size=25))
 @settings(max_examples=20, deadline=None, suppress_health_check=list(HealthCheck))
 def test_the_board_matches_a_plain_model_of_the_rules(region, clock, steps):
@@ -26,20 +61,9 @@ def test_the_board_matches_a_plain_model_of_the_rules(region, clock, steps):
     with transaction.atomic():
         for step, value in steps:
             if step.startswith("wait"):
-                clock.shift(timedelta(minutes=value))
-                assert step == "wait" or sweep()
-                expiries = {code: expiry for code, expiry in expiries.items() if expiry > timezone.now()}
+                expiries = let_time_pass(clock, step, value, expiries)
             else:
-                act = {"renew": renew, "end": end}.get(step) or (lambda code, mode=step: declare(code, mode=mode))
-                if value not in expiries and (step in ("renew", "end") or (step == "add" and len(expiries) == 3)):
-                    with pytest.raises(Conflict):
-                        act(value)
-                else:
-                    act(value)
-                    expiries = {} if step == "replace" else expiries
-                    expiries[value] = timezone.now() + timedelta(minutes=LIMITS[value])
-                    if step == "end":
-                        del expiries[value]
+                expiries = change_status(step, value, expiries)
             shown = board.status(hospital(), timezone.now()).diverts
             assert {divert.type.code: divert.expires_at for divert in shown} == expiries
         transaction.set_rollback(True)

@@ -19,6 +19,7 @@ from portal.core.periods import Period
 from portal.region.models import Hospital
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import LGH, at, hospital
+from tests.pages import seen
 
 pytestmark = pytest.mark.usefixtures("region")
 MINUTE = timedelta(minutes=1)
@@ -66,7 +67,8 @@ def test_totals_match_a_minute_by_minute_count(first_day, entries):
 def test_a_clock_change_day_has_its_true_length(day, hours):
     past(LGH, "ed", Period(day, day).starts_at - 60 * MINUTE, 3000)
     found = report(day)
-    assert (found.by_hospital[0].now.hours, found.by_hospital[0].now.share) == (hours, 1)
+    assert found.by_hospital[0].now.hours == hours
+    assert found.by_hospital[0].now.share == 1
     sunday = [round(percent) for percent, _ in charts.heat_map(found.spans)[6][1]]
     assert sunday == [0 if (hours, hour) == (23, 2) else 33 for hour in range(24)]
 
@@ -93,14 +95,24 @@ def test_a_whole_month_is_compared_with_the_month_before():
     assert Period(date(2026, 3, 1), date(2026, 3, 31)).previous == Period(date(2026, 2, 1), date(2026, 2, 28))
 
 
-def test_downloads_hold_real_values_and_no_formula(web, clock):
+def download(web, format):
     past(LGH, "ed", "2026-06-09T10:00-04:00", 45, reason="=1+1")
-    text = web("manager").get("/reports/diverts/?format=csv").getvalue().decode("utf-8-sig")
-    row = next(csv.DictReader(io.StringIO(text)))
-    assert (row["start"], row["minutes"], row["reason"]) == ("2026-06-09 10:00:00", "45.0", "'=1+1")
-    book = CalamineWorkbook.from_filelike(io.BytesIO(web("manager").get("/reports/diverts/?format=xlsx").getvalue()))
+    return web("manager").get("/reports/diverts/", {"format": format}).getvalue()
+
+
+def test_a_csv_download_holds_real_values_and_no_formula(web, clock):
+    [row] = csv.DictReader(io.StringIO(download(web, "csv").decode("utf-8-sig")))
+    assert row["start"] == "2026-06-09 10:00:00"
+    assert row["minutes"] == "45.0"
+    assert row["reason"] == "'=1+1"
+
+
+def test_a_workbook_holds_real_values_and_no_formula(web, clock):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(download(web, "xlsx")))
     row = dict(zip(*book.get_sheet_by_index(0).to_python(), strict=True))
-    assert (row["start"], row["minutes"], row["reason"]) == (datetime.fromisoformat("2026-06-09 10:00"), 45, "=1+1")
+    assert row["start"] == datetime.fromisoformat("2026-06-09 10:00")
+    assert row["minutes"] == 45
+    assert row["reason"] == "=1+1"
 
 
 def test_a_real_server_streams_a_download(server, web):
@@ -116,40 +128,62 @@ def test_a_manager_sees_no_other_hospitals_history(web, clock, path):
     declare("ed", "york-hospital")
     clock.shift(MINUTE)
     text = web("manager").get(f"/reports/{path}").getvalue().decode()
-    assert ("Lancaster General" in text, "York Hospital" in text) == (True, False)
+    assert "Lancaster General" in text
+    assert "York Hospital" not in text
 
 
 def test_a_manager_cannot_ask_the_api_for_another_hospital(api):
     assert api("manager").get("/api/v1/reports/diverts/?hospital=york-hospital").status_code == 403
-    assert "before the start" in api("admin").get("/api/v1/reports/diverts/?end=2001-01-01").json()["detail"]
 
 
-def test_the_aggregate_shows_only_what_three_hospitals_share_in_a_finished_month(web, clock):
+def test_the_api_names_a_bad_date(api):
+    assert "before the start" in api("manager").get("/api/v1/reports/diverts/?end=2001-01-01").json()["detail"]
+
+
+@pytest.fixture
+def three_months(region, clock):
+    """Only May's ED diverts are shared by three hospitals in a finished month."""
     for slug in THREE:
         past(slug, "ed", "2026-05-10T10:00-04:00", 60)
         past(slug, "ed", "2026-06-02T10:00-04:00", 60)
     for slug in THREE[:2]:
         past(slug, "ed", "2026-04-10T10:00-04:00", 600)
         past(slug, "trauma", "2026-05-10T10:00-04:00", 600)
-    for start, last in ((date(2026, 4, 1), date(2026, 6, 10)), (date(2026, 5, 11), date(2026, 5, 11))):
-        cells = aggregate.releasable(Period(start, last), timezone.now())
-        assert [(cell.month.month, cell.type.code, cell.count, cell.hours) for cell in cells] == [(5, "ed", 3, 3)]
+
+
+@pytest.mark.parametrize(
+    "period", [Period(date(2026, 4, 1), date(2026, 6, 10)), Period(date(2026, 5, 11), date(2026, 5, 11))]
+)
+def test_the_aggregate_has_only_what_three_hospitals_share_in_a_finished_month(three_months, period):
+    [cell] = aggregate.releasable(period, timezone.now())
+    assert cell.month.month == 5
+    assert cell.type.code == "ed"
+    assert cell.count == 3
+    assert cell.hours == 3
+
+
+def test_the_aggregates_page_names_no_hospital_and_nothing_withheld(three_months, web):
     page = web("admin").get("/reports/release/")
     assert page.context["sums"] == [(3, 3)]
-    assert not re.search("Trauma|Lancaster General", page.text)
+    assert "Trauma" not in page.text
+    assert "Lancaster General" not in page.text
 
 
-def test_the_past_board_shows_the_expiry_that_crews_saw(web, clock):
+def past_board(web, time):
+    return seen(web("manager").get("/reports/past-board/", {"at": f"2026-06-10T{time}"}))
+
+
+@pytest.mark.parametrize(
+    ("time", "words"), [("13:29", "until Jun 10, 14:00"), ("13:30", "until Jun 10, 15:30"), ("15:30", "OPEN")]
+)
+def test_the_past_board_shows_the_expiry_that_crews_saw(web, clock, time, words):
     declare()
     clock.shift(90 * MINUTE)
     renew()
-    past(LGH, "total", "2026-06-10T11:00-04:00", 30, source="late")
     clock.shift(timedelta(days=1))
+    assert words in past_board(web, time)
 
-    def board(time):
-        return web("manager").get("/reports/past-board/", {"at": f"2026-06-10T{time}"}).text
 
-    assert "until Jun 10, 14:00" in board("13:29")
-    assert "until Jun 10, 15:30" in board("13:30")
-    assert "OPEN" in board("15:30")
-    assert re.search(r"(?s)OPEN.*Not on the board then: Total", board("11:10"))
+def test_the_past_board_sets_apart_a_divert_that_was_entered_late(web, clock):
+    past(LGH, "total", "2026-06-10T11:00-04:00", 30, source="late")
+    assert re.search("OPEN.*Not on the board then: Total", past_board(web, "11:10"))

@@ -39,12 +39,20 @@ def test_a_divert_lasts_two_true_hours_across_a_clock_change(clock, start, expir
     assert declare().expires_at == at(expiry)
 
 
-def test_renewing_restarts_the_limit_and_continues_the_same_divert(clock):
-    first = declare()
+def test_renewing_restarts_the_limit(clock):
+    declare()
     clock.shift(HOUR)
     assert renew().expires_at == timezone.now() + 2 * HOUR
+
+
+def test_declaring_an_active_divert_again_renews_it(clock):
+    first = declare()
+    clock.shift(HOUR)
+    renew()
     again = declare()
-    assert (again.pk, again.started_at, again.renewals) == (first.pk, first.started_at, 2)
+    assert again.pk == first.pk
+    assert again.started_at == first.started_at
+    assert again.renewals == 2
 
 
 def test_an_expired_divert_can_only_be_declared_anew(clock):
@@ -55,34 +63,52 @@ def test_an_expired_divert_can_only_be_declared_anew(clock):
     assert declare().pk != first.pk
 
 
-def test_staff_may_choose_a_shorter_time_but_not_a_longer(clock):
-    assert declare(minutes=120).expires_at == timezone.now() + 2 * HOUR
-    assert declare(minutes=30).expires_at == timezone.now() + HOUR / 2
+@pytest.mark.parametrize("minutes", [30, 120])
+def test_staff_may_choose_a_time_up_to_the_limit(clock, minutes):
+    assert declare(minutes=minutes).expires_at == timezone.now() + timedelta(minutes=minutes)
+
+
+def test_staff_cant_choose_a_time_past_the_limit():
     with pytest.raises(Refused, match="2 h"):
         declare(minutes=121)
 
 
-def test_a_new_divert_replaces_unless_it_is_added():
+def test_an_added_divert_keeps_the_others():
     declare("ed")
     declare("total", mode="add")
     assert active() == {"ed", "total"}
+
+
+def test_a_divert_that_isnt_added_replaces_the_others():
+    declare("ed")
+    declare("total", mode="add")
     declare("total")
     assert active() == {"total"}
     assert Divert.objects.get(type__code="ed").outcome == "replaced"
 
 
-def test_a_fourth_divert_is_refused_and_nothing_changes():
+@pytest.fixture
+def three_diverts(region):
     for code in EIGHT_HOURS[:3]:
         declare(code, mode="add")
+
+
+def test_a_fourth_divert_is_refused_and_nothing_changes(three_diverts):
     with pytest.raises(Conflict, match="three"):
         declare("ed", mode="add")
-    assert (active(), DivertEvent.objects.count()) == (set(EIGHT_HOURS[:3]), 3)
+    assert active() == set(EIGHT_HOURS[:3])
+    assert DivertEvent.objects.count() == 3
+
+
+def test_one_of_three_diverts_can_still_be_declared_again(three_diverts):
     assert declare(EIGHT_HOURS[0], mode="add").renewals == 1
 
 
 def test_the_database_itself_refuses_a_fourth():
     divert = declare()
-    divert.pk, divert.slot, divert.type = None, 4, DivertType.objects.get(code="total")
+    divert.pk = None
+    divert.slot = 4
+    divert.type = DivertType.objects.get(code="total")
     with pytest.raises(IntegrityError):
         divert.save()
 
@@ -99,14 +125,22 @@ def test_staff_change_only_their_own_hospital():
         declare("ed", "york-hospital", by="manager")
 
 
+def test_the_log_says_who_declared_where_and_for_how_long():
+    declared = declare(by="user").events.get()
+    assert declared.actor == person("user")
+    assert declared.hospital == hospital()
+    assert declared.duration == 2 * HOUR
+
+
 def test_a_late_sweep_logs_the_expiry_once_at_its_true_time(clock):
-    divert = declare(by="user", reason="Full")
+    divert = declare()
     clock.shift(5 * HOUR)
     assert sweep()
     assert sweep()
-    declared, expired = divert.events.all()
-    assert (declared.actor, declared.hospital, declared.duration) == (person("user"), hospital(), 2 * HOUR)
-    assert (expired.actor, expired.at, expired.recorded_at) == (None, divert.expires_at, timezone.now())
+    _, expired = divert.events.all()
+    assert expired.actor is None
+    assert expired.at == divert.expires_at
+    assert expired.recorded_at == timezone.now()
 
 
 def test_a_colleagues_change_is_shown_and_not_overwritten():
@@ -138,10 +172,14 @@ def test_twenty_simultaneous_adds_leave_three(transactional_db):
     assert sum(isinstance(result, Conflict) for result in results) == 14
 
 
-def test_the_log_cannot_be_edited(web):
+def test_the_log_cannot_be_edited():
     event = declare().events.get()
     for change in (event.save, event.delete, DivertEvent.objects.all().delete, DivertEvent.objects.update):
         with pytest.raises(LogIsPermanent):
             change()
-    for path in (f"divertevent/{event.pk}/change", f"divertevent/{event.pk}/delete", "divert/add"):
-        assert web("admin").post(f"/admin/divert/{path}/", {"kind": "ended"}).status_code == 403
+
+
+@pytest.mark.parametrize("path", ["divertevent/{}/change", "divertevent/{}/delete", "divert/add"])
+def test_the_django_admin_cannot_edit_the_log(web, path):
+    event = declare().events.get()
+    assert web("admin").post(f"/admin/divert/{path.format(event.pk)}/", {"kind": "ended"}).status_code == 403
