@@ -12,6 +12,7 @@ from portal.clock.sweep import sweep
 from portal.region.models import Center, Region
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import LGH, hospital, person
+from tests.pages import seen
 from tests.receivers import webhook_receiver
 
 pytestmark = pytest.mark.usefixtures("region")
@@ -40,7 +41,7 @@ def sent(mailoutbox, address):
 def test_york_pages_its_stations_when_a_hospital_goes_on_or_off_ed_or_psychiatric_divert(mailoutbox, clock):
     declare("ed")
     declare("total", "york-hospital")
-    declare("ed", "york-hospital", reason="Flooded")
+    declare("ed", "york-hospital")
     sweep()
     renew("ed", "york-hospital")
     declare("psychiatric", "york-hospital")
@@ -49,7 +50,13 @@ def test_york_pages_its_stations_when_a_hospital_goes_on_or_off_ed_or_psychiatri
     sweep()
     changes = ["on ED", "off ED", "on Psychiatric Unit", "off Psychiatric Unit"]
     assert sent(mailoutbox, "stations@example.org") == [f"York Hospital is {change} divert" for change in changes]
-    assert not any("Flooded" in mail.body for mail in mailoutbox)
+
+
+def test_an_alert_leaves_out_the_reason(mailoutbox):
+    declare("ed", "york-hospital", reason="Flooded")
+    sweep()
+    [mail] = mailoutbox
+    assert "Flooded" not in mail.body
 
 
 def test_a_supervisor_subscribes_a_whole_center_to_an_area_and_each_person_hears_once(web, mailoutbox):
@@ -83,22 +90,45 @@ def test_a_change_that_is_rolled_back_leaves_no_alert():
     assert not Message.objects.exists()
 
 
-def test_a_webhook_is_signed_and_retried_with_one_id(receiver, clock, web):
+@pytest.fixture
+def failed_webhook(receiver, region, clock):
+    """A channel whose receiver has answered its first alert with an error."""
     channel = subscribe(receiver.url)
     receiver.status = 500
     declare()
+    sweep()
+    return channel
+
+
+def test_a_webhook_is_signed(receiver):
+    channel = subscribe(receiver.url)
+    declare()
+    sweep()
+    [call] = receiver.calls
+    assert Webhook(channel.secret).verify(call["body"], call["headers"])["data"]["hospital"] == LGH
+
+
+def test_a_failed_webhook_is_retried_after_five_seconds_and_then_waits_longer(failed_webhook, receiver, clock):
     for seconds, calls in ((0, 1), (4, 1), (1, 2), (9, 2)):
         clock.shift(seconds)
         sweep()
         assert len(receiver.calls) == calls
-    page = web("admin").get("/manage/outbox/?unsent").text
-    assert ("answered 500" in page, "hidden-path" in page) == (True, False)
+
+
+def test_the_outbox_shows_a_failure_but_not_the_address(failed_webhook, web):
+    page = web("admin").get("/manage/outbox/?unsent")
+    assert "answered 500" in seen(page)
+    assert "hidden-path" not in page.text
+
+
+def test_an_administrators_retry_goes_at_once_signed_and_with_the_same_id(failed_webhook, receiver, web):
     receiver.status = 200
     web("admin").post(f"/manage/outbox/{Message.objects.get().pk}/retry/")
     sweep()
-    last = receiver.calls[-1]
-    assert Webhook(channel.secret).verify(last["body"], last["headers"])["data"]["hospital"] == LGH
-    assert {call["headers"]["webhook-id"] for call in receiver.calls} == {str(Message.objects.get(state="sent").key)}
+    key = str(Message.objects.get(state="sent").key)
+    assert [call["headers"]["webhook-id"] for call in receiver.calls] == [key, key]
+    retry = receiver.calls[-1]
+    assert Webhook(failed_webhook.secret).verify(retry["body"], retry["headers"])
 
 
 def test_back_off_is_capped():
@@ -115,7 +145,8 @@ def test_a_late_retry_never_says_what_is_no_longer_so(receiver, clock, again):
     clock.shift(MINUTE)
     if again:
         declare()
-    receiver.status, receiver.calls = 200, []
+    receiver.status = 200
+    receiver.calls = []
     sweep()
     assert [call["type"] for call in receiver.calls] == ["divert.started" if again else "divert.ended"]
 
@@ -140,23 +171,39 @@ def test_apprise_carries_a_test(receiver, web):
 
 
 @pytest.mark.parametrize(("kind", "scheme"), [("webhook", "http"), ("apprise", "json")])
-def test_a_private_address_is_refused_when_saved_and_when_sent(receiver, settings, web, kind, scheme):
-    settings.ALERTS_ALLOWED, url = [], receiver.url.replace("http", scheme)
-    form = {"name": "CAD", "owner": person("admin").key, "kind": kind, "address": url}
-    assert "private address" in web("admin").post("/manage/channels/add/", form).text
-    subscribe(url.replace("127.0.0.1", "localhost"), kind)
+def test_a_private_address_is_refused_when_saved(receiver, settings, web, kind, scheme):
+    settings.ALERTS_ALLOWED = []
+    form = {"name": "CAD", "owner": person("admin").key, "kind": kind, "address": receiver.url.replace("http", scheme)}
+    assert "private address" in seen(web("admin").post("/manage/channels/add/", form))
+    assert not Channel.objects.filter(name="CAD").exists()
+
+
+@pytest.mark.parametrize(("kind", "scheme"), [("webhook", "http"), ("apprise", "json")])
+def test_a_name_for_a_private_address_is_refused_when_sent(receiver, settings, kind, scheme):
+    settings.ALERTS_ALLOWED = []
+    subscribe(receiver.url.replace("http", scheme).replace("127.0.0.1", "localhost"), kind)
     declare()
     sweep()
-    assert (receiver.calls, Message.objects.get().state) == ([], "failed")
+    assert receiver.calls == []
+    assert Message.objects.get().state == "failed"
 
 
-def test_only_an_administrator_sets_a_url_and_nobody_sees_it_again(receiver, web):
+def test_only_an_administrator_adds_a_url(receiver, web):
     form = {"name": "Mine", "kind": "webhook", "address": receiver.url}
     assert "address" in web("crew").post("/manage/channels/add/", form).context["form"].errors
-    url = f"/manage/channels/{subscribe(receiver.url).pk}/"
-    web("crew").post(url, form | {"address": receiver.url + "/other"})
+
+
+def test_a_channels_owner_renames_it_but_cant_change_its_url(receiver, web):
+    form = {"name": "Mine", "kind": "webhook", "address": receiver.url + "/other"}
+    web("crew").post(f"/manage/channels/{subscribe(receiver.url).pk}/", form)
     assert Channel.objects.get(name="Mine").address == receiver.url
-    assert not any("hidden-path" in web(name).get(url).text for name in ("crew", "admin"))
+
+
+@pytest.mark.parametrize("name", ["crew", "admin"])
+def test_nobody_sees_a_url_again(receiver, web, name):
+    page = web(name).get(f"/manage/channels/{subscribe(receiver.url).pk}/")
+    assert page.status_code == 200
+    assert "hidden-path" not in page.text
 
 
 def test_deleting_a_user_stops_their_alerts(receiver):
@@ -164,40 +211,70 @@ def test_deleting_a_user_stops_their_alerts(receiver):
     declare()
     delete_person(actor=person("admin"), person=person("crew"))
     declare("total")
-    assert (sweep(), receiver.calls) == (True, [])
+    assert sweep()
+    assert receiver.calls == []
 
 
 def test_the_demo_sends_nothing_and_shows_its_outbox(web, mailoutbox):
     Region.objects.update(is_demo=True)
     declare("ed", "york-hospital")
     assert sent(mailoutbox, "stations@example.org") == []
-    assert "York Hospital is on ED divert" in web("user").get("/manage/outbox/").text
+    assert "York Hospital is on ED divert" in seen(web("user").get("/manage/outbox/"))
 
 
-def test_a_center_hears_when_a_display_goes_dark_and_can_revoke_it(web, client, clock, mailoutbox):
-    web("supervisor").post(
-        "/manage/displays/add/", {"name": "North", "center": Center.objects.get(slug="lancaster").pk}
-    )
-    url = f"/display/{Display.objects.get().token}/"
-    assert hospital().name in client.get(url).text
-    client.post(url)
+@pytest.fixture
+def display(web, clock):
+    """The address of a wall display that a supervisor has added."""
+    form = {"name": "North", "center": Center.objects.get(slug="lancaster").pk}
+    web("supervisor").post("/manage/displays/add/", form)
+    return f"/display/{Display.objects.get().token}/"
+
+
+@pytest.fixture
+def almost_dark(display, client, clock, mailoutbox):
+    """The display last checked in 119 seconds ago, and the sweep hasn't stalled meanwhile."""
+    client.post(display)
     for seconds in (0, 29, 29, 29, 29, 3):
         clock.shift(seconds)
-        assert sent(mailoutbox, "dispatcher@example.org") == []
+        assert sweep()
+
+
+def test_a_display_shows_the_board(display, client):
+    assert hospital().name in seen(client.get(display))
+
+
+def test_a_center_hears_when_a_display_has_been_dark_for_two_minutes(almost_dark, web, clock, mailoutbox):
+    assert sent(mailoutbox, "dispatcher@example.org") == []
     clock.shift(1)
     sweep()
     assert sent(mailoutbox, "dispatcher@example.org") == ["Wall display “North” has gone dark"]
-    assert "has gone dark" in web("dispatcher").get("/").text
-    client.post(url)
+    assert "has gone dark" in seen(web("dispatcher").get("/"))
+
+
+def test_a_center_hears_when_a_display_is_back(almost_dark, display, client, clock, mailoutbox):
+    clock.shift(1)
+    sweep()
+    sweep()
+    client.post(display)
     assert sent(mailoutbox, "dispatcher@example.org")[1:] == ["Wall display “North” is back"]
+
+
+def test_a_supervisor_revokes_a_display(display, web, client):
     web("supervisor").post(f"/manage/displays/{Display.objects.get().pk}/delete/")
-    assert client.get(url).status_code == 404
+    assert client.get(display).status_code == 404
 
 
-def test_the_health_check_fails_when_the_sweep_stalls(client, web, clock):
+def test_the_health_check_fails_when_the_sweep_stalls(client, clock):
     sweep()
     clock.shift(29)
     assert client.get("/healthz").status_code == 200
     clock.shift(1)
-    assert (client.get("/healthz").status_code, client.get("/healthz").json()["sweep"]) == (503, "stalled")
-    assert "Stalled" in web("admin").get("/manage/health/").text
+    reply = client.get("/healthz")
+    assert reply.status_code == 503
+    assert reply.json()["sweep"] == "stalled"
+
+
+def test_the_health_page_says_when_the_sweep_stalls(web, clock):
+    sweep()
+    clock.shift(30)
+    assert "Stalled" in seen(web("admin").get("/manage/health/"))

@@ -3,6 +3,7 @@ from django.core.management import CommandError
 
 from portal.region.models import Hospital
 from tests.helpers import command, hospital, shared
+from tests.pages import seen
 
 pytestmark = pytest.mark.django_db
 OURS = """name,county,division,trauma_center,medical_command,latitude,longitude,phone
@@ -11,14 +12,28 @@ Mercy,Adams County,West,,,,,
 """
 
 
-def test_two_hospitals_can_share_a_name_and_importing_again_updates(table):
+def listed():
+    return list(Hospital.objects.values_list("slug", "name", "county__name", "trauma_center", "phone"))
+
+
+def test_two_hospitals_can_share_a_name(table):
+    command("import_hospitals", table(OURS))
+    assert listed() == [("mercy", "Mercy", "York", True, "555-0100"), ("mercy-2", "Mercy", "Adams", False, "")]
+
+
+def test_importing_the_same_file_again_changes_nothing(table):
     command("import_hospitals", table(OURS))
     assert "2 unchanged" in command("import_hospitals", table(OURS))
+
+
+def test_importing_again_updates_only_the_cells_that_are_filled(table):
+    command("import_hospitals", table(OURS))
     command("import_hospitals", table("name,county,phone,trauma\nMERCY,YORK,555-0199,"))
-    assert list(Hospital.objects.values_list("slug", "name", "county__name", "trauma_center", "phone")) == [
-        ("mercy", "Mercy", "York", True, "555-0199"),
-        ("mercy-2", "Mercy", "Adams", False, ""),
-    ]
+    assert listed() == [("mercy", "Mercy", "York", True, "555-0199"), ("mercy-2", "Mercy", "Adams", False, "")]
+
+
+def test_a_name_that_two_hospitals_share_is_refused_without_a_county(table):
+    command("import_hospitals", table(OURS))
     with pytest.raises(CommandError, match="could be any of mercy, mercy-2"):
         command("import_hospitals", table("name\nMercy"))
 
@@ -63,23 +78,46 @@ def test_the_hifld_list_gives_positions_and_trauma_centers():
     assert "closed" in command("import_hospitals", shared("samples/hifld_hospitals.csv"))
     assert "added" not in command("import_hospitals", shared("samples/hifld_hospitals.csv"))
     found = Hospital.objects.get(name__icontains="LANCASTER GENERAL")
-    assert (found.trauma_center, round(found.latitude, 2), found.county.name) == (True, 40.05, "Lancaster")
+    assert found.trauma_center
+    assert round(found.latitude, 2) == 40.05
+    assert found.county.name == "Lancaster"
 
 
-def test_the_page_previews_then_imports_and_remembers_a_corrected_column(web, table):
-    admin, url = web("admin"), "/manage/import/hospitals/"
-    reply = admin.post(url, {"file": table("Site,county\nHope,York").open("rb")})
-    assert "No column for name" in reply.text
-    held = {"upload": reply.context["upload"].pk, "column-name": "Site"}
-    assert "Add Hope, York" in admin.post(url, held).text
+PAGE = "/manage/import/hospitals/"
+
+
+@pytest.fixture
+def uploaded(web, table):
+    """The reply to a file whose column of names has a heading that we don't know."""
+    with table("Site,county\nHope,York").open("rb") as file:
+        return web("admin").post(PAGE, {"file": file})
+
+
+def choose_column(uploaded, **more):
+    return uploaded.client.post(PAGE, {"upload": uploaded.context["upload"].pk, "column-name": "Site"} | more)
+
+
+def test_the_page_names_a_column_that_it_cant_find(uploaded):
+    assert "No column for name" in seen(uploaded)
+
+
+def test_a_preview_says_what_it_would_add_and_adds_nothing(uploaded):
+    assert "Add Hope, York" in seen(choose_column(uploaded))
     assert not Hospital.objects.filter(slug="hope").exists()
-    admin.post(url, held | {"confirm": "1"})
+
+
+def test_confirming_a_preview_imports_the_file(uploaded):
+    choose_column(uploaded, confirm="1")
     assert hospital("hope").county.slug == "york"
+
+
+def test_a_corrected_column_is_remembered(uploaded, table):
+    choose_column(uploaded, confirm="1")
     assert "1 added" in command("import_hospitals", table("Site,county\nFaith,York"))
 
 
 def test_the_preview_says_what_is_left_out_and_what_may_be_a_twin(web, table):
-    file = table("name,county,status\nWELLSPAN YORK HOSPITAL,YORK,OPEN\nOld Clinic,York,CLOSED")
-    text = web("admin").post("/manage/import/hospitals/", {"file": file.open("rb")}).text
-    assert "1: closed" in text
-    assert "may be York Hospital" in text
+    with table("name,county,status\nWELLSPAN YORK HOSPITAL,YORK,OPEN\nOld Clinic,York,CLOSED").open("rb") as file:
+        page = seen(web("admin").post(PAGE, {"file": file}))
+    assert "1: closed" in page
+    assert "may be York Hospital" in page

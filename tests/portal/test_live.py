@@ -22,7 +22,9 @@ def test_the_stream_gives_the_state_then_another_processs_change_then_its_expiry
         assert len(next(stream)[1]["hospitals"]) == 20
         declare(by="user", reason="Flooded")
         name, change = next(stream)
-        assert (name, change["slug"], change["diverts"][0]["type"]) == ("change", LGH, "ed")
+        assert name == "change"
+        assert change["slug"] == LGH
+        assert change["diverts"][0]["type"] == "ed"
         assert "Flooded" not in str(change)
         soon = timezone.now() + timedelta(seconds=1)
         Divert.objects.update(expires_at=soon, ends_at=soon)
@@ -67,7 +69,9 @@ def test_an_oversized_upload_is_refused_before_it_is_read(server):
 
 
 def test_a_slow_client_is_dropped_not_buffered():
-    hub, slow, loop = Hub(), Client(["board"]), asyncio.new_event_loop()
+    hub = Hub()
+    slow = Client(["board"])
+    loop = asyncio.new_event_loop()
     slow.task = loop.create_future()
     hub.join(slow, since=0)
     for version in range(MOST_BEHIND * 2):
@@ -78,7 +82,8 @@ def test_a_slow_client_is_dropped_not_buffered():
 
 
 def test_a_change_made_while_a_client_connects_is_not_missed():
-    hub, late = Hub(), Client(["board"])
+    hub = Hub()
+    late = Client(["board"])
     hub.publish(1, {"board": b"old"})
     hub.publish(2, {"board": b"new", "other": b"private"})
     hub.join(late, since=1)
@@ -86,7 +91,8 @@ def test_a_change_made_while_a_client_connects_is_not_missed():
 
 
 def test_a_backup_restores_under_a_running_server(server, database_url, tmp_path):
-    file, env = tmp_path / "region.backup", {"DATABASE_URL": database_url}
+    file = tmp_path / "region.backup"
+    env = {"DATABASE_URL": database_url}
     declare(reason="Flooded")
     assert run("backup", file, **env).returncode == 0
     end()

@@ -14,7 +14,8 @@ HTTPS = {"DIVERTBOARD_URL": "https://board.example.org"}
 
 
 def test_a_damaged_or_later_backup_is_refused(tmp_path):
-    file, env = tmp_path / "region.backup", {"DATABASE_URL": "", "DIVERTBOARD_DATA": str(tmp_path)}
+    file = tmp_path / "region.backup"
+    env = {"DATABASE_URL": "", "DIVERTBOARD_DATA": str(tmp_path)}
     assert "is empty" in run("backup", file, **env).stderr
     run("add_user", "admin", "--admin", DIVERTBOARD_PASSWORD="quiet-ward-7", **env)
     run("backup", file, **env)
@@ -58,4 +59,5 @@ def test_a_hung_receiver_delays_no_other(transactional_db, region, database_url)
             wait_for(lambda: hung.calls)
             declare("total", mode="add")
             wait_for(lambda: len(well.calls) == 2)
-            assert (len(hung.calls), well.calls[0]["data"]["hospital"]) == (1, LGH)
+            assert len(hung.calls) == 1
+            assert well.calls[0]["data"]["hospital"] == LGH

@@ -20,7 +20,8 @@ def test_serve_starts_empty_and_prints_the_first_administrators_link(folder):
         assert "nothing at this address" in client.get("/missing/").text
         assert client.get("/static/js/live.js").status_code == 200
         second = run("serve", "--port", server.port, **folder)
-        assert (second.returncode, "Can't listen" in second.stderr) == (1, True)
+        assert second.returncode == 1
+        assert "Can't listen" in second.stderr
         with client.stream("GET", "/live/"):
             server.stop()
     assert server.process.returncode == 0
@@ -36,11 +37,14 @@ def test_the_demo_has_active_diverts_and_says_that_it_is_invented(folder):
 def test_the_demo_refuses_real_data(folder, table):
     ascii_only = {"PYTHONIOENCODING": "ascii"}
     imported = run("import_hospitals", table("name,Café\nMercy,"), **folder, **ascii_only)
-    assert (imported.returncode, "Caf\\xe9" in imported.stdout) == (0, True)
+    assert imported.returncode == 0
+    assert "Caf\\xe9" in imported.stdout
     refused = run("demo", **folder)
-    assert (refused.returncode, "real data" in refused.stderr) == (1, True)
+    assert refused.returncode == 1
+    assert "real data" in refused.stderr
 
 
 def test_a_bad_setting_is_named(folder):
     refused = run("serve", DIVERTBOARD_TIME_ZONE="Mars/Olympus", **folder)
-    assert (refused.returncode, "DIVERTBOARD_TIME_ZONE" in refused.stderr) == (1, True)
+    assert refused.returncode == 1
+    assert "DIVERTBOARD_TIME_ZONE" in refused.stderr

@@ -85,10 +85,15 @@ def test_an_incomplete_or_impossible_time_is_refused(text):
         moment(text)
 
 
-def test_a_file_shows_whether_its_days_come_first():
-    assert day_comes_first(["02/03/2026", "13/03/2026"]) is True
-    assert day_comes_first(["02/03/2026", "03/13/2026"]) is False
-    assert day_comes_first(["02/03/2026"]) is None
+@pytest.mark.parametrize(
+    ("dates", "answer"),
+    [(["02/03/2026", "13/03/2026"], True), (["02/03/2026", "03/13/2026"], False), (["02/03/2026"], None)],
+)
+def test_a_file_shows_whether_its_days_come_first(dates, answer):
+    assert day_comes_first(dates) is answer
+
+
+def test_a_date_can_be_read_day_first():
     assert moment("03/02/2026 14:30", day_first=True)[0] == at("2026-02-03T14:30-05:00")
 
 
@@ -110,12 +115,17 @@ def test_2400_is_the_end_of_the_day():
     assert moment("2026-02-03 24:00")[0] == at("2026-02-04T00:00-05:00")
 
 
-@pytest.mark.parametrize("name", ["America/New_York", "America/Havana", "Australia/Lord_Howe"])
-def test_every_local_hour_of_a_year_is_read_as_its_own_instant(name):
-    zone, doubted = ZoneInfo(name), 0
+# Lord Howe's clocks go back by half an hour, so only one hourly reading falls in the repeated time.
+@pytest.mark.parametrize(
+    ("name", "doubts"), [("America/New_York", 2), ("America/Havana", 2), ("Australia/Lord_Howe", 1)]
+)
+def test_every_local_hour_of_a_year_is_read_as_its_own_instant(name, doubts):
+    zone = ZoneInfo(name)
+    doubted = 0
     for hours in range(365 * 24):
         instant = datetime(2025, 1, 1, 0, 15, tzinfo=UTC) + timedelta(hours=hours)
         found, doubt = localize(instant.astimezone(zone).replace(tzinfo=None, fold=0), zone, after=instant)
         assert found == instant
-        doubted += bool(doubt)
-    assert doubted in (1, 2)
+        if doubt:
+            doubted += 1
+    assert doubted == doubts
