@@ -27,8 +27,11 @@ class Handler(BaseHTTPRequestHandler):
 def webhook_receiver():
     """Clear `answering` to make it hang, and set `status` to make it fail."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.calls, server.status, server.answering = [], 204, threading.Event()
-        server.url, server.handle_error = f"http://127.0.0.1:{server.server_port}/hidden-path", lambda *args: None
+        server.calls = []
+        server.status = 204
+        server.answering = threading.Event()
+        server.url = f"http://127.0.0.1:{server.server_port}/hidden-path"
+        server.handle_error = lambda *args: None
         server.answering.set()
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:

@@ -42,7 +42,8 @@ def run(*args, **env):
 
 class Process:
     def __init__(self, *command, **env):
-        self.command, self.env = [str(part) for part in command], env
+        self.command = [str(part) for part in command]
+        self.env = env
         self.log = tempfile.TemporaryFile("a+")  # noqa: SIM115
         self.process = None
 

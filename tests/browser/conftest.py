@@ -26,7 +26,8 @@ def browser():
 @pytest.fixture
 def window(server, browser, web):
     """Opens a page in a browser of its own, signed in as someone or not. Script errors fail the test."""
-    contexts, errors = [], []
+    contexts = []
+    errors = []
 
     def open_page(path, name=None, width=1280, height=800, **options):
         context = browser.new_context(base_url=server.url, viewport={"width": width, "height": height}, **options)

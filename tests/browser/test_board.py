@@ -24,7 +24,8 @@ def expire_in(divert, seconds):
 
 def test_a_divert_set_in_one_window_appears_and_expires_in_another(window):
     User.objects.update(password=make_password("a-password", hasher="pbkdf2_sha256"))
-    public, nurse = window("/"), window("/sign-in/")
+    public = window("/")
+    nurse = window("/sign-in/")
     public.get_by_label("Search").fill("lancaster")
     nurse.get_by_label("User name").fill("user")
     nurse.get_by_label("Password").fill("a-password")

@@ -9,7 +9,8 @@ from tests.servers import wait_for
 
 def test_a_call_runs_from_dispatch_through_a_turnover_to_closing_by_keyboard(window):
     console = window("/console/lancaster/", "dispatcher")
-    keys, incidents = console.keyboard, console.locator("#incidents")
+    keys = console.keyboard
+    incidents = console.locator("#incidents")
 
     def run(line, result):
         keys.press("/")

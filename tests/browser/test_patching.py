@@ -8,7 +8,9 @@ from tests.servers import wait_for
 
 
 def test_crew_dispatcher_and_ed_work_a_patch_with_a_divert_en_route(window):
-    crew, console, ed = window("/home/", "crew", 360, 740), window("/home/", "dispatcher"), window("/inbound/", "user")
+    crew = window("/home/", "crew", 360, 740)
+    console = window("/home/", "dispatcher")
+    ed = window("/inbound/", "user")
     ed.get_by_role("button", name="Test sound").click()
     crew.get_by_role("link", name="Medic 6-1").click()
     crew.get_by_role("link", name="Check a destination").click()

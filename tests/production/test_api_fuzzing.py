@@ -32,7 +32,8 @@ ROLES = ["admin", "supervisor", "manager", "crew"]
 def test_no_request_gets_a_500_or_a_reply_outside_the_schema(api):
     known = {resolve(url).route: (url, BODIES.get(name)) for name, url, _ in addresses() if name.startswith("api-")}
     known = {re.sub("<.*?>", "{}", f"/{route}"): example for route, example in known.items()}
-    clients, tried = [api(role) for role in ROLES], Counter()
+    clients = [api(role) for role in ROLES]
+    tried = Counter()
 
     def check(case, client, url, body):
         query = {name: value for name, value in (case.query or {}).items() if value is not None}

@@ -27,11 +27,9 @@ def connections(url):
 def test_two_web_processes_a_worker_and_beat(transactional_db, token, database_url):
     with ExitStack() as stack:
         start = stack.enter_context
-        mailbox, cad, queue = (
-            start(mail_server()),
-            start(webhook_receiver()),
-            f"divertboard-test-{secrets.token_hex(4)}",
-        )
+        mailbox = start(mail_server())
+        cad = start(webhook_receiver())
+        queue = f"divertboard-test-{secrets.token_hex(4)}"
         env = {"DATABASE_URL": database_url, "REDIS_URL": os.environ["TEST_REDIS_URL"], "DIVERTBOARD_QUEUE": queue}
         env |= {"DIVERTBOARD_EMAIL_URL": mailbox.url, "DIVERTBOARD_ALERTS_ALLOW": "127.0.0.1"}
         stack.callback(redis.from_url(env["REDIS_URL"]).delete, queue, f"_kombu.binding.{queue}")

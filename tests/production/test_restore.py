@@ -11,7 +11,8 @@ def test_a_restore_outlasts_a_deadlock_with_a_reader(transactional_db, region, d
     env = {"DATABASE_URL": database_url, "PGOPTIONS": "-c deadlock_timeout=3s"}
     run("backup", tmp_path / "backup", **env).check_returncode()
     Hospital.objects.update(phone="")
-    holding, waited = threading.Event(), []
+    holding = threading.Event()
+    waited = []
 
     def read():
         with psycopg.connect(database_url) as reader:
@@ -31,4 +32,5 @@ def test_a_restore_outlasts_a_deadlock_with_a_reader(transactional_db, region, d
     holding.wait(10)
     run("restore", tmp_path / "backup", "--replace", **env).check_returncode()
     thread.join()
-    assert (len(waited), Hospital.objects.filter(phone="").exists()) == (1, False)
+    assert len(waited) == 1
+    assert not Hospital.objects.filter(phone="").exists()
