@@ -12,7 +12,7 @@ from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
 from dispatch.incidents.rules.announcements import announcement
 from dispatch.incidents.rules.fleet import Fleet, Recommendation
-from dispatch.patching.models import Trip
+from dispatch.patching.queries.cards import TripCard
 from dispatch.patching.queries.nearby import Nearby
 from dispatch.profiles.course import STATUSES
 from dispatch.prompts.kinds import ReadOut
@@ -49,13 +49,13 @@ class ConsoleState:
     def _statuses(self) -> list[fleets.ActiveResponse]:
         return fleets.active_responses(self.center)
 
-    def mark_left_behind(self, trips: list[Trip]) -> list[Trip]:
+    def mark_left_behind(self, trips: list[TripCard]) -> list[TripCard]:
         """Gives each trip the `other_incident` that its unit has since been sent on, if there is one."""
         numbers = {pk: number for pk, _, number in self._statuses if pk}
         for trip in trips:
             number = numbers.get(trip.unit_id or 0, "")
             is_elsewhere = trip.is_left_behind and number != trip.incident_number
-            vars(trip)["other_incident"] = number if is_elsewhere else ""
+            trip.other_incident = number if is_elsewhere else ""
         return trips
 
     @cached_property

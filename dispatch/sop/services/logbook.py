@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.profiles import loading
+from dispatch.prompts import kinds
 from dispatch.prompts import services as prompts
 from dispatch.prompts.models import Prompt
 from dispatch.sop import rules
@@ -108,7 +109,7 @@ def announce(*, actor: User, center: Center, text: str, days: int = 1) -> Announ
     )
     if rule:
         due = [
-            _read_out(setup, "broadcast", "Broadcast today's announcements.", rules.on(day, rule.at))
+            _read_out(setup, kinds.BROADCAST.name, "Broadcast today's announcements.", rules.on(day, rule.at))
             for day in every_day
         ]
         Prompt.objects.bulk_create(due, ignore_conflicts=True)
@@ -117,11 +118,11 @@ def announce(*, actor: User, center: Center, text: str, days: int = 1) -> Announ
 
 def schedule_read_outs(now: datetime) -> None:
     reading = [name for name, profile in loading.installed().items() if profile.out_of_service_readouts]
-    coming = Prompt.objects.filter(name="read_out", is_raised=False, due_at__gt=now).values("center")
+    coming = Prompt.objects.filter(name=kinds.READ_OUT.name, is_raised=False, due_at__gt=now).values("center")
     unscheduled = CenterSetup.objects.filter(profile__in=reading).exclude(center__in=coming)
     rows = DueRows("Schedule read-outs", unscheduled, now)
     for setup in rows.ready:
         with rows.isolated(setup.pk), topics.atomic():
             due_at = min(rules.next_time(clock, now) for clock in setup.sop.out_of_service_readouts)
-            read_out = _read_out(setup, "read_out", "Read out the out-of-service list.", due_at)
+            read_out = _read_out(setup, kinds.READ_OUT.name, "Read out the out-of-service list.", due_at)
             Prompt.objects.bulk_create([read_out], ignore_conflicts=True)

@@ -11,6 +11,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.incidents.models import Incident, Rules
 from dispatch.profiles.schema import Step
+from dispatch.prompts import kinds
 from dispatch.prompts import services as prompts
 from dispatch.prompts.models import Prompt
 from dispatch.sop import rules
@@ -69,7 +70,7 @@ def working(actor: User | None, occasion: Kind) -> Iterator[Kind]:
 
 def _overdue_prompt(run: ProcedureRun, step: Step, due_at: datetime) -> Prompt:
     key = f"run {run.pk} {step.id}"
-    prompt = prompts.new(run.profile, due_at, center=run.center, run=run, key=key, name="overdue")
+    prompt = prompts.new(run.profile, due_at, center=run.center, run=run, key=key, name=kinds.OVERDUE.name)
     prompt.text = f"{run.procedure.title}: {step.overdue or step.text}"
     prompt.is_drill = run.is_drill
     return prompt
