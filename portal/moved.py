@@ -123,6 +123,10 @@ NAMES: dict[str, dict[str, str]] = {
         "announcement": "dispatch.incidents.rules.announcements:announcement",
         "fits": "dispatch.incidents.rules.needs:fits",
     },
+    "dispatch.incidents.run_cards": {
+        "apparatus": "dispatch.incidents.queries.run_cards:apparatus",
+        "station_ids": "dispatch.incidents.queries.run_cards:station_ids",
+    },
     "dispatch.incidents.services.record": {
         "flags": "dispatch.incidents.rules.flags:roster_and_profile_flags",
     },
@@ -140,6 +144,15 @@ NAMES: dict[str, dict[str, str]] = {
         "edit": "dispatch.incidents.views.incidents:edit",
         "new": "dispatch.incidents.views.incidents:new",
         "status": "dispatch.incidents.views.statuses:status",
+    },
+    "dispatch.mci.api": {
+        "answer_poll": "dispatch.mci.api:AnswerPollView.as_view()",
+        "assign_patient": "dispatch.mci.api:AssignPatientView.as_view()",
+        "close_mass_casualty": "dispatch.mci.api:CloseMassCasualtyView.as_view()",
+        "mark_sent": "dispatch.mci.api:MarkSentView.as_view()",
+        "poll_hospital": "dispatch.mci.api:PollHospitalView.as_view()",
+        "reassign_patient": "dispatch.mci.api:ReassignPatientView.as_view()",
+        "recount": "dispatch.mci.api:RecountView.as_view()",
     },
     "dispatch.mci.plugs": {
         "inbound_context": "dispatch.mci.queries:inbound_context",
@@ -431,11 +444,18 @@ def __getattr__(name: str) -> type:
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
+@cache
+def resolve(target: str) -> Any:
+    """What a line of the table points at. One that ends in brackets is called."""
+    found = resolve_name(target.removesuffix("()"))
+    return found() if target.endswith("()") else found
+
+
 def _forward_names(old: str, module: ModuleType) -> None:
     def find(name: str) -> Any:
         if name not in NAMES[old]:
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        return resolve_name(NAMES[old][name])
+        return resolve(NAMES[old][name])
 
     if old in NAMES:
         vars(module)["__getattr__"] = find

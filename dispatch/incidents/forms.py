@@ -59,7 +59,8 @@ class CancelForm(forms.Form):
 
     def __init__(self, *args: Any, incident: Incident, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        units = [(each.radio_name, each.radio_name) for each in incident.responses.all() if each.may_answer]
+        responses = incident.responses.select_related("unit")
+        units = [(each.radio_name, each.radio_name) for each in responses if each.may_answer]
         self.fields["unit"] = forms.ChoiceField(
             label="What is cancelled", choices=[("", "The whole incident"), *units], required=False
         )

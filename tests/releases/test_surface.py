@@ -5,7 +5,6 @@ import inspect
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pytest
 
@@ -87,7 +86,7 @@ def test_each_old_module_is_the_same_module_as_its_new_one():
 def test_each_old_name_leads_to_its_new_one():
     wrong = []
     for module, names in moved.NAMES.items():
-        wrong += [name for name, new in names.items() if getattr(import_module(module), name) != resolve_name(new)]
+        wrong += [name for name, new in names.items() if getattr(import_module(module), name) != moved.resolve(new)]
     assert wrong == []
 
 

@@ -1,8 +1,8 @@
 """Reads run cards: a row for each box area and incident type."""
 
 from dispatch.incidents.models import RunCard
+from dispatch.incidents.queries.run_cards import apparatus, station_ids
 from dispatch.incidents.rules import read_needs
-from dispatch.incidents.views.run_cards import apparatus, station_ids
 from dispatch.units.importer import centers_by_name
 from portal.accounts.access import member_of
 from portal.core.errors import Refused
