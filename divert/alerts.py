@@ -52,20 +52,26 @@ def _types() -> list[tuple[str, str]]:
     return list(DivertType.objects.filter(is_active=True).values_list("code", "name"))
 
 
-FACETS = (Facet("where", "Only at", _places), Facet("type", "Only these diverts", _types))
+WHERE = Facet("where", "Only at", _places)
+FACETS = (WHERE, Facet("type", "Only these diverts", _types))
 STARTED = Kind("divert.started", "A divert starts", _is_on, subscribable=True, facets=FACETS)
 RENEWED = Kind("divert.renewed", "A divert is renewed", _is_unrenewed, subscribable=True, facets=FACETS)
 ENDED = Kind("divert.ended", "A divert is ended early or replaced", _is_off, subscribable=True, facets=FACETS)
 EXPIRED = Kind("divert.expired", "A divert expires", _is_off, subscribable=True, facets=FACETS)
-OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_unchanged, subscribable=True, facets=FACETS)
+OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_unchanged, subscribable=True, facets=(WHERE,))
 LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed)
 DISPLAY = Kind("display", "A display goes dark", _display_is_unchanged)
-KINDS = [STARTED, RENEWED, ENDED, EXPIRED, OVERLOAD, LAPSING, DISPLAY]
 # For each kind of log entry that is announced.
 ANNOUNCED = {"declared": STARTED, "renewed": RENEWED, "ended": ENDED, "replaced": ENDED, "expired": EXPIRED}
 
 
-def _where(hospital: Hospital) -> list[str]:
+def where_is(hospital: Hospital) -> list[str]:
+    """The choices of the facet `where` that a hospital falls under."""
+    areas = [f"area/{pk}" for pk in hospital.areas.values_list("pk", flat=True)]
+    return [*_itself_and_county(hospital), *areas]
+
+
+def _itself_and_county(hospital: Hospital) -> list[str]:
     return [hospital.key, f"county/{hospital.county_id}"]
 
 
@@ -87,8 +93,7 @@ def announce(event: DivertEvent) -> None:
     else:
         title = f"{hospital} is off {divert.type} divert"
         body = f"It {happened} {when(event.at)}."
-    where = [*_where(hospital), *(f"area/{pk}" for pk in hospital.areas.values_list("pk", flat=True))]
-    publish(kind.alert(title, body, "/", _data(divert), {"where": where, "type": [divert.type.code]}))
+    publish(kind.alert(title, body, "/", _data(divert), {"where": where_is(hospital), "type": [divert.type.code]}))
 
 
 def remind(divert: Divert) -> None:
@@ -108,5 +113,5 @@ def announce_overload(overload: Overload) -> None:
         body = "Diverts apply again."
     slugs = [hospital.slug for hospital in hospitals]
     data = {"area": overload.area.slug, "holds": overload.is_open, "hospitals": slugs}
-    where = [f"area/{overload.area_id}", *(tag for hospital in hospitals for tag in _where(hospital))]
+    where = [f"area/{overload.area_id}", *(tag for hospital in hospitals for tag in _itself_and_county(hospital))]
     publish(OVERLOAD.alert(title, body, "/", data, {"where": where}))

@@ -15,7 +15,7 @@ from portal.web.navigation import MENU
 from portal.web.stream import TOPICS
 
 JOBS.add(status.record_expiries, status.send_reminders, overload.record_ends, displays.notice_dark)
-KINDS.add(*alerts.KINDS)
+KINDS.add(alerts.STARTED, alerts.RENEWED, alerts.ENDED, alerts.EXPIRED, alerts.OVERLOAD, alerts.LAPSING, alerts.DISPLAY)
 AFTER_EDIT.add(region.region_changed)
 
 FEEDS.add(Feed("board", live.render, live.lapsed))

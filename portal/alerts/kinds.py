@@ -50,6 +50,10 @@ class Kind:
     ) -> Alert:
         if self not in KINDS:
             raise LookupError(f"The alert kind “{self.code}” hasn't been added to KINDS in its app's extensions.")
+        # A missing tag would send the alert to those who had asked for other places only.
+        facet_names = {facet.name for facet in self.facets}
+        if set(tags or {}) != facet_names:
+            raise ValueError(f"An alert of the kind “{self.code}” needs exactly these tags: {sorted(facet_names)}.")
         return Alert(self.code, title, body, path, data or {}, tags or {})
 
 

@@ -2,10 +2,15 @@ from pathlib import Path
 
 import pytest
 
+from dispatch.incidents.services import actions
 from dispatch.profiles import loading
 from dispatch.profiles.timers import timers
 from dispatch.prompts import checks, kinds
+from dispatch.prompts.models import Prompt
+from dispatch.units.models import CenterSetup
 from portal.core.commands import START_CHECKS
+from tests.dispatch.helpers import cad, send
+from tests.helpers import person
 
 SHIPPED = sorted(Path(loading.__file__).with_name("counties").glob("*.toml"))
 
@@ -92,3 +97,12 @@ def test_a_regions_own_prompt_isnt_warned_of(own_profile, caplog):
     own_profile("call_the_mayor")
     checks.warn_of_near_misses()
     assert caplog.messages == []
+
+
+@pytest.mark.parametrize("answer", [kinds.DONE, kinds.STATUS_OK, kinds.ACKNOWLEDGED], ids=lambda answer: answer.code)
+def test_a_button_settles_a_prompt_whose_timer_doesnt_stop_for_it(region, clock, own_profile, answer):
+    own_profile("chase")
+    CenterSetup.objects.update(profile="ours")
+    send(cad(-7, "dispatched", "Medic 6-1"))
+    actions.answer(actor=person("dispatcher"), prompt=Prompt.objects.get(name="chase"), how=answer.code)
+    assert Prompt.objects.get(name="chase").answered_at

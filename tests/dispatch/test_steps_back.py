@@ -108,8 +108,9 @@ def test_transporting_after_a_release_puts_the_unit_back_on_the_call(on_the_way)
 def turn_over(slug="lancaster", name="Medic 6-1"):
     send(cad(0, "dispatched", name, center=slug))
     wait(7)
-    prompt = next(each for each in ConsoleState(center(slug), timezone.now()).prompts() if each.name == "next_due")
-    actions.answer(actor=staff(center(slug)), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
+    shown = ConsoleState(center(slug), timezone.now()).prompt_cards()
+    card = next(each for each in shown if each.prompt.name == "next_due")
+    actions.answer(actor=staff(center(slug)), prompt=card.prompt, how="next_due", unit=card.next_unit.name)
     wait(1)
 
 

@@ -28,9 +28,10 @@ pytestmark = pytest.mark.usefixtures("region", "clock")
 
 def turn_over(slug):
     """Answers the prompt by sending the next due, and gives that unit's name."""
-    prompt = next(each for each in ConsoleState(center(slug), timezone.now()).prompts() if each.name == "next_due")
-    actions.answer(actor=staff(center(slug)), prompt=prompt, how="next_due", unit=prompt.next_unit.name)
-    return prompt.next_unit.name
+    shown = ConsoleState(center(slug), timezone.now()).prompt_cards()
+    card = next(each for each in shown if each.prompt.name == "next_due")
+    actions.answer(actor=staff(center(slug)), prompt=card.prompt, how="next_due", unit=card.next_unit.name)
+    return card.next_unit.name
 
 
 @pytest.fixture

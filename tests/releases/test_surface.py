@@ -7,8 +7,10 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from django.utils import timezone
 
 from portal import moved
+from tests.dispatch.helpers import cad, center, send
 from tests.releases import surface
 from tests.releases.stored import each_release, snapshot
 
@@ -100,3 +102,10 @@ def test_divertboard_imports_no_old_name():
                 if isinstance(node, ast.ImportFrom):
                     used |= {node.module, *(f"{node.module}.{each.name}" for each in node.names)}
     assert used & old == set()
+
+
+def test_the_consoles_old_list_of_prompts_still_offers_the_next_due(region, clock):
+    send(cad(-7, "dispatched", "Medic 6-1"))
+    desk = moved.resolve("dispatch.incidents.queries.console:Desk")(center(), timezone.now())
+    (prompt,) = desk.prompts()
+    assert prompt.next_unit.level in ("ALS", "MICU")

@@ -1,4 +1,4 @@
-"""Functions of what they are given. None reads or writes the database."""
+"""Functions of what they are given. None runs a query of its own, or writes."""
 
 from dispatch.incidents.rules.needs import read_needs
 

@@ -105,23 +105,23 @@ class Carrier:
         if self.parts:
             _update(link.trip, _whose(self.parts[-1].response))
         trips.withdraw(link.trip)
-        self._keep_off_board(link, stage=link.trip.stage)
+        self._keep_as_record(link, stage=link.trip.stage)
 
     def _set_aside_passengers(self, legs: list[tuple[Part, Leg]]) -> list[tuple[Part, Leg]]:
-        """Takes out the patients for whom the statuses don't speak, and gives the legs that are left."""
-        aside = self._not_spoken_for(legs)
+        """Takes out the patients whose trips the statuses mustn't move, and gives the legs that are left."""
+        aside = self._settled_or_not_carried(legs)
         for link in [link for link in self.links if id(link.passenger) in aside]:
             self.links.remove(link)
             assert link.passenger
             if link.passenger.parted_at:
-                self._keep_off_board(link, stage=link.stage)
+                self._keep_as_record(link, stage=link.stage)
             else:
                 self._unlink(link)
         left_out = set(aside.values())
         return [(part, leg) for part, leg in legs if leg.boarding not in left_out]
 
-    def _not_spoken_for(self, legs: list[tuple[Part, Leg]]) -> dict[int, Boarding]:
-        """The boardings to set aside, by the identity of each passenger, since one may not have been saved yet."""
+    def _settled_or_not_carried(self, legs: list[tuple[Part, Leg]]) -> dict[int, Boarding]:
+        """Patients whom the unit never carried, or whose trip was settled apart from it, by passenger identity."""
         last_legs = {leg.boarding: leg for _, leg in legs}
         linked_trips = {link.trip_id for link in self.links}
         aside: dict[int, Boarding] = {}
@@ -131,16 +131,19 @@ class Carrier:
                 aside[id(passenger)] = boarding
             elif passenger.parted_at:
                 # A trip that was closed for want of a status is put right when the status comes late.
-                was_given_up = passenger.trip_id in linked_trips and passenger.trip.outcome == Trip.Outcome.UNFINISHED
-                if last_leg.has_parted or not was_given_up:
+                was_not_marked = passenger.trip_id in linked_trips and passenger.trip.outcome == Trip.Outcome.UNFINISHED
+                if last_leg.has_parted or not was_not_marked:
                     aside[id(passenger)] = boarding
         return aside
 
     def _pair(self, legs: list[Leg]) -> tuple[list[Transport | None], list[Transport]]:
         """A trip that holds a patient's details is only ever used again for that patient."""
 
+        # A passenger may not have been saved yet, so each is known by its identity.
+        nobody = id(None)
+
         def patient(leg: Leg) -> int:
-            return id(self.passengers[leg.boarding] if leg.boarding else None)
+            return id(self.passengers[leg.boarding]) if leg.boarding else nobody
 
         def with_start(link: Transport) -> tuple[int, int, datetime]:
             return link.trip.hospital_id, id(link.passenger), link.trip.started_at
@@ -148,13 +151,11 @@ class Carrier:
         def without_start(link: Transport) -> tuple[int, int]:
             return link.trip.hospital_id, id(link.passenger)
 
-        likenesses = [
-            (lambda leg: (leg.hospital_id, patient(leg), leg.started_at), with_start),
-            (lambda leg: (leg.hospital_id, patient(leg)) if leg.boarding else None, without_start),
-            (lambda leg: (leg.hospital_id, id(None), leg.started_at), with_start),
-            (lambda leg: (leg.hospital_id, id(None)), without_start),
-        ]
-        return pair_up(legs, self.links, likenesses)
+        the_same_trip = (lambda leg: (leg.hospital_id, patient(leg), leg.started_at), with_start)
+        any_of_the_patients = (lambda leg: (leg.hospital_id, patient(leg)) if leg.boarding else None, without_start)
+        a_blank_one_begun_then = (lambda leg: (leg.hospital_id, nobody, leg.started_at), with_start)
+        any_blank_one = (lambda leg: (leg.hospital_id, nobody), without_start)
+        return pair_up(legs, self.links, [the_same_trip, any_of_the_patients, a_blank_one_begun_then, any_blank_one])
 
     def _new_link(self, part: Part, leg: Leg, hospital: Hospital) -> Transport:
         trip = trips.draft(part.unit, hospital, self.incident.center, leg.started_at, unit_name=part.run.unit)
@@ -198,7 +199,7 @@ class Carrier:
         elif has_changed or not trip.pk:
             trips.save(trip)
 
-    def _keep_off_board(self, link: Transport, stage: str) -> None:
+    def _keep_as_record(self, link: Transport, stage: str) -> None:
         """The trip stays on the call's record, and no status applies to it."""
         if not self.parts:
             self._unlink(link)

@@ -12,9 +12,6 @@ from dispatch.profiles.course import Event
 
 order = attrgetter("order")
 
-# These name the prompt that they reply to.
-REPLIES = ("answered", "no_answer")
-
 
 def earliest(events: Iterable[Event | None]) -> Event | None:
     return min(filter(None, events), key=order, default=None)
@@ -57,7 +54,8 @@ class EventIndex:
         self._before_lulls: dict[tuple[str, timedelta], Series] = {}
         for event in sorted(events, key=order):
             self._named[event.name].events.append(event)
-            if event.name in REPLIES and "prompt" in event.data:
+            # Whatever a prompt's button records, it names the prompt.
+            if "prompt" in event.data:
                 self._replies[event.data["prompt"]].events.append(event)
 
     def named(self, name: str) -> Series:

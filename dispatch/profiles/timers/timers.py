@@ -162,7 +162,7 @@ class RunTimers:
         return needed is not None and needed.at <= needed_by
 
     def _answer(self, due: Due) -> Event | None:
-        """The first event that replies to the prompt, or does what it asks."""
+        """The first event that replies to the prompt, or does what it asks. What stops its timer settles it too."""
         name = due.step.prompt
         answers = [index.replies_to(name).first_since(due.due_at) for index in self.indexes]
         dispatches = self.own.named("dispatched")
