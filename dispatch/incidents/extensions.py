@@ -14,6 +14,7 @@ FOLLOWERS.add(
         changed=following.trip_changed,
         fellow_patients=following.fellow_patients,
         boarding=following.link_trip,
+        call_begun_since=following.call_begun_since,
         has_unlisted_unit=following.is_on_a_call,
     )
 )

@@ -3,6 +3,7 @@ from django.db.models import Prefetch, QuerySet
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.log import Line
 from dispatch.mci.models import CasualtyEvent, MassCasualty, Patient, Poll
+from dispatch.patching.models import Trip
 from dispatch.units.queries import involving
 from portal.accounts.models import User
 from portal.region.models import Center, Hospital
@@ -33,3 +34,9 @@ def inbound_context(user: User, hospital: Hospital) -> dict[str, QuerySet[Poll]]
 def timeline_lines(incident: Incident) -> list[Line]:
     events = CasualtyEvent.objects.filter(mci__incident=incident).select_related("actor")
     return [Line(event.at, f"Mass casualty: {event}", event.actor) for event in events]
+
+
+def destinations(center: Center, unit_name: str) -> list[str]:
+    """The hospitals that a unit's patients are on their way to."""
+    coming = Trip.objects.filter(unit_center=center, outcome="", arrived_at=None, is_left_behind=False)
+    return sorted(set(coming.filter(unit_name__iexact=unit_name).values_list("hospital__name", flat=True)))

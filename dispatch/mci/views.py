@@ -21,7 +21,14 @@ from portal.web.posted import form_page, parameter, posted, shown_on
 def _warn(request: Request, mci: MassCasualty, capacity_warning: str, unit: str) -> None:
     if capacity_warning:
         messages.warning(request, f"Assigned. {capacity_warning}")
-    if not services.roster_unit(mci, unit):
+    listed = services.roster_unit(mci, unit)
+    name = listed.name if listed else unit
+    hospitals = queries.destinations(mci.center, name)
+    if len(hospitals) > 1:
+        messages.warning(
+            request, f"{name} now has patients for {' and '.join(hospitals)}. Check that it is the right unit."
+        )
+    if not listed:
         messages.warning(request, f"{unit} isn't on your roster, so it was taken as an outside unit.")
 
 

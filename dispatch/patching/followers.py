@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
 from dispatch.patching.models import Trip
+from dispatch.units.models import Unit
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.region.models import Center
@@ -38,6 +40,8 @@ class Follower:
     handed_on: Callable[[Trip, Trip, User | None], None] = lambda old, new, actor: None
     # Whether a center has an unlisted unit of this name at work.
     has_unlisted_unit: Callable[[Center, str], bool] = lambda center, name: False
+    # The number of a call that a unit has begun since a moment, if there is one.
+    call_begun_since: Callable[[Unit, datetime], str] = lambda unit, moment: ""
 
 
 FOLLOWERS = ExtensionPoint[Follower]()

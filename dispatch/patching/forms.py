@@ -65,6 +65,17 @@ class DestinationForm(forms.Form):
         return data | {"here": None if None in here else here}
 
 
+def _news_since(unit: Unit, moment: datetime) -> str:
+    """What the unit has done since then that may have given it another patient."""
+    for follower in FOLLOWERS:
+        if number := follower.call_begun_since(unit, moment):
+            return f"been sent on {number}"
+    since = (moment, timezone.now())
+    delivered = Trip.objects.filter(Q(arrived_at__range=since) | Q(ended_at__range=since), unit=unit)
+    trip = delivered.exclude(outcome=Trip.Outcome.REDIRECTED).last()
+    return f"finished a trip to {trip.hospital}" if trip else ""
+
+
 class PatchForm(EditForm, forms.ModelForm):
     unit = forms.ModelChoiceField(Unit.objects.none(), empty_label="Choose")
     outside_unit = forms.CharField(label="Or a unit that isn't listed", max_length=40, required=False)
@@ -128,15 +139,11 @@ class PatchForm(EditForm, forms.ModelForm):
         return data
 
     def _check_still_current(self, unit: Unit | None, opened_at: datetime) -> None:
-        """A page that was left open may be about a patient who has since been delivered."""
-        if unit is None:
-            return
-        since = (opened_at, timezone.now())
-        delivered = Trip.objects.filter(Q(arrived_at__range=since) | Q(ended_at__range=since), unit=unit)
-        if trip := delivered.exclude(outcome=Trip.Outcome.REDIRECTED).last():
+        """A page that was left open may be about the unit's last patient."""
+        if unit and (news := _news_since(unit, opened_at)):
             self._replace("opened_at", str(timezone.now().timestamp() + 0.001))
             advice = "If this report is about the patient that it has now, press Send again."
-            self.add_error(None, f"{unit} has finished a trip to {trip.hospital} since this page was opened. {advice}")
+            self.add_error(None, f"{unit} has {news} since this page was opened. {advice}")
 
     def _listed(self, name: str) -> Unit | None:
         """The roster's unit that a typed name means, unless it is a unit of the dispatcher's own that isn't listed."""

@@ -89,6 +89,13 @@ class Run:
             # Sending the next due doesn't stand the first unit down.
             self.release = None
 
+    @property
+    def has_a_patient(self) -> bool:
+        """Whether it has set out for a hospital, and has neither handed over nor been released."""
+        steps = ("transporting", "at_hospital", "care_transferred")
+        latest = next((event for event in reversed(self.events) if event.name in steps), None)
+        return not self.release and latest is not None and latest.name != "care_transferred"
+
     def is_over_before(self, event: Event) -> bool:
         """Says whether that event begins the unit's next run."""
         if not self.release:
@@ -181,8 +188,11 @@ class Course:
         if event.data.get("if_closed") and not episode.closed:
             return
         episode.reopened = event
-        self.episodes.append(Episode())
-        self._latest_runs = {}
+        # The other units are sent afresh, but one that has a patient is still on the call.
+        self._latest_runs = {name: run for name, run in self._latest_runs.items() if run.has_a_patient}
+        carrying = {id(run) for run in self._latest_runs.values()}
+        self.episodes.append(Episode(runs=[run for run in episode.runs if id(run) in carrying]))
+        episode.runs = [run for run in episode.runs if id(run) not in carrying]
 
     def _run(self, episode: Episode, event: Event) -> Run:
         run = self._latest_runs.get(event.unit.lower())

@@ -178,3 +178,25 @@ def test_the_dispatcher_is_told_when_a_unit_isnt_on_the_roster(mci, web):
     sent = {"action": "assign", "assign-tag": "A1", "assign-triage": "minor", "assign-hospital": LGH}
     page = web("dispatcher").post(mci.get_absolute_url(), sent | {"assign-unit": "Bus 4"}, follow=True).text
     assert "taken as an outside unit" in page
+
+
+@pytest.fixture
+def carrying_someone_else(region, clock):
+    run("NEW C1 1 Demo Road", "D 6-1", "T 6-1 Ephrata")
+
+
+def test_a_casualty_doesnt_take_another_calls_patient_off_their_eds_screen(carrying_someone_else):
+    assign(declare(), "A1")
+    assert cards(EPHRATA) == [("coming", "")]
+
+
+def test_the_dispatcher_is_told_when_a_unit_has_patients_for_two_hospitals(carrying_someone_else, web):
+    sent = {"action": "assign", "assign-tag": "A1", "assign-triage": "minor", "assign-hospital": LGH}
+    page = web("dispatcher").post(declare().get_absolute_url(), sent | {"assign-unit": "6-1"}, follow=True).text
+    assert "now has patients for Ephrata Community Hospital and Lancaster General Hospital" in page
+
+
+def test_a_casualty_shares_the_eta_of_those_already_aboard(mci):
+    first = request(by="crew", eta_minutes=12).trip
+    assign(mci, "A1")
+    assert trip("A1").eta == first.eta

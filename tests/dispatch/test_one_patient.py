@@ -285,3 +285,41 @@ def test_a_crew_sees_its_present_patient_first(web):
     report("Burn")
     page = web("crew").get(f"/crew/{unit().pk}/").text
     assert page.index("Burn") < page.index("Croup")
+
+
+@pytest.mark.parametrize("last_call", [["AV 6-1"], ["T 6-1 LGH"]], ids=["no transport", "never finished"])
+def test_a_form_left_open_since_the_last_call_asks_before_it_goes(web, last_call):
+    run(*TO_THE_SCENE)
+    form = OpenForm(web("crew"), "/patches/new/", having="request_id")
+    run(*last_call)
+    send(cad(0, "dispatched", "Medic 6-1"), cad(0, "transporting", "Medic 6-1", hospital=LGH))
+    typed = {"unit": unit().pk, "hospital": LGH, "patient_class": 2, "complaint": "Croup"}
+    assert "has been sent on 26-A1" in form.save(**typed).text
+    assert form.save().status_code == 302
+
+
+def test_a_form_that_is_open_through_the_calls_own_statuses_goes_at_once(web):
+    run(*TO_THE_SCENE)
+    form = OpenForm(web("crew"), "/patches/new/", having="request_id")
+    run("T 6-1 LGH")
+    form.save(unit=unit().pk, hospital=LGH, patient_class=2, complaint="Croup")
+    assert cards() == [("coming", "Croup")]
+
+
+@pytest.fixture
+def reopened_on_the_way(region, clock):
+    send(cad(0, "dispatched", "Medic 6-1"), cad(0, "transporting", "Medic 6-1", hospital=LGH))
+    report("Croup")
+    send(cad(1, "closed"), cad(2, "reopened"))
+
+
+def test_reopening_leaves_a_unit_with_a_patient_on_the_call(reopened_on_the_way):
+    assert "Medic 6-1" not in free_units()
+    assert not Trip.objects.get().is_left_behind
+
+
+@pytest.mark.parametrize("sent_again", [[], ["dispatched", "transporting"]])
+def test_that_patient_arrives_with_the_unit(reopened_on_the_way, sent_again):
+    for minutes, step in enumerate([*sent_again, "at_hospital"], start=3):
+        send(cad(minutes, step, "Medic 6-1", hospital=LGH))
+    assert cards() == [("waiting", "Croup")]

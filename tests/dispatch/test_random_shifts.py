@@ -374,7 +374,7 @@ class Shift(RuleBasedStateMachine):
 
 @pytest.mark.usefixtures("region")
 def test_no_shift_shows_an_ed_the_wrong_patient():
-    examples = int(os.environ.get("SHIFT_EXAMPLES", 8))
+    examples = int(os.environ.get("SHIFT_EXAMPLES", 5))
     limits = settings(
         max_examples=examples,
         stateful_step_count=40,

@@ -1,7 +1,7 @@
 """What was under way when 0.1.0 was upgraded carries on."""
 
 import pytest
-from django.db import connection
+from django.db.backends.sqlite3.base import DatabaseWrapper as SQLiteDatabase
 
 from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.incidents.services.intake import Intake
@@ -30,7 +30,7 @@ def region(migrated, db, time_machine, monkeypatch):
     time_machine.move_to(at("2026-06-10T12:20:00-04:00").timestamp(), tick=False)
     with monkeypatch.context() as patch:
         # Django's tests refuse a database that isn't in the settings.
-        patch.setattr(type(connection._connections["default"]), "ensure_connection", _ensure_connection)
+        patch.setattr(SQLiteDatabase, "ensure_connection", _ensure_connection)
         backups.restore(migrated)
 
 

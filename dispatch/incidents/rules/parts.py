@@ -8,7 +8,7 @@ from functools import cached_property
 from dispatch.incidents.models import TIMES, Incident, Response
 from dispatch.incidents.rules.journeys import AT_THE_SCENE, Boarding, Journey
 from dispatch.patching.models import Trip
-from dispatch.profiles.course import RELEASING, STATUSES, Course, Event, Run
+from dispatch.profiles.course import MOVING, RELEASING, STATUSES, Course, Event, Run
 from dispatch.units.models import Unit, goes_as
 
 # A call is sometimes keyed in after its patient is known. In this long, no unit delivers one and fetches another.
@@ -103,6 +103,14 @@ def part_at(parts: Sequence[Part], moment: datetime) -> Part | None:
     return next((part for part in parts if part.began_at > moment), None)
 
 
+def _is_bound_elsewhere(part: Part, trip: Trip) -> bool:
+    """Whether the unit was already taking someone to another hospital when it was given this patient."""
+    earlier = [event for event in part.run.events if event.name in MOVING and event.at < trip.aboard_since]
+    if not earlier or earlier[-1].name != "transporting":
+        return False
+    return earlier[-1].hospital_id != trip.hospital_id
+
+
 def may_join(trip: Trip, incident: Incident, part: Part, other_calls: Sequence[Response]) -> bool:
     """Whether a patient who is still on the way, and on no call, is this call's. In doubt, they aren't."""
     since = trip.aboard_since
@@ -111,6 +119,8 @@ def may_join(trip: Trip, incident: Incident, part: Part, other_calls: Sequence[R
     if trip.incident_number:
         return trip.incident_number.lower() == incident.number.lower()
     if part.closed_by and part.closed_by.at < since:
+        return False
+    if trip.casualty_tag and _is_bound_elsewhere(part, trip):
         return False
     if part.began_at <= since:
         return not any(part.began_at < other.began_at <= since for other in other_calls)

@@ -1,10 +1,14 @@
 """How what people do to a trip reaches its incident."""
 
+from datetime import datetime
+
 from dispatch.incidents.models import Passenger, Response, Transport
 from dispatch.incidents.services import entries, record, transport
 from dispatch.incidents.services.carrier import INSTANT
+from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
 from dispatch.profiles.course import LEAVING
+from dispatch.units.models import Unit
 from portal.accounts.models import User
 from portal.region.models import Center
 
@@ -33,17 +37,26 @@ def is_on_a_call(center: Center, unlisted_name: str) -> bool:
     return calls.filter(unit_name__iexact=unlisted_name).exists()
 
 
+def call_begun_since(unit: Unit, moment: datetime) -> str:
+    """By when we heard of it, since a CAD may send a dispatch late."""
+    for call in unit.responses.filter(is_active=True).select_related("incident"):
+        first = call.incident.events.filter(roster_unit=unit, at__gte=call.began_at).order_by("pk").first()
+        if first and first.recorded_at > moment:
+            return call.incident.number
+    return ""
+
+
 def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
-    if step == "changed_unit":
+    if step == TripStep.CHANGED_UNIT:
         _take_off(trip)
-    if step in ("reported", "changed_unit", "transporting"):
+    if step in (TripStep.REPORTED, TripStep.CHANGED_UNIT, TripStep.TRANSPORTING):
         record.offer(trip)
     link = _link(trip)
     if link is None:
         return
     incident = link.response.incident
     unit = link.response.radio_name
-    if step == "not_coming":
+    if step == TripStep.NOT_COMING:
         record.add(incident, actor, "note", unit, note=f"No longer going to {trip.hospital}")
     elif _is_the_units_status(link, step):
         link.stage = trip.stage
@@ -57,10 +70,10 @@ def trip_changed(trip: Trip, actor: User | None, step: str) -> None:
 def _is_the_units_status(link: Transport, step: str) -> bool:
     if not link.is_aboard:
         return False
-    if step == "care_transferred":
+    if step == TripStep.CARE_TRANSFERRED:
         others = link.response.transports.exclude(pk=link.pk)
         return not others.filter(is_aboard=True, stage="waiting").exists()
-    return step in ("transporting", "at_hospital")
+    return step in (TripStep.TRANSPORTING, TripStep.AT_HOSPITAL)
 
 
 def _take_off(trip: Trip) -> None:

@@ -80,6 +80,7 @@ def assign(*, actor: User, mci: MassCasualty, tag: str, triage: str, unit: str, 
         trips.save_and_log(trip, actor, "Assigned from a mass casualty")
         warning = _record(mci, actor, Patient(mci=mci, tag=tag, triage=triage, trip=trip), "Assigned")
         trips.tell_apps(trip, actor, TripStep.REPORTED)
+        trips.share_eta(trips.locked(trip), is_new=False)
         return warning
 
 

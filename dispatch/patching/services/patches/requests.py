@@ -98,17 +98,6 @@ def _update(patch: Patch, setup: CenterSetup, actor: User, chosen: Hospital | No
         save_and_log(patch, actor, f"Moved command to {patch.hospital}")
 
 
-def _share_eta(trip: Trip, *, is_new: bool) -> None:
-    """Patients in one ambulance arrive together."""
-    for other in trips.companions(trip):
-        if is_new:
-            other.eta = trip.eta
-            trips.save(other)
-        elif other.eta and not trip.eta:
-            trip.eta = other.eta
-            trips.save(trip)
-
-
 @topics.atomic()
 def request(
     *,
@@ -155,7 +144,7 @@ def request(
     sending.keep(patch)
     trips.tell_apps(trip, actor, TripStep.REPORTED)
     trip.refresh_from_db()
-    _share_eta(trip, is_new=eta_minutes is not None)
+    trips.share_eta(trip, is_new=eta_minutes is not None)
     return patch, is_new
 
 

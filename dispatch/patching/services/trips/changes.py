@@ -158,3 +158,14 @@ def companions(trip: Trip) -> list[Trip]:
 def tell_apps(trip: Trip, actor: User | None, step: TripStep) -> None:
     for follower in FOLLOWERS:
         follower.changed(trip, actor, step)
+
+
+def share_eta(trip: Trip, *, is_new: bool) -> None:
+    """Patients in one ambulance arrive together."""
+    for other in companions(trip):
+        if is_new:
+            other.eta = trip.eta
+            save(other)
+        elif other.eta and not trip.eta:
+            trip.eta = other.eta
+            save(trip)
