@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from dispatch.incidents.models import Incident, Response
-from dispatch.patching.models import Trip
+from dispatch.patching.queries.cards import TripCard
 from dispatch.patching.queries.nearby import Nearby
 from dispatch.prompts import kinds
 from dispatch.units.models import Unit
@@ -53,7 +53,7 @@ class StatusButton:
 class CrewCall:
     response: Response
     # The trip of the patient who is aboard.
-    trip: Trip | None
+    trip: TripCard | None
     advisory: str
     hospitals: list[board.Status]
     # Dispatch has yet to acknowledge the crew's last status.
@@ -93,7 +93,7 @@ def _next_statuses(response: Response) -> list[str]:
     return [event for event in events if is_checked or event not in CHECK_REPLIES]
 
 
-def calls_of(unit: Unit, under_way: list[Trip], now: datetime) -> list[CrewCall]:
+def calls_of(unit: Unit, under_way: list[TripCard], now: datetime) -> list[CrewCall]:
     responses = _shown_responses(unit, now)
     if not responses:
         return []
@@ -124,6 +124,6 @@ def _shown_responses(unit: Unit, now: datetime) -> list[Response]:
     return []
 
 
-def _trip_aboard(response: Response, under_way: list[Trip]) -> Trip | None:
+def _trip_aboard(response: Response, under_way: list[TripCard]) -> TripCard | None:
     aboard = set(response.transports.filter(is_aboard=True).values_list("trip", flat=True))
     return next((trip for trip in under_way if trip.pk in aboard), None)

@@ -43,7 +43,7 @@ def page(request: Request, slug: str) -> HttpResponse:
         "codes": [(code, words(event)) for code, event in codes.items()],
         "hospitals": state.nearby.around(None),
         "queue": trips.queue(user, center, now),
-        "trips": state.mark_left_behind(trips.annotated(user, under_way, now)),
+        "trips": state.mark_left_behind(trips.trip_cards(user, under_way, now)),
         "overloads": board.overloads(now),
         "runs": runs(user).filter(center=center, closed_at=None),
         "mass_casualties": MassCasualty.objects.filter(center=center, closed_at=None),

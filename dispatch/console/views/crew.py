@@ -34,7 +34,7 @@ def page(request: Request, pk: int) -> HttpResponse:
     unit = get_object_or_404(roster.units(user), pk=pk)
     if request.session.get("unit") != pk:
         request.session["unit"] = pk
-    under_way = trips.annotated(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now())
+    under_way = trips.trip_cards(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now())
     under_way.sort(key=lambda trip: trip.is_left_behind)
     context = {
         "unit": unit,
