@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections.abc import Iterator
 
 from django.utils import timezone
 
@@ -17,7 +18,7 @@ EARLY = 500
 LATE = 2000
 # Four times the events, and a little for sorting and noise.
 MOST_RATIO = 4.5
-SAMPLES = 7
+SAMPLES = 11
 
 
 def seconds_to_store(center: Center, number: str, events: list[Event]) -> float:
@@ -27,21 +28,24 @@ def seconds_to_store(center: Center, number: str, events: list[Event]) -> float:
     return time.perf_counter() - began
 
 
-def event_seconds(shape: Shape, place: int) -> float:
-    """The median of the last few events of a new incident of that length."""
-    name = f"{shape.__name__}-{place}"
+def last_event_seconds(shape: Shape, length: int) -> Iterator[float]:
+    """Makes an incident of that length, and times each of its last few events as it is asked for."""
+    name = f"{shape.__name__}-{length}"
     center = Center.objects.create(name=name, slug=name, county=County.objects.first())
     CenterSetup.objects.update_or_create(center=center, defaults={"profile": SHAPES[shape]})
-    events = history(shape, place, timezone.now())
+    events = history(shape, length, timezone.now())
     seconds_to_store(center, name, events[:-SAMPLES])
-    return statistics.median(seconds_to_store(center, name, [event]) for event in events[-SAMPLES:])
+    for event in events[-SAMPLES:]:
+        yield seconds_to_store(center, name, [event])
 
 
 def main() -> None:
     add_hospitals(0, 10)
     for shape in SHAPES:
-        early = event_seconds(shape, EARLY)
-        late = event_seconds(shape, LATE)
+        # In turns, because the machine's speed drifts.
+        turns = list(zip(last_event_seconds(shape, EARLY), last_event_seconds(shape, LATE), strict=True))
+        early = statistics.median(seconds for seconds, _ in turns)
+        late = statistics.median(seconds for _, seconds in turns)
         ratio = late / early
         work = f"An incident's 2,000th event: {shape.__name__.replace('_', ' ')}"
         figure = f"{late * 1000:,.0f} ms, {ratio:.1f} times the 500th's {early * 1000:,.0f}"
