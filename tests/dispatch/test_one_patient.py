@@ -205,6 +205,15 @@ def test_unlisted_units_of_one_name_and_number_at_two_centers_never_meet():
     assert cards(EPHRATA) == [("waiting", "")]
 
 
+def test_the_ed_can_tell_two_centers_units_of_one_name_apart(web):
+    for slug in ("lancaster", "york"):
+        send(cad(0, "dispatched", "M99", center=slug), cad(0, "transporting", "M99", hospital=LGH, center=slug))
+    page = web("user").get(f"/inbound/{LGH}/").text
+    assert "On the way (2)" in page
+    assert page.count("from York County") == 1
+    assert "from Lancaster County" not in page
+
+
 def test_a_units_part_in_a_call_keeps_its_key():
     run(*TO_THE_SCENE)
     before = Response.objects.get().pk

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Model
 
 from dispatch.patching.models import Patch, RadioChannel, Trip
+from portal.region.models import Center
 
 
 class Card:
@@ -43,6 +44,14 @@ class TripCard(Card):
     @property
     def patches_to_destination(self) -> list[Patch]:
         return [patch for patch in self.open_patches if patch.hospital_id == self.record.hospital_id]
+
+    @property
+    def outside_center(self) -> Center | None:
+        """The unit's center, if that isn't in the hospital's county. Two counties can each have a Medic 9."""
+        center = self.record.unit_center
+        if center and center.county_id != self.record.hospital.county_id:
+            return center
+        return None
 
     @property
     def is_called(self) -> bool:
