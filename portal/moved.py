@@ -164,6 +164,10 @@ NAMES: dict[str, dict[str, str]] = {
     "dispatch.patching.plugs": {
         "board_notes": "dispatch.patching.queries.trips:board_notes",
     },
+    "dispatch.patching.queries.trips": {
+        "annotated": "portal.moved:_annotated",
+        "queue": "portal.moved:_queue",
+    },
     "dispatch.patching.services.trips": {
         "UNFINISHED_AFTER": "dispatch.patching.services.upkeep:UNFINISHED_AFTER",
         "close_forgotten": "dispatch.patching.services.upkeep:close_forgotten",
@@ -359,6 +363,32 @@ def _prompts(state: Any) -> list[Any]:
         card.prompt.may_go_unanswered = card.is_followed_up
         card.prompt.read_out = card.announcement
     return [card.prompt for card in cards]
+
+
+def _annotated(user: Any, found: Any, now: Any) -> list[Any]:
+    """What a card now holds was set on the trip itself."""
+    trips = import_module("dispatch.patching.queries.trips")
+    found = list(found)
+    patches = [each for each in found if isinstance(each, trips.Patch)]
+    cards = [card.trip for card in trips.patch_cards(user, patches, now)]
+    cards += trips.trip_cards(user, [each for each in found if isinstance(each, trips.Trip)], now)
+    for card in cards:
+        for name in ("is_readable", "is_called", "needs_answer", "status_now"):
+            setattr(card.record, name, getattr(card, name))
+    return found
+
+
+def _queue(user: Any, center: Any, now: Any) -> Any:
+    """What a card now holds was set on the patch or the channel itself."""
+    queue = resolve_name("dispatch.patching.queries.trips:patch_queue")(user, center, now)
+    for card in queue.patches:
+        card.record.offer = card.offer
+        card.record.is_granted = card.is_granted
+    for card in queue.plan:
+        card.record.holder = card.holder.record if card.holder else None
+    queue.patches = _annotated(user, [card.record for card in queue.patches], now)
+    queue.plan = [card.record for card in queue.plan]
+    return queue
 
 
 def _as_method(function: Any) -> Any:

@@ -42,7 +42,7 @@ def page(request: Request, slug: str) -> HttpResponse:
         "flagged": Incident.objects.filter(center=center, needs_review=True, is_imported=False).count(),
         "codes": [(code, words(event)) for code, event in codes.items()],
         "hospitals": state.nearby.around(None),
-        "queue": trips.queue(user, center, now),
+        "queue": trips.patch_queue(user, center, now),
         "trips": state.mark_left_behind(trips.trip_cards(user, under_way, now)),
         "overloads": board.overloads(now),
         "runs": runs(user).filter(center=center, closed_at=None),

@@ -16,7 +16,7 @@ from divert.queries import board
 from portal.accounts.models import User
 from portal.region.models import Agency, Center, Hospital, Place
 
-OF_A_TRIP = ["unit", "hospital", "center", "agency"]
+OF_A_TRIP = ["unit", "unit_center", "hospital", "center", "agency"]
 
 
 def trips(user: User) -> QuerySet[Trip]:
@@ -78,19 +78,6 @@ def patch_cards(user: User, found: Iterable[Patch], now: datetime) -> list[Patch
     return [PatchCard(patch, _trip_card(user, patch.trip, statuses, patch)) for patch in found]
 
 
-def annotated(user: User, found: Iterable[Trip | Patch], now: datetime) -> list[Any]:
-    """Gives a card for each trip or patch."""
-    found = list(found)
-    statuses = _statuses_in_words([each.trip if isinstance(each, Patch) else each for each in found], now)
-    cards: list[TripCard | PatchCard] = []
-    for each in found:
-        if isinstance(each, Patch):
-            cards.append(PatchCard(each, _trip_card(user, each.trip, statuses, each)))
-        else:
-            cards.append(_trip_card(user, each, statuses))
-    return cards
-
-
 def center_for(hospital: Hospital) -> Center | None:
     if not hospital.county_id:
         return None
@@ -104,7 +91,7 @@ class Queue:
     plan: list[ChannelCard]
 
 
-def queue(user: User, center: Center, now: datetime) -> Queue:
+def patch_queue(user: User, center: Center, now: datetime) -> Queue:
     """Gives a center's open patches in order, and who holds each of its channels."""
     setup = CenterSetup.of(center)
     plan = list(center.radio_channels.exclude(use=RadioChannel.Use.NEVER))
