@@ -10,7 +10,7 @@ from dispatch.profiles.schema import Profile
 from portal.core.periods import DAY, Period, midnight
 from portal.region.models import Center
 from portal.web.edits import EditForm
-from portal.web.fields import MomentField
+from portal.web.fields import FilterCheckbox, MomentField
 from portal.web.posted import shown_on
 
 
@@ -114,9 +114,9 @@ class SearchForm(forms.Form):
     unit = optional("Unit", 40)
     type = optional("Type", 100)
     address = optional("Address", 200)
-    open = forms.BooleanField(required=False)
-    flagged = forms.BooleanField(required=False)
-    not_imported = forms.BooleanField(required=False)
+    open = forms.BooleanField(required=False, widget=FilterCheckbox)
+    flagged = forms.BooleanField(required=False, widget=FilterCheckbox)
+    not_imported = forms.BooleanField(required=False, widget=FilterCheckbox)
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

@@ -1,5 +1,6 @@
-"""How a form asks for a moment, or for the dates of a report."""
+"""How a form asks for a moment, for the dates of a report, or whether to filter."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -32,6 +33,13 @@ class MomentField(forms.CharField):
 
     def _note_doubt(self, doubt: str) -> None:
         self.doubt = f"{doubt}."
+
+
+class FilterCheckbox(forms.CheckboxInput):
+    """Django's own checkbox reads `?open=0` as ticked."""
+
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> bool:
+        return str(data.get(name, "")).lower() not in ("", "0", "false", "no", "off")
 
 
 class PeriodForm(forms.Form):

@@ -125,6 +125,12 @@ def test_a_token_reads_only_its_center(api):
     assert york.get("/api/v1/incidents/").json()["count"] == 0
 
 
+@pytest.mark.parametrize(("value", "count"), [("1", 0), ("true", 0), ("0", 1), ("false", 1)])
+def test_a_filter_is_off_when_it_says_so(api, value, count):
+    send(cad(0, "received"), cad(1, "closed"))
+    assert api("dispatcher").get(f"/api/v1/incidents/?open={value}").json()["count"] == count
+
+
 def test_the_api_gives_an_agency_only_its_own_units(api):
     send(*whole_call())
     [incident] = api("crew").get("/api/v1/incidents/?unit=medic 6-1").json()["results"]
