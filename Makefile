@@ -2,6 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.ready
+OXFMT := npx --yes oxfmt@0.74.0
 
 TEST_DATABASE_URL ?= postgresql://postgres@127.0.0.1/postgres
 TEST_REDIS_URL ?= redis://127.0.0.1:6379/9
@@ -29,7 +30,7 @@ check: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/djangofmt --check templates
-	$(BIN)/oxfmt --check static/css static/js
+	$(OXFMT) --check static/css static/js
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/divertboard makemigrations --check --dry-run
@@ -38,7 +39,7 @@ format: $(READY)
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/djangofmt templates
-	$(BIN)/oxfmt static/css static/js
+	$(OXFMT) static/css static/js
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
