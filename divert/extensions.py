@@ -9,6 +9,7 @@ from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.live.events import FEEDS, SHARED_VIEWS, Feed
 from portal.region.services import AFTER_EDIT
+from portal.screens.parts import PUSHED
 from portal.web import admin
 from portal.web.context import BANNERS
 from portal.web.navigation import MENU
@@ -22,6 +23,7 @@ FEEDS.add(Feed("board", live.render, live.lapsed))
 SHARED_VIEWS.add("board", "wall", "api-board", "api-stream", "api-have")
 TOPICS.add(live.topics_for)
 NOTES.add(live.board_notes)
+PUSHED.add(live.STATUSES, live.NOTES, live.TURNS)
 
 MENU.add(*menu.ENTRIES)
 BANNERS.add(menu.banner)

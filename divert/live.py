@@ -9,18 +9,56 @@ from django.template.loader import render_to_string
 
 from divert.models import Divert, Overload
 from divert.queries import board
+from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.formats import iso
 from portal.region.models import Center, Hospital
+from portal.screens.parts import Content, Part, Rows
 
 
 def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
-    ids = [name.partition("/")[2] for name in topics - {board.OVERLOADS}]
-    shown = board.statuses(board.hospitals().filter(pk__in=ids), now)
-    html = "".join(render_to_string("divert/parts/status.html", {"status": each, "now": now}) for each in shown)
+    shown = statuses_for(topics, now)
+    html = "".join(_rows(topics, shown, now).values())
+    return html, [status.as_json() | {"as_of": iso(now)} for status in shown.values()]
+
+
+def statuses_for(topics: set[str], now: datetime) -> dict[str, board.Status]:
+    shown = board.statuses(board.hospitals().filter(pk__in=board.hospital_ids(topics)), now)
+    return {board.topic(status.hospital.pk): status for status in shown}
+
+
+def _rows(topics: set[str], shown: dict[str, board.Status], now: datetime) -> dict[str, str]:
+    rows: dict[str, str] = {}
+    for topic, status in shown.items():
+        rows[topic] = render_to_string("divert/parts/status.html", {"status": status, "now": now})
     if board.OVERLOADS in topics:
-        html += render_to_string("divert/parts/overloads.html", {"overloads": board.overloads(now)})
-    return html, [status.as_json() | {"as_of": iso(now)} for status in shown]
+        rows[board.OVERLOADS] = render_to_string("divert/parts/overloads.html", {"overloads": board.overloads(now)})
+    return rows
+
+
+def _draw_statuses(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+    return _rows(topics, statuses_for(topics, now), now)
+
+
+def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+    ids = board.hospital_ids(topics)
+    notes = board.notes_of(Hospital.objects.filter(pk__in=ids), now)
+    rows: dict[str, str] = {}
+    for pk in ids:
+        context = {"hospital_id": pk, "notes": notes[pk], "now": now}
+        rows[board.notes_topic(pk)] = render_to_string("divert/parts/notes.html", context)
+    return rows
+
+
+def _turns(viewer: User, subject: None, now: datetime) -> Content:
+    if not member_of(Center)(viewer):
+        return Content({}, topics=set())
+    return Content({"overloads": board.overloads(now)}, topics={board.STAFF, board.OVERLOADS})
+
+
+STATUSES = Rows("statuses", "board/", _draw_statuses)
+NOTES = Rows("notes", "notes/", _draw_notes)
+TURNS = Part("turns", "divert/parts/turns.html", _turns)
 
 
 def lapsed(since: datetime, now: datetime) -> Iterable[str]:

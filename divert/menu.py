@@ -34,10 +34,10 @@ def banner(user: User) -> dict[str, Any]:
     """Warns on every page: staff before a divert of theirs lapses, and a center when a display is dark."""
     hospitals = user.places(Hospital)
     centers = user.places(Center)
+    topics = [board.topic(hospital.pk) for hospital in hospitals] + [f"displays/{center.pk}" for center in centers]
     return {
         "template": "divert/parts/lapsing.html",
-        "dark_topics": " ".join(f"displays/{center.pk}" for center in centers),
         "dark": Display.objects.filter(center__in=centers, is_dark=True),
-        "topics": " ".join(board.topic(hospital.pk) for hospital in hospitals),
+        "topics": " ".join(topics),
         "diverts": board.active(timezone.now()).filter(hospital__in=hospitals).select_related("hospital"),
     }

@@ -14,8 +14,9 @@ django = get_asgi_application()
 
 from portal.clock.sweep import sweep_forever  # noqa: E402
 from portal.live.gateway import Gateway  # noqa: E402
-from portal.live.watcher import listen_forever, watch_forever  # noqa: E402
-from portal.ops.lifespan import Lifespan  # noqa: E402
+from portal.live.watcher import listen_forever  # noqa: E402
+from portal.ops.lifespan import Job, Lifespan  # noqa: E402
+from portal.screens.painter import watch_and_paint_forever  # noqa: E402
 
 # Served from where they are installed, so there is no collectstatic step.
 files = ServeStaticASGI(Gateway(django), max_age=60, allow_all_origins=False)
@@ -23,4 +24,7 @@ for folder in {storage.location for finder in finders.get_finders() for _, stora
     files.add_files(Path(folder), settings.STATIC_URL)
 
 site = wrap_asgi_with_proxy_headers(files, settings.TRUSTED_PROXIES) if settings.TRUSTED_PROXIES else files
-application = Lifespan(site, [watch_forever, listen_forever, *([] if settings.REDIS_URL else [sweep_forever])])
+jobs: list[Job] = [watch_and_paint_forever, listen_forever]
+if not settings.REDIS_URL:
+    jobs.append(sweep_forever)
+application = Lifespan(site, jobs)

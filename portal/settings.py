@@ -1,3 +1,4 @@
+import zlib
 from datetime import timedelta
 from importlib.metadata import version
 from pathlib import Path
@@ -81,7 +82,6 @@ MIDDLEWARE = [
     "portal.web.middleware.security_headers",
     "django.middleware.security.SecurityMiddleware",
     "portal.web.middleware.refuse_large_bodies",
-    "portal.web.middleware.note_version",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -89,6 +89,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "portal.people.middleware.sign_out_when_idle",
+    "portal.web.middleware.note_version",
     "portal.people.middleware.DenyUnlessGranted",
     "portal.web.middleware.RefuseHugeIds",
     "axes.middleware.AxesMiddleware",
@@ -99,6 +100,9 @@ _package = Path(__file__).resolve().parent
 _assets = _package if (_package / "templates").is_dir() else _package.parent
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
+# An open page reloads itself when this changes, since its script may no longer fit what the server sends.
+_scripts = b"".join(path.read_bytes() for path in sorted((_assets / "static" / "js").glob("*.js")))
+PAGES_RELEASE = f"{RELEASE}-{zlib.crc32(_scripts):08x}"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -54,7 +54,8 @@ class CrewCall:
     response: Response
     # The trip of the patient who is aboard.
     trip: TripCard | None
-    advisory: str
+    # The hospitals around the incident, and all that the crew can choose from.
+    around: list[board.Status]
     hospitals: list[board.Status]
     # Dispatch has yet to acknowledge the crew's last status.
     is_unreceived: bool
@@ -68,9 +69,23 @@ class CrewCall:
         return not self.response.may_answer and self.response.status in CALLED_OFF
 
     @property
-    def shows_advisory(self) -> bool:
+    def advised_of(self) -> list[board.Status]:
         """Diverts matter until the unit has set out for a hospital."""
-        return bool(self.advisory) and self.response.is_active and not self.response.transporting
+        if self.response.is_active and not self.response.transporting:
+            return self.around
+        return []
+
+    @property
+    def statuses_shown(self) -> list[board.Status]:
+        if any(button.asks_for_hospital for button in self.buttons):
+            return self.hospitals
+        return self.advised_of
+
+    @property
+    def shown_until(self) -> datetime | None:
+        if self.response.is_active or self.response.status_at is None:
+            return None
+        return self.response.status_at + LAST_CALL_FOR
 
     @property
     def buttons(self) -> list[StatusButton]:
@@ -105,7 +120,7 @@ def calls_of(unit: Unit, under_way: list[TripCard], now: datetime) -> list[CrewC
         call = CrewCall(
             response,
             trip=_trip_aboard(response, under_way),
-            advisory=nearby.advisory(incident.position),
+            around=sorted(nearby.around(incident.position), key=lambda status: status.hospital.name),
             hospitals=nearby.nearest_to(incident.position),
             is_unreceived=unreceived.exists(),
         )

@@ -1,6 +1,6 @@
 """What this app adds to the layers below it."""
 
-from dispatch.patching import demo
+from dispatch.patching import demo, verdict_rows
 from dispatch.patching.queries.trips import board_notes
 from dispatch.patching.services import upkeep
 from divert.queries.board import NOTES
@@ -8,10 +8,12 @@ from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.live.events import SHARED_VIEWS
 from portal.region.services import AFTER_EDIT
+from portal.screens.parts import PUSHED
 
 JOBS.add(upkeep.close_forgotten, upkeep.erase_old_details)
 AFTER_EDIT.add(upkeep.follow_roster)
 SHARED_VIEWS.add("destination")
 NOTES.add(board_notes)
+PUSHED.add(verdict_rows.VERDICTS)
 examples.RECORDS.add(demo.load)
 examples.HISTORY.add(demo.invent_history)

@@ -80,6 +80,7 @@ def _apply(change: ServiceChange) -> ServiceChange:
     if unit.in_service:
         Station.objects.filter(pk=unit.station_id or 0).update(failed_at=None)
     live.show(unit.center, unit.agency)
+    live.show_crews(unit.pk)
     return change
 
 

@@ -17,7 +17,7 @@ from portal.core.formats import iso
 from portal.region.models import Center, Hospital
 
 OVERLOADS = "board/overloads"
-# What only signed-in people see on the board.
+# Whose turn it is in an overload, which only signed-in people see.
 STAFF = "staff"
 
 # Each gives notes for signed-in viewers: a hospital's ID, with a `template` and what it needs.
@@ -26,6 +26,15 @@ NOTES = ExtensionPoint[Callable[[QuerySet[Hospital], datetime], Iterable[tuple[i
 
 def topic(hospital_id: int) -> str:
     return f"board/{hospital_id}"
+
+
+def notes_topic(hospital_id: int) -> str:
+    return f"notes/{hospital_id}"
+
+
+def hospital_ids(topics: Iterable[str]) -> list[int]:
+    """The hospitals that these topics are about."""
+    return [int(topic.partition("/")[2]) for topic in topics if topic != OVERLOADS]
 
 
 @dataclass
@@ -112,11 +121,17 @@ def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
 
 
 def add_notes(shown: list[Status], hospitals: QuerySet[Hospital], now: datetime) -> None:
-    by_id = {status.hospital.pk: status for status in shown}
+    found = notes_of(hospitals, now)
+    for status in shown:
+        status.notes += found[status.hospital.pk]
+
+
+def notes_of(hospitals: QuerySet[Hospital], now: datetime) -> defaultdict[int, list[dict[str, Any]]]:
+    found = defaultdict(list)
     for notes in NOTES:
         for hospital_id, note in notes(hospitals, now):
-            if hospital_id in by_id:
-                by_id[hospital_id].notes.append(note)
+            found[hospital_id].append(note)
+    return found
 
 
 def divert_json(divert: Divert) -> dict[str, Any]:

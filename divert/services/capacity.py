@@ -13,5 +13,5 @@ def post(
     """Replaces what the hospital last posted. Posting nothing clears it."""
     access.require(actor, hospital)
     Hospital.objects.select_for_update(no_key=True).get(pk=hospital.pk)
-    topics.touch(board.STAFF)
+    topics.touch(board.notes_topic(hospital.pk))
     return Capacity.objects.create(actor=actor, hospital=hospital, free_beds=free_beds, waiting=waiting, notice=notice)

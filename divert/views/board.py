@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
-from divert import rules
+from divert import live, rules
 from divert.models import Display, DivertType
 from divert.queries import board
 from divert.queries.board import Status
@@ -95,8 +95,10 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
         ],
         "types": DivertType.objects.filter(is_active=True),
         "overloads": board.overloads(now),
-        "topics": f"{board.STAFF} {board.OVERLOADS}" if staff else "",
     }
+    if staff:
+        context["pushed_rows"] = f"{live.STATUSES.key()} {live.NOTES.key()}"
+        context["turns"] = live.TURNS.on_page(request)
     response = render(request, template, context)
     if not display:
         shared_until(response, board.next_change(shown, now, now + timedelta(seconds=5)))

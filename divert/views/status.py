@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from divert import live
 from divert.forms.status import ActionForm, CapacityForm, DeclareForm
 from divert.models import Divert, DivertType
 from divert.queries import board
@@ -43,7 +44,7 @@ def choose(request: Request) -> HttpResponse:
     shown = board.statuses(hospitals.filter(is_active=True), timezone.now())
     if len(shown) == 1:
         return redirect("status", shown[0].hospital.slug)
-    return render(request, "divert/choose.html", {"shown": shown})
+    return render(request, "divert/choose.html", {"shown": shown, "pushed_rows": live.STATUSES.key()})
 
 
 @staff

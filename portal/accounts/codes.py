@@ -20,6 +20,10 @@ def are_required(person: User) -> bool:
     return person.is_admin and Region.current().admins_need_codes
 
 
+def must_be_set_up(person: User) -> bool:
+    return are_required(person) and not are_on(person)
+
+
 def unconfirmed(person: User) -> TOTPDevice:
     waiting = TOTPDevice.objects.filter(user=person, confirmed=False).first()
     return waiting or TOTPDevice.objects.create(user=person, name="app", confirmed=False)
@@ -52,5 +56,6 @@ def turn_on(person: User, code: str) -> list[str]:
 def turn_off(*, actor: User | None, person: User) -> None:
     if are_on(person):
         audit.record(actor, f"Turned off authenticator codes for {person}")
+        topics.touch(topics.person(person.pk))
     for model in (TOTPDevice, StaticDevice):
         model.objects.filter(user=person).delete()

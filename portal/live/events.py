@@ -18,6 +18,7 @@ SCREENS = "screens"
 FRESH_UNTIL = "x-fresh-until"
 AUDIENCES = "x-audiences"
 LISTEN_UNTIL = "x-listen-until"
+TO_DRAW = "x-to-draw"
 
 
 @dataclass(frozen=True)

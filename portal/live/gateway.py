@@ -11,6 +11,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from portal.live.bodies import MeasuredBody, without_length
+from portal.live.door import Door
 from portal.live.events import SHARED_VIEWS
 from portal.live.hub import Client, hub
 from portal.live.limits import Limits
@@ -26,7 +27,8 @@ class Gateway:
         self.django = django
         self.shared = SharedReplies(django)
         self.limits = Limits()
-        self.door = asyncio.Semaphore(8)
+        self.crowd = asyncio.Semaphore(8)
+        self.door = Door()
         self.paths = {reverse(name) for name in ["live", *SHARED_VIEWS]}
         self.streams = {path for path in self.paths if path.endswith(("/live/", "/stream/"))}
         self.session_cookie = f"{settings.SESSION_COOKIE_NAME}=".encode()
@@ -34,7 +36,7 @@ class Gateway:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"] in self.streams:
             # A crowd is let in a few at a time, so that a status change gets its turns on the event loop too.
-            async with self.door:
+            async with self.crowd:
                 await asyncio.sleep(0.004)
         headers = dict(scope["headers"])
         live = scope["path"] in self.paths and scope["method"] == "GET"
@@ -46,9 +48,14 @@ class Gateway:
                 wait = self.limits.wait(scope["client"][0], headers.get(b"authorization"))
                 if wait:
                     return await _send(send, 429, [JSON, (b"retry-after", b"%d" % wait)], TOO_MANY)
-            if not live:
+            if personal and self._is_catching_up(scope, headers):
+                reply = await self._catch_up(scope, receive)
+                if reply is None:
+                    return None
+            elif live:
+                reply = await self._render(key, scope, personal)
+            else:
                 return await self._pass_on(scope, receive, send)
-            reply = await self._render(key, scope, personal)
         if reply.audiences and hub.in_touch:
             stream = _Stream(reply)
             del reply, headers  # An open stream must not keep an old board in memory.
@@ -62,13 +69,27 @@ class Gateway:
         return personal or not self.shared.is_rendering(key)
 
     async def _render(self, key: Key, scope: Scope, personal: bool) -> Reply:
-        if personal:
+        if not personal:
+            return await self.shared.render(key, scope)
+        with self.door.for_a_press():
             return await ask_django(self.django, scope)
-        return await self.shared.render(key, scope)
+
+    def _is_catching_up(self, scope: Scope, headers: dict[bytes, bytes]) -> bool:
+        return scope["method"] == "GET" and (scope["path"] in self.streams or headers.get(b"x-background") == b"1")
+
+    async def _catch_up(self, scope: Scope, receive: Receive) -> Reply | None:
+        """Gives nothing if the screen gave up while it waited for its turn."""
+        gone = asyncio.create_task(_disconnect(receive))
+        try:
+            async with self.door.for_catching_up():
+                return None if gone.done() else await ask_django(self.django, scope)
+        finally:
+            gone.cancel()
 
     async def _pass_on(self, scope: Scope, receive: Receive, send: Send) -> None:
         body = MeasuredBody(scope, receive)
-        await self.django(body.scope, body.receive, send)
+        with self.door.for_a_press():
+            await self.django(body.scope, body.receive, send)
         if body.is_stopped:
             await body.discard_rest()
 
@@ -96,7 +117,7 @@ class _Stream:
         self.headers = reply.headers
         self.since = reply.since
         self.until = reply.listen_until
-        self.client = Client(reply.audiences)
+        self.client = Client(reply.audiences, reply.to_draw)
         self.client.waiting += [reply.body, heartbeat()]
 
     async def run(self, receive: Receive, send: Send) -> None:

@@ -1,9 +1,10 @@
-"""One process's open streams. Everything but `stir` runs on the event loop."""
+"""One process's open streams. Everything but `stir`, `send` and `take_arrivals` runs on the event loop."""
 
 import asyncio
 import threading
 import time
 from collections import defaultdict, deque
+from collections.abc import Iterable
 
 # A client this many messages behind is dropped; it reconnects and catches up.
 MOST_BEHIND = 64
@@ -15,15 +16,19 @@ Batch = dict[str, bytes | None]
 
 
 class Client:
-    __slots__ = ("audiences", "task", "waiting", "wake")
+    __slots__ = ("audiences", "is_gone", "task", "to_draw", "waiting", "wake")
 
-    def __init__(self, audiences: list[str]) -> None:
+    def __init__(self, audiences: list[str], to_draw: bytes = b"") -> None:
         self.audiences = audiences
+        self.to_draw = to_draw
+        self.is_gone = False
         self.waiting: list[bytes] = []
         self.wake = asyncio.Event()
         self.task: asyncio.Task[None] | None = None
 
     def offer(self, message: bytes | None) -> None:
+        if self.is_gone:
+            return
         if message is None or len(self.waiting) >= MOST_BEHIND:
             self.drop()
         else:
@@ -33,6 +38,11 @@ class Client:
     def drop(self) -> None:
         if self.task:
             self.task.cancel()
+
+
+def _offer(clients: Iterable[Client], message: bytes | None) -> None:
+    for client in clients:
+        client.offer(message)
 
 
 class Hub:
@@ -46,6 +56,8 @@ class Hub:
         self.recent: deque[tuple[int, Batch]] = deque(maxlen=MOST_BEHIND)
         self.clients: set[Client] = set()
         self.audiences: defaultdict[str, set[Client]] = defaultdict(set)
+        # New streams that the painter has yet to hear of.
+        self.arrivals: deque[Client] = deque()
         self.wake_watcher = threading.Event()
         self.confirmed_at = float("-inf")
         self.closing = False
@@ -74,8 +86,13 @@ class Hub:
                 client.offer(message)
 
     def tell_all(self, message: bytes | None) -> None:
-        for client in self.clients:
-            client.offer(message)
+        _offer(self.clients, message)
+
+    def send(self, clients: list[Client], message: bytes | None) -> None:
+        self.loop.call_soon_threadsafe(_offer, clients, message)
+
+    def take_arrivals(self) -> list[Client]:
+        return [self.arrivals.popleft() for _ in range(len(self.arrivals))]
 
     def join(self, client: Client, since: int) -> None:
         """Adds a client, and sends what was published while its opening was being rendered."""
@@ -86,6 +103,9 @@ class Hub:
             client.drop()
         if since < self.published:
             self._catch_up(client, since)
+        if client.to_draw:
+            self.arrivals.append(client)
+            self.wake_watcher.set()
 
     def _catch_up(self, client: Client, since: int) -> None:
         for number, batch in self.recent:
@@ -94,6 +114,8 @@ class Hub:
                     client.offer(batch[audience])
 
     def leave(self, client: Client) -> None:
+        client.is_gone = True
+        client.waiting.clear()
         self.clients.discard(client)
         for audience in client.audiences:
             self.audiences[audience].discard(client)

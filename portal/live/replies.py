@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from portal.live.bodies import without_length
-from portal.live.events import AUDIENCES, FRESH_UNTIL, LISTEN_UNTIL
+from portal.live.events import AUDIENCES, FRESH_UNTIL, LISTEN_UNTIL, TO_DRAW
 from portal.live.hub import hub
 
 Scope = MutableMapping[str, Any]
@@ -32,6 +32,8 @@ class Reply:
     listen_until: float | None
     # How many batches the hub had published before this was rendered.
     since: int
+    # What the painter is to draw for a stream.
+    to_draw: bytes = b""
 
 
 async def ask_django(django: App, scope: Scope) -> Reply:
@@ -53,7 +55,7 @@ def _reply(sent: list[Any], since: int) -> Reply:
     start, *parts = sent
     headers = [(name.lower(), value) for name, value in start["headers"]]
     named = {name.decode(): value for name, value in headers}
-    hidden = {FRESH_UNTIL, AUDIENCES, LISTEN_UNTIL}
+    hidden = {FRESH_UNTIL, AUDIENCES, LISTEN_UNTIL, TO_DRAW}
     if AUDIENCES in named:
         hidden.add("content-length")
     return Reply(
@@ -65,6 +67,7 @@ def _reply(sent: list[Any], since: int) -> Reply:
         audiences=named.get(AUDIENCES, b"").decode().split(),
         listen_until=float(named[LISTEN_UNTIL]) if LISTEN_UNTIL in named else None,
         since=since,
+        to_draw=named.get(TO_DRAW, b""),
     )
 
 

@@ -12,6 +12,8 @@ from portal.live.models import Topic
 
 # Names, lists and layout: every live page reloads its content.
 REGION = "region"
+# Their streams end at each edit to the region, whose settings can ask more of their sign-in.
+ADMINISTRATORS = "person/administrators"
 COUNTER = "*"
 CHANNEL = "divertboard"
 
@@ -21,6 +23,10 @@ _touched: ContextVar[set[str] | None] = ContextVar("touched", default=None)
 def person(user_id: int) -> str:
     """Touching this ends that person's streams, so that their access is checked again."""
     return f"person/{user_id}"
+
+
+def latest_version() -> int:
+    return Topic.objects.filter(name=COUNTER).values_list("version", flat=True).first() or 0
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from datetime import datetime
 
 import psycopg
@@ -12,13 +13,16 @@ from django.utils import timezone
 from portal.core.formats import iso
 from portal.live import topics
 from portal.live.events import FEEDS, SCREENS, Feed, event
-from portal.live.hub import Batch, hub
+from portal.live.hub import Batch, Client, hub
 from portal.live.models import Topic
 
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.1
 HEARTBEAT_SECONDS = 10
+
+# Follows each look, with the changed topics, the version and the new streams. Gives how soon it wants the next.
+Turn = Callable[[set[str], int, list[Client]], float | None]
 
 
 def heartbeat() -> bytes:
@@ -27,9 +31,11 @@ def heartbeat() -> bytes:
 
 class Watcher:
     def __init__(self) -> None:
-        self.version = Topic.objects.filter(name=topics.COUNTER).values_list("version", flat=True).first() or 0
+        self.version = topics.latest_version()
         self.looked_at = timezone.now()
         self.feeds: list[Feed] = list(FEEDS)
+        # The topics that the last look found.
+        self.changed: set[str] = set()
 
     def look(self) -> Batch:
         """What changed since the last look, ready to send."""
@@ -43,6 +49,7 @@ class Watcher:
         # Only now, so that a failed render is tried again.
         self.version = version
         self.looked_at = now
+        self.changed = names
         return batch
 
     def _render(self, names: set[str], version: int, now: datetime) -> Batch:
@@ -58,21 +65,30 @@ class Watcher:
                 fragments, changes = feed.render(feed_topics, now)
                 html += fragments
                 batch[feed.name] = b"".join(event("change", change) for change in changes)
+            if feed_topics:
+                batch[f"{feed.name}/"] = _word_of(feed_topics, version)
             public |= feed_topics
         if public:
             batch[SCREENS] = event("change", {"version": version, "topics": sorted(public), "html": html})
-        for name in names - public:
-            # Private topics carry no content: the page asks its own view, which checks access.
+        if topics.REGION in names:
+            batch[topics.ADMINISTRATORS] = None
+        for name in names:
             ends_streams = name.startswith("person/")
-            batch[name] = None if ends_streams else event("change", {"version": version, "topics": [name]})
+            batch[name] = None if ends_streams else _word_of({name}, version)
         return batch
 
 
-def watch_forever(stop: threading.Event) -> None:
+def _word_of(names: set[str], version: int) -> bytes:
+    """This carries no content: the page asks its own view, which checks access."""
+    return event("change", {"version": version, "topics": sorted(names)})
+
+
+def watch_forever(stop: threading.Event, take_turn: Turn | None = None) -> None:
     watcher = None
     beat_at = time.monotonic()
     while not stop.is_set():
         hub.wake_watcher.clear()
+        pause = None
         try:
             if watcher is None:
                 watcher = Watcher()
@@ -80,6 +96,8 @@ def watch_forever(stop: threading.Event) -> None:
             if batch := watcher.look():
                 hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
             hub.confirmed_at = time.monotonic()
+            if take_turn:
+                pause = take_turn(watcher.changed, watcher.version, hub.take_arrivals())
             if hub.confirmed_at - beat_at >= HEARTBEAT_SECONDS:
                 beat_at = hub.confirmed_at
                 hub.loop.call_soon_threadsafe(hub.tell_all, heartbeat())
@@ -91,7 +109,7 @@ def watch_forever(stop: threading.Event) -> None:
             if not hub.in_touch:
                 hub.loop.call_soon_threadsafe(hub.tell_all, None)
             stop.wait(1)
-        hub.wake_watcher.wait(POLL_SECONDS)
+        hub.wake_watcher.wait(POLL_SECONDS if pause is None else min(pause, POLL_SECONDS))
 
 
 def listen_forever(stop: threading.Event) -> None:

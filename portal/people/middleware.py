@@ -35,7 +35,7 @@ def _must_set_up_codes(request: HttpRequest, view: View) -> bool:
         return False
     if request.resolver_match and request.resolver_match.url_name == "codes":
         return False
-    return codes.are_required(request.user) and not codes.are_on(request.user)
+    return codes.must_be_set_up(request.user)
 
 
 class DenyUnlessGranted(MiddlewareMixin):

@@ -1,6 +1,7 @@
 """What every template is given."""
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -11,10 +12,20 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.region.models import Region
+from portal.screens.parts import PUSHED, Content, Part
 from portal.web import navigation
 
-# Each gives what a person is warned of on every page: a `template`, and what it needs.
+# Each gives what a person is warned of on every page: a `template`, what it needs, and the `topics` that change it.
 BANNERS = ExtensionPoint[Callable[[User], dict[str, Any]]]()
+
+
+def _banners(viewer: User, subject: None, now: datetime) -> Content:
+    banners = [banner(viewer) for banner in BANNERS]
+    return Content({"banners": banners}, {topic for banner in banners for topic in banner.get("topics", "").split()})
+
+
+BANNERS_PART = Part("banners", "portal/parts/banners.html", _banners)
+PUSHED.add(BANNERS_PART)
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:
@@ -27,8 +38,9 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "carried_over": partial(navigation.carried_over, request),
         "now": timezone.now(),
         "release": settings.RELEASE,
+        "pages_release": settings.PAGES_RELEASE,
         "time_zone": settings.TIME_ZONE,
     }
     if user and user.is_authenticated:
-        context["banners"] = [banner(user) for banner in BANNERS]
+        context["banners"] = partial(BANNERS_PART.on_page, request)
     return context

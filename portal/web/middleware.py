@@ -3,6 +3,7 @@ from collections.abc import Callable
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
+from portal.live import topics
 from portal.live.bodies import limit_for
 from portal.live.hub import hub
 from portal.web.views import too_large
@@ -52,7 +53,9 @@ def note_version(get_response: Handler) -> Handler:
     """A page is at least as new as the version seen before its view ran, and knows to catch up from there."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        request.META["live_version"] = hub.version
+        # The hub's may lag, which would let an older row be pushed over a signed-in page.
+        is_personal = request.method == "GET" and request.user.is_authenticated
+        request.META["live_version"] = topics.latest_version() if is_personal else hub.version
         return get_response(request)
 
     return middleware

@@ -4,6 +4,8 @@ import { now } from "./clock.js";
 const page = document.body.dataset;
 const warning = document.getElementById("idle");
 let idleAt = Number(page.idleAt);
+// A screen that is only watched asks five times in each idle period, since there may be thousands.
+const WATCHED_PAUSE = Math.max(30_000, (idleAt - Number(page.now)) / 5);
 let askedAt = Date.now();
 let usedSinceAsking = false;
 
@@ -31,7 +33,7 @@ function checkIdle() {
   const sinceAsking = Date.now() - askedAt;
   // A console or an ED screen is watched, not touched.
   const isWatched = Boolean(document.querySelector("[data-keep-awake]"));
-  const isInUse = usedSinceAsking || isWatched;
+  const isInUse = usedSinceAsking || (isWatched && sinceAsking > WATCHED_PAUSE);
   const pause = timeLeft > 0 ? 10_000 : 2000;
   warning.hidden = isWatched || timeLeft > 60_000;
   if (isInUse && sinceAsking > 30_000) {

@@ -1,64 +1,73 @@
-// Keeps the parts of a page marked data-live current.
-import { now, setClock, tick } from "./clock.js";
+// Keeps a page current. Parts and rows are pushed to it; for what is marked data-live, it fetches itself again.
+import { now, setClock } from "./clock.js";
 import { isSilent, noteConfirmed, noteHeard, noteTrouble, showContact } from "./contact.js";
-import { listen } from "./listen.js";
+import { listen, want } from "./listen.js";
 import { morph, parseHtml } from "./morph.js";
+import { announceUpdate, keysToDraw, showPart, showRows } from "./pushed.js";
 
 // Lower than any version.
 const NOT_FETCHED = -1;
+// However busy its topics, a signed-in page fetches itself no more often than this.
+const LEAST_BETWEEN_FETCHES = 1000;
 const page = document.body.dataset;
+const isPublic = !page.user;
 
-let version = Number(page.version);
-let connected = false;
+// The version of the page as it was last fetched, and the latest that the stream has spoken of.
+let pageVersion = Number(page.version);
+let heardVersion = pageVersion;
+// Whether the stream is open and has sent all that this page missed.
+let isCurrent = false;
 let greeted = false;
 // The version that a refetch must reach, or null if none is wanted.
 let wantedVersion = null;
 // The promise of the refetch that is under way, or null.
 let catchingUp = null;
-let changesWhileFetching = [];
+let rowsWhileFetching = [];
+let fetchedAt = 0;
+let isAskedFor = false;
 
 function liveParts(root) {
   return [...root.querySelectorAll("[data-live]")];
 }
 
-function updateParts(freshParts) {
-  for (const fresh of freshParts) {
-    const old = document.getElementById(fresh.id);
-    if (old) morph(old, fresh);
-  }
+function followed() {
+  const parts = liveParts(document);
+  const names = parts.flatMap((part) => part.dataset.live.split(" ")).filter(Boolean);
+  return parts.length ? ["region", ...names] : [];
 }
 
-function applyChange(change) {
-  updateParts([...parseHtml(change.html).body.children]);
-}
-
-function announceUpdate() {
-  tick();
-  document.dispatchEvent(new Event("live"));
+function wants() {
+  if (isPublic) return { draw: [], follow: ["screens"] };
+  return { draw: keysToDraw(), follow: followed(), since: pageVersion };
 }
 
 // Gives the version of the page that it showed.
 function showPage(html) {
   const freshDocument = parseHtml(html);
   const fresh = freshDocument.body.dataset;
-  updateParts(liveParts(freshDocument));
   if (!fresh.version) throw new Error("Not one of our pages");
-  if (fresh.release !== page.release || fresh.user !== page.user) location.replace(location.pathname + location.search);
-  // A change that arrived meanwhile may be newer than the fetched page.
-  for (const change of changesWhileFetching) {
-    if (change.version > fresh.version) applyChange(change);
+  for (const part of liveParts(freshDocument)) {
+    const old = document.getElementById(part.id);
+    if (old) morph(old, part);
   }
+  if (fresh.release !== page.release || fresh.user !== page.user) location.replace(location.pathname + location.search);
+  pageVersion = Number(fresh.version);
+  // Rows that arrived meanwhile may be newer than the fetched page.
+  for (const rows of rowsWhileFetching) showIfNewer(rows);
+  want(wants());
   announceUpdate();
-  return Number(fresh.version);
+  return pageVersion;
 }
 
 // Gives the version reached, or nothing if the browser is leaving the page.
 async function refetchPage() {
   const address = location.href;
+  fetchedAt = Date.now();
   const reply = await fetch(address, {
-    headers: { "X-Background": "1" },
+    // What the person asked for goes before the screens that are catching up.
+    headers: { "X-Background": isAskedFor ? "asked" : "1" },
     redirect: "manual",
-    signal: AbortSignal.timeout(10_000),
+    signal: AbortSignal.timeout(isAskedFor || isPublic ? 10_000 : 30_000),
   });
   if (reply.type === "opaqueredirect") return location.assign("/");
   if ([403, 404].includes(reply.status)) return location.reload();
@@ -72,23 +81,36 @@ function wantVersion(atLeast) {
   wantedVersion = Math.max(wantedVersion ?? 0, atLeast);
 }
 
-export function refresh(atLeast = 0) {
-  wantVersion(atLeast);
+function catchUpTo(version) {
+  wantVersion(version);
   catchingUp ??= catchUp();
   return catchingUp;
 }
 
-function backOff(tries) {
-  const ms = Math.min(200 * 2 ** tries, 3000);
+// After the person has pressed or chosen something.
+export function refresh() {
+  if (!liveParts(document).length) return Promise.resolve();
+  isAskedFor = true;
+  return catchUpTo(0);
+}
+
+function pause(ms) {
   return new Promise((resume) => setTimeout(resume, ms));
+}
+
+async function waitForTurn() {
+  while (!isPublic && !isAskedFor && Date.now() - fetchedAt < LEAST_BETWEEN_FETCHES) await pause(50);
 }
 
 async function catchUp() {
   let tries = 0;
   while (wantedVersion !== null) {
+    await waitForTurn();
     const goal = wantedVersion;
     wantedVersion = null;
-    const reached = await refetchPage().catch(() => NOT_FETCHED);
+    const fetching = refetchPage().catch(() => NOT_FETCHED);
+    isAskedFor = false;
+    const reached = await fetching;
     // Another server process may lag a moment behind the one that told us.
     const waitedLongEnough = reached >= 0 && tries > 5;
     if (reached >= goal || waitedLongEnough) {
@@ -97,48 +119,59 @@ async function catchUp() {
     }
     wantVersion(goal);
     if (reached === NOT_FETCHED) noteTrouble();
-    await backOff(tries);
+    await pause(Math.min(200 * 2 ** tries, 3000));
     tries += 1;
   }
   catchingUp = null;
-  changesWhileFetching = [];
+  rowsWhileFetching = [];
   confirmIfCurrent();
 }
 
 function confirmIfCurrent() {
-  if (!connected || catchingUp || isSilent()) return;
+  if (!isCurrent || catchingUp || isSilent()) return;
   noteConfirmed();
   showContact();
   document.dispatchEvent(new Event("confirmed"));
 }
 
 // "board/" in data-live stands for every topic that starts with it.
-function covers(name, topic) {
-  return name.endsWith("/") ? topic.startsWith(name) : name === topic;
-}
-
 function follows(topic) {
-  if (topic === "region") return true;
-  const names = liveParts(document).flatMap((part) => part.dataset.live.split(" "));
-  return names.some((name) => covers(name, topic));
+  return followed().some((name) => (name.endsWith("/") ? topic.startsWith(name) : name === topic));
 }
 
-function onHello(hello) {
-  if (greeted || hello.version !== version) refresh(hello.version);
-  greeted = true;
+function showIfNewer(rows) {
+  // Rows for a need or a filter that another tab chose, or that this one has left, aren't this page's.
+  const isOurs = !rows.key || keysToDraw().includes(rows.key);
+  if (isOurs && rows.version >= pageVersion) showRows(rows.html);
 }
 
-function onChange(change) {
-  if (change.topics.some(follows)) refresh(change.version);
-  if (!change.html) return;
-  if (catchingUp) changesWhileFetching.push(change);
-  applyChange(change);
+function onRows(rows) {
+  if (catchingUp) rowsWhileFetching.push(rows);
+  showIfNewer(rows);
   announceUpdate();
 }
 
+function onHello(hello) {
+  if (isPublic) {
+    if (greeted || hello.version !== heardVersion) catchUpTo(hello.version);
+    greeted = true;
+    isCurrent = true;
+    return;
+  }
+  isCurrent = false;
+  const isRefused = keysToDraw().some((key) => hello.refused?.includes(key));
+  // The page's own view says what to do about each of these.
+  if (isRefused || String(hello.user) !== page.user || hello.release !== page.release) catchUpTo(0);
+}
+
+function onChange(change) {
+  if (change.version >= pageVersion && change.topics.some(follows)) catchUpTo(change.version);
+  if (isPublic && change.html) onRows(change);
+}
+
 function onMessage(message) {
-  connected = message.type !== "error";
-  if (!connected) {
+  if (message.type === "error") {
+    isCurrent = false;
     noteTrouble();
     return;
   }
@@ -151,7 +184,10 @@ function onMessage(message) {
   }
   if (message.type === "hello") onHello(message);
   if (message.type === "change") onChange(message);
-  version = message.version ?? version;
+  if (message.type === "current") isCurrent = true;
+  if (message.type === "part") showPart(message);
+  if (message.type === "rows" && !isPublic) onRows(message);
+  heardVersion = message.version ?? heardVersion;
   confirmIfCurrent();
 }
 
@@ -159,14 +195,14 @@ function refreshIfDue() {
   for (const element of document.querySelectorAll("[data-refresh-at]")) {
     if (element.dataset.refreshAt <= now()) {
       delete element.dataset.refreshAt;
-      refresh();
+      catchUpTo(0);
     }
   }
 }
 
 export function goLive() {
-  if (!liveParts(document).length) return;
+  if (!liveParts(document).length && !keysToDraw().length) return;
   document.addEventListener("tick", showContact);
   document.addEventListener("tick", refreshIfDue);
-  listen(onMessage);
+  listen(onMessage, wants());
 }

@@ -14,7 +14,8 @@ function isKept(element, attribute) {
 }
 
 function identity(node) {
-  return `${node.nodeName}#${node.id ?? ""}`;
+  const name = node.id || node.dataset?.row || node.dataset?.part || "";
+  return `${node.nodeName}#${name}`;
 }
 
 function morphAttributes(old, fresh) {
@@ -47,7 +48,7 @@ function putInOrder(parent, children) {
   }
 }
 
-function morphChildren(old, fresh) {
+export function morphChildren(old, fresh) {
   const unused = childrenByIdentity(old);
   const children = [];
   for (const freshChild of fresh.childNodes) {
@@ -60,6 +61,8 @@ function morphChildren(old, fresh) {
 }
 
 export function morph(old, fresh) {
+  // A part is the stream's to change, or a fetched page and a pushed drawing could overtake each other.
+  if (old.dataset?.part) return;
   if (old.nodeType === Node.ELEMENT_NODE) {
     morphAttributes(old, fresh);
     morphChildren(old, fresh);

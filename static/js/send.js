@@ -1,6 +1,7 @@
 // Sends the forms inside data-quick one after another, without leaving the page.
 import { refresh } from "./live.js";
 import { morph, parseHtml } from "./morph.js";
+import { partsReach } from "./pushed.js";
 
 // A live update can renew these between the two halves of a double click.
 const TOKENS = ["csrfmiddlewaretoken", "request_id"];
@@ -35,15 +36,15 @@ function showMessages(page) {
   moreAreQueued = underWay.size > 1;
 }
 
-async function showOutcome() {
-  const refreshed = refresh();
+async function showOutcome(page, pressedAt) {
+  const refreshed = Promise.all([partsReach(page, pressedAt), refresh()]);
   if (moreAreQueued) return;
   const timeout = new Promise((resume) => setTimeout(resume, 1000));
   await Promise.race([refreshed, timeout]);
 }
 
 // Gives true if the server refused what was sent.
-async function handleReply(form, reply) {
+async function handleReply(form, reply, pressedAt) {
   const page = parseHtml(await reply.text());
   if (!reply.ok) {
     warn(`That wasn't saved. ${page.querySelector("h1")?.textContent ?? ""}`);
@@ -61,7 +62,7 @@ async function handleReply(form, reply) {
   }
   const refused = Boolean(page.querySelector("#messages .error"));
   showMessages(page);
-  await showOutcome();
+  await showOutcome(page, pressedAt);
   return refused;
 }
 
@@ -69,8 +70,9 @@ async function handleReply(form, reply) {
 async function send(form, body) {
   try {
     const options = { method: "POST", body, signal: AbortSignal.timeout(15_000) };
+    const pressedAt = performance.now();
     const reply = await fetch(form.getAttribute("action"), options);
-    return await handleReply(form, reply);
+    return await handleReply(form, reply, pressedAt);
   } catch {
     warn("That may not have been saved: there is no contact with the server. Check, and try again.");
     return true;

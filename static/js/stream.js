@@ -1,8 +1,22 @@
 // One connection to the server, kept alive. As a shared worker it serves every tab of a browser.
 const SILENCE = 24_000;
+const EVENTS = ["hello", "current", "change", "part", "rows", "heartbeat"];
 
-// Gives a function that opens the connection afresh.
-export function connect(onMessage) {
+// Each page wants some things drawn and some topics followed, since its own version.
+function addressFor(wants) {
+  const query = new URLSearchParams();
+  for (const name of ["draw", "follow"]) {
+    const keys = new Set(wants.flatMap((each) => each[name]));
+    if (keys.size) query.set(name, [...keys].sort().join(" "));
+  }
+  // A public page gives no version, so that all of them can share one opening.
+  const versions = wants.map((each) => each.since).filter((since) => since !== undefined);
+  if (versions.length) query.set("since", Math.min(...versions));
+  return `/live/?${query}`;
+}
+
+// Gives a function that opens the connection afresh. `wants` gives what each page wants at that moment.
+export function connect(onMessage, wants) {
   let source;
   let timer;
 
@@ -25,9 +39,10 @@ export function connect(onMessage) {
 
   function open() {
     source?.close();
-    source = new EventSource("/live/");
+    if (!wants().length) return;
+    source = new EventSource(addressFor(wants()));
     reopenIn(SILENCE);
-    for (const type of ["hello", "change", "heartbeat"]) source.addEventListener(type, onEvent);
+    for (const type of EVENTS) source.addEventListener(type, onEvent);
     source.onerror = onError;
   }
 
@@ -36,21 +51,24 @@ export function connect(onMessage) {
 }
 
 function serveTabs() {
-  const ports = new Set();
+  const wantsOfTabs = new Map();
   let reopen;
 
   function broadcast(message) {
-    for (const port of ports) port.postMessage(message);
+    for (const port of wantsOfTabs.keys()) port.postMessage(message);
+  }
+
+  function onAsked(port, { wants, afresh }) {
+    if (wants) wantsOfTabs.set(port, wants);
+    else wantsOfTabs.delete(port);
+    if (!afresh) return;
+    if (reopen) reopen();
+    else reopen = connect(broadcast, () => [...wantsOfTabs.values()]);
   }
 
   globalThis.onconnect = (event) => {
     const [port] = event.ports;
-    ports.add(port);
-    // A tab speaks only to say that it is leaving.
-    port.onmessage = () => ports.delete(port);
-    // A new tab may follow a sign-in, and needs its own greeting.
-    if (reopen) reopen();
-    else reopen = connect(broadcast);
+    port.onmessage = ({ data }) => onAsked(port, data);
   };
 }
 

@@ -7,10 +7,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from dispatch.console.crew_calls import calls_of
-from dispatch.patching.queries import trips
+from dispatch.console.parts import CREW
 from dispatch.units import queries as roster
-from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Agency
 
@@ -30,17 +28,12 @@ def choose_unit(request: Request) -> HttpResponse:
 
 @crews
 def page(request: Request, pk: int) -> HttpResponse:
-    user = request.user
-    unit = get_object_or_404(roster.units(user), pk=pk)
+    unit = get_object_or_404(roster.units(request.user), pk=pk)
     if request.session.get("unit") != pk:
         request.session["unit"] = pk
-    under_way = trips.trip_cards(user, trips.trips(user).filter(unit=unit, outcome=""), timezone.now())
-    under_way.sort(key=lambda trip: trip.is_left_behind)
     context = {
         "unit": unit,
         "good_news_until": timezone.now() + timedelta(seconds=20),
-        "setup": CenterSetup.of(unit.center),
-        "calls": calls_of(unit, under_way, timezone.now()),
-        "trips": under_way,
+        "part": CREW.on_page(request, unit),
     }
     return render(request, "dispatch/crew.html", context)

@@ -114,6 +114,7 @@ def rebuild(incident: Incident) -> None:
     _restore_late_crews(incident, parts)
     agency_ids = {unit.agency_id for unit in glossary.units.values() if unit.agency_id}
     live.show(incident.center, *Agency.objects.filter(pk__in=agency_ids))
+    live.show_crews(*glossary.units)
     for trip in transports.freed:
         offer(trip)
 

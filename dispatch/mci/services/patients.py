@@ -2,7 +2,6 @@
 
 from django.utils import timezone
 
-from dispatch import live
 from dispatch.incidents.queries.names import Vocabulary
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient
 from dispatch.mci.services.polls import ask_hospitals
@@ -129,7 +128,6 @@ def _send_anew(actor: User, old: Trip, new: Trip) -> Trip:
 
 
 def _change_unit(actor: User, trip: Trip, wanted: Trip) -> None:
-    live.show(trip.agency)
     text = f"Reassigned from {trip.unit_name} to {wanted.unit_name}"
     for name in ("unit", "unit_name", "agency", "unit_center", "incident_number", "boarded_at"):
         setattr(trip, name, getattr(wanted, name))

@@ -73,7 +73,25 @@ def statuses_of(hospitals: list[Hospital], now: datetime) -> dict[Hospital, boar
     return {status.hospital: status for status in board.statuses(on_the_board, now)}
 
 
-def destinations(need: str, here: Position | None, county: County | None, now: datetime) -> list[Destination]:
+@dataclass
+class Listing:
+    destinations: list[Destination]
+    # Whom to call about a hospital that gives no medical command.
+    nearest_command: Hospital | None = None
+
+
+def destination(
+    status: board.Status, need: str, nearest_command: Hospital | None, here: Position | None
+) -> Destination:
+    hospital = status.hospital
+    answer = verdict(status, need)
+    call = None
+    if answer.needs_command:
+        call = hospital if hospital.medical_command else nearest_command
+    return Destination(status, answer, miles(here, hospital.position), call)
+
+
+def listing(need: str, here: Position | None, county: County | None, now: datetime) -> Listing:
     here = here or middle(county)
     ordered = nearest(list(board.hospitals()), here, county)
     nearest_command = next((hospital for hospital in ordered if hospital.medical_command), None)
@@ -81,13 +99,10 @@ def destinations(need: str, here: Position | None, county: County | None, now: d
         ordered.sort(key=lambda hospital: not hospital.trauma_center)
     ordered = ordered[:MOST_LISTED]
     statuses = statuses_of(ordered, now)
-    found = []
-    for hospital in ordered:
-        if hospital not in statuses:
-            continue  # It has just left the board.
-        answer = verdict(statuses[hospital], need)
-        call = None
-        if answer.needs_command:
-            call = hospital if hospital.medical_command else nearest_command
-        found.append(Destination(statuses[hospital], answer, miles(here, hospital.position), call))
-    return found
+    # One that isn't among them has just left the board.
+    found = [destination(statuses[each], need, nearest_command, here) for each in ordered if each in statuses]
+    return Listing(found, nearest_command)
+
+
+def destinations(need: str, here: Position | None, county: County | None, now: datetime) -> list[Destination]:
+    return listing(need, here, county, now).destinations

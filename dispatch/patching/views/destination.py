@@ -8,8 +8,9 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.utils import timezone
 
+from dispatch.patching import verdict_rows
 from dispatch.patching.forms import DestinationForm
-from dispatch.patching.queries.destinations import destinations
+from dispatch.patching.queries.destinations import Listing, listing
 from dispatch.units.queries import in_ems
 from divert.queries import board
 from portal.accounts.access import public
@@ -20,9 +21,12 @@ from portal.live.events import shared_until
 def check(request: HttpRequest) -> HttpResponse:
     form = DestinationForm(request.GET)
     now = timezone.now()
-    found = destinations(**form.cleaned_data, now=now) if form.is_valid() else []
+    listed = listing(**form.cleaned_data, now=now) if form.is_valid() else Listing([])
+    found = listed.destinations
     may_patch = request.user.is_authenticated and in_ems(request.user)
     context = {"form": form, "found": found, "may_patch": may_patch}
+    if found and request.user.is_authenticated:
+        context["pushed_rows"] = verdict_rows.key(form.cleaned_data["need"], listed.nearest_command, may_patch)
     response = render(request, "patching/destination.html", context)
     shared_until(response, board.next_change([each.status for each in found], now, now + timedelta(seconds=5)))
     return response

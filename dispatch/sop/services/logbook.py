@@ -19,7 +19,7 @@ from portal.clock.rows import DueRows
 from portal.core.errors import Refused
 from portal.core.formats import counted
 from portal.live import topics
-from portal.region.models import Agency, Center
+from portal.region.models import Center
 
 CONDITIONS = {"air_priority": "Air priority", "severe_weather": "Severe weather", "medevac_flying": "Medevac flying"}
 
@@ -84,7 +84,7 @@ def set_condition(*, actor: User, center: Center, condition: str, on: bool) -> C
         setup.save(update_fields=[condition])
         state = "on" if on else "off"
         write(actor=actor, center=center, category="condition", text=f"{CONDITIONS[condition]} {state}")
-        live.show(*Agency.objects.filter(unit__center=center).distinct())
+        topics.touch(live.crews_topic(center))
     return setup
 
 

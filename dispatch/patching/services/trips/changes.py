@@ -24,14 +24,29 @@ NOT_COMING_SHOWN_FOR = timedelta(hours=1)
 
 def save(trip: Trip) -> None:
     """Stores a trip, and brings up to date every screen that shows it."""
+    before = Trip.objects.filter(pk=trip.pk).first() if trip.pk else None
     trip.save()
     # An ED mustn't read that a patient is both coming and not coming.
     if not trip.outcome:
         same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)
         same.filter(unnoted=True, casualty_tag__in=["", trip.casualty_tag]).update(unnoted=False)
+    _show(trip, before)
+
+
+def _show(trip: Trip, before: Trip | None) -> None:
     others = Hospital.objects.filter(patch__trip=trip)
     live.show(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
-    topics.touch(board.STAFF)
+    live.show_crews(trip.unit_id)
+    if before and (before.unit_id, before.unit_center_id) != (trip.unit_id, trip.unit_center_id):
+        live.show(before.agency, before.unit_center)
+        live.show_crews(before.unit_id)
+    if before is None or _as_counted(before) != _as_counted(trip):
+        topics.touch(board.notes_topic(trip.hospital_id))
+
+
+def _as_counted(trip: Trip) -> tuple[bool, bool, datetime | None]:
+    """All that the board's note about ambulances takes from a trip."""
+    return trip.is_drill, bool(trip.outcome), trip.arrived_at
 
 
 def save_and_log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:
