@@ -7,8 +7,8 @@ import tempfile
 
 from tests.servers import scratch_database
 
-PARTS = ["live", "scale", "reports", "console", "incident"]
-MOST_SECONDS = 600
+PARTS = ["live", "signed_in", "scale", "reports", "console", "incident"]
+MOST_SECONDS = 900
 
 servers = {"SQLite": ""} | ({"PostgreSQL": url} if (url := os.environ.get("BENCH_DATABASE_URL")) else {})
 for database, server in servers.items():

@@ -1,13 +1,15 @@
 """What this app adds to the layers below it."""
 
 from dispatch.incidents import demo
-from dispatch.incidents.services import codes, following, record
+from dispatch.incidents.services import codes, following, record, waiting
 from dispatch.patching.followers import FOLLOWERS, Follower
 from portal.clock.sweep import JOBS
 from portal.core import examples
+from portal.core.commands import START_CHECKS
 from portal.region.services import AFTER_EDIT
 
-JOBS.add(record.raise_prompts)
+JOBS.add(record.raise_prompts, waiting.finish_abandoned)
+START_CHECKS.add(waiting.finish_before_serving)
 AFTER_EDIT.add(codes.follow_roster)
 FOLLOWERS.add(
     Follower(

@@ -13,7 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
 
-# Each raises `Refused` if a file or a setting of the region's is unfit to serve with.
+# Each runs before serving, and raises `Refused` if a file or a setting of the region's is unfit to serve with.
 START_CHECKS = ExtensionPoint[Callable[[], None]]()
 
 

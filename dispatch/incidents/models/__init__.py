@@ -1,5 +1,5 @@
 from dispatch.incidents.models.codes import CadCode
-from dispatch.incidents.models.events import IncidentEvent
+from dispatch.incidents.models.events import IncidentEvent, WaitingEvent
 from dispatch.incidents.models.incidents import Incident
 from dispatch.incidents.models.profiles import Rules, pinned
 from dispatch.incidents.models.responses import TIMES, Response
@@ -16,5 +16,6 @@ __all__ = [
     "Rules",
     "RunCard",
     "Transport",
+    "WaitingEvent",
     "pinned",
 ]

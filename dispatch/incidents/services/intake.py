@@ -3,19 +3,20 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cache
 from typing import Any, TypedDict
 
+from django.db.models import Q
 from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.formats import eido
 from dispatch.incidents.formats.cad import Sent, read_event
-from dispatch.incidents.models import Incident, IncidentEvent
-from dispatch.incidents.services import record
+from dispatch.incidents.models import Incident, IncidentEvent, WaitingEvent
+from dispatch.incidents.services import record, waiting
 from dispatch.profiles.schema import Profile
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
@@ -25,6 +26,9 @@ from portal.live import topics
 from portal.region.models import Center
 
 MOST_EVENTS = 1000
+# A batch with more than this is added an incident at a time, since it would keep others from writing for too long.
+MOST_INCIDENTS_AT_ONCE = 10
+MOST_EVENTS_AT_ONCE = 100
 MOST_AHEAD = timedelta(minutes=15)
 
 
@@ -92,6 +96,10 @@ class NewEvent:
     digest: str
 
 
+# An incident, by its center and its number.
+Call = tuple[Center, str]
+
+
 def _digest(sent: Sent, *, whole: bool) -> str:
     event = sent.event
     content: list[object] = [sent.incident, event.name, event.at.timestamp(), event.unit]
@@ -118,6 +126,8 @@ class Intake:
         if not default_center and len(self.centers) == 1:
             self.default = next(iter(self.centers))
         self.profile = cache(self._profile)
+        # The incidents to which events of this batch have yet to be added.
+        self.unfinished: list[Call] = []
 
     def center(self, slug: str) -> Center:
         slug = slug or self.default
@@ -173,6 +183,8 @@ class Intake:
         except Refused as refusal:
             self.receipt = Receipt()
             self.receipt.refuse(None, None, refusal)
+        else:
+            self._finish()
         return self.receipt
 
     def _read_batch(self, body: Any) -> list[Sent]:
@@ -196,17 +208,26 @@ class Intake:
             CenterSetup.locked(center)
             CenterSetup.objects.filter(center=center).update(cad_seen_at=self.now)
             live.show(center)
-        by_incident: defaultdict[tuple[Center, str], list[NewEvent]] = defaultdict(list)
-        for new in self._without_repeats(batch, centers):
-            by_incident[self.center(new.sent.center), new.sent.incident].append(new)
-        for (center, number), new_events in by_incident.items():
-            self._add_to_incident(center, number, new_events)
+        news = self._without_repeats(batch, centers)
+        by_incident: defaultdict[Call, list[NewEvent]] = defaultdict(list)
+        for new in news:
+            by_incident[self._call(new.sent)].append(new)
+        if len(by_incident) > MOST_INCIDENTS_AT_ONCE or len(news) > MOST_EVENTS_AT_ONCE:
+            self._accept_for_later(news, by_incident)
+        else:
+            for (center, number), new_events in by_incident.items():
+                self._add_to_incident(center, number, new_events)
         self.receipt.status = 201 if self.receipt.stored else 200
 
+    def _call(self, sent: Sent) -> Call:
+        return self.center(sent.center), sent.incident
+
     def _without_repeats(self, batch: list[Sent], centers: set[Center]) -> list[NewEvent]:
-        entries = IncidentEvent.objects.filter(center__in=centers, key__in=[sent.event.key for sent in batch])
-        stored = {(entry.center_id, entry.key): entry for entry in entries}
-        digests = {key: entry.digest for key, entry in stored.items()}
+        same_ids = Q(center__in=centers, key__in=[sent.event.key for sent in batch])
+        stored = {(entry.center_id, entry.key): entry for entry in IncidentEvent.objects.filter(same_ids)}
+        accepted = WaitingEvent.objects.filter(same_ids).values_list("center", "key", "digest")
+        still_waiting = {(center_id, key): digest for center_id, key, digest in accepted}
+        digests = still_waiting | {key: entry.digest for key, entry in stored.items()}
         new_events = []
         for index, sent in enumerate(batch):
             key = (self.center(sent.center).pk, sent.event.key)
@@ -217,6 +238,8 @@ class Intake:
                 self.receipt.stored.append(sent.event.key)
             elif digests[key] == digest or _repeats_an_early_entry(sent, stored.get(key)):
                 self.receipt.duplicates.append(sent.event.key)
+                if key in still_waiting:
+                    self.unfinished.append(self._call(sent))
             else:
                 raise InBatch(index, "id: a different event already has this ID.", "id")
         return new_events
@@ -231,6 +254,52 @@ class Intake:
         digests = {new.sent.event.key: new.digest for new in new_events}
         flags_before = set(incident.flags)
         record.store(incident, events, digests)
-        for flag in incident.flags:
-            if flag not in flags_before:
+        self._note_flags((center, number), flags_before, incident.flags)
+
+    def _note_flags(self, call: Call, before: Collection[str], after: list[str]) -> None:
+        center, number = call
+        for flag in after:
+            if flag not in before:
                 self.receipt.flags.append(RaisedFlag(center=center.slug, incident=number, flag=flag))
+
+    def _accept_for_later(self, news: list[NewEvent], by_incident: dict[Call, list[NewEvent]]) -> None:
+        """Whatever could refuse the batch must do so now."""
+        known = _incidents(by_incident)
+        for call, new_events in by_incident.items():
+            if call in known and known[call].is_imported:
+                raise InBatch(new_events[0].index, f"incident: {record.imported(known[call].number)}", "incident")
+        WaitingEvent.objects.bulk_create(self._waiting(new) for new in news)
+        self.unfinished += by_incident
+
+    def _waiting(self, new: NewEvent) -> WaitingEvent:
+        event = new.sent.event
+        return WaitingEvent(
+            center_id=self.center(new.sent.center).pk,
+            incident_number=new.sent.incident,
+            key=event.key,
+            name=event.name,
+            at=event.at,
+            unit=event.unit,
+            data=event.data,
+            actor_id=self.actor.pk if self.actor else None,
+            digest=new.digest,
+            accepted_at=self.now,
+        )
+
+    def _finish(self) -> None:
+        """The reply waits for this, so that what it calls stored is on the screens."""
+        calls = list(dict.fromkeys(self.unfinished))
+        if not calls:
+            return
+        flags_before = {call: incident.flags for call, incident in _incidents(calls).items()}
+        for center, number in calls:
+            waiting.add_to_incident(center, number)
+        finished = _incidents(calls)
+        for call in calls:
+            self._note_flags(call, flags_before.get(call, []), finished[call].flags)
+
+
+def _incidents(calls: Collection[Call]) -> dict[Call, Incident]:
+    centers = {center.pk: center for center, _ in calls}
+    found = Incident.objects.filter(center__in=centers, number__in={number for _, number in calls})
+    return {(centers[incident.center_id], incident.number): incident for incident in found}

@@ -24,8 +24,13 @@ from dispatch.units.models import CenterSetup, Station
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict
+from portal.core.giving_way import give_way
 from portal.live import topics
 from portal.region.models import Agency, Center
+
+
+def imported(number: str) -> Conflict:
+    return Conflict(f"Incident {number} is imported history, which can't be added to.", "incident")
 
 
 def locked(center: Center, number: str) -> Incident:
@@ -38,7 +43,7 @@ def locked(center: Center, number: str) -> Incident:
         Incident.objects.bulk_create([new], ignore_conflicts=True)
     incident = found.get()
     if incident.is_imported:
-        raise Conflict(f"Incident {number} is imported history, which can't be added to.", "incident")
+        raise imported(number)
     incident.center = center
     return incident
 
@@ -134,5 +139,6 @@ def raise_prompts(now: datetime) -> None:
     due = Prompt.objects.filter(is_raised=False, due_at__lte=now).values("incident")
     incidents = DueRows("Raise incidents' prompts", Incident.objects.filter(pk__in=due), now)
     for incident in incidents.ready.select_related("center")[:200]:
+        give_way()
         with incidents.isolated(incident.pk), topics.atomic():
             rebuild(locked(incident.center, incident.number))
