@@ -3,21 +3,23 @@
 import os
 from pathlib import Path
 
+from django import setup
 from django.conf import settings
 from django.contrib.staticfiles import finders
-from django.core.asgi import get_asgi_application
 from granian.utils.proxies import wrap_asgi_with_proxy_headers
 from servestatic import ServeStaticASGI
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-django = get_asgi_application()
+setup(set_prefix=False)
 
 from portal.clock.sweep import sweep_forever  # noqa: E402
 from portal.live.gateway import Gateway  # noqa: E402
+from portal.live.handler import Handler  # noqa: E402
 from portal.live.watcher import listen_forever  # noqa: E402
 from portal.ops.lifespan import Job, Lifespan  # noqa: E402
 from portal.screens.painter import watch_and_paint_forever  # noqa: E402
 
+django = Handler()
 # Served from where they are installed, so there is no collectstatic step.
 files = ServeStaticASGI(Gateway(django), max_age=60, allow_all_origins=False)
 for folder in {storage.location for finder in finders.get_finders() for _, storage in finder.list(None)}:

@@ -51,6 +51,7 @@ class Screen:
         self.seat = seat
         self.headers = {"Cookie": f"sessionid={seat.session}; csrftoken={FORM_TOKEN}"}
         self.page = b""
+        self.receipts: dict[str, str] = {}
         self.is_streaming = False
         self.wants_page = asyncio.Event()
         self.is_fetching = False
@@ -76,6 +77,7 @@ class Screen:
 
     async def open(self) -> None:
         self.page = await self.get(self.seat.path)
+        self.receipts = dict(zip(_attribute("part", self.page), _attribute("receipt", self.page), strict=True))
         self.tasks = [asyncio.create_task(job()) for job in (self._listen, self._refetch, self._stay_signed_in)]
 
     def close(self) -> None:
@@ -99,7 +101,8 @@ class Screen:
         self.expected = [(words, seen) for words, seen in self.expected if not seen.done()]
 
     def _stream_address(self) -> str:
-        wants = {"draw": " ".join(_attribute("part", self.page) + _attribute("rows", self.page))}
+        parts = [f"{key}~{receipt}" for key, receipt in self.receipts.items()]
+        wants = {"draw": " ".join(parts + _attribute("rows", self.page))}
         if b"data-live" in self.page:
             wants["follow"] = " ".join(["region", *_attribute("live", self.page)])
         return f"/live/?{urlencode(wants)}&since={_attribute('version', self.page)[0]}"
@@ -130,7 +133,11 @@ class Screen:
         self.messages += 1
         if chunk.startswith(b"event: current"):
             self.is_streaming = True
-        elif chunk.startswith((b"event: part", b"event: rows")):
+        elif chunk.startswith(b"event: part"):
+            labels = json.loads(chunk[chunk.index(b"{") : chunk.index(b',"html":')] + b"}")
+            self.receipts[labels["key"]] = labels["labels"]["receipt"]
+            self._see(chunk)
+        elif chunk.startswith(b"event: rows"):
             self._see(chunk)
         elif b"event: change" in chunk:
             self.wants_page.set()

@@ -22,7 +22,7 @@ from dispatch.units import queries as roster
 from dispatch.units.models import CenterSetup, Unit
 from divert.live import statuses_for
 from divert.queries import board
-from portal.accounts.access import may_act_for, member_of, reach
+from portal.accounts.access import member_of, reach
 from portal.accounts.models import User
 from portal.region.models import Agency, Center, Hospital
 from portal.screens.parts import Content, Part, Rows
@@ -51,7 +51,6 @@ def _console(viewer: User, center: Center, now: datetime) -> Content:
         "setup": state.setup,
         "state": state,
         "cards": cards,
-        "supervises": may_act_for(viewer, center, manager=True),
         "open_count": state.open.count(),
         "flagged": Incident.objects.filter(center=center, needs_review=True, is_imported=False).count(),
         "hospitals": hospitals,

@@ -109,7 +109,7 @@ class ConsoleState:
         else:
             waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
             names = list(waiting.values())
-            stations = [_station_name(unit) for unit in self.fleet.units if unit.pk in waiting] or names
+            stations = [_station_name(unit) for unit in self.fleet.with_ids(waiting)] or names
         if not names:
             return ""
         at = max((response.dispatched for response in active if response.dispatched), default=self.now)

@@ -167,13 +167,20 @@ def hospitals(*, division: str = "", county: str = "", pins: Iterable[str] = ())
     return Hospital.objects.filter(chosen, is_active=True)
 
 
+def _must_accept(shown: QuerySet[Hospital], now: datetime) -> dict[int, Overload]:
+    # There is seldom one, and asking costs much less than building the full query.
+    if not Overload.objects.filter(is_open=True, ends_at__gt=now).exists():
+        return {}
+    holding = overloads(now).filter(hospitals__in=shown.values("pk")).distinct().order_by("ends_at")
+    return {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
+
+
 def statuses(shown: QuerySet[Hospital], now: datetime) -> list[Status]:
     diverts = defaultdict(list)
     current = active(now).filter(hospital__in=shown.values("pk"))
     for divert in sorted(current, key=lambda divert: divert.type.position):
         diverts[divert.hospital_id].append(divert)
-    holding = overloads(now).filter(hospitals__in=shown.values("pk")).distinct().order_by("ends_at")
-    must_accept = {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
+    must_accept = _must_accept(shown, now)
     hospitals = shown.select_related("county", "division")
     return [Status(hospital, diverts[hospital.pk], must_accept.get(hospital.pk)) for hospital in hospitals]
 

@@ -3,8 +3,10 @@
 import math
 import re
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from django import template
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
@@ -87,6 +89,13 @@ def tenths(number: float) -> str:
 def ms(moment: datetime) -> int:
     """An instant as scripts count it."""
     return int(moment.timestamp() * 1000)
+
+
+@register.filter
+@lru_cache(maxsize=20_000)
+def link(pk: int, url_name: str) -> str:
+    """A record's address, for long lists that are drawn often. The `url` tag works it out each time."""
+    return reverse(url_name, args=[pk])
 
 
 def iso(moment: datetime) -> str:

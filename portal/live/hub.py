@@ -16,7 +16,7 @@ Batch = dict[str, bytes | None]
 
 
 class Client:
-    __slots__ = ("audiences", "is_gone", "task", "to_draw", "waiting", "wake")
+    __slots__ = ("__weakref__", "audiences", "is_gone", "task", "to_draw", "waiting", "wake")
 
     def __init__(self, audiences: list[str], to_draw: bytes = b"") -> None:
         self.audiences = audiences
@@ -105,7 +105,6 @@ class Hub:
             self._catch_up(client, since)
         if client.to_draw:
             self.arrivals.append(client)
-            self.wake_watcher.set()
 
     def _catch_up(self, client: Client, since: int) -> None:
         for number, batch in self.recent:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime
 
 from django.db import connection, transaction
 
@@ -23,6 +24,10 @@ _touched: ContextVar[set[str] | None] = ContextVar("touched", default=None)
 def person(user_id: int) -> str:
     """Touching this ends that person's streams, so that their access is checked again."""
     return f"person/{user_id}"
+
+
+def version_at(moment: datetime) -> int:
+    return int(moment.timestamp() * 1_000_000)
 
 
 def latest_version() -> int:

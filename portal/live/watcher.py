@@ -22,7 +22,7 @@ POLL_SECONDS = 0.1
 HEARTBEAT_SECONDS = 10
 
 # Follows each look, with the changed topics, the version and the new streams. Gives how soon it wants the next.
-Turn = Callable[[set[str], int, list[Client]], float | None]
+Turn = Callable[[dict[str, int], int, list[Client]], float | None]
 
 
 def heartbeat() -> bytes:
@@ -34,22 +34,22 @@ class Watcher:
         self.version = topics.latest_version()
         self.looked_at = timezone.now()
         self.feeds: list[Feed] = list(FEEDS)
-        # The topics that the last look found.
-        self.changed: set[str] = set()
+        # The topics that the last look found, with their versions.
+        self.changed: dict[str, int] = {}
 
     def look(self) -> Batch:
         """What changed since the last look, ready to send."""
         changed = dict(Topic.objects.filter(version__gt=self.version).values_list("name", "version"))
         version = max(changed.values(), default=self.version)
         now = timezone.now()
-        names = set(changed) - {topics.COUNTER}
+        changed.pop(topics.COUNTER, None)
         for feed in self.feeds:
-            names.update(feed.lapsed(self.looked_at, now))
-        batch = self._render(names, version, now) if names else {}
+            changed |= dict.fromkeys(feed.lapsed(self.looked_at, now), topics.version_at(now))
+        batch = self._render(set(changed), version, now) if changed else {}
         # Only now, so that a failed render is tried again.
         self.version = version
         self.looked_at = now
-        self.changed = names
+        self.changed = changed
         return batch
 
     def _render(self, names: set[str], version: int, now: datetime) -> Batch:

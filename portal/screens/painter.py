@@ -12,8 +12,8 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from enum import IntEnum
+from weakref import WeakKeyDictionary
 
 from django.utils import timezone
 
@@ -21,9 +21,11 @@ from portal.live.events import event
 from portal.live.hub import Client, hub
 from portal.live.topics import REGION
 from portal.live.watcher import watch_forever
-from portal.screens.audiences import PartAudience, RowsAudience, part_message, rows_message
-from portal.screens.parts import Content, Part, Rows, pushed
+from portal.screens.audiences import NOTHING_YET, PartAudience, RowsAudience, part_message, rows_message
+from portal.screens.parts import Part, Rows, pushed
+from portal.screens.receipts import Receipt, read_receipt
 from portal.screens.roles import Roles
+from portal.screens.versions import Versions
 
 logger = logging.getLogger(__name__)
 
@@ -44,36 +46,44 @@ class Reason(IntEnum):
     REGION_EDITED = 2
 
 
-def order(roles: Roles, keys: list[str], since: int) -> str:
-    """What a stream's view passes to the painter, once it has checked access. `since` is its oldest page's version."""
-    return json.dumps([roles, keys, since])
+def order(roles: Roles, receipts: dict[str, str], since: int) -> str:
+    """What a stream's view passes to the painter, once it has checked access.
+
+    `receipts` has each key that is wanted. `since` is the version of the stream's oldest page.
+    """
+    return json.dumps([roles, receipts, since])
 
 
 class Painter:
     def __init__(self, send: Send = hub.send) -> None:
         self.send = send
+        self.version = 0
         self.parts: dict[tuple[Part, str, Roles], PartAudience] = {}
         self.rows: dict[str, RowsAudience] = {}
         self.redrawn_by: defaultdict[str, set[PartAudience]] = defaultdict(set)
         self.showing_row: defaultdict[str, set[PartAudience]] = defaultdict(set)
-        self.stale_at: dict[PartAudience, datetime] = {}
+        self.stale_at: dict[PartAudience, float] = {}
         self.due: dict[PartAudience, Reason] = {}
         # How many parts each new stream is still to be sent.
-        self.owed: dict[Client, int] = {}
-        self.unsent: list[tuple[list[Client], bytes | None]] = []
+        self.owed: WeakKeyDictionary[Client, int] = WeakKeyDictionary()
+        self.unsent: list[tuple[list[Client], bytes]] = []
+        self.versions: Versions | None = None
 
-    def take_turn(self, changed: set[str], version: int, arrivals: list[Client]) -> float | None:
+    def take_turn(self, changed: dict[str, int], version: int, arrivals: list[Client]) -> float | None:
         """Gives the seconds until it has more to do, if it has."""
+        self.version = version
         for clients, message in self.unsent:
             self.send(clients, message)
         self.unsent = []
+        if self.versions:
+            self.versions.note(changed)
         if changed:
-            self._push_rows(changed, version)
-            self._push_rows_in_parts(changed, version)
-        self._mark_due(changed)
+            self._push_rows(set(changed))
+            self._push_rows_in_parts(set(changed))
+        self._mark_due(set(changed))
         for client in arrivals:
             with self._ending_on_error([client]):
-                self._welcome(client, version)
+                self._welcome(client)
         self._draw_some()
         if self.unsent:
             return 0
@@ -88,21 +98,23 @@ class Painter:
             logger.exception("Can't draw a screen")
             self.send(list(clients), None)
 
-    def _push_rows(self, changed: set[str], version: int) -> None:
+    def _push_rows(self, changed: set[str]) -> None:
         for key, audience in list(self.rows.items()):
             if REGION in changed:
                 audience.drawn.clear()
-            if not any(topic.startswith(audience.rows.prefix) for topic in changed):
+            topics = {topic for topic in changed if topic.startswith(audience.rows.prefix)}
+            if not topics:
                 continue
             audience.forget_those_gone()
             if not audience.clients:
                 del self.rows[key]
                 continue
+            for topic in topics:
+                audience.drawn.pop(topic, None)
             with self._ending_on_error(audience.clients):
-                if html := audience.changes(changed):
-                    self.send(list(audience.clients), rows_message(key, html, version))
+                self._send_rows(audience.clients, key, audience.html(topics))
 
-    def _push_rows_in_parts(self, changed: set[str], version: int) -> None:
+    def _push_rows_in_parts(self, changed: set[str]) -> None:
         showing: defaultdict[tuple[Rows, str], set[Client]] = defaultdict(set)
         for topic in changed & self.showing_row.keys():
             for audience in self.showing_row[topic]:
@@ -110,8 +122,11 @@ class Painter:
                 showing[audience.part.rows, topic] |= audience.clients
         for (rows, topic), clients in showing.items():
             with self._ending_on_error(clients):
-                if html := rows.draw("", {topic}, timezone.now()).get(topic):
-                    self.send(list(clients), rows_message(None, html, version))
+                self._send_rows(clients, None, rows.draw("", {topic}, timezone.now()).get(topic, ""))
+
+    def _send_rows(self, clients: set[Client], key: str | None, html: str) -> None:
+        if html:
+            self.send(list(clients), rows_message(key, html, self.version))
 
     def _make_due(self, audience: PartAudience, reason: Reason) -> None:
         self.due[audience] = min(reason, self.due.get(audience, reason))
@@ -120,7 +135,7 @@ class Painter:
         for topic in changed & self.redrawn_by.keys():
             for audience in self.redrawn_by[topic]:
                 self._make_due(audience, Reason.CHANGED)
-        now = timezone.now()
+        now = timezone.now().timestamp()
         for audience, moment in self.stale_at.items():
             if moment <= now:
                 self._make_due(audience, Reason.CHANGED)
@@ -129,87 +144,89 @@ class Painter:
                 audience.viewer = None
                 self._make_due(audience, Reason.REGION_EDITED)
 
-    def _welcome(self, client: Client, version: int) -> None:
-        roles, keys, since = json.loads(client.to_draw)
-        audiences = []
-        for key in keys:
+    def _welcome(self, client: Client) -> None:
+        self.versions = versions = self.versions or Versions()
+        roles, receipts, since = json.loads(client.to_draw)
+        for key, signed in receipts.items():
             piece, rest = pushed(key)
             if isinstance(piece, Rows):
-                self._catch_up(client, self.rows.setdefault(key, RowsAudience(piece, rest)), since, version)
+                rows = self.rows.setdefault(key, RowsAudience(piece, rest))
+                rows.forget_those_gone()
+                rows.clients.add(client)
+                self._send_rows({client}, key, rows.html(versions.changed_since(since, piece.prefix)))
             elif piece:
-                name = (piece, rest, tuple(roles))
-                audiences.append(self.parts.setdefault(name, PartAudience(*name)))
-        for audience in audiences:
-            audience.newcomers.add(client)
-            self._make_due(audience, Reason.NEWCOMER)
-        if audiences:
-            self.owed[client] = len(audiences)
-        else:
+                name = (piece, rest, piece.drawn_for(tuple(roles)))
+                audience = self.parts.setdefault(name, PartAudience(*name))
+                receipt = read_receipt(signed, key, audience.roles)
+                self._join(client, audience, receipt if receipt and versions.still_holds(receipt) else None)
+        if client not in self.owed:
             self.send([client], CURRENT)
 
-    def _catch_up(self, client: Client, audience: RowsAudience, since: int, version: int) -> None:
+    def _join(self, client: Client, audience: PartAudience, receipt: Receipt | None) -> None:
+        """A screen with a receipt that still holds needs no drawing, unless the others show another."""
         audience.forget_those_gone()
-        audience.clients.add(client)
-        if html := audience.missed_since(since):
-            self.send([client], rows_message(audience.rows.key(audience.variant), html, version))
+        if receipt and not audience.clients:
+            self._note_shown(audience, receipt)
+        if receipt and receipt.digest == audience.shown.digest:
+            audience.clients.add(client)
+        else:
+            audience.newcomers.add(client)
+            self.owed[client] = self.owed.get(client, 0) + 1
+            self._make_due(audience, Reason.NEWCOMER)
 
     def _draw_some(self) -> None:
         begun_at = time.monotonic()
         ready = [audience for audience in self.due if audience.rested_at <= begun_at]
         if not ready:
             return
-        # A turn ends with the one that has waited longest, so that none waits for ever.
         longest_waiting = ready[0]
         for audience in sorted(ready, key=lambda audience: (self.due[audience], audience.seconds_to_draw)):
             self._draw(audience)
             if time.monotonic() - begun_at > TURN_SECONDS:
                 break
+        # So that none waits for ever.
         if longest_waiting in self.due:
             self._draw(longest_waiting)
 
     def _draw(self, audience: PartAudience) -> None:
         del self.due[audience]
-        newcomers = list(audience.newcomers)
         audience.forget_those_gone()
         drawing = None
         if audience.clients or audience.newcomers:
             with self._ending_on_error([]):
-                drawing = audience.draw()
+                drawing = audience.draw(self.version)
         if drawing is None:
             self._dismiss(audience)
-        else:
-            self._index(audience, drawing.content)
-            digest = drawing.digest
-            audience.clients |= audience.newcomers
-            to_tell = audience.newcomers if digest == audience.digest else audience.clients
-            if to_tell:
-                self.unsent.append((list(to_tell), part_message(drawing, digest)))
-            audience.digest = digest
-            audience.newcomers = set()
-        self._settle(newcomers)
+            return
+        audience.clients |= audience.newcomers
+        is_news = drawing.receipt.digest != audience.shown.digest
+        if to_tell := audience.clients if is_news else audience.newcomers:
+            self.unsent.append((list(to_tell), part_message(drawing)))
+        self._note_shown(audience, drawing.receipt)
+        for client in audience.newcomers:
+            self._settle(client)
+        audience.newcomers = set()
 
-    def _settle(self, newcomers: list[Client]) -> None:
-        for client in newcomers:
-            self.owed[client] -= 1
-            if not self.owed[client]:
-                del self.owed[client]
-                self.unsent.append(([client], CURRENT))
+    def _settle(self, client: Client) -> None:
+        self.owed[client] -= 1
+        if not self.owed[client]:
+            del self.owed[client]
+            self.unsent.append(([client], CURRENT))
 
     def _dismiss(self, audience: PartAudience) -> None:
         """Forgets an audience that has left, or whose part can't be drawn for it."""
         self.send([*audience.clients, *audience.newcomers], None)
-        self._index(audience, Content({}, set()))
+        self._note_shown(audience, NOTHING_YET)
         del self.parts[audience.part, audience.subject_id, audience.roles]
 
-    def _index(self, audience: PartAudience, content: Content) -> None:
+    def _note_shown(self, audience: PartAudience, receipt: Receipt) -> None:
         """Notes what will next change this audience's part."""
-        _move(audience, self.redrawn_by, audience.topics, content.topics)
-        _move(audience, self.showing_row, audience.row_topics, content.row_topics)
-        audience.topics = content.topics
-        audience.row_topics = content.row_topics
+        _move(audience, self.redrawn_by, set(audience.shown.topics), set(receipt.topics))
+        _move(audience, self.showing_row, set(audience.shown.row_topics), set(receipt.row_topics))
+        audience.shown = receipt
         self.stale_at.pop(audience, None)
-        if content.until:
-            self.stale_at[audience] = content.until
+        if receipt.until:
+            self.stale_at[audience] = receipt.until
 
 
 def _move(audience: PartAudience, index: defaultdict[str, set[PartAudience]], old: set[str], new: set[str]) -> None:

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Model, QuerySet
+from django.forms.utils import flatatt
 from django.http import HttpRequest
 from django.middleware.csrf import get_token
 from django.template.loader import render_to_string
@@ -18,13 +19,15 @@ from django.utils.safestring import SafeString, mark_safe
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.core.formats import ms
-from portal.screens.roles import nameless
+from portal.screens.receipts import Receipt
+from portal.screens.roles import Roles, as_users, holder_of, roles_of
 
 # A drawing has this in place of a form token. Each screen puts in its own.
 NO_TOKEN = "none"
 TOKEN_FIELD = 'name="csrfmiddlewaretoken" value="{}"'
 # The page's script keeps these up to date, so a drawing that differs only in them is no change.
 RUNNING_TIMES = re.compile(r'(data-(?:since|countdown|ago)="\d+"[^>]*>)[^<]*')
+AN_ID = re.compile(r"[1-9][0-9]{0,17}")
 
 
 @dataclass(frozen=True)
@@ -56,14 +59,24 @@ class Content:
 @dataclass(frozen=True)
 class Drawing:
     key: str
+    roles: Roles
     html: str
-    content: Content
+    receipt: Receipt
     begun_at: datetime
 
     @property
-    def digest(self) -> str:
-        lasting = RUNNING_TIMES.sub(r"\1", self.html)
-        return hashlib.blake2b(lasting.encode(), digest_size=8).hexdigest()
+    def labels(self) -> dict[str, object]:
+        """What a screen keeps with it."""
+        return {
+            "digest": self.receipt.digest,
+            "drawn": ms(self.begun_at),
+            "receipt": self.receipt.signed(self.key, self.roles),
+        }
+
+
+def _digest(html: str) -> str:
+    lasting = RUNNING_TIMES.sub(r"\1", html)
+    return hashlib.blake2b(lasting.encode(), digest_size=8).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -77,39 +90,40 @@ class Part:
     # The records whose part a person may see. Without it the part has no subject, and is for anyone signed in.
     subjects: Callable[[User], QuerySet[Any]] | None = None
     rows: Rows | None = None
+    # Otherwise a place's managers share its users' drawing.
+    differs_for_managers: bool = False
 
-    def subject(self, viewer: User, pk: str) -> Model | None:
-        """Raises `LookupError` unless the viewer may see the part with this key."""
+    def key(self, subject_id: object = "") -> str:
+        return f"{self.name}/{subject_id}"
+
+    def drawn_for(self, roles: Roles) -> Roles:
+        return roles if self.differs_for_managers else as_users(roles)
+
+    def admits(self, user: User, subject_id: str) -> bool:
         if self.subjects is None:
-            if pk:
-                raise LookupError(pk)
-            return None
-        is_an_id = re.fullmatch(r"[1-9][0-9]{0,17}", pk)
-        found = list(self.subjects(viewer).filter(pk=pk)) if is_an_id else []
-        if not found:
-            raise LookupError(pk)
-        return found[0]
+            return not subject_id
+        return bool(AN_ID.fullmatch(subject_id)) and self.subjects(user).filter(pk=subject_id).exists()
 
-    def draw(self, viewer: User, subject: Model | None) -> Drawing:
+    def draw(self, viewer: User, subject: Model | None, version: int) -> Drawing:
+        """`version` must have been read before the subject was."""
         now = timezone.now()
         content = self.describe(viewer, subject, now)
         html = render_to_string(self.template, {"user": viewer, "now": now, "csrf_token": NO_TOKEN, **content.context})
-        return Drawing(f"{self.name}/{subject.pk if subject else ''}", html, content, now)
+        until = content.until.timestamp() if content.until else None
+        receipt = Receipt(version, _digest(html), sorted(content.topics), sorted(content.row_topics), until)
+        return Drawing(self.key(subject.pk if subject else ""), roles_of(viewer), html, receipt, now)
 
     def on_page(self, request: HttpRequest, subject: Model | None = None) -> SafeString:
         """The part as a page first shows it. The view has checked that its person may see the subject."""
-        assert isinstance(request.user, User)
-        drawing = self.draw(nameless(request.user), subject)
+        user = request.user
+        assert isinstance(user, User)
+        viewer = holder_of(self.drawn_for(roles_of(user)), known=user.places())
+        drawing = self.draw(viewer, subject, request.META.get("live_version", 0))
         html = mark_safe(drawing.html.replace(TOKEN_FIELD.format(NO_TOKEN), TOKEN_FIELD.format(get_token(request))))
-        if not drawing.content.topics:
+        if not drawing.receipt.topics:
             return html
-        return format_html(
-            '<div data-part="{}" data-digest="{}" data-drawn-at="{}">{}</div>',
-            drawing.key,
-            drawing.digest,
-            ms(drawing.begun_at),
-            html,
-        )
+        labels = {f"data-{name}": value for name, value in drawing.labels.items()}
+        return format_html('<div data-part="{}"{}>{}</div>', drawing.key, flatatt(labels), html)
 
 
 PUSHED = ExtensionPoint[Part | Rows]()

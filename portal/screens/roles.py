@@ -17,23 +17,21 @@ def roles_of(user: User) -> Roles:
     return tuple(sorted(roles))
 
 
-def nameless(user: User) -> User:
-    """Someone who may see just what this person may."""
-    return _someone(user.is_admin, user.belongs)
+def as_users(roles: Roles) -> Roles:
+    """The same places, managing none."""
+    return tuple(sorted(role.removesuffix(MANAGER) for role in roles))
 
 
-def holder_of(roles: Roles) -> User:
-    """Someone with these roles and no name."""
-    return _someone(ADMINISTRATOR in roles, [_membership(role) for role in roles if role != ADMINISTRATOR])
-
-
-def _membership(role: str) -> Membership:
-    kind, _, pk = role.removesuffix(MANAGER).partition("/")
-    place = PLACES[kind]._default_manager.get(pk=pk)
-    return Membership(is_manager=role.endswith(MANAGER), **{kind: place})
-
-
-def _someone(is_admin: bool, memberships: list[Membership]) -> User:
-    someone = User(is_admin=is_admin)
-    someone.belongs = memberships
+def holder_of(roles: Roles, known: list[Place] | None = None) -> User:
+    """Someone with these roles and no name. Places that are `known` aren't fetched again."""
+    places = {place.key: place for place in known or []}
+    someone = User(is_admin=ADMINISTRATOR in roles)
+    someone.belongs = [_membership(role, places) for role in roles if role != ADMINISTRATOR]
     return someone
+
+
+def _membership(role: str, places: dict[str, Place]) -> Membership:
+    key = role.removesuffix(MANAGER)
+    kind, _, pk = key.partition("/")
+    place = places.get(key) or PLACES[kind]._default_manager.get(pk=pk)
+    return Membership(is_manager=role.endswith(MANAGER), **{kind: place})

@@ -24,7 +24,7 @@ def _banners(viewer: User, subject: None, now: datetime) -> Content:
     return Content({"banners": banners}, {topic for banner in banners for topic in banner.get("topics", "").split()})
 
 
-BANNERS_PART = Part("banners", "portal/parts/banners.html", _banners)
+BANNERS_PART = Part("banners", "portal/parts/banners.html", _banners, differs_for_managers=True)
 PUSHED.add(BANNERS_PART)
 
 

@@ -40,11 +40,11 @@ def stream(request: HttpRequest) -> HttpResponse:
         events.shared_until(response, timezone.now() + timedelta(seconds=5))
         return response
 
-    asked = _listed(request, "draw")
-    keys = [key for key in asked[:MOST_DRAWN] if _may_see(user, key)]
+    asked = _receipts(request)
+    allowed = {key: asked[key] for key in list(asked)[:MOST_DRAWN] if _may_see(user, key)}
     followed = _followed(request, user)
     since = _since(request)
-    opening = events.event("hello", hello | {"refused": [key for key in asked if key not in keys]})
+    opening = events.event("hello", hello | {"refused": [key for key in asked if key not in allowed]})
     if since is not None:
         opening += _missed(followed, since)
     audiences = [topics.person(user.pk), *followed]
@@ -52,13 +52,22 @@ def stream(request: HttpRequest) -> HttpResponse:
         audiences.append(topics.ADMINISTRATORS)
     response = events.stream(opening, audiences, idle.deadline(request))
     if since is not None:
-        response[events.TO_DRAW] = painter.order(roles_of(user), keys, since)
+        response[events.TO_DRAW] = painter.order(roles_of(user), allowed, since)
     return response
 
 
 def _listed(request: HttpRequest, name: str) -> list[str]:
     words = " ".join(request.GET.getlist(name)).split()
     return [word for word in dict.fromkeys(words) if word.isascii() and word.isprintable()]
+
+
+def _receipts(request: HttpRequest) -> dict[str, str]:
+    """Each key to draw, with the receipt that follows its tilde. Two tabs that differ have none between them."""
+    receipts: dict[str, str] = {}
+    for word in _listed(request, "draw"):
+        key, _, receipt = word.partition("~")
+        receipts[key] = "" if key in receipts else receipt
+    return receipts
 
 
 def _since(request: HttpRequest) -> int | None:
@@ -73,11 +82,7 @@ def _may_see(user: User, key: str) -> bool:
     # Until then, only public pages open. They have rows, and parts with no subject.
     if piece.subjects and codes.must_be_set_up(user):
         return False
-    try:
-        piece.subject(user, subject_id)
-    except LookupError:
-        return False
-    return True
+    return piece.admits(user, subject_id)
 
 
 def _followed(request: HttpRequest, user: User) -> list[str]:

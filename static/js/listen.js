@@ -55,7 +55,7 @@ function keysOf({ draw, follow }) {
   return [...draw, ...follow].join(" ");
 }
 
-// A newer version alone is kept for the next time that the stream opens.
+// A newer version or receipt is only kept for the next time that the stream opens.
 export function want(newWants) {
   const hasOtherKeys = keysOf(newWants) !== keysOf(wants);
   wants = newWants;

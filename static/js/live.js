@@ -3,7 +3,7 @@ import { now, setClock } from "./clock.js";
 import { isSilent, noteConfirmed, noteHeard, noteTrouble, showContact } from "./contact.js";
 import { listen, want } from "./listen.js";
 import { morph, parseHtml } from "./morph.js";
-import { announceUpdate, keysToDraw, showPart, showRows } from "./pushed.js";
+import { addOwnToken, announceUpdate, keysToDraw, receipts, showPart, showRows } from "./pushed.js";
 
 // Lower than any version.
 const NOT_FETCHED = -1;
@@ -38,7 +38,7 @@ function followed() {
 
 function wants() {
   if (isPublic) return { draw: [], follow: ["screens"] };
-  return { draw: keysToDraw(), follow: followed(), since: pageVersion };
+  return { draw: keysToDraw(), follow: followed(), since: pageVersion, receipts: receipts() };
 }
 
 // Gives the version of the page that it showed.
@@ -54,7 +54,6 @@ function showPage(html) {
   pageVersion = Number(fresh.version);
   // Rows that arrived meanwhile may be newer than the fetched page.
   for (const rows of rowsWhileFetching) showIfNewer(rows);
-  want(wants());
   announceUpdate();
   return pageVersion;
 }
@@ -159,6 +158,7 @@ function onHello(hello) {
     return;
   }
   isCurrent = false;
+  addOwnToken(document);
   const isRefused = keysToDraw().some((key) => hello.refused?.includes(key));
   // The page's own view says what to do about each of these.
   if (isRefused || String(hello.user) !== page.user || hello.release !== page.release) catchUpTo(0);
@@ -204,5 +204,6 @@ export function goLive() {
   if (!liveParts(document).length && !keysToDraw().length) return;
   document.addEventListener("tick", showContact);
   document.addEventListener("tick", refreshIfDue);
+  document.addEventListener("live", () => want(wants()));
   listen(onMessage, wants());
 }

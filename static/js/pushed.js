@@ -27,6 +27,11 @@ export function keysToDraw() {
   return [...parts(document).map((part) => part.dataset.part), ...rows];
 }
 
+// With these, the server needn't draw again what this screen already shows.
+export function receipts() {
+  return Object.fromEntries(parts(document).map((part) => [part.dataset.part, part.dataset.receipt]));
+}
+
 export function showRows(html) {
   for (const fresh of [...parseHtml(html).body.children]) {
     const selector = fresh.id ? `#${CSS.escape(fresh.id)}` : `[data-row="${CSS.escape(fresh.dataset.row)}"]`;
@@ -34,37 +39,37 @@ export function showRows(html) {
   }
 }
 
-// A drawing is shared, so it comes with nobody's form token.
-function addOwnToken(root) {
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
+// A drawing is shared, so it comes with nobody's form token. Signing in again changes the token too.
+export function addOwnToken(root) {
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+  if (!token) return;
   for (const field of root.querySelectorAll("[name=csrfmiddlewaretoken]")) field.value = token;
 }
 
-function fill(part, fresh, digest, drawnAt) {
+function fill(part, fresh, labels) {
   morphChildren(part, fresh);
-  part.dataset.digest = digest;
-  part.dataset.drawnAt = drawnAt;
+  Object.assign(part.dataset, labels);
   announceUpdate();
 }
 
-export function showPart({ key, html, digest, drawn_at }) {
+export function showPart({ key, html, labels }) {
   const part = shownPart(key);
   if (!part) return;
   const fresh = parseHtml(`<body>${html}`).body;
   addOwnToken(fresh);
   pushedAt.set(key, performance.now());
-  fill(part, fresh, digest, drawn_at);
+  fill(part, fresh, labels);
 }
 
 function isShown(fresh) {
   const shown = shownPart(fresh.dataset.part)?.dataset;
-  return !shown || shown.digest === fresh.dataset.digest || Number(shown.drawnAt) >= Number(fresh.dataset.drawnAt);
+  return !shown || shown.digest === fresh.dataset.digest || Number(shown.drawn) >= Number(fresh.dataset.drawn);
 }
 
 // The stream may have died without a word, as a phone's does when it changes network.
 function showWithoutStream(missing, pressedAt) {
   const unheard = missing.filter((fresh) => (pushedAt.get(fresh.dataset.part) ?? -1) < pressedAt);
-  for (const fresh of unheard) fill(shownPart(fresh.dataset.part), fresh, fresh.dataset.digest, fresh.dataset.drawnAt);
+  for (const fresh of unheard) fill(shownPart(fresh.dataset.part), fresh, fresh.dataset);
   // The server no longer knows what this screen shows.
   if (unheard.length) listenAfresh();
 }

@@ -1,14 +1,24 @@
 // One connection to the server, kept alive. As a shared worker it serves every tab of a browser.
 const SILENCE = 24_000;
+// A proxy may refuse a longer address.
+const LONGEST_LIST = 3000;
 const EVENTS = ["hello", "current", "change", "part", "rows", "heartbeat"];
+
+function listOf(words) {
+  return [...new Set(words)].sort().join(" ");
+}
+
+function withReceipts({ draw, receipts }) {
+  return draw.map((key) => (receipts?.[key] ? `${key}~${receipts[key]}` : key));
+}
 
 // Each page wants some things drawn and some topics followed, since its own version.
 function addressFor(wants) {
   const query = new URLSearchParams();
-  for (const name of ["draw", "follow"]) {
-    const keys = new Set(wants.flatMap((each) => each[name]));
-    if (keys.size) query.set(name, [...keys].sort().join(" "));
-  }
+  const draw = listOf(wants.flatMap(withReceipts));
+  const follow = listOf(wants.flatMap((each) => each.follow));
+  if (draw) query.set("draw", draw.length < LONGEST_LIST ? draw : listOf(wants.flatMap((each) => each.draw)));
+  if (follow) query.set("follow", follow);
   // A public page gives no version, so that all of them can share one opening.
   const versions = wants.map((each) => each.since).filter((since) => since !== undefined);
   if (versions.length) query.set("since", Math.min(...versions));

@@ -10,7 +10,7 @@ from dispatch.console.commands.line import SHORT, CommandLine
 from dispatch.console.parts import CONSOLE
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
-from portal.accounts.access import Request
+from portal.accounts.access import Request, may_act_for
 from portal.core.formats import words
 from portal.region.models import Center, Region
 from portal.web.choosing import own_place
@@ -26,6 +26,7 @@ def page(request: Request, slug: str) -> HttpResponse:
         "center": center,
         "setup": setup,
         "codes": [(code, words(event)) for code, event in codes.items()],
+        "supervises": may_act_for(request.user, center, manager=True),
         "part": CONSOLE.on_page(request, center),
     }
     return render(request, "dispatch/console.html", context)

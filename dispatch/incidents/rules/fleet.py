@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 
 from dispatch.incidents.models import Incident, Response, RunCard
 from dispatch.incidents.rules.needs import fits, needs_of
@@ -40,6 +41,22 @@ class Fleet:
     cards: dict[tuple[str, str], RunCard]
     now: datetime
 
+    @cached_property
+    def _based_at(self) -> dict[int | None, list[Unit]]:
+        based: dict[int | None, list[Unit]] = {}
+        for unit in self.units:
+            based.setdefault(unit.station_id, []).append(unit)
+        return based
+
+    @cached_property
+    def _by_id(self) -> dict[int | None, Unit]:
+        return {unit.pk: unit for unit in self.units}
+
+    def with_ids(self, ids: Iterable[int | None]) -> list[Unit]:
+        """Those of the units that are in this fleet, in the order of their names."""
+        found = [self._by_id[pk] for pk in set(ids) if pk in self._by_id]
+        return sorted(found, key=lambda unit: (unit.name.lower(), unit.pk))
+
     def _card(self, incident: Incident) -> RunCard | None:
         known = incident.profile.type(incident.type)
         types = [known.code, known.name] if known else [incident.type]
@@ -53,7 +70,7 @@ class Fleet:
         """The run card's stations, then the rest nearest first, then a stand-in for units that have none."""
         card = self._card(incident)
         due_order = card.stations if card else []
-        stations = {unit.station_id: unit.station for unit in self.units if unit.station}
+        stations = {pk: units[0].station for pk, units in self._based_at.items() if units[0].station}
         listed = [stations.pop(pk) for pk in due_order if pk in stations]
         here = incident.position
         if not here and listed:
@@ -73,7 +90,7 @@ class Fleet:
 
     def _able(self, station: Station, kind: str) -> list[Unit]:
         """The station's units of that kind. A MICU is the last to be spent."""
-        able = [unit for unit in self.units if unit.station_id == station.pk and fits(unit, kind)]
+        able = [unit for unit in self._based_at.get(station.pk, []) if fits(unit, kind)]
         return sorted(able, key=lambda unit: unit.level == "MICU")
 
     def _free(self, station: Station, kind: str, taken: Collection[int | None]) -> list[Unit]:
@@ -82,11 +99,11 @@ class Fleet:
 
     def _sent(self, responses: Sequence[Response]) -> Counter[str]:
         """How many units of each level, and of each apparatus, are on the call."""
-        apparatus: dict[int | None, str] = {unit.pk: unit.apparatus.lower() for unit in self.units}
         sent: Counter[str] = Counter()
         for response in responses:
             if response.is_active:
-                kinds = [response.level, apparatus.get(response.unit_id)]
+                unit = self._by_id.get(response.unit_id)
+                kinds = [response.level, unit.apparatus.lower() if unit else ""]
                 sent.update(kind for kind in kinds if kind)
         return sent
 
@@ -131,7 +148,7 @@ class Fleet:
         silent = self._station_ids([failed, *(response for response in responses if response.status == "turnover")])
         stations = [station for station in self._stations(incident) if station.pk not in silent]
         kind = failed.level
-        unit = next((unit for unit in self.units if unit.pk == failed.unit_id), None)
+        unit = self._by_id.get(failed.unit_id)
         if unit and unit.apparatus:
             kind = unit.apparatus.lower()
         if unit and unit.station and incident.profile.turnover.second_crew_first:
@@ -143,5 +160,5 @@ class Fleet:
         return None
 
     def _station_ids(self, responses: Sequence[Response]) -> set[int]:
-        unit_ids = {response.unit_id for response in responses}
-        return {unit.station_id for unit in self.units if unit.pk in unit_ids and unit.station_id}
+        units = self.with_ids(response.unit_id for response in responses)
+        return {unit.station_id for unit in units if unit.station_id}

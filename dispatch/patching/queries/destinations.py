@@ -1,7 +1,9 @@
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean
+from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
 from dispatch.patching.rules.destinations import Verdict, verdict
@@ -54,18 +56,41 @@ def middle(county: County | None) -> Position | None:
     return fmean(latitude for latitude, _ in sites), fmean(longitude for _, longitude in sites)
 
 
-def nearest(hospitals: list[Hospital], here: Position | None, county: County | None) -> list[Hospital]:
+class Site(NamedTuple):
+    """Where a hospital is. Ranking hundreds of these is far quicker than loading the hospitals."""
+
+    pk: int
+    position: Position | None
+    county_id: int | None
+    trauma_center: bool
+
+
+def sites() -> list[Site]:
+    found = []
+    columns = ["pk", "latitude", "longitude", "county", "trauma_center"]
+    for pk, latitude, longitude, county_id, trauma_center in board.hospitals().values_list(*columns):
+        position = None if latitude is None or longitude is None else (latitude, longitude)
+        found.append(Site(pk, position, county_id, trauma_center))
+    return found
+
+
+def _distance(place: Hospital | Site, here: Position | None, county_id: int | None) -> float:
     """A hospital with no position goes first if it is in the county, and last otherwise."""
+    away = miles(here, place.position)
+    if away is not None:
+        return away
+    if county_id and place.county_id == county_id:
+        return -1
+    return math.inf
 
-    def distance(hospital: Hospital) -> float:
-        away = miles(here, hospital.position)
-        if away is not None:
-            return away
-        if county and hospital.county_id == county.pk:
-            return -1
-        return math.inf
 
-    return sorted(hospitals, key=distance)
+def nearest_sites(sites: Iterable[Site], here: Position | None, county_id: int | None) -> list[Site]:
+    return sorted(sites, key=lambda site: _distance(site, here, county_id))
+
+
+def nearest(hospitals: list[Hospital], here: Position | None, county: County | None) -> list[Hospital]:
+    county_id = county.pk if county else None
+    return sorted(hospitals, key=lambda hospital: _distance(hospital, here, county_id))
 
 
 def statuses_of(hospitals: list[Hospital], now: datetime) -> dict[Hospital, board.Status]:

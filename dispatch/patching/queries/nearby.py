@@ -1,8 +1,9 @@
 """The hospitals that a center's crews might go to."""
 
 from datetime import datetime
+from functools import cached_property, lru_cache
 
-from dispatch.patching.queries.destinations import Position, middle, nearest, statuses_of
+from dispatch.patching.queries.destinations import Position, Site, middle, nearest_sites, sites
 from divert.queries import board
 from portal.region.models import Center, Hospital
 
@@ -15,30 +16,42 @@ MOST_TRAUMA_CENTERS = 5
 class Nearby:
     def __init__(self, center: Center, now: datetime) -> None:
         self.county = center.county
+        self.county_id = center.county_id
         self.middle = middle(center.county)
-        ordered = nearest(list(board.hospitals()), self.middle, center.county)
-        trauma_centers = [hospital for hospital in ordered if hospital.trauma_center]
-        self.statuses = statuses_of(ordered[:MOST_HOSPITALS] + trauma_centers[:MOST_TRAUMA_CENTERS], now)
+        ordered = nearest_sites(sites(), self.middle, self.county_id)
+        trauma_centers = [site for site in ordered if site.trauma_center]
+        chosen = {site.pk: site for site in [*ordered[:MOST_HOSPITALS], *trauma_centers[:MOST_TRAUMA_CENTERS]]}
+        found = board.statuses(board.hospitals().filter(pk__in=list(chosen)), now)
+        self._by_id = {status.hospital.pk: status for status in found}
+        self._sites = tuple(chosen[pk] for pk in self._by_id)
+
+    @cached_property
+    def statuses(self) -> dict[Hospital, board.Status]:
+        return {status.hospital: status for status in self._by_id.values()}
 
     def nearest_to(self, position: Position | None) -> list[board.Status]:
-        ordered = nearest(list(self.statuses), position or self.middle, self.county)
-        return [self.statuses[hospital] for hospital in ordered]
+        return [self._by_id[site.pk] for site in nearest_sites(self._sites, position or self.middle, self.county_id)]
 
     def around(self, position: Position | None) -> list[board.Status]:
         """Gives the county's hospitals, the nearest three, the nearest trauma center, and any with no known place."""
-        statuses = self.nearest_to(position)
-        if not self.county:
-            return statuses
-        ordered = [status.hospital for status in statuses]
-        trauma_centers = [hospital for hospital in ordered if hospital.trauma_center]
-        near = {*ordered[:NEAREST], *trauma_centers[:1]}
-        near |= {hospital for hospital in ordered if hospital.county == self.county or _could_be_anywhere(hospital)}
-        return [status for status in statuses if status.hospital in near]
+        return [self._by_id[pk] for pk in _around(self._sites, position or self.middle, self.county_id)]
 
     def advisory(self, position: Position | None) -> str:
-        around = sorted(self.around(position), key=lambda status: status.hospital.name)
-        return " ".join(f"{status.hospital} is on {status.for_crews}." for status in around if status.for_crews)
+        diverting = [status for status in self.around(position) if status.diverts and status.for_crews]
+        diverting.sort(key=lambda status: status.hospital.name)
+        return " ".join(f"{status.hospital} is on {status.for_crews}." for status in diverting)
 
 
-def _could_be_anywhere(hospital: Hospital) -> bool:
-    return not hospital.county_id and not hospital.position
+# A console asks this of each open incident at every drawing. The answer depends on nothing but the arguments.
+@lru_cache(maxsize=4096)
+def _around(sites: tuple[Site, ...], position: Position | None, county_id: int | None) -> list[int]:
+    ordered = nearest_sites(sites, position, county_id)
+    if not county_id:
+        return [site.pk for site in ordered]
+    trauma_centers = [site for site in ordered if site.trauma_center]
+    near = {*ordered[:NEAREST], *trauma_centers[:1]}
+    return [site.pk for site in ordered if site in near or site.county_id == county_id or _could_be_anywhere(site)]
+
+
+def _could_be_anywhere(site: Site) -> bool:
+    return not site.county_id and not site.position

@@ -50,13 +50,17 @@ def sees_patient(user: User, trip: Trip, patch: Patch | None = None) -> bool:
 
 
 def _statuses_in_words(found: list[Trip], now: datetime) -> dict[int, str]:
-    hospitals = Hospital.objects.filter(pk__in={trip.hospital_id for trip in found})
+    """The status of each hospital that one of these patients is on the way to."""
+    ids = {trip.hospital_id for trip in found if trip.stage == "coming"}
+    if not ids:
+        return {}
+    hospitals = Hospital.objects.filter(pk__in=ids)
     return {status.hospital.pk: status.in_words for status in board.statuses(hospitals, now)}
 
 
 def _trip_card(user: User, trip: Trip, statuses: dict[int, str], patch: Patch | None = None) -> TripCard:
-    status = statuses[trip.hospital_id]
-    has_changed = trip.stage == "coming" and status != trip.status_then
+    status = statuses[trip.hospital_id] if trip.stage == "coming" else trip.status_then
+    has_changed = status != trip.status_then
     return TripCard(
         record=trip,
         # Only `trips` fetches these. A patch's trip comes without them.

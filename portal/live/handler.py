@@ -1,0 +1,32 @@
+"""Django's ASGI handler, with each request on one thread of a lasting pool.
+
+Django's own starts a thread and opens the database for every request, and passes it between that thread and the event
+loop at each middleware. That was most of what a small request cost.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from asgiref.sync import sync_to_async
+from django.core.handlers.asgi import ASGIHandler
+from django.db import connection
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+# A thread is started only when none is free. Requests that wait for a lock mustn't keep the board waiting too.
+MOST_THREADS = 256
+
+
+class Handler(ASGIHandler):
+    def __init__(self) -> None:
+        self.load_middleware(is_async=False)
+        self.threads = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="request")
+
+    async def get_response_async(self, request: HttpRequest) -> HttpResponseBase:
+        return await sync_to_async(self._respond, thread_sensitive=False, executor=self.threads)(request)
+
+    def _respond(self, request: HttpRequest) -> HttpResponseBase:
+        response = self.get_response(request)
+        # PostgreSQL's goes back to its pool. After a failure, SQLite's might be part-way through an old read.
+        if connection.vendor != "sqlite" or response.status_code >= 500:
+            connection.close()
+        return response
