@@ -13,6 +13,7 @@ from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.formats import iso
 from portal.region.models import Center, Hospital
+from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
 
 
@@ -50,13 +51,13 @@ def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]
     return rows
 
 
-def _turns(viewer: User, subject: None, now: datetime) -> Content:
+def _turns(viewer: User, subject: None, now: datetime, memory: Memory) -> Content:
     if not member_of(Center)(viewer):
         return Content({}, topics=set())
     return Content({"overloads": board.overloads(now)}, topics={board.STAFF, board.OVERLOADS})
 
 
-STATUSES = Rows("statuses", "board/", _draw_statuses)
+STATUSES = Rows("statuses", board.PREFIX, _draw_statuses)
 NOTES = Rows("notes", "notes/", _draw_notes)
 TURNS = Part("turns", "divert/parts/turns.html", _turns)
 

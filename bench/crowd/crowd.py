@@ -100,5 +100,5 @@ class Crowd:
         while not until.done():
             hospital = self.territories[-1].hospitals[len(waits) % 3]
             waits.append(await timed(self.go_on_divert(hospital)))
-            await asyncio.sleep(0.47)
+            await asyncio.sleep(1)
         return waits

@@ -1,8 +1,8 @@
 """What the console shows for one incident, and for one prompt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from dispatch.incidents.models import Incident
+from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.rules import flags
 from dispatch.incidents.rules.flags import Flag
 from dispatch.incidents.rules.fleet import Recommendation
@@ -22,6 +22,13 @@ class Card:
     told: str
     # Another open incident has the same address.
     may_repeat: bool = False
+    # Its units that are on another incident too.
+    double_booked: list[Response] = field(default_factory=list)
+
+    @property
+    def from_elsewhere(self) -> str:
+        """All that it shows besides its incident's own records."""
+        return repr([value for name, value in vars(self).items() if name != "incident"])
 
     @property
     def warnings(self) -> list[Flag]:

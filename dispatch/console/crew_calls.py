@@ -5,11 +5,12 @@ from datetime import datetime, timedelta
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.patching.queries.cards import TripCard
-from dispatch.patching.queries.nearby import Nearby
+from dispatch.patching.queries.nearby import nearby_of
 from dispatch.prompts import kinds
 from dispatch.units.models import Unit
 from divert.queries import board
 from portal.core.formats import words
+from portal.screens.memory import Memory
 
 # What a crew is offered after each status, likeliest first.
 NEXT = {
@@ -108,11 +109,11 @@ def _next_statuses(response: Response) -> list[str]:
     return [event for event in events if is_checked or event not in CHECK_REPLIES]
 
 
-def calls_of(unit: Unit, under_way: list[TripCard], now: datetime) -> list[CrewCall]:
+def calls_of(unit: Unit, under_way: list[TripCard], now: datetime, memory: Memory) -> list[CrewCall]:
     responses = _shown_responses(unit, now)
     if not responses:
         return []
-    nearby = Nearby(unit.center, now)
+    nearby = nearby_of(unit.center, now, memory)
     calls = []
     for response in responses:
         incident = response.incident
@@ -140,5 +141,7 @@ def _shown_responses(unit: Unit, now: datetime) -> list[Response]:
 
 
 def _trip_aboard(response: Response, under_way: list[TripCard]) -> TripCard | None:
+    if not under_way:
+        return None
     aboard = set(response.transports.filter(is_aboard=True).values_list("trip", flat=True))
     return next((trip for trip in under_way if trip.pk in aboard), None)

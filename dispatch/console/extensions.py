@@ -1,7 +1,10 @@
 """What this app adds to the layers below it."""
 
 from dispatch import live
-from dispatch.console import demo, menu, parts, shift
+from dispatch.console import demo, menu, shift
+from dispatch.console.parts.console import CONSOLE
+from dispatch.console.parts.crew import CREW
+from dispatch.console.parts.inbound import INBOUND
 from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.screens.parts import PUSHED
@@ -11,7 +14,7 @@ from portal.web.stream import TOPICS
 
 JOBS.add(shift.send_due)
 TOPICS.add(live.topics_for)
-PUSHED.add(parts.CONSOLE, parts.CREW, parts.INBOUND)
+PUSHED.add(CONSOLE, CREW, INBOUND)
 MENU.add(*menu.ENTRIES)
 BANNERS.add(menu.banner)
 examples.HISTORY.add(demo.invent_history)

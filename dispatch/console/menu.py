@@ -2,6 +2,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from dispatch import live
 from dispatch.mci.models import Poll
 from dispatch.sop.queries import complaints, reviews, runs
 from dispatch.units.queries import awaiting_answer, manages_ems
@@ -39,7 +40,7 @@ def banner(user: User) -> dict[str, Any]:
     polls = Poll.objects.filter(hospital__in=user.places(Hospital), mci__closed_at=None, answered_at=None)
     return {
         "template": "dispatch/parts/banners.html",
-        "topics": " ".join(place.key for place in user.places() if not isinstance(place, Agency)),
+        "topics": " ".join(live.general_topic(place) for place in user.places() if not isinstance(place, Agency)),
         "runs": runs(user).filter(center__in=user.places(Center), closed_at=None),
         "polls": polls.select_related("mci"),
         "roster_requests": awaiting_answer(user),

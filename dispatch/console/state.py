@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from django.db.models import Exists, OuterRef, prefetch_related_objects
+from django.db.models import Exists, OuterRef
 
+from dispatch import live
 from dispatch.console.cards import Card, PromptCard
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
 from dispatch.incidents.rules.announcements import announcement
 from dispatch.incidents.rules.fleet import Fleet, Recommendation
 from dispatch.patching.queries.cards import TripCard
-from dispatch.patching.queries.nearby import Nearby
+from dispatch.patching.queries.nearby import Nearby, nearby_of
 from dispatch.profiles.course import STATUSES
 from dispatch.prompts.kinds import ReadOut
 from dispatch.prompts.models import Prompt
@@ -21,6 +23,7 @@ from dispatch.units.models import CenterSetup, Unit
 from portal.core.formats import words
 from portal.region.models import Center
 from portal.region.rules import fold
+from portal.screens.memory import Memory
 
 MOST_SHOWN = 60
 # A prompt shows its countdown for this long before it is due.
@@ -28,9 +31,10 @@ COMING_WITHIN = timedelta(minutes=30)
 
 
 class ConsoleState:
-    def __init__(self, center: Center, now: datetime) -> None:
+    def __init__(self, center: Center, now: datetime, memory: Memory | None = None) -> None:
         self.center = center
         self.now = now
+        self.memory = memory or Memory()
         self.setup = CenterSetup.of(center)
         self.open = (
             Incident.objects.filter(center=center, is_open=True).select_related("center").prefetch_related("responses")
@@ -38,7 +42,7 @@ class ConsoleState:
 
     @cached_property
     def nearby(self) -> Nearby:
-        return Nearby(self.center, self.now)
+        return nearby_of(self.center, self.now, self.memory)
 
     @cached_property
     def calls(self) -> dict[int, str]:
@@ -66,7 +70,9 @@ class ConsoleState:
 
     @cached_property
     def fleet(self) -> Fleet:
-        return fleets.of(self.center, self.now, self.calls)
+        topics = [live.general_topic(self.center)]
+        idle = self.memory.kept(("fleet", self.center.pk), topics, lambda: fleets.of(self.center, self.now, {}))
+        return replace(idle, busy=self.calls, now=self.now)
 
     def units_by_status(self) -> list[tuple[str, list[Unit]]]:
         groups: dict[str, list[Unit]] = {"available": []}
@@ -90,6 +96,7 @@ class ConsoleState:
             announcement=self._dispatch_announcement(incident, recommendation, active),
             advisory=_untold(incident, diverts, active) if has_units_to_tell else "",
             told=diverts,
+            double_booked=[response for response in active if response.unit_id in self.double_booked],
         )
 
     def _recommendation(self, incident: Incident, responses: list[Response]) -> Recommendation | None:
@@ -118,21 +125,35 @@ class ConsoleState:
     def cards(self) -> list[Card]:
         # Those with no unit yet come first, so that none is lost below the fold.
         sent = Exists(Response.objects.filter(incident=OuterRef("pk")))
-        cards = [self.card(incident) for incident in self.open.order_by(sent, "-opened_at")[:MOST_SHOWN]]
+        shown = self.open.order_by(sent, "-opened_at").prefetch_related(None).values_list("pk", flat=True)[:MOST_SHOWN]
+        cards = [self.card(incident) for incident in self._incidents(shown)]
         addresses = Counter(fold(card.incident.address) for card in cards)
         for card in cards:
             card.may_repeat = bool(card.incident.address) and addresses[fold(card.incident.address)] > 1
         return cards
 
+    def _incidents(self, ids: Iterable[int]) -> list[Incident]:
+        """Those incidents, with their responses."""
+        ids_by_topic = {live.incident_topic(pk): pk for pk in ids}
+
+        def load(topics: list[str]) -> dict[str, Incident]:
+            found = Incident.objects.filter(pk__in=[ids_by_topic[topic] for topic in topics]).order_by()
+            return {live.incident_topic(incident.pk): incident for incident in found.prefetch_related("responses")}
+
+        return self.memory.kept_each(list(ids_by_topic), load)
+
     def prompt_cards(self) -> list[PromptCard]:
         """The prompts that are due, and then each unit's next."""
-        waiting = Prompt.objects.filter(center=self.center, answered_at=None).select_related("incident")
+        waiting = Prompt.objects.filter(center=self.center, answered_at=None)
         coming = _first_of_each_unit(
             waiting.filter(due_at__gt=self.now, due_at__lt=self.now + COMING_WITHIN)[:MOST_SHOWN]
         )
         latest_due = list(waiting.filter(due_at__lte=self.now).reverse()[:MOST_SHOWN])
         shown = [*reversed(latest_due), *coming]
-        prefetch_related_objects([prompt.incident for prompt in shown if prompt.incident], "responses")
+        incidents = {each.pk: each for each in self._incidents(filter(None, (prompt.incident_id for prompt in shown)))}
+        for prompt in shown:
+            if prompt.incident_id in incidents:
+                prompt.incident = incidents[prompt.incident_id]
         return [self._prompt_card(prompt) for prompt in shown]
 
     def _prompt_card(self, prompt: Prompt) -> PromptCard:

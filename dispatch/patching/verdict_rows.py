@@ -35,4 +35,4 @@ def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
     return rows
 
 
-VERDICTS = Rows("verdicts", "board/", _draw)
+VERDICTS = Rows("verdicts", board.PREFIX, _draw)

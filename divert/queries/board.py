@@ -16,6 +16,8 @@ from portal.core.extensions import ExtensionPoint
 from portal.core.formats import iso
 from portal.region.models import Center, Hospital
 
+# Every topic of the public board starts with this.
+PREFIX = "board/"
 OVERLOADS = "board/overloads"
 # Whose turn it is in an overload, which only signed-in people see.
 STAFF = "staff"

@@ -37,18 +37,19 @@ class Watcher:
         # The topics that the last look found, with their versions.
         self.changed: dict[str, int] = {}
 
-    def look(self) -> Batch:
-        """What changed since the last look, ready to send."""
+    def look(self, *, at_the_clock: bool = True) -> Batch:
+        """What changed since the last look, ready to send. What has lapsed can be left for a later one."""
         changed = dict(Topic.objects.filter(version__gt=self.version).values_list("name", "version"))
         version = max(changed.values(), default=self.version)
         now = timezone.now()
         changed.pop(topics.COUNTER, None)
-        for feed in self.feeds:
+        for feed in self.feeds if at_the_clock else []:
             changed |= dict.fromkeys(feed.lapsed(self.looked_at, now), topics.version_at(now))
         batch = self._render(set(changed), version, now) if changed else {}
         # Only now, so that a failed render is tried again.
         self.version = version
-        self.looked_at = now
+        if at_the_clock:
+            self.looked_at = now
         self.changed = changed
         return batch
 
@@ -93,7 +94,9 @@ def watch_forever(stop: threading.Event, take_turn: Turn | None = None) -> None:
             if watcher is None:
                 watcher = Watcher()
                 hub.loop.call_soon_threadsafe(hub.publish, watcher.version, {})
-            if batch := watcher.look():
+            # A busy process looks far more often than it polls.
+            is_time = abs(timezone.now() - watcher.looked_at).total_seconds() >= POLL_SECONDS
+            if batch := watcher.look(at_the_clock=is_time):
                 hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
             hub.confirmed_at = time.monotonic()
             if take_turn:

@@ -92,7 +92,7 @@ def database(folder: Path) -> dict[str, Any]:
     if url and not url.startswith("sqlite:///"):
         raise ImproperlyConfigured("DATABASE_URL must start with postgresql:// or sqlite:///.")
     return {
-        "ENGINE": "django.db.backends.sqlite3",
+        "ENGINE": "portal.ops.sqlite",
         "NAME": url.removeprefix("sqlite:///") or folder / "divertboard.sqlite3",
         "OPTIONS": {
             "transaction_mode": "IMMEDIATE",

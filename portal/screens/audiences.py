@@ -8,6 +8,7 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.live.events import event
 from portal.live.hub import Client
+from portal.screens.memory import Memory, Store
 from portal.screens.parts import Drawing, Part, Rows
 from portal.screens.receipts import Receipt
 from portal.screens.roles import Roles, holder_of
@@ -35,7 +36,7 @@ class PartAudience:
         self.clients = {client for client in self.clients if not client.is_gone}
         self.newcomers = {client for client in self.newcomers if not client.is_gone}
 
-    def draw(self, version: int) -> Drawing | None:
+    def draw(self, store: Store | None, version: int) -> Drawing | None:
         """Gives nothing if these roles may no longer see the subject."""
         begun_at = time.thread_time()
         self.viewer = self.viewer or holder_of(self.roles)
@@ -44,7 +45,7 @@ class PartAudience:
             subject = next(iter(self.part.subjects(self.viewer).filter(pk=self.subject_id).order_by()), None)
             if subject is None:
                 return None
-        drawing = self.part.draw(self.viewer, subject, version)
+        drawing = self.part.draw(self.viewer, subject, Memory(store, version, self.roles))
         self.seconds_to_draw = time.thread_time() - begun_at
         self.rested_at = time.monotonic() + REST * self.seconds_to_draw
         return drawing

@@ -22,6 +22,7 @@ from portal.live.hub import Client, hub
 from portal.live.topics import REGION
 from portal.live.watcher import watch_forever
 from portal.screens.audiences import NOTHING_YET, PartAudience, RowsAudience, part_message, rows_message
+from portal.screens.memory import Store
 from portal.screens.parts import Part, Rows, pushed
 from portal.screens.receipts import Receipt, read_receipt
 from portal.screens.roles import Roles
@@ -67,7 +68,7 @@ class Painter:
         # How many parts each new stream is still to be sent.
         self.owed: WeakKeyDictionary[Client, int] = WeakKeyDictionary()
         self.unsent: list[tuple[list[Client], bytes]] = []
-        self.versions: Versions | None = None
+        self.store: Store | None = None
 
     def take_turn(self, changed: dict[str, int], version: int, arrivals: list[Client]) -> float | None:
         """Gives the seconds until it has more to do, if it has."""
@@ -75,8 +76,9 @@ class Painter:
         for clients, message in self.unsent:
             self.send(clients, message)
         self.unsent = []
-        if self.versions:
-            self.versions.note(changed)
+        if self.store:
+            self.store.versions.note(changed)
+            self.store.forget_old()
         if changed:
             self._push_rows(set(changed))
             self._push_rows_in_parts(set(changed))
@@ -145,7 +147,8 @@ class Painter:
                 self._make_due(audience, Reason.REGION_EDITED)
 
     def _welcome(self, client: Client) -> None:
-        self.versions = versions = self.versions or Versions()
+        self.store = self.store or Store(Versions())
+        versions = self.store.versions
         roles, receipts, since = json.loads(client.to_draw)
         for key, signed in receipts.items():
             piece, rest = pushed(key)
@@ -194,7 +197,7 @@ class Painter:
         drawing = None
         if audience.clients or audience.newcomers:
             with self._ending_on_error([]):
-                drawing = audience.draw(self.version)
+                drawing = audience.draw(self.store, self.version)
         if drawing is None:
             self._dismiss(audience)
             return

@@ -19,6 +19,7 @@ from django.utils.safestring import SafeString, mark_safe
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.core.formats import ms
+from portal.screens.memory import Memory
 from portal.screens.receipts import Receipt
 from portal.screens.roles import Roles, as_users, holder_of, roles_of
 
@@ -74,6 +75,11 @@ class Drawing:
         }
 
 
+def render_piece(template: str, **context: object) -> SafeString:
+    """Renders a part, or a piece of one, with no request behind it."""
+    return render_to_string(template, {"csrf_token": NO_TOKEN, **context})
+
+
 def _digest(html: str) -> str:
     lasting = RUNNING_TIMES.sub(r"\1", html)
     return hashlib.blake2b(lasting.encode(), digest_size=8).hexdigest()
@@ -85,8 +91,8 @@ class Part:
 
     name: str
     template: str
-    # It is given someone with the audience's roles and no name, the subject, and the time.
-    describe: Callable[[User, Any, datetime], Content]
+    # It is given someone with the audience's roles and no name, the subject, the time and a memory.
+    describe: Callable[[User, Any, datetime, Memory], Content]
     # The records whose part a person may see. Without it the part has no subject, and is for anyone signed in.
     subjects: Callable[[User], QuerySet[Any]] | None = None
     rows: Rows | None = None
@@ -104,13 +110,13 @@ class Part:
             return not subject_id
         return bool(AN_ID.fullmatch(subject_id)) and self.subjects(user).filter(pk=subject_id).exists()
 
-    def draw(self, viewer: User, subject: Model | None, version: int) -> Drawing:
-        """`version` must have been read before the subject was."""
+    def draw(self, viewer: User, subject: Model | None, memory: Memory) -> Drawing:
+        """The memory's version must have been read before the subject was."""
         now = timezone.now()
-        content = self.describe(viewer, subject, now)
-        html = render_to_string(self.template, {"user": viewer, "now": now, "csrf_token": NO_TOKEN, **content.context})
+        content = self.describe(viewer, subject, now, memory)
+        html = render_piece(self.template, user=viewer, now=now, **content.context)
         until = content.until.timestamp() if content.until else None
-        receipt = Receipt(version, _digest(html), sorted(content.topics), sorted(content.row_topics), until)
+        receipt = Receipt(memory.version, _digest(html), sorted(content.topics), sorted(content.row_topics), until)
         return Drawing(self.key(subject.pk if subject else ""), roles_of(viewer), html, receipt, now)
 
     def on_page(self, request: HttpRequest, subject: Model | None = None) -> SafeString:
@@ -118,7 +124,7 @@ class Part:
         user = request.user
         assert isinstance(user, User)
         viewer = holder_of(self.drawn_for(roles_of(user)), known=user.places())
-        drawing = self.draw(viewer, subject, request.META.get("live_version", 0))
+        drawing = self.draw(viewer, subject, Memory(version=request.META.get("live_version", 0)))
         html = mark_safe(drawing.html.replace(TOKEN_FIELD.format(NO_TOKEN), TOKEN_FIELD.format(get_token(request))))
         if not drawing.receipt.topics:
             return html

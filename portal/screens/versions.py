@@ -1,5 +1,6 @@
 """When each topic last changed, kept in memory so that a crowd can catch up without a query each."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.utils import timezone
@@ -30,5 +31,7 @@ class Versions:
     def still_holds(self, receipt: Receipt) -> bool:
         if receipt.until and receipt.until <= timezone.now().timestamp():
             return False
-        topics = [REGION, *receipt.topics, *receipt.row_topics]
-        return all(self.by_topic.get(topic, 0) <= receipt.version for topic in topics)
+        return self.unchanged_since(receipt.version, [REGION, *receipt.topics, *receipt.row_topics])
+
+    def unchanged_since(self, version: int, topics: Iterable[str]) -> bool:
+        return all(self.by_topic.get(topic, 0) <= version for topic in topics)

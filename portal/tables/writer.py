@@ -3,7 +3,8 @@
 import csv
 import io
 import tempfile
-from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
+from collections.abc import AsyncIterator, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, tzinfo
 from functools import partial
 from itertools import islice
@@ -12,6 +13,7 @@ from typing import Any
 import xlsxwriter
 from asgiref.sync import sync_to_async
 from django.core.handlers.asgi import ASGIRequest
+from django.db import connections
 from django.http import HttpRequest, StreamingHttpResponse
 from django.utils import timezone
 from django.utils.text import slugify
@@ -86,8 +88,23 @@ def _fill(book: xlsxwriter.Workbook, header: Sequence[str], rows: Rows) -> None:
 
 async def _in_turns(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:
     """Under ASGI, Django would gather a plain iterator into one list before sending any of it."""
-    while chunk := await sync_to_async(lambda: next(chunks, b""))():
-        yield chunk
+    # The rows come from an open query, so a download has a thread and a connection of its own.
+    thread = ThreadPoolExecutor(1)
+    next_chunk = sync_to_async(lambda: next(chunks, b""), thread_sensitive=False, executor=thread)
+    try:
+        while chunk := await next_chunk():
+            yield chunk
+    finally:
+        thread.submit(_finish, chunks)
+        thread.shutdown(wait=False)
+
+
+def _finish(chunks: Iterator[bytes]) -> None:
+    try:
+        if isinstance(chunks, Generator):
+            chunks.close()
+    finally:
+        connections.close_all()
 
 
 FORMATS = {

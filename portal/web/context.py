@@ -12,6 +12,7 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.region.models import Region
+from portal.screens.memory import Memory
 from portal.screens.parts import PUSHED, Content, Part
 from portal.web import navigation
 
@@ -19,7 +20,7 @@ from portal.web import navigation
 BANNERS = ExtensionPoint[Callable[[User], dict[str, Any]]]()
 
 
-def _banners(viewer: User, subject: None, now: datetime) -> Content:
+def _banners(viewer: User, subject: None, now: datetime, memory: Memory) -> Content:
     banners = [banner(viewer) for banner in BANNERS]
     return Content({"banners": banners}, {topic for banner in banners for topic in banner.get("topics", "").split()})
 

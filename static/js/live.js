@@ -66,7 +66,7 @@ async function refetchPage() {
     // What the person asked for goes before the screens that are catching up.
     headers: { "X-Background": isAskedFor ? "asked" : "1" },
     redirect: "manual",
-    signal: AbortSignal.timeout(isAskedFor || isPublic ? 10_000 : 30_000),
+    signal: AbortSignal.timeout(isAskedFor || isPublic ? 10_000 : 60_000),
   });
   if (reply.type === "opaqueredirect") return location.assign("/");
   if ([403, 404].includes(reply.status)) return location.reload();

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from dispatch.console import shift
 from dispatch.console.commands.line import SHORT, CommandLine
-from dispatch.console.parts import CONSOLE
+from dispatch.console.parts.console import CONSOLE
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request, may_act_for

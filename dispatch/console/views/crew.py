@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from dispatch.console.parts import CREW
+from dispatch.console.parts.crew import CREW
 from dispatch.units import queries as roster
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Agency

@@ -3,7 +3,7 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from dispatch.console.parts import INBOUND
+from dispatch.console.parts.inbound import INBOUND
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Hospital
 from portal.web.choosing import own_place

@@ -1,12 +1,12 @@
 """Reads run cards: a row for each box area and incident type."""
 
+from dispatch import live
 from dispatch.incidents.models import RunCard
 from dispatch.incidents.queries.run_cards import apparatus, station_ids
 from dispatch.incidents.rules import read_needs
 from dispatch.units.importer import centers_by_name
 from portal.accounts.access import member_of
 from portal.core.errors import Refused
-from portal.live import topics
 from portal.region import services
 from portal.region.models import Center
 from portal.region.rules import county_name, fold
@@ -58,4 +58,4 @@ class RunCardImporter(Importer[RunCard]):
             return
         for card in items:
             card.save()
-            topics.touch(card.center.key)
+            live.show(card.center)

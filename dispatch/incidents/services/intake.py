@@ -15,7 +15,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.incidents.formats import eido
 from dispatch.incidents.formats.cad import Sent, read_event
-from dispatch.incidents.models import Incident, IncidentEvent, WaitingEvent
+from dispatch.incidents.models import Incident, IncidentEvent, WaitingEvent, pinned
 from dispatch.incidents.services import record, waiting
 from dispatch.profiles.schema import Profile
 from dispatch.units.models import CenterSetup
@@ -138,8 +138,9 @@ class Intake:
         return self.centers[slug]
 
     def _profile(self, slug: str, number: str) -> Profile:
-        incident = Incident.objects.filter(center=self.center(slug), number=number).first()
-        return incident.profile if incident else CenterSetup.of(self.center(slug)).sop
+        center = self.center(slug)
+        digests = Incident.objects.filter(center=center, number=number).order_by().values_list("rules", flat=True)
+        return pinned(digests[0]) if list(digests) else CenterSetup.of(center).sop
 
     def _unpack(self, body: Any) -> tuple[Sequence[object], dict[str, object]]:
         """The raw events, and what to add to each."""
@@ -207,7 +208,7 @@ class Intake:
             # The center's lock makes a repeat wait for the first, and so be seen as a repeat.
             CenterSetup.locked(center)
             CenterSetup.objects.filter(center=center).update(cad_seen_at=self.now)
-            live.show(center)
+            live.show_calls(center)
         news = self._without_repeats(batch, centers)
         by_incident: defaultdict[Call, list[NewEvent]] = defaultdict(list)
         for new in news:

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 from django.utils import timezone
 
+from dispatch import live
 from dispatch.incidents.models import Incident
 from dispatch.incidents.models.glossary import Glossary
 from dispatch.profiles.course import Course
@@ -29,6 +30,7 @@ def _note_failed_stations(raised: list[Prompt], glossary: Glossary) -> None:
         station_id = station_ids.get(prompt.unit)
         if station_id and prompt.kind.offers_next_due:
             Station.objects.filter(pk=station_id).update(failed_at=prompt.due_at)
+            live.show(prompt.center)
 
 
 def _prompt(incident: Incident, due: Due, first_names: dict[str, str]) -> Prompt:

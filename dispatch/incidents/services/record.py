@@ -24,7 +24,6 @@ from dispatch.units.models import CenterSetup, Station
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict
-from portal.core.giving_way import give_way
 from portal.live import topics
 from portal.region.models import Agency, Center
 
@@ -37,11 +36,12 @@ def locked(center: Center, number: str) -> Incident:
     """The incident, opened under the center's present rules if it is new."""
     setup = CenterSetup.locked(center)
     found = Incident.objects.select_for_update(no_key=True).filter(center=center, number=number)
-    if not found.exists():
+    incident = found.first()
+    if incident is None:
         new = Incident(center=center, number=number, opened_at=timezone.now())
         new.rules_id = Rules.pin(setup.sop)
         Incident.objects.bulk_create([new], ignore_conflicts=True)
-    incident = found.get()
+        incident = found.get()
     if incident.is_imported:
         raise imported(number)
     incident.center = center
@@ -69,14 +69,16 @@ def store(incident: Incident, events: list[Event], digests: dict[str, str] | Non
         for event in events
     )
     rebuild(incident)
-    _note_answering_stations(events)
+    _note_answering_stations(incident.center, events)
 
 
-def _note_answering_stations(events: list[Event]) -> None:
+def _note_answering_stations(center: Center, events: list[Event]) -> None:
     """A station that failed to answer is trusted again once one of its units responds."""
     for event in events:
         if event.unit_id and "responding" in (event.name, event.data.get("means")):
-            Station.objects.filter(unit=event.unit_id, failed_at__lte=event.at).update(failed_at=None)
+            failed = Station.objects.filter(unit=event.unit_id, failed_at__lte=event.at)
+            if failed.update(failed_at=None):
+                live.show(center)
 
 
 @topics.atomic()
@@ -118,7 +120,7 @@ def rebuild(incident: Incident) -> None:
     keep_prompts(incident, course, glossary)
     _restore_late_crews(incident, parts)
     agency_ids = {unit.agency_id for unit in glossary.units.values() if unit.agency_id}
-    live.show(incident.center, *Agency.objects.filter(pk__in=agency_ids))
+    live.show_incident(incident.pk, incident.center, *(Agency(pk=pk) for pk in agency_ids))
     live.show_crews(*glossary.units)
     for trip in transports.freed:
         offer(trip)
@@ -139,6 +141,5 @@ def raise_prompts(now: datetime) -> None:
     due = Prompt.objects.filter(is_raised=False, due_at__lte=now).values("incident")
     incidents = DueRows("Raise incidents' prompts", Incident.objects.filter(pk__in=due), now)
     for incident in incidents.ready.select_related("center")[:200]:
-        give_way()
         with incidents.isolated(incident.pk), topics.atomic():
             rebuild(locked(incident.center, incident.number))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from dispatch.incidents.models import Incident, Passenger, Response, Transport
 from dispatch.incidents.models.glossary import Glossary
@@ -59,7 +59,7 @@ class Transports:
             names[response.pk] = self.glossary.present_name(response.unit_name, response.unit_id)
             responses[names[response.pk]].append(response)
         links: defaultdict[str, list[Transport]] = defaultdict(list)
-        for link in self._links():
+        for link in self._links() if names else []:
             links[names[link.response_id]].append(link)
         self.carriers = {
             name: Carrier(incident, parts.get(name, []), responses[name], links[name])
@@ -92,13 +92,19 @@ class Transports:
 
     def _open_trips(self) -> list[Trip]:
         """The open trips of the incident's units, on this call or any other."""
-        units = Q(unit__in=list(self.glossary.units)) | Q(unit=None)
-        found = Trip.objects.filter(units, unit_center=self.incident.center, outcome="").select_related("transport")
-        return [
-            trip
-            for trip in found.order_by("pk")
-            if self.glossary.present_name(trip.unit_name, trip.unit_id) in self.carriers
-        ]
+        if not self.carriers:
+            return []
+        # Most events are of units that carry nobody, and names are far cheaper to ask for than whole trips.
+        names = Trip.objects.filter(unit_center=self.incident.center, outcome="").values_list("pk", "unit_name", "unit")
+        own = [pk for pk, name, unit_id in names if self._is_own(name, unit_id)]
+        if not own:
+            return []
+        return list(Trip.objects.filter(pk__in=own).select_related("transport").order_by("pk"))
+
+    def _is_own(self, unit_name: str, unit_id: int | None) -> bool:
+        if unit_id and unit_id not in self.glossary.units:
+            return False
+        return self.glossary.present_name(unit_name, unit_id) in self.carriers
 
     def _offer_free_trips(self) -> None:
         for trip in self._open_trips():

@@ -13,7 +13,6 @@ from dispatch.incidents.models import WaitingEvent
 from dispatch.incidents.services import record
 from dispatch.units.models import CenterSetup
 from portal.clock.rows import DueRows
-from portal.core.giving_way import give_way
 from portal.live import topics
 from portal.region.models import Center
 
@@ -23,7 +22,6 @@ MOST_IN_A_SWEEP = 200
 
 
 def add_to_incident(center: Center, number: str) -> None:
-    give_way()
     with topics.atomic():
         CenterSetup.locked(center)
         waiting = WaitingEvent.objects.filter(center=center, incident_number=number)

@@ -1,11 +1,13 @@
 """The hospitals that a center's crews might go to."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property, lru_cache
 
 from dispatch.patching.queries.destinations import Position, Site, middle, nearest_sites, sites
 from divert.queries import board
 from portal.region.models import Center, Hospital
+from portal.screens.memory import Memory
 
 NEAREST = 3
 # How many are read from the board, nearest to the county's middle first.
@@ -29,6 +31,10 @@ class Nearby:
     def statuses(self) -> dict[Hospital, board.Status]:
         return {status.hospital: status for status in self._by_id.values()}
 
+    @property
+    def topics(self) -> list[str]:
+        return [board.topic(pk) for pk in self._by_id]
+
     def nearest_to(self, position: Position | None) -> list[board.Status]:
         return [self._by_id[site.pk] for site in nearest_sites(self._sites, position or self.middle, self.county_id)]
 
@@ -36,10 +42,17 @@ class Nearby:
         """Gives the county's hospitals, the nearest three, the nearest trauma center, and any with no known place."""
         return [self._by_id[pk] for pk in _around(self._sites, position or self.middle, self.county_id)]
 
+    def ids_around(self, positions: Iterable[Position | None]) -> set[int]:
+        return {pk for position in positions for pk in _around(self._sites, position or self.middle, self.county_id)}
+
     def advisory(self, position: Position | None) -> str:
         diverting = [status for status in self.around(position) if status.diverts and status.for_crews]
         diverting.sort(key=lambda status: status.hospital.name)
         return " ".join(f"{status.hospital} is on {status.for_crews}." for status in diverting)
+
+
+def nearby_of(center: Center, now: datetime, memory: Memory) -> Nearby:
+    return memory.public.kept(("nearby", center.pk), lambda nearby: nearby.topics, lambda: Nearby(center, now))
 
 
 # A console asks this of each open incident at every drawing. The answer depends on nothing but the arguments.

@@ -35,10 +35,10 @@ def save(trip: Trip) -> None:
 
 def _show(trip: Trip, before: Trip | None) -> None:
     others = Hospital.objects.filter(patch__trip=trip)
-    live.show(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
+    live.show_trips(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
     live.show_crews(trip.unit_id)
     if before and (before.unit_id, before.unit_center_id) != (trip.unit_id, trip.unit_center_id):
-        live.show(before.agency, before.unit_center)
+        live.show_trips(before.agency, before.unit_center)
         live.show_crews(before.unit_id)
     if before is None or _as_counted(before) != _as_counted(trip):
         topics.touch(board.notes_topic(trip.hospital_id))

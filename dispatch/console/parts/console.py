@@ -1,0 +1,124 @@
+"""A center's console. It is large and changes often, so each drawing keeps what it can of the last."""
+
+from datetime import datetime, timedelta
+from functools import lru_cache, partial
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.safestring import SafeString
+
+from dispatch import live
+from dispatch.console.cards import Card
+from dispatch.console.parts.topics import destinations_of, topics_of
+from dispatch.console.state import ConsoleState
+from dispatch.incidents.models import Incident
+from dispatch.mci.models import MassCasualty
+from dispatch.patching.queries import trips
+from dispatch.patching.queries.cards import TripCard
+from dispatch.sop.queries import announcements, runs
+from dispatch.sop.services.logbook import CONDITIONS
+from dispatch.units.models import Unit
+from divert.queries import board
+from portal.accounts.access import reach
+from portal.accounts.models import User
+from portal.region.models import Center
+from portal.screens.memory import Memory
+from portal.screens.parts import Content, Part, render_piece
+
+# A far-off prompt comes into view, and a station is trusted again, with no change to say so.
+LASTS = timedelta(minutes=1)
+
+
+class ConsoleDrawing:
+    def __init__(self, viewer: User, center: Center, now: datetime, memory: Memory) -> None:
+        self.viewer = viewer
+        self.center = center
+        self.now = now
+        self.memory = memory
+        self.state = ConsoleState(center, now, memory)
+        self.general = live.general_topic(center)
+
+    def content(self) -> Content:
+        state = self.state
+        cards = state.cards()
+        under_way = self._under_way()
+        context = {
+            "center": self.center,
+            "setup": state.setup,
+            "state": state,
+            "cards": [self._card(card) for card in cards],
+            "open_count": state.open.count(),
+            "flagged": Incident.objects.filter(center=self.center, needs_review=True, is_imported=False).count(),
+            "queue": self._queue(under_way),
+            "unit_groups": [(status, self._units(status, units)) for status, units in state.units_by_status()],
+            "hospitals": self._hospitals(),
+            "conditions": [(name, label, getattr(state.setup, name)) for name, label in CONDITIONS.items()],
+            "announcements": announcements(self.center, timezone.localdate(self.now)),
+            **self.memory.kept(
+                ("notices", self.center.pk), [self.general, board.OVERLOADS, board.STAFF], self._notices
+            ),
+        }
+        topics = {self.center.key, board.OVERLOADS, board.STAFF} | destinations_of(under_way)
+        positions = {None, *(card.incident.position for card in cards)}
+        topics |= {board.topic(pk) for pk in state.nearby.ids_around(positions)}
+        return Content(context, topics, until=self.now + LASTS)
+
+    def _notices(self) -> dict[str, object]:
+        return {
+            "overloads": list(board.overloads(self.now)),
+            "runs": list(runs(self.viewer).filter(center=self.center, closed_at=None)),
+            "mass_casualties": list(MassCasualty.objects.filter(center=self.center, closed_at=None)),
+        }
+
+    def _card(self, card: Card) -> SafeString:
+        pk = card.incident.pk
+        draw = partial(render_piece, "incidents/parts/card.html", card=card)
+        return self.memory.kept(("card", pk, card.from_elsewhere), [live.incident_topic(pk)], draw)
+
+    def _trip_topics(self, under_way: list[TripCard]) -> list[str]:
+        return [self.general, live.trips_topic(self.center), *destinations_of(under_way)]
+
+    def _under_way(self) -> list[TripCard]:
+        def load() -> list[TripCard]:
+            found = trips.trips(self.viewer).filter(Q(center=self.center) | Q(unit__center=self.center), outcome="")
+            return trips.trip_cards(self.viewer, found, self.now)
+
+        return self.state.mark_left_behind(self.memory.kept(("trips", self.center.pk), self._trip_topics, load))
+
+    def _queue(self, under_way: list[TripCard]) -> SafeString:
+        def draw() -> SafeString:
+            queue = trips.patch_queue(self.viewer, self.center, self.now)
+            context = {"center": self.center, "setup": self.state.setup, "queue": queue, "trips": under_way}
+            return render_piece("patching/parts/queue.html", **context)
+
+        other_incidents = tuple(trip.other_incident for trip in under_way)
+        return self.memory.kept(("queue", self.center.pk, other_incidents), self._trip_topics(under_way), draw)
+
+    def _units(self, status: str, units: list[Unit]) -> list[SafeString]:
+        return [
+            _unit_tag(unit.pk, unit.name, unit.level, unit.in_service, str(unit.service or ""), status)
+            for unit in units
+        ]
+
+    def _hospitals(self) -> SafeString:
+        hospitals = self.state.nearby.around(None)
+        draw = partial(render_piece, "dispatch/parts/nearby.html", hospitals=hospitals, now=self.now)
+        return self.memory.kept(("hospitals", self.center.pk), topics_of(hospitals), draw)
+
+
+# The answer depends on nothing but the arguments, so pages share it too.
+@lru_cache(maxsize=10_000)
+def _unit_tag(pk: int, name: str, level: str, in_service: bool, service: str, status: str) -> SafeString:
+    unit = {"pk": pk, "name": name, "level": level, "in_service": in_service, "service": service}
+    return render_piece("dispatch/parts/unit.html", unit=unit, status=status)
+
+
+def _console(viewer: User, center: Center, now: datetime, memory: Memory) -> Content:
+    return ConsoleDrawing(viewer, center, now, memory).content()
+
+
+def _centers(user: User) -> QuerySet[Center]:
+    return reach(user, Center).select_related("county", "setup")
+
+
+CONSOLE = Part("console", "dispatch/parts/console.html", _console, subjects=_centers)

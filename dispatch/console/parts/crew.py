@@ -1,0 +1,51 @@
+"""A crew's calls and trips."""
+
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.template.loader import render_to_string
+
+from dispatch import live
+from dispatch.console.crew_calls import calls_of
+from dispatch.console.parts.topics import destinations_of, topics_of
+from dispatch.patching.queries import trips
+from dispatch.units import queries as roster
+from dispatch.units.models import CenterSetup, Unit
+from divert.live import statuses_for
+from divert.queries import board
+from portal.accounts.access import member_of
+from portal.accounts.models import User
+from portal.region.models import Agency
+from portal.screens.memory import Memory
+from portal.screens.parts import Content, Part, Rows
+
+
+def _crew(viewer: User, unit: Unit, now: datetime, memory: Memory) -> Content:
+    under_way = trips.trip_cards(viewer, trips.trips(viewer).filter(unit=unit, outcome=""), now)
+    under_way.sort(key=lambda trip: trip.is_left_behind)
+    calls = calls_of(unit, under_way, now, memory)
+    return Content(
+        {"unit": unit, "setup": CenterSetup.of(unit.center), "calls": calls, "trips": under_way},
+        topics={live.unit_topic(unit.pk), live.crews_topic(unit.center), *destinations_of(under_way)},
+        row_topics=topics_of(status for call in calls for status in call.statuses_shown),
+        until=min(filter(None, (call.shown_until for call in calls)), default=None),
+    )
+
+
+def _units(user: User) -> QuerySet[Unit]:
+    if not member_of(Agency)(user):
+        return Unit.objects.none()
+    return roster.units(user).select_related(None).select_related("center__county", "center__setup")
+
+
+def _draw_for_crews(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+    rows: dict[str, str] = {}
+    for topic, status in statuses_for(topics, now).items():
+        advisory = render_to_string("dispatch/parts/advisory.html", {"status": status})
+        rows[topic] = advisory + render_to_string("dispatch/parts/choice.html", {"status": status})
+    return rows
+
+
+# One divert can concern hundreds of crews on calls, so they share its rows.
+FOR_CREWS = Rows("for-crews", board.PREFIX, _draw_for_crews)
+CREW = Part("crew", "dispatch/parts/crew.html", _crew, subjects=_units, rows=FOR_CREWS)

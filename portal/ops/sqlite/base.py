@@ -1,0 +1,34 @@
+"""SQLite has one writer and no queue, so a run of transactions can keep a person's press out for seconds.
+
+Here a writer holds a turnstile while it waits. Whoever has just committed can't begin again until that one is in.
+"""
+
+import fcntl
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db.backends.sqlite3 import base
+
+TRY_EVERY = 0.002
+# After this many seconds a writer does without, and SQLite's own time-out applies.
+LONGEST_WAIT = 5
+
+
+@contextmanager
+def _turnstile(path: str) -> Iterator[None]:
+    deadline = time.monotonic() + LONGEST_WAIT
+    with open(path, "a") as file:
+        while time.monotonic() < deadline:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                time.sleep(TRY_EVERY)
+        yield
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    def _start_transaction_under_autocommit(self) -> None:
+        with _turnstile(f"{self.settings_dict['NAME']}-turn"):
+            super()._start_transaction_under_autocommit()  # type: ignore[misc]
