@@ -24,11 +24,11 @@ async def timed(work: Awaitable[object]) -> float:
     return time.perf_counter() - start
 
 
-async def delays(work: Awaitable[object], expected: Iterable[Awaitable[float]]) -> list[float]:
+async def delays(work: Awaitable[object], expected: Iterable[Awaitable[float]], patience: float = 60) -> list[float]:
     """Gives the seconds from before the work's request until each screen has it."""
     start = time.perf_counter()
     await work
-    return [at - start for at in await asyncio.wait_for(asyncio.gather(*expected), 60)]
+    return [at - start for at in await asyncio.wait_for(asyncio.gather(*expected), patience)]
 
 
 def cpu_seconds(pid: int) -> float:

@@ -19,6 +19,7 @@ from portal.live import topics
 SECONDS = 60
 # A call that ends, so that each center stays at about 60 open.
 STATUSES = ["dispatched", "responding", "on_scene", "available"]
+LONGEST_LAG = 10
 FIRST_UNIT_WITH_A_TRIP = 100
 
 
@@ -53,7 +54,10 @@ async def busy_minute(crowd: Crowd, browsers: Browsers) -> None:
         if event["event"] != "received":
             return await crowd.send(event)
         expected = [console.expect(event["address"]) for console in crowd.at(territories[turn].consoles)]
-        return max(await delays(crowd.send(event), expected))
+        try:
+            return max(await delays(crowd.send(event), expected, LONGEST_LAG))
+        except TimeoutError:
+            return LONGEST_LAG  # It was closed before a console showed it.
 
     async def trip(number: int) -> None:
         """Four steps, so that one trip every two seconds makes two steps a second."""
@@ -77,8 +81,9 @@ async def busy_minute(crowd: Crowd, browsers: Browsers) -> None:
     await crowd.send(crowd.home.received("after-the-rush"))
     await browsers.check("console", "after-the-rush Example Street")
     at_the_end = max(lags[-len(territories) :])
-    figure = f"{percentile(lags) * 1000:.0f} ms; the last ten {at_the_end * 1000:.0f} ms"
-    show("A busy minute: an incident to its consoles, 99th percentile", figure, "no backlog", at_the_end < 1)
+    figure = f"{percentile(lags) * 1000:.0f} ms; median {percentile(lags, 0.5) * 1000:.0f} ms"
+    show("A busy minute: an incident to consoles, 99th percentile", figure)
+    show("  the slowest of its last ten", f"{at_the_end * 1000:.0f} ms", "no backlog (under 1 s)", at_the_end < 1)
     for work, waits in [("Go on divert", divert_waits), ("a page", page_waits)]:
         figure = f"{percentile(waits) * 1000:.0f} ms; median {percentile(waits, 0.5) * 1000:.0f} ms"
         show(f"  {work}, 99th percentile", figure, "under 0.5 s", percentile(waits) < 0.5)

@@ -46,6 +46,11 @@ class PromptCard:
     announcement: str = ""
 
     @property
+    def from_elsewhere(self) -> str:
+        """All that it shows besides its prompt's own record."""
+        return repr([value for name, value in vars(self).items() if name != "prompt"])
+
+    @property
     def buttons(self) -> list[Button]:
         next_unit = self.next_unit.name if self.next_unit else ""
         return self.prompt.kind.shown_buttons(next_unit=next_unit, is_followed_up=self.is_followed_up)

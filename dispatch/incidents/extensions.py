@@ -6,10 +6,12 @@ from dispatch.patching.followers import FOLLOWERS, Follower
 from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.core.commands import START_CHECKS
+from portal.live.events import QUEUED_VIEWS
 from portal.region.services import AFTER_EDIT
 
 JOBS.add(record.raise_prompts, waiting.finish_abandoned)
 START_CHECKS.add(waiting.finish_before_serving)
+QUEUED_VIEWS.add("api-events")
 AFTER_EDIT.add(codes.follow_roster)
 FOLLOWERS.add(
     Follower(

@@ -1,5 +1,7 @@
 """Where staff change their hospital's status."""
 
+from contextlib import nullcontext
+
 from django.contrib import messages
 from django.forms import model_to_dict
 from django.http import HttpResponse
@@ -53,7 +55,7 @@ def change(request: Request, slug: str) -> HttpResponse:
     as_backup = board.acts_as_backup(request.user, hospital)
     posting_capacity = "free_beds" in request.POST
     form = DeclareForm(None if posting_capacity else posted(request))
-    with edits.locked(request, hospital):
+    with edits.locked(request, hospital) if posting_capacity else nullcontext():
         latest = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
         initial = model_to_dict(latest) if latest else {}
         capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=initial)

@@ -1,20 +1,30 @@
-"""Lets screens catch up a few at a time, and after what people press."""
+"""Lets what people press go first. Everything shares one interpreter, so whatever runs beside a press slows it."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
+from typing import TypeVar
 
-# Views share one interpreter, so more at once would only slow the rest.
+from portal.live.hub import hub
+
+# How many screens may catch up at once.
 AT_ONCE = 2
-# A long request, such as an import, mustn't stop screens from catching up.
+# Seconds. A long request, such as a report, mustn't stop the rest.
 LONGEST_WAIT = 0.1
+# Nor may one CAD's large batch hold up the others' events.
+LONGEST_TURN = 0.5
+
+Answer = TypeVar("Answer")
 
 
 class Door:
     def __init__(self) -> None:
         self.places = asyncio.Semaphore(AT_ONCE)
+        self.programs_turn = asyncio.Lock()
         self.presses = 0
         self.is_quiet = asyncio.Event()
+        # Set by the watcher's thread while it puts off drawing.
+        self.is_watcher_waiting = False
 
     @contextmanager
     def for_a_press(self) -> Iterator[None]:
@@ -26,11 +36,33 @@ class Door:
             self.presses -= 1
             if not self.presses:
                 self.is_quiet.set()
+                self._wake_watcher_if_idle()
+
+    @property
+    def is_busy(self) -> bool:
+        return self.presses > 0 or self.programs_turn.locked()
+
+    def _wake_watcher_if_idle(self) -> None:
+        if self.is_watcher_waiting and not self.is_busy:
+            hub.wake_watcher.set()
+
+    async def _give_way(self) -> None:
+        if self.presses:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.is_quiet.wait(), LONGEST_WAIT)
 
     @asynccontextmanager
     async def for_catching_up(self) -> AsyncIterator[None]:
         async with self.places:
-            if self.presses:
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self.is_quiet.wait(), LONGEST_WAIT)
+            await self._give_way()
             yield
+
+    async def for_a_program(self, answer: Callable[[], Awaitable[Answer]]) -> Answer:
+        async with self.programs_turn:
+            answering = asyncio.ensure_future(answer())
+            await asyncio.wait([answering], timeout=LONGEST_TURN)
+        self._wake_watcher_if_idle()
+        return await answering
+
+
+door = Door()

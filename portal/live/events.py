@@ -35,6 +35,8 @@ class Feed:
 FEEDS = ExtensionPoint[Feed]()
 # The names of the URLs whose replies the gateway shares among anonymous callers.
 SHARED_VIEWS = ExtensionPoint[str]()
+# The names of the URLs that programs post to all day, which take turns.
+QUEUED_VIEWS = ExtensionPoint[str]()
 
 
 def event(name: str, data: object) -> bytes:

@@ -5,6 +5,7 @@ loop at each middleware. That was most of what a small request cost.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from asgiref.sync import sync_to_async
@@ -12,6 +13,10 @@ from django.core.handlers.asgi import ASGIHandler
 from django.db import connection
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django.urls import reverse
+
+from portal.live.door import door
+from portal.live.events import QUEUED_VIEWS
 
 # A thread is started only when none is free. Requests that wait for a lock mustn't keep the board waiting too.
 MOST_THREADS = 256
@@ -21,13 +26,18 @@ class Handler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self.threads = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="request")
+        self.queued = {reverse(name) for name in QUEUED_VIEWS}
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         # Django's own gives each request a thread here, which would only send its signals.
         await self.handle(scope, receive, send)
 
     async def get_response_async(self, request: HttpRequest) -> HttpResponseBase:
-        return await sync_to_async(self._respond, thread_sensitive=False, executor=self.threads)(request)
+        respond = sync_to_async(self._respond, thread_sensitive=False, executor=self.threads)
+        # Here, and not in the gateway, so that a slow upload doesn't hold the turn.
+        if request.path in self.queued:
+            return await door.for_a_program(partial(respond, request))
+        return await respond(request)
 
     def _respond(self, request: HttpRequest) -> HttpResponseBase:
         response = self.get_response(request)

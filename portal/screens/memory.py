@@ -35,7 +35,7 @@ class Store:
         entry = self.entries.get(key)
         if entry is None or time.monotonic() - entry.made_at > KEPT_FOR:
             return None
-        return entry if self.versions.unchanged_since(entry.version, entry.topics) else None
+        return None if self.versions.changed_since(entry.version, entry.topics) else entry
 
     def put(self, key: Hashable, value: object, topics: Iterable[str], version: int) -> None:
         self.entries[key] = _Entry(value, [REGION, *topics], version, time.monotonic())

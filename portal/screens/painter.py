@@ -8,11 +8,9 @@ before it was made.
 import json
 import logging
 import threading
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from enum import IntEnum
 from weakref import WeakKeyDictionary
 
 from django.utils import timezone
@@ -26,25 +24,16 @@ from portal.screens.memory import Store
 from portal.screens.parts import Part, Rows, pushed
 from portal.screens.receipts import Receipt, read_receipt
 from portal.screens.roles import Roles
+from portal.screens.schedule import Reason, Schedule
 from portal.screens.versions import Versions
 
 logger = logging.getLogger(__name__)
 
-# No more parts are begun after this long, so that the watcher looks again soon.
-TURN_SECONDS = 0.02
 # Tells a screen that it has been sent everything that it follows.
 CURRENT = event("current", {})
 
 # A message of None ends the streams.
 Send = Callable[[list[Client], bytes | None], None]
-
-
-class Reason(IntEnum):
-    """Why a part is due to be drawn, most pressing first."""
-
-    CHANGED = 0
-    NEWCOMER = 1
-    REGION_EDITED = 2
 
 
 def order(roles: Roles, receipts: dict[str, str], since: int) -> str:
@@ -64,7 +53,7 @@ class Painter:
         self.redrawn_by: defaultdict[str, set[PartAudience]] = defaultdict(set)
         self.showing_row: defaultdict[str, set[PartAudience]] = defaultdict(set)
         self.stale_at: dict[PartAudience, float] = {}
-        self.due: dict[PartAudience, Reason] = {}
+        self.schedule = Schedule()
         # How many parts each new stream is still to be sent.
         self.owed: WeakKeyDictionary[Client, int] = WeakKeyDictionary()
         self.unsent: list[tuple[list[Client], bytes]] = []
@@ -86,10 +75,9 @@ class Painter:
         for client in arrivals:
             with self._ending_on_error([client]):
                 self._welcome(client)
-        self._draw_some()
-        if self.unsent:
-            return 0
-        return min((audience.rested_at - time.monotonic() for audience in self.due), default=None)
+        for audience in self.schedule.turn():
+            self._draw(audience)
+        return 0 if self.unsent else self.schedule.seconds_to_next()
 
     @contextmanager
     def _ending_on_error(self, clients: Iterable[Client]) -> Iterator[None]:
@@ -124,27 +112,24 @@ class Painter:
                 showing[audience.part.rows, topic] |= audience.clients
         for (rows, topic), clients in showing.items():
             with self._ending_on_error(clients):
-                self._send_rows(clients, None, rows.draw("", {topic}, timezone.now()).get(topic, ""))
+                self._send_rows(clients, None, self._rows_audience(rows).html({topic}))
 
     def _send_rows(self, clients: set[Client], key: str | None, html: str) -> None:
         if html:
             self.send(list(clients), rows_message(key, html, self.version))
 
-    def _make_due(self, audience: PartAudience, reason: Reason) -> None:
-        self.due[audience] = min(reason, self.due.get(audience, reason))
-
     def _mark_due(self, changed: set[str]) -> None:
         for topic in changed & self.redrawn_by.keys():
             for audience in self.redrawn_by[topic]:
-                self._make_due(audience, Reason.CHANGED)
+                self.schedule.add(audience, Reason.CHANGED)
         now = timezone.now().timestamp()
         for audience, moment in self.stale_at.items():
             if moment <= now:
-                self._make_due(audience, Reason.CHANGED)
+                self.schedule.add(audience, Reason.CHANGED)
         if REGION in changed:
             for audience in self.parts.values():
                 audience.viewer = None
-                self._make_due(audience, Reason.REGION_EDITED)
+                self.schedule.add(audience, Reason.REGION_EDITED)
 
     def _welcome(self, client: Client) -> None:
         self.store = self.store or Store(Versions())
@@ -153,46 +138,38 @@ class Painter:
         for key, signed in receipts.items():
             piece, rest = pushed(key)
             if isinstance(piece, Rows):
-                rows = self.rows.setdefault(key, RowsAudience(piece, rest))
+                rows = self._rows_audience(piece, rest)
                 rows.forget_those_gone()
                 rows.clients.add(client)
-                self._send_rows({client}, key, rows.html(versions.changed_since(since, piece.prefix)))
+                self._send_rows({client}, key, rows.html(versions.changed_since(since, versions.under(piece.prefix))))
             elif piece:
                 name = (piece, rest, piece.drawn_for(tuple(roles)))
                 audience = self.parts.setdefault(name, PartAudience(*name))
                 receipt = read_receipt(signed, key, audience.roles)
-                self._join(client, audience, receipt if receipt and versions.still_holds(receipt) else None)
+                self._join(client, audience, receipt, versions)
         if client not in self.owed:
             self.send([client], CURRENT)
 
-    def _join(self, client: Client, audience: PartAudience, receipt: Receipt | None) -> None:
+    def _rows_audience(self, rows: Rows, variant: str = "") -> RowsAudience:
+        return self.rows.setdefault(rows.key(variant), RowsAudience(rows, variant))
+
+    def _join(self, client: Client, audience: PartAudience, receipt: Receipt | None, versions: Versions) -> None:
         """A screen with a receipt that still holds needs no drawing, unless the others show another."""
         audience.forget_those_gone()
-        if receipt and not audience.clients:
-            self._note_shown(audience, receipt)
-        if receipt and receipt.digest == audience.shown.digest:
-            audience.clients.add(client)
-        else:
-            audience.newcomers.add(client)
-            self.owed[client] = self.owed.get(client, 0) + 1
-            self._make_due(audience, Reason.NEWCOMER)
-
-    def _draw_some(self) -> None:
-        begun_at = time.monotonic()
-        ready = [audience for audience in self.due if audience.rested_at <= begun_at]
-        if not ready:
-            return
-        longest_waiting = ready[0]
-        for audience in sorted(ready, key=lambda audience: (self.due[audience], audience.seconds_to_draw)):
-            self._draw(audience)
-            if time.monotonic() - begun_at > TURN_SECONDS:
-                break
-        # So that none waits for ever.
-        if longest_waiting in self.due:
-            self._draw(longest_waiting)
+        if receipt and versions.still_holds(receipt):
+            if not audience.clients:
+                self._note_shown(audience, receipt)
+            if receipt.digest == audience.shown.digest:
+                audience.clients.add(client)
+                if rows := audience.part.rows:
+                    missed = versions.changed_since(receipt.version, receipt.row_topics)
+                    self._send_rows({client}, None, self._rows_audience(rows).html(missed))
+                return
+        audience.newcomers.add(client)
+        self.owed[client] = self.owed.get(client, 0) + 1
+        self.schedule.add(audience, Reason.NEWCOMER)
 
     def _draw(self, audience: PartAudience) -> None:
-        del self.due[audience]
         audience.forget_those_gone()
         drawing = None
         if audience.clients or audience.newcomers:

@@ -25,13 +25,14 @@ class Versions:
         for topic, version in changed.items():
             self.by_topic[topic] = max(version, self.by_topic.get(topic, 0))
 
-    def changed_since(self, version: int, prefix: str) -> set[str]:
-        return {topic for topic, latest in self.by_topic.items() if latest > version and topic.startswith(prefix)}
+    def under(self, prefix: str) -> list[str]:
+        return [topic for topic in self.by_topic if topic.startswith(prefix)]
+
+    def changed_since(self, version: int, topics: Iterable[str]) -> set[str]:
+        return {topic for topic in topics if self.by_topic.get(topic, 0) > version}
 
     def still_holds(self, receipt: Receipt) -> bool:
+        """Whether its drawing is still right, apart from the rows inside it."""
         if receipt.until and receipt.until <= timezone.now().timestamp():
             return False
-        return self.unchanged_since(receipt.version, [REGION, *receipt.topics, *receipt.row_topics])
-
-    def unchanged_since(self, version: int, topics: Iterable[str]) -> bool:
-        return all(self.by_topic.get(topic, 0) <= version for topic in topics)
+        return not self.changed_since(receipt.version, [REGION, *receipt.topics])

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from dispatch import live
-from dispatch.console.cards import Card
+from dispatch.console.cards import Card, PromptCard
 from dispatch.console.parts.topics import destinations_of, topics_of
 from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident
@@ -53,7 +53,7 @@ class ConsoleDrawing:
             "unit_groups": [(status, self._units(status, units)) for status, units in state.units_by_status()],
             "hospitals": self._hospitals(),
             "conditions": [(name, label, getattr(state.setup, name)) for name, label in CONDITIONS.items()],
-            "announcements": announcements(self.center, timezone.localdate(self.now)),
+            "prompts": [self._prompt(card) for card in state.prompt_cards()],
             **self.memory.kept(
                 ("notices", self.center.pk), [self.general, board.OVERLOADS, board.STAFF], self._notices
             ),
@@ -74,6 +74,19 @@ class ConsoleDrawing:
         pk = card.incident.pk
         draw = partial(render_piece, "incidents/parts/card.html", card=card)
         return self.memory.kept(("card", pk, card.from_elsewhere), [live.incident_topic(pk)], draw)
+
+    def _prompt(self, card: PromptCard) -> SafeString:
+        def draw() -> SafeString:
+            context = {"card": card, "center": self.center, "units": self.state.fleet.units, "now": self.now}
+            if card.reads_announcements:
+                context["announcements"] = announcements(self.center, timezone.localdate(self.now))
+            return render_piece("incidents/parts/prompt.html", **context)
+
+        prompt = card.prompt
+        topics = [self.general]
+        if prompt.incident_id:
+            topics.append(live.incident_topic(prompt.incident_id))
+        return self.memory.kept(("prompt", prompt.pk, self.now < prompt.due_at, card.from_elsewhere), topics, draw)
 
     def _trip_topics(self, under_way: list[TripCard]) -> list[str]:
         return [self.general, live.trips_topic(self.center), *destinations_of(under_way)]

@@ -4,6 +4,7 @@ Here a writer holds a turnstile while it waits. Whoever has just committed can't
 """
 
 import fcntl
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,8 +16,22 @@ TRY_EVERY = 0.002
 LONGEST_WAIT = 5
 
 
+# A process's own writers wait here, asleep. A crowd that kept trying the file would slow the one that is writing.
+_queue = threading.Lock()
+
+
 @contextmanager
-def _turnstile(path: str) -> Iterator[None]:
+def _first_in_this_process() -> Iterator[None]:
+    is_first = _queue.acquire(timeout=LONGEST_WAIT)
+    try:
+        yield
+    finally:
+        if is_first:
+            _queue.release()
+
+
+@contextmanager
+def _first_of_all(path: str) -> Iterator[None]:
     deadline = time.monotonic() + LONGEST_WAIT
     with open(path, "a") as file:
         while time.monotonic() < deadline:
@@ -30,5 +45,5 @@ def _turnstile(path: str) -> Iterator[None]:
 
 class DatabaseWrapper(base.DatabaseWrapper):
     def _start_transaction_under_autocommit(self) -> None:
-        with _turnstile(f"{self.settings_dict['NAME']}-turn"):
+        with _first_in_this_process(), _first_of_all(f"{self.settings_dict['NAME']}-turn"):
             super()._start_transaction_under_autocommit()  # type: ignore[misc]
