@@ -20,7 +20,9 @@ from portal.live import topics
 from portal.live.models import Topic
 from portal.ops.backups import despite_deadlocks
 from portal.region.models import Region
+from portal.screens import audiences
 from tests.helpers import at, events, person
+from tests.screens import Room
 from tests.servers import Server, wait_for
 
 # The example's rows, since inserting them again is ten times faster than making them.
@@ -153,3 +155,9 @@ collect_ignore = (
     if os.environ.get("TEST_DATABASE_URL")
     else ["production", "browser/test_accessibility.py", "test_query_counts.py"]
 )
+
+
+@pytest.fixture
+def room(region, monkeypatch):
+    monkeypatch.setattr(audiences, "REST", 0)
+    return Room()

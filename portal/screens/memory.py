@@ -23,28 +23,31 @@ class _Entry:
     made_at: float
 
 
+def _is_old(moment: float) -> bool:
+    return not 0 <= time.time() - moment < KEPT_FOR
+
+
 class Store:
     """The painter's. It hears of every change, so it knows when what it holds is stale."""
 
     def __init__(self, versions: Versions) -> None:
         self.versions = versions
         self.entries: dict[Hashable, _Entry] = {}
-        self.cleaned_at = time.monotonic()
+        self.cleaned_at = time.time()
 
     def entry(self, key: Hashable) -> _Entry | None:
         entry = self.entries.get(key)
-        if entry is None or time.monotonic() - entry.made_at > KEPT_FOR:
+        if entry is None or _is_old(entry.made_at):
             return None
         return None if self.versions.changed_since(entry.version, entry.topics) else entry
 
     def put(self, key: Hashable, value: object, topics: Iterable[str], version: int) -> None:
-        self.entries[key] = _Entry(value, [REGION, *topics], version, time.monotonic())
+        self.entries[key] = _Entry(value, [REGION, *topics], version, time.time())
 
     def forget_old(self) -> None:
-        now = time.monotonic()
-        if now - self.cleaned_at > KEPT_FOR:
-            self.cleaned_at = now
-            self.entries = {key: entry for key, entry in self.entries.items() if now - entry.made_at < KEPT_FOR}
+        if _is_old(self.cleaned_at):
+            self.cleaned_at = time.time()
+            self.entries = {key: entry for key, entry in self.entries.items() if not _is_old(entry.made_at)}
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def open_patch(
     fallback = None
     if kind == "command":
         hospital, fallback = command_hospitals(trip, setup, chosen)
-    trip.save()
+    trips.save(trip)
     patch = Patch(
         trip=trip,
         center=trip.center,
