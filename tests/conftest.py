@@ -160,4 +160,6 @@ collect_ignore = (
 @pytest.fixture
 def room(region, monkeypatch):
     monkeypatch.setattr(audiences, "REST", 0)
+    # Tests skip ahead by hours.
+    Region.objects.update(idle_minutes=24 * 60)
     return Room()

@@ -24,10 +24,12 @@ from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
 from dispatch.patching.services import patches
 from dispatch.units.models import Unit
+from portal.live import topics
 from portal.region import services as lists
 from portal.region.models import Agency
 from tests.dispatch.helpers import EPHRATA, cad, center, send, typed, wait
 from tests.helpers import LGH, at, hospital, member
+from tests.screens import Room
 
 CENTERS = ["lancaster", "york"]
 HOSPITALS = [LGH, EPHRATA, "york-hospital"]
@@ -311,6 +313,7 @@ class Shift(RuleBasedStateMachine):
         ambulance.name = "A2" if ambulance.name == "A1" else "A1"
         Unit.objects.filter(pk=ambulance.pk).update(name=ambulance.name)
         lists.tell_apps()
+        topics.touch(topics.REGION)
 
     @rule(choice=choices)
     def a_cad_catches_up_and_repeats_itself(self, choice):
@@ -372,15 +375,41 @@ class Shift(RuleBasedStateMachine):
             assert set(self.on_its_call(ambulance, trips.trips(viewer).filter(outcome=""))) == set(at_the_ed)
 
 
-@pytest.mark.usefixtures("region")
-def test_no_shift_shows_an_ed_the_wrong_patient():
-    examples = int(os.environ.get("SHIFT_EXAMPLES", 5))
+class WatchedShift(Shift):
+    def __init__(self):
+        super().__init__()
+        self.room = Room()
+        self.screens = [self.room.open(nurse, f"/inbound/{slug}/") for slug, nurse in self.nurses.items()]
+        self.screens += [self.room.open(each, f"/console/{slug}/") for slug, each in self.dispatchers.items()]
+        self.screens += [
+            self.room.open(self.crews[each.center], f"/crew/{each.pk}/") for each in self.ambulances if each.pk
+        ]
+        self.screens.append(self.room.open(self.nurses[LGH], "/"))
+
+    @invariant()
+    def open_screens_show_what_fresh_pages_would(self):
+        self.room.settle()
+        for screen in self.screens:
+            screen.assert_is_current()
+
+
+def run_shifts(machine, examples):
     limits = settings(
-        max_examples=examples,
+        max_examples=int(os.environ.get("SHIFT_EXAMPLES", examples)),
         stateful_step_count=40,
         deadline=None,
         database=None,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(int(os.environ.get("SHIFT_SEED", 1)))(Shift), settings=limits)
+    run_state_machine_as_test(seed(int(os.environ.get("SHIFT_SEED", 1)))(machine), settings=limits)
+
+
+@pytest.mark.usefixtures("region")
+def test_no_shift_shows_an_ed_the_wrong_patient():
+    run_shifts(Shift, examples=5)
+
+
+@pytest.mark.usefixtures("room")
+def test_no_shift_leaves_an_open_screen_stale():
+    run_shifts(WatchedShift, examples=2)

@@ -12,7 +12,7 @@ from portal.live import topics
 from portal.live.hub import MOST_BEHIND, Client, Hub
 from tests.divert.helpers import active, declare, end
 from tests.helpers import LGH, events, hospital, person
-from tests.servers import run, wait_for
+from tests.servers import Server, run, wait_for
 
 
 def test_the_stream_gives_the_state_then_another_processs_change_then_its_expiry(server):
@@ -104,3 +104,27 @@ def test_a_backup_restores_under_a_running_server(server, database_url, tmp_path
     assert hospital().diverts.get().reason == "Flooded"
     declare("total", mode="add")
     assert active() == {"ed", "total"}
+
+
+def test_a_change_in_one_web_process_is_pushed_to_the_others_screens(server, database_url, web, token):
+    cookies = {"sessionid": web("user").session.session_key}
+    wanted = {"draw": f"inbound/{hospital().pk}", "since": 0}
+    report = {"unit": "Medic 6-1", "hospital": LGH, "kind": "notification", "patient_class": 1, "complaint": "Croup"}
+    with (
+        Server(DATABASE_URL=database_url) as other,
+        other.client(token("crew")) as crew,
+        server.client(cookies=cookies) as nurse,
+        nurse.stream("GET", "/live/", params=wanted) as reply,
+    ):
+        stream = events(reply)
+        assert [next(stream)[0] for _ in range(3)] == ["hello", "part", "current"]
+        crew.post("/api/v1/patches/", json=report).raise_for_status()
+        assert "Croup" in next(stream)[1]["html"]
+
+
+def test_a_download_streams_from_a_real_server(server, web):
+    declare()
+    today = timezone.localdate()
+    with server.client(cookies={"sessionid": web("manager").session.session_key}) as manager:
+        reply = manager.get("/reports/diverts/", params={"start": today, "end": today, "format": "csv"})
+    assert "Lancaster General Hospital" in reply.text
