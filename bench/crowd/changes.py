@@ -18,7 +18,7 @@ from bench.crowd.screens import request
 from tests.servers import Server
 
 ROUNDS = 9
-COSTED_CHANGES = 60
+COSTED_CHANGES = 40
 COSTED_EVERY = 0.2
 # About the size of a hospital's row.
 BARE_MESSAGE = b"event: change\ndata: " + b"x" * 500 + b"\n\n"
