@@ -23,7 +23,7 @@ from dispatch.units.models import CenterSetup, Unit
 from portal.core.formats import words
 from portal.region.models import Center
 from portal.region.rules import fold
-from portal.screens.memory import Memory
+from portal.screens.memory import NO_MEMORY, Memory
 
 MOST_SHOWN = 60
 # A prompt shows its countdown for this long before it is due.
@@ -31,11 +31,13 @@ COMING_WITHIN = timedelta(minutes=30)
 
 
 class ConsoleState:
-    def __init__(self, center: Center, now: datetime, memory: Memory | None = None) -> None:
+    def __init__(self, center: Center, now: datetime, memory: Memory = NO_MEMORY) -> None:
         self.center = center
         self.now = now
-        self.memory = memory or Memory()
+        self.memory = memory
         self.setup = CenterSetup.of(center)
+        # The cards and the prompts are mostly about the same incidents.
+        self._read: dict[int, Incident] = {}
         self.open = (
             Incident.objects.filter(center=center, is_open=True).select_related("center").prefetch_related("responses")
         )
@@ -134,13 +136,15 @@ class ConsoleState:
 
     def _incidents(self, ids: Iterable[int]) -> list[Incident]:
         """Those incidents, with their responses."""
-        ids_by_topic = {live.incident_topic(pk): pk for pk in ids}
+        ids = list(dict.fromkeys(ids))
+        ids_by_topic = {live.incident_topic(pk): pk for pk in ids if pk not in self._read}
 
         def load(topics: list[str]) -> dict[str, Incident]:
             found = Incident.objects.filter(pk__in=[ids_by_topic[topic] for topic in topics]).order_by()
             return {live.incident_topic(incident.pk): incident for incident in found.prefetch_related("responses")}
 
-        return self.memory.kept_each(list(ids_by_topic), load)
+        self._read |= {incident.pk: incident for incident in self.memory.kept_each(list(ids_by_topic), load)}
+        return [self._read[pk] for pk in ids if pk in self._read]
 
     def prompt_cards(self) -> list[PromptCard]:
         """The prompts that are due, and then each unit's next."""

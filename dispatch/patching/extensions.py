@@ -1,6 +1,6 @@
 """What this app adds to the layers below it."""
 
-from dispatch.patching import demo, verdict_rows
+from dispatch.patching import choices, demo, verdict_rows
 from dispatch.patching.queries.trips import board_notes
 from dispatch.patching.services import upkeep
 from divert.queries.board import NOTES
@@ -14,6 +14,6 @@ JOBS.add(upkeep.close_forgotten, upkeep.erase_old_details)
 AFTER_EDIT.add(upkeep.follow_roster)
 SHARED_VIEWS.add("destination")
 NOTES.add(board_notes)
-PUSHED.add(verdict_rows.VERDICTS)
+PUSHED.add(verdict_rows.VERDICTS, choices.CHOICES)
 examples.RECORDS.add(demo.load)
 examples.HISTORY.add(demo.invent_history)

@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.http import QueryDict
 from django.utils import timezone
 
+from dispatch.patching.choices import HospitalSelect, choice_label
 from dispatch.patching.followers import FOLLOWERS
 from dispatch.patching.models import Decision, RadioChannel, Trip
 from dispatch.patching.models.patches import KINDS
@@ -24,6 +25,8 @@ from portal.web.edits import EditForm
 
 
 class HospitalField(forms.ModelChoiceField):
+    widget = HospitalSelect
+
     def __init__(self, label: str, command: bool = False, **options: Any) -> None:
         hospitals = board.hospitals().select_related("county")
         if command:
@@ -32,12 +35,7 @@ class HospitalField(forms.ModelChoiceField):
         super().__init__(hospitals, **options)
 
     def label_from_instance(self, hospital: Any) -> str:
-        label = str(hospital)
-        if hospital.county:
-            label += f" ({hospital.county})"
-        if hospital.pk in self.diverts:
-            label += f": {self.diverts[hospital.pk].upper()}"
-        return label
+        return choice_label(hospital, self.diverts.get(hospital.pk, ""))
 
     @cached_property
     def diverts(self) -> dict[int, str]:

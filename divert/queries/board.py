@@ -15,6 +15,7 @@ from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
 from portal.core.formats import iso
 from portal.region.models import Center, Hospital
+from portal.screens.memory import Memory
 
 # Every topic of the public board starts with this.
 PREFIX = "board/"
@@ -185,6 +186,14 @@ def statuses(shown: QuerySet[Hospital], now: datetime) -> list[Status]:
     must_accept = _must_accept(shown, now)
     hospitals = shown.select_related("county", "division")
     return [Status(hospital, diverts[hospital.pk], must_accept.get(hospital.pk)) for hospital in hospitals]
+
+
+def kept_statuses(ids: Iterable[int], now: datetime, memory: Memory) -> list[Status]:
+    def read(topics: list[str]) -> dict[str, Status]:
+        found = statuses(Hospital.objects.filter(pk__in=hospital_ids(topics)), now)
+        return {topic(status.hospital.pk): status for status in found}
+
+    return memory.public.kept_each([topic(pk) for pk in ids], read)
 
 
 def status(hospital: Hospital, now: datetime) -> Status:

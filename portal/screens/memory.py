@@ -85,3 +85,6 @@ class Memory:
                 if self.store:
                     self.store.put((self.roles, topic), value, [topic], self.version)
         return [found[topic] for topic in topics if topic in found]
+
+
+NO_MEMORY = Memory()

@@ -25,6 +25,8 @@ let catchingUp = null;
 let rowsWhileFetching = [];
 let fetchedAt = 0;
 let isAskedFor = false;
+// Reloading for a new release would lose a half-written form. Sending it loads a new page anyway.
+let isFillingIn = false;
 
 function liveParts(root) {
   return [...root.querySelectorAll("[data-live]")];
@@ -50,7 +52,8 @@ function showPage(html) {
     const old = document.getElementById(part.id);
     if (old) morph(old, part);
   }
-  if (fresh.release !== page.release || fresh.user !== page.user) location.replace(location.pathname + location.search);
+  const mayUpgrade = fresh.release !== page.release && !isFillingIn;
+  if (mayUpgrade || fresh.user !== page.user) location.replace(location.pathname + location.search);
   pageVersion = Number(fresh.version);
   // Rows that arrived meanwhile may be newer than the fetched page.
   for (const rows of rowsWhileFetching) showIfNewer(rows);
@@ -200,8 +203,13 @@ function refreshIfDue() {
   }
 }
 
+function noteTyping({ target }) {
+  if (target.form?.method === "post" && !target.closest("[data-quick]")) isFillingIn = true;
+}
+
 export function goLive() {
   if (!liveParts(document).length && !keysToDraw().length) return;
+  addEventListener("input", noteTyping);
   document.addEventListener("tick", showContact);
   document.addEventListener("tick", refreshIfDue);
   document.addEventListener("live", () => want(wants()));

@@ -117,3 +117,16 @@ def test_only_a_supervisors_console_offers_to_teach_a_code(window, name, count):
     send(cad(0, "transporting", "Medic 6-1", hospital="H77"))
     expect(console.locator("#incidents")).to_contain_text("Unknown hospital")
     expect(console.get_by_role("link", name="Say what H77 means")).to_have_count(count)
+
+
+def test_a_forms_list_of_hospitals_follows_the_board_and_keeps_what_is_filled_in(window):
+    declare("ed", EPHRATA)
+    crew = window("/patches/new/", "crew", 360, 740)
+    chooser = crew.locator("select[name=hospital]")
+    chooser.select_option(LGH)
+    crew.get_by_label("Chief complaint").fill("Croup")
+    declare()
+    end("ed", EPHRATA)
+    expect(chooser.locator("option:checked")).to_have_text("Lancaster General Hospital (Lancaster): ED DIVERT")
+    expect(chooser.locator(f"[value={EPHRATA}]")).to_have_text("Ephrata Community Hospital (Lancaster)")
+    expect(crew.get_by_label("Chief complaint")).to_have_value("Croup")

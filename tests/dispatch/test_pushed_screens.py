@@ -143,6 +143,12 @@ def test_screens_that_missed_each_step_catch_up_on_a_new_server(room, screens, s
         room.restart()
 
 
+def test_a_crews_page_takes_its_units_new_name(room, screens):
+    rename_unit()
+    room.settle()
+    assert screens["crew"].page.findtext(".//h1") == "Medic 600"
+
+
 def test_a_bed_count_wakes_only_the_board(room, screens):
     capacity.post(actor=person("user"), hospital=hospital(), free_beds=3)
     assert woken(room, screens) == {"board"}

@@ -94,13 +94,13 @@ class ConsoleDrawing:
     def _under_way(self) -> list[TripCard]:
         def load() -> list[TripCard]:
             found = trips.trips(self.viewer).filter(Q(center=self.center) | Q(unit__center=self.center), outcome="")
-            return trips.trip_cards(self.viewer, found, self.now)
+            return trips.trip_cards(self.viewer, found, self.now, self.memory)
 
         return self.state.mark_left_behind(self.memory.kept(("trips", self.center.pk), self._trip_topics, load))
 
     def _queue(self, under_way: list[TripCard]) -> SafeString:
         def draw() -> SafeString:
-            queue = trips.patch_queue(self.viewer, self.center, self.now)
+            queue = trips.patch_queue(self.viewer, self.center, self.now, self.memory)
             context = {"center": self.center, "setup": self.state.setup, "queue": queue, "trips": under_way}
             return render_piece("patching/parts/queue.html", **context)
 

@@ -8,30 +8,22 @@ from django.template.loader import render_to_string
 from dispatch import live
 from dispatch.console.crew_calls import calls_of
 from dispatch.console.parts.topics import destinations_of, topics_of
-from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
-from dispatch.patching.queries.cards import TripCard
 from dispatch.units import queries as roster
 from dispatch.units.models import CenterSetup, Unit
 from divert.live import statuses_for
 from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
+from portal.core.reading import if_any
 from portal.region.models import Agency
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
 
 
-def _under_way(viewer: User, unit: Unit, now: datetime) -> list[TripCard]:
-    # Most units carry nobody, and asking costs much less than building the full query.
-    if not Trip.objects.filter(unit=unit, outcome="").exists():
-        return []
-    cards = trips.trip_cards(viewer, trips.trips(viewer).filter(unit=unit, outcome=""), now)
-    return sorted(cards, key=lambda trip: trip.is_left_behind)
-
-
 def _crew(viewer: User, unit: Unit, now: datetime, memory: Memory) -> Content:
-    under_way = _under_way(viewer, unit, now)
+    under_way = trips.trip_cards(viewer, if_any(trips.trips(viewer).filter(unit=unit, outcome="")), now, memory)
+    under_way.sort(key=lambda trip: trip.is_left_behind)
     calls = calls_of(unit, under_way, now, memory)
     return Content(
         {"unit": unit, "setup": CenterSetup.of(unit.center), "calls": calls, "trips": under_way},

@@ -62,6 +62,10 @@ class CadEvent(serializers.Serializer):
     drill = serializers.BooleanField(required=False)
 
 
+# One for all events, since making a serializer takes longer than using it.
+_CHECKER = CadEvent()
+
+
 @dataclass
 class Sent:
     center: str
@@ -75,11 +79,11 @@ def _checked(raw: object) -> dict[str, Any]:
     given = {name: value for name, value in raw.items() if value is not None and value != ""}
     if isinstance(given.get("level"), str):
         given["level"] = goes_as(given["level"].upper())
-    checked = CadEvent(data=given)
-    if not checked.is_valid():
-        field, errors = next(iter(checked.errors.items()))
-        raise Refused(f"{field}: {errors[0]}", field)
-    return dict(checked.validated_data)
+    try:
+        return dict(_CHECKER.run_validation(given))
+    except serializers.ValidationError as error:
+        field, errors = next(iter(serializers.as_serializer_error(error).items()))
+        raise Refused(f"{field}: {errors[0]}", field) from error
 
 
 def read_event(raw: object, profile_for: Callable[[str, str], Profile]) -> Sent:

@@ -14,7 +14,9 @@ from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
 from divert.queries import board
 from portal.accounts.models import User
+from portal.core.reading import if_any
 from portal.region.models import Agency, Center, Hospital, Place
+from portal.screens.memory import NO_MEMORY, Memory
 
 OF_A_TRIP = ["unit", "unit_center", "hospital", "center", "agency"]
 
@@ -49,13 +51,10 @@ def sees_patient(user: User, trip: Trip, patch: Patch | None = None) -> bool:
     return any(place in readers for place in user.places())
 
 
-def _statuses_in_words(found: list[Trip], now: datetime) -> dict[int, str]:
+def _statuses_in_words(found: list[Trip], now: datetime, memory: Memory) -> dict[int, str]:
     """The status of each hospital that one of these patients is on the way to."""
     ids = {trip.hospital_id for trip in found if trip.stage == "coming"}
-    if not ids:
-        return {}
-    hospitals = Hospital.objects.filter(pk__in=ids)
-    return {status.hospital.pk: status.in_words for status in board.statuses(hospitals, now)}
+    return {status.hospital.pk: status.in_words for status in board.kept_statuses(ids, now, memory)}
 
 
 def _trip_card(user: User, trip: Trip, statuses: dict[int, str], patch: Patch | None = None) -> TripCard:
@@ -70,15 +69,15 @@ def _trip_card(user: User, trip: Trip, statuses: dict[int, str], patch: Patch | 
     )
 
 
-def trip_cards(user: User, found: Iterable[Trip], now: datetime) -> list[TripCard]:
+def trip_cards(user: User, found: Iterable[Trip], now: datetime, memory: Memory = NO_MEMORY) -> list[TripCard]:
     found = list(found)
-    statuses = _statuses_in_words(found, now)
+    statuses = _statuses_in_words(found, now, memory)
     return [_trip_card(user, trip, statuses) for trip in found]
 
 
-def patch_cards(user: User, found: Iterable[Patch], now: datetime) -> list[PatchCard]:
+def patch_cards(user: User, found: Iterable[Patch], now: datetime, memory: Memory = NO_MEMORY) -> list[PatchCard]:
     found = list(found)
-    statuses = _statuses_in_words([patch.trip for patch in found], now)
+    statuses = _statuses_in_words([patch.trip for patch in found], now, memory)
     return [PatchCard(patch, _trip_card(user, patch.trip, statuses, patch)) for patch in found]
 
 
@@ -95,11 +94,11 @@ class Queue:
     plan: list[ChannelCard]
 
 
-def patch_queue(user: User, center: Center, now: datetime) -> Queue:
+def patch_queue(user: User, center: Center, now: datetime, memory: Memory = NO_MEMORY) -> Queue:
     """Gives a center's open patches in order, and who holds each of its channels."""
     setup = CenterSetup.of(center)
     plan = list(center.radio_channels.exclude(use=RadioChannel.Use.NEVER))
-    cards = patch_cards(user, patches(user).filter(center=center, cleared_at=None), now)
+    cards = patch_cards(user, if_any(patches(user).filter(center=center, cleared_at=None)), now, memory)
     in_use = {card.record.channel_id for card in cards}
     queued = []
     for card in cards:
