@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from portal.live.hub import hub
 
-# How many screens may catch up at once.
+# How many screens may catch up at once, and how many programs may post.
 AT_ONCE = 2
 # Seconds. A long request, such as a report, mustn't stop the rest.
 LONGEST_WAIT = 0.1
@@ -20,7 +20,9 @@ Answer = TypeVar("Answer")
 class Door:
     def __init__(self) -> None:
         self.places = asyncio.Semaphore(AT_ONCE)
-        self.programs_turn = asyncio.Lock()
+        self.programs_places = asyncio.Semaphore(AT_ONCE)
+        # Those being answered, and those waiting to be.
+        self.programs = 0
         self.presses = 0
         self.is_quiet = asyncio.Event()
         # Set by the watcher's thread while it puts off drawing.
@@ -40,7 +42,11 @@ class Door:
 
     @property
     def is_busy(self) -> bool:
-        return self.presses > 0 or self.programs_turn.locked()
+        return self.presses > 0 or self.programs > 0
+
+    @property
+    def has_a_backlog(self) -> bool:
+        return self.programs > AT_ONCE
 
     def _wake_watcher_if_idle(self) -> None:
         if self.is_watcher_waiting and not self.is_busy:
@@ -58,10 +64,14 @@ class Door:
             yield
 
     async def for_a_program(self, answer: Callable[[], Awaitable[Answer]]) -> Answer:
-        async with self.programs_turn:
-            answering = asyncio.ensure_future(answer())
-            await asyncio.wait([answering], timeout=LONGEST_TURN)
-        self._wake_watcher_if_idle()
+        self.programs += 1
+        try:
+            async with self.programs_places:
+                answering = asyncio.ensure_future(answer())
+                await asyncio.wait([answering], timeout=LONGEST_TURN)
+        finally:
+            self.programs -= 1
+            self._wake_watcher_if_idle()
         return await answering
 
 

@@ -56,7 +56,9 @@ class Schedule:
     def _gives_way(self, ready: list[PartAudience], now: float) -> bool:
         if not door.is_watcher_waiting:
             self.giving_way_until = now + LONGEST_WAIT
-        may_wait = now < self.giving_way_until and not any(self._is_late(audience, now) for audience in ready)
+        # Drawings merge while they wait, and a CAD's events don't.
+        is_pressing = not door.has_a_backlog and any(self._is_late(audience, now) for audience in ready)
+        may_wait = now < self.giving_way_until and not is_pressing
         door.is_watcher_waiting = bool(ready) and door.is_busy and may_wait
         return door.is_watcher_waiting
 

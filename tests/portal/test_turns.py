@@ -41,13 +41,13 @@ def test_screens_catch_up_a_few_at_a_time_and_after_a_press(monkeypatch):
     assert after == AT_ONCE
 
 
-def test_one_programs_long_request_does_not_hold_up_the_next():
+def test_programs_long_requests_do_not_hold_up_the_next():
     async def try_it():
         door = Door()
-        long = asyncio.create_task(door.for_a_program(asyncio.Event().wait))
+        long = [asyncio.create_task(door.for_a_program(asyncio.Event().wait)) for _ in range(AT_ONCE)]
         await let_others_run()
         answer = await door.for_a_program(lambda: asyncio.sleep(0, "answered"))
-        return answer, long.done()
+        return answer, any(each.done() for each in long)
 
     answer, long_is_done = together(lambda: asyncio.run(try_it()))[0]
     assert answer == "answered"
