@@ -12,6 +12,7 @@ from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.formats import iso
+from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
@@ -24,8 +25,8 @@ def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
 
 
 def statuses_for(topics: set[str], now: datetime) -> dict[str, board.Status]:
-    shown = board.statuses(board.hospitals().filter(pk__in=board.hospital_ids(topics)), now)
-    return {board.topic(status.hospital.pk): status for status in shown}
+    found = board.statuses_by_id(board.hospital_ids(topics), now)
+    return {board.topic(status.hospital.pk): status for status in found if status.hospital.is_active}
 
 
 def _rows(topics: set[str], shown: dict[str, board.Status], now: datetime) -> dict[str, str]:
@@ -54,7 +55,7 @@ def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]
 def _turns(viewer: User, subject: None, now: datetime, memory: Memory) -> Content:
     if not member_of(Center)(viewer):
         return Content({}, topics=set())
-    return Content({"overloads": board.overloads(now)}, topics={board.STAFF, board.OVERLOADS})
+    return Content({"overloads": board.open_overloads(now)}, topics={board.STAFF, board.OVERLOADS})
 
 
 STATUSES = Rows("statuses", board.PREFIX, _draw_statuses)
@@ -62,11 +63,20 @@ NOTES = Rows("notes", "notes/", _draw_notes)
 TURNS = Part("turns", "divert/parts/turns.html", _turns)
 
 
-def lapsed(since: datetime, now: datetime) -> Iterable[str]:
+@prepared
+def _with_expired_diverts(since: datetime, now: datetime) -> QuerySet[Divert, int]:
     diverts = Divert.objects.filter(slot__isnull=False, expires_at__gt=since, expires_at__lte=now)
+    return diverts.values_list("hospital", flat=True)
+
+
+@prepared
+def _in_ended_overloads(since: datetime, now: datetime) -> QuerySet[Overload, int]:
     overloads = Overload.objects.filter(ends_at__gt=since, ends_at__lte=now).exclude(hospitals=None)
-    hospital_ids = [*diverts.values_list("hospital", flat=True), *overloads.values_list("hospitals", flat=True)]
-    return map(board.topic, hospital_ids)
+    return overloads.values_list("hospitals", flat=True)
+
+
+def lapsed(since: datetime, now: datetime) -> Iterable[str]:
+    return map(board.topic, [*_with_expired_diverts(since, now), *_in_ended_overloads(since, now)])
 
 
 def topics_for(user: User) -> list[str]:

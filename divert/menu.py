@@ -1,10 +1,13 @@
+from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from divert.models import Display
+from divert.models import Display, Divert
 from divert.queries import board
 from portal.accounts.models import User
+from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
 from portal.web.navigation import Entry
 
@@ -30,6 +33,16 @@ ENTRIES = [
 ]
 
 
+@prepared
+def _dark_displays(centers: list[Center]) -> QuerySet[Display]:
+    return Display.objects.filter(center__in=centers, is_dark=True)
+
+
+@prepared
+def _diverts(hospitals: list[Hospital], now: datetime) -> QuerySet[Divert]:
+    return board.active(now).filter(hospital__in=hospitals).select_related("hospital")
+
+
 def banner(user: User) -> dict[str, Any]:
     """Warns on every page: staff before a divert of theirs lapses, and a center when a display is dark."""
     hospitals = user.places(Hospital)
@@ -37,7 +50,7 @@ def banner(user: User) -> dict[str, Any]:
     topics = [board.topic(hospital.pk) for hospital in hospitals] + [f"displays/{center.pk}" for center in centers]
     return {
         "template": "divert/parts/lapsing.html",
-        "dark": Display.objects.filter(center__in=centers, is_dark=True),
+        "dark": _dark_displays(centers),
         "topics": " ".join(topics),
-        "diverts": board.active(timezone.now()).filter(hospital__in=hospitals).select_related("hospital"),
+        "diverts": _diverts(hospitals, timezone.now()),
     }

@@ -1,6 +1,7 @@
 """What the console shows for one incident, and for one prompt."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.rules import flags
@@ -9,6 +10,7 @@ from dispatch.incidents.rules.fleet import Recommendation
 from dispatch.prompts.kinds import Button, ReadOut
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import Unit
+from portal.region.rules import fold
 
 
 @dataclass
@@ -28,7 +30,15 @@ class Card:
     @property
     def from_elsewhere(self) -> str:
         """All that it shows besides its incident's own records."""
-        return repr([value for name, value in vars(self).items() if name != "incident"])
+        return repr([getattr(self, each.name) for each in fields(self) if each.name != "incident"])
+
+    @cached_property
+    def active(self) -> list[Response]:
+        return [response for response in self.incident.responses.all() if response.is_active]
+
+    @cached_property
+    def folded_address(self) -> str:
+        return fold(self.incident.address)
 
     @property
     def warnings(self) -> list[Flag]:

@@ -3,13 +3,17 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
+
 from dispatch.incidents.models import Incident, Response
 from dispatch.patching.queries.cards import TripCard
 from dispatch.patching.queries.nearby import nearby_of
 from dispatch.prompts import kinds
+from dispatch.prompts.models import Prompt
 from dispatch.units.models import Unit
 from divert.queries import board
 from portal.core.formats import words
+from portal.core.prepared import prepared
 from portal.screens.memory import Memory
 
 # What a crew is offered after each status, likeliest first.
@@ -109,6 +113,26 @@ def _next_statuses(response: Response) -> list[str]:
     return [event for event in events if is_checked or event not in CHECK_REPLIES]
 
 
+def _responses(unit: Unit) -> QuerySet[Response]:
+    own = Response.objects.filter(unit=unit, incident__is_imported=False)
+    return own.select_related("incident", "unit").order_by("-status_at")
+
+
+@prepared
+def _active(unit: Unit) -> QuerySet[Response]:
+    return _responses(unit).filter(is_active=True)
+
+
+@prepared
+def _latest(unit: Unit, since: datetime) -> QuerySet[Response]:
+    return _responses(unit).filter(status_at__gt=since)[:1]
+
+
+@prepared
+def _unreceived(incident: Incident, unit_name: str) -> QuerySet[Prompt]:
+    return Prompt.objects.filter(incident=incident, name=kinds.ACKNOWLEDGE.name, unit=unit_name, answered_at=None)
+
+
 def calls_of(unit: Unit, under_way: list[TripCard], now: datetime, memory: Memory) -> list[CrewCall]:
     responses = _shown_responses(unit, now)
     if not responses:
@@ -117,13 +141,12 @@ def calls_of(unit: Unit, under_way: list[TripCard], now: datetime, memory: Memor
     calls = []
     for response in responses:
         incident = response.incident
-        unreceived = incident.prompts.filter(name=kinds.ACKNOWLEDGE.name, unit=unit.name, answered_at=None)
         call = CrewCall(
             response,
             trip=_trip_aboard(response, under_way),
             around=sorted(nearby.around(incident.position), key=lambda status: status.hospital.name),
             hospitals=nearby.nearest_to(incident.position),
-            is_unreceived=unreceived.exists(),
+            is_unreceived=bool(_unreceived(incident, unit.name)),
         )
         calls.append(call)
     return calls
@@ -131,13 +154,9 @@ def calls_of(unit: Unit, under_way: list[TripCard], now: datetime, memory: Memor
 
 def _shown_responses(unit: Unit, now: datetime) -> list[Response]:
     """The unit's active calls, or else the one that it has just left."""
-    own = unit.responses.filter(incident__is_imported=False).select_related("incident").order_by("-status_at")
-    if active := list(own.filter(is_active=True)):
+    if active := _active(unit):
         return active
-    latest = own.filter(status_at__gt=now - LAST_CALL_FOR).first()
-    if latest and latest.status in ["available", *CALLED_OFF]:
-        return [latest]
-    return []
+    return [latest for latest in _latest(unit, now - LAST_CALL_FOR) if latest.status in ["available", *CALLED_OFF]]
 
 
 def _trip_aboard(response: Response, under_way: list[TripCard]) -> TripCard | None:

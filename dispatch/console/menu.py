@@ -1,12 +1,15 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch import live
 from dispatch.mci.models import Poll
+from dispatch.sop.models import ProcedureRun
 from dispatch.sop.queries import complaints, reviews, runs
 from dispatch.units.queries import awaiting_answer, manages_ems
 from portal.accounts.models import User
+from portal.core.prepared import prepared
 from portal.region.models import Agency, Center, Hospital
 from portal.web.navigation import Entry
 
@@ -34,15 +37,24 @@ ENTRIES = [
 ]
 
 
+@prepared
+def _open_runs(user: User) -> QuerySet[ProcedureRun]:
+    return runs(user).filter(center__in=user.places(Center), closed_at=None)
+
+
+@prepared
+def _unanswered_polls(hospitals: list[Hospital]) -> QuerySet[Poll]:
+    return Poll.objects.filter(hospital__in=hospitals, mci__closed_at=None, answered_at=None).select_related("mci")
+
+
 def banner(user: User) -> dict[str, Any]:
     """Every page shows alarms, roster requests, unanswered polls, and complaints with a step due."""
     due = complaints(user).filter(due_at__lte=timezone.now()) if manages_ems(user) else []
-    polls = Poll.objects.filter(hospital__in=user.places(Hospital), mci__closed_at=None, answered_at=None)
     return {
         "template": "dispatch/parts/banners.html",
         "topics": " ".join(live.general_topic(place) for place in user.places() if not isinstance(place, Agency)),
-        "runs": runs(user).filter(center__in=user.places(Center), closed_at=None),
-        "polls": polls.select_related("mci"),
+        "runs": _open_runs(user),
+        "polls": _unanswered_polls(user.places(Hospital)),
         "roster_requests": awaiting_answer(user),
         "complaints": [complaint for complaint in due if reviews(user, complaint)],
     }

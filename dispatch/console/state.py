@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
-from django.db.models import Exists, OuterRef
+from django.db.models import QuerySet
 
 from dispatch import live
+from dispatch.console import reads
 from dispatch.console.cards import Card, PromptCard
+from dispatch.console.reads import MOST_SHOWN
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
 from dispatch.incidents.rules.announcements import announcement
@@ -20,12 +21,11 @@ from dispatch.profiles.course import STATUSES
 from dispatch.prompts.kinds import ReadOut
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import CenterSetup, Unit
+from divert.queries import board
 from portal.core.formats import words
 from portal.region.models import Center
-from portal.region.rules import fold
 from portal.screens.memory import NO_MEMORY, Memory
 
-MOST_SHOWN = 60
 # A prompt shows its countdown for this long before it is due.
 COMING_WITHIN = timedelta(minutes=30)
 
@@ -36,11 +36,11 @@ class ConsoleState:
         self.now = now
         self.memory = memory
         self.setup = CenterSetup.of(center)
-        # The cards and the prompts are mostly about the same incidents.
-        self._read: dict[int, Incident] = {}
-        self.open = (
-            Incident.objects.filter(center=center, is_open=True).select_related("center").prefetch_related("responses")
-        )
+
+    @cached_property
+    def open(self) -> QuerySet[Incident]:
+        found = Incident.objects.filter(center=self.center, is_open=True)
+        return found.select_related("center").prefetch_related("responses")
 
     @cached_property
     def nearby(self) -> Nearby:
@@ -74,7 +74,7 @@ class ConsoleState:
     def fleet(self) -> Fleet:
         topics = [live.general_topic(self.center)]
         idle = self.memory.kept(("fleet", self.center.pk), topics, lambda: fleets.of(self.center, self.now, {}))
-        return replace(idle, busy=self.calls, now=self.now)
+        return idle.at(self.now, self.calls)
 
     def units_by_status(self) -> list[tuple[str, list[Unit]]]:
         groups: dict[str, list[Unit]] = {"available": []}
@@ -98,8 +98,11 @@ class ConsoleState:
             announcement=self._dispatch_announcement(incident, recommendation, active),
             advisory=_untold(incident, diverts, active) if has_units_to_tell else "",
             told=diverts,
-            double_booked=[response for response in active if response.unit_id in self.double_booked],
+            double_booked=self._double_booked_of(active),
         )
+
+    def _double_booked_of(self, active: list[Response]) -> list[Response]:
+        return [response for response in active if response.unit_id in self.double_booked]
 
     def _recommendation(self, incident: Incident, responses: list[Response]) -> Recommendation | None:
         if not incident.awaits_units:
@@ -124,41 +127,52 @@ class ConsoleState:
         at = max((response.dispatched for response in active if response.dispatched), default=self.now)
         return announcement(incident, names, stations, at)
 
+    @cached_property
+    def open_ids(self) -> list[int]:
+        return reads.open_incident_ids(self.center)
+
     def cards(self) -> list[Card]:
-        # Those with no unit yet come first, so that none is lost below the fold.
-        sent = Exists(Response.objects.filter(incident=OuterRef("pk")))
-        shown = self.open.order_by(sent, "-opened_at").prefetch_related(None).values_list("pk", flat=True)[:MOST_SHOWN]
-        cards = [self.card(incident) for incident in self._incidents(shown)]
-        addresses = Counter(fold(card.incident.address) for card in cards)
+        shown = [self._incidents[pk] for pk in self.open_ids[:MOST_SHOWN] if pk in self._incidents]
+        cards = [self._kept_card(incident) for incident in shown]
+        addresses = Counter(card.folded_address for card in cards)
         for card in cards:
-            card.may_repeat = bool(card.incident.address) and addresses[fold(card.incident.address)] > 1
+            card.may_repeat = bool(card.incident.address) and addresses[card.folded_address] > 1
+            card.double_booked = self._double_booked_of(card.active)
         return cards
 
-    def _incidents(self, ids: Iterable[int]) -> list[Incident]:
-        """Those incidents, with their responses."""
-        ids = list(dict.fromkeys(ids))
-        ids_by_topic = {live.incident_topic(pk): pk for pk in ids if pk not in self._read}
+    def _kept_card(self, incident: Incident) -> Card:
+        # A recommendation depends on every other call.
+        if incident.awaits_units:
+            return self.card(incident)
+        return self.memory.kept(("call", incident.pk), self._topics_of, partial(self.card, incident))
+
+    def _topics_of(self, card: Card) -> list[str]:
+        around = self.nearby.ids_around([card.incident.position])
+        return [live.incident_topic(card.incident.pk), live.general_topic(self.center), *map(board.topic, around)]
+
+    @cached_property
+    def _incidents(self) -> dict[int, Incident]:
+        """Those that the cards and the prompts are about, with their responses."""
+        ids = [*self.open_ids[:MOST_SHOWN], *(prompt.incident_id for prompt in self._prompts if prompt.incident_id)]
+        ids_by_topic = {live.incident_topic(pk): pk for pk in ids}
 
         def load(topics: list[str]) -> dict[str, Incident]:
-            found = Incident.objects.filter(pk__in=[ids_by_topic[topic] for topic in topics]).order_by()
-            return {live.incident_topic(incident.pk): incident for incident in found.prefetch_related("responses")}
+            found = reads.incidents([ids_by_topic[topic] for topic in topics])
+            return {live.incident_topic(incident.pk): incident for incident in found}
 
-        self._read |= {incident.pk: incident for incident in self.memory.kept_each(list(ids_by_topic), load)}
-        return [self._read[pk] for pk in ids if pk in self._read]
+        return {incident.pk: incident for incident in self.memory.kept_each(list(ids_by_topic), load)}
+
+    @cached_property
+    def _prompts(self) -> list[Prompt]:
+        """The prompts that are due, and then each unit's next."""
+        coming = reads.coming_prompts(self.center, self.now, self.now + COMING_WITHIN)
+        return [*reversed(reads.latest_due_prompts(self.center, self.now)), *_first_of_each_unit(coming)]
 
     def prompt_cards(self) -> list[PromptCard]:
-        """The prompts that are due, and then each unit's next."""
-        waiting = Prompt.objects.filter(center=self.center, answered_at=None)
-        coming = _first_of_each_unit(
-            waiting.filter(due_at__gt=self.now, due_at__lt=self.now + COMING_WITHIN)[:MOST_SHOWN]
-        )
-        latest_due = list(waiting.filter(due_at__lte=self.now).reverse()[:MOST_SHOWN])
-        shown = [*reversed(latest_due), *coming]
-        incidents = {each.pk: each for each in self._incidents(filter(None, (prompt.incident_id for prompt in shown)))}
-        for prompt in shown:
-            if prompt.incident_id in incidents:
-                prompt.incident = incidents[prompt.incident_id]
-        return [self._prompt_card(prompt) for prompt in shown]
+        for prompt in self._prompts:
+            if prompt.incident_id in self._incidents:
+                prompt.incident = self._incidents[prompt.incident_id]
+        return [self._prompt_card(prompt) for prompt in self._prompts]
 
     def _prompt_card(self, prompt: Prompt) -> PromptCard:
         card = PromptCard(prompt)
@@ -182,8 +196,7 @@ class ConsoleState:
     @cached_property
     def older_prompts(self) -> int:
         """How many prompts are due besides those shown."""
-        due = Prompt.objects.filter(center=self.center, answered_at=None, due_at__lte=self.now)
-        return max(0, due.count() - MOST_SHOWN)
+        return max(0, sum(reads.due_count(self.center, self.now)) - MOST_SHOWN)
 
 
 def _station_name(unit: Unit) -> str:

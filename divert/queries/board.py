@@ -14,6 +14,7 @@ from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
 from portal.core.formats import iso
+from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
 from portal.screens.memory import Memory
 
@@ -109,6 +110,9 @@ def overloads(now: datetime) -> QuerySet[Overload]:
     return Overload.objects.filter(is_open=True, ends_at__gt=now).select_related("area").prefetch_related("hospitals")
 
 
+open_overloads = prepared(overloads)
+
+
 def is_backup(user: User) -> bool:
     return any(center.is_backup for center in user.places(Center))
 
@@ -170,34 +174,46 @@ def hospitals(*, division: str = "", county: str = "", pins: Iterable[str] = ())
     return Hospital.objects.filter(chosen, is_active=True)
 
 
-def _must_accept(shown: QuerySet[Hospital], now: datetime) -> dict[int, Overload]:
-    # There is seldom one, and asking costs much less than building the full query.
-    if not Overload.objects.filter(is_open=True, ends_at__gt=now).exists():
-        return {}
-    holding = overloads(now).filter(hospitals__in=shown.values("pk")).distinct().order_by("ends_at")
-    return {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
+def _assemble(shown: Iterable[Hospital], diverts: Iterable[Divert], now: datetime) -> list[Status]:
+    by_hospital = defaultdict(list)
+    for divert in sorted(diverts, key=lambda divert: divert.type.position):
+        by_hospital[divert.hospital_id].append(divert)
+    # Of two that hold, a hospital shows the one that ends last.
+    holding = sorted(open_overloads(now), key=lambda overload: overload.ends_at)
+    must_accept = {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
+    return [Status(hospital, by_hospital[hospital.pk], must_accept.get(hospital.pk)) for hospital in shown]
 
 
 def statuses(shown: QuerySet[Hospital], now: datetime) -> list[Status]:
-    diverts = defaultdict(list)
-    current = active(now).filter(hospital__in=shown.values("pk"))
-    for divert in sorted(current, key=lambda divert: divert.type.position):
-        diverts[divert.hospital_id].append(divert)
-    must_accept = _must_accept(shown, now)
-    hospitals = shown.select_related("county", "division")
-    return [Status(hospital, diverts[hospital.pk], must_accept.get(hospital.pk)) for hospital in hospitals]
+    diverts = active(now).filter(hospital__in=shown.values("pk"))
+    return _assemble(shown.select_related("county", "division"), diverts, now)
+
+
+@prepared
+def _hospitals_by_id(ids: list[int]) -> QuerySet[Hospital]:
+    return Hospital.objects.filter(pk__in=ids).select_related("county", "division")
+
+
+@prepared
+def _diverts_at(hospital_ids: list[int], now: datetime) -> QuerySet[Divert]:
+    return active(now).filter(hospital__in=hospital_ids)
+
+
+def statuses_by_id(ids: list[int], now: datetime) -> list[Status]:
+    """The quick way for a few hospitals, whether or not they are on the board."""
+    return _assemble(_hospitals_by_id(ids), _diverts_at(ids, now), now)
 
 
 def kept_statuses(ids: Iterable[int], now: datetime, memory: Memory) -> list[Status]:
     def read(topics: list[str]) -> dict[str, Status]:
-        found = statuses(Hospital.objects.filter(pk__in=hospital_ids(topics)), now)
+        found = statuses_by_id(hospital_ids(topics), now)
         return {topic(status.hospital.pk): status for status in found}
 
     return memory.public.kept_each([topic(pk) for pk in ids], read)
 
 
 def status(hospital: Hospital, now: datetime) -> Status:
-    return statuses(Hospital.objects.filter(pk=hospital.pk), now)[0]
+    return statuses_by_id([hospital.pk], now)[0]
 
 
 def next_change(shown: list[Status], now: datetime, latest: datetime) -> datetime:

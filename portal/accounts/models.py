@@ -7,7 +7,12 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from portal.core.logs import LogEntry
+from portal.core.prepared import prepared
 from portal.region.models import AtPlace, Center, Place, exactly_one
+
+# Parts of a person's scope.
+ADMINISTRATOR = "admin"
+MANAGER = ":manager"
 
 
 class UserManager(BaseUserManager["User"]):
@@ -51,7 +56,15 @@ class User(AbstractBaseUser):
     def belongs(self) -> list["Membership"]:
         if "memberships" in getattr(self, "_prefetched_objects_cache", {}):
             return list(self.memberships.all())
-        return list(self.memberships.select_related("hospital", "center", "agency"))
+        return _memberships(self.pk)
+
+    @property
+    def scope(self) -> tuple[str, ...]:
+        """This person's roles, as keys. People with the same scope may read the same records."""
+        keys = [each.place.key + MANAGER if each.is_manager else each.place.key for each in self.belongs]
+        if self.is_admin:
+            keys.append(ADMINISTRATOR)
+        return tuple(sorted(keys))
 
     def places(self, kind: type[Place] = Place, *, manager: bool = False) -> list[Any]:
         """Where this person is a member. An administrator's reach isn't listed here."""
@@ -99,6 +112,11 @@ class Membership(AtPlace):
     def __str__(self) -> str:
         user_title, manager_title = self.place.TITLES
         return f"{manager_title if self.is_manager else user_title}, {self.place}"
+
+
+@prepared
+def _memberships(user_id: int) -> models.QuerySet[Membership]:
+    return Membership.objects.filter(user=user_id).select_related("hospital", "center", "agency")
 
 
 class Token(models.Model):

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from drf_spectacular.authentication import TokenScheme
 from rest_framework.authentication import TokenAuthentication
@@ -7,13 +8,19 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from portal.accounts.models import Token, User
 from portal.accounts.services import digest
+from portal.core.prepared import first, prepared
+
+
+@prepared
+def _tokens(digest: str) -> QuerySet[Token]:
+    return Token.objects.select_related("user").filter(digest=digest, user__is_active=True)
 
 
 class BearerToken(TokenAuthentication):
     keyword = "Bearer"
 
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
-        token = Token.objects.select_related("user").filter(digest=digest(key), user__is_active=True).first()
+        token = first(_tokens(digest(key)))
         if token is None:
             raise AuthenticationFailed("That token is unknown or has been revoked.")
         now = timezone.now()

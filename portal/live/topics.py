@@ -7,7 +7,9 @@ from contextvars import ContextVar
 from datetime import datetime
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 
+from portal.core.prepared import first, prepared
 from portal.live.hub import hub
 from portal.live.models import Topic
 
@@ -30,8 +32,23 @@ def version_at(moment: datetime) -> int:
     return int(moment.timestamp() * 1_000_000)
 
 
+@prepared
+def _counter() -> QuerySet[Topic, int]:
+    return Topic.objects.filter(name=COUNTER).values_list("version", flat=True)
+
+
+@prepared
+def _locked_counter() -> QuerySet[Topic]:
+    return Topic.objects.select_for_update().filter(name=COUNTER)
+
+
 def latest_version() -> int:
-    return Topic.objects.filter(name=COUNTER).values_list("version", flat=True).first() or 0
+    return first(_counter()) or 0
+
+
+@prepared
+def changed_after(version: int) -> QuerySet[Topic, tuple[str, int]]:
+    return Topic.objects.filter(version__gt=version).values_list("name", "version")
 
 
 @contextmanager
@@ -62,8 +79,8 @@ def touch(*names: str) -> None:
 
 def _bump(names: set[str]) -> None:
     # The lock makes versions commit in order. Following the clock keeps them rising across a restore.
-    counter, _ = Topic.objects.select_for_update().get_or_create(name=COUNTER)
-    version = max(counter.version + 1, time.time_ns() // 1000)
+    latest = first(_locked_counter()) or Topic.objects.select_for_update().get_or_create(name=COUNTER)[0]
+    version = max(latest.version + 1, time.time_ns() // 1000)
     Topic.objects.bulk_create(
         [Topic(name=name, version=version) for name in names | {COUNTER}],
         update_conflicts=True,

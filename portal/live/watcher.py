@@ -14,7 +14,6 @@ from portal.core.formats import iso
 from portal.live import topics
 from portal.live.events import FEEDS, SCREENS, Feed, event
 from portal.live.hub import Batch, Client, hub
-from portal.live.models import Topic
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +38,7 @@ class Watcher:
 
     def look(self, *, at_the_clock: bool = True) -> Batch:
         """What changed since the last look, ready to send. What has lapsed can be left for a later one."""
-        changed = dict(Topic.objects.filter(version__gt=self.version).values_list("name", "version"))
+        changed = dict(topics.changed_after(self.version))
         version = max(changed.values(), default=self.version)
         now = timezone.now()
         changed.pop(topics.COUNTER, None)

@@ -6,6 +6,8 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 
+from portal.core.prepared import first, prepared
+
 
 class Region(models.Model):
     """The one row of region-wide settings."""
@@ -40,11 +42,16 @@ class Region(models.Model):
 
     @classmethod
     def current(cls) -> "Region":
-        return cls.objects.first() or cls(pk=1)
+        return first(_regions()) or cls(pk=1)
 
     @classmethod
     def locked(cls) -> "Region":
         return cls.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+@prepared
+def _regions() -> models.QuerySet[Region]:
+    return Region.objects.all()
 
 
 class Named(models.Model):

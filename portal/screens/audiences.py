@@ -42,7 +42,7 @@ class PartAudience:
         self.viewer = self.viewer or holder_of(self.roles)
         subject = None
         if self.part.subjects:
-            subject = next(iter(self.part.subjects(self.viewer).filter(pk=self.subject_id).order_by()), None)
+            subject = self.part.subject(self.viewer, self.subject_id)
             if subject is None:
                 return None
         drawing = self.part.draw(self.viewer, subject, Memory(store, version, self.roles))

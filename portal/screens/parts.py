@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -19,9 +19,10 @@ from django.utils.safestring import SafeString, mark_safe
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.core.formats import ms
+from portal.core.prepared import first, prepared
 from portal.screens.memory import Memory
 from portal.screens.receipts import Receipt
-from portal.screens.roles import Roles, as_users, holder_of, roles_of
+from portal.screens.roles import Roles, as_users, holder_of
 
 # A drawing has this in place of a form token. Each screen puts in its own.
 NO_TOKEN = "none"
@@ -80,9 +81,19 @@ def render_piece(template: str, **context: object) -> SafeString:
     return render_to_string(template, {"csrf_token": NO_TOKEN, **context})
 
 
+def joined(pieces: Iterable[SafeString]) -> SafeString:
+    """A template's own loop over hundreds of pieces would take longer than drawing the few that changed."""
+    return mark_safe("\n".join(pieces))
+
+
 def _digest(html: str) -> str:
     lasting = RUNNING_TIMES.sub(r"\1", html)
     return hashlib.blake2b(lasting.encode(), digest_size=8).hexdigest()
+
+
+@prepared
+def _subject(subjects: Callable[[User], QuerySet[Any]], user: User, pk: int) -> QuerySet[Any]:
+    return subjects(user).filter(pk=pk).order_by()
 
 
 @dataclass(frozen=True)
@@ -108,7 +119,12 @@ class Part:
     def admits(self, user: User, subject_id: str) -> bool:
         if self.subjects is None:
             return not subject_id
-        return bool(AN_ID.fullmatch(subject_id)) and self.subjects(user).filter(pk=subject_id).exists()
+        return bool(AN_ID.fullmatch(subject_id)) and self.subject(user, subject_id) is not None
+
+    def subject(self, user: User, subject_id: str) -> Model | None:
+        """Gives nothing if this person may not see it."""
+        assert self.subjects
+        return first(_subject(self.subjects, user, int(subject_id)))
 
     def draw(self, viewer: User, subject: Model | None, memory: Memory) -> Drawing:
         """The memory's version must have been read before the subject was."""
@@ -117,13 +133,13 @@ class Part:
         html = render_piece(self.template, user=viewer, now=now, **content.context)
         until = content.until.timestamp() if content.until else None
         receipt = Receipt(memory.version, _digest(html), sorted(content.topics), sorted(content.row_topics), until)
-        return Drawing(self.key(subject.pk if subject else ""), roles_of(viewer), html, receipt, now)
+        return Drawing(self.key(subject.pk if subject else ""), viewer.scope, html, receipt, now)
 
     def on_page(self, request: HttpRequest, subject: Model | None = None) -> SafeString:
         """The part as a page first shows it. The view has checked that its person may see the subject."""
         user = request.user
         assert isinstance(user, User)
-        viewer = holder_of(self.drawn_for(roles_of(user)), known=user.places())
+        viewer = holder_of(self.drawn_for(user.scope), known=user.places())
         drawing = self.draw(viewer, subject, Memory(version=request.META.get("live_version", 0)))
         html = mark_safe(drawing.html.replace(TOKEN_FIELD.format(NO_TOKEN), TOKEN_FIELD.format(get_token(request))))
         if not drawing.receipt.topics:

@@ -1,20 +1,12 @@
 """Parts are drawn for a person's roles, never for the person, so that everyone with those roles can share one."""
 
-from portal.accounts.models import Membership, User
+from portal.accounts.models import ADMINISTRATOR, MANAGER, Membership, User
 from portal.region.models import Agency, Center, Hospital, Place
 
-ADMINISTRATOR = "admin"
-MANAGER = ":manager"
 PLACES: dict[str, type[Place]] = {kind.KIND: kind for kind in (Hospital, Center, Agency)}
 
+# A person's `scope`.
 Roles = tuple[str, ...]
-
-
-def roles_of(user: User) -> Roles:
-    roles = [each.place.key + MANAGER if each.is_manager else each.place.key for each in user.belongs]
-    if user.is_admin:
-        roles.append(ADMINISTRATOR)
-    return tuple(sorted(roles))
 
 
 def as_users(roles: Roles) -> Roles:

@@ -17,7 +17,6 @@ from portal.live import events, topics
 from portal.live.models import Topic
 from portal.screens import painter
 from portal.screens.parts import Part, pushed
-from portal.screens.roles import roles_of
 
 # Each gives the private topics that a person may follow.
 TOPICS = ExtensionPoint[Callable[[User], list[str]]]()
@@ -52,7 +51,7 @@ def stream(request: HttpRequest) -> HttpResponse:
         audiences.append(topics.ADMINISTRATORS)
     response = events.stream(opening, audiences, idle.deadline(request))
     if since is not None:
-        response[events.TO_DRAW] = painter.order(roles_of(user), allowed, since)
+        response[events.TO_DRAW] = painter.order(user.scope, allowed, since)
     return response
 
 

@@ -265,7 +265,7 @@ def test_a_divert_that_lapsed_while_the_server_was_down_leaves_them_too(room, sc
 
 
 def test_a_part_that_cannot_be_drawn_ends_its_own_streams_and_no_others(room, screens, monkeypatch):
-    monkeypatch.setattr(inbound, "inbound_context", lambda *_: 1 / 0)
+    monkeypatch.setattr(inbound, "_polls", lambda *_: 1 / 0)
     request()
     room.settle()
     assert not screens["ED"].is_connected

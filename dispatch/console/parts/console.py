@@ -8,11 +8,12 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from dispatch import live
+from dispatch.console import reads
 from dispatch.console.cards import Card, PromptCard
 from dispatch.console.parts.topics import destinations_of, topics_of
 from dispatch.console.state import ConsoleState
-from dispatch.incidents.models import Incident
 from dispatch.mci.models import MassCasualty
+from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
 from dispatch.patching.queries.cards import TripCard
 from dispatch.sop.queries import announcements, runs
@@ -21,12 +22,18 @@ from dispatch.units.models import Unit
 from divert.queries import board
 from portal.accounts.access import reach
 from portal.accounts.models import User
+from portal.core.prepared import prepared
 from portal.region.models import Center
 from portal.screens.memory import Memory
-from portal.screens.parts import Content, Part, render_piece
+from portal.screens.parts import Content, Part, joined, render_piece
 
 # A far-off prompt comes into view, and a station is trusted again, with no change to say so.
 LASTS = timedelta(minutes=1)
+
+
+@prepared
+def _open_trips(viewer: User, center: Center) -> QuerySet[Trip]:
+    return trips.trips(viewer).filter(Q(center=center) | Q(unit__center=center), outcome="")
 
 
 class ConsoleDrawing:
@@ -46,14 +53,14 @@ class ConsoleDrawing:
             "center": self.center,
             "setup": state.setup,
             "state": state,
-            "cards": [self._card(card) for card in cards],
-            "open_count": state.open.count(),
-            "flagged": Incident.objects.filter(center=self.center, needs_review=True, is_imported=False).count(),
+            "cards": joined(self._card(card) for card in cards),
+            "open_count": len(state.open_ids),
+            "flagged": sum(reads.flagged_count(self.center)),
             "queue": self._queue(under_way),
-            "unit_groups": [(status, self._units(status, units)) for status, units in state.units_by_status()],
+            "unit_groups": [self._unit_group(status, units) for status, units in state.units_by_status()],
             "hospitals": self._hospitals(),
             "conditions": [(name, label, getattr(state.setup, name)) for name, label in CONDITIONS.items()],
-            "prompts": [self._prompt(card) for card in state.prompt_cards()],
+            "prompts": joined(self._prompt(card) for card in state.prompt_cards()),
             **self.memory.kept(
                 ("notices", self.center.pk), [self.general, board.OVERLOADS, board.STAFF], self._notices
             ),
@@ -65,7 +72,7 @@ class ConsoleDrawing:
 
     def _notices(self) -> dict[str, object]:
         return {
-            "overloads": list(board.overloads(self.now)),
+            "overloads": board.open_overloads(self.now),
             "runs": list(runs(self.viewer).filter(center=self.center, closed_at=None)),
             "mass_casualties": list(MassCasualty.objects.filter(center=self.center, closed_at=None)),
         }
@@ -93,8 +100,7 @@ class ConsoleDrawing:
 
     def _under_way(self) -> list[TripCard]:
         def load() -> list[TripCard]:
-            found = trips.trips(self.viewer).filter(Q(center=self.center) | Q(unit__center=self.center), outcome="")
-            return trips.trip_cards(self.viewer, found, self.now, self.memory)
+            return trips.trip_cards(self.viewer, _open_trips(self.viewer, self.center), self.now, self.memory)
 
         return self.state.mark_left_behind(self.memory.kept(("trips", self.center.pk), self._trip_topics, load))
 
@@ -107,11 +113,12 @@ class ConsoleDrawing:
         other_incidents = tuple(trip.other_incident for trip in under_way)
         return self.memory.kept(("queue", self.center.pk, other_incidents), self._trip_topics(under_way), draw)
 
-    def _units(self, status: str, units: list[Unit]) -> list[SafeString]:
-        return [
+    def _unit_group(self, status: str, units: list[Unit]) -> dict[str, object]:
+        tags = joined(
             _unit_tag(unit.pk, unit.name, unit.level, unit.in_service, str(unit.service or ""), status)
             for unit in units
-        ]
+        )
+        return {"status": status, "count": len(units), "tags": tags}
 
     def _hospitals(self) -> SafeString:
         hospitals = self.state.nearby.around(None)

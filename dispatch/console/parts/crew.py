@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from dispatch import live
 from dispatch.console.crew_calls import calls_of
 from dispatch.console.parts.topics import destinations_of, topics_of
+from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
 from dispatch.units import queries as roster
 from dispatch.units.models import CenterSetup, Unit
@@ -15,14 +16,19 @@ from divert.live import statuses_for
 from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
-from portal.core.reading import if_any
+from portal.core.prepared import prepared
 from portal.region.models import Agency
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
 
 
+@prepared
+def _under_way(viewer: User, unit: Unit) -> QuerySet[Trip]:
+    return trips.trips(viewer).filter(unit=unit, outcome="")
+
+
 def _crew(viewer: User, unit: Unit, now: datetime, memory: Memory) -> Content:
-    under_way = trips.trip_cards(viewer, if_any(trips.trips(viewer).filter(unit=unit, outcome="")), now, memory)
+    under_way = trips.trip_cards(viewer, _under_way(viewer, unit), now, memory)
     under_way.sort(key=lambda trip: trip.is_left_behind)
     calls = calls_of(unit, under_way, now, memory)
     return Content(

@@ -3,11 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from django.db.models import prefetch_related_objects
+from django.db.models import QuerySet
 
 from dispatch.incidents.models.events import IncidentEvent
 from dispatch.profiles.course import STATUSES, Event
 from dispatch.units.models import Unit, goes_as
+from portal.core.prepared import prepared
+
+
+@prepared
+def _units(ids: list[int]) -> QuerySet[Unit]:
+    return Unit.objects.filter(pk__in=ids).order_by()
 
 
 class Glossary:
@@ -33,9 +39,11 @@ class Glossary:
 
     def _linked_units(self) -> dict[int, Unit]:
         # One entry for each unit, which costs no query if a report has already fetched them.
-        linked = list({entry.roster_unit_id: entry for entry in self.entries if entry.roster_unit_id}.values())
-        prefetch_related_objects(linked, "roster_unit")
-        return {entry.roster_unit.pk: entry.roster_unit for entry in linked if entry.roster_unit}
+        linked = {entry.roster_unit_id: entry for entry in self.entries if entry.roster_unit_id}
+        unread = [pk for pk, entry in linked.items() if not IncidentEvent.roster_unit.is_cached(entry)]
+        for unit in _units(unread):
+            linked[unit.pk].roster_unit = unit
+        return {pk: entry.roster_unit for pk, entry in linked.items() if entry.roster_unit}
 
     def _borrow(self, entry: IncidentEvent) -> None:
         if entry.roster_unit_id:

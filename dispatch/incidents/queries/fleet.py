@@ -3,12 +3,13 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from dispatch.incidents.models import Response, RunCard
 from dispatch.incidents.rules.fleet import Fleet
 from dispatch.patching.models import Trip
 from dispatch.units.models import Unit
+from portal.core.prepared import prepared
 from portal.region.models import Center
 
 
@@ -18,23 +19,46 @@ class ActiveResponse(NamedTuple):
     incident_number: str
 
 
+@prepared
+def responses_of(incident_ids: list[int]) -> QuerySet[Response]:
+    return Response.objects.filter(incident__in=incident_ids)
+
+
+@prepared
+def _active(center: Center) -> QuerySet[Response, tuple[int, str, str]]:
+    active = Response.objects.filter(unit__center=center, is_active=True).order_by("status_at")
+    return active.values_list("unit", "status", "incident__number")
+
+
 def active_responses(center: Center) -> list[ActiveResponse]:
     """The calls that the center's units are on, the latest last."""
-    active = Response.objects.filter(unit__center=center, is_active=True).order_by("status_at")
-    return [ActiveResponse(*row) for row in active.values_list("unit", "status", "incident__number")]
+    return [ActiveResponse(*row) for row in _active(center)]
+
+
+@prepared
+def _arrivals(center: Center) -> QuerySet[Trip, tuple[int, datetime | None]]:
+    carrying = Trip.objects.filter(unit__center=center, outcome="", is_drill=False, is_left_behind=False)
+    return carrying.filter(Q(transport=None) | Q(arrived_at=None)).order_by("pk").values_list("unit", "arrived_at")
 
 
 def statuses(center: Center, active: list[ActiveResponse]) -> dict[int, str]:
     """Each busy unit's status. One may be carrying a patient with no open incident."""
-    carrying = Trip.objects.filter(unit__center=center, outcome="", is_drill=False, is_left_behind=False)
-    arrivals = carrying.filter(Q(transport=None) | Q(arrived_at=None)).values_list("unit", "arrived_at")
-    by_trips = {pk: "at_hospital" if arrived_at else "transporting" for pk, arrived_at in arrivals.order_by("pk")}
+    by_trips = {pk: "at_hospital" if arrived_at else "transporting" for pk, arrived_at in _arrivals(center)}
     return by_trips | {response.unit_id: response.status for response in active}
+
+
+@prepared
+def _units(center: Center) -> QuerySet[Unit]:
+    return Unit.objects.filter(center=center, is_active=True).select_related("station", "service")
+
+
+@prepared
+def _run_cards(center: Center) -> QuerySet[RunCard]:
+    return RunCard.objects.filter(center=center)
 
 
 def of(center: Center, now: datetime, busy: dict[int, str] | None = None) -> Fleet:
     if busy is None:
         busy = statuses(center, active_responses(center))
-    units = Unit.objects.filter(center=center, is_active=True).select_related("station", "service")
-    cards = {(card.box.lower(), card.type.lower()): card for card in RunCard.objects.filter(center=center)}
-    return Fleet(list(units), busy, cards, now)
+    cards = {(card.box.lower(), card.type.lower()): card for card in _run_cards(center)}
+    return Fleet(_units(center), busy, cards, now)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Lower
 
 from dispatch.incidents.models import CadCode
 from dispatch.units.models import Unit
 from divert.queries import board
+from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
 from portal.region.rules import fold
 
@@ -28,6 +30,11 @@ def hospitals_called(text: str) -> list[Hospital]:
     return list(board.hospitals().filter(pk__in=by_name or by_initials))
 
 
+@prepared
+def _units_called(center: Center, names: list[str]) -> QuerySet[Any]:
+    return Unit.objects.filter(center=center).annotate(lower=Lower("name")).filter(lower__in=names)
+
+
 class Vocabulary:
     """One center's roster and the codes that its supervisors have taught."""
 
@@ -43,8 +50,7 @@ class Vocabulary:
     def units(self, names: Iterable[str]) -> dict[str, Unit]:
         """The units that it knows, by the name given, in lower case."""
         wanted = {name.lower() for name in names if name}
-        roster = Unit.objects.filter(center=self.center).annotate(lower=Lower("name"))
-        found: dict[str, Unit] = {unit.lower: unit for unit in roster.filter(lower__in=wanted)}
+        found: dict[str, Unit] = {unit.lower: unit for unit in _units_called(self.center, list(wanted))}
         for name in wanted - found.keys():
             code = self._codes.get(("unit", name))
             if code and code.unit and code.unit.center_id == self.center.pk:

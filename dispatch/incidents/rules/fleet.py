@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -40,6 +41,15 @@ class Fleet:
     busy: Collection[int | None]
     cards: dict[tuple[str, str], RunCard]
     now: datetime
+    # Stations in due order, by position and run card.
+    _orders: dict[object, list[Station]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def at(self, now: datetime, busy: Collection[int | None]) -> "Fleet":
+        """The same units at another moment. The two share what has been worked out of their stations."""
+        later = copy(self)
+        later.now = now
+        later.busy = busy
+        return later
 
     @cached_property
     def _based_at(self) -> dict[int | None, list[Unit]]:
@@ -67,12 +77,17 @@ class Fleet:
         return None
 
     def _stations(self, incident: Incident) -> list[Station]:
-        """The run card's stations, then the rest nearest first, then a stand-in for units that have none."""
         card = self._card(incident)
+        key = (incident.position, id(card))
+        if key not in self._orders:
+            self._orders[key] = self._in_due_order(card, incident.position)
+        return self._orders[key]
+
+    def _in_due_order(self, card: RunCard | None, here: tuple[float, float] | None) -> list[Station]:
+        """The run card's stations, then the rest nearest first, then a stand-in for units that have none."""
         due_order = card.stations if card else []
         stations = {pk: units[0].station for pk, units in self._based_at.items() if units[0].station}
         listed = [stations.pop(pk) for pk in due_order if pk in stations]
-        here = incident.position
         if not here and listed:
             here = listed[0].position
 

@@ -9,7 +9,7 @@ from datetime import timedelta
 from functools import cache
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch import live
@@ -23,6 +23,7 @@ from dispatch.units.models import CenterSetup
 from portal.accounts.access import reach
 from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.prepared import prepared
 from portal.live import topics
 from portal.region.models import Center
 
@@ -61,13 +62,32 @@ def _repeats_an_early_entry(sent: Sent, entry: IncidentEvent | None) -> bool:
     return all(entry.data.get(name) == value for name, value in sent.event.data.items())
 
 
+@prepared
+def _centers(actor: User | None) -> QuerySet[Center]:
+    return reach(actor, Center) if actor else Center.objects.all()
+
+
+@prepared
+def _rules_of(center: Center, number: str) -> QuerySet[Incident, str]:
+    return Incident.objects.filter(center=center, number=number).order_by().values_list("rules", flat=True)
+
+
+@prepared
+def _stored(centers: list[Center], keys: list[str]) -> QuerySet[IncidentEvent]:
+    return IncidentEvent.objects.filter(center__in=centers, key__in=keys)
+
+
+@prepared
+def _accepted(centers: list[Center], keys: list[str]) -> QuerySet[WaitingEvent, tuple[int, str, str]]:
+    return WaitingEvent.objects.filter(center__in=centers, key__in=keys).values_list("center", "key", "digest")
+
+
 class Intake:
     def __init__(self, actor: User | None, default_center: str = "") -> None:
         self.actor = actor
         self.receipt = Receipt()
         self.now = timezone.now()
-        centers = reach(actor, Center) if actor else Center.objects.all()
-        self.centers = {center.slug: center for center in centers}
+        self.centers = {center.slug: center for center in _centers(actor)}
         self.default = default_center
         if not default_center and len(self.centers) == 1:
             self.default = next(iter(self.centers))
@@ -85,8 +105,8 @@ class Intake:
 
     def _profile(self, slug: str, number: str) -> Profile:
         center = self.center(slug)
-        digests = Incident.objects.filter(center=center, number=number).order_by().values_list("rules", flat=True)
-        return pinned(digests[0]) if list(digests) else CenterSetup.of(center).sop
+        digests = _rules_of(center, number)
+        return pinned(digests[0]) if digests else CenterSetup.of(center).sop
 
     def _unpack(self, body: Any) -> tuple[Sequence[object], dict[str, object]]:
         """The raw events, and what to add to each."""
@@ -152,7 +172,7 @@ class Intake:
         centers = {self.center(sent.center) for sent in batch} or {self.center("")}
         for center in sorted(centers, key=lambda center: center.pk):
             # The center's lock makes a repeat wait for the first, and so be seen as a repeat.
-            CenterSetup.locked(center)
+            center.setup = CenterSetup.locked(center)
             CenterSetup.objects.filter(center=center).update(cad_seen_at=self.now)
             live.show_calls(center)
         news = self._without_repeats(batch, centers)
@@ -170,10 +190,9 @@ class Intake:
         return self.center(sent.center), sent.incident
 
     def _without_repeats(self, batch: list[Sent], centers: set[Center]) -> list[NewEvent]:
-        same_ids = Q(center__in=centers, key__in=[sent.event.key for sent in batch])
-        stored = {(entry.center_id, entry.key): entry for entry in IncidentEvent.objects.filter(same_ids)}
-        accepted = WaitingEvent.objects.filter(same_ids).values_list("center", "key", "digest")
-        still_waiting = {(center_id, key): digest for center_id, key, digest in accepted}
+        keys = [sent.event.key for sent in batch]
+        stored = {(entry.center_id, entry.key): entry for entry in _stored(list(centers), keys)}
+        still_waiting = {(center_id, key): digest for center_id, key, digest in _accepted(list(centers), keys)}
         digests = still_waiting | {key: entry.digest for key, entry in stored.items()}
         new_events = []
         for index, sent in enumerate(batch):

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch import live
@@ -13,13 +14,19 @@ from dispatch.prompts import services as rows
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import Station
 from portal.core.formats import words
+from portal.core.prepared import prepared
+
+
+@prepared
+def _stored(incident: Incident) -> QuerySet[Prompt]:
+    return Prompt.objects.filter(incident=incident)
 
 
 def keep_prompts(incident: Incident, course: Course, glossary: Glossary) -> None:
     now = timezone.now()
     first_names = glossary.first_names()
     wanted = [_prompt(incident, due, first_names) for due in prompts(incident.profile, course, now)]
-    raised = rows.keep(incident.prompts.all(), wanted, now)
+    raised = rows.keep(_stored(incident), wanted, now)
     if not incident.is_drill:
         _note_failed_stations(raised, glossary)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from dispatch import live
@@ -24,6 +24,7 @@ from dispatch.units.models import CenterSetup, Station
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict
+from portal.core.prepared import first, prepared
 from portal.live import topics
 from portal.region.models import Agency, Center
 
@@ -32,16 +33,25 @@ def imported(number: str) -> Conflict:
     return Conflict(f"Incident {number} is imported history, which can't be added to.", "incident")
 
 
+@prepared
+def _locked_incident(center: Center, number: str) -> QuerySet[Incident]:
+    return Incident.objects.select_for_update(no_key=True).filter(center=center, number=number)
+
+
+@prepared
+def _entries(incident: Incident) -> QuerySet[IncidentEvent]:
+    return IncidentEvent.objects.filter(incident=incident)
+
+
 def locked(center: Center, number: str) -> Incident:
     """The incident, opened under the center's present rules if it is new."""
     setup = CenterSetup.locked(center)
-    found = Incident.objects.select_for_update(no_key=True).filter(center=center, number=number)
-    incident = found.first()
+    incident = first(_locked_incident(center, number))
     if incident is None:
         new = Incident(center=center, number=number, opened_at=timezone.now())
         new.rules_id = Rules.pin(setup.sop)
         Incident.objects.bulk_create([new], ignore_conflicts=True)
-        incident = found.get()
+        [incident] = _locked_incident(center, number)
     if incident.is_imported:
         raise imported(number)
     incident.center = center
@@ -107,7 +117,7 @@ def offer(trip: Trip) -> None:
 
 
 def rebuild(incident: Incident) -> None:
-    glossary = Glossary(incident.events.all())
+    glossary = Glossary(_entries(incident))
     course = Course(glossary.events())
     summarize(incident, course)
     transports = transport.Transports(incident, course, glossary)

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from dispatch.incidents.models import Incident, Passenger, Response, Transport
 from dispatch.incidents.models.glossary import Glossary
+from dispatch.incidents.queries.fleet import responses_of
 from dispatch.incidents.queries.names import hospitals_called
 from dispatch.incidents.rules.journeys import AT_THE_SCENE
 from dispatch.incidents.rules.parts import Part, parts_by_unit
@@ -14,7 +15,8 @@ from dispatch.incidents.services.carrier import Carrier
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
 from dispatch.profiles.course import Course
-from portal.region.models import Hospital
+from portal.core.prepared import prepared
+from portal.region.models import Center, Hospital
 
 # These show that a unit has left wherever it was.
 SETTING_OUT = [*AT_THE_SCENE, "transporting"]
@@ -46,6 +48,16 @@ def calls_of(trip: Trip) -> QuerySet[Response]:
     )
 
 
+@prepared
+def _stored_links(incident: Incident) -> QuerySet[Transport]:
+    return Transport.objects.filter(response__incident=incident).select_related("trip").order_by("trip")
+
+
+@prepared
+def _carrying(center: Center) -> QuerySet[Trip, tuple[int, str, int | None]]:
+    return Trip.objects.filter(unit_center=center, outcome="").values_list("pk", "unit_name", "unit")
+
+
 class Transports:
     """Every unit on a locked incident. Making one only works things out, so a status can be tried first."""
 
@@ -55,7 +67,7 @@ class Transports:
         parts = parts_by_unit(course, glossary.units)
         responses: defaultdict[str, list[Response]] = defaultdict(list)
         names: dict[int, str] = {}
-        for response in Response.objects.filter(incident=incident):
+        for response in responses_of([incident.pk]):
             names[response.pk] = self.glossary.present_name(response.unit_name, response.unit_id)
             responses[names[response.pk]].append(response)
         links: defaultdict[str, list[Transport]] = defaultdict(list)
@@ -79,7 +91,7 @@ class Transports:
 
     def _links(self) -> list[Transport]:
         """The links share one object for each trip and each passenger, so that a change is seen through them all."""
-        links = list(Transport.objects.filter(response__incident=self.incident).select_related("trip").order_by("trip"))
+        links = _stored_links(self.incident)
         own_trips = {link.trip_id: link.trip for link in links}
         passengers = Passenger.objects.in_bulk({link.passenger_id for link in links} - {None})
         for link in links:
@@ -95,8 +107,7 @@ class Transports:
         if not self.carriers:
             return []
         # Most events are of units that carry nobody, and names are far cheaper to ask for than whole trips.
-        names = Trip.objects.filter(unit_center=self.incident.center, outcome="").values_list("pk", "unit_name", "unit")
-        own = [pk for pk, name, unit_id in names if self._is_own(name, unit_id)]
+        own = [pk for pk, name, unit_id in _carrying(self.incident.center) if self._is_own(name, unit_id)]
         if not own:
             return []
         return list(Trip.objects.filter(pk__in=own).select_related("transport").order_by("pk"))

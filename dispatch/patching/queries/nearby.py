@@ -23,7 +23,7 @@ class Nearby:
         ordered = nearest_sites(sites(), self.middle, self.county_id)
         trauma_centers = [site for site in ordered if site.trauma_center]
         chosen = {site.pk: site for site in [*ordered[:MOST_HOSPITALS], *trauma_centers[:MOST_TRAUMA_CENTERS]]}
-        found = board.statuses(board.hospitals().filter(pk__in=list(chosen)), now)
+        found = board.statuses_by_id(list(chosen), now)
         self._by_id = {status.hospital.pk: status for status in found}
         self._sites = tuple(chosen[pk] for pk in self._by_id)
 

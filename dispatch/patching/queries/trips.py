@@ -14,7 +14,7 @@ from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
 from divert.queries import board
 from portal.accounts.models import User
-from portal.core.reading import if_any
+from portal.core.prepared import prepared
 from portal.region.models import Agency, Center, Hospital, Place
 from portal.screens.memory import NO_MEMORY, Memory
 
@@ -94,11 +94,21 @@ class Queue:
     plan: list[ChannelCard]
 
 
+@prepared
+def _plan(center: Center) -> QuerySet[RadioChannel]:
+    return RadioChannel.objects.filter(center=center).exclude(use=RadioChannel.Use.NEVER)
+
+
+@prepared
+def _queued(user: User, center: Center) -> QuerySet[Patch]:
+    return patches(user).filter(center=center, cleared_at=None)
+
+
 def patch_queue(user: User, center: Center, now: datetime, memory: Memory = NO_MEMORY) -> Queue:
     """Gives a center's open patches in order, and who holds each of its channels."""
     setup = CenterSetup.of(center)
-    plan = list(center.radio_channels.exclude(use=RadioChannel.Use.NEVER))
-    cards = patch_cards(user, if_any(patches(user).filter(center=center, cleared_at=None)), now, memory)
+    plan = _plan(center)
+    cards = patch_cards(user, _queued(user, center), now, memory)
     in_use = {card.record.channel_id for card in cards}
     queued = []
     for card in cards:

@@ -6,6 +6,7 @@ from django.db import models
 
 from dispatch.profiles import loading
 from dispatch.profiles.schema import Profile
+from portal.core.prepared import first, prepared
 from portal.region.models import Center, County, Hospital
 
 
@@ -68,4 +69,10 @@ class CenterSetup(models.Model):
 
     @classmethod
     def locked(cls, center: Center) -> "CenterSetup":
-        return cls.objects.select_for_update(no_key=True).get_or_create(center=center)[0]
+        found = first(_locked_setup(center))
+        return found or cls.objects.select_for_update(no_key=True).get_or_create(center=center)[0]
+
+
+@prepared
+def _locked_setup(center: Center) -> models.QuerySet[CenterSetup]:
+    return CenterSetup.objects.select_for_update(no_key=True).filter(center=center)
