@@ -133,6 +133,8 @@ class Screen:
         self.messages += 1
         if chunk.startswith(b"event: current"):
             self.is_streaming = True
+        elif chunk.startswith(b"event: behind"):
+            self.is_streaming = False
         elif chunk.startswith(b"event: part"):
             labels = json.loads(chunk[chunk.index(b"{") : chunk.index(b',"html":')] + b"}")
             self.receipts[labels["key"]] = labels["labels"]["receipt"]

@@ -11,6 +11,7 @@ from django.utils import timezone
 from portal.clock.models import Pulse
 from portal.clock.rows import is_database_lost, new_round
 from portal.core.extensions import ExtensionPoint
+from portal.core.turns import turns
 
 logger = logging.getLogger(__name__)
 
@@ -61,7 +62,8 @@ def _beat(now: datetime) -> None:
 def sweep_forever(stop: threading.Event) -> None:
     while not stop.is_set():
         try:
-            succeeded = sweep()
+            with turns.take(can_wait=True):
+                succeeded = sweep()
         except Exception:
             logger.exception("The sweep failed")
             succeeded = False

@@ -6,14 +6,13 @@ stream then costs two idle tasks here, and no thread or database connection.
 
 import asyncio
 import time
-from contextlib import nullcontext
 
 from django.conf import settings
 from django.urls import reverse
 
 from portal.live.bodies import MeasuredBody, without_length
-from portal.live.door import door
-from portal.live.events import QUEUED_VIEWS, SHARED_VIEWS
+from portal.live.door import CAN_WAIT, door
+from portal.live.events import SHARED_VIEWS
 from portal.live.hub import Client, hub
 from portal.live.limits import Limits
 from portal.live.replies import App, Key, Receive, Reply, Scope, Send, SharedReplies, ask_django
@@ -31,7 +30,6 @@ class Gateway:
         self.crowd = asyncio.Semaphore(8)
         self.paths = {reverse(name) for name in ["live", *SHARED_VIEWS]}
         self.streams = {path for path in self.paths if path.endswith(("/live/", "/stream/"))}
-        self.queued = {reverse(name) for name in QUEUED_VIEWS}
         self.session_cookie = f"{settings.SESSION_COOKIE_NAME}=".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -72,8 +70,7 @@ class Gateway:
     async def _render(self, key: Key, scope: Scope, personal: bool) -> Reply:
         if not personal:
             return await self.shared.render(key, scope)
-        with door.for_a_press():
-            return await ask_django(self.django, scope)
+        return await ask_django(self.django, scope)
 
     def _is_catching_up(self, scope: Scope, headers: dict[bytes, bytes]) -> bool:
         return scope["method"] == "GET" and (scope["path"] in self.streams or headers.get(b"x-background") == b"1")
@@ -82,15 +79,14 @@ class Gateway:
         """Gives nothing if the screen gave up while it waited for its turn."""
         gone = asyncio.create_task(_disconnect(receive))
         try:
-            async with door.for_catching_up():
-                return None if gone.done() else await ask_django(self.django, scope)
+            async with door.for_catching_up:
+                return None if gone.done() else await ask_django(self.django, {**scope, CAN_WAIT: True})
         finally:
             gone.cancel()
 
     async def _pass_on(self, scope: Scope, receive: Receive, send: Send) -> None:
         body = MeasuredBody(scope, receive)
-        with nullcontext() if scope["path"] in self.queued else door.for_a_press():
-            await self.django(body.scope, body.receive, send)
+        await self.django(body.scope, body.receive, send)
         if body.is_stopped:
             await body.discard_rest()
 

@@ -15,7 +15,8 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.urls import reverse
 
-from portal.live.door import door
+from portal.core.turns import turns
+from portal.live.door import CAN_WAIT, door
 from portal.live.events import QUEUED_VIEWS
 
 # A thread is started only when none is free. Requests that wait for a lock mustn't keep the board waiting too.
@@ -36,11 +37,12 @@ class Handler(ASGIHandler):
         respond = sync_to_async(self._respond, thread_sensitive=False, executor=self.threads)
         # Here, and not in the gateway, so that a slow upload doesn't hold the turn.
         if request.path in self.queued:
-            return await door.for_a_program(partial(respond, request))
-        return await respond(request)
+            return await door.for_a_program(partial(respond, request, can_wait=True))
+        return await respond(request, can_wait=CAN_WAIT in getattr(request, "scope", {}))
 
-    def _respond(self, request: HttpRequest) -> HttpResponseBase:
-        response = self.get_response(request)
+    def _respond(self, request: HttpRequest, *, can_wait: bool) -> HttpResponseBase:
+        with turns.take(can_wait=can_wait):
+            response = self.get_response(request)
         # PostgreSQL's goes back to its pool. After a failure, SQLite's might be part-way through an old read.
         if connection.vendor != "sqlite" or response.status_code >= 500:
             connection.close()

@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from portal.core.prepared import first, prepared
+from portal.core.turns import turns
 from portal.live.hub import hub
 from portal.live.models import Topic
 
@@ -54,6 +55,8 @@ def changed_after(version: int) -> QuerySet[Topic, tuple[str, int]]:
 @contextmanager
 def atomic() -> Iterator[None]:
     """A transaction that bumps its topics last, so the shared counter is the last lock that it takes."""
+    if not connection.in_atomic_block:
+        turns.let_others_in()
     with transaction.atomic():
         if _touched.get() is not None:
             yield

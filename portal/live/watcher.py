@@ -11,6 +11,7 @@ from django.db import connection
 from django.utils import timezone
 
 from portal.core.formats import iso
+from portal.core.turns import turns
 from portal.live import topics
 from portal.live.events import FEEDS, SCREENS, Feed, event
 from portal.live.hub import Batch, Client, hub
@@ -83,23 +84,28 @@ def _word_of(names: set[str], version: int) -> bytes:
     return event("change", {"version": version, "topics": sorted(names)})
 
 
+def _look_and_publish(watcher: Watcher) -> None:
+    hub.wake_watcher.clear()
+    # A busy process looks far more often than it polls.
+    is_time = abs(timezone.now() - watcher.looked_at).total_seconds() >= POLL_SECONDS
+    if batch := watcher.look(at_the_clock=is_time):
+        hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
+    hub.confirmed_at = time.monotonic()
+
+
 def watch_forever(stop: threading.Event, take_turn: Turn | None = None) -> None:
     watcher = None
     beat_at = time.monotonic()
     while not stop.is_set():
-        hub.wake_watcher.clear()
         pause = None
         try:
             if watcher is None:
                 watcher = Watcher()
                 hub.loop.call_soon_threadsafe(hub.publish, watcher.version, {})
-            # A busy process looks far more often than it polls.
-            is_time = abs(timezone.now() - watcher.looked_at).total_seconds() >= POLL_SECONDS
-            if batch := watcher.look(at_the_clock=is_time):
-                hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
-            hub.confirmed_at = time.monotonic()
-            if take_turn:
-                pause = take_turn(watcher.changed, watcher.version, hub.take_arrivals())
+            with turns.take(can_wait=True):
+                _look_and_publish(watcher)
+                if take_turn:
+                    pause = take_turn(watcher.changed, watcher.version, hub.take_arrivals())
             if hub.confirmed_at - beat_at >= HEARTBEAT_SECONDS:
                 beat_at = hub.confirmed_at
                 hub.loop.call_soon_threadsafe(hub.tell_all, heartbeat())

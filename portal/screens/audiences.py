@@ -24,7 +24,7 @@ class PartAudience:
     subject_id: str
     roles: Roles
     clients: set[Client] = field(default_factory=set)
-    # These are waiting for a drawing. One made before they came might be older than their page.
+    # These are owed the next drawing: they have just come, or have been told that it is late.
     newcomers: set[Client] = field(default_factory=set)
     # Of the drawing that all of `clients` show.
     shown: Receipt = NOTHING_YET

@@ -31,6 +31,8 @@ logger = logging.getLogger(__name__)
 
 # Tells a screen that it has been sent everything that it follows.
 CURRENT = event("current", {})
+# Until it hears that again, a screen mustn't say that it is up to date.
+BEHIND = event("behind", {})
 
 # A message of None ends the streams.
 Send = Callable[[list[Client], bytes | None], None]
@@ -54,7 +56,7 @@ class Painter:
         self.showing_row: defaultdict[str, set[PartAudience]] = defaultdict(set)
         self.stale_at: dict[PartAudience, float] = {}
         self.schedule = Schedule()
-        # How many parts each new stream is still to be sent.
+        # How many parts each new or lagging stream is still to be sent.
         self.owed: WeakKeyDictionary[Client, int] = WeakKeyDictionary()
         self.unsent: list[tuple[list[Client], bytes]] = []
         self.store: Store | None = None
@@ -77,6 +79,8 @@ class Painter:
                 self._welcome(client)
         for audience in self.schedule.turn():
             self._draw(audience)
+        for audience in self.schedule.late():
+            self._admit_lateness(audience)
         return 0 if self.unsent else self.schedule.seconds_to_next()
 
     @contextmanager
@@ -165,9 +169,19 @@ class Painter:
                     missed = versions.changed_since(receipt.version, receipt.row_topics)
                     self._send_rows({client}, None, self._rows_audience(rows).html(missed))
                 return
+        self._owe(client, audience)
+        self.schedule.add(audience, Reason.NEWCOMER)
+
+    def _owe(self, client: Client, audience: PartAudience) -> None:
         audience.newcomers.add(client)
         self.owed[client] = self.owed.get(client, 0) + 1
-        self.schedule.add(audience, Reason.NEWCOMER)
+
+    def _admit_lateness(self, audience: PartAudience) -> None:
+        untold = audience.clients - audience.newcomers
+        for client in untold:
+            self._owe(client, audience)
+        if untold:
+            self.unsent.append((list(untold), BEHIND))
 
     def _draw(self, audience: PartAudience) -> None:
         audience.forget_those_gone()

@@ -173,7 +173,8 @@ function onChange(change) {
 }
 
 function onMessage(message) {
-  if (message.type === "error") {
+  // An overloaded server says that it is behind, which is no better than having lost it.
+  if (message.type === "error" || message.type === "behind") {
     isCurrent = false;
     noteTrouble();
     return;

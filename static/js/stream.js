@@ -2,7 +2,7 @@
 const SILENCE = 24_000;
 // A proxy may refuse a longer address.
 const LONGEST_LIST = 3000;
-const EVENTS = ["hello", "current", "change", "part", "rows", "heartbeat"];
+const EVENTS = ["hello", "current", "behind", "change", "part", "rows", "heartbeat"];
 
 function listOf(words) {
   return [...new Set(words)].sort().join(" ");

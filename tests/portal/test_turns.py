@@ -4,8 +4,11 @@ import asyncio
 import threading
 from contextlib import contextmanager
 
+import pytest
 from django.db.utils import ConnectionHandler
 
+from portal.core.turns import Turns
+from portal.live import topics
 from portal.live.door import AT_ONCE, Door
 from portal.ops.sqlite import base as sqlite
 from tests.helpers import together
@@ -17,28 +20,84 @@ async def let_others_run():
         await asyncio.sleep(0)
 
 
-def test_screens_catch_up_a_few_at_a_time_and_after_a_press(monkeypatch):
-    monkeypatch.setattr("portal.live.door.LONGEST_WAIT", 60)
+@pytest.fixture
+def turns(monkeypatch):
+    """No wait runs out, unless a test shortens it."""
+    for name in ("PATIENCE", "LONGEST_TURN", "LONGEST_WAIT"):
+        monkeypatch.setattr(f"portal.core.turns.{name}", 60)
+    return Turns()
 
-    async def try_it():
-        door = Door()
-        inside = []
 
-        async def catch_up():
-            async with door.for_catching_up():
-                inside.append(1)
-                await asyncio.Event().wait()
+def start_waiting(turns, order, name, *, can_wait):
+    def work():
+        with turns.take(can_wait=can_wait):
+            order.append(name)
 
-        with door.for_a_press():
-            crowd = [asyncio.create_task(catch_up()) for _ in range(10)]
-            await let_others_run()
-            during = len(inside)
-        await let_others_run()
-        return during, len(inside), crowd
+    already = len(turns.waiting)
+    thread = threading.Thread(target=work)
+    thread.start()
+    wait_for(lambda: len(turns.waiting) > already or name in order)
+    return thread
 
-    during, after, _ = together(lambda: asyncio.run(try_it()))[0]
-    assert during == 0
-    assert after == AT_ONCE
+
+def test_a_press_goes_before_work_that_can_wait(turns):
+    order = []
+    with turns.take(can_wait=True):
+        threads = [
+            start_waiting(turns, order, "first event", can_wait=True),
+            start_waiting(turns, order, "second event", can_wait=True),
+            start_waiting(turns, order, "press", can_wait=False),
+        ]
+        order.append("drawing")
+    for thread in threads:
+        thread.join()
+    assert order == ["drawing", "press", "first event", "second event"]
+
+
+def test_work_that_has_run_out_of_patience_goes_before_a_later_press(turns, monkeypatch):
+    monkeypatch.setattr("portal.core.turns.PATIENCE", 0)
+    order = []
+    with turns.take(can_wait=True):
+        threads = [
+            start_waiting(turns, order, "event", can_wait=True),
+            start_waiting(turns, order, "press", can_wait=False),
+        ]
+    for thread in threads:
+        thread.join()
+    assert order == ["event", "press"]
+
+
+@pytest.mark.parametrize("limit", ["LONGEST_TURN", "LONGEST_WAIT"])
+def test_a_press_does_not_wait_for_the_end_of_a_long_report(turns, monkeypatch, limit):
+    monkeypatch.setattr(f"portal.core.turns.{limit}", 0.01)
+    order = []
+    with turns.take(can_wait=False):
+        start_waiting(turns, order, "press", can_wait=False).join()
+        order.append("report")
+    assert order == ["press", "report"]
+
+
+def test_a_run_of_transactions_lets_a_press_in_between(turns, monkeypatch, transactional_db):
+    monkeypatch.setattr("portal.core.turns.SLICE", 0)
+    monkeypatch.setattr("portal.live.topics.turns", turns)
+    order = []
+    with turns.take(can_wait=True):
+        with topics.atomic():
+            press = start_waiting(turns, order, "press", can_wait=False)
+            with topics.atomic():
+                order.append("first, holding its locks")
+        with topics.atomic():
+            order.append("second")
+    press.join()
+    assert order == ["first, holding its locks", "press", "second"]
+
+
+def test_a_turn_that_fails_is_given_up(turns):
+    with pytest.raises(ZeroDivisionError), turns.take(can_wait=False):
+        raise ZeroDivisionError
+    order = []
+    start_waiting(turns, order, "press", can_wait=False).join()
+    assert order == ["press"]
 
 
 def test_programs_long_requests_do_not_hold_up_the_next():

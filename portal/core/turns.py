@@ -1,0 +1,82 @@
+"""A web process's threads work one at a time, and what people press goes first.
+
+They share one interpreter, and hand it over at every query, so two busy threads take far longer together than one after
+the other. This only saves time: no wait is for long, and nothing may rely on it as a lock.
+"""
+
+import threading
+import time
+from bisect import insort
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from operator import attrgetter
+
+# All in seconds. Work that nobody is waiting at a screen for lets a later press go first for this long.
+PATIENCE = 0.1
+# A long request, such as a report, then carries on beside the others.
+LONGEST_TURN = 0.15
+# Once it is due, nothing waits longer than this.
+LONGEST_WAIT = 0.5
+# A run of transactions lets others in this often.
+SLICE = 0.03
+
+
+@dataclass(eq=False)
+class _Ticket:
+    patience: float
+    due_at: float = 0
+    taken_at: float = 0
+
+
+class Turns:
+    def __init__(self) -> None:
+        self.changed = threading.Condition()
+        self.waiting: list[_Ticket] = []
+        self.holder: _Ticket | None = None
+        self.own = threading.local()
+
+    @contextmanager
+    def take(self, *, can_wait: bool) -> Iterator[None]:
+        ticket = _Ticket(PATIENCE if can_wait else 0)
+        self.own.ticket = ticket
+        self._wait(ticket)
+        try:
+            yield
+        finally:
+            self.own.ticket = None
+            self._give_up(ticket)
+
+    def let_others_in(self) -> None:
+        """For long work, at a point where it holds no lock. It does nothing outside a turn."""
+        ticket: _Ticket | None = getattr(self.own, "ticket", None)
+        if ticket and time.monotonic() - ticket.taken_at > SLICE:
+            self._give_up(ticket)
+            self._wait(ticket)
+
+    def _wait(self, ticket: _Ticket) -> None:
+        with self.changed:
+            ticket.due_at = time.monotonic() + ticket.patience
+            insort(self.waiting, ticket, key=attrgetter("due_at"))
+            while (seconds := self._longest_left(ticket)) > 0:
+                self.changed.wait(min(seconds, LONGEST_TURN))
+            self.waiting.remove(ticket)
+            ticket.taken_at = time.monotonic()
+            self.holder = ticket
+
+    def _longest_left(self, ticket: _Ticket) -> float:
+        until = ticket.due_at + LONGEST_WAIT
+        if ticket is self.waiting[0]:
+            if self.holder is None:
+                return 0
+            until = min(until, self.holder.taken_at + LONGEST_TURN)
+        return until - time.monotonic()
+
+    def _give_up(self, ticket: _Ticket) -> None:
+        with self.changed:
+            if self.holder is ticket:
+                self.holder = None
+                self.changed.notify_all()
+
+
+turns = Turns()
