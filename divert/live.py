@@ -71,7 +71,7 @@ def _with_expired_diverts(since: datetime, now: datetime) -> QuerySet[Divert, in
 
 @prepared
 def _in_ended_overloads(since: datetime, now: datetime) -> QuerySet[Overload, int]:
-    overloads = Overload.objects.filter(ends_at__gt=since, ends_at__lte=now).exclude(hospitals=None)
+    overloads = Overload.objects.filter(ends_at__gt=since, ends_at__lte=now, hospitals__isnull=False)
     return overloads.values_list("hospitals", flat=True)
 
 

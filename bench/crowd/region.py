@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from bench.common import administrator, cookies
@@ -152,6 +152,9 @@ def build() -> list[Territory]:
             _seat_people(territory)
             _open_incidents(territory)
         territories.append(territory)
+    if connection.vendor == "postgresql":
+        # Autovacuum would do this in its own time, unless it is off.
+        connection.cursor().execute("ANALYZE")
     return territories
 
 

@@ -121,10 +121,19 @@ def acts_as_backup(user: User, hospital: Hospital) -> bool:
     return is_backup(user) and not may_act_for(user, hospital)
 
 
-def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
+def ids_of(hospitals: QuerySet[Hospital]) -> list[int]:
+    return list(hospitals.order_by().values_list("pk", flat=True))
+
+
+@prepared
+def _latest_capacities(hospital_ids: list[int]) -> QuerySet[Capacity]:
     latest = Capacity.objects.filter(hospital=OuterRef("pk")).order_by("-pk").values("pk")[:1]
-    found = Capacity.objects.filter(pk__in=shown.annotate(latest=Subquery(latest)).values("latest"))
-    return [capacity for capacity in found.select_related("hospital") if str(capacity)]
+    ids = Hospital.objects.filter(pk__in=hospital_ids).annotate(latest=Subquery(latest)).values("latest")
+    return Capacity.objects.filter(pk__in=ids).select_related("hospital")
+
+
+def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
+    return [capacity for capacity in _latest_capacities(ids_of(shown)) if str(capacity)]
 
 
 def add_notes(shown: list[Status], hospitals: QuerySet[Hospital], now: datetime) -> None:

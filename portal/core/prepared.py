@@ -47,6 +47,22 @@ def prepared(build: Callable[[*Arguments], QuerySet[Any, Row]]) -> Callable[[*Ar
     return rows
 
 
+def prepared_if_any(build: Callable[[*Arguments], QuerySet[Any, Row]]) -> Callable[[*Arguments], list[Row]]:
+    """For a query with many joins that usually finds nothing. PostgreSQL takes long to plan it, so ask first."""
+
+    def one_key(*arguments: *Arguments) -> QuerySet[Any, Any]:
+        return build(*arguments).prefetch_related(None).order_by().values_list("pk")[:1]
+
+    any_key = prepared(one_key)
+    all_rows = prepared(build)
+
+    @wraps(build)
+    def rows(*arguments: *Arguments) -> list[Row]:
+        return all_rows(*arguments) if any_key(*arguments) else []
+
+    return rows
+
+
 def first(rows: list[Row]) -> Row | None:
     return rows[0] if rows else None
 

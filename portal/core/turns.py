@@ -1,7 +1,7 @@
-"""A web process's threads work one at a time, and what people press goes first.
+"""A web process's threads take turns, and what people press goes first.
 
-They share one interpreter, and hand it over at every query, so two busy threads take far longer together than one after
-the other. This only saves time: no wait is for long, and nothing may rely on it as a lock.
+They share one interpreter, and hand it over at every query, so busy threads take far longer together than one after
+another. This only saves time: no wait is for long, and nothing may rely on it as a lock.
 """
 
 import threading
@@ -11,6 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import attrgetter
+
+from django.db import connection
 
 # All in seconds. Work that nobody is waiting at a screen for lets a later press go first for this long.
 PATIENCE = 0.1
@@ -30,10 +32,12 @@ class _Ticket:
 
 
 class Turns:
-    def __init__(self) -> None:
+    def __init__(self, at_once: int) -> None:
+        self.at_once = at_once
         self.changed = threading.Condition()
         self.waiting: list[_Ticket] = []
-        self.holder: _Ticket | None = None
+        # The earliest first.
+        self.holders: list[_Ticket] = []
         self.own = threading.local()
 
     @contextmanager
@@ -59,24 +63,26 @@ class Turns:
             ticket.due_at = time.monotonic() + ticket.patience
             insort(self.waiting, ticket, key=attrgetter("due_at"))
             while (seconds := self._longest_left(ticket)) > 0:
-                self.changed.wait(min(seconds, LONGEST_TURN))
+                self.changed.wait(seconds)
             self.waiting.remove(ticket)
             ticket.taken_at = time.monotonic()
-            self.holder = ticket
+            self.holders = [*self.holders, ticket][-self.at_once :]
+            self.changed.notify_all()
 
     def _longest_left(self, ticket: _Ticket) -> float:
         until = ticket.due_at + LONGEST_WAIT
         if ticket is self.waiting[0]:
-            if self.holder is None:
+            if len(self.holders) < self.at_once:
                 return 0
-            until = min(until, self.holder.taken_at + LONGEST_TURN)
+            until = min(until, self.holders[0].taken_at + LONGEST_TURN)
         return until - time.monotonic()
 
     def _give_up(self, ticket: _Ticket) -> None:
         with self.changed:
-            if self.holder is ticket:
-                self.holder = None
+            if ticket in self.holders:
+                self.holders.remove(ticket)
                 self.changed.notify_all()
 
 
-turns = Turns()
+# While one thread waits for a database server, another can work.
+turns = Turns(at_once=1 if connection.vendor == "sqlite" else 2)

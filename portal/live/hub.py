@@ -1,15 +1,22 @@
-"""One process's open streams. Everything but `stir`, `send` and `take_arrivals` runs on the event loop."""
+"""One process's open streams.
+
+Other threads call `stir`, `send`, `wait_for_writes` and `take_arrivals`. Everything else runs on the event loop.
+"""
 
 import asyncio
 import threading
 import time
 from collections import defaultdict, deque
 from collections.abc import Iterable
+from contextlib import suppress
 
 # A client this many messages behind is dropped; it reconnects and catches up.
 MOST_BEHIND = 64
 # Without word from the database for this long, streams are refused: silence is how screens learn of it.
 STALE_AFTER = 8
+# A thread that sends to this many stands aside while they are written to, for this many seconds at most.
+A_CROWD = 20
+LONGEST_WRITING = 0.1
 
 # What to send to each audience. None ends its streams.
 Batch = dict[str, bytes | None]
@@ -90,6 +97,13 @@ class Hub:
 
     def send(self, clients: list[Client], message: bytes | None) -> None:
         self.loop.call_soon_threadsafe(_offer, clients, message)
+        if len(clients) >= A_CROWD:
+            self.wait_for_writes()
+
+    def wait_for_writes(self) -> None:
+        """Lets the event loop write out what this thread has given it. Beside a busy thread it is far slower."""
+        with suppress(TimeoutError):
+            asyncio.run_coroutine_threadsafe(asyncio.sleep(0), self.loop).result(LONGEST_WRITING)
 
     def take_arrivals(self) -> list[Client]:
         return [self.arrivals.popleft() for _ in range(len(self.arrivals))]

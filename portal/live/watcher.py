@@ -90,6 +90,7 @@ def _look_and_publish(watcher: Watcher) -> None:
     is_time = abs(timezone.now() - watcher.looked_at).total_seconds() >= POLL_SECONDS
     if batch := watcher.look(at_the_clock=is_time):
         hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
+        hub.wait_for_writes()
     hub.confirmed_at = time.monotonic()
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from portal.accounts.access import reach
 from portal.accounts.models import AuditEntry, Membership, User
 from portal.core import prepared as module
-from portal.core.prepared import NotPreparable, prepared
+from portal.core.prepared import NotPreparable, prepared, prepared_if_any
 from portal.region.models import County, Hospital
 
 
@@ -119,6 +119,12 @@ def test_another_thread_uses_its_own_connection(hospitals):
     thread.start()
     thread.join()
     assert found == [hospitals[2]]
+
+
+def test_a_query_that_asks_first_gives_all_its_rows_or_none(hospitals):
+    from_on = prepared_if_any(lambda name: Hospital.objects.filter(name__gte=name).select_related("county"))
+    assert from_on("Birch") == hospitals[1:]
+    assert from_on("Dogwood") == []
 
 
 def test_reading_while_building_is_refused(hospitals):

@@ -25,7 +25,7 @@ def turns(monkeypatch):
     """No wait runs out, unless a test shortens it."""
     for name in ("PATIENCE", "LONGEST_TURN", "LONGEST_WAIT"):
         monkeypatch.setattr(f"portal.core.turns.{name}", 60)
-    return Turns()
+    return Turns(at_once=1)
 
 
 def start_waiting(turns, order, name, *, can_wait):

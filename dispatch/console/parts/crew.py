@@ -16,13 +16,13 @@ from divert.live import statuses_for
 from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
-from portal.core.prepared import prepared
+from portal.core.prepared import prepared_if_any
 from portal.region.models import Agency
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
 
 
-@prepared
+@prepared_if_any
 def _under_way(viewer: User, unit: Unit) -> QuerySet[Trip]:
     return trips.trips(viewer).filter(unit=unit, outcome="")
 

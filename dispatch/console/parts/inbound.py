@@ -12,7 +12,7 @@ from dispatch.patching.queries import trips
 from divert.queries import board
 from portal.accounts.access import reach
 from portal.accounts.models import User
-from portal.core.prepared import prepared
+from portal.core.prepared import prepared, prepared_if_any
 from portal.region.models import Hospital
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part
@@ -23,13 +23,13 @@ def _own_trips(viewer: User, hospital: Hospital) -> QuerySet[Trip]:
     return trips.trips(viewer).filter(Q(outcome="") | Q(unnoted=True), hospital=hospital)
 
 
-@prepared
+@prepared_if_any
 def _command_calls(viewer: User, hospital: Hospital) -> QuerySet[Patch]:
     """These ask for medical command about a patient who is going elsewhere."""
     return trips.patches(viewer).filter(hospital=hospital, cleared_at=None).exclude(trip__hospital=F("hospital"))
 
 
-@prepared
+@prepared_if_any
 def _polls(viewer: User, hospital: Hospital) -> QuerySet[Poll]:
     return inbound_context(viewer, hospital)["polls"]
 

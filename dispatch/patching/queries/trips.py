@@ -14,7 +14,7 @@ from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
 from divert.queries import board
 from portal.accounts.models import User
-from portal.core.prepared import prepared
+from portal.core.prepared import prepared, prepared_if_any
 from portal.region.models import Agency, Center, Hospital, Place
 from portal.screens.memory import NO_MEMORY, Memory
 
@@ -99,7 +99,7 @@ def _plan(center: Center) -> QuerySet[RadioChannel]:
     return RadioChannel.objects.filter(center=center).exclude(use=RadioChannel.Use.NEVER)
 
 
-@prepared
+@prepared_if_any
 def _queued(user: User, center: Center) -> QuerySet[Patch]:
     return patches(user).filter(center=center, cleared_at=None)
 
@@ -120,11 +120,13 @@ def patch_queue(user: User, center: Center, now: datetime, memory: Memory = NO_M
     return Queue(queued, [ChannelCard(channel, holders.get(channel.pk)) for channel in plan])
 
 
+@prepared
+def _ambulance_counts(hospital_ids: list[int]) -> QuerySet[Trip, Any]:
+    under_way = Trip.objects.filter(outcome="", is_drill=False, hospital__in=hospital_ids)
+    return under_way.values("hospital").annotate(all=Count("pk"), waiting=Count("arrived_at"), since=Min("arrived_at"))
+
+
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
-    under_way = Trip.objects.filter(outcome="", is_drill=False, hospital__in=hospitals.values("pk"))
-    counts = under_way.values("hospital").annotate(
-        all=Count("pk"), waiting=Count("arrived_at"), since=Min("arrived_at")
-    )
-    for row in counts:
+    for row in _ambulance_counts(board.ids_of(hospitals)):
         inbound = row["all"] - row["waiting"]
         yield row["hospital"], {"template": "patching/parts/note.html", "inbound": inbound, **row}
