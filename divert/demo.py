@@ -99,7 +99,7 @@ def _events(divert: Divert) -> Iterator[DivertEvent]:
 
 def load(now: datetime) -> None:
     for name, county, routing in [("York area", "york", "rotation"), ("Lancaster area", "lancaster", "nearest")]:
-        area = Area(name=name, routing=routing)
+        area = Area(name=name, routing=routing, warns_staff=True)
         store(area)
         area.hospitals.set(Hospital.objects.filter(county__slug=county))
     york = Center.objects.get(slug="york")

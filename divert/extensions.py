@@ -1,9 +1,19 @@
 """What this app adds to the layers below it."""
 
 from divert import alerts, demo, live, menu
-from divert.models import Divert, DivertEvent, DivertType, Overload, OverloadEvent
+from divert.models import (
+    AuthorityEvent,
+    Divert,
+    DivertEvent,
+    DivertRequest,
+    DivertType,
+    Need,
+    OpenOrder,
+    Overload,
+    OverloadEvent,
+)
 from divert.queries.board import NOTES
-from divert.services import displays, overload, region, status
+from divert.services import authority, displays, overload, region, status
 from portal.alerts.kinds import KINDS
 from portal.clock.sweep import JOBS
 from portal.core import examples
@@ -16,7 +26,9 @@ from portal.web.navigation import MENU
 from portal.web.stream import TOPICS
 
 JOBS.add(status.record_expiries, status.send_reminders, overload.record_ends, displays.notice_dark)
+JOBS.add(authority.record_lapses)
 KINDS.add(alerts.STARTED, alerts.RENEWED, alerts.ENDED, alerts.EXPIRED, alerts.OVERLOAD, alerts.LAPSING, alerts.DISPLAY)
+KINDS.add(alerts.REQUESTED, alerts.DECIDED)
 AFTER_EDIT.add(region.region_changed)
 
 FEEDS.add(Feed("board", live.render, live.lapsed))
@@ -26,8 +38,9 @@ NOTES.add(live.board_notes)
 PUSHED.add(live.STATUSES, live.NOTES, live.TURNS)
 
 MENU.add(*menu.ENTRIES)
-BANNERS.add(menu.banner)
+BANNERS.add(menu.banner, menu.requests_banner)
 admin.show(Divert, DivertEvent, DivertType, Overload, OverloadEvent)
+admin.show(Need, DivertRequest, OpenOrder, AuthorityEvent)
 
 examples.RECORDS.add(demo.load)
 examples.HISTORY.add(demo.invent_history)

@@ -5,8 +5,10 @@ from datetime import datetime
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from divert.queries.board import Status
+from divert.models import Need
+from divert.queries.status import Status
 from divert.queries.updates import last_updates
+from divert.queries.verdicts import need_named, verdict
 from portal.core.formats import iso, xml_text
 
 HAVE = "urn:oasis:names:tc:emergency:EDXL:HAVE:1.0"
@@ -15,33 +17,36 @@ E = ElementMaker(namespace=HAVE, nsmap={None: HAVE, "xnl": NAMES})
 XNL = ElementMaker(namespace=NAMES)
 
 
-def _traffic_status(status: Status) -> str:
-    """Closed means ED divert. Any other that matters to crews, or one that an overload overrides, is Advisory."""
-    codes = {divert.type.code for divert in status.diverts if divert.type.matters_to_crews}
-    if "ed" in codes and not status.overload:
+def _traffic_status(status: Status, general: Need) -> str:
+    """Closed means that it turns away a general patient. Any other divert that matters to crews is Advisory."""
+    if verdict(status, general).state in ("closed", "diverting"):
         return "Closed"
-    return "Advisory" if codes else "Normal"
+    return "Advisory" if status.for_crews else "Normal"
 
 
-def _traffic(status: Status) -> etree._Element:
-    word = _traffic_status(status)
-    if not status.diverts:
-        return E.EMSTraffic(E.EMSTrafficStatus(word))
+def _traffic(status: Status, general: Need) -> etree._Element:
+    traffic = E.EMSTraffic(E.EMSTrafficStatus(_traffic_status(status, general)))
+    if status.diverts:
+        traffic.append(E.EMSTrafficReason(xml_text(status.in_words)))
     # HAVE has no element for an expiry.
-    expiries = "; ".join(f"{divert.type} divert expires {iso(divert.expires_at)}" for divert in status.diverts)
-    reason = E.EMSTrafficReason(xml_text(status.in_words))
-    return E.EMSTraffic(E.EMSTrafficStatus(word), reason, E.CommentText(xml_text(expiries)))
+    remarks = [f"{divert.type} divert expires {iso(divert.expires_at)}" for divert in status.diverts]
+    if status.open_order:
+        remarks.append(f"Forced open until {iso(status.open_order.ends_at)}")
+    if remarks:
+        traffic.append(E.CommentText(xml_text("; ".join(remarks))))
+    return traffic
 
 
 def document(shown: list[Status], now: datetime) -> bytes:
     updated_at = last_updates([status.hospital.pk for status in shown], now)
+    general = need_named(Need.GENERAL)
     hospitals = (
         E.Hospital(
             E.Organization(
                 E.OrganizationInformation(XNL.OrganisationName(XNL.NameElement(xml_text(status.hospital.name)))),
                 E.CommentText(status.hospital.slug),
             ),
-            E.EmergencyDepartmentStatus(_traffic(status)),
+            E.EmergencyDepartmentStatus(_traffic(status, general)),
             E.LastUpdateTime(iso(updated_at[status.hospital.pk])),
         )
         for status in shown

@@ -7,8 +7,9 @@ from typing import Any
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
-from divert.models import Divert, Overload
-from divert.queries import board
+from divert.models import Divert, OpenOrder, Overload
+from divert.queries import authority, board
+from divert.queries.status import Status
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.formats import iso
@@ -24,12 +25,12 @@ def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
     return html, [status.as_json() | {"as_of": iso(now)} for status in shown.values()]
 
 
-def statuses_for(topics: set[str], now: datetime) -> dict[str, board.Status]:
+def statuses_for(topics: set[str], now: datetime) -> dict[str, Status]:
     found = board.statuses_by_id(board.hospital_ids(topics), now)
     return {board.topic(status.hospital.pk): status for status in found if status.hospital.is_active}
 
 
-def _rows(topics: set[str], shown: dict[str, board.Status], now: datetime) -> dict[str, str]:
+def _rows(topics: set[str], shown: dict[str, Status], now: datetime) -> dict[str, str]:
     rows: dict[str, str] = {}
     for topic, status in shown.items():
         rows[topic] = render_to_string("divert/parts/status.html", {"status": status, "now": now})
@@ -75,12 +76,23 @@ def _in_ended_overloads(since: datetime, now: datetime) -> QuerySet[Overload, in
     return overloads.values_list("hospitals", flat=True)
 
 
+@prepared
+def _no_longer_forced_open(since: datetime, now: datetime) -> QuerySet[OpenOrder, int]:
+    return OpenOrder.objects.filter(ends_at__gt=since, ends_at__lte=now).values_list("hospital", flat=True)
+
+
 def lapsed(since: datetime, now: datetime) -> Iterable[str]:
-    return map(board.topic, [*_with_expired_diverts(since, now), *_in_ended_overloads(since, now)])
+    queries = [_with_expired_diverts, _in_ended_overloads, _no_longer_forced_open]
+    return [board.topic(hospital_id) for query in queries for hospital_id in query(since, now)]
 
 
 def topics_for(user: User) -> list[str]:
-    return [board.STAFF, *(f"displays/{center.pk}" for center in user.places(Center))]
+    topics = [board.STAFF]
+    topics += [f"displays/{center.pk}" for center in user.places(Center)]
+    topics += [authority.requests_topic(hospital.pk) for hospital in user.places(Hospital)]
+    if authority.changes_any_status(user):
+        topics.append(authority.REQUESTS)
+    return topics
 
 
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:

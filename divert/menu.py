@@ -4,8 +4,9 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from divert.models import Display, Divert
-from divert.queries import board
+from divert.models import Display, Divert, DivertType
+from divert.queries import authority, board
+from divert.queries.allowances import Renewal
 from portal.accounts.models import User
 from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
@@ -19,8 +20,11 @@ ENTRIES = [
     Entry("Each divert", "divert-log", "reports", order=11),
     Entry("Past board", "past-board", "reports", order=12),
     Entry("Overloads", "overloads", "reports", order=13),
+    Entry("Requests and orders", "authority-log", "reports", order=13),
     Entry("For release", "divert-aggregate", "reports", order=14),
     Entry("Areas and overload", "areas", "region", "What happens when too many hospitals divert at once.", 21),
+    Entry("Needs", "needs", "region", "What a crew can say that a patient needs.", 22),
+    Entry("Policy file", "policy", "data", "Divert types, needs and capabilities, in one file.", 15),
     Entry("Wall displays", "displays", "alerts", "Screens that stay up, with an alert if one goes dark."),
     Entry("Import divert history", "import-diverts", "data", "From another system's log.", 20),
     Entry(
@@ -47,10 +51,35 @@ def banner(user: User) -> dict[str, Any]:
     """Warns on every page: staff before a divert of theirs lapses, and a center when a display is dark."""
     hospitals = user.places(Hospital)
     centers = user.places(Center)
+    now = timezone.now()
     topics = [board.topic(hospital.pk) for hospital in hospitals] + [f"displays/{center.pk}" for center in centers]
     return {
         "template": "divert/parts/lapsing.html",
         "dark": _dark_displays(centers),
         "topics": " ".join(topics),
-        "diverts": _diverts(hospitals, timezone.now()),
+        "renewals": [Renewal.of(divert, now) for divert in _diverts(hospitals, now)],
+    }
+
+
+@prepared
+def _types_needing_approval() -> QuerySet[DivertType]:
+    return DivertType.objects.filter(needs_approval=True)
+
+
+def requests_banner(user: User) -> dict[str, Any]:
+    """Shows an authority what awaits its answer, and staff what became of their own request."""
+    now = timezone.now()
+    hospitals = user.places(Hospital)
+    topics = [authority.requests_topic(hospital.pk) for hospital in hospitals]
+    to_answer = []
+    if authority.is_authority(user):
+        to_answer = authority.waiting(now)
+        # Otherwise every page of an administrator's would hold a stream, for nothing.
+        if to_answer or _types_needing_approval():
+            topics.append(authority.REQUESTS)
+    return {
+        "template": "divert/parts/requests.html",
+        "topics": " ".join(topics),
+        "to_answer": to_answer,
+        "own": authority.unmet_requests(hospitals, now) if hospitals else [],
     }

@@ -1,15 +1,15 @@
 from django.db.models import Exists, OuterRef
 from django.urls import include, path
 
+from divert.api import authority as authority_api
 from divert.api import board as board_api
 from divert.api import capacity as capacity_api
 from divert.api import reports as reports_api
 from divert.api import status as status_api
 from divert.forms.overload import AreaForm
-from divert.forms.status import DivertTypeForm
 from divert.importer import DivertImporter
 from divert.models import Area, Overload
-from divert.views import board, displays, history, overload, reports, status
+from divert.views import authority, board, displays, history, overload, policy, reports, status
 from portal.lists.catalog import Catalog
 from portal.tables.views import upload_page
 
@@ -31,18 +31,6 @@ AREAS = Catalog(
     ],
 )
 
-TYPES = Catalog(
-    "divert-types",
-    DivertTypeForm,
-    [
-        ("Code", "code"),
-        ("Minutes", "limit_minutes"),
-        ("Matters to crews", "matters_to_crews"),
-        ("In use", "is_active"),
-    ],
-    about="Every hospital chooses from this one list.",
-)
-
 pages = [
     path("", board.public_board, name="board"),
     path("display/", board.wall, name="wall"),
@@ -50,6 +38,12 @@ pages = [
     path("status/<slug:slug>/", status.change, name="status"),
     path("status/<slug:slug>/renew/", status.act, {"action": "renew"}, name="renew"),
     path("status/<slug:slug>/end/", status.act, {"action": "end"}, name="end"),
+    path("status/<slug:slug>/approve/", authority.approve, name="approve-request"),
+    path("status/<slug:slug>/refuse/", authority.refuse, name="refuse-request"),
+    path("status/<slug:slug>/withdraw/", authority.withdraw, name="withdraw-request"),
+    path("status/<slug:slug>/force-open/", authority.force_open, name="force-open"),
+    path("status/<slug:slug>/release/", authority.release, name="release"),
+    path("reports/requests/", reports.authority_log, name="authority-log"),
     path("reports/diverts/", reports.divert_log, name="divert-log"),
     path("reports/summary/", reports.summary, name="divert-summary"),
     path("reports/release/", reports.releasable, name="divert-aggregate"),
@@ -63,7 +57,10 @@ pages = [
     path("manage/areas/<int:pk>/lift/", overload.change, {"lifting": True}, name="lift-overload"),
     path("manage/areas/<int:pk>/try/", overload.trial, name="policy-trial"),
     path("manage/import/diverts/", upload_page(DivertImporter, then="divert-summary"), name="import-diverts"),
-    *TYPES.urls(),
+    path("manage/policy/", policy.file, name="policy"),
+    path("manage/policy/policy.toml", policy.download, name="download-policy"),
+    *policy.TYPES.urls(),
+    *policy.NEEDS.urls(),
     *AREAS.urls(),
     *displays.CATALOG.urls(),
     path("display/<slug:token>/", displays.show, name="display"),
@@ -79,5 +76,13 @@ api = [
     path("hospitals/<slug:slug>/diverts/", status_api.DeclareView.as_view(), name="api-declare"),
     path("hospitals/<slug:slug>/diverts/<slug:type>/renew/", status_api.RenewView.as_view(), name="api-renew"),
     path("hospitals/<slug:slug>/diverts/<slug:type>/end/", status_api.EndView.as_view(), name="api-end"),
+    path("hospitals/<slug:slug>/diverts/<slug:type>/approve/", authority_api.ApproveView.as_view(), name="api-approve"),
+    path("hospitals/<slug:slug>/diverts/<slug:type>/refuse/", authority_api.RefuseView.as_view(), name="api-refuse"),
+    path(
+        "hospitals/<slug:slug>/diverts/<slug:type>/withdraw/", authority_api.WithdrawView.as_view(), name="api-withdraw"
+    ),
+    path("hospitals/<slug:slug>/force-open/", authority_api.ForceOpenView.as_view(), name="api-force-open"),
+    path("hospitals/<slug:slug>/release/", authority_api.ReleaseView.as_view(), name="api-release"),
+    path("divert-requests/", authority_api.WaitingView.as_view(), name="api-divert-requests"),
 ]
 urlpatterns = [*pages, path("api/v1/", include(api))]

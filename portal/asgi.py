@@ -1,7 +1,6 @@
 """Static files, then the live path, then Django."""
 
 import os
-from pathlib import Path
 
 from django import setup
 from django.conf import settings
@@ -22,8 +21,9 @@ from portal.screens.painter import watch_and_paint_forever  # noqa: E402
 django = Handler()
 # Served from where they are installed, so there is no collectstatic step.
 files = ServeStaticASGI(Gateway(django), max_age=60, allow_all_origins=False)
-for folder in {storage.location for finder in finders.get_finders() for _, storage in finder.list(None)}:
-    files.add_files(Path(folder), settings.STATIC_URL)
+storages = {storage for finder in finders.get_finders() for _, storage in finder.list(None)}
+for storage in storages:
+    files.add_files(storage.location, settings.STATIC_URL + (getattr(storage, "prefix", None) or ""))
 
 site = wrap_asgi_with_proxy_headers(files, settings.TRUSTED_PROXIES) if settings.TRUSTED_PROXIES else files
 jobs: list[Job] = [watch_and_paint_forever, listen_forever]

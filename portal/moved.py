@@ -26,6 +26,7 @@ MODULES: dict[str, str] = {
     "dispatch.mci.plugs": "dispatch.mci.following",
     "dispatch.menu": "dispatch.console.menu",
     "dispatch.models": "dispatch.console.models",
+    "dispatch.patching.rules.destinations": "divert.queries.verdicts",
     "dispatch.shift": "dispatch.console.shift",
     "dispatch.sop.alerts": "dispatch.prompts.alerts",
     "dispatch.sop.commands": "dispatch.console.commands.procedures",
@@ -207,6 +208,15 @@ NAMES: dict[str, dict[str, str]] = {
     },
     "dispatch.units.plugs": {
         "region_changed": "dispatch.units.services:region_changed",
+    },
+    "divert.queries.board": {
+        "acts_as_backup": "divert.queries.authority:acts_as_backup",
+        "divert_json": "divert.queries.status:divert_json",
+        "is_backup": "divert.queries.authority:is_backup",
+        "overload_json": "divert.queries.status:overload_json",
+    },
+    "divert.services.status": {
+        "Overtaken": "divert.services.changes:Overtaken",
     },
     "divert.plugs": {
         "region_changed": "divert.services.region:region_changed",

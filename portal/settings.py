@@ -3,6 +3,8 @@ from datetime import timedelta
 from importlib.metadata import version
 from pathlib import Path
 
+from xstatic.pkg import leaflet
+
 from portal.ops import environment as env
 
 RELEASE = version("divertboard")
@@ -27,6 +29,8 @@ REDIS_URL = env.text("REDIS_URL")
 globals().update(env.email())
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env.text("DIVERTBOARD_EMAIL_FROM", f"divertboard@{_site.hostname or 'localhost'}")
+MAP_TILES = env.map_tiles()
+MAP_CREDIT = env.text("DIVERTBOARD_MAP_CREDIT")
 ALERTS_ALLOWED = env.items("DIVERTBOARD_ALERTS_ALLOW")
 
 DATABASES = {"default": env.database(DATA_FOLDER)}
@@ -99,7 +103,7 @@ MIDDLEWARE = [
 _package = Path(__file__).resolve().parent
 _assets = _package if (_package / "templates").is_dir() else _package.parent
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_assets / "static"]
+STATICFILES_DIRS = [_assets / "static", ("leaflet", leaflet.BASE_DIR)]
 # An open page reloads itself when this changes, since its script may no longer fit what the server sends.
 _scripts = b"".join(path.read_bytes() for path in sorted((_assets / "static" / "js").glob("*.js")))
 PAGES_RELEASE = f"{RELEASE}-{zlib.crc32(_scripts):08x}"
@@ -114,7 +118,7 @@ TEMPLATES = [
                     ["portal.web.templates.Loader", "django.template.loaders.app_directories.Loader"],
                 )
             ],
-            "builtins": ["portal.core.formats", "django.templatetags.static"],
+            "builtins": ["portal.core.formats", "portal.web.maps", "django.templatetags.static"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -13,11 +13,11 @@ from dispatch.mci import services as casualties
 from dispatch.patching.services.trips import record_decision
 from dispatch.sop.services import complaints, procedures
 from dispatch.units.models import RosterRequest
-from divert.models import Area, Display, DivertType
+from divert.models import Area, Display, DivertType, Need
 from portal.accounts.models import Token
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
-from portal.region.models import Agency, Center, County, Division
+from portal.region.models import Agency, Capability, Center, County, Division
 from tests.dispatch.helpers import cad, request, send, unit
 from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person
@@ -255,6 +255,31 @@ TABLE = {
     "api-end": Route(POST, HOSPITAL | CENTER, [LGH, "ed"]),
     "api-post-capacity": Route(POST, HOSPITAL, [LGH]),
     "api-capacities": Route(GET, SIGNED_IN),
+    # Policy. No center of the example is an authority.
+    "capabilities": Route(BOTH, ADMIN),
+    "capabilities-add": Route(BOTH, ADMIN),
+    "capabilities-edit": Route(BOTH, ADMIN, ["capability"]),
+    "capabilities-delete": Route(BOTH, ADMIN, ["capability"]),
+    "capability-grid": Route(BOTH, ADMIN),
+    "needs": Route(BOTH, ADMIN),
+    "needs-add": Route(BOTH, ADMIN),
+    "needs-edit": Route(BOTH, ADMIN, ["need"]),
+    "needs-delete": Route(BOTH, ADMIN, ["need"]),
+    "policy": Route(BOTH, ADMIN),
+    "download-policy": Route(GET, ADMIN),
+    "approve-request": Route(POST, ADMIN, [LGH]),
+    "refuse-request": Route(POST, ADMIN, [LGH]),
+    "withdraw-request": Route(POST, HOSPITAL | CENTER, [LGH]),
+    "force-open": Route(BOTH, ADMIN, [LGH]),
+    "release": Route(POST, ADMIN, [LGH]),
+    "api-approve": Route(POST, ADMIN, [LGH, "ed"]),
+    "api-refuse": Route(POST, ADMIN, [LGH, "ed"]),
+    "api-withdraw": Route(POST, HOSPITAL | CENTER, [LGH, "ed"]),
+    "api-force-open": Route(POST, ADMIN, [LGH]),
+    "api-release": Route(POST, ADMIN, [LGH]),
+    "api-divert-requests": Route(GET, SIGNED_IN),
+    "authority-log": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "county-outlines": Route(GET, EVERYONE),
     # Reports on diverts
     "reports": Route(BOTH, MANAGERS),
     "divert-log": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
@@ -372,6 +397,8 @@ def examples():
         "center": Center.objects.get(slug="lancaster"),
         "agency": Agency.objects.get(slug="lancaster-example-ems"),
         "type": DivertType.objects.first(),
+        "need": Need.objects.first(),
+        "capability": Capability.objects.first(),
         "area": Area.objects.first(),
         "display": Display.objects.create(
             center=Center.objects.get(slug="lancaster"), name="North", token="wall-token"

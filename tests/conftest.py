@@ -34,6 +34,7 @@ def load_example():
     # A migration adds these, but a test that commits empties every table when it ends.
     if not DivertType.objects.exists():
         import_module("divert.migrations.0002_standard_types").add_types(apps)
+        import_module("divert.migrations.0004_standard_needs").add_needs(apps)
     with topics.atomic():
         topics.touch(topics.REGION)
         if EXAMPLE:

@@ -5,7 +5,7 @@ from rest_framework.response import Response
 
 from dispatch.mci import queries, services
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient, Poll
-from dispatch.patching.api.shapes import hospital_field
+from dispatch.patching.api.shapes import hospital_field, need_field
 from dispatch.sop.api.shapes import OCCASION, Beginning, Entry, ShownOccasion
 from portal.api.base import ApiView, Call, found, valid
 from portal.api.lists import ListView
@@ -38,6 +38,10 @@ class Assignment(Asking):
     tag = serializers.CharField(max_length=30)
     triage = serializers.ChoiceField(TRIAGE)
     unit = serializers.CharField(max_length=40)
+
+
+class FirstAssignment(Assignment):
+    need = need_field()
 
 
 class Places(serializers.Serializer):
@@ -155,9 +159,11 @@ class PollHospitalView(MassCasualtyView):
 class AssignPatientView(MassCasualtyView):
     """Assigns a patient. A tag that is already assigned is refused."""
 
-    @extend_schema(operation_id="assign_patient", request=Assignment, responses={200: ShownMassCasualty, **REFUSALS})
+    @extend_schema(
+        operation_id="assign_patient", request=FirstAssignment, responses={200: ShownMassCasualty, **REFUSALS}
+    )
     def post(self, request: Call, pk: int) -> Response:
-        body = valid(Assignment, request.data)
+        body = valid(FirstAssignment, request.data)
         warning = services.assign(actor=request.user, mci=self.get_object(), **body)
         return self.reply(warning)
 

@@ -1,7 +1,7 @@
 from django import forms
 
 from dispatch.mci.models import TRIAGE
-from dispatch.patching.forms import HospitalField
+from dispatch.patching.forms import HospitalField, destination_field, need_field
 from dispatch.sop.forms import OccasionForm
 from portal.web.edits import EditForm
 
@@ -35,4 +35,6 @@ class ReassignForm(EditForm, forms.Form):
 class AssignForm(ReassignForm):
     editing = False
     tag = forms.CharField(label="Triage tag", max_length=30, widget=forms.TextInput({"autocomplete": "off"}))
-    field_order = ["tag"]
+    need = need_field()
+    hospital = destination_field("Hospital")
+    field_order = ["tag", "triage", "unit", "need"]

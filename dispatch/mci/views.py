@@ -18,9 +18,9 @@ from portal.web.choosing import own_place
 from portal.web.posted import form_page, parameter, posted, shown_on
 
 
-def _warn(request: Request, mci: MassCasualty, capacity_warning: str, unit: str) -> None:
-    if capacity_warning:
-        messages.warning(request, f"Assigned. {capacity_warning}")
+def _warn(request: Request, mci: MassCasualty, warning: str, unit: str) -> None:
+    if warning:
+        messages.warning(request, f"Assigned. {warning}")
     listed = services.roster_unit(mci, unit)
     name = listed.name if listed else unit
     hospitals = queries.destinations(mci.center, name)

@@ -1,13 +1,21 @@
-"""A form's list of hospitals names their diverts, so it is kept up to date while the form is open."""
+"""A form's list of hospitals holds their diverts and verdicts, so it is kept up to date while the form is open."""
 
+import json
+from collections.abc import Iterable
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.forms.utils import flatatt
+from django.utils import timezone
 from django.utils.html import format_html
 
 from divert.live import statuses_for
+from divert.models import Need
 from divert.queries import board
+from divert.queries.status import Status
+from divert.queries.verdicts import needs, verdict
 from portal.region.models import Hospital
 from portal.screens.parts import Rows
 
@@ -21,16 +29,22 @@ def choice_label(hospital: Hospital, diverts: str) -> str:
     return label
 
 
-def _row_name(slug: str) -> str:
-    return f"option-{slug}"
+def _attributes(status: Status, known: Iterable[Need]) -> dict[str, str]:
+    """The page's script shows the verdict for the need that is chosen. One that is left out is a plain yes."""
+    answers = {need.code: verdict(status, need) for need in known}
+    notable = {
+        code: [each.state, str(each)] for code, each in answers.items() if status.diverts or not each.is_accepting
+    }
+    return {"data-row": f"option-{status.hospital.slug}", "data-verdicts": json.dumps(notable)}
 
 
 def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+    known = needs().values()
     rows: dict[str, str] = {}
     for topic, status in statuses_for(topics, now).items():
-        slug = status.hospital.slug
         label = choice_label(status.hospital, status.for_crews)
-        rows[topic] = format_html('<option value="{}" data-row="{}">{}</option>', slug, _row_name(slug), label)
+        attributes = flatatt(_attributes(status, known))
+        rows[topic] = format_html('<option value="{}"{}>{}</option>', status.hospital.slug, attributes, label)
     return rows
 
 
@@ -41,8 +55,21 @@ class HospitalSelect(forms.Select):
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"data-rows": CHOICES.key(), **(attrs or {})})
 
+    @cached_property
+    def diverting(self) -> dict[int, Status]:
+        now = timezone.now()
+        found = board.statuses(board.hospitals().filter(pk__in=board.active(now).values("hospital")), now)
+        return {status.hospital.pk: status for status in found}
+
+    @cached_property
+    def needs(self) -> list[Need]:
+        return list(needs().values())
+
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)
         if value:
-            option["attrs"]["data-row"] = _row_name(str(value))
+            hospital = value.instance
+            status = self.diverting.get(hospital.pk) or Status(hospital)
+            option["label"] = choice_label(hospital, status.for_crews)
+            option["attrs"] |= _attributes(status, self.needs)
         return option

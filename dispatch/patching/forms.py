@@ -1,6 +1,5 @@
 import uuid
 from datetime import UTC, datetime
-from functools import cached_property
 from typing import Any, cast
 
 from django import forms
@@ -13,10 +12,11 @@ from dispatch.patching.followers import FOLLOWERS
 from dispatch.patching.models import Decision, RadioChannel, Trip
 from dispatch.patching.models.patches import KINDS
 from dispatch.patching.models.trips import REPORT, REPORT_DETAILS
-from dispatch.patching.rules.destinations import NEEDS
 from dispatch.units import queries as roster
 from dispatch.units.models import Unit
+from divert.models import Need
 from divert.queries import board
+from divert.queries.verdicts import needs
 from portal.accounts.access import reach
 from portal.accounts.models import User
 from portal.lists.catalog import RecordForm
@@ -35,13 +35,20 @@ class HospitalField(forms.ModelChoiceField):
         super().__init__(hospitals, **options)
 
     def label_from_instance(self, hospital: Any) -> str:
-        return choice_label(hospital, self.diverts.get(hospital.pk, ""))
+        return choice_label(hospital, "")
 
-    @cached_property
-    def diverts(self) -> dict[int, str]:
-        now = timezone.now()
-        diverting = board.statuses(board.hospitals().filter(pk__in=board.active(now).values("hospital")), now)
-        return {status.hospital.pk: status.for_crews for status in diverting if status.for_crews}
+
+def destination_field(label: str) -> HospitalField:
+    """Its page loads verdict.js, which shows the verdict under it."""
+    return HospitalField(label, widget=HospitalSelect({"data-need": Need.GENERAL}))
+
+
+def need_field() -> forms.ModelChoiceField:
+    return forms.ModelChoiceField(Need.objects.all(), to_field_name="code", required=False, empty_label="Not given")
+
+
+def _needs() -> list[tuple[str, str]]:
+    return [(code, need.name) for code, need in needs().items()]
 
 
 def eta_field() -> forms.IntegerField:
@@ -49,13 +56,13 @@ def eta_field() -> forms.IntegerField:
 
 
 class DestinationForm(forms.Form):
-    need = forms.ChoiceField(choices=NEEDS.items())
+    need = forms.ChoiceField(choices=_needs)
     county = forms.ModelChoiceField(County.objects.all(), to_field_name="slug", required=False, empty_label="Choose")
     latitude = forms.FloatField(min_value=-90, max_value=90, required=False, widget=forms.HiddenInput)
     longitude = forms.FloatField(min_value=-180, max_value=180, required=False, widget=forms.HiddenInput)
 
     def __init__(self, query: QueryDict) -> None:
-        super().__init__({"need": "general", **query.dict()})
+        super().__init__({"need": Need.GENERAL, **query.dict()})
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -77,7 +84,8 @@ def _news_since(unit: Unit, moment: datetime) -> str:
 class PatchForm(EditForm, forms.ModelForm):
     unit = forms.ModelChoiceField(Unit.objects.none(), empty_label="Choose")
     outside_unit = forms.CharField(label="Or a unit that isn't listed", max_length=40, required=False)
-    hospital = HospitalField("Hospital")
+    need = need_field()
+    hospital = destination_field("Hospital")
     kind = forms.ChoiceField(choices=KINDS, initial="notification")
     command_hospital = HospitalField("Command from another hospital", command=True, required=False, empty_label="No")
     eta_minutes = eta_field()
@@ -107,7 +115,7 @@ class PatchForm(EditForm, forms.ModelForm):
     def _name_blank_choices(self) -> None:
         for name in REPORT:
             field = self.fields[name]
-            if isinstance(field, forms.ChoiceField) and not field.required:
+            if isinstance(field, forms.TypedChoiceField) and not field.required:
                 blank = "years" if name == "age_unit" else "Not given"
                 choices = dict(cast(list[tuple[object, str]], field.choices))
                 choices[""] = blank
@@ -163,8 +171,12 @@ class PatchForm(EditForm, forms.ModelForm):
 
 
 class RedirectForm(forms.Form):
-    hospital = HospitalField("New destination")
+    hospital = destination_field("New destination")
     eta_minutes = eta_field()
+
+    def __init__(self, *args: Any, need: str) -> None:
+        super().__init__(*args)
+        self.fields["hospital"].widget.attrs["data-need"] = need
 
 
 class DecisionForm(forms.ModelForm):

@@ -6,13 +6,13 @@ from datetime import datetime
 from django.template.loader import render_to_string
 
 from dispatch.patching.queries.destinations import destination
-from dispatch.patching.rules.destinations import NEEDS
 from divert.live import statuses_for
 from divert.queries import board
+from divert.queries.verdicts import needs
 from portal.region.models import Hospital
 from portal.screens.parts import Rows
 
-VARIANT = re.compile(r"(?P<need>\w+)\.(?P<command>[0-9]{1,18})\.(?P<button>patch|look)")
+VARIANT = re.compile(r"(?P<need>[-\w]+)\.(?P<command>[0-9]{1,18})\.(?P<button>patch|look)")
 
 
 def key(need: str, nearest_command: Hospital | None, may_patch: bool) -> str:
@@ -22,13 +22,14 @@ def key(need: str, nearest_command: Hospital | None, may_patch: bool) -> str:
 
 def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
     asked = VARIANT.fullmatch(variant)
-    if asked is None or asked["need"] not in NEEDS:
+    need = needs().get(asked["need"]) if asked else None
+    if asked is None or need is None:
         return {}
     nearest_command = board.hospitals().filter(pk=asked["command"]).first()
     rows: dict[str, str] = {}
     for topic, status in statuses_for(topics, now).items():
         context = {
-            "each": destination(status, asked["need"], nearest_command, here=None),
+            "each": destination(status, need, nearest_command, here=None),
             "may_patch": asked["button"] == "patch",
         }
         rows[topic] = render_to_string("patching/parts/verdict.html", context)

@@ -23,6 +23,8 @@ class PublicDivert(serializers.Serializer):
     type = serializers.CharField(help_text="The type's code, such as ed.")
     name = serializers.CharField()
     matters_to_crews = serializers.BooleanField()
+    covers = serializers.ListField(child=serializers.CharField(), help_text="The needs that it turns away.")
+    closes = serializers.BooleanField(help_text="It turns away every patient, whatever `covers` says.")
     started_at = serializers.DateTimeField()
     expires_at = serializers.DateTimeField(help_text="The divert is over at this instant unless it is renewed.")
 
@@ -40,7 +42,12 @@ class HospitalStatus(serializers.Serializer):
     county = serializers.CharField(allow_null=True)
     division = serializers.CharField(allow_null=True)
     trauma_center = serializers.BooleanField()
+    capabilities = serializers.DictField(
+        child=serializers.CharField(allow_blank=True), help_text="Each one's code, and its level if it has one."
+    )
     diverts = PublicDivert(many=True, help_text="Empty when the hospital is open.")
+    closed = serializers.BooleanField(help_text="A divert closes it to every patient.")
+    forced_open_until = serializers.DateTimeField(allow_null=True)
     must_accept = serializers.BooleanField(help_text="In an area overload it must accept patients despite ED divert.")
     overload = AreaOverload(allow_null=True)
 

@@ -3,10 +3,10 @@ from rest_framework import serializers
 from rest_framework.response import Response
 
 from divert.api.board import PublicDivert
-from divert.models import Divert
-from divert.queries import board
+from divert.models import Divert, DivertRequest
+from divert.queries import authority
+from divert.queries.status import divert_json
 from divert.services import status
-from portal.accounts.access import require
 from portal.api.base import ApiView, Call, found, valid
 from portal.api.refusals import REFUSALS
 from portal.core.formats import iso
@@ -26,7 +26,12 @@ class Declaration(Renewal):
     mode = serializers.ChoiceField(
         ["replace", "add"], default="replace", help_text="Whether the hospital's other diverts end."
     )
-    reason = serializers.CharField(required=False, allow_blank=True, max_length=500, help_text="Never public.")
+    reason = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=500,
+        help_text="Never public. A type may require one from its list.",
+    )
     authorized_by = serializers.CharField(required=False, allow_blank=True, max_length=150, help_text="Never public.")
 
 
@@ -36,31 +41,46 @@ class ChangedDivert(PublicDivert):
     ended_at = serializers.DateTimeField(allow_null=True)
 
 
-def _changed_divert(divert: Divert) -> dict[str, object]:
+class ShownRequest(serializers.ModelSerializer):
+    hospital = serializers.CharField(source="hospital.slug")
+    type = serializers.CharField(source="type.code")
+    outcome = serializers.CharField(allow_blank=True, help_text="Empty while it waits; else refused or withdrawn.")
+
+    class Meta:
+        model = DivertRequest
+        fields = ["id", "hospital", "type", "mode", "minutes", "reason", "requested_at", "ends_at", "outcome"]
+        extra_kwargs = {"ends_at": {"help_text": "When it lapses, or when it was answered."}}
+
+
+def changed_divert(divert: Divert) -> dict[str, object]:
     return {
-        **board.divert_json(divert),
+        **divert_json(divert),
         "hospital": divert.hospital.slug,
         "renewals": divert.renewals,
         "ended_at": iso(divert.ends_at) if divert.outcome else None,
     }
 
 
-def _hospital_to_change(request: Call, slug: str) -> Hospital:
+def hospital_to_change(request: Call, slug: str) -> Hospital:
     hospital = found(Hospital.objects, "hospital", slug=slug)
-    if not board.acts_as_backup(request.user, hospital):
-        require(request.user, hospital)
+    authority.require_may_change(request.user, hospital)
     return hospital
 
 
 class DeclareView(ApiView):
-    """Puts a hospital on divert (201). Declaring a type that is already active renews it (200)."""
+    """Puts a hospital on divert (201). Declaring a type that is already active renews it (200). A type that needs
+    approval is only requested (202), unless you are an authority. A cap may make the divert shorter than you asked."""
 
-    @extend_schema(request=Declaration, responses={201: ChangedDivert, 200: ChangedDivert, **REFUSALS})
+    @extend_schema(
+        request=Declaration, responses={201: ChangedDivert, 200: ChangedDivert, 202: ShownRequest, **REFUSALS}
+    )
     def post(self, request: Call, slug: str) -> Response:
-        hospital = _hospital_to_change(request, slug)
+        hospital = hospital_to_change(request, slug)
         body = valid(Declaration, request.data)
         divert = status.declare(actor=request.user, hospital=hospital, **body)
-        return Response(_changed_divert(divert), 200 if divert.renewals else 201)
+        if isinstance(divert, DivertRequest):
+            return Response(ShownRequest(divert).data, 202)
+        return Response(changed_divert(divert), 200 if divert.renewals else 201)
 
 
 class RenewView(ApiView):
@@ -68,10 +88,10 @@ class RenewView(ApiView):
 
     @extend_schema(request=Renewal, responses={200: ChangedDivert, **REFUSALS})
     def post(self, request: Call, slug: str, type: str) -> Response:
-        hospital = _hospital_to_change(request, slug)
+        hospital = hospital_to_change(request, slug)
         body = valid(Renewal, request.data)
         divert = status.renew(actor=request.user, hospital=hospital, type=type, **body)
-        return Response(_changed_divert(divert))
+        return Response(changed_divert(divert))
 
 
 class EndView(ApiView):
@@ -79,7 +99,7 @@ class EndView(ApiView):
 
     @extend_schema(request=Ending, responses={200: ChangedDivert, **REFUSALS})
     def post(self, request: Call, slug: str, type: str) -> Response:
-        hospital = _hospital_to_change(request, slug)
+        hospital = hospital_to_change(request, slug)
         body = valid(Ending, request.data)
         divert = status.end(actor=request.user, hospital=hospital, type=type, **body)
-        return Response(_changed_divert(divert))
+        return Response(changed_divert(divert))

@@ -1,7 +1,6 @@
 from django import forms
 
-from divert.models import Capacity, DivertType
-from portal.lists.catalog import RecordForm
+from divert.models import Capacity
 from portal.web.edits import EditForm
 
 SHORTER = [
@@ -32,6 +31,17 @@ class DeclareForm(ActionForm):
     def clean_mode(self) -> str:
         return self.cleaned_data["mode"] or "replace"
 
+    @property
+    def listed_reason(self) -> str:
+        """Each type that has a list of reasons has its own buttons for them."""
+        return self.data.get(f"reason-{self.data.get('type')}", "")
+
+    def clean_reason(self) -> str:
+        remark = self.cleaned_data["reason"]
+        reason = ": ".join(filter(None, [self.listed_reason, remark]))
+        self.fields["reason"].run_validators(reason)
+        return reason
+
 
 class CapacityForm(EditForm, forms.ModelForm):
     class Meta:
@@ -42,26 +52,19 @@ class CapacityForm(EditForm, forms.ModelForm):
     waiting = forms.IntegerField(label="Patients waiting", required=False, min_value=0, max_value=999)
 
 
-class DivertTypeForm(RecordForm):
-    class Meta:
-        model = DivertType
-        fields = [
-            "name",
-            "code",
-            "meaning",
-            "limit_minutes",
-            "color",
-            "position",
-            "matters_to_crews",
-            "trauma_centers_only",
-            "is_active",
-        ]
+class AnswerForm(forms.Form):
+    type = forms.CharField()
+    request_id = forms.IntegerField(required=False, min_value=0, max_value=2**62)
 
-    def prepare(self) -> None:
-        self.fields["code"].disabled = bool(self.instance.pk)
 
-    def clean_name(self) -> str:
-        name = self.cleaned_data["name"]
-        if DivertType.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
-            raise forms.ValidationError("Another divert type has that name.")
-        return name
+class RefusalForm(AnswerForm):
+    reason = forms.CharField(required=False, max_length=500)
+
+
+class WithdrawalForm(AnswerForm):
+    phoned_in_by = forms.CharField(required=False, max_length=150)
+
+
+class ForceOpenForm(forms.Form):
+    minutes = forms.IntegerField(label="For how many minutes", initial=60, min_value=1, max_value=1440)
+    reason = forms.CharField(label="Reason (optional)", required=False, max_length=500)

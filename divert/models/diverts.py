@@ -1,41 +1,15 @@
 from datetime import datetime, timedelta
 
 from django.conf import settings
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
 from divert import rules
+from divert.models.policy import DivertType, Need
+from portal.core.formats import when
 from portal.core.logs import LogEntry
 from portal.region.models import Hospital
-
-
-class DivertType(models.Model):
-    name = models.CharField(max_length=40)
-    code = models.SlugField(max_length=40, unique=True, help_text="Its name in the API. It can't be changed later.")
-    meaning = models.CharField(max_length=200, help_text="One sentence, for the board's legend.")
-    limit_minutes = models.PositiveIntegerField(
-        "ends by itself after (minutes)",
-        default=480,
-        validators=[MinValueValidator(1), MaxValueValidator(7 * 24 * 60)],
-        help_text="A change applies from the next divert or renewal.",
-    )
-    matters_to_crews = models.BooleanField(default=False, help_text="Otherwise it is for reference only.")
-    color = models.CharField(max_length=10, choices=[("red", "Red"), ("blue", "Dark blue")], default="blue")
-    trauma_centers_only = models.BooleanField(default=False)
-    position = models.PositiveSmallIntegerField("place in lists", default=100)
-    is_active = models.BooleanField("in use", default=True, help_text="Clear this to retire it. Its history stays.")
-
-    class Meta:
-        ordering = ["position", "name"]
-
-    def __str__(self) -> str:
-        return self.name
-
-    @property
-    def limit(self) -> timedelta:
-        return timedelta(minutes=self.limit_minutes)
 
 
 class Divert(models.Model):
@@ -46,6 +20,8 @@ class Divert(models.Model):
         EXPIRED = "expired", "Expired"
         ENDED = "ended", "Ended early"
         REPLACED = "replaced", "Replaced"
+        OVERRULED = "overruled", "Forced open"
+        SUSPENDED = "suspended", "Ended by an overload"
         UNKNOWN = "unknown", "Not recorded"
 
     class Source(models.TextChoices):
@@ -61,7 +37,12 @@ class Divert(models.Model):
     ends_at = models.DateTimeField()
     outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN, blank=True)
     # An open divert holds one of its hospital's three slots, which lets the database enforce the limit.
+    # A closure holds one beyond them.
     slot = models.PositiveSmallIntegerField(null=True, blank=True)
+    # The type's rules as they stood, so that editing the type doesn't alter a running divert. An entry that was
+    # never on the board has no terms of its own.
+    closes = models.BooleanField(default=False)
+    terms = models.JSONField(null=True, blank=True)
     # Until its staff have been reminded that it will lapse.
     remind_at = models.DateTimeField(null=True, blank=True)
     renewals = models.PositiveIntegerField(default=0)
@@ -86,6 +67,7 @@ class Divert(models.Model):
             models.UniqueConstraint(fields=["hospital", "type"], condition=Q(slot__isnull=False), name="one_per_type"),
             models.CheckConstraint(
                 condition=Q(outcome="", slot__isnull=False, slot__range=(1, rules.MOST_AT_ONCE))
+                | Q(outcome="", slot__isnull=False, slot__gt=rules.MOST_AT_ONCE, closes=True)
                 | Q(~Q(outcome=""), slot__isnull=True),
                 name="open_diverts_hold_a_slot",
             ),
@@ -97,6 +79,23 @@ class Divert(models.Model):
 
     def __str__(self) -> str:
         return f"{self.type} divert at {self.hospital}"
+
+    @property
+    def matters_to_crews(self) -> bool:
+        return self.closes or (self.terms or self.type.terms)["matters_to_crews"]
+
+    @property
+    def covers(self) -> list[str]:
+        return (self.terms or self.type.terms)["covers"]
+
+    @property
+    def may_cover_anyone(self) -> bool:
+        """It matters to crews, but the region hasn't said for which patients."""
+        return self.matters_to_crews and not self.covers and not self.closes
+
+    @property
+    def stops_trauma(self) -> bool:
+        return self.closes or Need.TRAUMA in self.covers or self.type.trauma_centers_only
 
     @property
     def new_until(self) -> datetime:
@@ -129,6 +128,8 @@ class DivertEvent(LogEntry):
         ENDED = "ended"
         REPLACED = "replaced"
         EXPIRED = "expired"
+        OVERRULED = "overruled"
+        SUSPENDED = "suspended", "ended by an overload"
         ENTERED = "entered", "entered late"
         VOIDED = "voided"
 
@@ -147,6 +148,13 @@ class DivertEvent(LogEntry):
 
     def __str__(self) -> str:
         return f"{self.divert} {self.kind}"
+
+    @property
+    def headline(self) -> str:
+        happened = self.get_kind_display().lower()
+        if self.kind in (self.Kind.ENTERED, self.Kind.VOIDED):
+            return f"{self.divert.type} of {when(self.divert.started_at)} {happened}"
+        return f"{self.divert.type} {happened}"
 
     @property
     def duration(self) -> timedelta:

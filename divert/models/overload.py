@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from divert.models.diverts import Divert
 from divert.rules.overload import Policy
 from portal.core.logs import LogEntry
 from portal.region.models import Hospital, Named
@@ -39,6 +40,12 @@ class Area(Named):
         related_name="+",
         help_text="With a fixed time, these count towards the number but may stay on divert.",
     )
+    ends_diverts = models.BooleanField(
+        "an overload ends ED diverts and bars new ones",
+        default=False,
+        help_text="Only with a fixed time. Otherwise the diverts stay on the board, overridden.",
+    )
+    warns_staff = models.BooleanField("tell staff when one more ED divert would start an overload", default=False)
     routing = models.CharField("patients then go", max_length=10, choices=Routing, default=Routing.ROTATION)
     last_turn = models.ForeignKey(Hospital, models.SET_NULL, null=True, editable=False, related_name="+")
 
@@ -49,7 +56,7 @@ class Area(Named):
     def rule(self, members: int) -> Policy:
         if self.policy == "all":
             return Policy(max(members, 1))
-        return Policy(self.threshold, timedelta(minutes=self.minutes))
+        return Policy(self.threshold, timedelta(minutes=self.minutes), self.ends_diverts)
 
     @property
     def in_words(self) -> str:
@@ -70,6 +77,7 @@ class Overload(models.Model):
     hospitals = models.ManyToManyField(Hospital, related_name="overloads")
     started_at = models.DateTimeField()
     ends_at = models.DateTimeField(db_index=True)
+    bars_diverts = models.BooleanField(default=False)
     # Until its end has been logged.
     is_open = models.BooleanField(default=True)
 
@@ -85,14 +93,22 @@ class Overload(models.Model):
         return self.ends_at if self.ends_at <= timezone.now() else None
 
     @property
-    def next_turn(self) -> Hospital | None:
+    def accepting(self) -> list[Hospital]:
+        """Its hospitals, without any that is closed now."""
         hospitals = list(self.hospitals.all())
-        if self.routing != Routing.ROTATION or not hospitals:
+        closures = Divert.objects.filter(closes=True, hospital__in=hospitals, ends_at__gt=timezone.now())
+        closed = set(closures.values_list("hospital", flat=True))
+        return [hospital for hospital in hospitals if hospital.pk not in closed]
+
+    @property
+    def next_turn(self) -> Hospital | None:
+        if self.routing != Routing.ROTATION:
             return None
-        for place, hospital in enumerate(hospitals):
-            if hospital.pk == self.area.last_turn_id:
-                return hospitals[(place + 1) % len(hospitals)]
-        return hospitals[0]
+        hospitals = list(self.hospitals.all())
+        keys = [hospital.pk for hospital in hospitals]
+        start = keys.index(self.area.last_turn_id) + 1 if self.area.last_turn_id in keys else 0
+        accepting = self.accepting
+        return next((hospital for hospital in hospitals[start:] + hospitals[:start] if hospital in accepting), None)
 
 
 class OverloadEvent(LogEntry):

@@ -2,20 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from divert.models import Capacity, Divert, DivertEvent, DivertType, Overload
-from portal.accounts.access import may_act_for
-from portal.accounts.models import User
+from divert.models import Capacity, Divert, DivertEvent, DivertType, OpenOrder, Overload
+from divert.queries.status import Status
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
-from portal.core.formats import iso
 from portal.core.prepared import prepared
-from portal.region.models import Center, Hospital
+from portal.region.models import Hospital
 from portal.screens.memory import Memory
 
 # Every topic of the public board starts with this.
@@ -41,71 +38,6 @@ def hospital_ids(topics: Iterable[str]) -> list[int]:
     return [int(topic.partition("/")[2]) for topic in topics if topic != OVERLOADS]
 
 
-@dataclass
-class Status:
-    hospital: Hospital
-    diverts: list[Divert] = field(default_factory=list)
-    overload: Overload | None = None
-    # Partials for signed-in viewers, each with its `template`.
-    notes: list[dict[str, Any]] = field(default_factory=list)
-
-    @property
-    def opens_at(self) -> datetime:
-        return max(divert.expires_at for divert in self.diverts)
-
-    @property
-    def in_words(self) -> str:
-        diverts = ", ".join(f"{divert.type} divert" for divert in self.diverts)
-        words = diverts or "Open"
-        if self.overload:
-            words += " (overload: must accept)"
-        return words
-
-    @property
-    def for_crews(self) -> str:
-        """The diverts that matter to crews, in words, if there are any."""
-        names = " and ".join(divert.type.name for divert in self.diverts if divert.type.matters_to_crews)
-        if not names:
-            return ""
-        if self.overload:
-            return f"{names} divert, but must accept patients"
-        return f"{names} divert"
-
-    @property
-    def was_diverting(self) -> bool:
-        """For a past moment: whether crews were told of a divert. One entered late never reached them."""
-        return any(_reached_crews(divert) for divert in self.diverts)
-
-    def as_json(self) -> dict[str, Any]:
-        """Everything that the public may know."""
-        hospital = self.hospital
-        return {
-            "slug": hospital.slug,
-            "name": hospital.name,
-            "county": hospital.county.name if hospital.county else None,
-            "division": hospital.division.name if hospital.division else None,
-            "trauma_center": hospital.trauma_center,
-            "diverts": [divert_json(divert) for divert in self.diverts],
-            "must_accept": bool(self.overload),
-            "overload": overload_json(self.overload) if self.overload else None,
-        }
-
-
-def _reached_crews(divert: Divert) -> bool:
-    if divert.source == Divert.Source.IMPORTED:
-        return not divert.is_void
-    return divert.source == Divert.Source.BOARD
-
-
-def overload_json(overload: Overload) -> dict[str, str]:
-    return {
-        "area": overload.area.name,
-        "routing": overload.routing,
-        "started_at": iso(overload.started_at),
-        "ends_at": iso(overload.ends_at),
-    }
-
-
 def overloads(now: datetime) -> QuerySet[Overload]:
     return Overload.objects.filter(is_open=True, ends_at__gt=now).select_related("area").prefetch_related("hospitals")
 
@@ -113,12 +45,9 @@ def overloads(now: datetime) -> QuerySet[Overload]:
 open_overloads = prepared(overloads)
 
 
-def is_backup(user: User) -> bool:
-    return any(center.is_backup for center in user.places(Center))
-
-
-def acts_as_backup(user: User, hospital: Hospital) -> bool:
-    return is_backup(user) and not may_act_for(user, hospital)
+@prepared
+def open_orders(now: datetime) -> QuerySet[OpenOrder]:
+    return OpenOrder.objects.filter(ends_at__gt=now)
 
 
 def ids_of(hospitals: QuerySet[Hospital]) -> list[int]:
@@ -148,16 +77,6 @@ def notes_of(hospitals: QuerySet[Hospital], now: datetime) -> defaultdict[int, l
         for hospital_id, note in notes(hospitals, now):
             found[hospital_id].append(note)
     return found
-
-
-def divert_json(divert: Divert) -> dict[str, Any]:
-    return {
-        "type": divert.type.code,
-        "name": divert.type.name,
-        "matters_to_crews": divert.type.matters_to_crews,
-        "started_at": iso(divert.started_at),
-        "expires_at": iso(divert.expires_at),
-    }
 
 
 def divert_type(code: str) -> DivertType:
@@ -190,7 +109,11 @@ def _assemble(shown: Iterable[Hospital], diverts: Iterable[Divert], now: datetim
     # Of two that hold, a hospital shows the one that ends last.
     holding = sorted(open_overloads(now), key=lambda overload: overload.ends_at)
     must_accept = {hospital.pk: overload for overload in holding for hospital in overload.hospitals.all()}
-    return [Status(hospital, by_hospital[hospital.pk], must_accept.get(hospital.pk)) for hospital in shown]
+    orders = {order.hospital_id: order for order in open_orders(now)}
+    return [
+        Status(hospital, by_hospital[hospital.pk], must_accept.get(hospital.pk), open_order=orders.get(hospital.pk))
+        for hospital in shown
+    ]
 
 
 def statuses(shown: QuerySet[Hospital], now: datetime) -> list[Status]:
@@ -233,6 +156,8 @@ def next_change(shown: list[Status], now: datetime, latest: datetime) -> datetim
             moments += [divert.expires_at, divert.new_until]
         if status.overload:
             moments.append(status.overload.ends_at)
+        if status.open_order:
+            moments.append(status.open_order.ends_at)
     return min([latest, *(moment for moment in moments if moment > now)])
 
 

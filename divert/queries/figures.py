@@ -141,7 +141,7 @@ def _fetch(diverts: QuerySet[Divert]) -> list[Numbers]:
     outcome = Case(
         When(outcome="", then=OPEN),
         When(outcome="expired", then=EXPIRED),
-        When(outcome__in=["ended", "replaced"], then=ENDED),
+        When(outcome__in=["ended", "replaced", "overruled", "suspended"], then=ENDED),
         default=UNKNOWN,
     )
     columns = ["hospital", "type", Epoch("started_at") * 1000, Epoch("ends_at") * 1000, "renewals", outcome]

@@ -1,13 +1,15 @@
 """Past diverts, within what a person may see."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from operator import attrgetter
 from typing import Any
 
 from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 
-from divert.models import Divert, DivertEvent, Overload, OverloadEvent
-from divert.queries.board import Status
+from divert.models import AuthorityEvent, Divert, DivertEvent, OpenOrder, Overload, OverloadEvent
+from divert.queries.status import Status
 from portal.accounts.access import reach
 from portal.accounts.models import User
 from portal.core.periods import Period
@@ -31,7 +33,9 @@ def during(period: Period, hospitals: QuerySet[Hospital], type: str = "") -> Que
 
 def with_details(diverts: QuerySet[Divert]) -> QuerySet[Divert]:
     events = Prefetch("events", DivertEvent.objects.select_related("actor"))
-    return diverts.select_related("hospital", "type", "declared_by").prefetch_related(events).order_by("started_at")
+    answers = Prefetch("authority_events", AuthorityEvent.objects.select_related("actor"))
+    detailed = diverts.select_related("hospital", "type", "declared_by").prefetch_related(events, answers)
+    return detailed.order_by("started_at")
 
 
 def exported(diverts: QuerySet[Divert], now: datetime) -> Iterator[list[Any]]:
@@ -52,18 +56,33 @@ def exported(diverts: QuerySet[Divert], now: datetime) -> Iterator[list[Any]]:
 
 def board_at(moment: datetime, hospitals: QuerySet[Hospital]) -> list[Status]:
     """Each divert carries the expiry that the board showed at that moment, not its final one."""
-    shown = {hospital.pk: Status(hospital) for hospital in hospitals.select_related("county", "division")}
     holding = {"started_at__lte": moment, "ends_at__gt": moment}
+    diverts = defaultdict(list)
     for divert in with_details(Divert.objects.filter(hospital__in=hospitals.values("pk"), **holding)):
         for event in divert.events.all():
             if event.at <= moment and event.kind in ("declared", "renewed"):
                 divert.expires_at = event.expires_at
-        shown[divert.hospital_id].diverts.append(divert)
-    for overload in Overload.objects.filter(**holding).select_related("area").prefetch_related("hospitals"):
-        for hospital in overload.hospitals.all():
-            if hospital.pk in shown:
-                shown[hospital.pk].overload = overload
-    return [status for status in shown.values() if status.hospital.is_active or status.diverts]
+        diverts[divert.hospital_id].append(divert)
+    overloads = Overload.objects.filter(**holding).select_related("area").prefetch_related("hospitals")
+    must_accept = {hospital.pk: overload for overload in overloads for hospital in overload.hospitals.all()}
+    orders = {order.hospital_id: order for order in OpenOrder.objects.filter(**holding)}
+    return [
+        Status(hospital, diverts[hospital.pk], must_accept.get(hospital.pk), open_order=orders.get(hospital.pk))
+        for hospital in hospitals.select_related("county", "division")
+        if hospital.is_active or diverts[hospital.pk]
+    ]
+
+
+def authority_events(period: Period, hospitals: QuerySet[Hospital]) -> QuerySet[AuthorityEvent]:
+    found = AuthorityEvent.objects.filter(hospital__in=hospitals.values("pk"), at__gte=period.starts_at)
+    return found.filter(at__lt=period.ends_at).select_related("hospital", "type", "actor").order_by("at", "pk")
+
+
+def recent_changes(hospital: Hospital, most: int = 8) -> list[DivertEvent | AuthorityEvent]:
+    own = hospital.divert_events.select_related("actor", "divert__type").reverse()[:most]
+    from_outside = hospital.authority_events.select_related("actor", "type").reverse()[:most]
+    events: list[DivertEvent | AuthorityEvent] = [*own, *from_outside]
+    return sorted(events, key=attrgetter("recorded_at"), reverse=True)[:most]
 
 
 def overloads(period: Period, hospitals: QuerySet[Hospital]) -> QuerySet[Overload]:

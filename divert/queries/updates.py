@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Min, OuterRef, QuerySet, Subquery
 
-from divert.models import Divert, DivertEvent, Overload
+from divert.models import Divert, DivertEvent, OpenOrder, Overload
 from portal.region.models import Hospital
 
 NEVER = datetime.fromtimestamp(0, UTC)
@@ -27,6 +27,7 @@ def last_updates(hospital_ids: list[int], now: datetime) -> dict[int, datetime]:
     starts = DivertEvent.objects.filter(hospital=OuterRef("pk"), kind__in=STARTS).order_by("-pk")
     diverts = Divert.objects.filter(hospital=OuterRef("pk"), source=Divert.Source.BOARD)
     overloads = Overload.objects.filter(hospitals=OuterRef("pk"))
+    orders = OpenOrder.objects.filter(hospital=OuterRef("pk"))
     rows = Hospital.objects.filter(pk__in=hospital_ids).values_list(
         "pk",
         Subquery(starts.values("at")[:1]),
@@ -34,6 +35,8 @@ def last_updates(hospital_ids: list[int], now: datetime) -> dict[int, datetime]:
         _latest(diverts, "ends_at", now),
         _latest(overloads, "started_at", now),
         _latest(overloads, "ends_at", now),
+        _latest(orders, "started_at", now),
+        _latest(orders, "ends_at", now),
     )
     installed_at = _installed_at(now)
     return {pk: max(filter(None, moments), default=installed_at) for pk, *moments in rows}

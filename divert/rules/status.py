@@ -1,6 +1,6 @@
 """The rules of a hospital's status."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime, timedelta
 
 from portal.core.errors import Conflict, Refused
@@ -27,3 +27,13 @@ def ended_by(declared: str, mode: str, active: Collection[str]) -> set[str]:
     if len(others) >= MOST_AT_ONCE:
         raise Conflict("A hospital can have three diverts at most. End one first, or replace them.")
     return set()
+
+
+def listed_reason(reason: str, listed: Sequence[str]) -> str:
+    """Gives the reason as the region spells it. A remark may follow it, after a colon."""
+    for choice in listed:
+        head = reason[: len(choice)]
+        remark = reason[len(choice) :]
+        if head.casefold() == choice.casefold() and (not remark or remark.startswith(":")):
+            return choice + remark
+    raise Refused(f"This divert needs one of these reasons: {'; '.join(listed)}.", "reason")

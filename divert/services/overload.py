@@ -3,12 +3,14 @@
 from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 from django.utils import timezone
 
 from divert import alerts
-from divert.models import Area, Overload, OverloadEvent
+from divert.models import Area, Divert, DivertEvent, Overload, OverloadEvent
 from divert.queries import board
+from divert.queries.allowances import blocking
+from divert.services.changes import Change
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
@@ -29,10 +31,37 @@ def _log(overload: Overload, kind: str, at: datetime, actor: User | None = None,
 
 
 def _open(area: Area, cause: str, now: datetime, until: datetime) -> Overload:
-    overload = Overload.objects.create(area=area, cause=cause, routing=area.routing, started_at=now, ends_at=until)
+    bars_diverts = area.ends_diverts and cause != Overload.Cause.ALL
+    overload = Overload.objects.create(
+        area=area, cause=cause, routing=area.routing, started_at=now, ends_at=until, bars_diverts=bars_diverts
+    )
     exempt = set(area.exempt.all()) if area.policy == "threshold" else set()
     overload.hospitals.set([hospital for hospital in area.members if hospital not in exempt])
     return overload
+
+
+def lock_if_any_ends_diverts() -> None:
+    """Such an overload ends diverts without their hospitals' locks, so then every change first locks every area."""
+    any_ends_diverts = Exists(Area.objects.filter(ends_diverts=True))
+    list(Area.objects.filter(any_ends_diverts).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+
+
+def _end_diverts(overload: Overload) -> None:
+    if not overload.bars_diverts:
+        return
+    now = timezone.now()
+    hospitals = list(overload.hospitals.all())
+    for divert in blocking(hospitals, now).filter(closes=False).select_related("hospital"):
+        Change(divert.hospital, None, now).close(divert, DivertEvent.Kind.SUSPENDED)
+    review(Area.objects.filter(hospitals__in=hospitals).exclude(pk=overload.area_id), may_start=False)
+
+
+def _unavailable_until(diverts: list[Divert], members: list[Hospital]) -> list[datetime]:
+    """For each hospital that takes no patients, when it will. If all are closed, none can be made to."""
+    if len({divert.hospital_id for divert in diverts if divert.closes}) == len(members):
+        return []
+    by_expiry = sorted(diverts, key=lambda divert: divert.expires_at)
+    return list({divert.hospital_id: divert.expires_at for divert in by_expiry}.values())
 
 
 def _close(overload: Overload, at: datetime, kind: str = "ended", actor: User | None = None, reason: str = "") -> None:
@@ -44,14 +73,14 @@ def _close(overload: Overload, at: datetime, kind: str = "ended", actor: User | 
 def _review(area: Area, now: datetime, may_start: bool) -> Overload | None:
     """Brings a locked area's overload up to date, and returns it if one holds."""
     members = area.members
-    diverts = board.active(now).filter(type__code="ed", hospital__in=members)
-    ends = list(diverts.values_list("expires_at", flat=True))
+    diverts = list(blocking(members, now))
+    ends = _unavailable_until(diverts, members)
     holding = area.overloads.filter(is_open=True).first()
     since = now
     if holding and holding.ends_at <= now:
         _close(holding, holding.ends_at)
         # With no gap, if the same diverts are still on when a fixed time runs out.
-        since = max(holding.ends_at, *diverts.values_list("started_at", flat=True), now - timedelta(minutes=1))
+        since = max(holding.ends_at, *(divert.started_at for divert in diverts), now - timedelta(minutes=1))
         holding = None
         may_start = True
     until = area.rule(len(members)).holds_until(since, ends)
@@ -66,12 +95,14 @@ def _review(area: Area, now: datetime, may_start: bool) -> Overload | None:
     if until and may_start and not holding:
         holding = _open(area, area.policy, since, until)
         _log(holding, "started", since)
+        _end_diverts(holding)
     return holding
 
 
 @topics.atomic()
 def review(areas: QuerySet[Area], *, may_start: bool) -> None:
     """`may_start` is false for a renewal or an end, so that a lifted overload stays lifted."""
+    lock_if_any_ends_diverts()
     for area in Area.objects.filter(pk__in=areas.values("pk")).order_by("pk").select_for_update(no_key=True):
         _review(area, timezone.now(), may_start)
 
@@ -85,6 +116,7 @@ def record_ends(now: datetime) -> None:
 
 
 def _locked(area: Area) -> tuple[Area, Overload | None, datetime]:
+    lock_if_any_ends_diverts()
     area = Area.objects.select_for_update(no_key=True).get(pk=area.pk)
     now = timezone.now()
     return area, _review(area, now, may_start=False), now
@@ -105,6 +137,7 @@ def declare(*, actor: User, area: Area, minutes: int, reason: str) -> None:
         raise Refused(f"{area} has no hospitals on the board.")
     overload = _open(area, Overload.Cause.DECLARED, now, now + timedelta(minutes=minutes))
     _log(overload, "started", now, actor, reason)
+    _end_diverts(overload)
 
 
 @topics.atomic()

@@ -1,123 +1,33 @@
 """Changes to a hospital's status. Each locks the hospital, and logs in the same transaction."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import datetime
 
 from django.utils import timezone
 
 from divert import alerts, rules
-from divert.models import Divert, DivertEvent, DivertType
-from divert.queries import board
-from divert.services import overload
-from portal.accounts import access
+from divert.models import AuthorityEvent, Divert, DivertEvent, DivertRequest, DivertType
+from divert.queries import authority, board
+from divert.services import overload, requests
+from divert.services.changes import Asked, Change
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict, Refused
-from portal.core.formats import clock
 from portal.live import topics
 from portal.region.models import Hospital
 
 Kind = DivertEvent.Kind
 
 
-class Overtaken(Conflict):
-    """Someone changed the status after the page was loaded."""
-
-
-@dataclass(frozen=True)
-class Asked:
-    """The details of a declaration or a renewal."""
-
-    minutes: int | None
-    mode: str = "add"
-    reason: str = ""
-    authorized_by: str = ""
-
-    def was_done_by(self, events: list[DivertEvent], active: Collection[str]) -> bool:
-        """Whether the events of one action did just this. `active` are the types that it left."""
-        last = events[-1]
-        length = last.divert.type.limit if self.minutes is None else timedelta(minutes=self.minutes)
-        # The log doesn't hold the mode, but it shows in what became of the other diverts.
-        if self.mode == "replace":
-            same_mode = set(active) <= {last.divert.type.code}
-        else:
-            same_mode = not any(event.kind == Kind.REPLACED for event in events)
-        same_notes = last.reason == self.reason and last.authorized_by == self.authorized_by
-        return last.duration == length and same_mode and same_notes
-
-
-@dataclass
-class Change:
-    """One turn at a hospital's status, with its row locked."""
-
-    hospital: Hospital
-    actor: User | None
-    now: datetime
-    phoned_in_by: str = ""
-    active: dict[str, Divert] = field(default_factory=dict)
-    events: list[DivertEvent] = field(default_factory=list)
-
-    def log(self, divert: Divert, kind: str, reason: str = "", authorized_by: str = "") -> None:
-        divert.remind_at = divert.warn_from if not divert.outcome and divert.warn_from > self.now else None
-        divert.save()
-        event = DivertEvent(divert=divert, hospital=self.hospital, kind=kind, expires_at=divert.expires_at)
-        if kind == Kind.EXPIRED:
-            event.at = divert.expires_at
-        else:
-            event.at = self.now
-            event.actor = self.actor
-            event.phoned_in_by = self.phoned_in_by
-            event.reason = reason
-            event.authorized_by = authorized_by
-        event.save()
-        self.events.append(event)
-        alerts.announce(event)
-        topics.touch(board.topic(self.hospital.pk))
-
-    def close(self, divert: Divert, outcome: str) -> None:
-        divert.outcome = outcome
-        divert.slot = None
-        divert.ends_at = max(divert.started_at, min(self.now, divert.expires_at))
-        self.active.pop(divert.type.code, None)
-        self.log(divert, outcome)
-
-    def extend(self, divert: Divert, minutes: int | None, **notes: str) -> None:
-        divert.expires_at = divert.ends_at = rules.expiry(self.now, divert.type.limit, minutes)
-        divert.renewals += 1
-        self.log(divert, Kind.RENEWED, **notes)
-
-    def repeats(self, seen: int | None, code: str, kinds: list[Kind], asked: Asked | None = None) -> Divert | None:
-        """The divert, if this is the second half of a double click. Refuses if anything else has changed."""
-        since = [] if seen is None else list(board.changes_by_people(self.hospital).filter(pk__gt=seen))
-        if not since:
-            return None
-        last = since[-1]
-        one_action = all(event.actor == self.actor and event.at == last.at for event in since)
-        just_now = (self.now - last.at).total_seconds() < 30
-        same_action = last.divert.type.code == code and last.kind in kinds and last.phoned_in_by == self.phoned_in_by
-        same_details = asked is None or asked.was_done_by(since, self.active)
-        if one_action and just_now and same_action and same_details:
-            return last.divert
-        raise Overtaken(
-            f"Nothing was changed: {last.actor} {last.kind} the {last.divert.type} divert at {clock(last.at)}, "
-            "after this page was loaded. Check the status, then try again if you still need to."
-        )
-
-    def find(self, code: str, advice: str = "") -> Divert:
-        if code not in self.active:
-            name = board.divert_type(code)
-            raise Conflict(f"{self.hospital} isn't on {name} divert: it has expired or been ended.{advice}")
-        return self.active[code]
-
-
 def begin(hospital_id: int, actor: User | None, phoned_in_by: str = "") -> Change:
     hospital = Hospital.objects.select_for_update(no_key=True).get(pk=hospital_id)
-    if actor and not board.acts_as_backup(actor, hospital):
-        access.require(actor, hospital)
-    elif actor and not phoned_in_by:
-        raise Refused("Give the name of who phoned this in from the hospital.", "phoned_in_by")
+    if actor:
+        authority.require_may_change(actor, hospital)
+        if authority.acts_as_backup(actor, hospital) and not authority.is_authority(actor) and not phoned_in_by:
+            raise Refused("Give the name of who phoned this in from the hospital.", "phoned_in_by")
+    overload.lock_if_any_ends_diverts()
     # Read after the lock, so that changes are in the order of their times.
     change = Change(hospital, actor, timezone.now(), phoned_in_by)
     for divert in hospital.diverts.filter(slot__isnull=False).select_related("type").order_by("expires_at"):
@@ -134,8 +44,12 @@ def changing(hospital: Hospital, actor: User | None, phoned_in_by: str = "") -> 
     with topics.atomic():
         change = begin(hospital.pk, actor, phoned_in_by)
         yield change
-        if kinds := {event.kind for event in change.events if event.divert.type.code == "ed"}:
+        counted = [event for event in change.events if event.divert.closes or event.divert.type.code == DivertType.ED]
+        if kinds := {event.kind for event in counted}:
             overload.review(hospital.areas.all(), may_start=Kind.DECLARED in kinds)
+        if any(event.divert.closes for event in counted):
+            # A closed hospital leaves an overload's list, and its rotation.
+            topics.touch(board.OVERLOADS)
 
 
 def require_eligible(hospital: Hospital, kind: DivertType) -> None:
@@ -143,12 +57,44 @@ def require_eligible(hospital: Hospital, kind: DivertType) -> None:
         raise Refused(f"Only a trauma center can go on {kind} divert.", "type")
 
 
-def _require_allowed(hospital: Hospital, kind: DivertType) -> None:
+def require_allowed(hospital: Hospital, kind: DivertType) -> None:
     if not hospital.is_active:
         raise Conflict(f"{hospital} isn't on the board.")
     if not kind.is_active:
         raise Refused(f"The region doesn't use {kind} divert.", "type")
     require_eligible(hospital, kind)
+
+
+def _checked(kind: DivertType, asked: Asked) -> Asked:
+    """Requires the notes that the type calls for."""
+    if kind.needs_authorizer and not asked.authorized_by:
+        raise Refused(f"Give the name of who authorized the {kind} divert.", "authorized_by")
+    if kind.reasons:
+        return replace(asked, reason=rules.listed_reason(asked.reason, kind.reasons))
+    return asked
+
+
+def _is_imposed(change: Change, kind: DivertType) -> bool:
+    """An administrator otherwise acts for the hospital, as one of its own staff would."""
+    actor = change.actor
+    if not actor or not authority.is_authority(actor) or change.phoned_in_by or change.hospital in actor.places():
+        return False
+    return kind.needs_approval or not actor.is_admin
+
+
+def _start(change: Change, kind: DivertType, asked: Asked) -> Divert | DivertRequest:
+    if kind.needs_approval and change.actor and not authority.is_authority(change.actor):
+        return requests.ask(change, kind, asked)
+    if asked.mode == "replace":
+        change.replace_others(kind.code, change.now)
+    divert = change.start(kind, asked, change.actor)
+    if request := requests.waiting(change, kind):
+        requests.settle(change, request, DivertRequest.Outcome.APPROVED, divert=divert)
+    elif _is_imposed(change, kind):
+        change.log_authority(AuthorityEvent.Kind.IMPOSED, type=kind, divert=divert, until=divert.expires_at)
+    elif kind.needs_approval:
+        change.log_authority(AuthorityEvent.Kind.APPROVED, type=kind, divert=divert, until=divert.expires_at)
+    return divert
 
 
 def declare(
@@ -162,33 +108,30 @@ def declare(
     authorized_by: str = "",
     phoned_in_by: str = "",
     seen: int | None = None,
-) -> Divert:
-    """Starts a divert, or renews it if it is active. `seen` is the last change that the actor was shown."""
+) -> Divert | DivertRequest:
+    """Starts a divert, renews it if it is active, or asks for the approval that it needs.
+
+    `seen` is the last change that the actor was shown.
+    """
     with changing(hospital, actor, phoned_in_by) as change:
         kind = board.divert_type(type)
-        _require_allowed(change.hospital, kind)
+        require_allowed(change.hospital, kind)
         asked = Asked(minutes, mode, reason, authorized_by)
+        running = change.active.get(type)
+        # A renewal needs no reason of its own.
+        if not running or reason:
+            asked = _checked(kind, asked)
         if repeated := change.repeats(seen, type, [Kind.DECLARED, Kind.RENEWED], asked):
             return repeated
-        expires_at = rules.expiry(change.now, kind.limit, minutes)
-        for code in sorted(rules.ended_by(type, mode, change.active)):
-            change.close(change.active[code], Kind.REPLACED)
-        if divert := change.active.get(type):
-            change.extend(divert, minutes, reason=reason, authorized_by=authorized_by)
-            return divert
-        divert = change.active[type] = Divert(
-            hospital=change.hospital,
-            type=kind,
-            started_at=change.now,
-            expires_at=expires_at,
-            ends_at=expires_at,
-            slot=min(set(range(1, rules.MOST_AT_ONCE + 1)) - {other.slot for other in change.active.values()}),
-            declared_by=actor,
-            reason=reason,
-            authorized_by=authorized_by,
-        )
-        change.log(divert, Kind.DECLARED, reason, authorized_by)
-        return divert
+        if running:
+            if mode == "replace":
+                change.replace_others(type, change.now)
+            change.extend(running, minutes, reason=asked.reason, authorized_by=authorized_by)
+            return running
+        result = _start(change, kind, asked)
+    # It may have started an overload that has ended it.
+    result.refresh_from_db(fields=["outcome", "ends_at"])
+    return result
 
 
 def renew(
@@ -204,7 +147,7 @@ def renew(
         if repeated := change.repeats(seen, type, [Kind.RENEWED], Asked(minutes)):
             return repeated
         divert = change.find(type, " Declare a new one if you still need it.")
-        _require_allowed(change.hospital, divert.type)
+        require_allowed(change.hospital, divert.type)
         change.extend(divert, minutes)
         return divert
 

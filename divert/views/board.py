@@ -12,11 +12,13 @@ from django.views.decorators.http import require_safe
 from divert import live, rules
 from divert.models import Display, DivertType
 from divert.queries import board
-from divert.queries.board import Status
+from divert.queries.status import Status
 from portal.accounts.access import public
 from portal.live.events import shared_until
-from portal.region.models import County, Division
+from portal.region import capabilities
+from portal.region.models import Capability, County, Division
 from portal.region.rules import fold
+from portal.web import maps
 from portal.web.posted import parameter
 
 FILTERS = {
@@ -24,8 +26,10 @@ FILTERS = {
     "crews": "with a divert that matters to crews",
     "division": "in division {}",
     "county": "in county {}",
+    "capability": "with the capability {}",
 }
 MOST_OPTIONS = 260
+BOARD = "divert/board.html"
 
 
 def _pins(request: HttpRequest) -> list[str]:
@@ -53,6 +57,15 @@ def _matching(shown: list[Status], search: str) -> list[Status]:
     return found
 
 
+def _on_offer(shown: list[Status], known: list[Capability], chosen: str) -> list[Capability]:
+    """What the board can be filtered by. A region that records only trauma centers gets no such filter."""
+    held = {chosen, *(code for status in shown for code in status.hospital.capabilities)}
+    on_offer = [capability for capability in known if capability.code in held]
+    if chosen or any(capability.code != Capability.TRAUMA for capability in on_offer):
+        return on_offer
+    return []
+
+
 def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Status]]]:
     by_slug = {status.hospital.slug: status for status in shown}
     pinned = [by_slug.pop(slug) for slug in pins if slug in by_slug]
@@ -72,7 +85,7 @@ def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Statu
 def show(request: HttpRequest, template: str, staff: bool = False, display: Display | None = None) -> HttpResponse:
     now = timezone.now()
     pins = _pins(request)
-    chosen = {name: parameter(request, name) for name in ("q", "crews")}
+    chosen = {name: parameter(request, name) for name in ("q", "crews", "capability")}
     chosen |= {name: slugify(parameter(request, name)) for name in ("division", "county")}
     if display and display.division:
         chosen["division"] = display.division.slug
@@ -80,7 +93,15 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
     shown = board.statuses(hospitals, now)
     if staff:
         board.add_notes(shown, hospitals, now)
+    known = list(Capability.objects.all())
+    on_offer = _on_offer(shown, known, chosen["capability"])
     shown = _matching(shown, chosen["q"])
+    if chosen["capability"]:
+        shown = [status for status in shown if chosen["capability"] in status.hospital.capabilities]
+    # A wall has no room for them.
+    if template == BOARD:
+        for status in shown:
+            status.capabilities = capabilities.in_words(status.hospital, known)
 
     context = {
         "sections": sections(shown, pins),
@@ -93,6 +114,8 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
             ("division", "Division", _options(Division, chosen["division"]), chosen["division"]),
             ("county", "County", _options(County, chosen["county"]), chosen["county"]),
         ],
+        "capabilities": on_offer,
+        "map": maps.asked_for(request),
         "types": DivertType.objects.filter(is_active=True),
         "overloads": board.overloads(now),
     }
@@ -110,7 +133,7 @@ def show(request: HttpRequest, template: str, staff: bool = False, display: Disp
 def public_board(request: HttpRequest) -> HttpResponse:
     if "toggle" in request.GET:
         return _toggle_pin(request)
-    return show(request, "divert/board.html", staff=request.user.is_authenticated)
+    return show(request, BOARD, staff=request.user.is_authenticated)
 
 
 def _toggle_pin(request: HttpRequest) -> HttpResponse:

@@ -12,8 +12,7 @@ from django.views.decorators.http import require_POST
 from divert.forms.history import ReasonForm
 from divert.forms.overload import DeclareOverloadForm, TrialForm
 from divert.models import Area
-from divert.queries import history
-from divert.rules.overload import Policy, replay
+from divert.queries.trial import try_policy
 from divert.services import overload as services
 from portal.accounts.access import Request, allow, is_admin, member_of
 from portal.region.models import Center
@@ -70,16 +69,8 @@ def trial(request: Request, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"form": form, "title": f"Try a policy on {area}"}
     if form.is_valid():
         period = form.cleaned_data["period"]
-        minutes = form.cleaned_data["minutes"]
-        policy = Policy(form.cleaned_data["threshold"], timedelta(minutes=minutes) if minutes else None)
-        diverts = history.during(period, area.hospitals.all(), "ed").filter(is_void=False)
-        found = replay(policy, diverts.values_list("hospital", "started_at", "ends_at"))
-        until = min(period.ends_at, timezone.now())
-        lines = [
-            (start, end, min(end, until) - max(start, period.starts_at))
-            for start, end in found
-            if period.starts_at < end and start < until
-        ]
-        total = sum((time for _, _, time in lines), timedelta())
-        context |= {"period": period, "lines": lines, "total": total}
+        kind = form.cleaned_data["type"]
+        tried = try_policy(area, period, timezone.now(), form.policy, kind.code, form.limits)
+        total = sum((time for _, _, time in tried.overloads), timedelta())
+        context |= {"period": period, "type": kind, "trial": tried, "lines": tried.overloads, "total": total}
     return render(request, "divert/trial.html", context)

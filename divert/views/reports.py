@@ -128,3 +128,34 @@ def overloads(request: Request) -> HttpResponseBase:
             return download(request, f"overloads {period}", ["area", "cause", "start", "end", "minutes", "turns"], rows)
         context |= form.cleaned_data | {"lines": lines, "total": sum((line.time for line in lines), timedelta())}
     return render(request, "divert/overloads.html", context)
+
+
+@managers
+def authority_log(request: Request) -> HttpResponseBase:
+    form = HospitalsForm(request.GET, request.user)
+    context: dict[str, Any] = {"form": form, "title": "Requests and orders"}
+    if form.is_valid():
+        period = form.cleaned_data["period"]
+        events = history.authority_events(period, form.cleaned_data["hospitals"])
+        hospital_names = names.by_id(Hospital)
+        if wants_download(request):
+            rows = (
+                [
+                    each.at,
+                    hospital_names[each.hospital_id],
+                    each.kind,
+                    str(each.type or ""),
+                    each.until,
+                    str(each.actor or ""),
+                    each.reason,
+                ]
+                for each in events.iterator()
+            )
+            columns = ["at", "hospital", "what", "type", "until", "by", "reason"]
+            return download(request, f"requests and orders {period}", columns, rows)
+        page = Paginator(events, 500).get_page(request.GET.get("page"))
+        context |= form.cleaned_data | {
+            "page": page,
+            "rows": [(each, hospital_names[each.hospital_id]) for each in page],
+        }
+    return render(request, "divert/authority_log.html", context)

@@ -1,6 +1,8 @@
 """Where staff change their hospital's status."""
 
 from contextlib import nullcontext
+from datetime import datetime
+from typing import Any
 
 from django.contrib import messages
 from django.forms import model_to_dict
@@ -11,38 +13,67 @@ from django.views.decorators.http import require_POST
 
 from divert import live
 from divert.forms.status import ActionForm, CapacityForm, DeclareForm
-from divert.models import Divert, DivertType
-from divert.queries import board
+from divert.models import Divert, DivertRequest, DivertType
+from divert.queries import allowances, authority, board, history
 from divert.services import capacity
 from divert.services import status as services
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
+from portal.accounts.models import User
 from portal.core.formats import when
 from portal.region.models import Hospital
 from portal.web import edits
 from portal.web.navigation import back
 from portal.web.posted import posted, shown_on
 
-staff = allow(lambda user: member_of(Hospital)(user) or board.is_backup(user))
+staff = allow(lambda user: member_of(Hospital)(user) or authority.changes_any_status(user))
 
 
-def _hospital(request: Request, slug: str) -> Hospital:
+def hospital_to_change(request: Request, slug: str) -> Hospital:
     hospital = get_object_or_404(Hospital, slug=slug)
-    if not board.acts_as_backup(request.user, hospital):
-        access.require(request.user, hospital)
+    authority.require_may_change(request.user, hospital)
     return hospital
 
 
-def _confirm(request: Request, divert: Divert) -> None:
-    if divert.outcome:
-        messages.success(request, f"The {divert.type} divert has ended.")
+def confirm(request: Request, result: Divert | DivertRequest) -> None:
+    if isinstance(result, DivertRequest):
+        messages.info(request, f"Asked for approval of {result.type} divert. Status now shows how it stands.")
+    elif result.outcome == Divert.Outcome.SUSPENDED:
+        messages.warning(request, f"That started an overload, which has ended the area's {result.type} diverts.")
+    elif result.outcome:
+        messages.success(request, f"The {result.type} divert has ended.")
     else:
-        messages.success(request, f"{divert.hospital} is on {divert.type} divert until {when(divert.expires_at)}.")
+        messages.success(request, f"{result.hospital} is on {result.type} divert until {when(result.expires_at)}.")
+
+
+def _rules(user: User, hospital: Hospital, now: datetime) -> dict[str, Any]:
+    """The status, and what the region's policy allows from here."""
+    status = board.status(hospital, now)
+    running = {divert.type_id: divert for divert in status.diverts}
+    types = DivertType.objects.filter(is_active=True)
+    if not hospital.trauma_center:
+        types = types.filter(trauma_centers_only=False)
+    allowed = [allowances.allowance(hospital, kind, running.get(kind.pk), now) for kind in types]
+    warning_areas = list(hospital.areas.filter(warns_staff=True))
+    watched = {hospital, *(member for area in warning_areas for member in area.members)}
+    requests_topic = authority.requests_topic(hospital.pk) if hospital in user.places() else authority.REQUESTS
+    return {
+        "status": status,
+        "replaceable": [divert for divert in status.diverts if not divert.closes],
+        "renewals": [allowances.Renewal.of(divert, now) for divert in status.diverts],
+        "allowances": allowed,
+        "refresh_at": min(filter(None, (each.holds_until for each in allowed)), default=None),
+        "one_short": [area for area in warning_areas if allowances.is_one_short_of_overload(area, now)],
+        "waiting": [request for request in authority.waiting(now) if request.hospital_id == hospital.pk],
+        "topics": " ".join([requests_topic, *sorted(board.topic(each.pk) for each in watched)]),
+    }
 
 
 @staff
 def choose(request: Request) -> HttpResponse:
-    hospitals = Hospital.objects.all() if board.is_backup(request.user) else access.reach(request.user, Hospital)
+    hospitals = Hospital.objects.all()
+    if not authority.changes_any_status(request.user):
+        hospitals = access.reach(request.user, Hospital)
     shown = board.statuses(hospitals.filter(is_active=True), timezone.now())
     if len(shown) == 1:
         return redirect("status", shown[0].hospital.slug)
@@ -51,8 +82,7 @@ def choose(request: Request) -> HttpResponse:
 
 @staff
 def change(request: Request, slug: str) -> HttpResponse:
-    hospital = _hospital(request, slug)
-    as_backup = board.acts_as_backup(request.user, hospital)
+    hospital = hospital_to_change(request, slug)
     posting_capacity = "free_beds" in request.POST
     form = DeclareForm(None if posting_capacity else posted(request))
     with edits.locked(request, hospital) if posting_capacity else nullcontext():
@@ -65,20 +95,20 @@ def change(request: Request, slug: str) -> HttpResponse:
             return redirect("status", slug)
     if form.is_valid():
         with shown_on(form):
-            _confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))
+            confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))
             return redirect("status", slug)
-    types = DivertType.objects.filter(is_active=True)
     context = {
         "form": form,
         "hospital": hospital,
-        "as_backup": as_backup,
+        "as_backup": authority.acts_as_backup(request.user, hospital),
+        "as_staff": access.may_act_for(request.user, hospital),
+        "as_authority": authority.is_authority(request.user),
         "note": {"capacity": latest} if latest else None,
         "capacity_form": capacity_form,
         # Read first: a change that slips in after it is then caught, not overwritten.
         "seen": board.last_change(hospital),
-        "status": board.status(hospital, timezone.now()),
-        "types": types if hospital.trauma_center else types.filter(trauma_centers_only=False),
-        "recent": hospital.divert_events.select_related("actor", "divert__type").reverse()[:8],
+        **_rules(request.user, hospital, timezone.now()),
+        "recent": history.recent_changes(hospital),
     }
     return render(request, "divert/status.html", context)
 
@@ -86,12 +116,12 @@ def change(request: Request, slug: str) -> HttpResponse:
 @staff
 @require_POST
 def act(request: Request, slug: str, action: str) -> HttpResponse:
-    hospital = _hospital(request, slug)
+    hospital = hospital_to_change(request, slug)
     form = ActionForm(request.POST)
     service = services.renew if action == "renew" else services.end
     if form.is_valid():
         with shown_on(request):
-            _confirm(request, service(actor=request.user, hospital=hospital, **form.cleaned_data))
+            confirm(request, service(actor=request.user, hospital=hospital, **form.cleaned_data))
     else:
         messages.error(request, "Nothing was changed. Choose a divert and try again.")
     return back(request, "status", slug)

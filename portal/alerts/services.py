@@ -70,11 +70,19 @@ def publish(alert: Alert) -> None:
     queue(alert, [*channels, *(user for user in people if user.email)])
 
 
+def _tell_directly(places: list[Place], people: list[User], alert: Alert) -> None:
+    theirs = Q(*((place.KIND, place) for place in places), user__in=people, _connector=Q.OR)
+    queue(alert, [*Channel.objects.filter(theirs, direct=True), *(user for user in people if user.email)])
+
+
 def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
     """Sends an alert to a place's own people and channels, with no subscription."""
-    people = members([place], managers)
-    channels = Channel.objects.filter(Q(**{place.KIND: place}) | Q(user__in=people), direct=True)
-    queue(alert, [*channels, *(user for user in people if user.email)])
+    _tell_directly([place], members([place], managers), alert)
+
+
+def tell_with_administrators(places: list[Place], alert: Alert) -> None:
+    administrators = User.objects.filter(is_admin=True, is_active=True)
+    _tell_directly(places, [*members(places), *administrators], alert)
 
 
 @topics.atomic()

@@ -86,6 +86,12 @@ def tenths(number: float) -> str:
 
 
 @register.filter
+def at_least_one(number: float) -> str:
+    """A rough figure, which shouldn't read as nothing at all."""
+    return f"{max(1, round(number)):,}"
+
+
+@register.filter
 def ms(moment: datetime) -> int:
     """An instant as scripts count it."""
     return int(moment.timestamp() * 1000)

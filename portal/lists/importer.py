@@ -8,8 +8,8 @@ from django import forms
 
 from portal.core.errors import Refused
 from portal.live import topics
-from portal.region import services
-from portal.region.models import County, Division, Hospital
+from portal.region import capabilities, positions, services
+from portal.region.models import Capability, County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
 from portal.tables.importer import Importer, LeftOut, Options
 from portal.tables.reader import Column, Row
@@ -18,11 +18,12 @@ NO_EMERGENCY_DEPARTMENT = {"psychiatric", "rehabilitation", "long term care", "s
 
 # HIFLD also has states' own codes, such as RTC.
 TRAUMA_LEVEL = re.compile(r"(?i:(adult |pediatric )?(level|trauma|(i{1,3}|iv|v|[2-5])$))|[A-Z]{2}[HCF]\b")
+ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4})?")
 # A shorter ID may be a mere row number, which says nothing of which hospital is meant.
 SHORTEST_LIST_ID = 5
 
 # For each of a hospital's fields, the value that a row gives.
-Fields = dict[str, str | float | bool | County | Division | None]
+Fields = dict[str, str | float | bool | County | Division | dict[str, str] | None]
 
 
 class HospitalOptions(Options):
@@ -56,6 +57,7 @@ class HospitalImporter(Importer[Listed]):
         Column("county", "county/parish, county name, countyname, parish"),
         Column("division", "division name, zone"),
         Column("trauma_center", "trauma centre, trauma, is trauma center, trauma level, trauma designation"),
+        Column("capabilities", "capability"),
         Column("medical_command", "command, med command, medical command facility, medical control"),
         Column("latitude", "lat"),
         Column("longitude", "lon, lng, long"),
@@ -63,6 +65,7 @@ class HospitalImporter(Importer[Listed]):
         Column("address", "street address, street"),
         Column("city", "city/town, town"),
         Column("state", "st, state code"),
+        Column("zip_code", "zip, zipcode, zip5, postal code"),
         Column("slug"),
         Column("cms_id", "facility id, provider id, provider number, ccn, cms certification number"),
         Column("list_id", "id, hifld id"),
@@ -83,6 +86,7 @@ class HospitalImporter(Importer[Listed]):
         for county in County.objects.all():
             self.counties[fold(county.name)].append(county)
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
+        self.capabilities = list(Capability.objects.all())
         # For each hospital's slug, the row that first listed it.
         self.first_rows: dict[str, int] = {}
         if self.options["county"] and "county" not in self.table.places:
@@ -109,6 +113,8 @@ class HospitalImporter(Importer[Listed]):
             fields["county"] = county
         if division:
             fields["division"] = division
+        if row["capabilities"]:
+            fields["capabilities"] = self._capabilities(row, hospital, fields.pop("trauma_center", None))
         changes = [name for name, value in fields.items() if getattr(hospital, name) != value]
         if earlier := self.first_rows.get(hospital.slug):
             if changes:
@@ -118,6 +124,8 @@ class HospitalImporter(Importer[Listed]):
         self.first_rows[hospital.slug] = row.number
         for name in changes:
             setattr(hospital, name, fields[name])
+        if {"latitude", "longitude"} & set(changes) and (doubt := positions.doubt(hospital, county)):
+            self.warn(f"{hospital}: {doubt}")
         if hospital.pk is None and county and county.pk:
             self._warn_of_twin(hospital)
         self._index(hospital)
@@ -153,6 +161,7 @@ class HospitalImporter(Importer[Listed]):
             "longitude": row.decimal("longitude"),
             "phone": row["phone"],
             "address": ", ".join(filter(None, [row["address"], row["city"]])),
+            "zip_code": self._zip_code(row),
             # Spreadsheets drop the leading zero.
             "cms_id": row["cms_id"].zfill(6) if row["cms_id"] else "",
             "list_id": row["list_id"].lstrip("0"),
@@ -161,6 +170,27 @@ class HospitalImporter(Importer[Listed]):
             self.warn("only one of latitude and longitude is given, so neither was read")
             del fields["latitude"], fields["longitude"]
         return {name: value for name, value in fields.items() if value not in (None, "")}
+
+    def _zip_code(self, row: Row) -> str:
+        """Gives the first five digits. Spreadsheets drop leading zeros."""
+        found = ZIP_CODE.fullmatch(row["zip_code"])
+        if found:
+            digits = found["digits"]
+            return digits.zfill(5 if len(digits) <= 5 else 9)[:5]
+        if row["zip_code"]:
+            self.warn("a ZIP code isn't five digits, so it wasn't read")
+        return ""
+
+    def _capabilities(self, row: Row, hospital: Hospital, is_trauma_center: object) -> dict[str, str]:
+        """The cell lists them all, except that a trauma center column has its own say."""
+        held = capabilities.read(row["capabilities"], self.capabilities)
+        if is_trauma_center:
+            held.setdefault(Capability.TRAUMA, hospital.capabilities.get(Capability.TRAUMA, ""))
+        elif is_trauma_center is False and Capability.TRAUMA in held:
+            raise Refused("its capabilities include trauma, but trauma_center says no")
+        elif hospital.trauma_center and Capability.TRAUMA not in held:
+            self.warn(f"{hospital} will no longer be a trauma center, since its capabilities leave out trauma")
+        return held
 
     def _county(self, row: Row) -> County | None:
         name = county_name(row["county"])
@@ -236,7 +266,7 @@ def _store(item: Listed) -> None:
     for record in (item.county, item.division):
         if record and record.pk is None:
             services.store(record)
-    item.hospital.save()
+    services.store(item.hospital)
     topics.touch(topics.REGION)
 
 

@@ -2,6 +2,8 @@ from portal.web.navigation import Entry
 
 ENTRIES = [
     Entry("Hospitals", "hospitals", "region", "Who is on the board.", order=10),
+    Entry("Hospitals' capabilities", "capability-grid", "region", "Who gives which kind of care.", order=11),
+    Entry("Capabilities", "capabilities", "region", "The kinds of care, and their levels.", order=23),
     Entry("Divisions", "divisions", "region", "How the board is grouped."),
     Entry("Counties", "counties", "region", "Where hospitals, centers and agencies are."),
     Entry("Comm centers", "centers", "region", "Where dispatchers work."),

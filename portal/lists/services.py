@@ -12,6 +12,7 @@ from portal.accounts.models import User
 from portal.core.errors import Conflict
 from portal.core.formats import words
 from portal.live import topics
+from portal.region.models import Coded
 from portal.region.services import store
 
 
@@ -39,6 +40,8 @@ def delete_record(*, actor: User | None, record: Model) -> None:
 
 
 def require_unused(record: Model) -> None:
+    if isinstance(record, Coded) and (why := record.why_kept()):
+        raise Conflict(f"{record} can't be deleted, because {why}.")
     try:
         Collector(DEFAULT_DB_ALIAS).collect([record])
     except ProtectedError as error:

@@ -12,7 +12,7 @@ from portal.core import formats
 from portal.lists import forms
 from portal.lists.catalog import Catalog, RecordForm
 from portal.lists.services import save_record
-from portal.region.models import Agency, Center, Place, Region
+from portal.region.models import Agency, Center, Hospital, Place, Region
 from portal.web import edits
 from portal.web.posted import posted
 
@@ -37,6 +37,17 @@ def _place_catalog(name: str, form: type[RecordForm], kind: type[Place], about: 
     )
 
 
+def _unplaced(user: User) -> str:
+    inexact = Hospital.objects.filter(is_active=True, latitude=None)
+    if not (count := inexact.count()):
+        return ""
+    missing = inexact.filter(zip_latitude=None).count()
+    return (
+        f"Positions: {count - missing:,} approximate and {missing:,} missing. "
+        "Open a hospital to give its ZIP code or coordinates, or to drag its pin."
+    )
+
+
 CATALOGS = [
     Catalog(
         "hospitals",
@@ -45,11 +56,20 @@ CATALOGS = [
             ("County", "county"),
             ("Division", "division"),
             ("Trauma center", "trauma_center"),
+            ("Position", "position_in_words"),
             ("On the board", "is_active"),
             SLUG,
         ],
         about="Each hospital here appears on the board. Then give its staff sign-ins under Manage, People.",
         import_url="import-hospitals",
+        notice=_unplaced,
+        extra="region/parts/pin.html",
+    ),
+    Catalog(
+        "capabilities",
+        forms.CapabilityForm,
+        [("Code", "code"), ("Levels", "levels_in_words")],
+        about="Kinds of care that only some hospitals give. Say which have them under Manage, Hospitals' capabilities.",
     ),
     Catalog("divisions", forms.DivisionForm, about="The board groups hospitals by division."),
     Catalog("counties", forms.CountyForm, [("State", "state"), SLUG]),

@@ -1,6 +1,7 @@
 """Turns the environment into checked values for the settings."""
 
 import os
+import re
 import secrets
 import tempfile
 import zoneinfo
@@ -119,3 +120,11 @@ def email() -> dict[str, Any]:
         raise ImproperlyConfigured("DIVERTBOARD_EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
     config = _parsed("DIVERTBOARD_EMAIL_URL", environ.Env.email_url_config)
     return {name: value for name, value in config.items() if value}
+
+
+def map_tiles() -> str:
+    address = text("DIVERTBOARD_MAP_TILES")
+    has_blanks = all(blank in address for blank in ("{z}", "{x}", "{y}"))
+    if address and not (has_blanks and re.match(r"https?://(\{s\}\.)?[\w.:-]+/", address)):
+        raise ImproperlyConfigured("DIVERTBOARD_MAP_TILES must be like https://tiles.example.org/{z}/{x}/{y}.png")
+    return address

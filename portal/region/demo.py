@@ -37,7 +37,28 @@ HOSPITALS = [
     ExampleHospital("Neighbors", "Montgomery", "Pottstown Memorial Medical Center", 40.243, -75.612),
     ExampleHospital("Neighbors", "Centre", "Mount Nittany Medical Center", 40.819, -77.843),
 ]
-TRAUMA_CENTERS = {"M.S. Hershey Medical Center", "Lancaster General Hospital", "York Hospital"}
+# Which hospitals are trauma centers is from the region's manual. The levels, and all the rest, are invented.
+CAPABILITIES = {
+    "Carlisle Regional Medical Center": {"stroke": "ready", "ob": ""},
+    "Holy Spirit Hospital": {"stroke": "primary", "pci": "", "psychiatric": ""},
+    "Harrisburg Hospital": {"stroke": "thrombectomy", "pci": "", "ob": ""},
+    "M.S. Hershey Medical Center": {
+        "trauma": "1",
+        "pediatric_trauma": "",
+        "stroke": "comprehensive",
+        "pci": "",
+        "burn": "",
+    },
+    "Ephrata Community Hospital": {"stroke": "primary", "ob": ""},
+    "Lancaster General Hospital": {"trauma": "1", "stroke": "primary", "pci": ""},
+    "Good Samaritan Hospital": {"stroke": "primary", "pci": ""},
+    "Memorial Hospital": {"psychiatric": ""},
+    "York Hospital": {"trauma": "2", "stroke": "comprehensive", "pci": ""},
+    "Gettysburg Hospital": {"stroke": "ready"},
+    "Chambersburg Hospital": {"stroke": "primary", "pci": ""},
+    "Reading Hospital": {"stroke": "thrombectomy", "pci": "", "pediatric": ""},
+    "Mount Nittany Medical Center": {"stroke": "primary", "pci": ""},
+}
 
 
 def load(now: datetime) -> None:
@@ -57,11 +78,11 @@ def load(now: datetime) -> None:
             county=counties[example.county],
             latitude=example.latitude,
             longitude=example.longitude,
-            trauma_center=example.name in TRAUMA_CENTERS,
             medical_command=True,
             # Numbers from 555-0100 to 555-0199 are reserved for fiction.
             phone=f"(717) 555-01{number:02}",
         )
+        hospital.capabilities = CAPABILITIES.get(example.name, {})
         store(hospital)
     for number, (name, home) in enumerate(counties.items(), start=50):
         if name != "Montgomery":

@@ -7,7 +7,8 @@ from django.db.models import Model
 
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
-from portal.region.models import Named
+from portal.region import positions
+from portal.region.models import Hospital, Named
 from portal.region.rules import free_slug
 
 # Each runs in the transaction of an edit to any list. Raising `Refused` undoes the edit.
@@ -26,6 +27,9 @@ def check(record: Model) -> None:
 
 def store(record: Model, changed: list[str] | None = None) -> None:
     """With `changed`, only those fields are written, so that an edit doesn't undo what happened meanwhile."""
+    if isinstance(record, Hospital) and (changed is None or {"address", "zip_code"} & set(changed)):
+        positions.place(record)
+        changed = changed and [*changed, "zip_latitude", "zip_longitude"]
     if changed is not None and not record._state.adding:
         record.save(update_fields={field.name for field in record._meta.concrete_fields} & set(changed))
         return

@@ -64,3 +64,30 @@ class PeriodForm(forms.Form):
             except Refused as refusal:
                 self.add_error(refusal.field, str(refusal))
         return data
+
+
+class DegreesField(forms.FloatField):
+    """Takes a decimal comma, which a browser's number field would drop."""
+
+    widget = forms.TextInput
+
+    def to_python(self, value: Any) -> Any:
+        if isinstance(value, str):
+            value = value.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("°", "").strip()
+        return super().to_python(value)
+
+
+class LinesField(forms.CharField):
+    """A list of short texts, one to a line."""
+
+    widget = forms.Textarea({"rows": 4})
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> Any:
+        lines = (super().to_python(self.prepare_value(value)) or "").splitlines()
+        return [line.strip() for line in lines if line.strip()]
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return self.to_python(initial) != self.to_python(data)

@@ -1,5 +1,7 @@
 from collections.abc import Callable
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
@@ -17,11 +19,20 @@ POLICY = (
 )
 
 
+def _policy() -> str:
+    if not settings.MAP_TILES:
+        return POLICY
+    tiles = urlsplit(settings.MAP_TILES)
+    return POLICY.replace("data:;", f"data: {tiles.scheme}://{tiles.netloc.replace('{s}', '*')};")
+
+
 def security_headers(get_response: Handler) -> Handler:
+    policy = _policy()
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         # The API's docs page has a policy of its own.
-        response.setdefault("Content-Security-Policy", POLICY)
+        response.setdefault("Content-Security-Policy", policy)
         # Terminals are shared, and an old board is a wrong board.
         response.setdefault("Cache-Control", "no-store")
         return response

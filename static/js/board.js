@@ -7,6 +7,7 @@ const form = document.getElementById("filters");
 function remember(search) {
   const query = new URLSearchParams(search);
   query.delete("q");
+  query.delete("view");
   const hasChoices = [...query.values()].some(Boolean);
   try {
     localStorage.setItem(STORAGE_KEY, hasChoices ? query : "");

@@ -78,6 +78,10 @@ export function tick() {
     }
   }
   for (const element of document.querySelectorAll("[data-clock]")) setText(element, clock(time));
+  for (const element of document.querySelectorAll("[data-from-now]")) {
+    const { fromNow, latest = Infinity } = element.dataset;
+    setText(element, clock(Math.min(time + 60_000 * fromNow, latest)));
+  }
   document.dispatchEvent(new Event("tick"));
 }
 

@@ -3,7 +3,12 @@ import { setText } from "./clock.js";
 
 const GAP = 12;
 const PAGE_SECONDS = 10;
+const SMALLEST_STRIP_TEXT = 10;
+// As a share of the screen's height.
+const MOST_FOR_STRIP = 0.45;
 const board = document.getElementById("board");
+const strip = document.getElementById("wall-diverts");
+let pages = 1;
 let pageIndex = 0;
 let turnedAt = Date.now();
 let fittedShape = "";
@@ -28,14 +33,47 @@ function setSize(size) {
   board.style.columnFill = "auto";
 }
 
-function fit() {
+function fitBoard() {
   const smallest = Math.max(14, Math.round(innerWidth / 105));
-  const largest = Math.max(smallest, Math.round(innerWidth / 50));
+  const largest = Math.max(smallest, Math.round(Math.min(innerWidth / 50, board.clientWidth / 24)));
   for (let size = largest; size >= smallest; size--) {
     setSize(size);
     if (fitsOnOnePage()) break;
   }
   board.style.columnFill = pageCount() === 1 ? "balance" : "auto";
+}
+
+function stripItem(row) {
+  const item = document.createElement("li");
+  const kinds = [...row.querySelectorAll(".divert.crews .kind")].map((kind) => kind.textContent.trim());
+  const words = document.createElement("b");
+  words.textContent = kinds.join(", ") + (row.querySelector(".must-accept") ? " (overload)" : "");
+  item.append(row.querySelector(".name").textContent, " ", words);
+  return item;
+}
+
+// While pages turn, every divert that matters to crews stays in view above them.
+function fillStrip() {
+  const rows = [...board.querySelectorAll(".hospital:has(.divert.crews)")];
+  strip.replaceChildren(...rows.map(stripItem));
+  strip.hidden = !rows.length;
+  for (let size = Math.round(innerWidth / 80); size >= SMALLEST_STRIP_TEXT; size--) {
+    strip.style.fontSize = `${size}px`;
+    if (strip.offsetHeight <= innerHeight * MOST_FOR_STRIP) break;
+  }
+}
+
+function fit() {
+  strip.hidden = true;
+  board.style.setProperty("--span", "0px");
+  fitBoard();
+  if (pageCount() > 1) {
+    fillStrip();
+    fitBoard();
+  }
+  pages = pageCount();
+  // The last page is padded out to a whole one, or it would repeat part of the page before.
+  board.style.setProperty("--span", `${pages * pageWidth() - GAP}px`);
 }
 
 function turnPageIfDue() {
@@ -46,16 +84,18 @@ function turnPageIfDue() {
 }
 
 function showPage() {
-  const count = pageCount();
-  pageIndex %= count;
+  pageIndex %= pages;
   board.scrollLeft = pageIndex * pageWidth();
-  setText(document.getElementById("wall-page"), count > 1 ? `Page ${pageIndex + 1} of ${count}` : "");
+  setText(document.getElementById("wall-page"), pages > 1 ? `Page ${pageIndex + 1} of ${pages}` : "");
+}
+
+function shape() {
+  return [board.clientWidth, board.clientHeight, board.querySelectorAll(".divert, .must-accept, li").length].join();
 }
 
 function update({ contentChanged }) {
-  const shape = [board.clientWidth, board.clientHeight, board.querySelectorAll(".divert, li").length].join();
-  if (contentChanged || shape !== fittedShape) fit();
-  fittedShape = shape;
+  if (contentChanged || shape() !== fittedShape) fit();
+  fittedShape = shape();
   turnPageIfDue();
   showPage();
 }

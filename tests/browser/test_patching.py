@@ -36,7 +36,7 @@ def test_crew_dispatcher_and_ed_work_a_patch_with_a_divert_en_route(window):
 
     declare()
     for page in (crew, console):
-        expect(page.get_by_text("has changed en route: ED divert")).to_be_visible()
+        expect(page.get_by_text("has changed en route: Diverting. ED divert covers")).to_be_visible()
     crew.get_by_role("button", name="Arrived").click()
     ed.get_by_role("button", name="Care transferred").click()
     expect(crew.get_by_text("To Lancaster General")).to_be_hidden()

@@ -89,7 +89,7 @@ def test_screens_catch_up_after_a_restart_without_chiming_again(window, server):
     expect(board.locator(f"#row-{LGH}")).to_contain_text("4 beds")
     expect(console.locator(f"#status-{LGH}")).to_contain_text("Total divert")
     expect(console.locator("#lost")).to_be_hidden()
-    assert console.evaluate("tones") == 6
+    assert console.evaluate("tones") == 3
 
 
 def test_a_press_shows_its_outcome_when_the_stream_is_dead(window):

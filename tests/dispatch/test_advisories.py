@@ -73,4 +73,6 @@ def test_a_dispatcher_who_types_a_destination_is_told_of_its_divert(on_scene_dur
 
 def test_the_console_shows_the_divert_of_a_units_destination(on_scene_during_a_divert, web):
     typed("T 6-1 LGH")
-    assert "Its status: ED divert." in seen(web("dispatcher").get("/console/lancaster/"))
+    assert "Diverting. ED divert covers this patient. Tell the crew." in seen(
+        web("dispatcher").get("/console/lancaster/")
+    )

@@ -1,5 +1,7 @@
 """An open screen shows what a fresh page would, and is woken only when that changes."""
 
+import math
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -149,9 +151,9 @@ def test_a_crews_page_takes_its_units_new_name(room, screens):
     assert screens["crew"].page.findtext(".//h1") == "Medic 600"
 
 
-def test_a_bed_count_wakes_only_the_board(room, screens):
+def test_a_bed_count_wakes_only_the_screens_that_show_it(room, screens):
     capacity.post(actor=person("user"), hospital=hospital(), free_beds=3)
-    assert woken(room, screens) == {"board"}
+    assert woken(room, screens) == {"board", "destination"}
 
 
 def test_a_divert_does_not_wake_a_crew_with_no_call(room, screens):
@@ -280,3 +282,19 @@ def test_an_audience_that_has_left_is_forgotten(room):
     request()
     room.settle()
     assert room.painter.parts == {}
+
+
+def test_a_screen_is_told_when_its_change_is_late_and_again_when_it_is_current(room, screens, monkeypatch):
+    monkeypatch.setattr("portal.screens.schedule.LATE_AFTER", 0)
+    for audience in room.painter.parts.values():
+        audience.rested_at = math.inf
+    request(complaint="Croup")
+    room.take_turn()
+    room.take_turn()
+    assert [name for name, _ in screens["ED"].heard] == ["behind"]
+    assert screens["other ED"].heard == []
+    for audience in room.painter.parts.values():
+        audience.rested_at = 0
+    room.settle()
+    assert [name for name, _ in screens["ED"].heard] == ["behind", "part", "current"]
+    assert "Croup" in screens["ED"].text

@@ -4,7 +4,7 @@ import pytest
 
 from divert.models import DivertEvent
 from divert.queries import board
-from divert.services.status import Overtaken
+from divert.services.changes import Overtaken
 from tests.divert.helpers import active, declare, renew
 from tests.helpers import hospital
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from divert.models import Divert, DivertEvent, DivertType
 from divert.queries import board
-from divert.services.status import Overtaken
+from divert.services.changes import Overtaken
 from portal.clock.sweep import sweep
 from portal.core.errors import Conflict, Refused
 from portal.core.logs import LogIsPermanent

@@ -13,6 +13,7 @@ from dispatch.incidents.services import actions, transport
 from dispatch.profiles.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from divert.queries import board
+from divert.queries.verdicts import verdict
 from portal.core.errors import Refused
 from portal.core.formats import words
 
@@ -89,8 +90,12 @@ def _transporting(line: TypedLine, response: Response) -> Outcome:
     if trip is None:
         return Outcome(f"{response}: transporting.")
     message = f"{response}: transporting to {trip.hospital}."
-    if warning := board.status(trip.hospital, line.state.now).for_crews:
-        message += f" It is on {warning}."
+    status = board.status(trip.hospital, line.state.now)
+    answer = verdict(status, trip.judged_as)
+    if not trip.need_id and status.for_crews:
+        message += f" It is on {status.for_crews}."
+    elif not answer.is_accepting:
+        message += f" {answer}"
     return Outcome(message)
 
 

@@ -10,6 +10,7 @@ from dispatch.console.crew_calls import calls_of
 from dispatch.console.parts.topics import destinations_of, topics_of
 from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
+from dispatch.patching.queries.cards import TripCard
 from dispatch.units import queries as roster
 from dispatch.units.models import CenterSetup, Unit
 from divert.live import statuses_for
@@ -17,7 +18,7 @@ from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.prepared import prepared_if_any
-from portal.region.models import Agency
+from portal.region.models import Agency, Hospital
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
 
@@ -27,13 +28,24 @@ def _under_way(viewer: User, unit: Unit) -> QuerySet[Trip]:
     return trips.trips(viewer).filter(unit=unit, outcome="")
 
 
+def _add_hospital_notes(coming: list[TripCard], now: datetime) -> list[str]:
+    """Gives the topics that change them."""
+    ids = [card.record.hospital_id for card in coming]
+    if ids:
+        notes = board.notes_of(Hospital.objects.filter(pk__in=ids), now)
+        for card in coming:
+            card.hospital_notes = notes[card.record.hospital_id]
+    return [board.notes_topic(pk) for pk in ids]
+
+
 def _crew(viewer: User, unit: Unit, now: datetime, memory: Memory) -> Content:
     under_way = trips.trip_cards(viewer, _under_way(viewer, unit), now, memory)
     under_way.sort(key=lambda trip: trip.is_left_behind)
+    notes_topics = _add_hospital_notes([card for card in under_way if card.outlook], now)
     calls = calls_of(unit, under_way, now, memory)
     return Content(
         {"unit": unit, "setup": CenterSetup.of(unit.center), "calls": calls, "trips": under_way},
-        topics={live.unit_topic(unit.pk), live.crews_topic(unit.center), *destinations_of(under_way)},
+        topics={live.unit_topic(unit.pk), live.crews_topic(unit.center), *destinations_of(under_way), *notes_topics},
         row_topics=topics_of(status for call in calls for status in call.statuses_shown),
         until=min(filter(None, (call.shown_until for call in calls)), default=None),
     )

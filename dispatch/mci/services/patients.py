@@ -12,6 +12,9 @@ from dispatch.patching.services import trips
 from dispatch.sop.services.procedures import working
 from dispatch.units.models import Unit
 from dispatch.units.queries import called
+from divert.models import Need
+from divert.queries import board
+from divert.queries.verdicts import verdict
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
 from portal.region.models import Hospital
@@ -28,6 +31,13 @@ def _capacity_warning(mci: MassCasualty, patient: Patient) -> str:
     if taken > offered:
         return f"Over capacity: {hospital} offered {offered} {patient.triage} and now has {taken}."
     return ""
+
+
+def _verdict_warning(trip: Trip) -> str:
+    answer = verdict(board.status(trip.hospital, timezone.now()), trip.judged_as)
+    if answer.is_accepting or trip.stage != "coming":
+        return ""
+    return f"{trip.hospital}: {answer}"
 
 
 def _complaint(triage: str, tag: str) -> str:
@@ -57,23 +67,26 @@ def _new_trip(mci: MassCasualty, unit: str, hospital: Hospital) -> Trip:
 
 
 def _record(mci: MassCasualty, actor: User, patient: Patient, verb: str) -> str:
-    """Stores where a patient goes, polls that hospital, and gives any warning about its capacity."""
+    """Stores where a patient goes, polls that hospital, and gives any warning about it."""
     patient.save()
     trip = patient.trip
     ask_hospitals(mci, actor, [trip.hospital])
-    warning = _capacity_warning(mci, patient)
+    warning = " ".join(filter(None, [_verdict_warning(trip), _capacity_warning(mci, patient)]))
     text = f"{verb} tag {patient.tag} ({patient.triage}) to {trip.hospital} by {trip.unit_name}. {warning}"
     save_and_log(mci, actor, text.strip())
     return warning
 
 
-def assign(*, actor: User, mci: MassCasualty, tag: str, triage: str, unit: str, hospital: Hospital) -> str:
-    """Gives a warning if it goes past what the hospital offered, which is allowed."""
+def assign(
+    *, actor: User, mci: MassCasualty, tag: str, triage: str, unit: str, hospital: Hospital, need: Need | None = None
+) -> str:
+    """Gives a warning if the hospital isn't accepting the patient, or offered fewer places. Both are allowed."""
     with working(actor, mci) as mci:
         if earlier := mci.patients.filter(tag__iexact=tag).first():
             raise Conflict(f"{earlier} is already assigned to {earlier.trip.hospital}. Reassign it instead.", "tag")
         trip = _new_trip(mci, unit, hospital)
         trip.casualty_tag = tag
+        trip.need = need
         trip.patient_class = TRIAGE.index(triage) + 1
         trip.complaint = _complaint(triage, tag)
         trips.save_and_log(trip, actor, "Assigned from a mass casualty")

@@ -1,21 +1,38 @@
 """What the patching routes take and give."""
 
+from functools import cached_property
 from typing import Any
 
+from django.utils import timezone
 from rest_framework import serializers
 
 from dispatch.patching.models import Decision, Patch, Trip
 from dispatch.patching.models.patches import KINDS
 from dispatch.patching.models.trips import REPORT
-from dispatch.patching.queries.trips import sees_patient
+from dispatch.patching.queries.cards import Outlook
+from dispatch.patching.queries.trips import outlooks, sees_patient
+from divert.models import Need
 from divert.queries import board
 
+VERDICTS = "closed, unsuited, diverting, ask or accepting."
 SEX_LETTERS = {"f": "female", "m": "male", "u": ""}
 
 
 def hospital_field(**options: Any) -> serializers.SlugRelatedField:
     messages: dict[str, Any] = {"does_not_exist": "There is no hospital “{value}” on the board."}
     return serializers.SlugRelatedField("slug", queryset=board.hospitals(), error_messages=messages, **options)
+
+
+def need_field() -> serializers.SlugRelatedField:
+    messages: dict[str, Any] = {"does_not_exist": "There is no need “{value}”."}
+    return serializers.SlugRelatedField(
+        "code",
+        queryset=Need.objects.all(),
+        error_messages=messages,
+        required=False,
+        allow_null=True,
+        help_text="A need's code, such as stemi. With none, the verdict is for a general patient.",
+    )
 
 
 def eta_field() -> serializers.IntegerField:
@@ -29,6 +46,7 @@ class PatchRequest(serializers.ModelSerializer):
     hospital = hospital_field()
     kind = serializers.ChoiceField(KINDS)
     patient_class = serializers.ChoiceField(Trip.Class.choices)
+    need = need_field()
     command_hospital = hospital_field(required=False, help_text="If not the usual one for that destination.")
     eta_minutes = eta_field()
     same_patient = serializers.IntegerField(required=False, help_text="An open trip whose report this replaces.")
@@ -78,6 +96,8 @@ class ShownTrip(Guarded):
     hospital = serializers.CharField(source="hospital.slug")
     center = serializers.CharField(source="center.slug")
     complaint = serializers.CharField(required=False, allow_blank=True)
+    need = need_field()
+    verdict = serializers.SerializerMethodField(help_text=f"{VERDICTS} As it is now, until the patient arrives.")
 
     class Meta:
         model = Trip
@@ -95,8 +115,19 @@ class ShownTrip(Guarded):
             "arrived_at",
             "ended_at",
             "outcome",
+            "verdict",
             *REPORT,
         ]
+
+    @cached_property
+    def _outlooks(self) -> dict[int, Outlook]:
+        is_listed = isinstance(self.parent, serializers.ListSerializer)
+        shown: Any = self.parent.instance if is_listed else [self.instance]
+        return outlooks(shown, timezone.now())
+
+    def get_verdict(self, trip: Trip) -> str | None:
+        outlook = self._outlooks.get(trip.pk)
+        return outlook.verdict.state if outlook else trip.verdict_then or None
 
 
 class ShownPatch(Guarded):
@@ -174,7 +205,10 @@ class Destination(serializers.Serializer):
     name = serializers.CharField(source="status.hospital.name")
     phone = serializers.CharField(source="status.hospital.phone", allow_blank=True)
     miles = serializers.FloatField(allow_null=True, help_text="In a straight line.")
-    verdict = serializers.CharField(source="verdict.state", help_text="accepting, diverting, ask or unsuited.")
+    is_approximate = serializers.BooleanField(
+        source="status.hospital.is_approximate", help_text="It is placed only by its ZIP code."
+    )
+    verdict = serializers.CharField(source="verdict.state", help_text=VERDICTS)
     why = serializers.ListField(source="verdict.why", child=serializers.CharField())
     call = serializers.CharField(source="call.slug", allow_null=True, help_text="Whose medical command to call.")
     directions = serializers.URLField()

@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from dispatch.units.models import Unit
+from divert.models import Need
 from portal.core.logs import LogEntry
 from portal.region.models import Agency, Center, Hospital
 
@@ -32,6 +33,7 @@ class PatientReport(models.Model):
 
     patient_class = models.PositiveSmallIntegerField(choices=Class, null=True)
     complaint = models.CharField("chief complaint", max_length=200)
+    need = models.ForeignKey(Need, models.PROTECT, to_field="code", null=True, blank=True, related_name="+")
     age = measured("age", 130)
     age_unit = models.CharField("in", max_length=6, blank=True, choices=[("months", "months"), ("days", "days")])
     sex = models.CharField(
@@ -73,7 +75,7 @@ class PatientReport(models.Model):
 
 REPORT = [field.name for field in PatientReport._meta.fields]
 # The request form and the ED's card lay these out by hand, at the top.
-REPORT_HEADLINE = ["patient_class", "complaint", "age", "age_unit", "sex"]
+REPORT_HEADLINE = ["patient_class", "complaint", "need", "age", "age_unit", "sex"]
 # They list the rest below, in the model's order.
 REPORT_DETAILS = [name for name in REPORT if name not in REPORT_HEADLINE]
 
@@ -103,6 +105,8 @@ class Trip(PatientReport):
     is_drill = models.BooleanField(default=False)
     # The hospital's status, in words, when the crew set out for it.
     status_then = models.CharField(max_length=200)
+    # Its verdict then, or when the patient's need was last changed. Empty if the trip is older than verdicts.
+    verdict_then = models.CharField(max_length=10, blank=True)
     started_at = models.DateTimeField(db_index=True)
     # When this unit took the patient, if that is later.
     boarded_at = models.DateTimeField(null=True)
@@ -134,6 +138,11 @@ class Trip(PatientReport):
         if self.outcome:
             return self.outcome
         return "waiting" if self.arrived_at else "coming"
+
+    @property
+    def judged_as(self) -> str:
+        """The need that its verdict is for."""
+        return self.need_id or Need.GENERAL
 
     @property
     def is_reported(self) -> bool:

@@ -1,12 +1,22 @@
 """Trips, patches and channels as the pages show them: each with what is true of it for this viewer, now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.db.models import Model
 
 from dispatch.patching.models import Patch, RadioChannel, Trip
+from divert.queries.status import Status
+from divert.queries.verdicts import Verdict
 from portal.region.models import Center
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How its hospital stands now, for a patient who is on the way."""
+
+    status: Status
+    verdict: Verdict
 
 
 class Card:
@@ -36,10 +46,11 @@ class TripCard(Card):
     open_patches: list[Patch]
     # Whether the viewer may read the patient's details.
     is_readable: bool
-    # The hospital's status, if it has changed en route.
-    status_now: str
+    outlook: Outlook | None
     # The incident that the unit has since been sent on. Only the console knows it.
     other_incident: str = ""
+    # Its hospital's beds, notice and ambulances. Only the crew's page has them.
+    hospital_notes: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def patches_to_destination(self) -> list[Patch]:
@@ -75,8 +86,27 @@ class TripCard(Card):
         return self.record.is_left_behind and not self.record.arrived_at
 
     @property
-    def is_heading_into_divert(self) -> bool:
-        return not self.record.arrived_at and self.record.status_then != "Open"
+    def has_new_verdict(self) -> bool:
+        if self.outlook is None:
+            return False
+        if self.record.verdict_then:
+            return self.outlook.verdict.state != self.record.verdict_then
+        return self.record.status_then == "Open" and not self.outlook.verdict.is_accepting
+
+    @property
+    def status_now(self) -> str:
+        """The hospital's status, if its verdict for this patient has changed en route."""
+        return self.outlook.status.in_words if self.outlook and self.has_new_verdict else ""
+
+    @property
+    def doubtful_diverts(self) -> str:
+        """With no need given, any divert that matters to crews might be one that covers this patient."""
+        if self.outlook is None or self.record.need_id:
+            return ""
+        status = self.outlook.status
+        if any(divert.matters_to_crews and not status.overrides(divert) for divert in status.diverts):
+            return status.for_crews
+        return ""
 
     @property
     def shows_only_as_drill(self) -> bool:

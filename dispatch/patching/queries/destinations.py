@@ -6,8 +6,11 @@ from statistics import fmean
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
-from dispatch.patching.rules.destinations import Verdict, verdict
+from django.db.models.functions import Coalesce
+
+from divert.models import Need
 from divert.queries import board
+from divert.queries.verdicts import Verdict, is_suited, need_named, verdict
 from portal.region.models import County, Hospital
 from portal.region.rules import miles
 
@@ -22,22 +25,23 @@ class Destination:
     miles: float | None
     # Whose medical command to call before going anywhere else.
     call: Hospital | None
+    need: str = Need.GENERAL
 
     @property
     def directions(self) -> str:
         hospital = self.status.hospital
-        if hospital.position:
+        if hospital.position and not hospital.is_approximate:
             latitude, longitude = hospital.position
             where = f"{latitude},{longitude}"
         else:
-            where = f"{hospital} {hospital.address}"
+            where = f"{hospital} {hospital.address} {hospital.zip_code}".strip()
         return f"https://www.google.com/maps/dir/?api=1&destination={quote(where)}"
 
     @property
     def patch_query(self) -> str:
         """The query string that fills in a request for a patch to this hospital."""
         hospital = self.status.hospital
-        query = {"hospital": hospital.slug}
+        query = {"hospital": hospital.slug, "need": self.need}
         if self.call:
             query["kind"] = "command"
             if self.call != hospital:
@@ -67,8 +71,10 @@ class Site(NamedTuple):
 
 def sites() -> list[Site]:
     found = []
-    columns = ["pk", "latitude", "longitude", "county", "trauma_center"]
-    for pk, latitude, longitude, county_id, trauma_center in board.hospitals().values_list(*columns):
+    rows = board.hospitals().values_list(
+        "pk", Coalesce("latitude", "zip_latitude"), Coalesce("longitude", "zip_longitude"), "county", "trauma_center"
+    )
+    for pk, latitude, longitude, county_id, trauma_center in rows:
         position = None if latitude is None or longitude is None else (latitude, longitude)
         found.append(Site(pk, position, county_id, trauma_center))
     return found
@@ -103,30 +109,40 @@ class Listing:
     destinations: list[Destination]
     # Whom to call about a hospital that gives no medical command.
     nearest_command: Hospital | None = None
+    need: Need | None = None
+    # Where distances are from.
+    here: Position | None = None
+    # How many suitable hospitals have no position, and so may be nearer than any listed.
+    unplaced: int = 0
+
+    @property
+    def has_distances(self) -> bool:
+        return any(each.miles is not None for each in self.destinations)
 
 
 def destination(
-    status: board.Status, need: str, nearest_command: Hospital | None, here: Position | None
+    status: board.Status, need: Need, nearest_command: Hospital | None, here: Position | None
 ) -> Destination:
     hospital = status.hospital
     answer = verdict(status, need)
     call = None
     if answer.needs_command:
         call = hospital if hospital.medical_command else nearest_command
-    return Destination(status, answer, miles(here, hospital.position), call)
+    return Destination(status, answer, miles(here, hospital.position), call, need.code)
 
 
 def listing(need: str, here: Position | None, county: County | None, now: datetime) -> Listing:
+    wanted = need_named(need)
     here = here or middle(county)
     ordered = nearest(list(board.hospitals()), here, county)
-    nearest_command = next((hospital for hospital in ordered if hospital.medical_command), None)
-    if need == "trauma":
-        ordered.sort(key=lambda hospital: not hospital.trauma_center)
-    ordered = ordered[:MOST_LISTED]
+    closed = set(board.active(now).filter(closes=True).values_list("hospital", flat=True))
+    nearest_command = next((each for each in ordered if each.medical_command and each.pk not in closed), None)
+    unplaced = sum(each.position is None and is_suited(each, wanted) for each in ordered)
+    ordered = sorted(ordered, key=lambda hospital: not is_suited(hospital, wanted))[:MOST_LISTED]
     statuses = statuses_of(ordered, now)
     # One that isn't among them has just left the board.
-    found = [destination(statuses[each], need, nearest_command, here) for each in ordered if each in statuses]
-    return Listing(found, nearest_command)
+    found = [destination(statuses[each], wanted, nearest_command, here) for each in ordered if each in statuses]
+    return Listing(found, nearest_command, wanted, here, unplaced)
 
 
 def destinations(need: str, here: Position | None, county: County | None, now: datetime) -> list[Destination]:

@@ -8,17 +8,17 @@ from typing import Any
 from django.db.models import Count, F, Min, Prefetch, QuerySet
 
 from dispatch.patching.models import Decision, Patch, RadioChannel, Trip
-from dispatch.patching.queries.cards import ChannelCard, PatchCard, QueuedPatch, TripCard
+from dispatch.patching.queries.cards import ChannelCard, Outlook, PatchCard, QueuedPatch, TripCard
 from dispatch.patching.rules import channels
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
-from divert.queries import board
+from divert.queries import board, verdicts
 from portal.accounts.models import User
 from portal.core.prepared import prepared, prepared_if_any
 from portal.region.models import Agency, Center, Hospital, Place
 from portal.screens.memory import NO_MEMORY, Memory
 
-OF_A_TRIP = ["unit", "unit_center", "hospital", "center", "agency"]
+OF_A_TRIP = ["unit", "unit_center", "hospital", "center", "agency", "need"]
 
 
 def trips(user: User) -> QuerySet[Trip]:
@@ -51,34 +51,41 @@ def sees_patient(user: User, trip: Trip, patch: Patch | None = None) -> bool:
     return any(place in readers for place in user.places())
 
 
-def _statuses_in_words(found: list[Trip], now: datetime, memory: Memory) -> dict[int, str]:
-    """The status of each hospital that one of these patients is on the way to."""
-    ids = {trip.hospital_id for trip in found if trip.stage == "coming"}
-    return {status.hospital.pk: status.in_words for status in board.kept_statuses(ids, now, memory)}
+def outlooks(found: Iterable[Trip], now: datetime, memory: Memory = NO_MEMORY) -> dict[int, Outlook]:
+    """By trip, for those whose patients are on the way."""
+    coming = [trip for trip in found if trip.stage == "coming"]
+    if not coming:
+        return {}
+    hospital_ids = {trip.hospital_id for trip in coming}
+    statuses = {status.hospital.pk: status for status in board.kept_statuses(hospital_ids, now, memory)}
+    needs = verdicts.needs()
+    ahead = {}
+    for trip in coming:
+        status = statuses[trip.hospital_id]
+        ahead[trip.pk] = Outlook(status, verdicts.verdict(status, needs[trip.judged_as]))
+    return ahead
 
 
-def _trip_card(user: User, trip: Trip, statuses: dict[int, str], patch: Patch | None = None) -> TripCard:
-    status = statuses[trip.hospital_id] if trip.stage == "coming" else trip.status_then
-    has_changed = status != trip.status_then
+def _trip_card(user: User, trip: Trip, ahead: dict[int, Outlook], patch: Patch | None = None) -> TripCard:
     return TripCard(
         record=trip,
         # Only `trips` fetches these. A patch's trip comes without them.
         open_patches=getattr(trip, "open_patches", []),
         is_readable=sees_patient(user, trip, patch),
-        status_now=status if has_changed else "",
+        outlook=ahead.get(trip.pk),
     )
 
 
 def trip_cards(user: User, found: Iterable[Trip], now: datetime, memory: Memory = NO_MEMORY) -> list[TripCard]:
     found = list(found)
-    statuses = _statuses_in_words(found, now, memory)
-    return [_trip_card(user, trip, statuses) for trip in found]
+    ahead = outlooks(found, now, memory)
+    return [_trip_card(user, trip, ahead) for trip in found]
 
 
 def patch_cards(user: User, found: Iterable[Patch], now: datetime, memory: Memory = NO_MEMORY) -> list[PatchCard]:
     found = list(found)
-    statuses = _statuses_in_words([patch.trip for patch in found], now, memory)
-    return [PatchCard(patch, _trip_card(user, patch.trip, statuses, patch)) for patch in found]
+    ahead = outlooks([patch.trip for patch in found], now, memory)
+    return [PatchCard(patch, _trip_card(user, patch.trip, ahead, patch)) for patch in found]
 
 
 def center_for(hospital: Hospital) -> Center | None:

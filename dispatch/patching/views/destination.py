@@ -12,9 +12,11 @@ from dispatch.patching import verdict_rows
 from dispatch.patching.forms import DestinationForm
 from dispatch.patching.queries.destinations import Listing, listing
 from dispatch.units.queries import in_ems
+from divert.live import NOTES
 from divert.queries import board
 from portal.accounts.access import public
 from portal.live.events import shared_until
+from portal.web import maps
 
 
 @public
@@ -24,9 +26,12 @@ def check(request: HttpRequest) -> HttpResponse:
     listed = listing(**form.cleaned_data, now=now) if form.is_valid() else Listing([])
     found = listed.destinations
     may_patch = request.user.is_authenticated and in_ems(request.user)
-    context = {"form": form, "found": found, "may_patch": may_patch}
+    context = {"form": form, "found": found, "listing": listed, "may_patch": may_patch, "map": maps.asked_for(request)}
     if found and request.user.is_authenticated:
-        context["pushed_rows"] = verdict_rows.key(form.cleaned_data["need"], listed.nearest_command, may_patch)
+        statuses = [each.status for each in found]
+        board.add_notes(statuses, board.hospitals().filter(pk__in=[each.hospital.pk for each in statuses]), now)
+        verdicts = verdict_rows.key(form.cleaned_data["need"], listed.nearest_command, may_patch)
+        context["pushed_rows"] = f"{verdicts} {NOTES.key()}"
     response = render(request, "patching/destination.html", context)
     shared_until(response, board.next_change([each.status for each in found], now, now + timedelta(seconds=5)))
     return response

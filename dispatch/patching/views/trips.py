@@ -16,6 +16,7 @@ from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
 from dispatch.patching.services.resends import AlreadySent
 from dispatch.units.queries import in_ems, involving
+from divert.models import Need
 from portal.accounts.access import Request, allow, member_of, signed_in
 from portal.core.errors import Conflict
 from portal.core.formats import counted
@@ -134,7 +135,8 @@ def act_on_trip(request: Request, pk: int) -> HttpResponse:
 @allow(in_ems)
 def redirect_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
-    form = forms.RedirectForm(posted(request))
+    need = trip.judged_as if queries.sees_patient(request.user, trip) else Need.GENERAL
+    form = forms.RedirectForm(posted(request), need=need)
     if form.is_valid():
         with shown_on(form):
             new = patches.redirect(actor=request.user, trip=trip, **form.cleaned_data)
@@ -149,6 +151,7 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
         "about": about,
         "form": form,
         "submit": "Redirect",
+        "extra": "patching/parts/verdict_script.html",
         "back": "/home/",
     }
     return render(request, "portal/form.html", context)

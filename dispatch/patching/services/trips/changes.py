@@ -13,6 +13,7 @@ from dispatch.patching.queries.trips import center_for
 from dispatch.patching.services.trips.guards import require_open
 from dispatch.units.models import Unit
 from divert.queries import board
+from divert.queries.verdicts import verdict
 from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.live import topics
@@ -25,6 +26,8 @@ NOT_COMING_SHOWN_FOR = timedelta(hours=1)
 def save(trip: Trip) -> None:
     """Stores a trip, and brings up to date every screen that shows it."""
     before = Trip.objects.filter(pk=trip.pk).first() if trip.pk else None
+    if before is None or before.need_id != trip.need_id:
+        trip.verdict_then = verdict(board.status(trip.hospital, timezone.now()), trip.judged_as).state
     trip.save()
     # An ED mustn't read that a patient is both coming and not coming.
     if not trip.outcome:

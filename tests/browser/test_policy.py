@@ -1,0 +1,77 @@
+"""A region's policy, as nurses, authorities and crews meet it."""
+
+import re
+
+from playwright.sync_api import expect
+
+from divert.models import Divert
+from tests.divert.helpers import FLOOD, adopt, declare, end, make_authority
+from tests.helpers import LGH
+
+SATURATION = """
+[[diverts]]
+code = "saturation"
+name = "Saturation"
+meaning = "The ED is full."
+minutes = 120
+covers = ["general"]
+reasons = ["Beds", "Staff"]
+approval = true
+"""
+
+
+def test_a_nurse_asks_and_an_authority_approves_from_any_page(window):
+    adopt(SATURATION)
+    authority = window("/console/york/", make_authority().username)
+    nurse = window(f"/status/{LGH}/", "user")
+    expect(nurse.get_by_label("Staff", exact=True)).to_be_hidden()
+    nurse.get_by_role("radio", name="Saturation").check()
+    nurse.get_by_role("button", name="Ask to go on divert").click()
+    expect(nurse.get_by_role("alert")).to_contain_text("needs one of these reasons")
+    nurse.get_by_role("radio", name="Staff").check()
+    nurse.get_by_label("Remark").fill("Two off sick")
+    nurse.get_by_role("button", name="Ask to go on divert").click()
+    expect(nurse.locator("#now")).to_contain_text("Saturation divert hasn't started")
+    expect(authority.get_by_text("Reason: Staff: Two off sick.")).to_be_visible()
+    authority.get_by_role("button", name="Approve").click()
+    expect(nurse.locator(".current")).to_contain_text("Saturation divert")
+    expect(nurse.locator("#now")).not_to_contain_text("hasn't started")
+    assert Divert.objects.get().reason == "Staff: Two off sick"
+
+
+def test_the_button_says_what_it_will_end(window):
+    adopt(FLOOD)
+    declare()
+    declare("flood", mode="add")
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.get_by_role("radio", name="OB/GYN").check()
+    expect(nurse.locator("#go")).to_have_text("Go on divert, and end ED divert")
+    nurse.get_by_label("Add to them").check()
+    expect(nurse.locator("#go")).to_have_text("Go on divert")
+
+
+def test_a_cool_off_is_shown_as_it_begins(window):
+    adopt('[[diverts]]\ncode = "ed"\ncool_off_minutes = 90')
+    declare()
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.locator("#type-ed input").check()
+    end()
+    expect(nurse.locator("#preview")).to_contain_text("ED divert must stay off for 1 h 30 min")
+
+
+def test_the_patch_form_gives_the_verdict_for_the_chosen_need_and_keeps_it_current(window):
+    crew = window(f"/patches/new/?hospital={LGH}", "crew", 360, 740)
+    verdict = crew.locator("#verdict")
+    expect(verdict).to_have_text("Accepting. No divert.")
+    declare()
+    expect(verdict).to_have_text("Diverting. ED divert covers this patient.")
+    crew.get_by_label("Need").select_option("trauma")
+    expect(verdict).to_have_text(re.compile("^Accepting. ED divert doesn't cover"))
+
+
+def test_a_trauma_center_on_ed_divert_says_in_words_whether_it_takes_trauma(window):
+    declare()
+    words = window("/").locator(f"#row-{LGH}").get_by_text("Open for trauma")
+    expect(words).to_be_visible()
+    declare("trauma", mode="add")
+    expect(words).to_be_hidden()
