@@ -10,6 +10,7 @@ from datetime import datetime
 from functools import wraps
 from typing import Any, NoReturn, TypeVar, TypeVarTuple
 
+import psycopg
 from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Expression, Model, QuerySet
@@ -140,4 +141,13 @@ class _Statement:
         compiler.as_sql = lambda: (self.sql, filled)
         rows = self.rows.all()
         rows.query.get_compiler = lambda *_, **__: compiler
-        return list(rows)
+        if connection.vendor != "postgresql":
+            return list(rows)
+        with connection.execute_wrapper(self._let_server_keep_plan):
+            return list(rows)
+
+    def _let_server_keep_plan(self, execute: Any, sql: str, parameters: Any, many: bool, context: Any) -> Any:
+        """Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time."""
+        if sql is self.sql:
+            context["cursor"].cursor = psycopg.Cursor(connection.connection)
+        return execute(sql, parameters, many, context)

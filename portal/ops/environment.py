@@ -86,6 +86,8 @@ def database(folder: Path) -> dict[str, Any]:
         config["CONN_HEALTH_CHECKS"] = True
         config["OPTIONS"] = {
             "connect_timeout": 5,
+            # This applies only to portal.core.prepared's queries.
+            "prepare_threshold": 2 if number("DIVERTBOARD_KEEP_PLANS", 1) else None,
             "pool": {"min_size": 1, "max_size": 16, "timeout": 5},
             **config.get("OPTIONS", {}),
         }

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from dispatch.patching.queries.destinations import Position, Site, middle, nearest_sites, sites
 from divert.queries import board
 from portal.region.models import Center, Hospital
-from portal.screens.memory import Memory
+from portal.screens.memory import NO_MEMORY, Memory
 
 NEAREST = 3
 # How many are read from the board, nearest to the county's middle first.
@@ -15,15 +15,24 @@ MOST_HOSPITALS = 40
 MOST_TRAUMA_CENTERS = 5
 
 
+def _by_name(status: board.Status) -> tuple[str, str]:
+    return status.hospital.name.lower(), status.hospital.slug
+
+
+def _candidates(center: Center) -> tuple[Position | None, dict[int, Site]]:
+    """The county's middle, and the hospitals nearest to it."""
+    here = middle(center.county)
+    ordered = nearest_sites(sites(), here, center.county_id)
+    trauma_centers = [site for site in ordered if site.trauma_center]
+    return here, {site.pk: site for site in [*ordered[:MOST_HOSPITALS], *trauma_centers[:MOST_TRAUMA_CENTERS]]}
+
+
 class Nearby:
-    def __init__(self, center: Center, now: datetime) -> None:
+    def __init__(self, center: Center, now: datetime, memory: Memory = NO_MEMORY) -> None:
         self.county = center.county
         self.county_id = center.county_id
-        self.middle = middle(center.county)
-        ordered = nearest_sites(sites(), self.middle, self.county_id)
-        trauma_centers = [site for site in ordered if site.trauma_center]
-        chosen = {site.pk: site for site in [*ordered[:MOST_HOSPITALS], *trauma_centers[:MOST_TRAUMA_CENTERS]]}
-        found = board.statuses_by_id(list(chosen), now)
+        self.middle, chosen = memory.public.kept(("sites", center.pk), [], lambda: _candidates(center))
+        found = sorted(board.kept_statuses(chosen, now, memory), key=_by_name)
         self._by_id = {status.hospital.pk: status for status in found}
         self._sites = tuple(chosen[pk] for pk in self._by_id)
 
@@ -52,7 +61,7 @@ class Nearby:
 
 
 def nearby_of(center: Center, now: datetime, memory: Memory) -> Nearby:
-    return memory.public.kept(("nearby", center.pk), lambda nearby: nearby.topics, lambda: Nearby(center, now))
+    return memory.public.kept(("nearby", center.pk), lambda nearby: nearby.topics, lambda: Nearby(center, now, memory))
 
 
 # A console asks this of each open incident at every drawing. The answer depends on nothing but the arguments.

@@ -58,7 +58,7 @@ def outlooks(found: Iterable[Trip], now: datetime, memory: Memory = NO_MEMORY) -
         return {}
     hospital_ids = {trip.hospital_id for trip in coming}
     statuses = {status.hospital.pk: status for status in board.kept_statuses(hospital_ids, now, memory)}
-    needs = verdicts.needs()
+    needs = memory.public.kept("needs", [], verdicts.needs)
     ahead = {}
     for trip in coming:
         status = statuses[trip.hospital_id]
