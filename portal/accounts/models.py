@@ -1,3 +1,4 @@
+import zlib
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -65,6 +66,11 @@ class User(AbstractBaseUser):
         if self.is_admin:
             keys.append(ADMINISTRATOR)
         return tuple(sorted(keys))
+
+    @property
+    def scope_digest(self) -> str:
+        """An open page compares this with its own, to learn that its person's roles have changed."""
+        return f"{zlib.crc32(' '.join(self.scope).encode()):08x}"
 
     def places(self, kind: type[Place] = Place, *, manager: bool = False) -> list[Any]:
         """Where this person is a member. An administrator's reach isn't listed here."""

@@ -23,7 +23,9 @@ def sign_out_when_idle(get_response: Handler) -> Handler:
                 messages.info(request, "You were signed out because this screen wasn't being used.")
             elif deadline is None or not idle.is_background(request):
                 idle.postpone(request)
-        request.META.update(idle_at=idle.deadline(request), quiet="X-Background" in request.headers)
+        # A deleted person's session outlives their sign-in.
+        idle_at = idle.deadline(request) if request.user.is_authenticated else None
+        request.META.update(idle_at=idle_at, quiet="X-Background" in request.headers)
         return get_response(request)
 
     return middleware

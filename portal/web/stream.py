@@ -43,7 +43,8 @@ def stream(request: HttpRequest) -> HttpResponse:
     allowed = {key: asked[key] for key in list(asked)[:MOST_DRAWN] if _may_see(user, key)}
     followed = _followed(request, user)
     since = _since(request)
-    opening = events.event("hello", hello | {"refused": [key for key in asked if key not in allowed]})
+    refused = [key for key in asked if key not in allowed]
+    opening = events.event("hello", hello | {"refused": refused, "roles": user.scope_digest})
     if since is not None:
         opening += _missed(followed, since)
     audiences = [topics.person(user.pk), *followed]

@@ -52,8 +52,8 @@ function showPage(html) {
     const old = document.getElementById(part.id);
     if (old) morph(old, part);
   }
-  const mayUpgrade = fresh.release !== page.release && !isFillingIn;
-  if (mayUpgrade || fresh.user !== page.user) location.replace(location.pathname + location.search);
+  const isOutdated = fresh.release !== page.release || fresh.roles !== page.roles;
+  if ((isOutdated && !isFillingIn) || fresh.user !== page.user) location.replace(location.pathname + location.search);
   pageVersion = Number(fresh.version);
   // Rows that arrived meanwhile may be newer than the fetched page.
   for (const rows of rowsWhileFetching) showIfNewer(rows);
@@ -163,8 +163,9 @@ function onHello(hello) {
   isCurrent = false;
   addOwnToken(document);
   const isRefused = keysToDraw().some((key) => hello.refused?.includes(key));
+  const isAnotherPerson = String(hello.user) !== page.user || hello.roles !== page.roles;
   // The page's own view says what to do about each of these.
-  if (isRefused || String(hello.user) !== page.user || hello.release !== page.release) catchUpTo(0);
+  if (isRefused || isAnotherPerson || hello.release !== page.release) catchUpTo(0);
 }
 
 function onChange(change) {

@@ -1,4 +1,5 @@
 // Sends the forms inside data-quick one after another, without leaving the page.
+import { clock, now } from "./clock.js";
 import { refresh } from "./live.js";
 import { morph, parseHtml } from "./morph.js";
 import { partsReach } from "./pushed.js";
@@ -15,7 +16,7 @@ export function warn(text) {
   notice.className = "notice error";
   notice.role = "alert";
   notice.textContent = text;
-  messages.replaceChildren(notice);
+  messages.replaceChildren(...messages.querySelectorAll(".stays"), notice);
 }
 
 export function afterSending(action) {
@@ -31,7 +32,7 @@ function showFormErrors(form, page) {
 
 function showMessages(page) {
   // A refusal stays up while the commands typed after it go through.
-  const earlierRefusals = moreAreQueued ? messages.querySelectorAll(".error") : [];
+  const earlierRefusals = messages.querySelectorAll(moreAreQueued ? ".error" : ".stays");
   messages.replaceChildren(...earlierRefusals, ...page.getElementById("messages").children);
   moreAreQueued = underWay.size > 1;
 }
@@ -74,7 +75,9 @@ async function send(form, body) {
     const reply = await fetch(form.getAttribute("action"), options);
     return await handleReply(form, reply, pressedAt);
   } catch {
-    warn("That may not have been saved: there is no contact with the server. Check, and try again.");
+    warn(
+      `That may not have been saved: there was no contact with the server at ${clock(now())}. Check, and try again.`,
+    );
     return true;
   }
 }
@@ -90,7 +93,21 @@ function isRepeat(request) {
   return latest?.meaning === request.meaning;
 }
 
+function keepRefusal(command) {
+  const refusal = [...messages.querySelectorAll(".error:not(.stays)")].at(-1);
+  if (!refusal) return;
+  const dismiss = document.createElement("button");
+  dismiss.className = "btn btn-plain btn-sm ms-2";
+  dismiss.textContent = "Dismiss";
+  dismiss.addEventListener("click", () => refusal.remove());
+  refusal.classList.add("stays");
+  refusal.prepend(`“${command}”: `);
+  refusal.append(dismiss);
+}
+
 function offerForCorrection(commandLine, command) {
+  // Whoever has gone on to the next command hasn't seen this refusal.
+  if (commandLine.value || underWay.size) keepRefusal(command);
   if (commandLine.value) return;
   commandLine.value = command;
   commandLine.select();

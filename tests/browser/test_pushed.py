@@ -3,9 +3,11 @@
 import pytest
 from playwright.sync_api import expect
 
+from dispatch.incidents.models import Incident, Response
 from divert.services import capacity
 from portal.accounts.services import delete_person
-from tests.dispatch.helpers import EPHRATA, cad, request, send, unit
+from portal.live import topics
+from tests.dispatch.helpers import EPHRATA, cad, center, request, send, unit
 from tests.divert.helpers import declare, end
 from tests.helpers import LGH, hospital, person
 
@@ -130,3 +132,47 @@ def test_a_forms_list_of_hospitals_follows_the_board_and_keeps_what_is_filled_in
     expect(chooser.locator("option:checked")).to_have_text("Lancaster General Hospital (Lancaster): ED DIVERT")
     expect(chooser.locator(f"[value={EPHRATA}]")).to_have_text("Ephrata Community Hospital (Lancaster)")
     expect(crew.get_by_label("Chief complaint")).to_have_value("Croup")
+
+
+def test_a_click_is_refused_on_a_row_that_slid_under_the_pointer(window):
+    send(cad(-1, "received", incident="first", type="C1", address="1 Elm Street", box="1"))
+    console = window("/console/lancaster/", "dispatcher")
+    console.locator("[value=dispatch]").hover()
+    send(cad(0, "received", incident="second", type="C1", address="2 Elm Street", box="1"))
+    expect(console.locator("[value=dispatch]")).to_have_count(2)
+    console.mouse.down()
+    console.mouse.up()
+    expect(console.get_by_role("alert")).to_contain_text("the list had moved under the pointer")
+    assert not Response.objects.exists()
+    console.locator("[value=dispatch]").last.click()
+    expect(console.locator("#messages")).to_contain_text("Dispatched")
+
+
+def test_a_refusal_stays_when_the_next_command_was_already_being_typed(window):
+    console = window("/console/lancaster/", "dispatcher")
+    line = console.locator("[name=line]")
+    line.fill("OS 99-9")
+    line.evaluate("(line) => { line.form.requestSubmit(); line.value = 'LOG quiet'; }")
+    expect(console.get_by_role("alert")).to_contain_text("“OS 99-9”: There is no unit")
+    line.press("Enter")
+    expect(console.locator("#messages")).to_contain_text("is in the logbook")
+    console.get_by_role("button", name="Dismiss").click()
+    expect(console.locator("#messages")).not_to_contain_text("99-9")
+
+
+def test_a_moved_dispatchers_incident_page_is_taken_away(window):
+    send(cad(0, "received", address="1 Elm Street"))
+    page = window(f"/incidents/{Incident.objects.get().pk}/", "dispatcher")
+    with topics.atomic():
+        person("dispatcher").memberships.update(center=center("york"))
+        topics.touch(topics.person(person("dispatcher").pk))
+    expect(page.locator("main")).not_to_contain_text("1 Elm Street")
+
+
+def test_a_deleted_persons_public_page_goes_on_as_anyones(window):
+    page = window("/", "crew")
+    delete_person(actor=person("admin"), person=person("crew"))
+    expect(page.get_by_role("link", name="Sign in")).to_be_visible()
+    declare()
+    expect(page.locator(f"#row-{LGH}")).to_contain_text("ED divert")
+    assert page.locator("body").get_attribute("data-user") is None
