@@ -82,4 +82,5 @@ def requests_banner(user: User) -> dict[str, Any]:
         "topics": " ".join(topics),
         "to_answer": to_answer,
         "own": authority.unmet_requests(hospitals, now) if hospitals else [],
+        "orders": authority.new_orders(hospitals, now) if hospitals else [],
     }

@@ -20,7 +20,7 @@ from portal.region.services import tell_apps
 
 MOST_BYTES = 200_000
 KINDS_OF_VALUE = {
-    str: "one line of text, in quotes",
+    str: "plain text, in quotes",
     int: "a whole number",
     bool: "true or false",
     list: "a list of texts",
@@ -116,8 +116,13 @@ def _parse(text: str) -> dict[str, Any]:
     return document
 
 
+def _tidied(text: str) -> str:
+    """Text pasted from a manual brings no-break spaces and line breaks with it."""
+    return " ".join(text.split())
+
+
 def _is_text(value: object) -> bool:
-    return isinstance(value, str) and value.isprintable()
+    return isinstance(value, str) and _tidied(value).isprintable()
 
 
 def _value(where: str, value: Any, kind: type) -> Any:
@@ -125,9 +130,9 @@ def _value(where: str, value: Any, kind: type) -> Any:
         # Levels are often numbers.
         value = [str(each) if type(each) is int else each for each in value]
         if all(map(_is_text, value)):
-            return [each.strip() for each in value]
+            return [_tidied(each) for each in value]
     elif kind is str and _is_text(value):
-        return value.strip()
+        return _tidied(value)
     elif kind in (int, bool) and type(value) is kind:
         return value
     raise Refused(f"{where}: this must be {KINDS_OF_VALUE[kind]}.")

@@ -11,6 +11,7 @@ from dispatch.mci import forms, queries, services
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup, Unit
+from divert.queries import board
 from portal.accounts.access import Request, allow, may_act_for, signed_in
 from portal.region.models import Center, Hospital
 from portal.web import edits
@@ -92,12 +93,17 @@ def work(request: Request, pk: int) -> HttpResponse:
             services.mark_sent(actor=request.user, mci=mci, resource=parameter(request, "resource"))
         return redirect(mci)
     supervises = may_act_for(request.user, mci.center, manager=True)
+    now = timezone.now()
+    polls = queries.hospital_warnings(mci, now)
     context = {
         "mci": mci,
+        "polls": polls,
+        "hospital_topics": " ".join(board.topic(poll.hospital_id) for poll, _ in polls),
+        "patients": queries.patient_verdicts(mci, now),
         "forms": shown,
         "form": form,
         "units": Unit.objects.filter(center=mci.center, is_active=True),
-        "is_delayed": mci.delayed_until is not None and mci.delayed_until > timezone.now(),
+        "is_delayed": mci.delayed_until is not None and mci.delayed_until > now,
         "may_stop_drill": mci.is_drill and supervises,
     }
     template = "mci/after_action.html" if mci.closed_at else "mci/work.html"

@@ -1,5 +1,5 @@
 import uuid
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, cast
 
 from django import forms
@@ -12,6 +12,7 @@ from dispatch.patching.followers import FOLLOWERS
 from dispatch.patching.models import Decision, RadioChannel, Trip
 from dispatch.patching.models.patches import KINDS
 from dispatch.patching.models.trips import REPORT, REPORT_DETAILS
+from dispatch.patching.queries.trips import sees_patient
 from dispatch.units import queries as roster
 from dispatch.units.models import Unit
 from divert.models import Need
@@ -19,9 +20,13 @@ from divert.queries import board
 from divert.queries.verdicts import needs
 from portal.accounts.access import reach
 from portal.accounts.models import User
+from portal.core.formats import clock
 from portal.lists.catalog import RecordForm
 from portal.region.models import Center, County
 from portal.web.edits import EditForm
+
+# Two reports this close together are probably about patients in one ambulance.
+LOADED_WITHIN = timedelta(minutes=20)
 
 
 class HospitalField(forms.ModelChoiceField):
@@ -173,10 +178,26 @@ class PatchForm(EditForm, forms.ModelForm):
 class RedirectForm(forms.Form):
     hospital = destination_field("New destination")
     eta_minutes = eta_field()
+    also = forms.TypedMultipleChoiceField(
+        label="Also aboard, and going too", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
+    )
 
-    def __init__(self, *args: Any, need: str) -> None:
+    def __init__(self, *args: Any, user: User, aboard: list[Trip], perhaps: list[Trip]) -> None:
+        """The first of `aboard` is the trip that is being redirected."""
         super().__init__(*args)
-        self.fields["hospital"].widget.attrs["data-need"] = need
+        readable = [trip for trip in [*aboard, *perhaps] if sees_patient(user, trip)]
+        judged = dict.fromkeys(trip.judged_as for trip in readable)
+        self.fields["hospital"].widget.attrs["data-need"] = " ".join(judged or [Need.GENERAL])
+        also = cast(forms.ChoiceField, self.fields["also"])
+        also.choices = [(trip.pk, _patient_label(trip, trip in readable)) for trip in perhaps]
+        also.initial = [trip.pk for trip in perhaps if abs(trip.started_at - aboard[0].started_at) < LOADED_WITHIN]
+        if not perhaps:
+            del self.fields["also"]
+
+
+def _patient_label(trip: Trip, is_readable: bool) -> str:
+    patient = trip.headline if is_readable else ""
+    return f"{patient or 'A patient'}, since {clock(trip.started_at)}"
 
 
 class DecisionForm(forms.ModelForm):

@@ -26,7 +26,7 @@ class DeclareForm(ActionForm):
         label="For how long", required=False, widget=forms.Select(choices=[("", "The full time"), *SHORTER])
     )
     reason = forms.CharField(label="Reason (optional)", required=False, max_length=500)
-    authorized_by = forms.CharField(label="Authorized by (optional)", required=False, max_length=150)
+    authorized_by = forms.CharField(label="Authorized by", required=False, max_length=150)
 
     def clean_mode(self) -> str:
         return self.cleaned_data["mode"] or "replace"

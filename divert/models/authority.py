@@ -12,8 +12,8 @@ from portal.core.formats import when
 from portal.core.logs import LogEntry
 from portal.region.models import Hospital
 
-# A hospital's pages say for this long that its request came to nothing.
-FAILURE_SHOWN_FOR = timedelta(minutes=15)
+# A hospital's pages tell it for this long of an order, or that its request came to nothing.
+NEWS_SHOWN_FOR = timedelta(minutes=15)
 
 
 class DivertRequest(models.Model):
@@ -57,7 +57,7 @@ class DivertRequest(models.Model):
 
     @property
     def shown_until(self) -> datetime:
-        return self.ends_at + FAILURE_SHOWN_FOR
+        return self.ends_at + NEWS_SHOWN_FOR
 
 
 class OpenOrder(models.Model):
@@ -98,6 +98,10 @@ class AuthorityEvent(LogEntry):
 
     def __str__(self) -> str:
         return f"{self.type} divert {self.get_kind_display()}" if self.type else self.get_kind_display()
+
+    @property
+    def shown_until(self) -> datetime:
+        return min(self.at + NEWS_SHOWN_FOR, self.until or self.at)
 
     @property
     def headline(self) -> str:

@@ -96,6 +96,9 @@ class Overload(models.Model):
     def accepting(self) -> list[Hospital]:
         """Its hospitals, without any that is closed now."""
         hospitals = list(self.hospitals.all())
+        # The board's query has already looked, which saves one for each overload.
+        if not getattr(self, "has_closures", True):
+            return hospitals
         closures = Divert.objects.filter(closes=True, hospital__in=hospitals, ends_at__gt=timezone.now())
         closed = set(closures.values_list("hospital", flat=True))
         return [hospital for hospital in hospitals if hospital.pk not in closed]

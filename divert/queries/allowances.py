@@ -1,9 +1,9 @@
 """What the region's policy lets a hospital do now. The status page shows what the status service enforces."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from divert.models import Area, Divert, DivertType
 from divert.queries import board
@@ -35,6 +35,8 @@ class Allowance:
 
 def _earlier(hospital_id: int, kind: DivertType, moment: datetime) -> list[Span]:
     diverts = Divert.objects.filter(hospital=hospital_id, type=kind, is_void=False)
+    # One that started an overload, and was ended by it at once, gave the hospital no rest.
+    diverts = diverts.exclude(outcome=Divert.Outcome.SUSPENDED, ends_at__lt=F("started_at") + timedelta(minutes=1))
     recent = diverts.filter(ends_at__gt=moment - kind.limits.looks_back, ends_at__lte=moment)
     return list(recent.order_by("started_at").values_list("started_at", "ends_at"))
 
@@ -67,10 +69,10 @@ class Renewal:
 
 def _bars_from_outside(hospital: Hospital, kind: DivertType, now: datetime) -> list[Bar]:
     bars = []
-    if kind.matters_to_crews and not kind.closes:
+    if kind.matters_to_crews:
         orders = [order for order in board.open_orders(now) if order.hospital_id == hospital.pk]
         bars += [Bar(f"{hospital} has been forced open", order.ends_at) for order in orders]
-    if kind.code == DivertType.ED and not kind.closes:
+    if kind.code == DivertType.ED:
         barring = [each for each in board.open_overloads(now) if each.bars_diverts and hospital in each.hospitals.all()]
         bars += [Bar(f"{each.area} is in overload", each.ends_at) for each in barring]
     return bars
@@ -87,7 +89,8 @@ def _bar_from_limits(kind: DivertType, earlier: list[Span], now: datetime) -> li
 
 
 def allowance(hospital: Hospital, kind: DivertType, running: Divert | None, now: datetime) -> Allowance:
-    bars = _bars_from_outside(hospital, kind, now)
+    closes = running.closes if running else kind.closes
+    bars = [] if closes else _bars_from_outside(hospital, kind, now)
     earlier = _earlier(hospital.pk, kind, now) if kind.limits and not running else []
     bars += _bar_from_limits(kind, earlier, now)
     if bars:

@@ -4,8 +4,8 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
-from divert.models import DivertRequest
-from divert.models.authority import FAILURE_SHOWN_FOR
+from divert.models import AuthorityEvent, DivertRequest
+from divert.models.authority import NEWS_SHOWN_FOR
 from portal.accounts.access import may_act_for, require
 from portal.accounts.models import User
 from portal.core.prepared import prepared
@@ -56,5 +56,20 @@ def _is_met(request: DivertRequest) -> bool:
 
 def unmet_requests(hospitals: list[Hospital], now: datetime) -> list[DivertRequest]:
     """Each type's latest request, if it is waiting or has just been refused or lapsed."""
-    latest = {(each.hospital_id, each.type_id): each for each in _requests_since(hospitals, now - FAILURE_SHOWN_FOR)}
+    latest = {(each.hospital_id, each.type_id): each for each in _requests_since(hospitals, now - NEWS_SHOWN_FOR)}
     return [each for each in latest.values() if each.outcome != DivertRequest.Outcome.WITHDRAWN and not _is_met(each)]
+
+
+@prepared
+def _orders_since(hospitals: list[Hospital], since: datetime) -> QuerySet[AuthorityEvent]:
+    kinds = [AuthorityEvent.Kind.IMPOSED, AuthorityEvent.Kind.FORCED_OPEN, AuthorityEvent.Kind.RELEASED]
+    orders = AuthorityEvent.objects.filter(hospital__in=hospitals, at__gt=since, kind__in=kinds)
+    return orders.select_related("hospital", "type", "divert")
+
+
+def new_orders(hospitals: list[Hospital], now: datetime) -> list[AuthorityEvent]:
+    """Each hospital's latest order from an authority, if it is recent and still holds."""
+    latest = {order.hospital_id: order for order in _orders_since(hospitals, now - NEWS_SHOWN_FOR)}
+    return [
+        order for order in latest.values() if order.shown_until > now and (not order.divert or order.divert.is_active)
+    ]

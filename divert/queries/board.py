@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from divert.models import Capacity, Divert, DivertEvent, DivertType, OpenOrder, Overload
 from divert.queries.status import Status
@@ -39,7 +39,9 @@ def hospital_ids(topics: Iterable[str]) -> list[int]:
 
 
 def overloads(now: datetime) -> QuerySet[Overload]:
-    return Overload.objects.filter(is_open=True, ends_at__gt=now).select_related("area").prefetch_related("hospitals")
+    closures = active(now).filter(closes=True, hospital__overloads=OuterRef("pk"))
+    holding = Overload.objects.filter(is_open=True, ends_at__gt=now).annotate(has_closures=Exists(closures))
+    return holding.select_related("area").prefetch_related("hospitals")
 
 
 open_overloads = prepared(overloads)

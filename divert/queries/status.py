@@ -35,6 +35,11 @@ class Status:
         return self.overload is not None and divert.type.code == DivertType.ED
 
     @property
+    def standing_diverts(self) -> list[Divert]:
+        """Those that matter to crews, and that no overload overrides."""
+        return [divert for divert in self.diverts if divert.matters_to_crews and not self.overrides(divert)]
+
+    @property
     def opens_at(self) -> datetime:
         return max(divert.expires_at for divert in self.diverts)
 
@@ -45,7 +50,7 @@ class Status:
             return f"Closed: {diverts}"
         words = diverts or "Open"
         if self.overload:
-            words += " (overload: must accept)"
+            words += " (overload: must accept other patients)" if self.standing_diverts else " (overload: must accept)"
         return words
 
     @property
@@ -53,9 +58,8 @@ class Status:
         """The diverts that matter to crews, in words that can follow "is on", if there are any."""
         if closures := [divert for divert in self.diverts if divert.closes]:
             return f"{_named(closures)}, and closed to all patients"
-        mattering = [divert for divert in self.diverts if divert.matters_to_crews]
-        overridden = [divert for divert in mattering if self.overrides(divert)]
-        standing = [divert for divert in mattering if divert not in overridden]
+        overridden = [divert for divert in self.diverts if divert.matters_to_crews and self.overrides(divert)]
+        standing = self.standing_diverts
         if standing and overridden:
             return f"{_named(standing)}, but must accept other patients despite {_named(overridden)}"
         if overridden:

@@ -1,7 +1,7 @@
 """Where staff change their hospital's status."""
 
 from contextlib import nullcontext
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib import messages
@@ -37,7 +37,7 @@ def hospital_to_change(request: Request, slug: str) -> Hospital:
 
 def confirm(request: Request, result: Divert | DivertRequest) -> None:
     if isinstance(result, DivertRequest):
-        messages.info(request, f"Asked for approval of {result.type} divert. Status now shows how it stands.")
+        messages.success(request, f"Asked for approval of {result.type} divert. Status now shows how it stands.")
     elif result.outcome == Divert.Outcome.SUSPENDED:
         messages.warning(request, f"That started an overload, which has ended the area's {result.type} diverts.")
     elif result.outcome:
@@ -59,6 +59,8 @@ def _rules(user: User, hospital: Hospital, now: datetime) -> dict[str, Any]:
     requests_topic = authority.requests_topic(hospital.pk) if hospital in user.places() else authority.REQUESTS
     return {
         "status": status,
+        # The board doesn't show an order while the hospital is closed, but it still holds.
+        "open_order": next((order for order in board.open_orders(now) if order.hospital_id == hospital.pk), None),
         "replaceable": [divert for divert in status.diverts if not divert.closes],
         "renewals": [allowances.Renewal.of(divert, now) for divert in status.diverts],
         "allowances": allowed,
@@ -108,6 +110,8 @@ def change(request: Request, slug: str) -> HttpResponse:
         # Read first: a change that slips in after it is then caught, not overwritten.
         "seen": board.last_change(hospital),
         **_rules(request.user, hospital, timezone.now()),
+        # A confirmation mustn't outlast what it confirms.
+        "good_news_until": timezone.now() + timedelta(seconds=20),
         "recent": history.recent_changes(hospital),
     }
     return render(request, "divert/status.html", context)

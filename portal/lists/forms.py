@@ -95,7 +95,7 @@ class HospitalForm(RecordForm):
         if doubt and data["questioned"] != position:
             self.data = self.data.copy()  # type: ignore[attr-defined]
             self.data["questioned"] = position  # type: ignore[index]
-            self.add_error("longitude", f"{doubt} If it is right, save again.")
+            self.add_error(None, f"{doubt} If it is right, save again.")
 
 
 class CenterForm(RecordForm):

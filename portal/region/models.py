@@ -150,8 +150,10 @@ class Coded(models.Model):
         return self.name
 
     def clean(self) -> None:
-        namesakes = type(self)._default_manager.filter(name__iexact=self.name).exclude(pk=self.pk)
-        if namesakes.exists():
+        others = type(self)._default_manager.exclude(pk=self.pk)
+        if self.pk is None and (alike := others.filter(code__iexact=self.code).exclude(code=self.code).first()):
+            raise ValidationError({"code": f"It differs from “{alike.code}” only in its capitals."})
+        if others.filter(name__iexact=self.name).exists():
             raise ValidationError({"name": f"Another {self._meta.verbose_name} has that name."})
 
     def why_kept(self) -> str:

@@ -50,7 +50,8 @@ function statusOf(row) {
 
 function readRows() {
   const rows = document.querySelectorAll("[data-marker]:not(.crews-only :not(:has(.divert.crews)))");
-  return [...rows].map((row) => ({
+  return [...rows].map((row, rank) => ({
+    rank,
     row,
     slug: row.dataset.marker,
     name: row.dataset.name,
@@ -110,14 +111,23 @@ function showKey(hospitals) {
   document.getElementById("map-key").replaceChildren(...entries);
 }
 
+// A crew looks first for where it can go.
+function isAnswer({ keyWord, look, rank }) {
+  return Boolean(keyWord) && look === "accepting" && rank < NEAREST;
+}
+
+function importance(hospital) {
+  return isAnswer(hospital) ? 1 : -LOOKS.indexOf(hospital.look);
+}
+
 function arrangeLabels() {
   for (const marker of markers.values()) marker.getElement().firstChild.dataset.detail = "none";
   const inView = [...markers.values()].filter((marker) => map.getBounds().contains(marker.getLatLng()));
-  inView.sort((a, b) => LOOKS.indexOf(a.hospital.look) - LOOKS.indexOf(b.hospital.look));
+  inView.sort((a, b) => importance(b.hospital) - importance(a.hospital));
   const pins = inView.map((marker) => ({
     element: marker.getElement().firstChild,
     point: map.latLngToContainerPoint(marker.getLatLng()),
-    isUrgent: URGENT.includes(marker.hospital.look),
+    isUrgent: isAnswer(marker.hospital) || URGENT.includes(marker.hospital.look),
   }));
   arrange(pins, map.getContainer());
 }

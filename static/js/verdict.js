@@ -1,6 +1,8 @@
 // Under a form's list of hospitals, says whether the chosen one takes this patient. The server worked that out.
 import { setText } from "./clock.js";
 
+// With several patients aboard, the first of these that applies to any is shown.
+const STATES = ["closed", "unsuited", "diverting", "ask", "accepting"];
 const TONES = { accepting: "success", closed: "error" };
 const select = document.querySelector("select[data-need]");
 const line = document.createElement("p");
@@ -9,10 +11,12 @@ function show() {
   const verdicts = select.selectedOptions[0]?.dataset.verdicts;
   line.hidden = !verdicts;
   if (!verdicts) return;
-  const need = select.form.querySelector("select[name$=need]")?.value || select.dataset.need;
-  const [state, words] = JSON.parse(verdicts)[need] ?? ["accepting", "Accepting. No divert."];
+  const needs = (select.form.querySelector("select[name$=need]")?.value || select.dataset.need).split(" ");
+  const answers = needs.map((need) => JSON.parse(verdicts)[need] ?? ["accepting", "Accepting. No divert."]);
+  const [state, words] = answers.sort(([a], [b]) => STATES.indexOf(a) - STATES.indexOf(b))[0];
+  const isForSome = answers.some(([other]) => other !== state);
   line.className = `notice ${TONES[state] ?? "warning"} mt-2 mb-0`;
-  setText(line, words);
+  setText(line, isForSome ? `For one of the patients: ${words}` : words);
 }
 
 line.id = "verdict";

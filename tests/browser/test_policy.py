@@ -4,7 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from divert.models import Divert
+from divert.models import Divert, Need
+from tests.dispatch.helpers import EPHRATA, request
 from tests.divert.helpers import FLOOD, adopt, declare, end, make_authority
 from tests.helpers import LGH
 
@@ -75,3 +76,11 @@ def test_a_trauma_center_on_ed_divert_says_in_words_whether_it_takes_trauma(wind
     expect(words).to_be_visible()
     declare("trauma", mode="add")
     expect(words).to_be_hidden()
+
+
+def test_a_redirect_gives_the_worst_verdict_of_those_aboard(window):
+    first = request(complaint="Fall")
+    request(need=Need.objects.get(code="stemi"))
+    crew = window(f"/trips/{first.trip_id}/redirect/", "crew", 360, 740)
+    crew.get_by_label("New destination").select_option(EPHRATA)
+    expect(crew.locator("#verdict")).to_have_text("For one of the patients: Not suited. It isn't listed for PCI.")

@@ -6,6 +6,7 @@ import lxml.html
 import pytest
 
 from dispatch.mci import services as casualties
+from dispatch.patching.models import Trip
 from dispatch.patching.services import patches
 from divert.models import Need
 from divert.services import capacity
@@ -13,7 +14,7 @@ from portal.region.models import Hospital
 from tests.dispatch.helpers import EPHRATA, cad, center, incident_card, request, send, step, unit, wait
 from tests.divert.helpers import FLOOD, adopt, declare, end
 from tests.helpers import LGH, hospital, person
-from tests.pages import filled_in, seen, seen_in
+from tests.pages import OpenForm, filled_in, seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -189,3 +190,52 @@ def test_a_closed_hospital_is_not_named_for_medical_command(client):
     Hospital.objects.filter(slug=LGH).update(medical_command=False)
     first, *_ = client.get("/api/v1/destinations/?latitude=40.047&longitude=-76.304").json()["results"]
     assert first["call"] == "community-hospital"
+
+
+def redirect_form(web, patch):
+    return OpenForm(web("crew"), f"/trips/{patch.trip_id}/redirect/", "hospital")
+
+
+def bound_for():
+    return dict(Trip.objects.filter(outcome="").values_list("complaint", "hospital__slug"))
+
+
+def test_a_crew_on_no_call_redirects_both_its_patients(web):
+    first = request(complaint="Fall")
+    request(complaint="Chest pain", need=need("stemi"))
+    assert 'data-need="general stemi"' in web("crew").get(f"/trips/{first.trip_id}/redirect/").text
+    redirect_form(web, first).save(hospital=EPHRATA)
+    assert bound_for() == {"Fall": EPHRATA, "Chest pain": EPHRATA}
+
+
+def test_an_earlier_patient_whom_nobody_marked_is_not_redirected_unless_ticked(web):
+    request(complaint="Fall")
+    wait(20)
+    redirect_form(web, request(complaint="Chest pain")).save(hospital=EPHRATA)
+    assert bound_for() == {"Fall": LGH, "Chest pain": EPHRATA}
+
+
+def test_the_mass_casualty_page_marks_a_hospital_that_has_closed_and_its_patients(web):
+    adopt(FLOOD)
+    mci = casualties.declare(actor=person("dispatcher"), center=center(), location="the mill", patient_count=8)
+    casualties.assign(
+        actor=person("dispatcher"), mci=mci, tag="A1", triage="minor", unit="Medic 6-1", hospital=hospital()
+    )
+    declare("flood")
+    page = web("dispatcher").get(mci.get_absolute_url())
+    assert "On Flood divert, and closed to all patients" in seen_in(page, "//*[@id='mci-polls']")[0]
+    assert "Lancaster General Hospital Closed" in seen_in(page, "//*[@id='mci-patients']")[0]
+
+
+def test_a_closed_hospital_comes_after_the_others_that_suit(client):
+    adopt(FLOOD)
+    declare("flood")
+    found = client.get("/api/v1/destinations/?need=trauma&county=lancaster").json()["results"]
+    assert [each["verdict"] for each in found[:4]] == ["accepting", "accepting", "closed", "unsuited"]
+
+
+def test_the_board_does_not_say_that_an_overload_lifts_trauma_divert(client):
+    for each in hospital().areas.get().hospitals.all():
+        declare("ed", each.slug)
+    declare("trauma", mode="add")
+    assert "must accept other patients" in seen_in(client.get("/"), f"//*[@id='row-{LGH}']")[0]

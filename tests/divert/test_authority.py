@@ -259,3 +259,32 @@ def test_another_hospitals_manager_sees_none_of_it(web):
     force_open()
     member("rival", hospital("york-hospital"), manager=True)
     assert "Bus crash" not in web("rival").get("/reports/requests/?start=2026-06-10&end=2026-06-10").text
+
+
+def test_an_order_to_a_closed_hospital_can_be_seen_and_released(web):
+    declare("flood")
+    force_open()
+    page = seen(web("admin").get(f"/status/{LGH}/"))
+    assert "Forced open until Jun 10, 13:00" in page
+    assert "Release" in page
+
+
+def test_a_closure_can_be_renewed_under_an_order_even_if_its_type_no_longer_closes():
+    declare("flood")
+    force_open()
+    adopt('[[diverts]]\ncode = "flood"\ncloses = false\ncovers = ["general"]')
+    assert renew("flood").closes
+
+
+def test_a_hospitals_open_pages_tell_it_of_an_order_while_it_holds(room):
+    nurse = room.open(person("user"), f"/inbound/{LGH}/")
+    status.declare(actor=make_authority(), hospital=hospital(), type="trauma")
+    room.settle()
+    assert "An authority has put Lancaster General Hospital on Trauma divert" in nurse.text
+    force_open()
+    room.settle()
+    assert "An authority has forced Lancaster General Hospital open" in nurse.text
+    assert "has put" not in nurse.text
+    authority.release(actor=person("admin"), hospital=hospital())
+    room.settle()
+    assert "An authority" not in nurse.text

@@ -181,3 +181,15 @@ def test_a_cap_and_a_cool_off_tried_on_san_francisco_mean_less_divert_and_fewer_
     assert trial.refused > 0
     assert trial.time_after < trial.time_before
     assert len(trial.overloads) < 22
+
+
+def test_a_divert_that_an_overload_ended_at_once_starts_no_cool_off():
+    adopt('[[diverts]]\ncode = "ed"\ncool_off_minutes = 300')
+    end_diverts_at(2)
+    declare("ed", YORK)
+    wait(1)
+    declare("ed", HANOVER)
+    wait(240)
+    assert declare("ed", HANOVER).is_active
+    with pytest.raises(Conflict, match="must stay off"):
+        declare("ed", YORK)

@@ -29,7 +29,8 @@ def fellow_patients(trip: Trip) -> list[Trip]:
     link = _link(trip)
     if link is None or not link.is_aboard:
         return []
-    return list(Trip.objects.filter(transport__response=link.response, transport__is_aboard=True))
+    aboard = Trip.objects.filter(transport__response=link.response, transport__is_aboard=True)
+    return list(aboard.select_related("agency", "center", "hospital"))
 
 
 def is_on_a_call(center: Center, unlisted_name: str) -> bool:

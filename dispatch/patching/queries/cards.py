@@ -104,9 +104,7 @@ class TripCard(Card):
         if self.outlook is None or self.record.need_id:
             return ""
         status = self.outlook.status
-        if any(divert.matters_to_crews and not status.overrides(divert) for divert in status.diverts):
-            return status.for_crews
-        return ""
+        return status.for_crews if status.standing_diverts else ""
 
     @property
     def shows_only_as_drill(self) -> bool:

@@ -138,7 +138,7 @@ def listing(need: str, here: Position | None, county: County | None, now: dateti
     closed = set(board.active(now).filter(closes=True).values_list("hospital", flat=True))
     nearest_command = next((each for each in ordered if each.medical_command and each.pk not in closed), None)
     unplaced = sum(each.position is None and is_suited(each, wanted) for each in ordered)
-    ordered = sorted(ordered, key=lambda hospital: not is_suited(hospital, wanted))[:MOST_LISTED]
+    ordered = sorted(ordered, key=lambda each: (not is_suited(each, wanted), each.pk in closed))[:MOST_LISTED]
     statuses = statuses_of(ordered, now)
     # One that isn't among them has just left the board.
     found = [destination(statuses[each], wanted, nearest_command, here) for each in ordered if each in statuses]

@@ -16,7 +16,6 @@ from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
 from dispatch.patching.services.resends import AlreadySent
 from dispatch.units.queries import in_ems, involving
-from divert.models import Need
 from portal.accounts.access import Request, allow, member_of, signed_in
 from portal.core.errors import Conflict
 from portal.core.formats import counted
@@ -135,15 +134,15 @@ def act_on_trip(request: Request, pk: int) -> HttpResponse:
 @allow(in_ems)
 def redirect_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
-    need = trip.judged_as if queries.sees_patient(request.user, trip) else Need.GENERAL
-    form = forms.RedirectForm(posted(request), need=need)
+    others = [] if trip.arrived_at else trips.companions(trip)
+    perhaps = trips.possible_companions(trip)
+    form = forms.RedirectForm(posted(request), user=request.user, aboard=[trip, *others], perhaps=perhaps)
     if form.is_valid():
         with shown_on(form):
             new = patches.redirect(actor=request.user, trip=trip, **form.cleaned_data)
             messages.success(request, f"{trip.hospital} has been told that the patient isn't coming.")
             return _go_to_own_page(request, new)
     about = f"Now bound for {trip.hospital}. If this is because of a divert, call medical command first."
-    others = [] if trip.arrived_at else trips.companions(trip)
     if others:
         about += f" The {counted(len(others), 'other patient')} aboard will go too."
     context = {

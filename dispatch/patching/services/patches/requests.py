@@ -1,5 +1,6 @@
 """The ways to ask for a patch: a report, a call for command and a redirect."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -158,14 +159,18 @@ def call_again(*, actor: User, trip: Trip, kind: str = "command") -> Patch:
 
 
 @topics.atomic()
-def redirect(*, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | None = None) -> Trip:
+def redirect(
+    *, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | None = None, also: Collection[int] = ()
+) -> Trip:
+    """Everyone who is known to be aboard goes too. `also` are the trips of others who a person says are aboard."""
     trips.require_ems(actor, trip)
     now = timezone.now()
     setup = trips.lock_centers(trips.successor(trip, hospital, now))
     trip = trips.locked(trip)
     companions = [] if trip.arrived_at else trips.companions(trip)
+    confirmed = [trips.locked(each) for each in trips.possible_companions(trip) if each.pk in also]
     new = trips.redirected(trip, actor, hospital, now)
-    new_companions = [trips.redirected(each, actor, hospital, now) for each in companions]
+    new_companions = [trips.redirected(each, actor, hospital, now) for each in [*companions, *confirmed]]
     for each in [new, *new_companions]:
         each.eta = _eta(now, eta_minutes)
         trips.save(each)

@@ -173,6 +173,17 @@ def companions(trip: Trip) -> list[Trip]:
     return [other for other in fellows.values() if other.stage == "coming" and other.hospital_id == trip.hospital_id]
 
 
+def possible_companions(trip: Trip) -> list[Trip]:
+    """Its unit's other patients for that hospital, with no call to show that they are aboard. One may be an earlier
+    patient whose arrival nobody marked, so only a person can say."""
+    if trip.stage != "coming" or trip.is_left_behind:
+        return []
+    coming = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, outcome="", arrived_at=None)
+    known = [trip.pk, *(each.pk for each in companions(trip))]
+    others = coming.filter(is_left_behind=False).exclude(pk__in=known)
+    return list(others.select_related("agency", "center", "hospital").order_by("pk"))
+
+
 def tell_apps(trip: Trip, actor: User | None, step: TripStep) -> None:
     for follower in FOLLOWERS:
         follower.changed(trip, actor, step)
