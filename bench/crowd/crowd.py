@@ -76,7 +76,7 @@ class Crowd:
 
     async def go_on_divert(self, hospital: Hospital) -> None:
         page = await self.nurse(hospital).press(f"/status/{hospital.slug}/", type="ed", mode="replace")
-        assert b"is on ED divert until" in page or b"ED divert</b>" in page
+        assert b'data-code="ed"' in page
 
     async def end_divert(self, hospital: Hospital) -> None:
         await self.nurse(hospital).press(f"/status/{hospital.slug}/end/", type="ed")
