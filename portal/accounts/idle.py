@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from django.http import HttpRequest
 from django.utils import timezone
 
+from portal.accounts import shifts
 from portal.region.models import Region
 
 KEY = "idle_at"
@@ -22,6 +23,8 @@ def is_background(request: HttpRequest) -> bool:
 
 def postpone(request: HttpRequest) -> None:
     new = timezone.now() + timedelta(minutes=Region.current().idle_minutes)
+    if shift := shifts.of(request):
+        new = max(new, shift.ends_at)
     old = deadline(request)
     # Not on every click, which would make each page a database write.
     if old is None or abs(new - old) > timedelta(seconds=20):

@@ -101,6 +101,22 @@ class User(AbstractBaseUser):
     has_module_perms = has_perm
 
 
+class Shift(models.Model):
+    """A crew's device that stays signed in while it is idle or out of signal."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="shifts")
+    # The unit that it was begun on.
+    label = models.CharField(max_length=40)
+    started_at = models.DateTimeField()
+    ends_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["started_at"]
+
+    def __str__(self) -> str:
+        return f"{self.user}'s sign-in on {self.label}"
+
+
 class Membership(AtPlace):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     is_manager = models.BooleanField(default=False)

@@ -12,12 +12,21 @@ from portal.web.fields import DegreesField, LinesField
 class RegionForm(EditForm, forms.ModelForm):
     class Meta:
         model = Region
-        fields = ["name", "idle_minutes", "admins_need_codes", "offload_minutes", "retention_days", "request_minutes"]
+        fields = [
+            "name",
+            "idle_minutes",
+            "shift_hours",
+            "admins_need_codes",
+            "offload_minutes",
+            "retention_days",
+            "request_minutes",
+        ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # A program that knows nothing of this setting leaves it as it is.
-        self.fields["request_minutes"].disabled = self.is_bound and "request_minutes" not in self.data
+        # A program that knows nothing of these settings leaves them as they are.
+        for name in ("request_minutes", "shift_hours"):
+            self.fields[name].disabled = self.is_bound and name not in self.data
 
 
 class CodedForm(RecordForm):

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from rest_framework.views import APIView
 
-from portal.accounts import codes, idle
+from portal.accounts import codes, idle, shifts
 from portal.accounts.access import View, admits
 from portal.web.middleware import Handler
 
@@ -18,7 +18,10 @@ def sign_out_when_idle(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.user.is_authenticated:
             deadline = idle.deadline(request)
-            if deadline and deadline <= timezone.now():
+            if shifts.was_ended(request, request.user):
+                auth.logout(request)
+                messages.info(request, "This device was signed out by an officer, or because your role has changed.")
+            elif deadline and deadline <= timezone.now():
                 auth.logout(request)
                 messages.info(request, "You were signed out because this screen wasn't being used.")
             elif deadline is None or not idle.is_background(request):

@@ -18,6 +18,7 @@ urlpatterns = [
     path("account/password/", own.password, name="password"),
     path("account/tokens/<int:pk>/revoke/", own.revoke_token, name="revoke-token"),
     path("people/", people.index, name="people"),
+    path("people/shifts/<int:pk>/end/", people.end_shift, name="end-shift"),
     path("people/add/", people.add, name="person-add"),
     path("people/<int:pk>/", people.detail, name="person"),
     path("people/<int:pk>/edit/", people.edit, name="person-edit"),

@@ -21,6 +21,12 @@ class Region(models.Model):
         validators=[MinValueValidator(2), MaxValueValidator(720)],
         help_text="Terminals are shared, so an unused one goes back to the public board.",
     )
+    shift_hours = models.PositiveSmallIntegerField(
+        "a crew's phone stays signed in for (hours)",
+        default=12,
+        validators=[MaxValueValidator(72)],
+        help_text="From choosing a unit, with or without signal. With 0, it signs out when idle, like any other.",
+    )
     offload_minutes = models.PositiveSmallIntegerField(
         "offload standard (minutes)",
         default=30,

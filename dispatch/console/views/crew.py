@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from dispatch.console.parts.crew import CREW
 from dispatch.units import queries as roster
+from portal.accounts import idle, shifts
 from portal.accounts.access import Request, allow, member_of
 from portal.region.models import Agency
 
@@ -31,6 +32,10 @@ def page(request: Request, pk: int) -> HttpResponse:
     unit = get_object_or_404(roster.units(request.user), pk=pk)
     if request.session.get("unit") != pk:
         request.session["unit"] = pk
+    if not idle.is_background(request):
+        shifts.begin(request, request.user, unit.name)
+        idle.postpone(request)
+        request.META["idle_at"] = idle.deadline(request)
     context = {
         "unit": unit,
         "good_news_until": timezone.now() + timedelta(seconds=20),

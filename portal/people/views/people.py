@@ -9,10 +9,11 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
-from portal.accounts import codes, queries, services
+from portal.accounts import codes, queries, services, shifts
 from portal.accounts.access import Request, allow, is_admin, manages_something
-from portal.accounts.models import AuditEntry, User
+from portal.accounts.models import AuditEntry, Shift, User
 from portal.people.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.region.models import Region
 from portal.web import edits
@@ -41,6 +42,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     person = get_object_or_404(queries.people(request.user), pk=pk)
     context = {
         "person": person,
+        "shifts": shifts.running(person),
         "has_codes": codes.are_on(person),
         "may_edit": queries.may_edit(request.user, person),
         "may_remove": queries.may_remove(request.user, person),
@@ -113,6 +115,15 @@ def delete(request: Request, pk: int) -> HttpResponse:
         "back": reverse("person", args=[pk]),
     }
     return render(request, "portal/form.html", context)
+
+
+@allow(manages_something)
+@require_POST
+def end_shift(request: Request, pk: int) -> HttpResponse:
+    shift = get_object_or_404(Shift, pk=pk, user__in=queries.people(request.user))
+    shifts.end(actor=request.user, shift=shift)
+    messages.success(request, f"Ended {shift}.")
+    return redirect("person", shift.user_id)
 
 
 @allow(is_admin)

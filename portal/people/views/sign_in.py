@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from portal.accounts import audit, codes, demo, first_admin, idle, lockout, services
+from portal.accounts import audit, codes, demo, first_admin, idle, lockout, services, shifts
 from portal.accounts.access import public
 from portal.accounts.models import User
 from portal.core.formats import ms, zone_note
@@ -82,6 +82,7 @@ def enter_code(request: HttpRequest) -> HttpResponse:
 def sign_out(request: HttpRequest) -> HttpResponse:
     if user_id := request.user.pk:
         audit.record(User.objects.get(pk=user_id), "Signed out", request.META["REMOTE_ADDR"])
+        shifts.forget(request)
         auth.logout(request)
         topics.touch(topics.person(user_id))
         messages.info(request, "You are signed out.")
