@@ -9,7 +9,7 @@ from functools import cache
 
 from django.utils import timezone
 
-from divert.models import Area, Capacity, Divert, DivertEvent, DivertType
+from divert.models import Area, Capacity, Divert, DivertEvent, DivertType, Need
 from divert.queries import board
 from divert.services import status
 from portal.accounts.models import User
@@ -116,6 +116,7 @@ def load(now: datetime) -> None:
 
 
 def invent_history(now: datetime) -> None:
+    Need.objects.filter(code__in=["stemi", "stroke", "trauma"]).update(is_time_critical=True)
     types = list(DivertType.objects.all())
     nurse = User.objects.get(username="user")
     diverts = [divert for hospital in Hospital.objects.all() for divert in _history(hospital, types, now)]

@@ -40,7 +40,16 @@ APPROVAL_KEYS = {"minutes": Key("request_minutes", int)}
 # In the order that they are stored, since each refers to the one before.
 TABLES: dict[str, tuple[type[Coded], dict[str, Key]]] = {
     "capabilities": (Capability, {**NAMING, "levels": Key("levels", list), **PLACING}),
-    "needs": (Need, {**NAMING, "requires": Key("requires_id", str), **PLACING}),
+    "needs": (
+        Need,
+        {
+            **NAMING,
+            "requires": Key("requires_id", str),
+            "time_critical": Key("is_time_critical", bool),
+            "asks": Key("asks", list),
+            **PLACING,
+        },
+    ),
     "diverts": (
         DivertType,
         {

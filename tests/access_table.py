@@ -10,11 +10,12 @@ from django.urls import reverse
 
 from dispatch.incidents.models import CadCode, Incident
 from dispatch.mci import services as casualties
+from dispatch.patching.models import Team
 from dispatch.patching.services.trips import record_decision
 from dispatch.sop.services import complaints, procedures
 from dispatch.units.models import RosterRequest
 from divert.models import Area, Display, DivertType, Need
-from portal.accounts.models import Token
+from portal.accounts.models import Shift, Token
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
 from portal.region.models import Agency, Capability, Center, County, Division
@@ -86,6 +87,7 @@ TABLE = {
     "people": Route(BOTH, MANAGERS),
     "person-add": Route(BOTH, MANAGERS),
     "person": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
+    "end-shift": Route(POST, OFFICERS, ["shift"]),
     "person-edit": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
     "person-password": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
     "person-delete": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
@@ -154,6 +156,14 @@ TABLE = {
     "api-trip": Route(POST, HOSPITAL, ["trip", "acknowledge"]),
     "redirect": Route(BOTH, EMS, ["trip"]),
     "api-redirect": Route(POST, HOSPITAL | EMS, ["trip"]),
+    "trip-message": Route(POST, (HOSPITAL | EMS) - ADMIN, ["trip"]),
+    "api-trip-messages": Route(BOTH, (HOSPITAL | EMS) - ADMIN, ["trip"]),
+    "teams": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "teams-add": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "teams-edit": Route(BOTH, HOSPITAL_MANAGERS, ["team"]),
+    "teams-delete": Route(BOTH, HOSPITAL_MANAGERS, ["team"]),
+    "time-critical-report": Route(BOTH, MANAGERS),
+    "api-time-critical-report": Route(GET, MANAGERS),
     "choose-inbound": Route(BOTH, HOSPITAL | RIVAL),
     "inbound": Route(BOTH, HOSPITAL, [LGH]),
     # The console, procedures, the logbook and complaints
@@ -333,6 +343,7 @@ BODIES = {
     "api-declare": {"type": "ed", "phoned_in_by": "Charge nurse"},
     "api-patches": {"unit": "Medic 6-1", "hospital": LGH, "kind": "command", "patient_class": 1, "complaint": "Fall"},
     "api-events": {"id": "e", "center": "lancaster", "incident": "7", "at": "2026-01-01T00:00Z", "event": "received"},
+    "api-trip-messages": {"text": "Call us back"},
     "api-condition": {"condition": "air_priority", "on": True},
     "api-announce": {"text": "Road closed"},
     "api-step": {"step": "fly"},
@@ -397,6 +408,15 @@ def examples():
         "center": Center.objects.get(slug="lancaster"),
         "agency": Agency.objects.get(slug="lancaster-example-ems"),
         "type": DivertType.objects.first(),
+        "shift": Shift.objects.create(
+            user=person("crew"), label="Medic 6-1", started_at=mci.opened_at, ends_at=mci.opened_at
+        ),
+        "team": Team.objects.create(
+            name="Cath lab",
+            hospital=hospital(),
+            need=Need.objects.first(),
+            channel=Channel.objects.create(hospital=hospital(), name="Pagers", address="cath@example.org"),
+        ),
         "need": Need.objects.first(),
         "capability": Capability.objects.first(),
         "area": Area.objects.first(),

@@ -13,7 +13,7 @@ from portal.live.watcher import Watcher
 from portal.screens.painter import Painter
 
 # The script keeps these up to date, and every screen has its own form token.
-RUNNING = "//*[@data-since or @data-countdown or @data-ago or @data-from-now]"
+RUNNING = "//*[@data-since or @data-countdown or @data-ago or @data-eta or @data-from-now]"
 LABELS = ["data-digest", "data-drawn", "data-receipt"]
 
 

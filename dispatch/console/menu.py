@@ -26,6 +26,8 @@ ENTRIES = [
     Entry("Import incidents", "import-incidents", "data", "From a CAD's export.", 31),
     Entry("Offload", "offload-report", "reports", order=20),
     Entry("Patches", "patch-report", "reports", order=21),
+    Entry("Time-critical", "time-critical-report", "reports", order=22),
+    Entry("Teams", "teams", "alerts", "Whom a hospital calls in for a STEMI, a stroke or a trauma."),
     Entry("Units", "units", "dispatch", "The roster, and each unit's service status.", 10),
     Entry("Stations", "stations", "dispatch", "Where units are based.", 11),
     Entry("Roster requests", "roster-requests", "dispatch", "Units of other counties that await a center's yes.", 11),

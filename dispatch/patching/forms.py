@@ -9,20 +9,22 @@ from django.utils import timezone
 
 from dispatch.patching.choices import HospitalSelect, choice_label
 from dispatch.patching.followers import FOLLOWERS
-from dispatch.patching.models import Decision, RadioChannel, Trip
+from dispatch.patching.models import Decision, RadioChannel, Team, Trip
 from dispatch.patching.models.patches import KINDS
 from dispatch.patching.models.trips import REPORT, REPORT_DETAILS
 from dispatch.patching.queries.trips import sees_patient
 from dispatch.units import queries as roster
 from dispatch.units.models import Unit
 from divert.models import Need
+from divert.models.policy import QUESTIONS
 from divert.queries import board
 from divert.queries.verdicts import needs
 from portal.accounts.access import reach
 from portal.accounts.models import User
+from portal.alerts.models import Channel
 from portal.core.formats import clock
 from portal.lists.catalog import RecordForm
-from portal.region.models import Center, County
+from portal.region.models import Center, County, Hospital
 from portal.web.edits import EditForm
 
 # Two reports this close together are probably about patients in one ambulance.
@@ -62,7 +64,13 @@ def eta_field() -> forms.IntegerField:
 
 class DestinationForm(forms.Form):
     need = forms.ChoiceField(choices=_needs)
-    county = forms.ModelChoiceField(County.objects.all(), to_field_name="slug", required=False, empty_label="Choose")
+    county = forms.ModelChoiceField(
+        County.objects.all(),
+        to_field_name="slug",
+        required=False,
+        empty_label="County",
+        widget=forms.Select({"class": "form-select", "aria-label": "County"}),
+    )
     latitude = forms.FloatField(min_value=-90, max_value=90, required=False, widget=forms.HiddenInput)
     longitude = forms.FloatField(min_value=-180, max_value=180, required=False, widget=forms.HiddenInput)
 
@@ -136,7 +144,15 @@ class PatchForm(EditForm, forms.ModelForm):
 
     @property
     def more(self) -> list[forms.BoundField]:
-        return [self[name] for name in [*REPORT_DETAILS, "command_hospital", "incident_number"]]
+        names = [*REPORT_DETAILS, "command_hospital", "incident_number"]
+        return [self[name] for name in names if name not in QUESTIONS]
+
+    @property
+    def questions(self) -> list[tuple[forms.BoundField, str]]:
+        """Each that a time-critical need asks, or that has an answer, with the codes of the needs that ask it."""
+        critical = [need for need in needs().values() if need.is_time_critical]
+        askers = {name: " ".join(need.code for need in critical if name in need.asks) for name in QUESTIONS}
+        return [(self[name], codes) for name, codes in askers.items() if codes or self[name].value()]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -228,4 +244,24 @@ class RadioChannelForm(RecordForm):
         same = RadioChannel.objects.filter(center=data.get("center"), name__iexact=data.get("name", ""))
         if same.exclude(pk=self.instance.pk).exists():
             self.add_error("name", "That center already has this channel.")
+        return data
+
+
+class TeamForm(RecordForm):
+    class Meta:
+        model = Team
+        fields = ["name", "hospital", "need", "channel"]
+
+    def prepare(self) -> None:
+        hospitals = reach(self.user, Hospital, manager=True)
+        self.offer("hospital", hospitals)
+        self.offer("need", Need.objects.filter(is_time_critical=True))
+        self.offer("channel", Channel.objects.filter(hospital__in=hospitals))
+        self.fields["need"].help_text = "An administrator marks needs as time-critical."
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        channel = data.get("channel")
+        if channel and data.get("hospital") and channel.hospital != data["hospital"]:
+            self.add_error("channel", f"That channel belongs to {channel.owner}.")
         return data

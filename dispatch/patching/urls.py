@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from dispatch.patching.api import views as routes
 from dispatch.patching.queries.reports import OFFLOAD, PATCHES
+from dispatch.patching.queries.time_critical import TIME_CRITICAL
 from dispatch.patching.views import destination, trips
 
 pages = [
@@ -12,11 +13,14 @@ pages = [
     path("patches/<int:pk>/", trips.act_on_patch, name="patch"),
     path("trips/<int:pk>/", trips.act_on_trip, name="trip"),
     path("trips/<int:pk>/redirect/", trips.redirect_trip, name="redirect"),
+    path("trips/<int:pk>/messages/", trips.send_message, name="trip-message"),
     path("decisions/", trips.record_decision, name="record-decision"),
     path("decisions/<int:pk>/", trips.decision, name="decision"),
     path("reports/offload/", OFFLOAD.page(), name="offload-report"),
     path("reports/patches/", PATCHES.page(), name="patch-report"),
+    path("reports/time-critical/", TIME_CRITICAL.page(), name="time-critical-report"),
     *trips.CHANNELS.urls(),
+    *trips.TEAMS.urls(),
 ]
 api = [
     path("destinations/", routes.DestinationsView.as_view(), name="api-destinations"),
@@ -24,9 +28,11 @@ api = [
     path("patches/<int:pk>/<slug:action>/", routes.PatchActionView.as_view(), name="api-patch"),
     path("trips/", routes.TripsView.as_view(), name="api-trips"),
     path("trips/<int:pk>/redirect/", routes.RedirectView.as_view(), name="api-redirect"),
+    path("trips/<int:pk>/messages/", routes.MessagesView.as_view(), name="api-trip-messages"),
     path("trips/<int:pk>/<slug:action>/", routes.TripActionView.as_view(), name="api-trip"),
     path("decisions/", routes.DecisionsView.as_view(), name="api-decisions"),
     path("reports/offload/", OFFLOAD.api(), name="api-offload-report"),
     path("reports/patches/", PATCHES.api(), name="api-patch-report"),
+    path("reports/time-critical/", TIME_CRITICAL.api(), name="api-time-critical-report"),
 ]
 urlpatterns = [*pages, path("api/v1/", include(api))]

@@ -4,6 +4,7 @@ from django import forms
 
 from divert import policy_file
 from divert.models import DivertType, Need
+from divert.models.policy import QUESTIONS
 from portal.lists.forms import CodedForm
 from portal.lists.services import save_record
 from portal.web.edits import SHOWN
@@ -69,10 +70,16 @@ class NeedForm(CodedForm):
     covered_by = forms.MultipleChoiceField(
         label="Turned away by these diverts", choices=_open_types, required=False, widget=forms.CheckboxSelectMultiple
     )
+    asks = forms.MultipleChoiceField(
+        label="If it is time-critical, its report asks for",
+        choices=[(name, label.capitalize()) for name, label in QUESTIONS.items()],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
 
     class Meta:
         model = Need
-        fields = ["name", "code", "requires", "covered_by", "position"]
+        fields = ["name", "code", "requires", "covered_by", "is_time_critical", "asks", "position"]
 
     def prepare(self) -> None:
         super().prepare()

@@ -13,6 +13,8 @@ from portal.core.formats import length
 from portal.region.models import Capability, Coded, validate_short_texts
 
 A_WEEK = 7 * 24 * 60
+# What a report can ask about a time-critical patient.
+QUESTIONS = {"onset": "onset or last known well", "stroke_scale": "stroke scale", "mechanism": "mechanism"}
 
 
 class Need(Coded):
@@ -29,6 +31,17 @@ class Need(Coded):
         blank=True,
         help_text="Crews are told that a hospital without this isn't suited.",
     )
+
+    is_time_critical = models.BooleanField(
+        "time-critical", default=False, help_text="The ED gets its own sound and look, and its team is told."
+    )
+    # Keys of QUESTIONS.
+    asks = models.JSONField(default=list, blank=True)
+
+    def clean(self) -> None:
+        super().clean()
+        if unknown := [name for name in self.asks if name not in QUESTIONS]:
+            raise ValidationError({"asks": f"There is no question “{unknown[0]}”. They are: {', '.join(QUESTIONS)}."})
 
     @cached_property
     def filters(self) -> bool:

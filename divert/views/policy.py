@@ -40,7 +40,7 @@ TYPES = Catalog(
 NEEDS = Catalog(
     "needs",
     NeedForm,
-    [("Code", "code"), ("Requires", "requires"), ("Covered by", "covered_by")],
+    [("Code", "code"), ("Requires", "requires"), ("Covered by", "covered_by"), ("Time-critical", "is_time_critical")],
     about="A crew chooses one of these for a patient, and each hospital's verdict follows from it.",
 )
 

@@ -46,6 +46,13 @@ def left(deadline: datetime) -> str:
 
 
 @register.filter
+def minutes_away(eta: datetime) -> str:
+    """A countdown to an arrival, as the page's script goes on to write it."""
+    minutes = math.ceil((eta - timezone.now()).total_seconds() / 60)
+    return f"{minutes} min" if minutes > 0 else "Due"
+
+
+@register.filter
 def since(moment: datetime) -> str:
     return _running(timezone.now() - moment)
 

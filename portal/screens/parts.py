@@ -28,7 +28,7 @@ from portal.screens.roles import Roles, as_users, holder_of
 NO_TOKEN = "none"
 TOKEN_FIELD = 'name="csrfmiddlewaretoken" value="{}"'
 # The page's script keeps these up to date, so a drawing that differs only in them is no change.
-RUNNING_TIMES = re.compile(r'(data-(?:since|countdown|ago|from-now)="\d+"[^>]*>)[^<]*')
+RUNNING_TIMES = re.compile(r'(data-(?:since|countdown|ago|eta|from-now)="\d+"[^>]*>)[^<]*')
 AN_ID = re.compile(r"[1-9][0-9]{0,17}")
 
 

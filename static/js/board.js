@@ -1,5 +1,6 @@
 // Applies the board's pins and filters without a page load, and remembers them.
 import { refresh } from "./live.js";
+import { keep, recall } from "./storage.js";
 
 const STORAGE_KEY = "board";
 const form = document.getElementById("filters");
@@ -9,20 +10,7 @@ function remember(search) {
   query.delete("q");
   query.delete("view");
   const hasChoices = [...query.values()].some(Boolean);
-  try {
-    localStorage.setItem(STORAGE_KEY, hasChoices ? query : "");
-  } catch {
-    // Storage is off.
-  }
-}
-
-function remembered() {
-  try {
-    return localStorage.getItem(STORAGE_KEY);
-  } catch {
-    // Storage is off.
-    return null;
-  }
+  keep(STORAGE_KEY, hasChoices ? query : "");
 }
 
 function applyFilters() {
@@ -41,7 +29,7 @@ function togglePin(slug) {
   form.elements.pin.value = [...pins].join(",");
 }
 
-const savedQuery = remembered();
+const savedQuery = recall(STORAGE_KEY);
 const isPlainBoard = location.pathname === "/" && !location.search;
 if (isPlainBoard && savedQuery) location.replace(`/?${savedQuery}`);
 

@@ -59,6 +59,9 @@ const TIMED_ATTRIBUTES = {
   "data-countdown"(element, ms) {
     setText(element, `${duration(wholeSeconds(ms))} left`);
   },
+  "data-eta"(element, ms) {
+    setText(element, ms > 0 ? `${Math.ceil(ms / 60_000)} min` : "Due");
+  },
   "data-old-from"(element, ms) {
     element.classList.toggle("old", ms <= 0);
   },

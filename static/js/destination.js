@@ -1,16 +1,37 @@
 // The destination check: applies choices at once, finds the phone, and keeps a board for use offline.
 import { refresh } from "./live.js";
+import { keep, recall } from "./storage.js";
 
 const form = document.getElementById("place");
 const { county, latitude, longitude } = form.elements;
 const locateButton = document.getElementById("locate");
 const noPositionNotice = document.getElementById("located");
+const STORAGE_KEY = "destination";
+// No county's slug has a space.
+const BY_POSITION = "my position";
 let boardKeptAt = 0;
 
 function applyChoices() {
   const filled = [...new FormData(form)].filter(([, value]) => value);
   history.replaceState(null, "", `?${new URLSearchParams(filled)}`);
   refresh();
+}
+
+function locate() {
+  navigator.geolocation.getCurrentPosition(usePosition, showNoPosition, { timeout: 10_000, maximumAge: 60_000 });
+}
+
+// Only the choice is kept. An old position would give wrong distances, so the phone is asked again.
+function resumeLastChoice() {
+  const choice = recall(STORAGE_KEY);
+  if (!choice || latitude.value) return;
+  if (choice === BY_POSITION) {
+    locate();
+  } else if (!county.value) {
+    county.value = choice;
+    if (county.value) applyChoices();
+    else county.value = "";
+  }
 }
 
 function usePosition({ coords }) {
@@ -37,14 +58,18 @@ form.addEventListener("input", (event) => {
   if (event.target === county) {
     latitude.value = "";
     longitude.value = "";
+    keep(STORAGE_KEY, county.value);
   }
   applyChoices();
 });
 
 locateButton.hidden = !navigator.geolocation;
 locateButton.addEventListener("click", () => {
-  navigator.geolocation.getCurrentPosition(usePosition, showNoPosition, { timeout: 10_000 });
+  keep(STORAGE_KEY, BY_POSITION);
+  locate();
 });
+resumeLastChoice();
+form.querySelector(".tile:has(:checked)")?.scrollIntoView({ block: "nearest", inline: "center" });
 
 navigator.serviceWorker?.register("worker.js");
 document.addEventListener("live", () => {

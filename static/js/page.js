@@ -1,4 +1,6 @@
 // What every page runs.
+import { stayAwake } from "./awake.js";
+import { watchBanners } from "./banners.js";
 import { watchIdle } from "./idle.js";
 import { goLive } from "./live.js";
 import { startSound } from "./sound.js";
@@ -31,6 +33,8 @@ document.querySelector("[data-focus]")?.focus();
 goLive();
 watchIdle();
 startSound();
+stayAwake();
+watchBanners();
 
 addEventListener("pageshow", reloadIfRestored);
 addEventListener("click", printIfAsked);

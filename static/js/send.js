@@ -113,6 +113,11 @@ function offerForCorrection(commandLine, command) {
   commandLine.select();
 }
 
+function clearWhatWasSent(form, body) {
+  const field = form.matches("[data-clears]") && form.querySelector("input:not([type=hidden])");
+  if (field && field.value === body.get(field.name)) field.value = "";
+}
+
 function enqueue(form, body) {
   const request = { meaning: meaningOf(form, body) };
   if (isRepeat(request)) return;
@@ -123,6 +128,7 @@ function enqueue(form, body) {
   sending = sending.then(async () => {
     const refused = await send(form, body);
     underWay.delete(request);
+    if (!refused) clearWhatWasSent(form, body);
     if (commandLine && refused) offerForCorrection(commandLine, body.get("line"));
   });
 }

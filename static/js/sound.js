@@ -1,5 +1,7 @@
 // Chimes once for each new data-chime, and again and again while there is a data-alarm.
-const PITCHES = [880, 660, 880];
+const USUAL = { pitches: [880, 660, 880], pace: 0.28 };
+// A time-critical patient's is faster and rising, so that it can be told from across a room.
+const CRITICAL = { pitches: [660, 990, 1320, 660, 990, 1320], pace: 0.14 };
 const MOST_REMEMBERED = 5000;
 const ALARM_EVERY = 5000;
 const heard = new Set();
@@ -22,7 +24,8 @@ function playTone(frequency, at) {
 
 function chime() {
   if (audio.state !== "running") return;
-  PITCHES.forEach((pitch, index) => playTone(pitch, audio.currentTime + index * 0.28));
+  const { pitches, pace } = visible("[data-alarm=critical]").length ? CRITICAL : USUAL;
+  pitches.forEach((pitch, index) => playTone(pitch, audio.currentTime + index * pace));
 }
 
 function chimesOnPage() {
@@ -55,6 +58,8 @@ function showWhetherBlocked() {
 export function startSound() {
   const testButton = document.getElementById("sound-test");
   if (!testButton) return;
+  // Otherwise an iPhone's silent switch mutes it.
+  if (navigator.audioSession) navigator.audioSession.type = "playback";
   audio = new AudioContext();
   addEventListener("click", () => audio.resume());
   addEventListener("keydown", () => audio.resume());

@@ -112,4 +112,3 @@ document.addEventListener("live", () => update({ contentChanged: true }));
 // A registered display checks in only while its board is known to be live.
 document.addEventListener("confirmed", checkIn);
 update({ contentChanged: true });
-navigator.wakeLock?.request().catch(() => {});

@@ -65,7 +65,7 @@ def test_a_signed_in_destination_check_follows_the_need_that_is_chosen(window):
     card = phone.locator(f"#to-{LGH}")
     other_tab = phone.context.new_page()
     other_tab.goto("/destination/?county=lancaster")
-    phone.get_by_label("Need").select_option("trauma")
+    phone.get_by_role("radio", name="Trauma").check()
     expect(phone.locator("#destinations")).to_contain_text("Trauma centers come first")
     declare()
     expect(other_tab.locator(f"#to-{LGH}")).to_contain_text("Diverting")

@@ -54,3 +54,12 @@ ED_NEEDS_APPROVAL = """
 code = "ed"
 approval = true
 """
+TIME_CRITICAL = """
+[[needs]]
+code = "stemi"
+time_critical = true
+
+[[needs]]
+code = "stroke"
+time_critical = true
+"""

@@ -6,8 +6,9 @@ import pytest
 from django.urls import get_resolver, reverse
 
 from dispatch.incidents.models import CadCode
+from dispatch.patching.models import Team
 from dispatch.units.models import CenterSetup, Unit
-from divert.models import Area, Capacity
+from divert.models import Area, Capacity, Need
 from portal.alerts.models import Channel, Subscription
 from portal.lists.catalog import Catalog
 from portal.region.models import Agency, Center, Hospital, Region
@@ -226,6 +227,8 @@ def one_of_each(region):
     admin.save()
     Channel.objects.create(user=admin, name="Desk", kind="email", address="desk@example.org")
     Subscription.objects.create(user=admin, name="All", kinds=["declared"])
+    pagers = Channel.objects.create(hospital=hospital(), name="Pagers", address="cath@example.org")
+    Team.objects.create(name="Cath lab", hospital=hospital(), need=Need.objects.get(code="stemi"), channel=pagers)
 
 
 def test_the_walk_finds_the_catalogs():

@@ -41,6 +41,7 @@ def _add_hospital_notes(coming: list[TripCard], now: datetime) -> list[str]:
 def _crew(viewer: User, unit: Unit, now: datetime, memory: Memory) -> Content:
     under_way = trips.trip_cards(viewer, _under_way(viewer, unit), now, memory)
     under_way.sort(key=lambda trip: trip.is_left_behind)
+    trips.add_messages(under_way)
     notes_topics = _add_hospital_notes([card for card in under_way if card.outlook], now)
     calls = calls_of(unit, under_way, now, memory)
     return Content(

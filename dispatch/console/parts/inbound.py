@@ -36,11 +36,13 @@ def _polls(viewer: User, hospital: Hospital) -> QuerySet[Poll]:
 
 def _inbound(viewer: User, hospital: Hospital, now: datetime, memory: Memory) -> Content:
     cards = trips.trip_cards(viewer, _own_trips(viewer, hospital), now, memory)
+    trips.add_messages(cards)
+    coming = [card for card in cards if card.record.stage == "coming"]
     waiting = [card for card in cards if card.record.stage == "waiting"]
     context = {
         "hospital": hospital,
         "status": board.kept_statuses([hospital.pk], now, memory)[0],
-        "coming": [card for card in cards if card.record.stage == "coming"],
+        "coming": sorted(coming, key=attrgetter("place_at_the_door")),
         "waiting": sorted(waiting, key=attrgetter("record.arrived_at")),
         "not_coming": [card for card in cards if card.record.outcome],
         "calls": trips.patch_cards(viewer, _command_calls(viewer, hospital), now, memory),

@@ -6,9 +6,9 @@ from typing import Any
 from django.utils import timezone
 from rest_framework import serializers
 
-from dispatch.patching.models import Decision, Patch, Trip
+from dispatch.patching.models import Decision, Patch, Trip, TripMessage
 from dispatch.patching.models.patches import KINDS
-from dispatch.patching.models.trips import REPORT
+from dispatch.patching.models.trips import LONGEST_BAY, REPORT
 from dispatch.patching.queries.cards import Outlook
 from dispatch.patching.queries.trips import outlooks, sees_patient
 from divert.models import Need
@@ -112,6 +112,7 @@ class ShownTrip(Guarded):
             "started_at",
             "eta",
             "acknowledged_at",
+            "bay",
             "arrived_at",
             "ended_at",
             "outcome",
@@ -172,6 +173,19 @@ class ShownPatch(Guarded):
 
 class PatchAction(serializers.Serializer):
     channel = serializers.CharField(required=False, max_length=50, help_text="For assign: not the next by the plan.")
+
+
+class TripAction(serializers.Serializer):
+    bay = serializers.CharField(
+        required=False, max_length=LONGEST_BAY, help_text="For acknowledge: where to take the patient."
+    )
+
+
+class Message(serializers.ModelSerializer):
+    class Meta:
+        model = TripMessage
+        fields = ["id", "at", "sender", "text"]
+        read_only_fields = ["at", "sender"]
 
 
 class Redirect(serializers.Serializer):

@@ -8,10 +8,10 @@ from rest_framework.response import Response
 
 from dispatch.patching.api import shapes
 from dispatch.patching.forms import DestinationForm
-from dispatch.patching.models import Decision, Patch, Trip
+from dispatch.patching.models import Decision, Patch, Trip, TripMessage
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.queries.destinations import destinations
-from dispatch.patching.services import patches, trips
+from dispatch.patching.services import messages, patches, trips
 from dispatch.units import queries as roster
 from portal.api.base import ApiView, Call, cleaned, found, valid
 from portal.api.filters import filters_of
@@ -108,12 +108,40 @@ class TripActionView(ApiView):
 
     serializer_class = shapes.ShownTrip
 
-    @extend_schema(parameters=one_of(patches.TRIP_ACTIONS), request=None, responses={200: shapes.ShownTrip, **REFUSALS})
+    @extend_schema(
+        parameters=one_of(patches.TRIP_ACTIONS),
+        request=shapes.TripAction,
+        responses={200: shapes.ShownTrip, **REFUSALS},
+    )
     def post(self, request: Call, pk: int, action: str) -> Response:
         trip = found(queries.trips(request.user), "trip", pk=pk)
-        patches.act_on_trip(actor=request.user, trip=trip, action=action)
+        # This route has always passed over a body that it doesn't know.
+        body = shapes.TripAction(data=request.data if action == "acknowledge" else {})
+        body.is_valid(raise_exception=True)
+        patches.act_on_trip(actor=request.user, trip=trip, action=action, **body.validated_data)
         trip.refresh_from_db()
         return Response(self.get_serializer(trip).data)
+
+
+class MessagesView(ListView):
+    """What the crew and the ED have said about a trip, oldest first. These are the patient's details."""
+
+    serializer_class = shapes.Message
+    # Naming the model keeps the schema's generator from running the query to learn it.
+    queryset = TripMessage.objects.none()
+
+    def get_queryset(self) -> QuerySet[TripMessage]:
+        trip = found(queries.trips(self.request.user), "trip", pk=self.kwargs["pk"])
+        if not queries.sees_patient(self.request.user, trip):
+            raise PermissionDenied("This patient's details aren't for you.")
+        return trip.messages.all()
+
+    @extend_schema(request=shapes.Message, responses={201: shapes.Message, **REFUSALS})
+    def post(self, request: Call, pk: int) -> Response:
+        """Sends a message. The same one again within 20 seconds isn't sent twice."""
+        trip = found(queries.trips(request.user), "trip", pk=pk)
+        message = messages.send(actor=request.user, trip=trip, **valid(shapes.Message, request.data))
+        return Response(self.get_serializer(message).data, 201)
 
 
 class RedirectView(ApiView):

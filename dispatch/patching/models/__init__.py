@@ -1,4 +1,5 @@
 from dispatch.patching.models.patches import Patch, RadioChannel, Submission
-from dispatch.patching.models.trips import Decision, Trip, TripEvent
+from dispatch.patching.models.teams import Activation, Team
+from dispatch.patching.models.trips import Decision, Trip, TripEvent, TripMessage
 
-__all__ = ["Decision", "Patch", "RadioChannel", "Submission", "Trip", "TripEvent"]
+__all__ = ["Activation", "Decision", "Patch", "RadioChannel", "Submission", "Team", "Trip", "TripEvent", "TripMessage"]

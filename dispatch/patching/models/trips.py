@@ -1,16 +1,21 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 
 from dispatch.units.models import Unit
 from divert.models import Need
+from divert.models.policy import QUESTIONS
 from portal.core.logs import LogEntry
 from portal.region.models import Agency, Center, Hospital
 
 ANSWER_WITHIN = timedelta(minutes=1)
+LATE_AFTER = timedelta(minutes=1)
+LONGEST_BAY = 20
+LONGEST_MESSAGE = 200
 
 
 def measured(label: str, most: int, least: int = 0) -> Any:
@@ -39,6 +44,9 @@ class PatientReport(models.Model):
     sex = models.CharField(
         max_length=7, blank=True, choices=[(sex, sex.title()) for sex in ("female", "male", "other")]
     )
+    onset = models.CharField(QUESTIONS["onset"], max_length=40, blank=True)
+    stroke_scale = models.CharField(QUESTIONS["stroke_scale"], max_length=60, blank=True)
+    mechanism = models.CharField(QUESTIONS["mechanism"], max_length=200, blank=True)
     pulse = measured("pulse", 350)
     blood_pressure = models.CharField(max_length=15, blank=True)
     respirations = measured("respirations", 120)
@@ -112,6 +120,8 @@ class Trip(PatientReport):
     boarded_at = models.DateTimeField(null=True)
     eta = models.DateTimeField(null=True)
     acknowledged_at = models.DateTimeField(null=True)
+    # Where the ED wants the patient taken.
+    bay = models.CharField(max_length=LONGEST_BAY, blank=True)
     arrived_at = models.DateTimeField(null=True, db_index=True)
     ended_at = models.DateTimeField(null=True)
     outcome = models.CharField(max_length=12, choices=Outcome, default=Outcome.OPEN, blank=True)
@@ -143,6 +153,14 @@ class Trip(PatientReport):
     def judged_as(self) -> str:
         """The need that its verdict is for."""
         return self.need_id or Need.GENERAL
+
+    @property
+    def is_time_critical(self) -> bool:
+        return self.need is not None and self.need.is_time_critical
+
+    @property
+    def late_from(self) -> datetime | None:
+        return self.eta + LATE_AFTER if self.eta else None
 
     @property
     def is_reported(self) -> bool:
@@ -182,6 +200,22 @@ class TripEvent(LogEntry):
 
     def __str__(self) -> str:
         return self.text
+
+
+class TripMessage(models.Model):
+    """Words between a crew and the ED. They are the patient's details, so they are no log: they get erased."""
+
+    trip = models.ForeignKey(Trip, models.PROTECT, related_name="messages")
+    at = models.DateTimeField()
+    actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", db_index=False)
+    sender = models.CharField(max_length=8, choices=[("crew", "Crew"), ("center", "Dispatch"), ("hospital", "ED")])
+    text = models.CharField(max_length=LONGEST_MESSAGE)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Message {self.pk}"
 
 
 class Decision(LogEntry):

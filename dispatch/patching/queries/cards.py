@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Model
 
-from dispatch.patching.models import Patch, RadioChannel, Trip
+from dispatch.patching.models import Patch, RadioChannel, Trip, TripMessage
 from divert.queries.status import Status
 from divert.queries.verdicts import Verdict
 from portal.region.models import Center
@@ -51,6 +51,20 @@ class TripCard(Card):
     other_incident: str = ""
     # Its hospital's beds, notice and ambulances. Only the crew's page has them.
     hospital_notes: list[dict[str, Any]] = field(default_factory=list)
+    # Only the crew's page and the ED's screen have these.
+    messages: list[TripMessage] = field(default_factory=list)
+
+    @property
+    def is_severe(self) -> bool:
+        if not self.is_readable:
+            return False
+        return self.record.is_time_critical or self.record.patient_class == Trip.Class.LIFE_THREATENING
+
+    @property
+    def place_at_the_door(self) -> tuple[bool, bool, bool]:
+        """Sorts the time-critical first, then class 1, and the unanswered first among their like."""
+        is_critical = self.is_readable and self.record.is_time_critical
+        return not is_critical, not self.is_severe, not self.needs_answer
 
     @property
     def patches_to_destination(self) -> list[Patch]:

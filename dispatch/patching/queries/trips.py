@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Count, F, Min, Prefetch, QuerySet
 
-from dispatch.patching.models import Decision, Patch, RadioChannel, Trip
+from dispatch.patching.models import Decision, Patch, RadioChannel, Trip, TripMessage
 from dispatch.patching.queries.cards import ChannelCard, Outlook, PatchCard, QueuedPatch, TripCard
 from dispatch.patching.rules import channels
 from dispatch.units.models import CenterSetup
@@ -86,6 +86,17 @@ def patch_cards(user: User, found: Iterable[Patch], now: datetime, memory: Memor
     found = list(found)
     ahead = outlooks([patch.trip for patch in found], now, memory)
     return [PatchCard(patch, _trip_card(user, patch.trip, ahead, patch)) for patch in found]
+
+
+@prepared
+def _messages_about(trip_ids: list[int]) -> QuerySet[TripMessage]:
+    return TripMessage.objects.filter(trip__in=trip_ids)
+
+
+def add_messages(cards: list[TripCard]) -> None:
+    readable = {card.record.pk: card for card in cards if card.is_readable}
+    for message in _messages_about(list(readable)):
+        readable[message.trip_id].messages.append(message)
 
 
 def center_for(hospital: Hospital) -> Center | None:

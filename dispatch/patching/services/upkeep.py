@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django.db.models import F
 
 from dispatch import live
-from dispatch.patching.models import Submission, Trip
+from dispatch.patching.models import Submission, Trip, TripMessage
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.services import trips
 from portal.clock.rows import DueRows
@@ -54,5 +54,6 @@ def erase_old_details(now: datetime) -> None:
     old = Trip.objects.filter(is_erased=False, started_at__lte=now - kept_for)
     if old.exists():
         Submission.objects.filter(patch__trip__in=old).delete()
+        TripMessage.objects.filter(trip__in=old).delete()
         blank = Trip()
         old.update(is_erased=True, **{name: getattr(blank, name) for name in REPORT})

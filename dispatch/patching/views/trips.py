@@ -10,17 +10,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from dispatch.patching import forms
-from dispatch.patching.models import Patch, RadioChannel, Trip
+from dispatch.patching.models import Patch, RadioChannel, Team, Trip
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
+from dispatch.patching.services.messages import send
 from dispatch.patching.services.resends import AlreadySent
 from dispatch.units.queries import in_ems, involving
 from portal.accounts.access import Request, allow, member_of, signed_in
 from portal.core.errors import Conflict
 from portal.core.formats import counted
 from portal.lists.catalog import Catalog
-from portal.region.models import Center
+from portal.region.models import Center, Hospital
 from portal.web import edits
 from portal.web.navigation import back
 from portal.web.posted import parameter, posted, shown_on
@@ -32,6 +33,17 @@ CHANNELS = Catalog(
     about="A patch gets the first free channel that fits it: direct, then primary, secondary and overflow.",
     allowed=member_of(Center, manager=True),
     records=lambda user: RadioChannel.objects.filter(involving(user, Center, manager=True)).select_related("center"),
+)
+
+TEAMS = Catalog(
+    "teams",
+    forms.TeamForm,
+    [("Hospital", "hospital"), ("Need", "need"), ("Sent to", "channel")],
+    about="A team is told when a crew reports a time-critical patient with its need, and if they no longer come.",
+    allowed=member_of(Hospital, manager=True),
+    records=lambda user: Team.objects.filter(involving(user, Hospital, manager=True)).select_related(
+        "hospital", "need", "channel"
+    ),
 )
 
 
@@ -127,7 +139,18 @@ def act_on_patch(request: Request, pk: int) -> HttpResponse:
 def act_on_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
     with shown_on(request):
-        patches.act_on_trip(actor=request.user, trip=trip, action=parameter(request, "action"))
+        patches.act_on_trip(
+            actor=request.user, trip=trip, action=parameter(request, "action"), bay=parameter(request, "bay")
+        )
+    return back(request, "home")
+
+
+@allow(signed_in)
+@require_POST
+def send_message(request: Request, pk: int) -> HttpResponse:
+    trip = get_object_or_404(queries.trips(request.user), pk=pk)
+    with shown_on(request):
+        send(actor=request.user, trip=trip, text=parameter(request, "text"))
     return back(request, "home")
 
 

@@ -139,7 +139,8 @@ def act(*, actor: User, patch: Patch, action: str, channel: str = "") -> Patch:
     return patch
 
 
-def act_on_trip(*, actor: User, trip: Trip, action: str) -> None:
+def act_on_trip(*, actor: User, trip: Trip, action: str, bay: str = "") -> None:
     if action not in TRIP_ACTIONS:
         raise Refused(f"“{action}” isn't one of: {', '.join(TRIP_ACTIONS)}.")
-    TRIP_ACTIONS[action](actor=actor, trip=trip)
+    details = {"bay": bay} if action == "acknowledge" else {}
+    TRIP_ACTIONS[action](actor=actor, trip=trip, **details)

@@ -169,11 +169,10 @@ def redirect(
     trip = trips.locked(trip)
     companions = [] if trip.arrived_at else trips.companions(trip)
     confirmed = [trips.locked(each) for each in trips.possible_companions(trip) if each.pk in also]
-    new = trips.redirected(trip, actor, hospital, now)
-    new_companions = [trips.redirected(each, actor, hospital, now) for each in [*companions, *confirmed]]
-    for each in [new, *new_companions]:
-        each.eta = _eta(now, eta_minutes)
-        trips.save(each)
+    eta = _eta(now, eta_minutes)
+    new = trips.redirected(trip, actor, hospital, now, eta)
+    for each in [*companions, *confirmed]:
+        trips.redirected(each, actor, hospital, now, eta)
     open_patch(new, setup, actor, "notification", None)
     trips.tell_apps(new, actor, TripStep.TRANSPORTING)
     new.refresh_from_db()

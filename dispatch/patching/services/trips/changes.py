@@ -10,6 +10,7 @@ from dispatch.patching.followers import FOLLOWERS, TripStep
 from dispatch.patching.models import Patch, Trip, TripEvent
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries.trips import center_for
+from dispatch.patching.services.trips.activations import keep_activation
 from dispatch.patching.services.trips.guards import require_open
 from dispatch.units.models import Unit
 from divert.queries import board
@@ -29,6 +30,8 @@ def save(trip: Trip) -> None:
     if before is None or before.need_id != trip.need_id:
         trip.verdict_then = verdict(board.status(trip.hospital, timezone.now()), trip.judged_as).state
     trip.save()
+    if trip.need_id or (before and before.need_id):
+        keep_activation(trip)
     # An ED mustn't read that a patient is both coming and not coming.
     if not trip.outcome:
         same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)
@@ -154,12 +157,13 @@ def hand_on(old: Trip, new: Trip, actor: User | None = None) -> None:
         follower.handed_on(old, new, actor)
 
 
-def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime) -> Trip:
+def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime, eta: datetime | None = None) -> Trip:
     """Ends a locked trip, and begins one with the same report."""
     require_open(trip)
     if hospital == trip.hospital:
         raise Refused(f"{trip.unit_name} is already bound for {hospital}.", "hospital")
     new = successor(trip, hospital, at)
+    new.eta = eta
     finish(trip, actor, Trip.Outcome.REDIRECTED, at)
     board_patient(new)
     hand_on(trip, new, actor)

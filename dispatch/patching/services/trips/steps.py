@@ -4,19 +4,22 @@ from django.utils import timezone
 
 from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
+from dispatch.patching.models.trips import LONGEST_BAY
 from dispatch.patching.services.trips.changes import companions, finish, save_and_log, tell_apps
 from dispatch.patching.services.trips.guards import locked, require_any, require_ems, require_open
 from portal.accounts.models import User
-from portal.core.errors import Conflict
+from portal.core.errors import Conflict, Refused
 from portal.live import topics
 
 
 @topics.atomic()
-def acknowledge(*, actor: User, trip: Trip) -> None:
+def acknowledge(*, actor: User, trip: Trip, bay: str = "") -> None:
     """The ED has seen that the patient is coming, or that they no longer are."""
     trip = locked(trip)
     now = timezone.now()
     require_any(actor, trip.hospital)
+    if len(bay) > LONGEST_BAY:
+        raise Refused(f"A bay's name can be {LONGEST_BAY} characters at most.", "bay")
     unanswered = trip.patches.filter(hospital=trip.hospital, cleared_at=None, answered_at=None)
     patches_answered = unanswered.update(answered_at=now)
     is_first_sight = not trip.acknowledged_at and not trip.outcome
@@ -26,6 +29,9 @@ def acknowledge(*, actor: User, trip: Trip) -> None:
     elif patches_answered or is_first_sight:
         trip.acknowledged_at = trip.acknowledged_at or now
         save_and_log(trip, actor, "The ED acknowledged")
+    if bay and bay != trip.bay and not trip.outcome:
+        trip.bay = bay
+        save_and_log(trip, actor, f"The ED named the bay: {bay}")
 
 
 @topics.atomic()

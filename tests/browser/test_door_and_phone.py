@@ -1,0 +1,101 @@
+"""The ED's screen from across a room, and a crew's pages under one thumb."""
+
+import pytest
+from playwright.sync_api import expect
+
+from dispatch.mci import services as casualties
+from divert.models import Need
+from tests.dispatch.helpers import cad, center, request, send, unit
+from tests.divert.helpers import TIME_CRITICAL, adopt, declare
+from tests.helpers import LGH, person
+
+COUNT_LOCKS = """{
+  window.locks = [];
+  navigator.wakeLock.request = async () => { const lock = {released: false}; locks.push(lock); return lock; };
+}"""
+
+
+def test_ten_patients_are_in_view_at_1080p(window):
+    for number in range(12):
+        request(complaint=f"Shortness of breath {number}", eta_minutes=number + 3, age=70, pulse=100, spo2=91)
+    ed = window(f"/inbound/{LGH}/", "user", 1920, 1080)
+    expect(ed.locator(".arrival").nth(9)).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize(("code", "tones"), [("stemi", 6), ("general", 3)])
+def test_a_time_critical_patient_has_a_sound_of_its_own(window, code, tones):
+    adopt(TIME_CRITICAL)
+    request(need=Need.objects.get(code=code))
+    ed = window(f"/inbound/{LGH}/", "user")
+    ed.get_by_role("button", name="Test sound").click()
+    ed.wait_for_function("() => tones > 0")
+    assert ed.evaluate("tones") % tones == 0
+    assert ed.evaluate("tones") in (tones, 2 * tones)
+
+
+def test_the_ed_names_a_bay_and_the_two_exchange_messages(window):
+    request()
+    ed = window(f"/inbound/{LGH}/", "user")
+    crew = window(f"/crew/{unit().pk}/", "crew", 360, 740)
+    ed.get_by_label("Bay for Medic 6-1").fill("Bay 4")
+    ed.keyboard.press("Enter")
+    expect(crew.get_by_text("Go to Bay 4.")).to_be_visible()
+    ed.get_by_text("Message or bay").click()
+    ed.get_by_role("button", name="Call us back").click()
+    expect(crew.locator(".message")).to_contain_text("Call us back")
+    crew.get_by_text("Message the ED").click()
+    crew.get_by_label("Message", exact=True).fill("Two minutes")
+    crew.keyboard.press("Enter")
+    expect(ed.locator(".message.theirs")).to_contain_text("Two minutes")
+    expect(crew.get_by_label("Message", exact=True)).to_have_value("")
+
+
+def test_the_report_asks_the_chosen_needs_questions(window):
+    adopt(TIME_CRITICAL)
+    crew = window("/patches/new/", "crew", 360, 740)
+    expect(crew.get_by_label("Onset or last known well")).to_be_hidden()
+    crew.get_by_label("Need").select_option("stemi")
+    expect(crew.get_by_label("Onset or last known well")).to_be_visible()
+    expect(crew.get_by_label("Stroke scale")).to_be_hidden()
+
+
+def test_three_destinations_are_in_view_on_a_phone(window):
+    phone = window("/destination/?county=lancaster", "crew", 360, 664)
+    third = phone.locator(".destination").nth(2).bounding_box()
+    assert third["y"] + third["height"] <= phone.locator(".top nav").bounding_box()["y"]
+
+
+def test_the_destination_check_goes_back_to_the_last_county(window):
+    phone = window("/destination/", None, 360, 664)
+    phone.get_by_label("County").select_option("york")
+    phone.goto("/destination/")
+    expect(phone.locator("#destinations")).to_contain_text("mid-York County")
+
+
+def test_a_calls_next_action_is_in_view_without_scrolling(window):
+    send(cad(-1, "received", type="C1", address="1 Elm Street"), cad(0, "dispatched", "Medic 6-1"))
+    crew = window(f"/crew/{unit().pk}/", "crew", 360, 664)
+    expect(crew.get_by_role("button", name="Responding")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("size", [(360, 664), (664, 360)])
+def test_banners_share_one_short_strip_with_the_most_pressing_first(window, size):
+    for code in ("ed", "trauma", "ct_neuro"):
+        declare(code, mode="add", minutes=10)
+    casualties.declare(actor=person("dispatcher"), center=center(), location="the mill", patient_count=12)
+    request()
+    nurse = window(f"/inbound/{LGH}/", "user", *size)
+    expect(nurse.get_by_role("link", name="Answer", exact=True)).to_be_visible()
+    assert nurse.locator(".warnings").bounding_box()["height"] < 100
+    nurse.get_by_role("button", name="Acknowledge").click()
+    nurse.get_by_role("button", name="Show 3 more").click()
+    expect(nurse.get_by_role("button", name="Renew")).to_have_count(3)
+
+
+def test_a_watched_screen_takes_its_wake_lock_again(window):
+    crew = window("/", "crew")
+    crew.add_init_script(COUNT_LOCKS)
+    crew.goto(f"/crew/{unit().pk}/")
+    crew.wait_for_function("() => locks.length === 1")
+    crew.evaluate("() => { locks[0].released = true; document.dispatchEvent(new Event('visibilitychange')); }")
+    crew.wait_for_function("() => locks.length === 2")
