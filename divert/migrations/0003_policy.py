@@ -4,7 +4,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import portal.region.models
+import portal.region.models.policy
 
 
 class Migration(migrations.Migration):
@@ -194,7 +194,9 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="diverttype",
             name="reasons",
-            field=models.JSONField(blank=True, default=list, validators=[portal.region.models.validate_short_texts]),
+            field=models.JSONField(
+                blank=True, default=list, validators=[portal.region.models.policy.validate_short_texts]
+            ),
         ),
         migrations.AddField(
             model_name="overload",

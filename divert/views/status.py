@@ -61,7 +61,7 @@ def _rules(user: User, hospital: Hospital, now: datetime) -> dict[str, Any]:
         "status": status,
         # The board doesn't show an order while the hospital is closed, but it still holds.
         "open_order": next((order for order in board.open_orders(now) if order.hospital_id == hospital.pk), None),
-        "replaceable": [divert for divert in status.diverts if not divert.closes],
+        "replaceable": [divert.type for divert in status.diverts if not divert.closes],
         "renewals": [allowances.Renewal.of(divert, now) for divert in status.diverts],
         "allowances": allowed,
         "refresh_at": min(filter(None, (each.holds_until for each in allowed)), default=None),

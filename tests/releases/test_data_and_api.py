@@ -59,3 +59,21 @@ def test_no_route_or_field_has_disappeared(release):
     then = set(promised(snapshot(release, "openapi")))
     assert "get /api/v1/board/ 200.hospitals.diverts.expires_at" in then
     assert then - set(promised(openapi())) == set()
+
+
+@each_release
+def test_an_upgraded_regions_own_choice_of_diverts_gives_the_verdicts_that_it_gave(release, tmp_path):
+    with closing(sqlite3.connect(write_database(release, tmp_path / "divertboard.sqlite3"))) as database, database:
+        database.execute("UPDATE divert_diverttype SET matters_to_crews = code IN ('psychiatric', 'total')")
+    env = {"DIVERTBOARD_DATA": str(tmp_path), "DATABASE_URL": ""}
+    with Server(**env) as server, server.client(run("create_token", "admin", **env).stdout.strip()) as client:
+
+        def verdict(divert, need):
+            client.post("/api/v1/hospitals/memorial-hospital/diverts/", json={"type": divert}).raise_for_status()
+            found = client.get("/api/v1/destinations/", params={"need": need}).json()["results"]
+            return next(each["verdict"] for each in found if each["slug"] == "memorial-hospital")
+
+        assert verdict("psychiatric", "psychiatric") == "diverting"
+        assert verdict("psychiatric", "stroke") == "accepting"
+        assert verdict("total", "general") == "ask"
+        assert verdict("ed", "general") == "accepting"

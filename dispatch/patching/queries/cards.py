@@ -108,6 +108,16 @@ class TripCard(Card):
         return self.record.status_then == "Open" and not self.outlook.verdict.is_accepting
 
     @property
+    def has_notable_verdict(self) -> bool:
+        return self.has_new_verdict or (self.outlook is not None and not self.outlook.verdict.is_accepting)
+
+    @property
+    def verdict_tone(self) -> str:
+        if self.outlook is None or self.outlook.verdict.is_accepting:
+            return "success"
+        return "error" if self.has_new_verdict or self.outlook.verdict.state == "closed" else "warning"
+
+    @property
     def status_now(self) -> str:
         """The hospital's status, if its verdict for this patient has changed en route."""
         return self.outlook.status.in_words if self.outlook and self.has_new_verdict else ""

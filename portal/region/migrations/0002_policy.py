@@ -1,7 +1,7 @@
 import django.core.validators
 from django.db import migrations, models
 
-import portal.region.models
+import portal.region.models.policy
 
 
 class Migration(migrations.Migration):
@@ -31,7 +31,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "levels",
-                    models.JSONField(blank=True, default=list, validators=[portal.region.models.validate_short_texts]),
+                    models.JSONField(
+                        blank=True, default=list, validators=[portal.region.models.policy.validate_short_texts]
+                    ),
                 ),
             ],
             options={

@@ -6,66 +6,8 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 
-from portal.core.prepared import first, prepared
-
-LONGEST_SHORT_TEXT = 80
-
-
-class Region(models.Model):
-    """The one row of region-wide settings."""
-
-    name = models.CharField("region's name", max_length=100, default="Our region")
-    idle_minutes = models.PositiveSmallIntegerField(
-        "sign out after (minutes idle)",
-        default=15,
-        validators=[MinValueValidator(2), MaxValueValidator(720)],
-        help_text="Terminals are shared, so an unused one goes back to the public board.",
-    )
-    shift_hours = models.PositiveSmallIntegerField(
-        "a crew's phone stays signed in for (hours)",
-        default=12,
-        validators=[MaxValueValidator(72)],
-        help_text="From choosing a unit, with or without signal. With 0, it signs out when idle, like any other.",
-    )
-    offload_minutes = models.PositiveSmallIntegerField(
-        "offload standard (minutes)",
-        default=30,
-        validators=[MinValueValidator(1)],
-        help_text="From an ambulance's arrival to the transfer of care.",
-    )
-    retention_days = models.PositiveSmallIntegerField(
-        "erase patient details after (days)",
-        default=30,
-        validators=[MinValueValidator(1)],
-        help_text="The times stay. Shortening this erases older details at once, for good.",
-    )
-    request_minutes = models.PositiveSmallIntegerField(
-        "a request for approval lapses after (minutes)",
-        default=15,
-        validators=[MinValueValidator(1), MaxValueValidator(1440)],
-        help_text="Only for diverts that need approval.",
-    )
-    admins_need_codes = models.BooleanField("administrators must use an authenticator app", default=False)
-    is_demo = models.BooleanField(default=False, editable=False)
-
-    class Meta:
-        constraints = [models.CheckConstraint(condition=Q(id=1), name="one_region")]
-
-    def __str__(self) -> str:
-        return self.name
-
-    @classmethod
-    def current(cls) -> "Region":
-        return first(_regions()) or cls(pk=1)
-
-    @classmethod
-    def locked(cls) -> "Region":
-        return cls.objects.select_for_update().get_or_create(pk=1)[0]
-
-
-@prepared
-def _regions() -> models.QuerySet[Region]:
-    return Region.objects.all()
+# The capability that the tick "Trauma center" stands for.
+TRAUMA = "trauma"
 
 
 class Named(models.Model):
@@ -131,82 +73,6 @@ class County(Named, Located):
         ]
 
 
-def validate_short_texts(texts: list[str]) -> None:
-    seen = set()
-    for text in texts:
-        if not text.strip() or len(text) > LONGEST_SHORT_TEXT or not text.isprintable():
-            raise ValidationError(f"Each must be one line of 1 to {LONGEST_SHORT_TEXT} characters.")
-        if text.casefold() in seen:
-            raise ValidationError(f"“{text}” is there twice.")
-        seen.add(text.casefold())
-
-
-class Coded(models.Model):
-    """An entry in one of the lists that make up a region's policy. Other records, and files, hold its code."""
-
-    name = models.CharField(max_length=40)
-    code = models.SlugField(max_length=40, unique=True, help_text="Its name in the API. It can't be changed later.")
-    position = models.PositiveSmallIntegerField("place in lists", default=100, validators=[MaxValueValidator(32767)])
-
-    class Meta:
-        abstract = True
-        ordering = ["position", "name"]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def clean(self) -> None:
-        others = type(self)._default_manager.exclude(pk=self.pk)
-        if self.pk is None and (alike := others.filter(code__iexact=self.code).exclude(code=self.code).first()):
-            raise ValidationError({"code": f"It differs from “{alike.code}” only in its capitals."})
-        if others.filter(name__iexact=self.name).exists():
-            raise ValidationError({"name": f"Another {self._meta.verbose_name} has that name."})
-
-    def why_kept(self) -> str:
-        """Why it can't be deleted, if something holds its code in a way that the database doesn't guard."""
-        return ""
-
-
-class Capability(Coded):
-    """A kind of care that only some hospitals give."""
-
-    TRAUMA = "trauma"
-
-    levels = models.JSONField(default=list, blank=True, validators=[validate_short_texts])
-
-    class Meta(Coded.Meta):
-        verbose_name_plural = "capabilities"
-
-    @property
-    def hospitals(self) -> models.QuerySet["Hospital"]:
-        if self.code == self.TRAUMA:
-            return Hospital.objects.filter(trauma_center=True)
-        return Hospital.objects.filter(capability_levels__has_key=self.code)
-
-    @property
-    def levels_in_words(self) -> str:
-        return ", ".join(self.levels)
-
-    def at_level(self, level: str) -> str:
-        """Gives short words such as "Burn", "Stroke (primary)" or "Trauma center (level 1)"."""
-        if not level:
-            return self.name
-        return f"{self.name} (level {level})" if level.isdecimal() else f"{self.name} ({level})"
-
-    def clean(self) -> None:
-        super().clean()
-        for hospital in self.hospitals:
-            level = hospital.capabilities[self.code]
-            if level and level not in self.levels:
-                raise ValidationError({"levels": f"{hospital} has the level “{level}”. Change that first."})
-
-    def why_kept(self) -> str:
-        if self.code == self.TRAUMA:
-            return "it is what makes a hospital a trauma center"
-        hospital = self.hospitals.first()
-        return f"{hospital} has it" if hospital else ""
-
-
 class Place(Named):
     """Somewhere that people belong: a hospital, a center or an agency."""
 
@@ -258,15 +124,15 @@ class Hospital(Place, Located):
     def capabilities(self) -> dict[str, str]:
         """Each one's code and level. The level is empty where there is none, or it isn't known."""
         held = dict(self.capability_levels)
-        trauma_level = held.pop(Capability.TRAUMA, "")
+        trauma_level = held.pop(TRAUMA, "")
         if self.trauma_center:
-            held[Capability.TRAUMA] = trauma_level
+            held[TRAUMA] = trauma_level
         return held
 
     @capabilities.setter
     def capabilities(self, held: dict[str, str]) -> None:
         self.capability_levels = held
-        self.trauma_center = Capability.TRAUMA in held
+        self.trauma_center = TRAUMA in held
 
     @property
     def is_approximate(self) -> bool:
