@@ -23,16 +23,27 @@ CALLED_IN = Kind("team.called_in", "A time-critical patient is coming", _is_stil
 STOOD_DOWN = Kind("team.stood_down", "A time-critical patient is no longer coming", _is_still_stood_down)
 
 
-def tell_teams(activation: Activation) -> None:
+def _others_coming(activation: Activation) -> int:
     trip = activation.trip
+    coming = Activation.objects.filter(trip__hospital=trip.hospital_id, trip__outcome="", trip__arrived_at=None)
+    return coming.filter(need=activation.need_id, stood_down_at=None).exclude(trip=trip).count()
+
+
+def tell_teams(activation: Activation, *, is_sooner: bool = False) -> None:
+    """With two patients on their way, no message may read as if it were about both."""
+    trip = activation.trip
+    others = _others_coming(activation)
+    kind = STOOD_DOWN if activation.stood_down_at else CALLED_IN
+    body = f"ETA {clock(trip.eta)}." if trip.eta else "No ETA was given."
     if activation.stood_down_at:
-        kind = STOOD_DOWN
-        news = f"stand down for {trip.unit_name}"
-        body = f"Its patient is no longer coming to you at {trip.hospital}."
+        news = f"DON'T stand down, {others} still coming" if others else f"stand down for {trip.unit_name}"
+        body = f"A patient of {trip.unit_name} is no longer coming to you at {trip.hospital}."
+    elif is_sooner:
+        news = f"{trip.unit_name} will reach {trip.hospital} sooner"
     else:
-        kind = CALLED_IN
         news = f"{trip.unit_name} is bringing a patient to {trip.hospital}"
-        body = f"ETA {clock(trip.eta)}." if trip.eta else "No ETA was given."
+        if others:
+            body += f" That makes {others + 1} on their way."
     drill = "DRILL: " if trip.is_drill else ""
     path = reverse("inbound", args=[trip.hospital.slug])
     data = {"activation": activation.pk, "hospital": trip.hospital.slug}

@@ -257,6 +257,7 @@ class TeamForm(RecordForm):
         self.offer("hospital", hospitals)
         self.offer("need", Need.objects.filter(is_time_critical=True))
         self.offer("channel", Channel.objects.filter(hospital__in=hospitals))
+        self.fields["channel"].help_text = "To keep other messages off it, untick its owner's own messages there."
         self.fields["need"].help_text = "An administrator marks needs as time-critical."
 
     def clean(self) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Declaration(Renewal):
         help_text="Never public. A type may require one from its list.",
     )
     authorized_by = serializers.CharField(required=False, allow_blank=True, max_length=150, help_text="Never public.")
+    impose = serializers.BooleanField(required=False, help_text="For an administrator: the hospital didn't ask for it.")
 
 
 class ChangedDivert(PublicDivert):

@@ -27,6 +27,7 @@ class DeclareForm(ActionForm):
     )
     reason = forms.CharField(label="Reason (optional)", required=False, max_length=500)
     authorized_by = forms.CharField(label="Authorized by", required=False, max_length=150)
+    impose = forms.BooleanField(label="The hospital didn't ask for this: impose it, and tell them", required=False)
 
     def clean_mode(self) -> str:
         return self.cleaned_data["mode"] or "replace"

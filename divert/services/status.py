@@ -74,15 +74,15 @@ def _checked(kind: DivertType, asked: Asked) -> Asked:
     return asked
 
 
-def _is_imposed(change: Change, kind: DivertType) -> bool:
-    """An administrator otherwise acts for the hospital, as one of its own staff would."""
+def _is_imposed(change: Change, kind: DivertType, impose: bool) -> bool:
+    """Unless they say so, an administrator acts for the hospital, as one of its own staff would."""
     actor = change.actor
     if not actor or not authority.is_authority(actor) or change.phoned_in_by or change.hospital in actor.places():
         return False
-    return kind.needs_approval or not actor.is_admin
+    return impose or kind.needs_approval or not actor.is_admin
 
 
-def _start(change: Change, kind: DivertType, asked: Asked) -> Divert | DivertRequest:
+def _start(change: Change, kind: DivertType, asked: Asked, impose: bool) -> Divert | DivertRequest:
     if kind.needs_approval and change.actor and not authority.is_authority(change.actor):
         return requests.ask(change, kind, asked)
     if asked.mode == "replace":
@@ -90,7 +90,7 @@ def _start(change: Change, kind: DivertType, asked: Asked) -> Divert | DivertReq
     divert = change.start(kind, asked, change.actor)
     if request := requests.waiting(change, kind):
         requests.settle(change, request, DivertRequest.Outcome.APPROVED, divert=divert)
-    elif _is_imposed(change, kind):
+    elif _is_imposed(change, kind, impose):
         change.log_authority(AuthorityEvent.Kind.IMPOSED, type=kind, divert=divert, until=divert.expires_at)
     elif kind.needs_approval:
         change.log_authority(AuthorityEvent.Kind.APPROVED, type=kind, divert=divert, until=divert.expires_at)
@@ -108,6 +108,7 @@ def declare(
     authorized_by: str = "",
     phoned_in_by: str = "",
     seen: int | None = None,
+    impose: bool = False,
 ) -> Divert | DivertRequest:
     """Starts a divert, renews it if it is active, or asks for the approval that it needs.
 
@@ -128,7 +129,7 @@ def declare(
                 change.replace_others(type, change.now)
             change.extend(running, minutes, reason=asked.reason, authorized_by=authorized_by)
             return running
-        result = _start(change, kind, asked)
+        result = _start(change, kind, asked, impose)
     # It may have started an overload that has ended it.
     result.refresh_from_db(fields=["outcome", "ends_at"])
     return result

@@ -105,7 +105,7 @@ class Shift(models.Model):
     """A crew's device that stays signed in while it is idle or out of signal."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="shifts")
-    # The unit that it was begun on.
+    # The unit that it is on.
     label = models.CharField(max_length=40)
     started_at = models.DateTimeField()
     ends_at = models.DateTimeField()

@@ -23,7 +23,9 @@ def is_only_crew(user: User) -> bool:
 
 
 def begin(request: HttpRequest, user: User, label: str) -> None:
-    """Once for each sign-in."""
+    """Once for each sign-in. After that it only follows the unit."""
+    if (current := of(request)) and current.label != label:
+        Shift.objects.filter(pk=current.pk).update(label=label)
     hours = Region.current().shift_hours
     if KEY in request.session or not hours or not is_only_crew(user):
         return

@@ -15,6 +15,8 @@ const DIRECTIONS = [
 const MOST_STEPS = 24;
 // Covering something urgent, or going off the map, counts as covering this many others.
 const SERIOUS = 100;
+// And leaving out a name that is needed, this many.
+const NAMELESS = 3;
 
 function covered(box, others) {
   return others.filter(
@@ -52,7 +54,8 @@ function bestLabel(pin, taken, urgent, frame) {
       const box = labelBox(direction, pin.place, pin.sizes[detail]);
       const isInside = box.left >= 0 && box.top >= 0 && box.right <= frame.width && box.bottom <= frame.height;
       const harm = covered(box, taken) + SERIOUS * (covered(box, urgent) + (isInside ? 0 : 1));
-      return { detail, box, harm, across: direction[0] };
+      const namelessness = pin.needsName && detail === "word" ? NAMELESS : 0;
+      return { detail, box, harm: harm + namelessness, across: direction[0] };
     }),
   );
   return labels.reduce((best, label) => (label.harm < best.harm ? label : best));
@@ -78,7 +81,8 @@ function hideCovered(names, taken, frame) {
   });
 }
 
-// Each pin has an `element`, a `point` and `isUrgent`. The earlier get first choice of the room.
+// Each pin has an `element`, a `point`, `isUrgent`, `needsName` and `staysBare`.
+// The earlier get first choice of the room.
 // An urgent one always has a label, even if that covers something. County names get what room is left.
 export function arrange(pins, mapElement) {
   const frame = mapElement.getBoundingClientRect();
@@ -93,7 +97,7 @@ export function arrange(pins, mapElement) {
   const keptClear = [];
   for (const pin of pins) {
     const { detail, box, harm, across } = bestLabel(pin, taken, pin.isUrgent ? urgent : keptClear, frame);
-    const isShown = pin.isUrgent || !harm;
+    const isShown = pin.isUrgent || (!harm && !pin.staysBare);
     pin.element.dataset.detail = isShown ? detail : "none";
     const { style } = pin.element.querySelector(".label");
     style.translate = `${box.left - pin.place.x}px ${box.top - pin.place.y}px`;

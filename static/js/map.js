@@ -14,6 +14,8 @@ const BOARD_KEY = {
 };
 // A destination check opens on this many of the first in its list.
 const NEAREST = 6;
+const NARROW = 500;
+const CLOSE_ZOOM = 10;
 
 const [map] = baseMap(document.getElementById("map"));
 const markers = new Map();
@@ -127,6 +129,9 @@ function arrangeLabels() {
   const pins = inView.map((marker) => ({
     element: marker.getElement().firstChild,
     point: map.latLngToContainerPoint(marker.getLatLng()),
+    // On a phone, these labels would crowd the ones that a crew is looking for.
+    staysBare: marker.hospital.look === "unsuited" && map.getSize().x < NARROW && map.getZoom() < CLOSE_ZOOM,
+    needsName: isAnswer(marker.hospital),
     isUrgent: isAnswer(marker.hospital) || URGENT.includes(marker.hospital.look),
   }));
   arrange(pins, map.getContainer());

@@ -64,6 +64,18 @@ function update() {
   setText(document.getElementById("go"), buttonText(chosen, isRenewal, ending));
 }
 
+function statusNow() {
+  return [...document.querySelectorAll(".current, #now form[id]")].map(({ id }) => id).join();
+}
+
+// What the page's confirmation confirmed.
+const statusAtFirst = statusNow();
+
+function dropStaleConfirmation() {
+  if (statusNow() !== statusAtFirst) document.querySelector("#messages .success")?.remove();
+}
+
+document.addEventListener("tick", dropStaleConfirmation);
 form.addEventListener("input", update);
 document.addEventListener("tick", update);
 document.addEventListener("live", update);

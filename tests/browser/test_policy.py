@@ -51,6 +51,16 @@ def test_the_button_says_what_it_will_end(window):
     expect(nurse.locator("#go")).to_have_text("Go on divert")
 
 
+def test_a_confirmation_goes_when_the_status_changes_again(window):
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.locator("#type-ed input").check()
+    nurse.locator("#go").click()
+    expect(nurse.locator("#messages")).to_contain_text("is on ED divert until")
+    end()
+    expect(nurse.locator(".current")).to_have_count(0)
+    expect(nurse.locator("#messages")).to_have_text("", timeout=5000)
+
+
 def test_a_cool_off_is_shown_as_it_begins(window):
     adopt('[[diverts]]\ncode = "ed"\ncool_off_minutes = 90')
     declare()

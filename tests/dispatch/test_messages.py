@@ -80,3 +80,14 @@ def test_the_crew_is_told_the_bay_and_then_a_changed_one(room, api):
         assert api("user").post(path, {"bay": bay}).json()["bay"] == bay
         room.settle()
         assert f"Go to {bay}." in crew.text
+
+
+def test_a_second_nurses_bay_does_not_replace_the_first_unseen(web):
+    trip = request().trip
+    path = f"/trips/{trip.pk}/"
+    web("user").post(path, {"action": "acknowledge", "bay": "12", "shown_bay": ""})
+    reply = web("manager").post(path, {"action": "acknowledge", "bay": "11", "shown_bay": ""}, follow=True)
+    assert "A colleague has just sent Medic 6-1 to bay 12." in reply.text
+    web("manager").post(path, {"action": "acknowledge", "bay": "11", "shown_bay": "12"})
+    trip.refresh_from_db()
+    assert trip.bay == "11"

@@ -132,3 +132,21 @@ def test_a_team_cannot_be_given_another_hospitals_channel(web):
     form = OpenForm(web("admin"), "/manage/teams/add/", "need")
     reply = form.save(name="Team", hospital=hospital().pk, need="", channel=theirs.pk)
     assert "That channel belongs to Ephrata Community Hospital." in seen(reply)
+
+
+def test_a_team_is_not_stood_down_while_another_patient_is_coming(web):
+    leaving = request(need=need("stemi"), complaint="First")
+    request(need=need("stemi"), complaint="Second")
+    assert any("That makes 2 on their way." in message for message in paged())
+    step(leaving, "cancel")
+    [message] = paged()
+    assert "DON'T stand down, 1 still coming" in message
+    assert "One of Medic 6-1's patients isn't coming." in seen(web("user").get(f"/inbound/{LGH}/"))
+
+
+@pytest.mark.parametrize(("minutes", "messages"), [(15, 1), (16, 0)])
+def test_a_team_is_told_again_if_the_patient_will_be_five_minutes_sooner(minutes, messages):
+    first = request(need=need("stemi"), eta_minutes=20)
+    paged()
+    request(need=need("stemi"), same_patient=first.trip_id, eta_minutes=minutes)
+    assert len(paged()) == messages

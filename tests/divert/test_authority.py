@@ -17,7 +17,7 @@ from portal.region.models import Region
 from tests.dispatch.helpers import wait
 from tests.divert.helpers import ED_NEEDS_APPROVAL, FLOOD, active, adopt, declare, make_authority, renew
 from tests.helpers import LGH, hospital, member, person, together
-from tests.pages import seen
+from tests.pages import OpenForm, seen
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -204,6 +204,13 @@ def test_an_authority_imposes_a_divert_and_the_hospital_is_told(web):
     status.declare(actor=make_authority(), hospital=hospital(), type="ct_neuro")
     assert "has been put on CT/Neuro divert" in mail_to(nurse)[0]
     assert "Imposed by Test staff." in seen(web("manager").get("/reports/diverts/?start=2026-06-10&end=2026-06-10"))
+
+
+@pytest.mark.parametrize(("impose", "entries"), [(True, ["imposed"]), (False, [])])
+def test_an_administrator_says_whether_a_divert_is_imposed(web, impose, entries):
+    OpenForm(web("admin"), f"/status/{LGH}/", "impose").save(type="trauma", impose=["on"] if impose else [])
+    assert active() == {"trauma"}
+    assert logged() == entries
 
 
 def test_an_authority_that_declares_what_was_requested_has_approved_it():

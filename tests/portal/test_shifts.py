@@ -76,3 +76,8 @@ def test_a_phone_left_signed_in_does_not_gain_its_persons_new_rights(web):
 def test_signing_out_ends_the_shift(web):
     on_a_unit(web).post("/sign-out/")
     assert not Shift.objects.exists()
+
+
+def test_an_officer_sees_the_unit_that_a_phone_is_on_now(web):
+    on_a_unit(web).get(f"/crew/{unit('Ambulance 6-2').pk}/")
+    assert Shift.objects.get().label == "Ambulance 6-2"

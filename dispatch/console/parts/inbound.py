@@ -43,6 +43,7 @@ def _inbound(viewer: User, hospital: Hospital, now: datetime, memory: Memory) ->
         "hospital": hospital,
         "status": board.kept_statuses([hospital.pk], now, memory)[0],
         "coming": sorted(coming, key=attrgetter("place_at_the_door")),
+        "units_coming": {card.record.unit_name for card in coming},
         "waiting": sorted(waiting, key=attrgetter("record.arrived_at")),
         "not_coming": [card for card in cards if card.record.outcome],
         "calls": trips.patch_cards(viewer, _command_calls(viewer, hospital), now, memory),

@@ -159,6 +159,10 @@ class Trip(PatientReport):
         return self.need is not None and self.need.is_time_critical
 
     @property
+    def bay_in_words(self) -> str:
+        return f"bay {self.bay}" if self.bay[:1].isdigit() else self.bay
+
+    @property
     def late_from(self) -> datetime | None:
         return self.eta + LATE_AFTER if self.eta else None
 

@@ -68,7 +68,8 @@ def time_critical(user: User, period: Period) -> list[Table]:
 TIME_CRITICAL = TableReport(
     title="Time-critical patients",
     about="The warning runs from the crew's report to the arrival, and the time to answer from that report to the "
-    "ED's first acknowledgement. An administrator marks needs as time-critical.",
+    "ED's first acknowledgement. One that was stood down isn't counted as not answered. "
+    "An administrator marks needs as time-critical.",
     allowed=manages_something,
     tables=time_critical,
     layouts=[TABLE],

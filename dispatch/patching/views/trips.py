@@ -140,7 +140,11 @@ def act_on_trip(request: Request, pk: int) -> HttpResponse:
     trip = get_object_or_404(queries.trips(request.user), pk=pk)
     with shown_on(request):
         patches.act_on_trip(
-            actor=request.user, trip=trip, action=parameter(request, "action"), bay=parameter(request, "bay")
+            actor=request.user,
+            trip=trip,
+            action=parameter(request, "action"),
+            bay=parameter(request, "bay"),
+            shown_bay=parameter(request, "shown_bay"),
         )
     return back(request, "home")
 

@@ -139,8 +139,8 @@ def act(*, actor: User, patch: Patch, action: str, channel: str = "") -> Patch:
     return patch
 
 
-def act_on_trip(*, actor: User, trip: Trip, action: str, bay: str = "") -> None:
+def act_on_trip(*, actor: User, trip: Trip, action: str, bay: str = "", shown_bay: str | None = None) -> None:
     if action not in TRIP_ACTIONS:
         raise Refused(f"“{action}” isn't one of: {', '.join(TRIP_ACTIONS)}.")
-    details = {"bay": bay} if action == "acknowledge" else {}
+    details = {"bay": bay, "shown_bay": shown_bay} if action == "acknowledge" else {}
     TRIP_ACTIONS[action](actor=actor, trip=trip, **details)

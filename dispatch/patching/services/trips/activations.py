@@ -1,12 +1,23 @@
 """Calls a hospital's team in for a time-critical patient, and stands it down."""
 
+from datetime import timedelta
+
 from django.utils import timezone
 
 from dispatch.patching import alerts
 from dispatch.patching.models import Activation, Trip
 
+# A team is told again of an ETA that comes forward by this much.
+MUCH_SOONER = timedelta(minutes=5)
 
-def keep_activation(trip: Trip) -> None:
+
+def _is_much_sooner(trip: Trip, before: Trip | None) -> bool:
+    if before is None or before.eta is None or trip.eta is None:
+        return False
+    return trip.stage == "coming" and before.eta - trip.eta >= MUCH_SOONER
+
+
+def keep_activation(trip: Trip, before: Trip | None) -> None:
     """Brings a saved trip's activation into line with it. The caller holds the trip's lock."""
     now = timezone.now()
     current = trip.activations.filter(stood_down_at=None).first()
@@ -22,3 +33,5 @@ def keep_activation(trip: Trip) -> None:
     elif current and trip.acknowledged_at and not current.answered_at:
         current.answered_at = max(current.at, trip.acknowledged_at)
         current.save()
+    if current and _is_much_sooner(trip, before):
+        alerts.tell_teams(current, is_sooner=True)

@@ -31,7 +31,7 @@ def save(trip: Trip) -> None:
         trip.verdict_then = verdict(board.status(trip.hospital, timezone.now()), trip.judged_as).state
     trip.save()
     if trip.need_id or (before and before.need_id):
-        keep_activation(trip)
+        keep_activation(trip, before)
     # An ED mustn't read that a patient is both coming and not coming.
     if not trip.outcome:
         same = Trip.objects.filter(trip.same_unit, hospital=trip.hospital_id, incident_number=trip.incident_number)

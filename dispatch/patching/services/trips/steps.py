@@ -13,13 +13,20 @@ from portal.live import topics
 
 
 @topics.atomic()
-def acknowledge(*, actor: User, trip: Trip, bay: str = "") -> None:
-    """The ED has seen that the patient is coming, or that they no longer are."""
+def acknowledge(*, actor: User, trip: Trip, bay: str = "", shown_bay: str | None = None) -> None:
+    """The ED has seen that the patient is coming, or that they no longer are.
+
+    `shown_bay` is the one that the nurse's screen had, so that a colleague's isn't replaced unseen.
+    """
     trip = locked(trip)
     now = timezone.now()
     require_any(actor, trip.hospital)
     if len(bay) > LONGEST_BAY:
         raise Refused(f"A bay's name can be {LONGEST_BAY} characters at most.", "bay")
+    if bay and trip.bay and shown_bay is not None and trip.bay not in (bay, shown_bay):
+        raise Conflict(
+            f"A colleague has just sent {trip.unit_name} to {trip.bay_in_words}. Name yours again to change it."
+        )
     unanswered = trip.patches.filter(hospital=trip.hospital, cleared_at=None, answered_at=None)
     patches_answered = unanswered.update(answered_at=now)
     is_first_sight = not trip.acknowledged_at and not trip.outcome
