@@ -8,6 +8,8 @@ from typing import TypeVar
 AT_ONCE = 2
 # Seconds. One CAD's large batch mustn't hold up the others' events.
 LONGEST_STAY = 0.5
+# Those that overstay included. Without a limit, a server that fell behind would start ever more, and never recover.
+MOST_INSIDE = 5
 # Marks the scope of a request that nobody pressed for.
 CAN_WAIT = "can_wait"
 
@@ -18,12 +20,14 @@ class Door:
     def __init__(self) -> None:
         self.for_catching_up = asyncio.Semaphore(AT_ONCE)
         self.programs_places = asyncio.Semaphore(AT_ONCE)
+        self.programs_inside = asyncio.Semaphore(MOST_INSIDE)
 
     async def for_a_program(self, answer: Callable[[], Awaitable[Answer]]) -> Answer:
-        async with self.programs_places:
-            answering = asyncio.ensure_future(answer())
-            await asyncio.wait([answering], timeout=LONGEST_STAY)
-        return await answering
+        async with self.programs_inside:
+            async with self.programs_places:
+                answering = asyncio.ensure_future(answer())
+                await asyncio.wait([answering], timeout=LONGEST_STAY)
+            return await answering
 
 
 door = Door()

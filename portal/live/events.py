@@ -35,7 +35,7 @@ class Feed:
 FEEDS = ExtensionPoint[Feed]()
 # The names of the URLs whose replies the gateway shares among anonymous callers.
 SHARED_VIEWS = ExtensionPoint[str]()
-# The names of the URLs that programs post to all day, which take turns.
+# The names of the URLs that programs and open screens call all day, which take turns.
 QUEUED_VIEWS = ExtensionPoint[str]()
 
 

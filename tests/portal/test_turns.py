@@ -9,7 +9,7 @@ from django.db.utils import ConnectionHandler
 
 from portal.core.turns import Turns
 from portal.live import topics
-from portal.live.door import AT_ONCE, Door
+from portal.live.door import AT_ONCE, MOST_INSIDE, Door
 from portal.ops.sqlite import base as sqlite
 from tests.helpers import together
 from tests.servers import wait_for
@@ -111,6 +111,23 @@ def test_programs_long_requests_do_not_hold_up_the_next():
     answer, long_is_done = together(lambda: asyncio.run(try_it()))[0]
     assert answer == "answered"
     assert not long_is_done
+
+
+def test_a_server_that_has_fallen_behind_does_not_let_ever_more_programs_in(monkeypatch):
+    monkeypatch.setattr("portal.live.door.LONGEST_STAY", 0)
+    inside = []
+
+    async def never_answer():
+        inside.append("one more")
+        await asyncio.Event().wait()
+
+    async def try_it():
+        door = Door()
+        waiting = [asyncio.create_task(door.for_a_program(never_answer)) for _ in range(3 * MOST_INSIDE)]
+        await asyncio.wait(waiting, timeout=0.2)
+
+    together(lambda: asyncio.run(try_it()))
+    assert len(inside) == MOST_INSIDE
 
 
 def test_on_sqlite_a_writer_who_is_waiting_goes_before_the_next_of_a_run(tmp_path, django_db_blocker):

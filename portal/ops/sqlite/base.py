@@ -14,6 +14,8 @@ from django.db.backends.sqlite3 import base
 TRY_EVERY = 0.002
 # After this many seconds a writer does without, and SQLite's own time-out applies.
 LONGEST_WAIT = 5
+# Writers that leave their process's queue all poll the file, where the unlucky can wait until they fail.
+LONGEST_IN_QUEUE = 60
 
 
 # A process's own writers wait here, asleep. A crowd that kept trying the file would slow the one that is writing.
@@ -22,7 +24,7 @@ _queue = threading.Lock()
 
 @contextmanager
 def _first_in_this_process() -> Iterator[None]:
-    is_first = _queue.acquire(timeout=LONGEST_WAIT)
+    is_first = _queue.acquire(timeout=LONGEST_IN_QUEUE)
     try:
         yield
     finally:
