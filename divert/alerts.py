@@ -66,14 +66,16 @@ def _types() -> list[tuple[str, str]]:
 
 WHERE = Facet("where", "Only at", _places)
 FACETS = (WHERE, Facet("type", "Only these diverts", _types))
-STARTED = Kind("divert.started", "A divert starts", _is_on, subscribable=True, facets=FACETS)
-RENEWED = Kind("divert.renewed", "A divert is renewed", _is_unrenewed, subscribable=True, facets=FACETS)
+STARTED = Kind("divert.started", "A divert starts", _is_on, subscribable=True, facets=FACETS, ends_by="expires_at")
+RENEWED = Kind(
+    "divert.renewed", "A divert is renewed", _is_unrenewed, subscribable=True, facets=FACETS, ends_by="expires_at"
+)
 ENDED = Kind("divert.ended", "A divert is ended early or replaced", _is_off, subscribable=True, facets=FACETS)
 EXPIRED = Kind("divert.expired", "A divert expires", _is_off, subscribable=True, facets=FACETS)
 OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_unchanged, subscribable=True, facets=(WHERE,))
-LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed)
+LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed, ends_by="expires_at")
 DISPLAY = Kind("display", "A display goes dark", _display_is_unchanged)
-REQUESTED = Kind("divert.requested", "A divert awaits approval", _is_waiting)
+REQUESTED = Kind("divert.requested", "A divert awaits approval", _is_waiting, ends_by="until")
 DECIDED = Kind("divert.decided", "A request is answered or lapses, or an authority gives an order", _is_latest_word)
 # For each kind of log entry that is announced.
 ANNOUNCED = {

@@ -1,3 +1,4 @@
+import json
 from datetime import datetime
 from typing import Any
 
@@ -7,6 +8,7 @@ from django.utils import timezone
 from divert.models import Display, Divert, DivertType
 from divert.queries import authority, board
 from divert.queries.allowances import Renewal
+from divert.rules.status import WARN_BEFORE
 from portal.accounts.models import User
 from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
@@ -47,6 +49,13 @@ def _diverts(hospitals: list[Hospital], now: datetime) -> QuerySet[Divert]:
     return board.active(now).filter(hospital__in=hospitals).select_related("hospital")
 
 
+def _for_terminal(hospitals: list[Hospital]) -> str:
+    """What a browser remembers, so that its public board can warn once the sign-in has ended."""
+    if not hospitals:
+        return ""
+    return json.dumps({"slugs": [each.slug for each in hospitals], "warnsFor": WARN_BEFORE.total_seconds() * 1000})
+
+
 def banner(user: User) -> dict[str, Any]:
     """Warns on every page: staff before a divert of theirs lapses, and a center when a display is dark."""
     hospitals = user.places(Hospital)
@@ -55,6 +64,7 @@ def banner(user: User) -> dict[str, Any]:
     topics = [board.topic(hospital.pk) for hospital in hospitals] + [f"displays/{center.pk}" for center in centers]
     return {
         "template": "divert/parts/lapsing.html",
+        "terminal": _for_terminal(hospitals),
         "dark": _dark_displays(centers),
         "topics": " ".join(topics),
         "renewals": [Renewal.of(divert, now) for divert in _diverts(hospitals, now)],

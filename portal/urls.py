@@ -2,11 +2,12 @@ from django.urls import include, path
 
 from portal.api import docs
 from portal.ops import health
-from portal.web import maps, stream, views
+from portal.web import maps, stream, views, worker
 from portal.web.admin import records
 
 urlpatterns = [
     path("live/", stream.stream, name="live"),
+    path("worker.js", worker.worker, name="worker"),
     path("map/counties.json", maps.counties, name="county-outlines"),
     path("home/", views.home, name="home"),
     path("manage/", views.manage, name="manage"),

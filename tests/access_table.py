@@ -141,6 +141,7 @@ TABLE = {
     # Patches and trips
     "destination": Route(BOTH, EVERYONE),
     "manifest": Route(BOTH, EVERYONE),
+    "worker": Route(BOTH, EVERYONE),
     "offline-worker": Route(BOTH, EVERYONE),
     "api-destinations": Route(GET, EVERYONE),
     "api-units": Route(GET, SIGNED_IN),
@@ -243,6 +244,7 @@ TABLE = {
     # Crews' pages and reports on trips
     "choose-unit": Route(BOTH, AGENCY | RIVAL, query="?change"),
     "crew": Route(BOTH, AGENCY, ["unit"]),
+    "presses": Route(POST, AGENCY | RIVAL),
     "offload-report": Route(BOTH, MANAGERS),
     "patch-report": Route(BOTH, MANAGERS),
     "api-offload-report": Route(GET, MANAGERS),
@@ -308,6 +310,11 @@ TABLE = {
     "codes": Route(BOTH, SIGNED_IN),
     "email": Route(BOTH, SIGNED_IN),
     "outbox": Route(BOTH, SIGNED_IN),
+    "notifications": Route(BOTH, SIGNED_IN),
+    "push-key": Route(BOTH, SIGNED_IN),
+    "device-on": Route(POST, SIGNED_IN),
+    "device-off": Route(POST, SIGNED_IN),
+    "test-device": Route(POST, SIGNED_IN),
     "test-email": Route(POST, SIGNED_IN),
     "health": Route(BOTH, ADMIN),
     "audit": Route(BOTH, ADMIN),

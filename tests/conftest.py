@@ -22,6 +22,7 @@ from portal.ops.backups import despite_deadlocks
 from portal.region.models import Region
 from portal.screens import audiences
 from tests.helpers import at, events, person
+from tests.receivers import push_service
 from tests.screens import Room
 from tests.servers import Server, wait_for
 
@@ -117,9 +118,14 @@ def database_url(django_db_setup):
 
 
 @pytest.fixture(scope="module")
-def running_server(database_url, django_db_blocker):
+def server_settings():
+    return {}
+
+
+@pytest.fixture(scope="module")
+def running_server(database_url, django_db_blocker, server_settings):
     flush = connection.ops.execute_sql_flush
-    with Server(DATABASE_URL=database_url) as server, pytest.MonkeyPatch.context() as patch:
+    with Server(DATABASE_URL=database_url, **server_settings) as server, pytest.MonkeyPatch.context() as patch:
         patch.setattr(connection.ops, "execute_sql_flush", lambda sql: despite_deadlocks(partial(flush, sql)))
         yield server
     # It went on sweeping after the last test emptied the database.
@@ -165,3 +171,10 @@ def room(region, monkeypatch):
     # Tests skip ahead by hours.
     Region.objects.update(idle_minutes=24 * 60)
     return Room()
+
+
+@pytest.fixture
+def push(settings):
+    settings.ALERTS_ALLOWED = ["127.0.0.1"]
+    with push_service() as service:
+        yield service

@@ -7,10 +7,12 @@ from pathlib import Path
 from threading import Barrier
 
 import pytest
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.core.management import call_command
 from django.db import connection, transaction
 
 from portal.accounts.models import Membership, User
+from portal.clock.sweep import sweep
 from portal.core.errors import Refused
 from portal.region.models import Hospital
 
@@ -101,3 +103,23 @@ def events(response):
             name = line[7:]
         elif line.startswith("data: ") and name != "heartbeat":
             yield name, json.loads(line[6:])
+
+
+def turn_on_notifications(client, service):
+    return client.post("/account/notifications/on/", {"name": "Phone", **service.subscription})
+
+
+def pushed(service):
+    """The titles of the pushes that the sweep has sent since this was last asked."""
+    for _ in range(2):
+        sweep()
+    titles = [call["title"] for call in service.calls]
+    service.calls.clear()
+    return titles
+
+
+def give_password(name):
+    """Gives one that a real server takes. The tests' own settings hash more quickly."""
+    password = "a long test phrase"
+    User.objects.filter(username=name).update(password=PBKDF2PasswordHasher().encode(password, "salt", iterations=1))
+    return password

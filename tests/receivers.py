@@ -1,12 +1,17 @@
-"""Local stand-ins for a mail server and a webhook's receiver."""
+"""Local stand-ins for a mail server, a webhook's receiver and a push service."""
 
+import base64
 import email
 import json
+import secrets
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import http_ece
 from aiosmtpd.controller import Controller
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from tests.servers import free_port
 
@@ -24,9 +29,9 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def webhook_receiver():
+def webhook_receiver(handler=Handler):
     """Clear `answering` to make it hang, and set `status` to make it fail."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         server.calls = []
         server.status = 204
         server.answering = threading.Event()
@@ -56,3 +61,28 @@ def mail_server():
         yield mailbox
     finally:
         controller.stop()
+
+
+def _encoded(data):
+    return base64.urlsafe_b64encode(data).decode().rstrip("=")
+
+
+class PushHandler(Handler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["content-length"]))
+        plain = http_ece.decrypt(body, private_key=self.server.key, auth_secret=self.server.secret)
+        self.server.calls.append({"headers": self.headers, "sent": body, "plain": plain.decode(), **json.loads(plain)})
+        self.send_response(self.server.status)
+        self.end_headers()
+
+
+@contextmanager
+def push_service():
+    """Stands in for a push service and the device behind it, so it can decrypt what it is sent."""
+    with webhook_receiver(PushHandler) as service:
+        service.status = 201
+        service.key = ec.generate_private_key(ec.SECP256R1())
+        service.secret = secrets.token_bytes(16)
+        point = service.key.public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
+        service.subscription = {"endpoint": service.url, "p256dh": _encoded(point), "auth": _encoded(service.secret)}
+        yield service

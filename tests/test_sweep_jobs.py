@@ -12,8 +12,9 @@ from dispatch.console import shift
 from dispatch.console.models import ScriptedEvent
 from dispatch.incidents.services import record
 from dispatch.incidents.services.intake import Intake
+from dispatch.patching import notifications
 from dispatch.patching.models import Trip
-from dispatch.patching.services import trips, upkeep
+from dispatch.patching.services import trips, upkeep, verdicts
 from dispatch.profiles import loading
 from dispatch.prompts import services as prompts
 from dispatch.prompts.models import Prompt
@@ -24,7 +25,7 @@ from divert import alerts
 from divert.models import Area, Display
 from divert.services import displays, overload, status
 from portal.alerts import delivery
-from portal.alerts.models import Message
+from portal.alerts.models import Channel, Following, Message
 from portal.clock.models import Failure, Pulse
 from portal.region.models import Center
 from tests.dispatch.helpers import cad, center, request, send
@@ -137,6 +138,15 @@ def trips_not_coming(clock):
     return Case(upkeep.close_forgotten, live, "show")
 
 
+def new_verdicts(clock):
+    for _ in range(2):
+        request()
+    device = Channel.objects.create(user=person("crew"), kind=Channel.PUSH)
+    Following.objects.create(channel=device, topic="unit/0", until=timezone.now() + DAY)
+    declare()
+    return Case(verdicts.tell_crews, notifications, "verdict_changed")
+
+
 def scripted_events(clock):
     for number in ("1", "2"):
         ScriptedEvent.objects.create(due_at=timezone.now(), event=cad(0, "received", incident=number))
@@ -156,6 +166,7 @@ CASES = [
     read_outs,
     forgotten_trips,
     trips_not_coming,
+    new_verdicts,
     scripted_events,
 ]
 

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import chain
 
 from django.db.models import QuerySet
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString
 
 from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.models.responses import CALLED_OFF
 from dispatch.patching.queries.cards import TripCard
 from dispatch.patching.queries.nearby import nearby_of
 from dispatch.prompts import kinds
@@ -30,8 +34,6 @@ NEXT = {
     "care_transferred": ["available", "transporting"],
     "available": ["at_station"],
 }
-# A unit that is off its call in one of these was stood down, and didn't finish it.
-CALLED_OFF = ["dispatched", "crew_confirmed", "responding", "staged", "cancelled", "turnover"]
 LABELS = {"status_ok": "Status OK", "waived": "No more checks"}
 
 
@@ -41,6 +43,19 @@ CHECK_REPLIES = ["status_ok", "waived"]
 TRIP_STEPS = ["at_hospital", "care_transferred"]
 # A unit with no call is shown its last for this long.
 LAST_CALL_FOR = timedelta(hours=2)
+
+
+def label_of(event: str) -> str:
+    return LABELS.get(event, words(event).capitalize())
+
+
+def statuses_for_script() -> dict[str, dict[str, object]]:
+    """With no signal, the page's script offers the next statuses itself."""
+    events = dict.fromkeys([*NEXT, *chain.from_iterable(NEXT.values())])
+    return {
+        event: {"label": label_of(event), "next": NEXT.get(event, []), "isStage": event not in CHECK_REPLIES}
+        for event in events
+    }
 
 
 @dataclass
@@ -71,7 +86,12 @@ class CrewCall:
 
     @property
     def is_called_off(self) -> bool:
-        return not self.response.may_answer and self.response.status in CALLED_OFF
+        return self.response.is_called_off
+
+    @property
+    def is_below_trip(self) -> bool:
+        """Once the unit has set out, the next action is on the trip's card."""
+        return self.trip is not None and self.response.status in ("transporting", "at_hospital")
 
     @property
     def advised_of(self) -> list[board.Status]:
@@ -81,10 +101,22 @@ class CrewCall:
         return []
 
     @property
+    def asks_for_hospital(self) -> bool:
+        return any(button.asks_for_hospital for button in self.buttons)
+
+    @property
     def statuses_shown(self) -> list[board.Status]:
-        if any(button.asks_for_hospital for button in self.buttons):
-            return self.hospitals
-        return self.advised_of
+        return self.hospitals if self.asks_for_hospital else self.advised_of
+
+    @property
+    def plain_choices(self) -> SafeString:
+        """For a crew that gets to the scene with no signal. Nothing keeps these current, so they give no status."""
+        choices = ((each.hospital.pk, each.hospital.slug, each.hospital.name) for each in self.hospitals)
+        return format_html_join("", '<option data-row="choice-{}" value="{}">{}</option>', choices)
+
+    @property
+    def is_checked(self) -> bool:
+        return _is_checked(self.response)
 
     @property
     def shown_until(self) -> datetime | None:
@@ -98,9 +130,12 @@ class CrewCall:
         for place, event in enumerate(_next_statuses(self.response)):
             if self.trip and event in TRIP_STEPS:
                 continue
-            label = LABELS.get(event, words(event).capitalize())
-            buttons.append(StatusButton(event, label, is_likeliest=place == 0))
+            buttons.append(StatusButton(event, label_of(event), is_likeliest=place == 0))
         return buttons
+
+
+def _is_checked(response: Response) -> bool:
+    return any(timer.restarts == "status_ok" for timer in response.incident.profile.timers)
 
 
 def _next_statuses(response: Response) -> list[str]:
@@ -109,8 +144,7 @@ def _next_statuses(response: Response) -> list[str]:
         events = [*NEXT["patient_contact"], "at_hospital"]
     else:
         events = NEXT.get(response.status, [])
-    is_checked = any(timer.restarts == "status_ok" for timer in response.incident.profile.timers)
-    return [event for event in events if is_checked or event not in CHECK_REPLIES]
+    return [event for event in events if _is_checked(response) or event not in CHECK_REPLIES]
 
 
 def _responses(unit: Unit) -> QuerySet[Response]:

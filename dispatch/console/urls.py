@@ -16,6 +16,7 @@ pages = [
     path("inbound/<slug:slug>/", inbound.inbound, name="inbound"),
     path("drills/<slug:kind>/<int:pk>/", drills.page, name="drill"),
     path("crew/", crew.choose_unit, name="choose-unit"),
+    path("crew/presses/", crew.take_presses, name="presses"),
     path("crew/<int:pk>/", crew.page, name="crew"),
 ]
 api = [

@@ -1,8 +1,9 @@
 """What this app adds to the layers below it."""
 
-from dispatch.incidents import demo
+from dispatch.incidents import demo, notifications
 from dispatch.incidents.services import codes, following, record, waiting
 from dispatch.patching.followers import FOLLOWERS, Follower
+from portal.alerts.kinds import KINDS
 from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.core.commands import START_CHECKS
@@ -10,6 +11,7 @@ from portal.live.events import QUEUED_VIEWS
 from portal.region.services import AFTER_EDIT
 
 JOBS.add(record.raise_prompts, waiting.finish_abandoned)
+KINDS.add(notifications.NEW_CALL, notifications.STAND_DOWN)
 START_CHECKS.add(waiting.finish_before_serving)
 QUEUED_VIEWS.add("api-events")
 AFTER_EDIT.add(codes.follow_roster)

@@ -1,6 +1,5 @@
 """A form's list of hospitals holds their diverts and verdicts, so it is kept up to date while the form is open."""
 
-import json
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
@@ -15,7 +14,7 @@ from divert.live import statuses_for
 from divert.models import Need
 from divert.queries import board
 from divert.queries.status import Status
-from divert.queries.verdicts import needs, verdict
+from divert.queries.verdicts import every_verdict, needs
 from portal.region.models import Hospital
 from portal.screens.parts import Rows
 
@@ -30,12 +29,11 @@ def choice_label(hospital: Hospital, diverts: str) -> str:
 
 
 def _attributes(status: Status, known: Iterable[Need]) -> dict[str, str]:
-    """The page's script shows the verdict for the need that is chosen. One that is left out is a plain yes."""
-    answers = {need.code: verdict(status, need) for need in known}
-    notable = {
-        code: [each.state, str(each)] for code, each in answers.items() if status.diverts or not each.is_accepting
+    return {
+        "data-row": f"option-{status.hospital.slug}",
+        "data-name": choice_label(status.hospital, ""),
+        "data-verdicts": every_verdict(status, known),
     }
-    return {"data-row": f"option-{status.hospital.slug}", "data-verdicts": json.dumps(notable)}
 
 
 def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:

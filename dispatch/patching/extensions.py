@@ -1,8 +1,8 @@
 """What this app adds to the layers below it."""
 
-from dispatch.patching import alerts, choices, demo, verdict_rows
+from dispatch.patching import alerts, choices, demo, notifications, verdict_rows
 from dispatch.patching.queries.trips import board_notes
-from dispatch.patching.services import upkeep
+from dispatch.patching.services import upkeep, verdicts
 from divert.queries.board import NOTES
 from portal.alerts.kinds import KINDS
 from portal.clock.sweep import JOBS
@@ -11,8 +11,8 @@ from portal.live.events import SHARED_VIEWS
 from portal.region.services import AFTER_EDIT
 from portal.screens.parts import PUSHED
 
-JOBS.add(upkeep.close_forgotten, upkeep.erase_old_details)
-KINDS.add(alerts.CALLED_IN, alerts.STOOD_DOWN)
+JOBS.add(upkeep.close_forgotten, upkeep.erase_old_details, verdicts.tell_crews)
+KINDS.add(alerts.CALLED_IN, alerts.STOOD_DOWN, *notifications.KINDS)
 AFTER_EDIT.add(upkeep.follow_roster)
 SHARED_VIEWS.add("destination")
 NOTES.add(board_notes)

@@ -25,7 +25,7 @@ from portal.alerts.models import Channel
 from portal.core.formats import clock
 from portal.lists.catalog import RecordForm
 from portal.region.models import Center, County, Hospital
-from portal.web.edits import EditForm
+from portal.web.edits import CONFIRM, EditForm
 
 # Two reports this close together are probably about patients in one ambulance.
 LOADED_WITHIN = timedelta(minutes=20)
@@ -92,6 +92,18 @@ def _news_since(unit: Unit, moment: datetime) -> str:
     delivered = Trip.objects.filter(Q(arrived_at__range=since) | Q(ended_at__range=since), unit=unit)
     trip = delivered.exclude(outcome=Trip.Outcome.REDIRECTED).last()
     return f"finished a trip to {trip.hospital}" if trip else ""
+
+
+def as_last_sent(trip: Trip) -> dict[str, object]:
+    """A patch form's initial values, for a patient whom the ED already knows of."""
+    report = {name: getattr(trip, name) for name in REPORT}
+    return report | {
+        "unit": trip.unit_id,
+        "outside_unit": "" if trip.unit_id else trip.unit_name,
+        "hospital": trip.hospital.slug,
+        "incident_number": trip.incident_number,
+        "same_patient": trip.pk,
+    }
 
 
 class PatchForm(EditForm, forms.ModelForm):
@@ -170,7 +182,8 @@ class PatchForm(EditForm, forms.ModelForm):
         if unit and (news := _news_since(unit, opened_at)):
             self._replace("opened_at", str(timezone.now().timestamp() + 0.001))
             advice = "If this report is about the patient that it has now, press Send again."
-            self.add_error(None, f"{unit} has {news} since this page was opened. {advice}")
+            stale = f"{unit} has {news} since this page was opened. {advice}"
+            self.add_error(None, forms.ValidationError(stale, code=CONFIRM))
 
     def _listed(self, name: str) -> Unit | None:
         """The roster's unit that a typed name means, unless it is a unit of the dispatcher's own that isn't listed."""

@@ -4,11 +4,13 @@ from dispatch.patching.api import views as routes
 from dispatch.patching.queries.reports import OFFLOAD, PATCHES
 from dispatch.patching.queries.time_critical import TIME_CRITICAL
 from dispatch.patching.views import destination, trips
+from portal.web.worker import worker
 
 pages = [
     path("destination/", destination.check, name="destination"),
     path("destination/app.json", destination.manifest, name="manifest"),
-    path("destination/worker.js", destination.worker, name="offline-worker"),
+    # Phones that last saw an earlier release ask for it here.
+    path("destination/worker.js", worker, name="offline-worker"),
     path("patches/new/", trips.request_patch, name="request-patch"),
     path("patches/<int:pk>/", trips.act_on_patch, name="patch"),
     path("trips/<int:pk>/", trips.act_on_trip, name="trip"),

@@ -22,14 +22,15 @@ def key(need: str, nearest_command: Hospital | None, may_patch: bool) -> str:
 
 def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
     asked = VARIANT.fullmatch(variant)
-    need = needs().get(asked["need"]) if asked else None
+    known = needs()
+    need = known.get(asked["need"]) if asked else None
     if asked is None or need is None:
         return {}
     nearest_command = board.hospitals().filter(pk=asked["command"]).first()
     rows: dict[str, str] = {}
     for topic, status in statuses_for(topics, now).items():
         context = {
-            "each": destination(status, need, nearest_command, here=None),
+            "each": destination(status, need, nearest_command, here=None, known=known.values()),
             "may_patch": asked["button"] == "patch",
         }
         rows[topic] = render_to_string("patching/parts/verdict.html", context)

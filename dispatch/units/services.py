@@ -43,6 +43,7 @@ def set_service(
     asked_by: str = "",
     location: str = "",
     hours: int | None = None,
+    at: datetime | None = None,
 ) -> ServiceChange:
     if not queries.works_with(actor, unit):
         raise PermissionDenied(f"Only {unit}'s agency or center can change its service status.")
@@ -54,6 +55,7 @@ def set_service(
     if not in_service and not reason:
         raise Refused("Give the reason.", "reason")
     change = ServiceChange(
+        at=at or timezone.now(),
         actor=actor,
         unit=unit,
         in_service=in_service,

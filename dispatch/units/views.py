@@ -123,6 +123,7 @@ def service(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": f"Service status of {unit}",
         "form": form,
+        "press": "Service status",
         "extra": "units/service.html",
         "back": "/home/",
         "changes": unit.service_changes.select_related("actor")[:20],

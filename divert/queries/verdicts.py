@@ -1,5 +1,7 @@
 """Whether a hospital takes a patient with a given need, and why. Every screen and route asks here."""
 
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -98,3 +100,12 @@ def verdict(status: Status, need: Need | str) -> Verdict:
     state = findings[0][0]
     # Once the answer is no, a divert that doesn't apply would only read as a yes.
     return Verdict(state, [why for each, why in findings if state == "accepting" or each != "accepting"])
+
+
+def every_verdict(status: Status, known: Iterable[Need]) -> str:
+    """JSON for a page's script, which shows the one for the need that is chosen. One left out is a plain yes."""
+    answers = {need.code: verdict(status, need) for need in known}
+    notable = {
+        code: [each.state, str(each)] for code, each in answers.items() if status.diverts or not each.is_accepting
+    }
+    return json.dumps(notable)

@@ -15,8 +15,8 @@ from django.db import connection
 from django.db.models import F, Min, QuerySet
 from django.utils import timezone
 
-from portal.alerts import kinds, services, transports
-from portal.alerts.models import Message
+from portal.alerts import devices, kinds, push, services, transports
+from portal.alerts.models import Channel, Message
 from portal.clock.rows import DueRows
 from portal.live import topics
 from portal.region.models import Region
@@ -124,9 +124,28 @@ def _try(message: Message) -> bool:
 def _send_if_true(message: Message) -> Message.State:
     if not kinds.still_true(message.kind, message.data):
         return Message.State.DROPPED
-    if not Region.current().is_demo:
-        _release_connection()  # A slow receiver mustn't hold a database connection.
-        transports.send(message)
+    if Region.current().is_demo:
+        return Message.State.SENT
+    if message.channel and message.channel.kind == Channel.PUSH:
+        return _push_if_fresh(message, message.channel)
+    _release_connection()  # A slow receiver mustn't hold a database connection.
+    transports.send(message)
+    return Message.State.SENT
+
+
+def _push_if_fresh(message: Message, device: Channel) -> Message.State:
+    stale_at = kinds.stale_at(message.kind, message.data, message.created_at)
+    if stale_at <= timezone.now():
+        return Message.State.DROPPED
+    key = push.server_key()
+    _release_connection()
+    try:
+        transports.send_to_device(message, device, key, stale_at)
+    except transports.DeviceIsGone:
+        # Unless it has been turned on again meanwhile, at a new address.
+        for gone in Channel.objects.filter(pk=device.pk, address=device.address):
+            devices.turn_off(gone)
+        raise
     return Message.State.SENT
 
 

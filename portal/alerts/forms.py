@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.validators import validate_email
@@ -43,6 +43,12 @@ class ChannelForm(OwnedForm):
         super().prepare()
         address = self.fields["address"]
         self.fields["kind"].disabled = bool(self.instance.pk) or not self.user.is_admin
+        if self.instance.kind == Channel.PUSH:
+            del self.fields["address"]
+            return
+        # A device adds itself.
+        kind = cast(forms.ChoiceField, self.fields["kind"])
+        kind.choices = [choice for choice in cast(list[tuple[str, str]], kind.choices) if choice[0] != Channel.PUSH]
         address.help_text = "An e-mail address, or the URL. Only an administrator can set a URL."
         if self.instance.kind != "email":
             self.initial["address"] = ""
@@ -51,7 +57,7 @@ class ChannelForm(OwnedForm):
             address.help_text = "The URL is a secret and isn't shown again. Leave this empty to keep it."
 
     def secrets(self) -> dict[str, Any]:
-        return {} if self.instance.kind == "email" else {"address": self.instance.address}
+        return {} if self.instance.kind in ("email", Channel.PUSH) else {"address": self.instance.address}
 
     def clean_address(self) -> str:
         kind = self.cleaned_data.get("kind")
@@ -110,3 +116,12 @@ class SubscriptionForm(OwnedForm):
                 self.add_error("channel", f"Nobody at {owner} has an e-mail address. Add one, or add a channel.")
         elif not owner.email:
             self.add_error("channel", f"{owner} has no e-mail address. Add one to the account, or add a channel.")
+
+
+class DeviceForm(forms.Form):
+    """A browser's push subscription, as the page's script posts it."""
+
+    name = forms.CharField(max_length=100)
+    endpoint = forms.CharField(max_length=2000)
+    p256dh = forms.CharField(max_length=100)
+    auth = forms.CharField(max_length=40)

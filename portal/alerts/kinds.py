@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
 from portal.core.extensions import ExtensionPoint
@@ -39,6 +40,10 @@ class Kind:
     # Whether people can ask for it. Any other goes only to those whom it concerns.
     subscribable: bool = False
     facets: tuple[Facet, ...] = ()
+    # How long a push service may keep it for a device that is out of reach.
+    fresh_for: timedelta = timedelta(hours=1)
+    # The key in its data of a time that makes it stale sooner.
+    ends_by: str = ""
 
     def alert(
         self,
@@ -58,7 +63,7 @@ class Kind:
 
 
 KINDS = ExtensionPoint[Kind]()
-TEST = Kind("test", "A test")
+TEST = Kind("test", "A test", fresh_for=timedelta(minutes=2))
 KINDS.add(TEST)
 
 
@@ -72,3 +77,11 @@ def facets() -> list[Facet]:
 
 def still_true(code: str, data: dict[str, Any]) -> bool:
     return all(kind.still_true(data) for kind in KINDS if kind.code == code)
+
+
+def stale_at(code: str, data: dict[str, Any], created_at: datetime) -> datetime:
+    kind = next((kind for kind in KINDS if kind.code == code), TEST)
+    latest = created_at + kind.fresh_for
+    if end := data.get(kind.ends_by):
+        return min(latest, datetime.fromisoformat(end))
+    return latest

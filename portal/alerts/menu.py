@@ -10,6 +10,7 @@ def _entries(group: str) -> list[Entry]:
 
 
 ENTRIES = [
+    Entry("Notifications", "notifications", "account", "Alerts on this device, even while it is locked.", 59),
     *_entries("account"),
     *_entries("alerts"),
     Entry("Health", "health", "alerts", "Whether the service is working.", 70),

@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from portal.accounts.models import User
+from portal.accounts.models import Shift, User
 from portal.alerts.kinds import Alert
 from portal.region.models import AtPlace, Place, exactly_one
 
@@ -40,17 +40,57 @@ def new_secret() -> str:
 
 
 class Channel(Owned):
+    PUSH = "push"
+
     kind = models.CharField(
         max_length=10,
         default="email",
-        choices=[("email", "E-mail"), ("apprise", "SMS, Teams, Slack and others (Apprise)"), ("webhook", "Webhook")],
+        choices=[
+            ("email", "E-mail"),
+            ("apprise", "SMS, Teams, Slack and others (Apprise)"),
+            ("webhook", "Webhook"),
+            (PUSH, "Notifications on a device"),
+        ],
     )
     # A URL here is a secret: it is never shown again or logged.
     address = models.CharField(max_length=2000)
     secret = models.CharField(max_length=100, default=new_secret, editable=False)
+    # What a device's messages are encrypted with.
+    keys = models.JSONField(default=dict, editable=False)
     direct = models.BooleanField(
         "also gets its owner's own messages", default=True, help_text="Such as a reminder that a divert will lapse."
     )
+
+    @property
+    def is_off(self) -> bool:
+        """A device that has been turned off is kept only for the subscriptions that name it."""
+        return not self.address
+
+    @property
+    def kind_in_words(self) -> str:
+        return f"{self.get_kind_display()}, turned off" if self.is_off else self.get_kind_display()
+
+
+class Following(models.Model):
+    """A device is told the news of the unit or the ED whose page it last opened, for about a shift."""
+
+    channel = models.OneToOneField(Channel, models.CASCADE)
+    topic = models.CharField(max_length=40, db_index=True)
+    until = models.DateTimeField()
+    # Ending the shift, as for a lost phone, ends this too.
+    shift = models.ForeignKey(Shift, models.CASCADE, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.topic
+
+
+class PushKey(models.Model):
+    """The one key that signs this server's pushes. It is in the database so that a restore keeps devices working."""
+
+    pem = models.TextField()
+
+    def __str__(self) -> str:
+        return "The push key"
 
 
 class Subscription(Owned):

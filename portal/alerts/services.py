@@ -9,6 +9,7 @@ from portal.accounts import audit
 from portal.accounts.models import User
 from portal.alerts.kinds import TEST, Alert
 from portal.alerts.models import Channel, Message, Subscription
+from portal.core.errors import Refused
 from portal.live import topics
 from portal.region.models import Place
 
@@ -37,7 +38,8 @@ def _message(alert: Alert, receiver: User | Channel) -> Message:
 
 
 def queue(alert: Alert, receivers: Iterable[User | Channel]) -> list[Message]:
-    messages = [_message(alert, receiver) for receiver in dict.fromkeys(receivers)]
+    reachable = [each for each in dict.fromkeys(receivers) if isinstance(each, User) or not each.is_off]
+    messages = [_message(alert, receiver) for receiver in reachable]
     if messages:
         topics.touch(TOPIC)
     return Message.objects.bulk_create(messages)
@@ -87,6 +89,8 @@ def tell_with_administrators(places: list[Place], alert: Alert) -> None:
 
 @topics.atomic()
 def send_test(receiver: User | Channel) -> Message:
+    if isinstance(receiver, Channel) and receiver.is_off:
+        raise Refused("Notifications are off on that device. Turn them on there first.")
     alert = TEST.alert("Test from Divertboard", "This is only a test. No status has changed.")
     return queue(alert, [receiver])[0]
 

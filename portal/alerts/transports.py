@@ -1,6 +1,9 @@
 """Sends one message. Nothing here uses the database, and no error repeats a channel's URL."""
 
 import json
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
 from smtplib import SMTPRecipientsRefused
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,9 +12,10 @@ import requests
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.utils import timezone
+from py_vapid import Vapid
 from standardwebhooks import Webhook
 
-from portal.alerts import addresses
+from portal.alerts import addresses, push
 from portal.alerts.models import Channel, Message
 from portal.core.errors import Refused
 from portal.core.formats import iso
@@ -25,6 +29,10 @@ class Undelivered(Exception):
 
 class Undeliverable(Undelivered):
     """Trying again won't help until someone changes a setting."""
+
+
+class DeviceIsGone(Undeliverable):
+    """Its push service will never take another message for it."""
 
 
 def _apprise(url: str) -> Any:
@@ -83,15 +91,28 @@ def _webhook(message: Message, channel: Channel) -> None:
         "webhook-timestamp": str(int(now.timestamp())),
         "webhook-signature": Webhook(channel.secret).sign(key, now, body),
     }
+    status = _post(channel.address, body, headers)
+    if not 200 <= status < 300:
+        raise Undelivered(f"The receiver answered {status}.")
+
+
+def _post(url: str, body: str | bytes, headers: dict[str, str]) -> int:
     try:
-        reply = requests.post(
-            channel.address, body, headers=headers, timeout=TIMEOUT, allow_redirects=False, stream=True
-        )
+        reply = requests.post(url, body, headers=headers, timeout=TIMEOUT, allow_redirects=False, stream=True)
     except requests.RequestException as error:
         raise Undelivered(f"The receiver couldn't be reached ({type(error).__name__}).") from None
     reply.close()
-    if not 200 <= reply.status_code < 300:
-        raise Undelivered(f"The receiver answered {reply.status_code}.")
+    return reply.status_code
+
+
+def _push(message: Message, channel: Channel, key: Vapid, stale_at: datetime) -> None:
+    status = _post(channel.address, push.encrypted(message, channel, stale_at), push.headers(channel, key, stale_at))
+    if status in (404, 410):
+        raise DeviceIsGone("The device no longer takes notifications.")
+    if 400 <= status < 500 and status not in (408, 429):
+        raise Undeliverable(f"The push service refused it, with {status}.")
+    if not 200 <= status < 300:
+        raise Undelivered(f"The push service answered {status}.")
 
 
 def _notify(message: Message, channel: Channel) -> None:
@@ -106,17 +127,20 @@ def send(message: Message) -> None:
         _mail(message, message.user.email if message.user else "")
     elif channel.kind == "email":
         _mail(message, channel.address)
+    elif channel.kind == "webhook":
+        _guarded(partial(_webhook, message, channel))
     else:
-        _send_to_url(message, channel)
+        _guarded(partial(_notify, message, channel))
 
 
-def _send_to_url(message: Message, channel: Channel) -> None:
+def send_to_device(message: Message, channel: Channel, key: Vapid, stale_at: datetime) -> None:
+    _guarded(partial(_push, message, channel, key, stale_at))
+
+
+def _guarded(send_to_url: Callable[[], None]) -> None:
     with addresses.public_only() as refusals:
         try:
-            if channel.kind == "webhook":
-                _webhook(message, channel)
-            else:
-                _notify(message, channel)
+            send_to_url()
         except Undelivered:
             if refusals:
                 raise Undeliverable(addresses.REFUSAL) from None

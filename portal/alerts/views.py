@@ -9,6 +9,7 @@ from portal.alerts import forms, queries, services
 from portal.alerts.models import Message
 from portal.core.formats import counted
 from portal.lists.catalog import Catalog
+from portal.web.posted import shown_on
 
 SUBSCRIPTIONS = Catalog(
     "subscriptions",
@@ -21,7 +22,7 @@ SUBSCRIPTIONS = Catalog(
 CHANNELS = Catalog(
     "channels",
     forms.ChannelForm,
-    [("For", "owner"), ("Kind", "get_kind_display")],
+    [("For", "owner"), ("Kind", "kind_in_words")],
     about="Where alerts can go, besides each person's own e-mail. A subscription chooses what is sent.",
     allowed=signed_in,
     records=queries.channels,
@@ -33,11 +34,10 @@ CHANNELS = Catalog(
 @allow(signed_in)
 @require_POST
 def send_test(request: Request, pk: int | None = None) -> HttpResponse:
-    if pk is None:
-        services.send_test(request.user)
-    else:
-        services.send_test(get_object_or_404(queries.channels(request.user), pk=pk))
-    messages.success(request, "The test is on its way. Its result shows below.")
+    receiver = request.user if pk is None else get_object_or_404(queries.channels(request.user), pk=pk)
+    with shown_on(request):
+        services.send_test(receiver)
+        messages.success(request, "The test is on its way. Its result shows below.")
     return redirect("outbox")
 
 

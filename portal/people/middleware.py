@@ -1,5 +1,6 @@
 """Ends idle sign-ins, and keeps people out of the views that don't admit them."""
 
+from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
@@ -11,14 +12,18 @@ from rest_framework.views import APIView
 
 from portal.accounts import codes, idle, shifts
 from portal.accounts.access import View, admits
+from portal.alerts import devices
 from portal.web.middleware import Handler
 
 
 def sign_out_when_idle(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
+        was_ended = False
         if request.user.is_authenticated:
             deadline = idle.deadline(request)
-            if shifts.was_ended(request, request.user):
+            was_ended = shifts.was_ended(request, request.user)
+            if was_ended:
+                devices.forget(request)
                 auth.logout(request)
                 messages.info(request, "This device was signed out by an officer, or because your role has changed.")
             elif deadline and deadline <= timezone.now():
@@ -29,7 +34,11 @@ def sign_out_when_idle(get_response: Handler) -> Handler:
         # A deleted person's session outlives their sign-in.
         idle_at = idle.deadline(request) if request.user.is_authenticated else None
         request.META.update(idle_at=idle_at, quiet="X-Background" in request.headers)
-        return get_response(request)
+        response = get_response(request)
+        if was_ended:
+            # The phone may be lost, with a report waiting on it. Its script looks for this.
+            response.set_cookie("wipe", "1", max_age=settings.SESSION_COOKIE_AGE, samesite="Lax")
+        return response
 
     return middleware
 

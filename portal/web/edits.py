@@ -19,6 +19,8 @@ from django.utils.crypto import salted_hmac
 from portal.live import topics
 
 SHOWN = "shown"
+# The code of an error that saving again overrides.
+CONFIRM = "confirm"
 SEVERAL = (forms.MultipleChoiceField, forms.ModelMultipleChoiceField)
 
 
@@ -209,4 +211,11 @@ class EditForm(forms.BaseForm):
             return
         self.cleaned_data.pop(SHOWN, None)
         for name, clash in self._clashes.items():
-            self.add_error(name, f"{clash} Save again to replace that with what you entered.")
+            advice = "Save again to replace that with what you entered."
+            self.add_error(name, forms.ValidationError(f"{clash} {advice}", code=CONFIRM))
+
+    @property
+    def asks_to_confirm(self) -> bool:
+        """Whether it has errors, and saving it again as it is would override them all."""
+        codes = {error.code for errors in self.errors.as_data().values() for error in errors}
+        return codes == {CONFIRM}

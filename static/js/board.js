@@ -16,7 +16,7 @@ function remember(search) {
 function applyFilters() {
   const filled = [...new FormData(form)].filter(([, value]) => value);
   const query = new URLSearchParams(filled);
-  const address = query.size ? `/?${query}` : "/";
+  const address = filled.length ? `/?${query}` : "/";
   history.replaceState(null, "", address.replaceAll("%2C", ","));
   remember(location.search);
   refresh();

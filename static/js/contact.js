@@ -6,6 +6,7 @@ export const GRACE = 5_000;
 const page = document.body.dataset;
 
 let confirmedAt = Number(page.now);
+let hasBeenConfirmed = false;
 let heardAt = Date.now();
 // A copy kept for use offline has been in trouble all along.
 let troubleSince = page.savedAt ? 0 : null;
@@ -21,13 +22,19 @@ export function noteTrouble() {
 export function noteConfirmed() {
   confirmedAt = now();
   troubleSince = null;
+  hasBeenConfirmed = true;
+}
+
+// Whether the server has said that this page is current, and nothing has gone wrong since.
+export function isConfirmed() {
+  return hasBeenConfirmed && troubleSince === null;
 }
 
 export function isSilent() {
   return Date.now() - heardAt > SILENCE;
 }
 
-function isLost() {
+export function isLost() {
   const troubleHasLasted = troubleSince !== null && Date.now() - troubleSince > GRACE;
   return isSilent() || troubleHasLasted;
 }

@@ -1,5 +1,9 @@
-// The destination check: applies choices at once, finds the phone, and keeps a board for use offline.
+// The destination check: applies choices at once, finds the phone, and keeps a copy for when there is no signal.
+import { isConfirmed } from "./contact.js";
+import { keepThisPage } from "./copies.js";
 import { refresh } from "./live.js";
+import { isForChosenNeed, showChosenNeed } from "./needs.js";
+import { ready } from "./phone.js";
 import { keep, recall } from "./storage.js";
 
 const form = document.getElementById("place");
@@ -9,11 +13,12 @@ const noPositionNotice = document.getElementById("located");
 const STORAGE_KEY = "destination";
 // No county's slug has a space.
 const BY_POSITION = "my position";
-let boardKeptAt = 0;
+const isCopy = Boolean(document.body.dataset.savedAt);
 
 function applyChoices() {
   const filled = [...new FormData(form)].filter(([, value]) => value);
   history.replaceState(null, "", `?${new URLSearchParams(filled)}`);
+  showChosenNeed();
   refresh();
 }
 
@@ -47,11 +52,9 @@ function showNoPosition() {
   noPositionNotice.hidden = false;
 }
 
-async function keepBoard() {
-  if (Date.now() - boardKeptAt < 60_000) return;
-  boardKeptAt = Date.now();
-  const registration = await navigator.serviceWorker?.ready;
-  registration?.active.postMessage("keep the board");
+function keepCopy() {
+  // A map's files aren't kept.
+  if (isForChosenNeed() && !form.elements.view) keepThisPage(location.pathname);
 }
 
 form.addEventListener("input", (event) => {
@@ -68,11 +71,13 @@ locateButton.addEventListener("click", () => {
   keep(STORAGE_KEY, BY_POSITION);
   locate();
 });
-resumeLastChoice();
+// A copy has one place's distances, and can get no others.
+if (isCopy) form.querySelector(".where").hidden = true;
+else resumeLastChoice();
+showChosenNeed();
 form.querySelector(".tile:has(:checked)")?.scrollIntoView({ block: "nearest", inline: "center" });
 
-navigator.serviceWorker?.register("worker.js");
-document.addEventListener("live", () => {
-  boardKeptAt = 0;
-});
-document.addEventListener("confirmed", keepBoard);
+document.addEventListener("live", showChosenNeed);
+await ready;
+document.addEventListener("confirmed", keepCopy);
+if (isConfirmed()) keepCopy();

@@ -4,6 +4,7 @@ import { isSilent, noteConfirmed, noteHeard, noteTrouble, showContact } from "./
 import { listen, want } from "./listen.js";
 import { morph, parseHtml } from "./morph.js";
 import { addOwnToken, announceUpdate, keysToDraw, receipts, showPart, showRows } from "./pushed.js";
+import { pause, within } from "./within.js";
 
 // Lower than any version.
 const NOT_FETCHED = -1;
@@ -69,7 +70,7 @@ async function refetchPage() {
     // What the person asked for goes before the screens that are catching up.
     headers: { "X-Background": isAskedFor ? "asked" : "1" },
     redirect: "manual",
-    signal: AbortSignal.timeout(isAskedFor || isPublic ? 10_000 : 60_000),
+    signal: within(isAskedFor || isPublic ? 10_000 : 60_000),
   });
   if (reply.type === "opaqueredirect") return location.assign("/");
   if ([403, 404].includes(reply.status)) return location.reload();
@@ -91,13 +92,9 @@ function catchUpTo(version) {
 
 // After the person has pressed or chosen something.
 export function refresh() {
-  if (!liveParts(document).length) return Promise.resolve();
+  if (!liveParts(document).length || page.savedAt) return Promise.resolve();
   isAskedFor = true;
   return catchUpTo(0);
-}
-
-function pause(ms) {
-  return new Promise((resume) => setTimeout(resume, ms));
 }
 
 async function waitForTurn() {
@@ -173,6 +170,10 @@ function onChange(change) {
   if (isPublic && change.html) onRows(change);
 }
 
+function hasUnsentText() {
+  return [...document.querySelectorAll("[data-clears] input:not([type=hidden])")].some((field) => field.value);
+}
+
 function onMessage(message) {
   // An overloaded server says that it is behind, which is no better than having lost it.
   if (message.type === "error" || message.type === "behind") {
@@ -184,7 +185,7 @@ function onMessage(message) {
   if (message.type === "heartbeat") setClock(Date.parse(message.now));
   // A copy kept for use offline isn't the page at this address.
   if (page.savedAt) {
-    location.reload();
+    if (!isFillingIn && !hasUnsentText()) location.reload();
     return;
   }
   if (message.type === "hello") onHello(message);
@@ -210,7 +211,7 @@ function noteTyping({ target }) {
 }
 
 export function goLive() {
-  if (!liveParts(document).length && !keysToDraw().length) return;
+  if (!liveParts(document).length && !keysToDraw().length && !page.savedAt) return;
   addEventListener("input", noteTyping);
   document.addEventListener("tick", showContact);
   document.addEventListener("tick", refreshIfDue);

@@ -4,6 +4,7 @@ import { watchBanners } from "./banners.js";
 import { watchIdle } from "./idle.js";
 import { goLive } from "./live.js";
 import { startSound } from "./sound.js";
+import { keep, recall } from "./storage.js";
 
 // A page restored by the Back button would show an old status.
 function reloadIfRestored(event) {
@@ -28,6 +29,16 @@ function refuseLargeFile(event) {
   if (!input.reportValidity()) event.preventDefault();
 }
 
+// These are loaded only in a browser that needs them.
+function resumeWhatWasLeft() {
+  const { user, savedAt } = document.body.dataset;
+  if (document.body.matches(".wall")) return;
+  if (recall("kept for")) import("./phone.js");
+  if (user && recall("notifications for")) import("./notifications.js");
+  if (user && !savedAt) keep("terminal", document.getElementById("lapsing")?.dataset.terminal ?? "");
+  if (!user && location.pathname === "/" && recall("terminal")) import("./terminal.js");
+}
+
 document.documentElement.classList.add("scripted");
 document.querySelector("[data-focus]")?.focus();
 goLive();
@@ -35,6 +46,7 @@ watchIdle();
 startSound();
 stayAwake();
 watchBanners();
+resumeWhatWasLeft();
 
 addEventListener("pageshow", reloadIfRestored);
 addEventListener("click", printIfAsked);

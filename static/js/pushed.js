@@ -1,5 +1,6 @@
 // Shows the parts and rows that the server pushes.
 import { tick } from "./clock.js";
+import { formToken } from "./elements.js";
 import { listenAfresh } from "./listen.js";
 import { morph, morphChildren, parseHtml } from "./morph.js";
 
@@ -41,7 +42,7 @@ export function showRows(html) {
 
 // A drawing is shared, so it comes with nobody's form token. Signing in again changes the token too.
 export function addOwnToken(root) {
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+  const token = formToken();
   if (!token) return;
   for (const field of root.querySelectorAll("[name=csrfmiddlewaretoken]")) field.value = token;
 }
@@ -49,6 +50,7 @@ export function addOwnToken(root) {
 function fill(part, fresh, labels) {
   morphChildren(part, fresh);
   Object.assign(part.dataset, labels);
+  document.dispatchEvent(new Event("part"));
   announceUpdate();
 }
 

@@ -1,12 +1,14 @@
 // Shows the questions that the chosen need asks. One that has an answer stays, since that will be sent.
-const need = document.getElementById("id_need");
+const form = document.getElementById("report");
 
 function showQuestions() {
-  for (const question of document.querySelectorAll("[data-asked-by]")) {
-    const isAsked = need.value && question.dataset.askedBy.split(" ").includes(need.value);
+  const need = form.elements.need.value;
+  for (const question of form.querySelectorAll("[data-asked-by]")) {
+    const isAsked = need && question.dataset.askedBy.split(" ").includes(need);
     question.hidden = !isAsked && !question.querySelector("input").value;
   }
 }
 
-need.addEventListener("input", showQuestions);
+form.addEventListener("input", showQuestions);
 showQuestions();
+form.querySelector(".needs :checked")?.closest(".tile").scrollIntoView({ block: "nearest", inline: "center" });

@@ -3,6 +3,7 @@ import { clock, now } from "./clock.js";
 import { refresh } from "./live.js";
 import { morph, parseHtml } from "./morph.js";
 import { partsReach } from "./pushed.js";
+import { within } from "./within.js";
 
 // A live update can renew these between the two halves of a double click.
 const TOKENS = ["csrfmiddlewaretoken", "request_id"];
@@ -14,7 +15,7 @@ let moreAreQueued = false;
 export function warn(text) {
   const notice = document.createElement("p");
   notice.className = "notice error";
-  notice.role = "alert";
+  notice.setAttribute("role", "alert");
   notice.textContent = text;
   messages.replaceChildren(...messages.querySelectorAll(".stays"), notice);
 }
@@ -70,7 +71,7 @@ async function handleReply(form, reply, pressedAt) {
 // Gives true if it was refused, or may not have arrived.
 async function send(form, body) {
   try {
-    const options = { method: "POST", body, signal: AbortSignal.timeout(15_000) };
+    const options = { method: "POST", body, signal: within(15_000) };
     const pressedAt = performance.now();
     const reply = await fetch(form.getAttribute("action"), options);
     return await handleReply(form, reply, pressedAt);
@@ -137,7 +138,7 @@ function onSubmit(event) {
   const form = event.target;
   const isQuick = form.method === "post" && form.closest("[data-quick]");
   const goesElsewhere = event.submitter?.hasAttribute("formaction");
-  if (!isQuick || goesElsewhere) return;
+  if (!isQuick || goesElsewhere || event.defaultPrevented) return;
   event.preventDefault();
   enqueue(form, new FormData(form, event.submitter));
 }

@@ -11,7 +11,9 @@ function show() {
   const verdicts = select.selectedOptions[0]?.dataset.verdicts;
   line.hidden = !verdicts;
   if (!verdicts) return;
-  const needs = (select.form.querySelector("select[name$=need]")?.value || select.dataset.need).split(" ");
+  const needs = (
+    select.form.querySelector("select[name$=need], [name=need]:checked")?.value || select.dataset.need
+  ).split(" ");
   const answers = needs.map((need) => JSON.parse(verdicts)[need] ?? ["accepting", "Accepting. No divert."]);
   const [state, words] = answers.sort(([a], [b]) => STATES.indexOf(a) - STATES.indexOf(b))[0];
   const isForSome = answers.some(([other]) => other !== state);
@@ -20,7 +22,7 @@ function show() {
 }
 
 line.id = "verdict";
-line.role = "status";
+line.setAttribute("role", "status");
 select.after(line);
 select.form.addEventListener("input", show);
 document.addEventListener("live", show);

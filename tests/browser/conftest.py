@@ -3,6 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.signal import Signal
 from tests.helpers import missing
 from tests.servers import QUIET_BROWSER
 
@@ -30,7 +31,8 @@ def window(server, browser, web):
     errors = []
 
     def open_page(path, name=None, width=1280, height=800, **options):
-        context = browser.new_context(base_url=server.url, viewport={"width": width, "height": height}, **options)
+        options.setdefault("base_url", server.url)
+        context = browser.new_context(viewport={"width": width, "height": height}, **options)
         contexts.append(context)
         if name:
             context.add_cookies([{"name": "sessionid", "value": web(name).session.session_key, "url": server.url}])
@@ -45,3 +47,10 @@ def window(server, browser, web):
     for context in contexts:
         context.close()
     assert errors == []
+
+
+@pytest.fixture
+def signal(server):
+    relay = Signal(server)
+    yield relay
+    relay.close()

@@ -1,14 +1,22 @@
 """The ED's screen from across a room, and a crew's pages under one thumb."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from dispatch.mci import services as casualties
 from divert.models import Need
 from tests.dispatch.helpers import cad, center, request, send, unit
-from tests.divert.helpers import TIME_CRITICAL, adopt, declare
+from tests.divert.helpers import TIME_CRITICAL, adopt, declare, renew
 from tests.helpers import LGH, person
 
+AS_IN_SAFARI_15 = """{
+  delete URLSearchParams.prototype.size;
+  delete AbortSignal.timeout;
+  delete HTMLFormElement.prototype.requestSubmit;
+  delete window.SharedWorker;
+}"""
 COUNT_LOCKS = """{
   window.locks = [];
   navigator.wakeLock.request = async () => { const lock = {released: false}; locks.push(lock); return lock; };
@@ -54,7 +62,7 @@ def test_the_report_asks_the_chosen_needs_questions(window):
     adopt(TIME_CRITICAL)
     crew = window("/patches/new/", "crew", 360, 740)
     expect(crew.get_by_label("Onset or last known well")).to_be_hidden()
-    crew.get_by_label("Need").select_option("stemi")
+    crew.get_by_role("radio", name="STEMI").check()
     expect(crew.get_by_label("Onset or last known well")).to_be_visible()
     expect(crew.get_by_label("Stroke scale")).to_be_hidden()
 
@@ -99,3 +107,40 @@ def test_a_watched_screen_takes_its_wake_lock_again(window):
     crew.wait_for_function("() => locks.length === 1")
     crew.evaluate("() => { locks[0].released = true; document.dispatchEvent(new Event('visibilitychange')); }")
     crew.wait_for_function("() => locks.length === 2")
+
+
+@pytest.mark.parametrize("size", [(360, 640), (640, 360)])
+def test_arrived_and_send_are_in_view_without_scrolling(window, size):
+    send(cad(0, "dispatched", "Medic 6-1"), cad(0, "transporting", "Medic 6-1", hospital=LGH))
+    crew = window(f"/crew/{unit().pk}/", "crew", *size)
+    expect(crew.get_by_role("button", name="Arrived")).to_be_in_viewport(ratio=1)
+    crew.get_by_role("link", name="Send report").click()
+    expect(crew.get_by_role("button", name="Send")).to_be_in_viewport(ratio=1)
+
+
+def test_a_terminal_that_has_signed_itself_out_still_warns_of_a_lapse(window):
+    terminal = window(f"/status/{LGH}/", "user")
+    terminal.wait_for_function("() => localStorage.terminal")
+    declare(minutes=10)
+    declare(slug="york-hospital", minutes=10)
+    terminal.context.clear_cookies()
+    terminal.goto("/?q=Gettysburg")
+    expect(terminal.locator(".banner")).to_have_count(1)
+    expect(terminal.locator(".banner")).to_contain_text("The ED divert at Lancaster General Hospital ends at")
+    expect(terminal.get_by_role("link", name="Sign in to renew")).to_have_attribute("href", f"/status/{LGH}/")
+    renew()
+    expect(terminal.locator(".banner")).to_be_hidden()
+
+
+def test_a_browser_without_the_newest_functions_searches_and_presses(window):
+    request()
+    page = window("/", "user")
+    page.context.add_init_script(AS_IN_SAFARI_15)
+    page.reload()
+    page.get_by_label("Search").fill("York")
+    expect(page).to_have_url(re.compile(r"/\?q=York$"))
+    expect(page.locator(f"#status-{LGH}")).to_be_hidden()
+    page.goto(f"/inbound/{LGH}/")
+    page.get_by_role("button", name="Acknowledge").click()
+    expect(page.get_by_role("button", name="Acknowledge")).to_be_hidden()
+    expect(page.locator("#lost")).to_be_hidden()

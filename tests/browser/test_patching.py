@@ -2,6 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.phones import is_kept
 from tests.divert.helpers import declare
 from tests.helpers import LGH
 from tests.servers import wait_for
@@ -48,12 +49,15 @@ def test_the_destination_check_uses_the_phones_position_and_works_offline(window
     phone = window("/destination/", width=360, **place)
     phone.get_by_role("button", name="Use my position").click()
     expect(phone.locator(".destination").first).to_contain_text("Gettysburg Hospital")
-    wait_for(lambda: phone.evaluate("caches.match('/', {ignoreVary: true}).then(Boolean)"))
+    wait_for(lambda: is_kept(phone, "/destination/", "miles from your position"))
+    wait_for(lambda: phone.evaluate("Boolean(navigator.serviceWorker.controller)"))
     server.stop()
     try:
         phone.reload()
         expect(phone.locator("#lost")).to_contain_text(re.compile(r"Its data is from .*\d+ s ago", re.DOTALL))
-        expect(phone.locator(f"#status-{LGH}")).to_contain_text("ED divert")
+        expect(phone.locator(".destination").first).to_contain_text(re.compile(r"Gettysburg Hospital\s+0\.\d mi"))
+        expect(phone.locator(f"#to-{LGH}")).to_contain_text("ED divert")
     finally:
         server.start()
     expect(phone.locator(".destination").first).to_contain_text("Gettysburg Hospital")
+    expect(phone.locator("#lost")).to_be_hidden()

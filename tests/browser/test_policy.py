@@ -76,7 +76,7 @@ def test_the_patch_form_gives_the_verdict_for_the_chosen_need_and_keeps_it_curre
     expect(verdict).to_have_text("Accepting. No divert.")
     declare()
     expect(verdict).to_have_text("Diverting. ED divert covers this patient.")
-    crew.get_by_label("Need").select_option("trauma")
+    crew.get_by_role("radio", name="Trauma", exact=True).check()
     expect(verdict).to_have_text(re.compile("^Accepting. ED divert doesn't cover"))
 
 

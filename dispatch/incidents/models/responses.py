@@ -24,6 +24,8 @@ TIMES = [
     "at_station",
     "cancelled",
 ]
+# A unit that is off its call in one of these was stood down, and didn't finish it.
+CALLED_OFF = ["dispatched", "crew_confirmed", "responding", "staged", "cancelled", "turnover"]
 
 
 def moment() -> Any:
@@ -73,6 +75,10 @@ class Response(models.Model):
     def may_answer(self) -> bool:
         """Whether it takes a status. One that was turned over can still crew up and respond."""
         return self.is_active or (self.status == "turnover" and self.incident.is_open)
+
+    @property
+    def is_called_off(self) -> bool:
+        return not self.may_answer and self.status in CALLED_OFF
 
     @property
     def ended_with_incident(self) -> bool:

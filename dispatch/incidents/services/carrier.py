@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
+from dispatch.incidents import notifications
 from dispatch.incidents.models import Incident, Passenger, Response, Transport
 from dispatch.incidents.rules.journeys import Boarding, Leg
 from dispatch.incidents.rules.pairing import pair_up
@@ -79,9 +80,12 @@ class Carrier:
     def save_responses(self, hospitals: dict[int, Hospital]) -> None:
         names = {pk: hospital.name for pk, hospital in hospitals.items()}
         for part in self.parts:
+            was_active = part.response.is_active
             has_changed = _update(part.response, part.describe(names))
             if has_changed or not part.response.pk:
+                part.response.incident = self.incident
                 part.response.save()
+                notifications.tell_crew(part.response, was_active=was_active)
 
     def save_trips(self, hospitals: dict[int, Hospital]) -> None:
         legs = [(part, leg) for part in self.parts for leg in part.journey.legs]

@@ -16,6 +16,9 @@ from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal.accounts.models import User
 from portal.region.models import Center, Hospital
 
+# Allows for a phone's idea of the time being a little behind.
+SEEN_WITHIN = timedelta(seconds=5)
+
 
 def entry(actor: User | None, name: str, unit: str, at: datetime, **data: Any) -> Event:
     """An event from a person. Its `hospital` may be the hospital itself."""
@@ -37,7 +40,9 @@ def next_moment(incident: Incident, unit: str = "", now: datetime | None = None)
     now = now or timezone.now()
     seen = Q(at__lte=now + timedelta(milliseconds=1))
     if unit:
-        seen |= Q(name__in=MOVING) & (Q(unit__iexact=unit) | Q(roster_unit__name__iexact=unit))
+        statuses = Q(name__in=MOVING) & (Q(unit__iexact=unit) | Q(roster_unit__name__iexact=unit))
+        # A press that waited for a signal goes before the statuses that others entered meanwhile.
+        seen |= statuses & Q(recorded_at__lte=now + SEEN_WITHIN)
     latest = incident.events.filter(seen, at__gte=now).aggregate(latest=Max("at"))["latest"]
     return latest + INSTANT if latest else now
 

@@ -1,5 +1,6 @@
 """A person's status for a unit, on a locked incident. One that goes backwards needs their word on what happened."""
 
+from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -67,14 +68,23 @@ def require_free(unit: Unit, incident: Incident) -> None:
         raise Conflict(f"{unit} is on incident {busy.incident}. Make it available first.")
 
 
-def current(incident: Incident, response: Response, event: str) -> Response:
+def _was_still_on_call(response: Response, at: datetime | None) -> bool:
+    """Whether a call that has since been finished was still going when a status was pressed."""
+    if at is None or response.is_called_off:
+        return False
+    if response.ended_with_incident:
+        return any(at < event.at for event in response.incident.history if event.name in ("closed", "cancelled"))
+    return at < (response.available or response.status_at)
+
+
+def current(incident: Incident, response: Response, event: str, at: datetime | None = None) -> Response:
     """The unit's latest part in the incident, if it can still take that status."""
     if response.unit_id:
         own = incident.responses.filter(unit=response.unit_id)
     else:
         own = incident.responses.filter(unit_name__iexact=response.unit_name)
     latest = own.last()
-    if latest is None or not (latest.may_answer or event == "at_station"):
+    if latest is None or not (latest.may_answer or event == "at_station" or _was_still_on_call(latest, at)):
         raise Conflict(f"{response} is no longer on incident {incident}.")
     if latest.status == "turnover" and latest.unit and event in ("crew_confirmed", *ANSWERING):
         require_free(latest.unit, incident)
@@ -90,13 +100,14 @@ def destination(response: Response) -> Hospital:
     return hospitals.pop()
 
 
-def enter(actor: User, response: Response, event: str, meaning: str, **data: Any) -> None:
+def enter(actor: User, response: Response, event: str, meaning: str, at: datetime | None = None, **data: Any) -> None:
     incident = response.incident
     unit = response.radio_name
     hospital = data.get("hospital")
-    if event == "at_hospital" and response.status == "care_transferred":
+    is_latest = at is None or response.status_at is None or response.status_at <= at
+    if is_latest and event == "at_hospital" and response.status == "care_transferred":
         raise Conflict(f"{unit} has already transferred care. If it has another patient, mark it transporting first.")
-    status = entries.entry(actor, event, unit, entries.next_moment(incident, unit), **data)
+    status = entries.entry(actor, event, unit, entries.next_moment(incident, unit, at), **data)
     if not _step_back(incident, status):
         record.store(incident, [status])
         return

@@ -115,9 +115,13 @@ class Trip(PatientReport):
     status_then = models.CharField(max_length=200)
     # Its verdict then, or when the patient's need was last changed. Empty if the trip is older than verdicts.
     verdict_then = models.CharField(max_length=10, blank=True)
+    # The last other verdict of which the crew's devices were told.
+    verdict_told = models.CharField(max_length=10, blank=True)
     started_at = models.DateTimeField(db_index=True)
     # When this unit took the patient, if that is later.
     boarded_at = models.DateTimeField(null=True)
+    # When the report was written, if it then waited for a signal.
+    written_at = models.DateTimeField(null=True)
     eta = models.DateTimeField(null=True)
     acknowledged_at = models.DateTimeField(null=True)
     # Where the ED wants the patient taken.

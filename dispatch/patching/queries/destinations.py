@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce
 
 from divert.models import Need
 from divert.queries import board
-from divert.queries.verdicts import Verdict, is_suited, need_named, verdict
+from divert.queries.verdicts import Verdict, every_verdict, is_suited, need_named, needs, verdict
 from portal.region.models import County, Hospital
 from portal.region.rules import miles
 
@@ -26,6 +26,12 @@ class Destination:
     # Whose medical command to call before going anywhere else.
     call: Hospital | None
     need: str = Need.GENERAL
+    # Every need, so that a phone with no signal can show another's verdict.
+    known_needs: Iterable[Need] = ()
+
+    @property
+    def every_verdict(self) -> str:
+        return every_verdict(self.status, self.known_needs)
 
     @property
     def directions(self) -> str:
@@ -114,6 +120,12 @@ class Listing:
     here: Position | None = None
     # How many suitable hospitals have no position, and so may be nearer than any listed.
     unplaced: int = 0
+    known_needs: Iterable[Need] = ()
+
+    @property
+    def unrecorded(self) -> list[Need]:
+        """The needs whose capability no hospital has on record."""
+        return [need for need in self.known_needs if need.requires and not need.filters]
 
     @property
     def has_distances(self) -> bool:
@@ -121,18 +133,23 @@ class Listing:
 
 
 def destination(
-    status: board.Status, need: Need, nearest_command: Hospital | None, here: Position | None
+    status: board.Status,
+    need: Need,
+    nearest_command: Hospital | None,
+    here: Position | None,
+    known: Iterable[Need] = (),
 ) -> Destination:
     hospital = status.hospital
     answer = verdict(status, need)
     call = None
     if answer.needs_command:
         call = hospital if hospital.medical_command else nearest_command
-    return Destination(status, answer, miles(here, hospital.position), call, need.code)
+    return Destination(status, answer, miles(here, hospital.position), call, need.code, known)
 
 
 def listing(need: str, here: Position | None, county: County | None, now: datetime) -> Listing:
-    wanted = need_named(need)
+    known = needs()
+    wanted = known.get(need) or need_named(need)
     here = here or middle(county)
     ordered = nearest(list(board.hospitals()), here, county)
     closed = set(board.active(now).filter(closes=True).values_list("hospital", flat=True))
@@ -141,8 +158,12 @@ def listing(need: str, here: Position | None, county: County | None, now: dateti
     ordered = sorted(ordered, key=lambda each: (not is_suited(each, wanted), each.pk in closed))[:MOST_LISTED]
     statuses = statuses_of(ordered, now)
     # One that isn't among them has just left the board.
-    found = [destination(statuses[each], wanted, nearest_command, here) for each in ordered if each in statuses]
-    return Listing(found, nearest_command, wanted, here, unplaced)
+    found = [
+        destination(statuses[each], wanted, nearest_command, here, known.values())
+        for each in ordered
+        if each in statuses
+    ]
+    return Listing(found, nearest_command, wanted, here, unplaced, known.values())
 
 
 def destinations(need: str, here: Position | None, county: County | None, now: datetime) -> list[Destination]:

@@ -1,11 +1,12 @@
 """Short messages between a crew and the ED."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from dispatch import live
+from dispatch.patching import notifications
 from dispatch.patching.models import Trip, TripMessage
 from dispatch.patching.models.trips import LONGEST_MESSAGE
 from dispatch.patching.services import trips
@@ -25,17 +26,18 @@ def _sender(actor: User, trip: Trip) -> str:
 
 
 @topics.atomic()
-def send(*, actor: User, trip: Trip, text: str) -> TripMessage:
+def send(*, actor: User, trip: Trip, text: str, at: datetime | None = None) -> TripMessage:
     trip = trips.locked(trip)
     sender = _sender(actor, trip)
     trips.require_open(trip)
     text = " ".join(text.split())
     if not 0 < len(text) <= LONGEST_MESSAGE:
         raise Refused(f"A message needs from 1 to {LONGEST_MESSAGE} characters.", "text")
-    now = timezone.now()
+    at = at or timezone.now()
     last = trip.messages.last()
-    if last and last.actor_id == actor.pk and last.text == text and now - last.at < RESENT_WITHIN:
+    if last and last.actor_id == actor.pk and last.text == text and at - last.at < RESENT_WITHIN:
         return last
     live.show_trips(trip.hospital)
     live.show_crews(trip.unit_id)
-    return TripMessage.objects.create(trip=trip, at=now, actor=actor, sender=sender, text=text)
+    notifications.message_sent(trip, sender)
+    return TripMessage.objects.create(trip=trip, at=at, actor=actor, sender=sender, text=text)

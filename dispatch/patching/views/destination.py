@@ -41,18 +41,12 @@ def check(request: HttpRequest) -> HttpResponse:
 def manifest(request: HttpRequest) -> HttpResponse:
     icons = [{"src": static(f"icon-{size}.png"), "sizes": f"{size}x{size}", "type": "image/png"} for size in (192, 512)]
     app = {
-        "name": "Divertboard destination check",
+        "name": "Divertboard",
         "short_name": "Divertboard",
         "display": "standalone",
         "icons": icons,
-        "start_url": reverse("destination"),
+        "start_url": reverse("home" if "home" in request.GET else "destination"),
         "scope": "/",
         "theme_color": "#12233f",
     }
     return JsonResponse(app)
-
-
-@public
-def worker(request: HttpRequest) -> HttpResponse:
-    """A service worker controls only pages under its own address, so it can't be served as a static file."""
-    return HttpResponse(f'importScripts("{static("js/offline.js")}");', content_type="text/javascript")

@@ -11,7 +11,6 @@ from django.views.decorators.http import require_POST
 
 from dispatch.patching import forms
 from dispatch.patching.models import Patch, RadioChannel, Team, Trip
-from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
 from dispatch.patching.services.messages import send
@@ -72,21 +71,10 @@ def _reported_on(request: Request) -> Trip | None:
     return None
 
 
-def _as_last_sent(trip: Trip) -> dict[str, object]:
-    report = {name: getattr(trip, name) for name in REPORT}
-    return report | {
-        "unit": trip.unit_id,
-        "outside_unit": "" if trip.unit_id else trip.unit_name,
-        "hospital": trip.hospital.slug,
-        "incident_number": trip.incident_number,
-        "same_patient": trip.pk,
-    }
-
-
 def _patch_form(request: Request, trip: Trip | None) -> forms.PatchForm:
     initial = _initial(request)
     if trip:
-        initial |= _as_last_sent(trip)
+        initial |= forms.as_last_sent(trip)
     elif unreported := _own_trips(request).filter(patient_class=None, arrived_at=None).first():
         initial.setdefault("hospital", unreported.hospital.slug)
     return forms.PatchForm(posted(request), user=request.user, editing=bool(trip), initial=initial)
@@ -177,6 +165,7 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
         "about": about,
         "form": form,
         "submit": "Redirect",
+        "press": "Redirect",
         "extra": "patching/parts/verdict_script.html",
         "back": "/home/",
     }
@@ -194,6 +183,7 @@ def record_decision(request: Request) -> HttpResponse:
         "title": "Record a divert decision",
         "about": "The hospital's status at this moment is recorded with it.",
         "form": form,
+        "press": "Divert decision",
         "extra": "patching/parts/decisions.html",
         "decisions": queries.decisions(request.user)[:30],
     }

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from portal.accounts import audit, codes, demo, first_admin, idle, lockout, services, shifts
 from portal.accounts.access import public
 from portal.accounts.models import User
+from portal.alerts import devices
 from portal.core.formats import ms, zone_note
 from portal.live import topics
 from portal.people.forms import CodeForm, FirstAdminForm, SignInForm
@@ -83,6 +84,7 @@ def sign_out(request: HttpRequest) -> HttpResponse:
     if user_id := request.user.pk:
         audit.record(User.objects.get(pk=user_id), "Signed out", request.META["REMOTE_ADDR"])
         shifts.forget(request)
+        devices.forget(request)
         auth.logout(request)
         topics.touch(topics.person(user_id))
         messages.info(request, "You are signed out.")

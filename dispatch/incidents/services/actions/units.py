@@ -1,5 +1,6 @@
 """Sending units, taking their statuses and cancelling them."""
 
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -71,19 +72,30 @@ def send_recommended(actor: User, incident: Incident, names: list[str] | None = 
 
 @topics.atomic()
 def set_status(
-    *, actor: User, response: Response, event: str, hospital: Hospital | None = None, meaning: str = "", **data: Any
+    *,
+    actor: User,
+    response: Response,
+    event: str,
+    hospital: Hospital | None = None,
+    meaning: str = "",
+    at: datetime | None = None,
+    **data: Any,
 ) -> None:
-    """A status that goes backwards raises `statuses.Unclear`, unless `meaning` says what happened."""
+    """A status that goes backwards raises `statuses.Unclear`, unless `meaning` says what happened.
+
+    `at` is when it was pressed, if it then waited for a signal.
+    """
     incident = response.incident
     from_crew = not access.may_act_for(actor, incident.center)
     if from_crew and not (event in CREW_EVENTS and response.agency in actor.places()):
         raise PermissionDenied(f"Only {incident.center} can do that.")
     incident = record.locked(incident.center, incident.number)
-    response = statuses.current(incident, response, event)
+    response = statuses.current(incident, response, event, at)
     if event == "transporting" and hospital is None:
         hospital = statuses.destination(response)
-    if event != response.status or hospital or data:
-        statuses.enter(actor, response, event, meaning, from_crew=from_crew, hospital=hospital, **data)
+    is_earlier = at is not None and response.status_at is not None and at < response.status_at
+    if event != response.status or is_earlier or hospital or data:
+        statuses.enter(actor, response, event, meaning, at, from_crew=from_crew, hospital=hospital, **data)
 
 
 def cancel(

@@ -6,6 +6,7 @@ from datetime import datetime
 from django.utils import timezone
 
 from dispatch import live
+from dispatch.patching import notifications
 from dispatch.patching.models import Patch, RadioChannel, Trip
 from dispatch.patching.rules import channels
 from dispatch.patching.services import trips
@@ -47,6 +48,7 @@ def _assign(patch: Patch, setup: CenterSetup, actor: User, name: str) -> None:
     if not channels.is_granted(patch, setup):
         raise Conflict("During the mass casualty incident, only class 1 command patches are granted.")
     give_channel(patch, _channel_to_assign(patch, setup, name), actor)
+    notifications.channel_assigned(patch)
 
 
 def _require_channel(patch: Patch) -> None:
@@ -67,6 +69,7 @@ def _answer(patch: Patch, actor: User, now: datetime) -> None:
     patch.answered_at = now
     if patch.hospital == patch.trip.hospital and not patch.trip.acknowledged_at:
         patch.trip.acknowledged_at = now
+        notifications.acknowledged(patch.trip)
     save_and_log(patch, actor, f"{patch.hospital} answered")
 
 
@@ -139,8 +142,15 @@ def act(*, actor: User, patch: Patch, action: str, channel: str = "") -> Patch:
     return patch
 
 
-def act_on_trip(*, actor: User, trip: Trip, action: str, bay: str = "", shown_bay: str | None = None) -> None:
-    if action not in TRIP_ACTIONS:
-        raise Refused(f"“{action}” isn't one of: {', '.join(TRIP_ACTIONS)}.")
-    details = {"bay": bay, "shown_bay": shown_bay} if action == "acknowledge" else {}
-    TRIP_ACTIONS[action](actor=actor, trip=trip, **details)
+def act_on_trip(
+    *, actor: User, trip: Trip, action: str, bay: str = "", shown_bay: str | None = None, at: datetime | None = None
+) -> None:
+    match action:
+        case "acknowledge":
+            trips.acknowledge(actor=actor, trip=trip, bay=bay, shown_bay=shown_bay)
+        case "command":
+            call_again(actor=actor, trip=trip)
+        case _ if action in TRIP_ACTIONS:
+            TRIP_ACTIONS[action](actor=actor, trip=trip, at=at)
+        case _:
+            raise Refused(f"“{action}” isn't one of: {', '.join(TRIP_ACTIONS)}.")

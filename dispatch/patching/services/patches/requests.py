@@ -22,6 +22,8 @@ from portal.region.models import Center, Hospital
 
 # After this long, a report that doesn't name its trip is taken for another patient's.
 REPORTED_WITHIN = timedelta(hours=1)
+# The ED is told when a report was written, if it took this long to arrive.
+DELAYED_AFTER = timedelta(minutes=1)
 
 
 def _eta(now: datetime, minutes: int | None) -> datetime | None:
@@ -59,7 +61,7 @@ def _continue_known_trip(actor: User, new: Trip, same_patient: int | None) -> Tr
         return None
     known = trips.locked(known)
     if known.hospital != new.hospital:
-        known = trips.redirected(known, actor, new.hospital, new.started_at)
+        known = trips.redirected(known, actor, new.hospital, trips.moment_of(known, new.started_at))
         trips.tell_apps(known, actor, TripStep.TRANSPORTING)
         known.refresh_from_db()
     return known
@@ -81,9 +83,9 @@ def _patch_already_open(trip: Trip, kind: str) -> Patch | None:
     return trip.patches.filter(cleared_at=None, kind=kind).first()
 
 
-def _take_report(trip: Trip, report: dict[str, object], incident_number: str) -> None:
+def _take_report(trip: Trip, report: dict[str, object], incident_number: str, at: datetime) -> None:
     if not trip.is_reported and trip.stage == "coming" and not trip.is_left_behind:
-        trips.board_patient(trip)
+        trips.board_patient(trip, at)
     for name, value in report.items():
         setattr(trip, name, value)
     trip.acknowledged_at = None
@@ -112,13 +114,17 @@ def request(
     request_id: str = "",
     incident_number: str = "",
     same_patient: int | None = None,
+    at: datetime | None = None,
     **report: Any,
 ) -> tuple[Patch, bool]:
-    """Gives the patch, and whether it is new: one that is sent again is the same patch."""
-    now = timezone.now()
+    """Gives the patch, and whether it is new: one that is sent again is the same patch.
+
+    `at` is when it was written, if it then waited for a signal.
+    """
+    at = at or timezone.now()
     own_center = next(iter(actor.places(Center)), None)
     trip = trips.start(
-        unit, hospital, own_center, now, unit_name=outside_unit, incident_number=incident_number, **report
+        unit, hospital, own_center, at, unit_name=outside_unit, incident_number=incident_number, **report
     )
     _require_may_ask(actor, trip)
     if unit is None:
@@ -131,10 +137,11 @@ def request(
     known = _continue_known_trip(actor, trip, same_patient or sending.same_report())
     if known:
         trip = known
-        _take_report(trip, report, incident_number)
+        _take_report(trip, report, incident_number, at)
     else:
-        trips.board_patient(trip)
-    trip.eta = _eta(now, eta_minutes) or trip.eta
+        trips.board_patient(trip, at)
+    trip.eta = _eta(at, eta_minutes) or trip.eta
+    trip.written_at = at if timezone.now() - at >= DELAYED_AFTER else None
     patch = _patch_already_open(trip, kind)
     is_new = patch is None
     if patch:
@@ -160,19 +167,25 @@ def call_again(*, actor: User, trip: Trip, kind: str = "command") -> Patch:
 
 @topics.atomic()
 def redirect(
-    *, actor: User, trip: Trip, hospital: Hospital, eta_minutes: int | None = None, also: Collection[int] = ()
+    *,
+    actor: User,
+    trip: Trip,
+    hospital: Hospital,
+    eta_minutes: int | None = None,
+    also: Collection[int] = (),
+    at: datetime | None = None,
 ) -> Trip:
     """Everyone who is known to be aboard goes too. `also` are the trips of others who a person says are aboard."""
     trips.require_ems(actor, trip)
-    now = timezone.now()
-    setup = trips.lock_centers(trips.successor(trip, hospital, now))
+    setup = trips.lock_centers(trips.successor(trip, hospital, timezone.now()))
     trip = trips.locked(trip)
+    at = trips.moment_of(trip, at)
     companions = [] if trip.arrived_at else trips.companions(trip)
     confirmed = [trips.locked(each) for each in trips.possible_companions(trip) if each.pk in also]
-    eta = _eta(now, eta_minutes)
-    new = trips.redirected(trip, actor, hospital, now, eta)
+    eta = _eta(at, eta_minutes)
+    new = trips.redirected(trip, actor, hospital, at, eta)
     for each in [*companions, *confirmed]:
-        trips.redirected(each, actor, hospital, now, eta)
+        trips.redirected(each, actor, hospital, at, eta)
     open_patch(new, setup, actor, "notification", None)
     trips.tell_apps(new, actor, TripStep.TRANSPORTING)
     new.refresh_from_db()

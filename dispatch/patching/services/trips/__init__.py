@@ -10,6 +10,7 @@ from dispatch.patching.services.trips.changes import (
     draft,
     finish,
     hand_on,
+    moment_of,
     possible_companions,
     redirected,
     save,
@@ -22,7 +23,7 @@ from dispatch.patching.services.trips.changes import (
 )
 from dispatch.patching.services.trips.decisions import record_decision
 from dispatch.patching.services.trips.guards import lock_centers, locked, require_any, require_ems, require_open
-from dispatch.patching.services.trips.steps import acknowledge, arrive, cancel, transfer
+from dispatch.patching.services.trips.steps import acknowledge, arrive, cancel, file_report, transfer
 
 __all__ = [
     "NOT_COMING",
@@ -35,10 +36,12 @@ __all__ = [
     "companions",
     "copy_patient",
     "draft",
+    "file_report",
     "finish",
     "hand_on",
     "lock_centers",
     "locked",
+    "moment_of",
     "possible_companions",
     "record_decision",
     "redirected",

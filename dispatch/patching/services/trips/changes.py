@@ -29,6 +29,7 @@ def save(trip: Trip) -> None:
     before = Trip.objects.filter(pk=trip.pk).first() if trip.pk else None
     if before is None or before.need_id != trip.need_id:
         trip.verdict_then = verdict(board.status(trip.hospital, timezone.now()), trip.judged_as).state
+        trip.verdict_told = ""
     trip.save()
     if trip.need_id or (before and before.need_id):
         keep_activation(trip, before)
@@ -93,9 +94,16 @@ def successor(trip: Trip, hospital: Hospital, at: datetime) -> Trip:
     )
 
 
-def board_patient(trip: Trip) -> None:
-    """Notes that the unit has this patient from now. The caller saves the trip."""
-    trip.boarded_at = timezone.now()
+def moment_of(trip: Trip, pressed_at: datetime | None) -> datetime:
+    """When a step happened: as it was pressed, but never before the steps that the trip already has."""
+    if pressed_at is None:
+        return timezone.now()
+    return max(pressed_at, trip.arrived_at or trip.aboard_since)
+
+
+def board_patient(trip: Trip, at: datetime | None = None) -> None:
+    """Notes that the unit has this patient from then, or from now. The caller saves the trip."""
+    trip.boarded_at = at or timezone.now()
     for follower in FOLLOWERS:
         follower.boarding(trip)
 
@@ -165,7 +173,7 @@ def redirected(trip: Trip, actor: User | None, hospital: Hospital, at: datetime,
     new = successor(trip, hospital, at)
     new.eta = eta
     finish(trip, actor, Trip.Outcome.REDIRECTED, at)
-    board_patient(new)
+    board_patient(new, at)
     hand_on(trip, new, actor)
     return new
 

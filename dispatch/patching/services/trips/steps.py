@@ -1,11 +1,14 @@
-"""What crews, dispatchers and EDs mark on a trip."""
+"""What crews, dispatchers and EDs mark on a trip. `at` is for a press that waited for a signal."""
+
+from datetime import datetime
 
 from django.utils import timezone
 
+from dispatch.patching import notifications
 from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
 from dispatch.patching.models.trips import LONGEST_BAY
-from dispatch.patching.services.trips.changes import companions, finish, save_and_log, tell_apps
+from dispatch.patching.services.trips.changes import NOT_COMING, companions, finish, moment_of, save_and_log, tell_apps
 from dispatch.patching.services.trips.guards import locked, require_any, require_ems, require_open
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
@@ -36,42 +39,59 @@ def acknowledge(*, actor: User, trip: Trip, bay: str = "", shown_bay: str | None
     elif patches_answered or is_first_sight:
         trip.acknowledged_at = trip.acknowledged_at or now
         save_and_log(trip, actor, "The ED acknowledged")
-    if bay and bay != trip.bay and not trip.outcome:
+    has_new_bay = bool(bay) and bay != trip.bay and not trip.outcome
+    if has_new_bay:
         trip.bay = bay
         save_and_log(trip, actor, f"The ED named the bay: {bay}")
+    if is_first_sight or has_new_bay:
+        notifications.acknowledged(trip)
 
 
 @topics.atomic()
-def arrive(*, actor: User, trip: Trip) -> None:
+def arrive(*, actor: User, trip: Trip, at: datetime | None = None) -> None:
     trip = locked(trip)
     require_ems(actor, trip, trip.hospital)
     if not trip.arrived_at:
         require_open(trip)
-        trip.arrived_at = timezone.now()
-        trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=trip.arrived_at, channel=None)
-        save_and_log(trip, actor, "Arrived")
+        trip.arrived_at = moment_of(trip, at)
+        trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=timezone.now(), channel=None)
+        save_and_log(trip, actor, "Arrived", trip.arrived_at)
         tell_apps(trip, actor, TripStep.AT_HOSPITAL)
         for other in companions(trip):
-            arrive(actor=actor, trip=other)
+            arrive(actor=actor, trip=other, at=at)
 
 
 @topics.atomic()
-def transfer(*, actor: User, trip: Trip) -> None:
+def transfer(*, actor: User, trip: Trip, at: datetime | None = None) -> None:
     trip = locked(trip)
     require_ems(actor, trip, trip.hospital)
     if trip.outcome != Trip.Outcome.TRANSFERRED:
         require_open(trip)
         if not trip.arrived_at:
             raise Conflict(f"Mark {trip.unit_name} as arrived first.")
-        finish(trip, actor, Trip.Outcome.TRANSFERRED, timezone.now())
+        finish(trip, actor, Trip.Outcome.TRANSFERRED, moment_of(trip, at))
         tell_apps(trip, actor, TripStep.CARE_TRANSFERRED)
 
 
 @topics.atomic()
-def cancel(*, actor: User, trip: Trip) -> None:
+def cancel(*, actor: User, trip: Trip, at: datetime | None = None) -> None:
     trip = locked(trip)
     require_ems(actor, trip)
     if trip.outcome != Trip.Outcome.CANCELLED:
         require_open(trip)
-        finish(trip, actor, Trip.Outcome.CANCELLED, timezone.now())
+        finish(trip, actor, Trip.Outcome.CANCELLED, moment_of(trip, at))
         tell_apps(trip, actor, TripStep.NOT_COMING)
+
+
+@topics.atomic()
+def file_report(*, actor: User, trip: Trip, report: dict[str, object], at: datetime) -> None:
+    """Keeps a report that was written on the way, but had no signal until the trip was over. Nobody is alerted."""
+    trip = locked(trip)
+    require_ems(actor, trip)
+    was_on_the_way = trip.ended_at is not None and at < trip.ended_at and trip.outcome not in NOT_COMING
+    if not was_on_the_way:
+        raise Conflict(f"The trip of {trip} is over: {trip.get_outcome_display().lower()}.")
+    for name, value in report.items():
+        setattr(trip, name, value)
+    trip.written_at = at
+    save_and_log(trip, actor, "Wrote a report, which arrived after the trip was over", at)

@@ -1,0 +1,90 @@
+"""A patient's report, which may have been written long before it arrives."""
+
+from django.db.models import Q
+from django.http import QueryDict
+from django.utils import timezone
+
+from dispatch.console.presses.press import Anyway, Invalid, Overtaken, Press, Taken
+from dispatch.console.presses.trips import named_trip
+from dispatch.incidents.models import Response
+from dispatch.incidents.queries import log
+from dispatch.patching.forms import PatchForm, as_last_sent
+from dispatch.patching.models import Trip
+from dispatch.patching.models.trips import REPORT
+from dispatch.patching.queries import trips as queries
+from dispatch.patching.services import patches, trips
+from portal.web.edits import SHOWN
+
+
+def _require_call_stands(press: Press) -> None:
+    call = log.responses(press.actor).filter(pk=press.number("call")).first() if press.number("call") else None
+    if call and call.is_called_off:
+        raise Overtaken(f"You were stood down from {call.incident}.", Anyway("We have this patient", {"call": ""}))
+
+
+def _delivered_unreported(press: Press) -> Trip | None:
+    """The ED or dispatch may have marked the ambulance in while its report was still waiting."""
+    unit_id = press.number("unit")
+    own = queries.trips(press.actor).filter(unit=unit_id, hospital__slug=press.text("hospital"), patient_class=None)
+    delivered = own.filter(Q(arrived_at__gt=press.at) | Q(ended_at__gt=press.at)).exclude(outcome__in=trips.NOT_COMING)
+    found = list(delivered)
+    if len(found) != 1:
+        return None
+    is_a_later_call = Response.objects.filter(unit=unit_id, dispatched__range=(press.at, found[0].started_at)).exists()
+    return None if is_a_later_call else found[0]
+
+
+def _known_trip(press: Press) -> Trip | None:
+    if not (press.number("same_patient") or press.text("trip_of")):
+        return _delivered_unreported(press)
+    trip = named_trip(press, press.number("same_patient"))
+    return trip if queries.sees_patient(press.actor, trip) else None
+
+
+def _about(trip: Trip, press: Press, fields: QueryDict) -> PatchForm:
+    initial = as_last_sent(trip)
+    fields["same_patient"] = str(trip.pk)
+    if press.number("trip"):
+        fields["hospital"] = trip.hospital.slug
+    if SHOWN not in fields:
+        # A phone keeps no report once it is sent, so with no signal its form was blank. A blank is then no change.
+        for stored in PatchForm(user=press.actor, editing=True, initial=initial):
+            if stored.name in initial and not fields.get(stored.name) and stored.value() is not None:
+                fields[stored.name] = str(stored.value())
+    return PatchForm(fields, user=press.actor, editing=True, initial=initial)
+
+
+def _require_valid(form: PatchForm) -> None:
+    if form.is_valid():
+        return
+    # The form renews these when it has only asked whether its person is sure.
+    renewed = {name: form.data[name] for name in ("opened_at", SHOWN) if name in form.data}
+    if form.asks_to_confirm:
+        raise Overtaken(str(Invalid(form)), Anyway("Send again", renewed, is_new_press=True))
+    raise Invalid(form)
+
+
+def _outcome_in_words(press: Press, trip: Trip) -> str:
+    words = f"Sent to {trip.center} and {trip.hospital}."
+    if trip.written_at:
+        minutes = (timezone.now() - press.at).total_seconds() // 60
+        words += f" It had waited {minutes:.0f} min for a signal."
+    return words
+
+
+def report(press: Press) -> Taken:
+    _require_call_stands(press)
+    fields = press.fields.copy()
+    fields["request_id"] = press.key
+    trip = _known_trip(press)
+    form = _about(trip, press, fields) if trip else PatchForm(fields, user=press.actor)
+    _require_valid(form)
+    if trip and trip.outcome:
+        written = {name: form.cleaned_data[name] for name in REPORT}
+        trips.file_report(actor=press.actor, trip=trip, report=written, at=press.at)
+        return Taken("The trip was over before the report had a signal. It is on the record.", trip=trip)
+    patch, _ = patches.request(actor=press.actor, at=press.at, **form.cleaned_data)
+    words = _outcome_in_words(press, patch.trip)
+    if patch.hospital != patch.trip.hospital:
+        words += f" Command is with {patch.hospital}."
+    return Taken(words, trip=patch.trip)

@@ -1,0 +1,43 @@
+// A crew's own page: keeps itself, and the pages that it leads to, for when there is no signal.
+import "./ahead.js";
+import { isConfirmed } from "./contact.js";
+import { dropCopies, keepAhead, keepThisPage } from "./copies.js";
+import { ready } from "./phone.js";
+import { keep, recall } from "./storage.js";
+
+const MINUTE = 60_000;
+// A blank form changes only when the region's lists do.
+const OLDEST_FORM = 12 * 60 * MINUTE;
+// The destinations are fetched again for each new call, but not for two in a row.
+const OLDEST_DESTINATIONS = 10 * MINUTE;
+const crew = document.getElementById("crew");
+let keptFor = null;
+
+function workInHand() {
+  return [...crew.querySelectorAll("form[data-active], form[id^=steps-]")].map((form) => form.id).join();
+}
+
+async function keepLinkedPages() {
+  const forms = [...crew.querySelectorAll("a[data-keep=form]")].map((link) => link.pathname);
+  await dropCopies((path) => path.startsWith("/trips/") && !forms.includes(path));
+  for (const path of forms) await keepAhead(path, OLDEST_FORM);
+  await keepAhead(crew.querySelector("a[data-keep=destinations]").href, OLDEST_DESTINATIONS);
+}
+
+function keepPages() {
+  keepThisPage("/crew/");
+  if (keptFor === workInHand()) return;
+  keptFor = workInHand();
+  keepLinkedPages().catch(() => {
+    keptFor = null;
+  });
+}
+
+await ready;
+// The kept forms are filled in for one unit.
+if (recall("unit") !== crew.dataset.unit) await dropCopies();
+keep("unit", crew.dataset.unit);
+if (globalThis.caches) {
+  document.addEventListener("confirmed", keepPages);
+  if (isConfirmed()) keepPages();
+}

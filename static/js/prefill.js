@@ -1,0 +1,54 @@
+// Fills in a crew's form where the server can't: on a kept copy, and from a report that is still on the phone.
+import { now } from "./clock.js";
+import { element, fill } from "./elements.js";
+import { allPresses } from "./outbox.js";
+import { ready } from "./phone.js";
+
+const FROM_THE_ADDRESS = ["hospital", "need", "kind", "command_hospital", "incident_number"];
+const form = document.querySelector("form[data-press]");
+const query = new URLSearchParams(location.search);
+
+function askOnlyForChanges() {
+  for (const field of form.querySelectorAll("[name=complaint], [name=patient_class]")) field.required = false;
+  const words = "This updates the patient whom the ED already knows of. Fill in only what has changed.";
+  form.prepend(element("p", { class: "notice" }, words));
+  document.querySelector("h1").textContent = "Update report";
+}
+
+function fillCopy() {
+  for (const name of FROM_THE_ADDRESS.filter((each) => form.elements[each])) {
+    if (query.has(name)) fill(form, name, query.get(name));
+  }
+  if (form.elements.opened_at) fill(form, "opened_at", now() / 1000);
+  if (query.has("trip")) fill(form, "same_patient", query.get("trip"));
+  if (query.has("reported")) askOnlyForChanges();
+}
+
+function fillFrom(press) {
+  for (const [name, value] of new URLSearchParams(press.fields)) fill(form, name, value);
+  fill(form, "opened_at", now() / 1000);
+  if (press.state === "refused") {
+    form.dataset.replaces = press.key;
+    if (press.trip) offerAsNew();
+    return;
+  }
+  // The first may have got through, so this is an update to it.
+  fill(form, "trip_of", press.key);
+  askOnlyForChanges();
+  if (!press.fields) fill(form, "hospital", press.hospital);
+}
+
+// Its trip may be over, and the patient still on the way.
+function offerAsNew() {
+  const box = element("input", { type: "checkbox", class: "form-check-input me-2" });
+  const links = ["same_patient", "trip_of", "trip", "shown"].map((name) => form.elements[name]).filter(Boolean);
+  box.addEventListener("input", () => links.forEach((field) => (field.disabled = box.checked)));
+  form.prepend(element("label", { class: "notice d-block" }, box, "Send it as a new patient"));
+}
+
+if (document.body.dataset.savedAt) fillCopy();
+if (query.has("call")) fill(form, "call", query.get("call"));
+await ready;
+const earlier = allPresses().find((press) => press.key === query.get("from"));
+if (earlier) fillFrom(earlier);
+form.dispatchEvent(new Event("input"));

@@ -1,0 +1,362 @@
+import re
+from datetime import timedelta
+
+import pytest
+from django.contrib.sessions.models import Session
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from dispatch.incidents.models import IncidentEvent, Response
+from dispatch.patching.models import Decision, Trip
+from portal.accounts import shifts
+from portal.accounts.models import Shift
+from tests.browser.phones import (
+    EVERYTHING_KEPT,
+    dispatch,
+    is_kept,
+    open_phone,
+    report,
+    tap,
+    transport,
+    unsent,
+    until_sent,
+)
+from tests.dispatch.helpers import EPHRATA, cad, cards, request, send, typed, unit
+from tests.divert.helpers import declare
+from tests.helpers import LGH, give_password, person
+from tests.servers import wait_for
+
+STEPS = {
+    "responding": lambda phone: tap(phone, "Responding"),
+    "on_scene": lambda phone: tap(phone, "On scene"),
+    "transporting": transport,
+    "report": report,
+    "at_hospital": lambda phone: phone.get_by_role("button", name=re.compile("^(Arrived|At hospital)$")).click(),
+    "care_transferred": lambda phone: tap(phone, "Care transferred"),
+    "available": lambda phone: tap(phone, "Available"),
+}
+
+
+def run_call(phone, before=lambda name: None, after=lambda name: None):
+    """Gives the times between which each step was taken."""
+    spans = {}
+    for name, step in STEPS.items():
+        before(name)
+        begun_at = timezone.now()
+        step(phone)
+        # The press is stored a moment after the tap.
+        phone.wait_for_timeout(150)
+        spans[name] = (begun_at, timezone.now())
+        after(name)
+    return spans
+
+
+def assert_on_record(spans):
+    wait_for(lambda: Response.objects.get().available)
+    [trip] = Trip.objects.all()
+    assert (trip.hospital.slug, trip.patient_class, trip.complaint) == (LGH, 1, "Crushing pain")
+    assert trip.outcome == "transferred"
+    assert trip.incident_number == "26-A1"
+    assert trip.patches.get().submissions.count() == 1
+    statuses = [name for name in STEPS if name != "report"]
+    pressed = IncidentEvent.objects.filter(actor=person("crew")).order_by("at")
+    assert [event.name for event in pressed] == statuses
+    times = {name: getattr(Response.objects.get(), name) for name in statuses}
+    assert (trip.started_at, trip.arrived_at, trip.ended_at) == (
+        times["transporting"],
+        times["at_hospital"],
+        times["care_transferred"],
+    )
+    for name, at in times.items():
+        earliest, latest = spans[name]
+        # The phone's idea of the server's time is behind by however long its page took to load.
+        assert earliest - timedelta(seconds=5) <= at <= latest, name
+
+
+@pytest.mark.parametrize("cut_at", STEPS)
+def test_a_call_is_the_same_on_record_wherever_the_signal_is_lost(window, signal, cut_at):
+    dispatch()
+    phone = open_phone(window, signal)
+
+    def cut(name):
+        if name == cut_at:
+            until_sent(phone)
+            signal.cut()
+
+    spans = run_call(phone, before=cut)
+    expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
+    phone.reload()
+    expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
+    signal.restore()
+    assert_on_record(spans)
+
+
+def test_a_call_is_the_same_on_record_when_every_reply_is_lost(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+
+    def lose_reply(name):
+        signal.loses_next_answer = True
+
+    def recover(name):
+        wait_for(lambda: not signal.loses_next_answer)
+        expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
+        signal.restore()
+        until_sent(phone)
+
+    assert_on_record(run_call(phone, lose_reply, recover))
+    assert signal.answers_lost == len(STEPS)
+
+
+def test_a_waiting_report_is_in_view_and_says_to_use_the_radio(window, signal):
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Request a patch").click()
+    phone.get_by_label("Hospital", exact=False).first.select_option(LGH)
+    phone.get_by_text("Class 1").click()
+    phone.get_by_label("Chief complaint").fill("Crushing pain")
+    tap(phone, "Send")
+    expect(phone.locator("#crew")).to_be_visible()
+    phone.mouse.wheel(0, 2000)
+    expect(phone.get_by_text("Not sent yet: Report. Use the radio.")).to_be_in_viewport()
+    tap(phone, "Arrived")
+    signal.restore()
+    wait_for(lambda: cards() == [("waiting", "Crushing pain")])
+
+
+def test_an_incomplete_report_is_stopped_on_the_phone(window, signal):
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Request a patch").click()
+    phone.get_by_label("Chief complaint").fill("Fall")
+    tap(phone, "Send")
+    expect(phone.get_by_label("Chief complaint")).to_have_value("Fall")
+    assert unsent(phone) == 0
+
+
+def test_a_report_that_is_refused_later_can_be_opened_and_put_right(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    for step in ("responding", "on_scene", "transporting"):
+        STEPS[step](phone)
+    phone.get_by_role("link", name="Send report").click()
+    phone.get_by_text("Class 2").click()
+    phone.get_by_label("Chief complaint").fill("Fall")
+    phone.get_by_label("Age", exact=True).fill("780")
+    tap(phone, "Send")
+    expect(phone.locator("#crew")).to_be_visible()
+    signal.restore()
+    until_sent(phone)
+    expect(phone.locator("#outbox")).to_contain_text(re.compile("Not taken: Report.*Age"))
+    phone.get_by_role("link", name="Open it").click()
+    expect(phone.get_by_label("Chief complaint")).to_have_value("Fall")
+    phone.get_by_label("Age", exact=True).fill("78")
+    tap(phone, "Send")
+    expect(phone.locator("#crew")).to_contain_text("78 years, Fall")
+    expect(phone.locator("#outbox")).to_be_empty()
+    assert cards() == [("coming", "Fall")]
+
+
+def test_an_update_with_no_signal_changes_only_what_is_typed(window, signal):
+    request(pulse=90, age=61)
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Update report").click()
+    expect(phone.get_by_text("Fill in only what has changed")).to_be_visible()
+    phone.get_by_text("Vital signs").click()
+    phone.get_by_label("Pulse").fill("140")
+    tap(phone, "Send")
+    expect(phone.locator("#crew")).to_be_visible()
+    signal.restore()
+    wait_for(lambda: Trip.objects.get().pulse == 140)
+    assert Trip.objects.get().headline == "61 years, Chest pain"
+
+
+def test_a_redirect_with_no_signal_takes_the_arrival_with_it(window, signal):
+    trip = request().trip
+    phone = open_phone(window, signal)
+    wait_for(lambda: is_kept(phone, f"/trips/{trip.pk}/redirect/"))
+    signal.cut()
+    phone.get_by_role("link", name="Redirect").click()
+    phone.get_by_label("New destination").select_option(EPHRATA)
+    tap(phone, "Redirect")
+    expect(phone.get_by_text("Redirected to Ephrata")).to_be_visible()
+    expect(phone.get_by_text("To Lancaster General")).to_be_hidden()
+    tap(phone, "Arrived")
+    signal.restore()
+    wait_for(lambda: cards(EPHRATA) == [("waiting", "Chest pain")])
+    assert cards() == [("not coming", "Chest pain")]
+
+
+def test_a_divert_decision_waits_too(window, signal):
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Divert decisions").click()
+    phone.get_by_label("Hospital that the patient asked for").select_option(LGH)
+    phone.get_by_label("Physician consulted").fill("ED attending")
+    phone.get_by_label("Final destination").select_option(EPHRATA)
+    tap(phone, "Save")
+    expect(phone.locator("#outbox")).to_contain_text("Divert decision")
+    signal.restore()
+    wait_for(lambda: Decision.objects.filter(unit=unit()).exists())
+
+
+def test_a_status_on_a_cancelled_call_is_shown_and_not_applied(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    send(cad(0, "cancelled", "Medic 6-1"))
+    tap(phone, "Responding")
+    signal.restore()
+    expect(phone.locator("#outbox")).to_contain_text(re.compile("Not taken: Responding.*stood down"))
+    assert Response.objects.get().responding is None
+    tap(phone, "Discard")
+    expect(phone.locator("#outbox")).to_be_empty()
+
+
+def test_an_arrival_after_a_redirect_goes_only_if_the_crew_says_so(window, signal):
+    dispatch()
+    typed(f"T 6-1 {LGH}")
+    phone = open_phone(window, signal)
+    signal.cut()
+    typed(f"T 6-1 {EPHRATA}")
+    tap(phone, "Arrived")
+    signal.restore()
+    expect(phone.locator("#outbox")).to_contain_text("redirected to Ephrata")
+    assert cards(EPHRATA) == [("coming", "")]
+    tap(phone, "Send it for Ephrata Community Hospital")
+    wait_for(lambda: cards(EPHRATA) == [("waiting", "")])
+
+
+def test_the_last_press_can_be_taken_back(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    tap(phone, "Responding")
+    tap(phone, "Available")
+    phone.get_by_text("Not sent yet:").click()
+    tap(phone, "Take back")
+    expect(phone.get_by_role("button", name="On scene")).to_be_visible()
+    signal.restore()
+    until_sent(phone)
+    assert Response.objects.get().status == "responding"
+
+
+def test_the_call_opens_with_its_age_on_one_bar_of_signal(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.stall()
+    phone.reload()
+    expect(phone.locator("#crew")).to_contain_text("12 Example Street")
+    expect(phone.locator("#lost")).to_contain_text(re.compile(r"Its data is from \w+.*\d+ s ago", re.DOTALL))
+    tap(phone, "Responding")
+    expect(phone.locator("#outbox")).to_contain_text("Not sent yet: Responding")
+
+
+def test_the_destinations_open_with_no_signal_for_any_need(window, signal):
+    declare()
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Check a destination").click()
+    expect(phone.locator(f"#to-{LGH}")).to_contain_text(re.compile(r"\d mi.*Diverting", re.DOTALL))
+    phone.locator(".needs").get_by_text("Trauma", exact=True).click()
+    expect(phone.locator(f"#to-{LGH} .verdict")).to_have_text("Accepting.")
+    expect(phone.locator(f"#to-{LGH}")).not_to_contain_text("Don't divert")
+    expect(phone.locator(f"#to-{EPHRATA} .verdict")).to_have_text("Not suited.")
+    phone.locator(f"#to-{LGH}").get_by_role("link", name="Patch").click()
+    expect(phone.locator("[name=need]:checked")).to_have_value("trauma")
+    expect(phone.locator("[name=hospital]")).to_have_value(LGH)
+    expect(phone.locator("#verdict")).to_be_hidden()
+
+
+def test_a_sent_report_and_its_messages_leave_the_phone(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    for step in ("responding", "on_scene", "transporting", "report"):
+        STEPS[step](phone)
+    assert "Crushing" in phone.evaluate(EVERYTHING_KEPT)
+    signal.restore()
+    until_sent(phone)
+    phone.get_by_text("Message the ED").click()
+    phone.get_by_label("Message", exact=True).fill("Now unresponsive")
+    tap(phone, "Send")
+    expect(phone.locator(".message")).to_contain_text("Now unresponsive")
+    until_sent(phone)
+    wait_for(lambda: is_kept(phone, "/crew/", "The report was sent"))
+    kept = phone.evaluate(EVERYTHING_KEPT)
+    assert "Crushing" not in kept
+    assert "unresponsive" not in kept
+
+
+def test_signing_out_clears_the_phone(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    tap(phone, "Sign out")
+    expect(phone.get_by_text("You are signed out.")).to_be_visible()
+    assert not is_kept(phone, "/crew/")
+    assert not is_kept(phone, "/patches/new/")
+
+
+def waiting_when_signed_out(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    tap(phone, "Responding")
+    Session.objects.all().delete()
+    signal.restore()
+    expect(phone.get_by_text("never under another name")).to_be_visible()
+    return phone
+
+
+def sign_in(phone, name):
+    phone.goto("/sign-in/")
+    phone.get_by_label("User name").fill(name)
+    phone.get_by_label("Password").fill(give_password(name))
+    phone.locator("main").get_by_role("button", name="Sign in", exact=True).click()
+
+
+def test_what_waits_goes_when_the_same_person_signs_in_again(window, signal):
+    phone = waiting_when_signed_out(window, signal)
+    sign_in(phone, "crew")
+    wait_for(lambda: Response.objects.get().status == "responding")
+
+
+def test_what_waits_never_goes_under_another_name(window, signal):
+    phone = waiting_when_signed_out(window, signal)
+    sign_in(phone, "officer")
+    expect(phone.get_by_text("which has been discarded: Responding")).to_be_visible()
+    assert unsent(phone) == 0
+    assert Response.objects.get().status == "dispatched"
+
+
+def test_a_phone_that_an_officer_signs_out_is_wiped(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    tap(phone, "Responding")
+    shifts.end(actor=person("officer"), shift=Shift.objects.get())
+    signal.restore()
+    expect(phone.get_by_role("link", name="Sign in")).to_be_visible()
+    phone.goto("/destination/")
+    phone.wait_for_function("() => globalThis.presses")
+    assert unsent(phone) == 0
+    assert not is_kept(phone, "/crew/")
+
+
+def test_the_worker_sends_what_waits_with_no_page_open(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    workers = phone.context.new_cdp_session(phone)
+    registrations = []
+    workers.on("ServiceWorker.workerRegistrationUpdated", lambda update: registrations.extend(update["registrations"]))
+    workers.send("ServiceWorker.enable")
+    signal.cut()
+    tap(phone, "Responding")
+    wait_for(lambda: unsent(phone))
+    phone.goto("about:blank")
+    signal.restore()
+    sync = {"origin": signal.url, "registrationId": registrations[-1]["registrationId"], "tag": "presses"}
+    workers.send("ServiceWorker.dispatchSyncEvent", {**sync, "lastChance": False})
+    wait_for(lambda: Response.objects.get().status == "responding")
