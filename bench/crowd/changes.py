@@ -107,7 +107,8 @@ async def patch(crowd: Crowd, browsers: Browsers) -> None:
         await asyncio.sleep(0.5)
         seen = crowd.screens[home.crews[unit].session].expect("The ED acknowledged")
         to_crew += await delays(nurse.press(f"/trips/{asking.result()}/", action="acknowledge"), [seen])
-        await crowd.screens[home.crews[unit].session].press(f"/trips/{asking.result()}/", action="cancel")
+        crew = crowd.screens[home.crews[unit].session]
+        await crew.press_on_phone(f"/trips/{asking.result()}/", home.units[unit].pk, {"action": "cancel"})
         await asyncio.sleep(0.7)
     for work, times in [
         ("A patch to its consoles and its ED", to_screens),

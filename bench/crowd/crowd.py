@@ -88,7 +88,8 @@ class Crowd:
         """Gives the trip's ID, from the page that the crew is taken to."""
         report = {"kind": "notification", "patient_class": 2, "complaint": complaint, "eta_minutes": 10}
         crew = self.screens[territory.crews[unit].session]
-        page = await crew.press("/patches/new/", unit=territory.units[unit].pk, hospital=hospital.slug, **report)
+        await crew.press_on_phone("/patches/new/", territory.units[unit].pk, {"hospital": hospital.slug, **report})
+        page = await crew.get(crew.seat.path)
         return int(re.findall(rb'id="trip-(\d+)"', page)[0])
 
     async def send(self, events: object) -> None:

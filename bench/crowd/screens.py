@@ -7,6 +7,7 @@ import re
 import time
 from contextlib import suppress
 from urllib.parse import urlencode
+from uuid import uuid4
 
 from bench.crowd.region import Seat
 
@@ -15,7 +16,9 @@ FORM_TOKEN = "b" * 32
 SILENCE = 24
 LEAST_BETWEEN_FETCHES = 1
 FETCH_TIME_OUT = 60
-WATCHED_PAUSE = 180
+ASKS_IN_IDLE_PERIOD = 5
+LEAST_BETWEEN_ASKS = 30
+NEW_WORK = re.compile(rb'id=\\?"(call|steps)-(\d+)')
 
 
 def _head(method: str, path: str, headers: dict[str, str]) -> bytes:
@@ -56,6 +59,9 @@ class Screen:
         self.wants_page = asyncio.Event()
         self.is_fetching = False
         self.messages = 0
+        # The calls and trips that a crew's phone has kept pages for.
+        self.work: set[tuple[bytes, bytes]] = set()
+        self.destinations = ""
         self.expected: list[tuple[bytes, asyncio.Future[float]]] = []
         self.tasks: list[asyncio.Task[None]] = []
 
@@ -75,9 +81,22 @@ class Screen:
         assert moved, f"{path} refused the form"
         return await self.get(moved[1].decode())
 
+    async def press_on_phone(self, path: str, unit: int, fields: dict[str, object]) -> None:
+        """Sends a crew's press, as its outbox does."""
+        encoded = urlencode(fields | {"unit": unit})
+        press = {"key": uuid4().hex, "action": path, "fields": encoded, "at": time.time() * 1000, "unit": unit}
+        batch = {"user": int(_attribute("user", self.page)[0]), "presses": [press]}
+        headers = self.headers | {"Content-Type": "application/json", "X-CSRFToken": FORM_TOKEN}
+        reply = await request(self.port, "POST", "/crew/presses/", headers, json.dumps(batch).encode())
+        assert b'"is_taken": true' in reply, reply[-300:]
+
     async def open(self) -> None:
         self.page = await self.get(self.seat.path)
         self.receipts = dict(zip(_attribute("part", self.page), _attribute("receipt", self.page), strict=True))
+        if self.seat.kind == "crew":
+            # Its shift is under way, so it already has its blank forms.
+            self.work = set(NEW_WORK.findall(self.page))
+            self.destinations = re.findall(rb'href="(/destination/\?[^"]+)"', self.page)[0].decode()
         self.tasks = [asyncio.create_task(job()) for job in (self._listen, self._refetch, self._stay_signed_in)]
 
     def close(self) -> None:
@@ -139,6 +158,8 @@ class Screen:
             labels = json.loads(chunk[chunk.index(b"{") : chunk.index(b',"html":')] + b"}")
             self.receipts[labels["key"]] = labels["labels"]["receipt"]
             self._see(chunk)
+            if self.seat.kind == "crew":
+                self._keep_ahead(chunk)
         elif chunk.startswith(b"event: rows"):
             self._see(chunk)
         elif b"event: change" in chunk:
@@ -159,8 +180,22 @@ class Screen:
 
     async def _stay_signed_in(self) -> None:
         """A board asks only while someone uses it. Here someone always does, as often as a watched screen asks."""
-        await asyncio.sleep(random.random() * WATCHED_PAUSE)
+        now, idle_at = (int(_attribute(name, self.page)[0]) / 1000 for name in ("now", "idle-at"))
+        pause = max(LEAST_BETWEEN_ASKS, (idle_at - now) / ASKS_IN_IDLE_PERIOD)
+        await asyncio.sleep(random.random() * pause)
         while True:
             with suppress(OSError):
                 await self.get("/account/still-here/")
-            await asyncio.sleep(WATCHED_PAUSE)
+            await asyncio.sleep(pause)
+
+    def _keep_ahead(self, drawing: bytes) -> None:
+        """A crew's phone fetches the destinations for each new call, and the redirect form for each new trip."""
+        work = set(NEW_WORK.findall(drawing)) - self.work
+        self.work |= work
+        for kind, pk in work:
+            path = self.destinations if kind == b"call" else f"/trips/{pk.decode()}/redirect/"
+            self.tasks.append(asyncio.create_task(self._fetch_copy(path)))
+
+    async def _fetch_copy(self, path: str) -> None:
+        with suppress(OSError):
+            await self.get(path, **{"X-Background": "1"})

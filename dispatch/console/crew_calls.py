@@ -110,9 +110,11 @@ class CrewCall:
 
     @property
     def plain_choices(self) -> SafeString:
-        """For a crew that gets to the scene with no signal. Nothing keeps these current, so they give no status."""
-        choices = ((each.hospital.pk, each.hospital.slug, each.hospital.name) for each in self.hospitals)
-        return format_html_join("", '<option data-row="choice-{}" value="{}">{}</option>', choices)
+        """For a crew that gets to the scene with no signal. Only those that the page keeps current give a status."""
+        marks = {each.hospital.pk: f": {each.for_crews.upper()}" for each in self.advised_of if each.for_crews}
+        hospitals = [status.hospital for status in self.hospitals]
+        choices = ((each.pk, each.slug, each.name, marks.get(each.pk, "")) for each in hospitals)
+        return format_html_join("", '<option data-row="choice-{}" value="{}">{}{}</option>', choices)
 
     @property
     def is_checked(self) -> bool:

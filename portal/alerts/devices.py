@@ -40,7 +40,8 @@ def of(request: HttpRequest) -> Channel | None:
 
 def _check_endpoint(endpoint: str) -> None:
     transports.check_url("webhook", endpoint)
-    if urlsplit(endpoint).scheme != "https" and not settings.ALERTS_ALLOWED:
+    service = urlsplit(endpoint)
+    if service.scheme != "https" and service.hostname not in settings.ALERTS_ALLOWED:
         raise Refused("A push service's address starts with https://.", "address")
 
 

@@ -44,9 +44,10 @@ function signInAgain() {
   return element("div", { class: "banner" }, element("span", {}, words), link);
 }
 
-function refusal(press) {
+function refusal(press, others) {
   const words = element("span", {}, element("strong", {}, `Not taken: ${named(press)}, ${clock(press.at)}. `));
   words.append(press.words);
+  if (others) words.append(element("strong", {}, ` ${others} more after this.`));
   const banner = element("div", { class: "banner urgent", role: "alert", "data-chime": press.key }, words);
   const link = (label, href) => element("a", { class: "btn btn-plain btn-sm", href }, label);
   if (press.anyway) banner.append(button(press.anyway.label, () => sendAnyway(press)));
@@ -64,7 +65,8 @@ function draw() {
   const content = JSON.stringify([unsent, refused, trouble === "signed out"]);
   if (content === drawn) return;
   drawn = content;
-  const notices = refused.map(refusal);
+  // One at a time, in order, or they would fill the screen.
+  const notices = refused.length ? [refusal(refused[0], refused.length - 1)] : [];
   if (unsent.length) notices.push(waitingList(unsent));
   if (unsent.length && trouble === "signed out") notices.push(signInAgain());
   strip.replaceChildren(...notices);

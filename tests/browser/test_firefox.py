@@ -49,7 +49,7 @@ def text_of(browser, selector):
 
 
 def until_shown(browser, selector, words):
-    wait_for(lambda: words in text_of(browser, selector), what=f"“{words}” in {selector}")
+    wait_for(lambda: words.lower() in text_of(browser, selector).lower(), what=f"“{words}” in {selector}")
 
 
 def press(browser, label):
@@ -103,7 +103,8 @@ def test_a_crews_press_waits_through_a_reload_with_no_signal(browser, signal):
     signal.cut()
     press(browser, "Arrived")
     until_shown(browser, "#outbox", "Not sent yet: Arrived")
-    browser.refresh()
-    until_shown(browser, "#crew", "Care transferred")
+    # Marionette's own refresh is a hard one, which goes round the service worker.
+    browser.navigate(browser.get_url())
+    until_shown(browser, "body[data-saved-at] #crew", "Care transferred")
     signal.restore()
     wait_for(lambda: cards() == [("waiting", "Chest pain")])

@@ -15,9 +15,9 @@ WITHOUT_A_WORKER = "delete window.SharedWorker"
 
 
 def fetches_of(page):
-    """Gives a list of the pages that it fetches from now on."""
+    """Gives a list of the times that it fetches itself from now on. A crew's also fetches others, to keep."""
     fetched = []
-    page.on("request", lambda each: each.resource_type in ("fetch", "document") and fetched.append(each.url))
+    page.on("request", lambda each: each.url == page.url and fetched.append(each.url))
     return fetched
 
 

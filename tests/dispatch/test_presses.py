@@ -75,7 +75,7 @@ def whole_call():
 
 def test_a_whole_call_arrives_at_once_with_its_true_times(call, deliver):
     presses = whole_call()
-    assert all(answer["is_taken"] for answer in deliver(*presses))
+    assert [answer["words"] for answer in deliver(*presses) if not answer["is_taken"]] == []
     trip = Trip.objects.get()
     assert trip.complaint == "Chest pain"
     assert trip.started_at == moment(presses[2])
@@ -141,7 +141,7 @@ def test_a_call_that_dispatch_has_since_finished_still_gets_its_times(call, deli
     presses = whole_call()
     wait(1)
     send(cad(0, "available", "Medic 6-1"), cad(0, "closed"))
-    assert all(answer["is_taken"] for answer in deliver(*presses))
+    assert [answer["words"] for answer in deliver(*presses) if not answer["is_taken"]] == []
     assert Response.objects.get().at_hospital == moment(presses[4])
     assert [(trip.complaint, trip.outcome) for trip in Trip.objects.all()] == [("Chest pain", "transferred")]
 

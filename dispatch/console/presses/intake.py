@@ -13,7 +13,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import InterfaceError, OperationalError
 from django.db.models import Q
 from django.http import QueryDict
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, resolve, reverse
 from django.utils import timezone
 from msgspec import Meta, Struct
 
@@ -131,4 +131,10 @@ def _answer(actor: User, sent: Sent) -> Answer:
 def take(*, actor: User, presses: list[Sent]) -> list[Answer]:
     _lock_centers(actor, presses)
     TakenPress.objects.filter(user=actor, taken_at__lt=timezone.now() - REMEMBERED_FOR).delete()
-    return [_answer(actor, sent) for sent in presses]
+    answers = [_answer(actor, sent) for sent in presses]
+    # On a call that dispatch has finished, only the later statuses show which trip a report belongs to.
+    for place, sent in enumerate(presses):
+        has_news = any(later.is_taken for later in answers[place + 1 :])
+        if has_news and not answers[place].is_taken and sent.action == reverse("request-patch"):
+            answers[place] = _answer(actor, sent)
+    return answers

@@ -108,7 +108,9 @@ def request_patch(request: Request) -> HttpResponse:
                 messages.success(request, f"Sent to {patch.center} and {patch.hospital}.")
                 return _go_to_own_page(request, patch.trip)
     has_trip = _own_trips(request).exclude(patient_class=None).exists()
-    return render(request, "patching/request.html", {"form": form, "trip": trip, "has_trip": has_trip})
+    knows_unit = "unit" in request.session and not request.user.is_dispatcher
+    context = {"form": form, "trip": trip, "has_trip": has_trip, "knows_unit": knows_unit}
+    return render(request, "patching/request.html", context)
 
 
 @allow(signed_in)

@@ -88,8 +88,8 @@ def file_report(*, actor: User, trip: Trip, report: dict[str, object], at: datet
     """Keeps a report that was written on the way, but had no signal until the trip was over. Nobody is alerted."""
     trip = locked(trip)
     require_ems(actor, trip)
-    was_on_the_way = trip.ended_at is not None and at < trip.ended_at and trip.outcome not in NOT_COMING
-    if not was_on_the_way:
+    was_on_the_way = trip.ended_at is not None and at < trip.ended_at
+    if not was_on_the_way or not trip.arrived_at or trip.outcome in NOT_COMING:
         raise Conflict(f"The trip of {trip} is over: {trip.get_outcome_display().lower()}.")
     for name, value in report.items():
         setattr(trip, name, value)
