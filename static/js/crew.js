@@ -12,9 +12,10 @@ const OLDEST_FORM = 12 * 60 * MINUTE;
 const OLDEST_DESTINATIONS = 10 * MINUTE;
 const crew = document.getElementById("crew");
 let keptFor = null;
+let workShown = workInHand();
 
 function workInHand() {
-  return [...crew.querySelectorAll("form[data-active], form[id^=steps-]")].map((form) => form.id).join();
+  return [...crew.querySelectorAll("form[data-active], form[id^=steps-]")].map((form) => form.id);
 }
 
 async function keepLinkedPages() {
@@ -26,13 +27,21 @@ async function keepLinkedPages() {
 
 function keepPages() {
   keepThisPage("/crew/");
-  if (keptFor === workInHand()) return;
-  keptFor = workInHand();
+  if (keptFor === workInHand().join()) return;
+  keptFor = workInHand().join();
   keepLinkedPages().catch(() => {
     keptFor = null;
   });
 }
 
+// A new call or trip goes at the top, which a page that has been scrolled would hide.
+function showNewWork() {
+  const isNew = workInHand().some((id) => !workShown.includes(id));
+  workShown = workInHand();
+  if (isNew) scrollTo(0, 0);
+}
+
+document.addEventListener("live", showNewWork);
 await ready;
 // The kept forms are filled in for one unit.
 if (recall("unit") !== crew.dataset.unit) await dropCopies();
