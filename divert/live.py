@@ -65,25 +65,16 @@ TURNS = Part("turns", "divert/parts/turns.html", _turns)
 
 
 @prepared
-def _with_expired_diverts(since: datetime, now: datetime) -> QuerySet[Divert, int]:
+def _lapsed_hospitals(since: datetime, now: datetime) -> QuerySet[Divert, int]:
     diverts = Divert.objects.filter(slot__isnull=False, expires_at__gt=since, expires_at__lte=now)
-    return diverts.values_list("hospital", flat=True)
-
-
-@prepared
-def _in_ended_overloads(since: datetime, now: datetime) -> QuerySet[Overload, int]:
     overloads = Overload.objects.filter(ends_at__gt=since, ends_at__lte=now, hospitals__isnull=False)
-    return overloads.values_list("hospitals", flat=True)
-
-
-@prepared
-def _no_longer_forced_open(since: datetime, now: datetime) -> QuerySet[OpenOrder, int]:
-    return OpenOrder.objects.filter(ends_at__gt=since, ends_at__lte=now).values_list("hospital", flat=True)
+    orders = OpenOrder.objects.filter(ends_at__gt=since, ends_at__lte=now)
+    others = [overloads.order_by().values_list("hospitals"), orders.order_by().values_list("hospital")]
+    return diverts.order_by().values_list("hospital", flat=True).union(*others)
 
 
 def lapsed(since: datetime, now: datetime) -> Iterable[str]:
-    queries = [_with_expired_diverts, _in_ended_overloads, _no_longer_forced_open]
-    return [board.topic(hospital_id) for query in queries for hospital_id in query(since, now)]
+    return [board.topic(hospital_id) for hospital_id in _lapsed_hospitals(since, now)]
 
 
 def topics_for(user: User) -> list[str]:

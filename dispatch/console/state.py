@@ -196,6 +196,8 @@ class ConsoleState:
     @cached_property
     def older_prompts(self) -> int:
         """How many prompts are due besides those shown."""
+        if len(self._prompts) < MOST_SHOWN:
+            return 0
         return max(0, sum(reads.due_count(self.center, self.now)) - MOST_SHOWN)
 
 

@@ -8,7 +8,8 @@ from typing import Any
 from django import forms
 from django.forms.utils import flatatt
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from divert.live import statuses_for
 from divert.models import Need
@@ -62,6 +63,14 @@ class HospitalSelect(forms.Select):
     @cached_property
     def needs(self) -> list[Need]:
         return list(needs().values())
+
+    def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
+        """Django's own renders two templates for each option, which is most of the time that these forms take."""
+        widget = self.get_context(name, value, attrs)["widget"]
+        options = [option for _, group, _ in widget["optgroups"] for option in group]
+        drawn = ((option["value"], flatatt(option["attrs"]), option["label"]) for option in options)
+        listed = format_html_join("\n", '<option value="{}"{}>{}</option>', drawn)
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(widget["attrs"]), listed)
 
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)

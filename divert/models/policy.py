@@ -1,7 +1,8 @@
 """The region's lists of needs and of divert types."""
 
+from collections.abc import Callable
 from datetime import timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,11 +11,18 @@ from django.db import models
 
 from divert.rules.limits import Limits
 from portal.core.formats import length
+from portal.core.prepared import has_rows
 from portal.region.models import Capability, Coded, validate_short_texts
 
 A_WEEK = 7 * 24 * 60
 # What a report can ask about a time-critical patient.
 QUESTIONS = {"onset": "onset or last known well", "stroke_scale": "stroke scale", "mechanism": "mechanism"}
+
+
+@cache
+def _record_check(capability_code: str) -> Callable[[], bool]:
+    """Each capability has a query of its own."""
+    return has_rows(lambda: Capability(code=capability_code).hospitals.filter(is_active=True))
 
 
 class Need(Coded):
@@ -46,7 +54,7 @@ class Need(Coded):
     @cached_property
     def filters(self) -> bool:
         """Where no hospital has the capability on record, lacking it says nothing."""
-        return self.requires is not None and self.requires.hospitals.filter(is_active=True).exists()
+        return self.requires is not None and _record_check(self.requires.code)()
 
     @property
     def covering_types(self) -> list["DivertType"]:

@@ -13,6 +13,7 @@ from typing import Any, NoReturn, TypeVar, TypeVarTuple
 import psycopg
 from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Expression, Model, QuerySet
 
 Arguments = TypeVarTuple("Arguments")
@@ -48,18 +49,24 @@ def prepared(build: Callable[[*Arguments], QuerySet[Any, Row]]) -> Callable[[*Ar
     return rows
 
 
-def prepared_if_any(build: Callable[[*Arguments], QuerySet[Any, Row]]) -> Callable[[*Arguments], list[Row]]:
-    """For a query with many joins that usually finds nothing. PostgreSQL takes long to plan it, so ask first."""
+def has_rows(build: Callable[[*Arguments], QuerySet[Any, Any]]) -> Callable[[*Arguments], bool]:
+    """Turns a function that builds a query into one that says whether it finds anything."""
 
     def one_key(*arguments: *Arguments) -> QuerySet[Any, Any]:
         return build(*arguments).prefetch_related(None).order_by().values_list("pk")[:1]
 
     any_key = prepared(one_key)
+    return lambda *arguments: bool(any_key(*arguments))
+
+
+def prepared_if_any(build: Callable[[*Arguments], QuerySet[Any, Row]]) -> Callable[[*Arguments], list[Row]]:
+    """For a query with many joins that usually finds nothing. PostgreSQL takes long to plan it, so ask first."""
+    finds_any = has_rows(build)
     all_rows = prepared(build)
 
     @wraps(build)
     def rows(*arguments: *Arguments) -> list[Row]:
-        return all_rows(*arguments) if any_key(*arguments) else []
+        return all_rows(*arguments) if finds_any(*arguments) else []
 
     return rows
 
@@ -131,23 +138,27 @@ class _Statement:
         converters = self.compiler.get_converters([column for column, _, _ in self.compiler.select])
         self.compiler.get_converters = lambda columns: converters
 
-    def run(self, values: list[list[object]]) -> list[Any]:
+    def run(self, values: list[list[Any]]) -> list[Any]:
         if not self.sql:
             return []
         filled = [values[each.argument][each.item] if isinstance(each, _Slot) else each for each in self.parameters]
+        database = connections[DEFAULT_DB_ALIAS]
+        with database.cursor() as cursor:
+            if database.vendor == "postgresql":
+                # Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time.
+                cursor.cursor = psycopg.Cursor(database.connection)
+            cursor.execute(self.sql, filled)
+            found = cursor.fetchall()
+        return self._read(found, database) if found else []
+
+    def _read(self, found: list[Any], database: BaseDatabaseWrapper) -> list[Any]:
+        """Has Django make of the rows whatever the query asked for."""
+        if self.compiler.has_extra_select:
+            found = [row[: self.compiler.col_count] for row in found]
         # Threads share the statement, and each has its own connection.
         compiler = copy(self.compiler)
-        compiler.connection = connections[DEFAULT_DB_ALIAS]
-        compiler.as_sql = lambda: (self.sql, filled)
+        compiler.connection = database
+        compiler.execute_sql = lambda *_, **__: [found]
         rows = self.rows.all()
         rows.query.get_compiler = lambda *_, **__: compiler
-        if connection.vendor != "postgresql":
-            return list(rows)
-        with connection.execute_wrapper(self._let_server_keep_plan):
-            return list(rows)
-
-    def _let_server_keep_plan(self, execute: Any, sql: str, parameters: Any, many: bool, context: Any) -> Any:
-        """Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time."""
-        if sql is self.sql:
-            context["cursor"].cursor = psycopg.Cursor(connection.connection)
-        return execute(sql, parameters, many, context)
+        return list(rows)

@@ -1,10 +1,13 @@
 """How a write tells screens that something changed."""
 
+import os
+import secrets
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
+from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
@@ -20,8 +23,16 @@ REGION = "region"
 ADMINISTRATORS = "person/administrators"
 COUNTER = "*"
 CHANNEL = "divertboard"
+# SQLite limits the values in one statement.
+MOST_AT_ONCE = 400
+_SALT = secrets.token_hex(8)
 
 _touched: ContextVar[set[str] | None] = ContextVar("touched", default=None)
+
+
+def this_process() -> str:
+    """Marks a process's own notifications, of which it needn't be told."""
+    return f"{_SALT}-{os.getpid()}"
 
 
 def person(user_id: int) -> str:
@@ -84,13 +95,21 @@ def _bump(names: set[str]) -> None:
     # The lock makes versions commit in order. Following the clock keeps them rising across a restore.
     latest = first(_locked_counter()) or Topic.objects.select_for_update().get_or_create(name=COUNTER)[0]
     version = max(latest.version + 1, time.time_ns() // 1000)
-    Topic.objects.bulk_create(
-        [Topic(name=name, version=version) for name in names | {COUNTER}],
-        update_conflicts=True,
-        unique_fields=["name"],
-        update_fields=["version"],
-    )
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f"NOTIFY {CHANNEL}")
+    for bumped in _in_batches(sorted(names | {COUNTER})):
+        _write_version(bumped, version)
     transaction.on_commit(hub.stir)
+
+
+def _in_batches(names: list[str]) -> Iterator[list[str]]:
+    return (names[start : start + MOST_AT_ONCE] for start in range(0, len(names), MOST_AT_ONCE))
+
+
+def _write_version(bumped: list[str], version: int) -> None:
+    """In plain SQL, since every write ends with this, and holds up all others until it commits."""
+    rows = ", ".join(["(%s, %s)"] * len(bumped))
+    upsert = f"INSERT INTO live_topic (name, version) VALUES {rows} ON CONFLICT (name) DO UPDATE SET version = %s"
+    if connection.vendor == "postgresql":
+        upsert += f"; NOTIFY {CHANNEL}, '{this_process()}'"
+    values: list[Any] = [value for name in bumped for value in (name, version)]
+    with connection.cursor() as cursor:
+        cursor.execute(upsert, [*values, version])

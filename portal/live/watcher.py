@@ -127,7 +127,8 @@ def listen_forever(stop: threading.Event) -> None:
         try:
             with psycopg.connect(**connection.get_connection_params(), autocommit=True) as listener:
                 listener.execute(f"LISTEN {topics.CHANNEL}")
-                for _ in listener.notifies():
-                    hub.stir()
+                for notice in listener.notifies():
+                    if notice.payload != topics.this_process():
+                        hub.stir()
         except psycopg.Error:
             stop.wait(2)

@@ -1,4 +1,4 @@
-"""A browser here has no push service, so its subscription is the stand-in's, and the test hands the worker each push."""
+"""This browser has no push service, so it subscribes to the stand-in, and the test hands the worker each push."""
 
 import json
 

@@ -1,6 +1,8 @@
 """A patient's report, which may have been written long before it arrives."""
 
-from django.db.models import Q
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -13,6 +15,8 @@ from dispatch.patching.models import Trip
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
+from portal.accounts.models import User
+from portal.core.prepared import prepared_if_any
 from portal.web.edits import SHOWN
 
 
@@ -22,12 +26,16 @@ def _require_call_stands(press: Press) -> None:
         raise Overtaken(f"You were stood down from {call.incident}.", Anyway("We have this patient", {"call": ""}))
 
 
+@prepared_if_any
+def _delivered_since(actor: User, unit_id: int, slug: str, moment: datetime) -> QuerySet[Trip]:
+    own = queries.trips(actor).filter(unit=unit_id, hospital__slug=slug, patient_class=None)
+    return own.filter(Q(arrived_at__gt=moment) | Q(ended_at__gt=moment)).exclude(outcome__in=trips.NOT_COMING)
+
+
 def _delivered_unreported(press: Press) -> Trip | None:
     """The ED or dispatch may have marked the ambulance in while its report was still waiting."""
     unit_id = press.number("unit")
-    own = queries.trips(press.actor).filter(unit=unit_id, hospital__slug=press.text("hospital"), patient_class=None)
-    delivered = own.filter(Q(arrived_at__gt=press.at) | Q(ended_at__gt=press.at)).exclude(outcome__in=trips.NOT_COMING)
-    found = list(delivered)
+    found = _delivered_since(press.actor, unit_id, press.text("hospital"), press.at)
     if len(found) != 1:
         return None
     is_a_later_call = Response.objects.filter(unit=unit_id, dispatched__range=(press.at, found[0].started_at)).exists()

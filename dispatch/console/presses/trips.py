@@ -32,7 +32,7 @@ def named_trip(press: Press, pk: int) -> Trip:
         pk = press.number("trip")
     elif press.text("trip_of"):
         pk = _trip_begun_by(press, press.text("trip_of"))
-    trip = queries.trips(press.actor).filter(pk=pk).first()
+    trip = queries.trip_or_none(press.actor, pk)
     if trip is None:
         raise Refused("That is no longer one of your trips.")
     if trip.outcome == Trip.Outcome.REDIRECTED and (new := _successor(trip)):

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from django.db.models import QuerySet
+
 from dispatch.incidents.models import Passenger, Response, Transport
 from dispatch.incidents.services import entries, record, transport
 from dispatch.incidents.services.carrier import INSTANT
@@ -10,11 +12,17 @@ from dispatch.patching.models import Trip
 from dispatch.profiles.course import LEAVING
 from dispatch.units.models import Unit
 from portal.accounts.models import User
+from portal.core.prepared import first, prepared
 from portal.region.models import Center
 
 
+@prepared
+def _links(trip_id: int) -> QuerySet[Transport]:
+    return Transport.objects.filter(trip=trip_id).select_related("response__incident__center")
+
+
 def _link(trip: Trip) -> Transport | None:
-    return Transport.objects.filter(trip=trip.pk or 0).select_related("response__incident__center").first()
+    return first(_links(trip.pk or 0))
 
 
 def link_trip(trip: Trip) -> None:
@@ -41,8 +49,8 @@ def is_on_a_call(center: Center, unlisted_name: str) -> bool:
 def call_begun_since(unit: Unit, moment: datetime) -> str:
     """By when we heard of it, since a CAD may send a dispatch late."""
     for call in unit.responses.filter(is_active=True).select_related("incident"):
-        first = call.incident.events.filter(roster_unit=unit, at__gte=call.began_at).order_by("pk").first()
-        if first and first.recorded_at > moment:
+        earliest = call.incident.events.filter(roster_unit=unit, at__gte=call.began_at).order_by("pk").first()
+        if earliest and earliest.recorded_at > moment:
             return call.incident.number
     return ""
 

@@ -118,7 +118,9 @@ class Transports:
         return self.glossary.present_name(unit_name, unit_id) in self.carriers
 
     def _offer_free_trips(self) -> None:
-        for trip in self._open_trips():
+        open_trips = self._open_trips()
+        self._had_open_trips = bool(open_trips)
+        for trip in open_trips:
             if not trip.arrived_at and not hasattr(trip, "transport"):
                 carrier = self.carriers[self.glossary.present_name(trip.unit_name, trip.unit_id)]
                 other_calls = calls_of(trip).filter(status_at__gte=self.incident.opened_at)
@@ -129,8 +131,9 @@ class Transports:
         for carrier in self.carriers.values():
             carrier.save_responses(hospitals)
             carrier.save_trips(hospitals)
-        for trip in self._open_trips():
-            _settle_if_left(trip)
+        if self._had_open_trips or any(part.journey.legs for part in self.parts):
+            for trip in self._open_trips():
+                _settle_if_left(trip)
 
     def _hospital_ids(self) -> set[int]:
         journeys = [part.journey for part in self.parts]

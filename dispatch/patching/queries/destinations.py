@@ -6,11 +6,13 @@ from statistics import fmean
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
+from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 
-from divert.models import Need
+from divert.models import Divert, Need
 from divert.queries import board
 from divert.queries.verdicts import Verdict, every_verdict, is_suited, need_named, needs, verdict
+from portal.core.prepared import prepared
 from portal.region.models import County, Hospital
 from portal.region.rules import miles
 
@@ -106,8 +108,8 @@ def nearest(hospitals: list[Hospital], here: Position | None, county: County | N
 
 
 def statuses_of(hospitals: list[Hospital], now: datetime) -> dict[Hospital, board.Status]:
-    on_the_board = board.hospitals().filter(pk__in=[hospital.pk for hospital in hospitals])
-    return {status.hospital: status for status in board.statuses(on_the_board, now)}
+    found = board.statuses_by_id([hospital.pk for hospital in hospitals], now)
+    return {status.hospital: status for status in found if status.hospital.is_active}
 
 
 @dataclass
@@ -147,12 +149,22 @@ def destination(
     return Destination(status, answer, miles(here, hospital.position), call, need.code, known)
 
 
+@prepared
+def _on_the_board() -> QuerySet[Hospital]:
+    return board.hospitals()
+
+
+@prepared
+def _closed(now: datetime) -> QuerySet[Divert, int]:
+    return board.active(now).filter(closes=True).values_list("hospital", flat=True)
+
+
 def listing(need: str, here: Position | None, county: County | None, now: datetime) -> Listing:
     known = needs()
     wanted = known.get(need) or need_named(need)
     here = here or middle(county)
-    ordered = nearest(list(board.hospitals()), here, county)
-    closed = set(board.active(now).filter(closes=True).values_list("hospital", flat=True))
+    ordered = nearest(_on_the_board(), here, county)
+    closed = set(_closed(now))
     nearest_command = next((each for each in ordered if each.medical_command and each.pk not in closed), None)
     unplaced = sum(each.position is None and is_suited(each, wanted) for each in ordered)
     ordered = sorted(ordered, key=lambda each: (not is_suited(each, wanted), each.pk in closed))[:MOST_LISTED]

@@ -14,7 +14,7 @@ from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
 from divert.queries import board, verdicts
 from portal.accounts.models import User
-from portal.core.prepared import prepared, prepared_if_any
+from portal.core.prepared import first, prepared, prepared_if_any
 from portal.region.models import Agency, Center, Hospital, Place
 from portal.screens.memory import NO_MEMORY, Memory
 
@@ -28,6 +28,16 @@ def trips(user: User) -> QuerySet[Trip]:
     own = involving(user, Agency, Center, Hospital) | involving(user, Center, through="unit_")
     found = Trip.objects.filter(own).select_related(*OF_A_TRIP)
     return found.prefetch_related(open_patches).order_by(F("eta").asc(nulls_first=True), "pk")
+
+
+@prepared
+def _one_trip(user: User, pk: int) -> QuerySet[Trip]:
+    return trips(user).prefetch_related(None).filter(pk=pk).order_by()
+
+
+def trip_or_none(user: User, pk: int) -> Trip | None:
+    """For acting on, so without its open patches."""
+    return first(_one_trip(user, pk)) if 0 < pk < 2**63 else None
 
 
 def patches(user: User) -> QuerySet[Patch]:
@@ -99,10 +109,15 @@ def add_messages(cards: list[TripCard]) -> None:
         readable[message.trip_id].messages.append(message)
 
 
+@prepared
+def _centers_in(county_id: int) -> QuerySet[Center]:
+    return Center.objects.filter(county=county_id)[:1]
+
+
 def center_for(hospital: Hospital) -> Center | None:
     if not hospital.county_id:
         return None
-    own = Center.objects.filter(county=hospital.county_id).first()
+    own = first(_centers_in(hospital.county_id))
     return own or Center.objects.filter(setup__also_serves=hospital.county_id).first()
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -48,6 +48,13 @@ TEAMS = Catalog(
 
 def _initial(request: Request) -> dict[str, Any]:
     return {"unit": request.session.get("unit"), **request.GET.dict()}
+
+
+def _trip_or_404(request: Request, pk: int) -> Trip:
+    trip = queries.trip_or_none(request.user, pk)
+    if trip is None:
+        raise Http404
+    return trip
 
 
 def _go_to_own_page(request: Request, trip: Trip) -> HttpResponse:
@@ -127,7 +134,7 @@ def act_on_patch(request: Request, pk: int) -> HttpResponse:
 @allow(signed_in)
 @require_POST
 def act_on_trip(request: Request, pk: int) -> HttpResponse:
-    trip = get_object_or_404(queries.trips(request.user), pk=pk)
+    trip = _trip_or_404(request, pk)
     with shown_on(request):
         patches.act_on_trip(
             actor=request.user,
@@ -142,7 +149,7 @@ def act_on_trip(request: Request, pk: int) -> HttpResponse:
 @allow(signed_in)
 @require_POST
 def send_message(request: Request, pk: int) -> HttpResponse:
-    trip = get_object_or_404(queries.trips(request.user), pk=pk)
+    trip = _trip_or_404(request, pk)
     with shown_on(request):
         send(actor=request.user, trip=trip, text=parameter(request, "text"))
     return back(request, "home")
@@ -150,7 +157,7 @@ def send_message(request: Request, pk: int) -> HttpResponse:
 
 @allow(in_ems)
 def redirect_trip(request: Request, pk: int) -> HttpResponse:
-    trip = get_object_or_404(queries.trips(request.user), pk=pk)
+    trip = _trip_or_404(request, pk)
     others = [] if trip.arrived_at else trips.companions(trip)
     perhaps = trips.possible_companions(trip)
     form = forms.RedirectForm(posted(request), user=request.user, aboard=[trip, *others], perhaps=perhaps)

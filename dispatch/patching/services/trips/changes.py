@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch import live
@@ -17,6 +18,7 @@ from divert.queries import board
 from divert.queries.verdicts import verdict
 from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.prepared import first, prepared
 from portal.live import topics
 from portal.region.models import Center, Hospital
 
@@ -24,9 +26,19 @@ NOT_COMING = [Trip.Outcome.REDIRECTED, Trip.Outcome.CANCELLED]
 NOT_COMING_SHOWN_FOR = timedelta(hours=1)
 
 
+@prepared
+def _stored(pk: int) -> QuerySet[Trip]:
+    return Trip.objects.filter(pk=pk)
+
+
+@prepared
+def _patched_to(trip: Trip) -> QuerySet[Hospital]:
+    return Hospital.objects.filter(patch__trip=trip).order_by()
+
+
 def save(trip: Trip) -> None:
     """Stores a trip, and brings up to date every screen that shows it."""
-    before = Trip.objects.filter(pk=trip.pk).first() if trip.pk else None
+    before = first(_stored(trip.pk)) if trip.pk else None
     if before is None or before.need_id != trip.need_id:
         trip.verdict_then = verdict(board.status(trip.hospital, timezone.now()), trip.judged_as).state
         trip.verdict_told = ""
@@ -41,7 +53,7 @@ def save(trip: Trip) -> None:
 
 
 def _show(trip: Trip, before: Trip | None) -> None:
-    others = Hospital.objects.filter(patch__trip=trip)
+    others = _patched_to(trip) if before else []
     live.show_trips(trip.hospital, trip.center, trip.agency, trip.unit_center, *others)
     live.show_crews(trip.unit_id)
     if before and (before.unit_id, before.unit_center_id) != (trip.unit_id, trip.unit_center_id):

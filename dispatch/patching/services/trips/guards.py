@@ -1,12 +1,14 @@
 """Who may change a trip, and the locks to take first."""
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 
 from dispatch.patching.models import Trip
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import may_act_for
 from portal.accounts.models import User
 from portal.core.errors import Conflict
+from portal.core.prepared import prepared
 from portal.region.models import Center, Place
 
 
@@ -29,10 +31,17 @@ def require_open(trip: Trip) -> None:
         raise Conflict(f"The trip of {trip} is over: {trip.get_outcome_display().lower()}.")
 
 
+@prepared
+def _locked(pk: int) -> QuerySet[Trip]:
+    with_places = Trip.objects.select_related("hospital", "center", "unit_center", "agency")
+    return with_places.select_for_update(no_key=True, of=["self"]).filter(pk=pk)
+
+
 def locked(trip: Trip) -> Trip:
     """Its unit's center guards a trip, as it does the unit's incidents."""
     CenterSetup.locked(trip.unit_center or trip.center)
-    return Trip.objects.select_for_update(no_key=True).get(pk=trip.pk)
+    [current] = _locked(trip.pk)
+    return current
 
 
 def lock_centers(trip: Trip, *others: Center) -> CenterSetup:
