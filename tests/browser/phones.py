@@ -1,5 +1,7 @@
 """What a crew does on its phone."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.dispatch.helpers import cad, send, unit
@@ -60,3 +62,14 @@ def until_sent(phone):
     expect(phone.locator("body[data-saved-at]")).to_have_count(0)
     phone.wait_for_function("() => globalThis.presses")
     wait_for(lambda: not unsent(phone))
+
+
+STEPS = {
+    "responding": lambda phone: tap(phone, "Responding"),
+    "on_scene": lambda phone: tap(phone, "On scene"),
+    "transporting": transport,
+    "report": report,
+    "at_hospital": lambda phone: phone.get_by_role("button", name=re.compile("^(Arrived|At hospital)$")).click(),
+    "care_transferred": lambda phone: tap(phone, "Care transferred"),
+    "available": lambda phone: tap(phone, "Available"),
+}

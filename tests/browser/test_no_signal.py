@@ -1,111 +1,24 @@
-import re
-from datetime import timedelta
+"""What a crew can do with no signal, and what it is told afterwards."""
 
-import pytest
-from django.contrib.sessions.models import Session
-from django.utils import timezone
+import re
+
 from playwright.sync_api import expect
 
-from dispatch.incidents.models import IncidentEvent, Response
+from dispatch.incidents.models import Response
 from dispatch.patching.models import Decision, Trip
-from portal.accounts import shifts
-from portal.accounts.models import Shift
 from tests.browser.phones import (
-    EVERYTHING_KEPT,
+    STEPS,
     dispatch,
     is_kept,
     open_phone,
-    report,
     tap,
-    transport,
     unsent,
     until_sent,
 )
 from tests.dispatch.helpers import EPHRATA, cad, cards, request, send, typed, unit
 from tests.divert.helpers import declare
-from tests.helpers import LGH, give_password, person
+from tests.helpers import LGH
 from tests.servers import wait_for
-
-STEPS = {
-    "responding": lambda phone: tap(phone, "Responding"),
-    "on_scene": lambda phone: tap(phone, "On scene"),
-    "transporting": transport,
-    "report": report,
-    "at_hospital": lambda phone: phone.get_by_role("button", name=re.compile("^(Arrived|At hospital)$")).click(),
-    "care_transferred": lambda phone: tap(phone, "Care transferred"),
-    "available": lambda phone: tap(phone, "Available"),
-}
-
-
-def run_call(phone, before=lambda name: None, after=lambda name: None):
-    """Gives the times between which each step was taken."""
-    spans = {}
-    for name, step in STEPS.items():
-        before(name)
-        begun_at = timezone.now()
-        step(phone)
-        # The press is stored a moment after the tap.
-        phone.wait_for_timeout(150)
-        spans[name] = (begun_at, timezone.now())
-        after(name)
-    return spans
-
-
-def assert_on_record(spans):
-    wait_for(lambda: Response.objects.get().available)
-    [trip] = Trip.objects.all()
-    assert (trip.hospital.slug, trip.patient_class, trip.complaint) == (LGH, 1, "Crushing pain")
-    assert trip.outcome == "transferred"
-    assert trip.incident_number == "26-A1"
-    assert trip.patches.get().submissions.count() == 1
-    statuses = [name for name in STEPS if name != "report"]
-    pressed = IncidentEvent.objects.filter(actor=person("crew")).order_by("at")
-    assert [event.name for event in pressed] == statuses
-    times = {name: getattr(Response.objects.get(), name) for name in statuses}
-    assert (trip.started_at, trip.arrived_at, trip.ended_at) == (
-        times["transporting"],
-        times["at_hospital"],
-        times["care_transferred"],
-    )
-    for name, at in times.items():
-        earliest, latest = spans[name]
-        # The phone's idea of the server's time is behind by however long its page took to load.
-        assert earliest - timedelta(seconds=5) <= at <= latest, name
-
-
-@pytest.mark.parametrize("cut_at", STEPS)
-def test_a_call_is_the_same_on_record_wherever_the_signal_is_lost(window, signal, cut_at):
-    dispatch()
-    phone = open_phone(window, signal)
-
-    def cut(name):
-        if name == cut_at:
-            until_sent(phone)
-            signal.cut()
-
-    spans = run_call(phone, before=cut)
-    expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
-    phone.reload()
-    expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
-    signal.restore()
-    assert_on_record(spans)
-
-
-def test_a_call_is_the_same_on_record_when_every_reply_is_lost(window, signal):
-    dispatch()
-    phone = open_phone(window, signal)
-
-    def lose_reply(name):
-        signal.loses_next_answer = True
-
-    def recover(name):
-        wait_for(lambda: not signal.loses_next_answer)
-        expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
-        signal.restore()
-        until_sent(phone)
-
-    assert_on_record(run_call(phone, lose_reply, recover))
-    assert signal.answers_lost == len(STEPS)
 
 
 def test_a_waiting_report_is_in_view_and_says_to_use_the_radio(window, signal):
@@ -268,81 +181,6 @@ def test_the_destinations_open_with_no_signal_for_any_need(window, signal):
     expect(phone.locator("[name=need]:checked")).to_have_value("trauma")
     expect(phone.locator("[name=hospital]")).to_have_value(LGH)
     expect(phone.locator("#verdict")).to_be_hidden()
-
-
-def test_a_sent_report_and_its_messages_leave_the_phone(window, signal):
-    dispatch()
-    phone = open_phone(window, signal)
-    signal.cut()
-    for step in ("responding", "on_scene", "transporting", "report"):
-        STEPS[step](phone)
-    assert "Crushing" in phone.evaluate(EVERYTHING_KEPT)
-    signal.restore()
-    until_sent(phone)
-    phone.get_by_text("Message the ED").click()
-    phone.get_by_label("Message", exact=True).fill("Now unresponsive")
-    tap(phone, "Send")
-    expect(phone.locator(".message")).to_contain_text("Now unresponsive")
-    until_sent(phone)
-    wait_for(lambda: is_kept(phone, "/crew/", "The report was sent"))
-    kept = phone.evaluate(EVERYTHING_KEPT)
-    assert "Crushing" not in kept
-    assert "unresponsive" not in kept
-
-
-def test_signing_out_clears_the_phone(window, signal):
-    dispatch()
-    phone = open_phone(window, signal)
-    tap(phone, "Sign out")
-    expect(phone.get_by_text("You are signed out.")).to_be_visible()
-    assert not is_kept(phone, "/crew/")
-    assert not is_kept(phone, "/patches/new/")
-
-
-def waiting_when_signed_out(window, signal):
-    dispatch()
-    phone = open_phone(window, signal)
-    signal.cut()
-    tap(phone, "Responding")
-    Session.objects.all().delete()
-    signal.restore()
-    expect(phone.get_by_text("never under another name")).to_be_visible()
-    return phone
-
-
-def sign_in(phone, name):
-    phone.goto("/sign-in/")
-    phone.get_by_label("User name").fill(name)
-    phone.get_by_label("Password").fill(give_password(name))
-    phone.locator("main").get_by_role("button", name="Sign in", exact=True).click()
-
-
-def test_what_waits_goes_when_the_same_person_signs_in_again(window, signal):
-    phone = waiting_when_signed_out(window, signal)
-    sign_in(phone, "crew")
-    wait_for(lambda: Response.objects.get().status == "responding")
-
-
-def test_what_waits_never_goes_under_another_name(window, signal):
-    phone = waiting_when_signed_out(window, signal)
-    sign_in(phone, "officer")
-    expect(phone.get_by_text("which has been discarded: Responding")).to_be_visible()
-    assert unsent(phone) == 0
-    assert Response.objects.get().status == "dispatched"
-
-
-def test_a_phone_that_an_officer_signs_out_is_wiped(window, signal):
-    dispatch()
-    phone = open_phone(window, signal)
-    signal.cut()
-    tap(phone, "Responding")
-    shifts.end(actor=person("officer"), shift=Shift.objects.get())
-    signal.restore()
-    expect(phone.get_by_role("link", name="Sign in")).to_be_visible()
-    phone.goto("/destination/")
-    phone.wait_for_function("() => globalThis.presses")
-    assert unsent(phone) == 0
-    assert not is_kept(phone, "/crew/")
 
 
 def test_the_worker_sends_what_waits_with_no_page_open(window, signal):
