@@ -244,6 +244,7 @@ TABLE = {
     # Crews' pages and reports on trips
     "choose-unit": Route(BOTH, AGENCY | RIVAL, query="?change"),
     "crew": Route(BOTH, AGENCY, ["unit"]),
+    "blank-redirect": Route(GET, EMS | RIVAL),
     "presses": Route(POST, AGENCY | RIVAL),
     "offload-report": Route(BOTH, MANAGERS),
     "patch-report": Route(BOTH, MANAGERS),

@@ -189,12 +189,11 @@ class Screen:
             await asyncio.sleep(pause)
 
     def _keep_ahead(self, drawing: bytes) -> None:
-        """A crew's phone fetches the destinations for each new call, and the redirect form for each new trip."""
-        work = set(NEW_WORK.findall(drawing)) - self.work
+        """A crew's phone fetches the destinations for new work. Here its copy is always too old."""
+        work = set(NEW_WORK.findall(drawing))
+        if work - self.work:
+            self.tasks.append(asyncio.create_task(self._fetch_copy(self.destinations)))
         self.work |= work
-        for kind, pk in work:
-            path = self.destinations if kind == b"call" else f"/trips/{pk.decode()}/redirect/"
-            self.tasks.append(asyncio.create_task(self._fetch_copy(path)))
 
     async def _fetch_copy(self, path: str) -> None:
         with suppress(OSError):

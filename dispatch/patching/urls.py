@@ -15,6 +15,7 @@ pages = [
     path("patches/<int:pk>/", trips.act_on_patch, name="patch"),
     path("trips/<int:pk>/", trips.act_on_trip, name="trip"),
     path("trips/<int:pk>/redirect/", trips.redirect_trip, name="redirect"),
+    path("trips/redirect/", trips.blank_redirect, name="blank-redirect"),
     path("trips/<int:pk>/messages/", trips.send_message, name="trip-message"),
     path("decisions/", trips.record_decision, name="record-decision"),
     path("decisions/<int:pk>/", trips.decision, name="decision"),

@@ -60,14 +60,22 @@ function callButtons(call, status, ahead) {
   const buttons = events.map((event) => {
     return stepButton("event", event, STATUSES[event].label, event === STATUSES[status].next[0]);
   });
-  const hospital = ahead.filter((press) => press.hospital).at(-1)?.hospital;
-  if (status === "transporting" && !call.dataset.trip) {
-    const report = ahead.find((press) => press.isReport);
-    const query = { hospital, call: call.elements.response.value };
-    if (!report) buttons.splice(1, 0, reportLink("Send report", query));
-    else buttons.splice(1, 0, reportLink("Update report", { from: report.key }));
+  const isUnsentTrip = status === "transporting" && !call.dataset.trip;
+  if (isUnsentTrip) {
+    const redirect = stepButton("event", "transporting", "Redirect", false);
+    buttons.splice(1, 0, ...reportLinks(call, ahead), redirect);
   }
-  return { buttons, asksForHospital: events.includes("transporting") };
+  return { buttons, asksForHospital: isUnsentTrip || events.includes("transporting") };
+}
+
+function reportLinks(call, ahead) {
+  const hospital = ahead.filter((press) => press.hospital).at(-1)?.hospital ?? "";
+  const reports = ahead.filter((press) => press.isReport && !press.trip);
+  if (!reports.length) return [reportLink("Send report", { hospital, call: call.elements.response.value })];
+  return reports.map((report, place) => {
+    const label = reports.length > 1 ? `Update patient ${place + 1}` : "Update report";
+    return reportLink(label, { from: report.key, hospital });
+  });
 }
 
 function showCall(call, ahead) {
@@ -101,25 +109,40 @@ function stepsOf(trip, ahead) {
   return ahead.filter((press) => press.trip === trip && ["arrive", "transfer", "cancel"].includes(press.step));
 }
 
+function redirectOf(trip, ahead) {
+  return ahead.filter((press) => press.trip === trip && press.step === "redirect").at(-1);
+}
+
 function showTrip(form, ahead) {
   const trip = form.dataset.trip;
   const steps = stepsOf(trip, ahead);
-  const redirect = ahead.filter((press) => press.trip === trip && press.step === "redirect").at(-1);
+  const redirect = redirectOf(trip, ahead);
   hide(form.querySelectorAll("[data-as-sent]"), steps.length > 0);
   // What is said of the first hospital is no longer this patient's.
   hide(form.closest("section").querySelectorAll("[data-of-hospital]"), Boolean(redirect));
   if (redirect)
     addedTo(form.querySelector("[data-state]"), stateLine(`Redirected to ${redirect.hospitalName}`, redirect));
+  for (const link of form.querySelectorAll("a[href*='hospital=']")) {
+    const query = new URLSearchParams(link.search);
+    link.dataset.boundFor ??= query.get("hospital");
+    query.set("hospital", redirect?.hospital ?? link.dataset.boundFor);
+    link.search = query;
+  }
   if (steps.length) addedTo(form, ...tripSteps(steps));
 }
 
 // With no call, a new patient has no buttons but these until the server has the report.
 function showUnsentTrip(report, ahead) {
   const steps = stepsOf(report.key, ahead);
+  const bound = redirectOf(report.key, ahead) ?? report;
   const form = element("form", { class: "panel", method: "post", action: "/trips/0/", "data-press": "" });
   form.append(element("input", { type: "hidden", name: "trip_of", value: report.key }));
-  form.append(element("h2", {}, `To ${report.hospitalName}`), stateLine("Report written", report), ...tripSteps(steps));
-  if (!steps.length) form.lastChild.append(reportLink("Update report", { from: report.key }));
+  form.append(element("h2", {}, `To ${bound.hospitalName}`), stateLine("Report written", report), ...tripSteps(steps));
+  if (!steps.length) {
+    const redirectLink = { class: "btn btn-plain", href: `/trips/0/redirect/?trip_of=${report.key}` };
+    const update = reportLink("Update report", { from: report.key, hospital: bound.hospital });
+    form.lastChild.append(update, element("a", redirectLink, "Redirect"));
+  }
   addedTo(document.getElementById("unsent-trips"), form);
 }
 

@@ -50,15 +50,15 @@ export function keepThisPage(path) {
   store(root, path).catch(() => {});
 }
 
-async function copyOf(path) {
+export async function bodyOfCopy(path) {
   const copy = await caches.match(path, { cacheName: CACHE });
-  return copy && parseHtml(await copy.text()).body.dataset;
+  return copy && parseHtml(await copy.text()).body;
 }
 
 // Fetches a page ahead of need, unless this release has a copy that is young enough.
 export async function keepAhead(address, oldest) {
   const path = new URL(address, location).pathname;
-  const copy = await copyOf(path);
+  const copy = (await bodyOfCopy(path))?.dataset;
   if (copy?.release === document.body.dataset.release && Date.now() - copy.savedAt < oldest) return;
   const reply = await fetch(address, { headers: { "X-Background": "1" }, redirect: "manual", signal: within(60_000) });
   if (reply.ok) await store(parseHtml(await reply.text()).documentElement, path);

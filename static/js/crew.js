@@ -3,6 +3,7 @@ import "./ahead.js";
 import { isConfirmed } from "./contact.js";
 import { dropCopies, keepAhead, keepThisPage } from "./copies.js";
 import { ready } from "./phone.js";
+import { warn } from "./send.js";
 import { keep, recall } from "./storage.js";
 
 const MINUTE = 60_000;
@@ -19,9 +20,7 @@ function workInHand() {
 }
 
 async function keepLinkedPages() {
-  const forms = [...crew.querySelectorAll("a[data-keep=form]")].map((link) => link.pathname);
-  await dropCopies((path) => path.startsWith("/trips/") && !forms.includes(path));
-  for (const path of forms) await keepAhead(path, OLDEST_FORM);
+  for (const link of document.querySelectorAll("a[data-keep=form]")) await keepAhead(link.pathname, OLDEST_FORM);
   await keepAhead(crew.querySelector("a[data-keep=destinations]").href, OLDEST_DESTINATIONS);
 }
 
@@ -41,6 +40,7 @@ function showNewWork() {
   if (isNew) scrollTo(0, 0);
 }
 
+if (document.body.dataset.savedAt && location.search === "?instead") warn("That page needs a signal.");
 document.addEventListener("live", showNewWork);
 await ready;
 // The kept forms are filled in for one unit.

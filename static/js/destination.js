@@ -3,6 +3,7 @@ import { isConfirmed } from "./contact.js";
 import { keepThisPage } from "./copies.js";
 import { refresh } from "./live.js";
 import { isForChosenNeed, showChosenNeed } from "./needs.js";
+import { addNewerDiverts } from "./newer.js";
 import { ready } from "./phone.js";
 import { keep, recall } from "./storage.js";
 
@@ -78,6 +79,7 @@ showChosenNeed();
 form.querySelector(".tile:has(:checked)")?.scrollIntoView({ block: "nearest", inline: "center" });
 
 document.addEventListener("live", showChosenNeed);
+if (isCopy) await addNewerDiverts();
 await ready;
 document.addEventListener("confirmed", keepCopy);
 if (isConfirmed()) keepCopy();

@@ -25,20 +25,22 @@ async function promptly(fetching) {
 }
 
 function copyOf(path) {
-  const isCrewPage = /^\/crew\/\d+\/$/.test(path);
-  return caches.match(isCrewPage ? "/crew/" : path, { cacheName: "pages" });
+  const general = path.replace(/^\/crew\/\d+\/$/, "/crew/").replace(/^\/trips\/\d+\/redirect\/$/, "/trips/redirect/");
+  return caches.match(general, { cacheName: "pages" });
 }
 
 async function nearestCopy(path) {
   const choices = path === "/" ? ["/destination/", "/crew/"] : ["/crew/", "/destination/"];
   for (const choice of choices) {
-    if (await copyOf(choice)) return Response.redirect(choice);
+    if (await copyOf(choice)) return Response.redirect(path === "/home/" ? choice : `${choice}?instead`);
   }
   return Response.error();
 }
 
 async function page(request) {
-  const path = new URL(request.url).pathname;
+  const { pathname, search } = new URL(request.url);
+  // Choosing another unit is at the same address as the crew's page.
+  const path = search === "?change" ? "/change-unit/" : pathname;
   const fetching = fetch(request);
   fetching.catch(() => {});
   const copy = await copyOf(path);

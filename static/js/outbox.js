@@ -81,11 +81,20 @@ export async function dropPress(press) {
   await readPresses();
 }
 
-export async function sendAnyway(press) {
+function insist(press) {
   const fields = new URLSearchParams(press.fields);
   for (const [name, value] of Object.entries(press.anyway.fields)) fields.set(name, value);
   const at = press.anyway.is_new_press ? pressTime() : press.at;
-  await presses.update(press.key, () => ({ state: "waiting", fields: String(fields), at }));
+  return presses.update(press.key, () => ({ state: "waiting", fields: String(fields), at }));
+}
+
+// The presses that rested on these try again too.
+export async function sendAnyway(keys) {
+  for (const press of kept.filter((each) => each.state === "refused")) {
+    const restsOnIt = keys.includes(new URLSearchParams(press.fields).get("trip_of"));
+    if (keys.includes(press.key)) await insist(press);
+    else if (restsOnIt) await presses.update(press.key, () => ({ state: "waiting" }));
+  }
   await readPresses();
   askWorkerToSend();
   await sendNow();

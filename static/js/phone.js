@@ -1,15 +1,18 @@
 // Looks after what this browser keeps for one person: their unsent presses, and copies of their pages.
 import { now } from "./clock.js";
 import { dropCopies, stopKeeping } from "./copies.js";
+import { formToken } from "./elements.js";
 import { allPresses, dropPress, keepSending, readPresses } from "./outbox.js";
 import { takePresses } from "./pressing.js";
 import { warn } from "./send.js";
 import { keep, recall } from "./storage.js";
 import { showWaiting } from "./waiting.js";
+import { within } from "./within.js";
 import { startWorker } from "./worker.js";
 
 // The server takes none that is older.
 const LONGEST_WAIT = 12 * 3600_000;
+const NO_WIPE = "wipe=; path=/; max-age=0";
 const page = document.body.dataset;
 
 function unsentInWords() {
@@ -30,9 +33,18 @@ async function signOut(event) {
   event.preventDefault();
   const unsent = unsentInWords();
   if (unsent && !confirm(`Not sent yet: ${unsent}. Signing out discards that. Sign out anyway?`)) return;
+  // The end of the sign-in can take this page away first, and then the next page does the wiping.
+  document.cookie = "wipe=1; path=/; max-age=60; samesite=lax";
+  const options = { method: "POST", headers: { "X-CSRFToken": formToken() }, redirect: "manual" };
+  const reply = await fetch(form.action, { ...options, signal: within(10_000) }).catch(() => null);
+  if (reply?.type !== "opaqueredirect") {
+    document.cookie = NO_WIPE;
+    warn("You are still signed in: signing out needs a signal. Nothing was discarded.");
+    return;
+  }
   stopKeeping();
-  await forgetPerson();
-  form.submit();
+  await wipeIfTold();
+  location.assign("/");
 }
 
 // The sign-in ended by itself. What is waiting stays for a while, in case the same person comes back.
@@ -47,7 +59,7 @@ async function keepOnlyWhatWaits() {
 async function wipeIfTold() {
   if (!/(^|; )wipe=/.test(document.cookie)) return;
   await forgetPerson();
-  document.cookie = "wipe=; path=/; max-age=0";
+  document.cookie = NO_WIPE;
 }
 
 async function checkPerson() {

@@ -3,6 +3,7 @@ import { warn } from "./send.js";
 
 // The pointer has been aimed again once it has moved this far.
 const AIMED_PIXELS = 12;
+const SAID_FOR = 15_000;
 let pointer = null;
 let rowId;
 // Where the pointer was when another row came under it.
@@ -35,7 +36,7 @@ function guardClick(event) {
   displaced = null;
   event.preventDefault();
   event.stopPropagation();
-  warn("Nothing was done: the list had moved under the pointer. Check the row, and click again.");
+  warn("Nothing was done: the list had moved under the pointer. Check the row, and click again.", SAID_FOR);
 }
 
 export function watchPointer() {

@@ -25,21 +25,24 @@ function fillCopy() {
 }
 
 function fillFrom(press) {
+  // It says that this is a new patient.
+  form.querySelector(".notice.warning")?.remove();
   for (const [name, value] of new URLSearchParams(press.fields)) fill(form, name, value);
   fill(form, "opened_at", now() / 1000);
   if (press.state === "refused") {
     form.dataset.replaces = press.key;
-    if (press.trip) offerAsNew();
+    if (press.trip) offerAsNew(press);
     return;
   }
   // The first may have got through, so this is an update to it.
   fill(form, "trip_of", press.key);
   askOnlyForChanges();
-  if (!press.fields) fill(form, "hospital", press.hospital);
+  fill(form, "hospital", query.get("hospital") ?? press.hospital);
 }
 
 // Its trip may be over, and the patient still on the way.
-function offerAsNew() {
+function offerAsNew(press) {
+  if (!new URLSearchParams(press.fields).has("shown")) askOnlyForChanges();
   const box = element("input", { type: "checkbox", class: "form-check-input me-2" });
   const links = ["same_patient", "trip_of", "trip", "shown"].map((name) => form.elements[name]).filter(Boolean);
   box.addEventListener("input", () => links.forEach((field) => (field.disabled = box.checked)));
@@ -47,7 +50,9 @@ function offerAsNew() {
 }
 
 if (document.body.dataset.savedAt) fillCopy();
-if (query.has("call")) fill(form, "call", query.get("call"));
+for (const name of ["call", "trip_of"]) {
+  if (query.has(name)) fill(form, name, query.get(name));
+}
 await ready;
 const earlier = allPresses().find((press) => press.key === query.get("from"));
 if (earlier) fillFrom(earlier);

@@ -1,6 +1,6 @@
 // Takes a crew's forms, marked data-press, into the outbox. A button's form stays on the page; a page's form leaves it.
 import { fill } from "./elements.js";
-import { allPresses, dropPress, keepPress } from "./outbox.js";
+import { allPresses, dropPress, keepPress, lastTrouble } from "./outbox.js";
 import { warn } from "./send.js";
 import { recall } from "./storage.js";
 
@@ -67,17 +67,21 @@ function isComplete(form, submitter) {
 }
 
 function answerTo(key) {
+  // With no worker the crew's page won't open until there is a signal, so this one stays.
+  const canLeave = Boolean(navigator.serviceWorker?.controller);
   return new Promise((resolve) => {
     function check() {
       const press = allPresses().find((each) => each.key === key);
-      if (press?.state === "waiting") return;
+      if (press?.state === "waiting") {
+        if (canLeave && lastTrouble()) resolve();
+        return;
+      }
       document.removeEventListener("outbox", check);
       resolve(press);
     }
     document.addEventListener("outbox", check);
     check();
-    // With no worker the crew's page won't open until there is a signal, so this one stays.
-    if (navigator.serviceWorker?.controller) setTimeout(resolve, navigator.onLine ? PATIENCE : 0);
+    if (canLeave) setTimeout(resolve, PATIENCE);
   });
 }
 

@@ -12,11 +12,12 @@ const underWay = new Set();
 let sending = Promise.resolve();
 let moreAreQueued = false;
 
-export function warn(text) {
+export function warn(text, forHowLong) {
   const notice = document.createElement("p");
   notice.className = "notice error";
   notice.setAttribute("role", "alert");
   notice.textContent = text;
+  if (forHowLong) notice.dataset.until = now() + forHowLong;
   messages.replaceChildren(...messages.querySelectorAll(".stays"), notice);
 }
 

@@ -44,16 +44,32 @@ function signInAgain() {
   return element("div", { class: "banner" }, element("span", {}, words), link);
 }
 
-function refusal(press, others) {
-  const words = element("span", {}, element("strong", {}, `Not taken: ${named(press)}, ${clock(press.at)}. `));
-  words.append(press.words);
+// One answer settles all that were refused in the same words. A report is answered alone, and a new patient's first.
+function nextToAnswer(refused) {
+  const report = refused.find((press) => press.isReport && press.anyway && !press.trip);
+  const first = report ?? refused[0];
+  if (first.isReport) return [first];
+  const reason = (press) => JSON.stringify([press.words, press.anyway, press.then]);
+  return refused.filter((press) => !press.isReport && reason(press) === reason(first));
+}
+
+async function discard(presses) {
+  for (const press of presses) await dropPress(press);
+}
+
+function refusal(refused) {
+  const alike = nextToAnswer(refused);
+  const [press] = alike;
+  const names = alike.map((each) => `${named(each)}, ${clock(each.at)}`).join("; ");
+  const words = element("span", {}, element("strong", {}, `Not taken: ${names}. `), press.words);
+  const others = refused.length - alike.length;
   if (others) words.append(element("strong", {}, ` ${others} more after this.`));
   const banner = element("div", { class: "banner urgent", role: "alert", "data-chime": press.key }, words);
   const link = (label, href) => element("a", { class: "btn btn-plain btn-sm", href }, label);
-  if (press.anyway) banner.append(button(press.anyway.label, () => sendAnyway(press)));
+  if (press.anyway) banner.append(button(press.anyway.label, () => sendAnyway(alike.map((each) => each.key))));
   if (press.then) banner.append(link("Say what happened", press.then));
   if (press.isReport) banner.append(link("Open it", `${press.action}?from=${press.key}`));
-  banner.append(button("Discard", () => dropPress(press)));
+  banner.append(button("Discard", () => discard(alike)));
   return banner;
 }
 
@@ -65,8 +81,8 @@ function draw() {
   const content = JSON.stringify([unsent, refused, trouble === "signed out"]);
   if (content === drawn) return;
   drawn = content;
-  // One at a time, in order, or they would fill the screen.
-  const notices = refused.length ? [refusal(refused[0], refused.length - 1)] : [];
+  // One question at a time, or they would fill the screen.
+  const notices = refused.length ? [refusal(refused)] : [];
   if (unsent.length) notices.push(waitingList(unsent));
   if (unsent.length && trouble === "signed out") notices.push(signInAgain());
   strip.replaceChildren(...notices);

@@ -87,18 +87,21 @@ def test_an_update_with_no_signal_changes_only_what_is_typed(window, signal):
 
 
 def test_a_redirect_with_no_signal_takes_the_arrival_with_it(window, signal):
-    trip = request().trip
+    request()
     phone = open_phone(window, signal)
-    wait_for(lambda: is_kept(phone, f"/trips/{trip.pk}/redirect/"))
     signal.cut()
     phone.get_by_role("link", name="Redirect").click()
     phone.get_by_label("New destination").select_option(EPHRATA)
     tap(phone, "Redirect")
     expect(phone.get_by_text("Redirected to Ephrata")).to_be_visible()
     expect(phone.get_by_text("To Lancaster General")).to_be_hidden()
+    phone.get_by_role("link", name="Update report").click()
+    expect(phone.locator("[name=hospital]")).to_have_value(EPHRATA)
+    phone.get_by_label("Chief complaint").fill("Now unresponsive")
+    tap(phone, "Send")
     tap(phone, "Arrived")
     signal.restore()
-    wait_for(lambda: cards(EPHRATA) == [("waiting", "Chest pain")])
+    wait_for(lambda: cards(EPHRATA) == [("waiting", "Now unresponsive")])
     assert cards() == [("not coming", "Chest pain")]
 
 
@@ -198,3 +201,50 @@ def test_the_worker_sends_what_waits_with_no_page_open(window, signal):
     sync = {"origin": signal.url, "registrationId": registrations[-1]["registrationId"], "tag": "presses"}
     workers.send("ServiceWorker.dispatchSyncEvent", {**sync, "lastChance": False})
     wait_for(lambda: Response.objects.get().status == "responding")
+
+
+def test_a_report_on_a_cancelled_call_is_asked_about_before_the_statuses(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    send(cad(0, "cancelled", "Medic 6-1"))
+    for step in ("responding", "on_scene", "transporting", "report"):
+        STEPS[step](phone)
+    signal.restore()
+    until_sent(phone)
+    tap(phone, "We have this patient")
+    wait_for(lambda: cards() == [("coming", "Crushing pain")])
+    expect(phone.locator("#outbox")).to_contain_text(re.compile("Responding.*On scene.*Transporting"))
+    tap(phone, "Discard")
+    expect(phone.locator("#outbox")).to_be_empty()
+
+
+def test_a_trip_that_is_still_on_the_phone_can_be_redirected(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    for step in ("responding", "on_scene", "transporting", "report"):
+        STEPS[step](phone)
+    phone.get_by_label("Hospital").select_option(EPHRATA)
+    tap(phone, "Redirect")
+    tap(phone, "At hospital")
+    signal.restore()
+    wait_for(lambda: cards(EPHRATA) == [("waiting", "Crushing pain")])
+
+
+def test_kept_destinations_never_contradict_what_the_crews_page_last_heard(window, signal):
+    request()
+    phone = open_phone(window, signal)
+    declare()
+    wait_for(lambda: is_kept(phone, "/crew/", "changed en route"))
+    signal.cut()
+    phone.get_by_role("link", name="Check a destination").click()
+    expect(phone.locator(f"#to-{LGH}")).to_contain_text("On ED divert, as of")
+    expect(phone.locator(f"#to-{LGH} .verdict")).to_be_hidden()
+
+
+def test_a_page_that_is_not_kept_says_that_it_needs_a_signal(window, signal):
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Change unit").click()
+    expect(phone.get_by_text("That page needs a signal.")).to_be_visible()

@@ -93,3 +93,16 @@ def test_a_phone_that_an_officer_signs_out_is_wiped(window, signal):
     phone.wait_for_function("() => globalThis.presses")
     assert unsent(phone) == 0
     assert not is_kept(phone, "/crew/")
+
+
+def test_signing_out_with_no_signal_says_so_and_keeps_what_waits(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    tap(phone, "Responding")
+    wait_for(lambda: unsent(phone))
+    tap(phone, "Sign out")
+    expect(phone.get_by_text("You are still signed in")).to_be_visible()
+    phone.reload()
+    signal.restore()
+    wait_for(lambda: Response.objects.get().status == "responding")

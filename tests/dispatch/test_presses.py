@@ -314,3 +314,75 @@ def test_a_fault_in_one_press_does_not_hold_up_the_rest(call, deliver, monkeypat
 @pytest.mark.parametrize("body", ["", "[]", '{"user": 1, "presses": [{"key": "?"}]}'])
 def test_a_body_that_cannot_be_read_is_refused(web, body):
     assert web("crew").post("/crew/presses/", body, content_type="application/json").status_code == 400
+
+
+def test_an_old_report_does_not_replace_a_newer_one(call, deliver):
+    run(f"T 6-1 {LGH}")
+    written = report(same_patient=Trip.objects.get().pk, patient_class=3, complaint="Dizzy")
+    wait(1)
+    request(by="dispatcher", patient_class=1, complaint="Unresponsive")
+    [answer] = deliver(written)
+    assert "newer report" in answer["words"]
+    assert cards() == [("coming", "Unresponsive")]
+
+
+def test_a_report_that_may_have_been_taken_by_radio_gets_its_own_card_and_says_so(deliver):
+    written = report()
+    wait(1)
+    request(by="dispatcher", complaint="By radio")
+    [answer] = deliver(written)
+    assert "If it is this patient" in answer["words"]
+    assert len(cards()) == 2
+
+
+def test_a_redirect_that_dispatch_also_took_by_radio_holds_nothing_up(call, deliver):
+    run(f"T 6-1 {LGH}")
+    old = request().trip_id
+    redirect = pressed(f"/trips/{old}/redirect/", hospital=EPHRATA)
+    run(f"T 6-1 {EPHRATA}")
+    update = report(same_patient=old, trip_of=redirect["key"], complaint="Worse")
+    deliver(redirect, update, trip_press(old, "arrive", trip_of=redirect["key"]))
+    assert cards(EPHRATA) == [("waiting", "Worse")]
+
+
+def test_what_follows_a_redirect_that_was_not_taken_can_still_be_sent(deliver):
+    trip = request().trip
+    arrived = trip_press(trip.pk, "arrive", trip_of="a" * 32)
+    [answer] = deliver(arrived)
+    deliver(insisting(arrived, answer))
+    assert cards() == [("waiting", "Chest pain")]
+
+
+@pytest.mark.parametrize("patients", [1, 2])
+@pytest.mark.parametrize("meanwhile", [["AV 6-1"], ["AH 6-1", "AV 6-1"], ["AH 6-1", "CT 6-1"]])
+def test_a_trips_times_are_the_crews_though_others_entered_later_ones(call, deliver, patients, meanwhile):
+    run(f"T 6-1 {LGH}")
+    trip_ids = [request(complaint=f"Patient {number}").trip_id for number in range(patients)]
+    arrived = trip_press(trip_ids[0], "arrive")
+    transfers = [trip_press(pk, "transfer") for pk in trip_ids]
+    run(*meanwhile)
+    assert all(answer["is_taken"] for answer in deliver(arrived, *transfers))
+    for trip in Trip.objects.all():
+        assert trip.outcome == "transferred"
+        assert trip.arrived_at == moment(arrived)
+        assert trip.ended_at <= moment(transfers[-1])
+
+
+def test_a_handover_on_no_call_is_kept_though_the_next_call_closed_the_trip(deliver):
+    patch = request()
+    step(patch, "arrive")
+    transfer = trip_press(patch.trip_id, "transfer")
+    wait(1)
+    send(cad(0, "dispatched", "Medic 6-1"), cad(0, "responding", "Medic 6-1"))
+    deliver(transfer)
+    assert Trip.objects.get().outcome == "transferred"
+    assert Trip.objects.get().ended_at == moment(transfer)
+
+
+def test_a_crew_is_told_when_anothers_time_stands(deliver):
+    patch = request()
+    arrived = trip_press(patch.trip_id, "arrive")
+    wait(5)
+    step(patch, "arrive", by="user")
+    [answer] = deliver(arrived)
+    assert "on record as 12:06" in answer["words"]

@@ -11,11 +11,12 @@ from dispatch.console.presses.trips import named_trip
 from dispatch.incidents.models import Response
 from dispatch.incidents.queries import log
 from dispatch.patching.forms import PatchForm, as_last_sent
-from dispatch.patching.models import Trip
+from dispatch.patching.models import Submission, Trip
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.queries import trips as queries
 from dispatch.patching.services import patches, trips
 from portal.accounts.models import User
+from portal.core.formats import clock
 from portal.core.prepared import prepared_if_any
 from portal.web.edits import SHOWN
 
@@ -49,10 +50,18 @@ def _known_trip(press: Press) -> Trip | None:
     return trip if queries.sees_patient(press.actor, trip) else None
 
 
+def _require_no_newer_report(press: Press, trip: Trip) -> None:
+    newer = Submission.objects.filter(patch__trip=trip, at__gt=press.at).order_by("at").last()
+    if newer:
+        news = f"The ED has a newer report on this patient, from {clock(newer.at)}."
+        raise Overtaken(news, Anyway("Replace it with this one", is_new_press=True))
+
+
 def _about(trip: Trip, press: Press, fields: QueryDict) -> PatchForm:
     initial = as_last_sent(trip)
     fields["same_patient"] = str(trip.pk)
-    if press.number("trip"):
+    is_redirected = press.number("trip") or (press.text("trip_of") and press.number("same_patient"))
+    if is_redirected:
         fields["hospital"] = trip.hospital.slug
     if SHOWN not in fields:
         # A phone keeps no report once it is sent, so with no signal its form was blank. A blank is then no change.
@@ -77,6 +86,10 @@ def _outcome_in_words(press: Press, trip: Trip) -> str:
     if trip.written_at:
         minutes = (timezone.now() - press.at).total_seconds() // 60
         words += f" It had waited {minutes:.0f} min for a signal."
+    # In doubt, two cards for one patient are safer than one card for two.
+    meanwhile = Submission.objects.filter(patch__trip__in=Trip.objects.filter(trip.same_unit, outcome=""))
+    if other := meanwhile.filter(at__gt=press.at).exclude(patch__trip=trip).first():
+        words += f" A report was entered for you at {clock(other.at)}. If it is this patient, press Not coming on one."
     return words
 
 
@@ -85,6 +98,8 @@ def report(press: Press) -> Taken:
     fields = press.fields.copy()
     fields["request_id"] = press.key
     trip = _known_trip(press)
+    if trip:
+        _require_no_newer_report(press, trip)
     form = _about(trip, press, fields) if trip else PatchForm(fields, user=press.actor)
     _require_valid(form)
     if trip and trip.outcome:

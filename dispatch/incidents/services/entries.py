@@ -16,8 +16,8 @@ from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal.accounts.models import User
 from portal.region.models import Center, Hospital
 
-# Allows for a phone's idea of the time being a little behind.
-SEEN_WITHIN = timedelta(seconds=5)
+# An entry is stored a moment after its time was read.
+SEEN_WITHIN = timedelta(milliseconds=500)
 
 
 def entry(actor: User | None, name: str, unit: str, at: datetime, **data: Any) -> Event:

@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_GET, require_POST
 
 from dispatch.patching import forms
 from dispatch.patching.models import Patch, RadioChannel, Team, Trip
@@ -169,8 +169,12 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
     about = f"Now bound for {trip.hospital}. If this is because of a divert, call medical command first."
     if others:
         about += f" The {counted(len(others), 'other patient')} aboard will go too."
+    return _redirect_page(request, form, f"Redirect {trip.unit_name}", about)
+
+
+def _redirect_page(request: Request, form: forms.RedirectForm, title: str, about: str) -> HttpResponse:
     context = {
-        "title": f"Redirect {trip.unit_name}",
+        "title": title,
         "about": about,
         "form": form,
         "submit": "Redirect",
@@ -179,6 +183,14 @@ def redirect_trip(request: Request, pk: int) -> HttpResponse:
         "back": "/home/",
     }
     return render(request, "portal/form.html", context)
+
+
+@allow(in_ems)
+@require_GET
+def blank_redirect(request: Request) -> HttpResponse:
+    """A phone keeps this, and shows it in place of any trip's when there is no signal."""
+    about = "If this is because of a divert, call medical command first. With no call, redirect each patient aboard."
+    return _redirect_page(request, forms.RedirectForm(user=request.user, aboard=[], perhaps=[]), "Redirect", about)
 
 
 @allow(in_ems)

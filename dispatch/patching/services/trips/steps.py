@@ -66,7 +66,9 @@ def transfer(*, actor: User, trip: Trip, at: datetime | None = None) -> None:
     trip = locked(trip)
     require_ems(actor, trip, trip.hospital)
     if trip.outcome != Trip.Outcome.TRANSFERRED:
-        require_open(trip)
+        was_closed_since = at is not None and trip.ended_at is not None and at < trip.ended_at
+        if not (trip.outcome == Trip.Outcome.UNFINISHED and was_closed_since):
+            require_open(trip)
         if not trip.arrived_at:
             raise Conflict(f"Mark {trip.unit_name} as arrived first.")
         finish(trip, actor, Trip.Outcome.TRANSFERRED, moment_of(trip, at))
