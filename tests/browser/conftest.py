@@ -1,7 +1,8 @@
 import shutil
+from contextlib import suppress
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.signal import Signal
 from tests.helpers import missing
@@ -22,6 +23,16 @@ def browser():
         missing("Chromium isn't installed")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET_BROWSER)
+
+
+def _close(context):
+    if not context.service_workers:
+        context.close()
+        return
+    # Closing one whose worker is loading a page can hang Playwright for good, so it is left to go with the browser.
+    for page in context.pages:
+        with suppress(Error):
+            page.goto("about:blank")
 
 
 @pytest.fixture
@@ -45,7 +56,7 @@ def window(server, browser, web):
 
     yield open_page
     for context in contexts:
-        context.close()
+        _close(context)
     assert errors == []
 
 
