@@ -131,13 +131,18 @@ function showTrip(form, ahead) {
   if (steps.length) addedTo(form, ...tripSteps(steps));
 }
 
+function patientIn(report) {
+  const fields = new URLSearchParams(report.fields);
+  return report.fields ? `Class ${fields.get("patient_class")}: ${fields.get("complaint")}` : "Reported";
+}
+
 // With no call, a new patient has no buttons but these until the server has the report.
 function showUnsentTrip(report, ahead) {
   const steps = stepsOf(report.key, ahead);
   const bound = redirectOf(report.key, ahead) ?? report;
   const form = element("form", { class: "panel", method: "post", action: "/trips/0/", "data-press": "" });
   form.append(element("input", { type: "hidden", name: "trip_of", value: report.key }));
-  form.append(element("h2", {}, `To ${bound.hospitalName}`), stateLine("Report written", report), ...tripSteps(steps));
+  form.append(element("h2", {}, `To ${bound.hospitalName}`), stateLine(patientIn(report), report), ...tripSteps(steps));
   if (!steps.length) {
     const redirectLink = { class: "btn btn-plain", href: `/trips/0/redirect/?trip_of=${report.key}` };
     const update = reportLink("Update report", { from: report.key, hospital: bound.hospital });

@@ -47,6 +47,8 @@ await ready;
 if (recall("unit") !== crew.dataset.unit) await dropCopies();
 keep("unit", crew.dataset.unit);
 if (globalThis.caches) {
+  // The signal may not last until the stream has opened.
+  keepThisPage("/crew/");
   document.addEventListener("confirmed", keepPages);
   if (isConfirmed()) keepPages();
 }

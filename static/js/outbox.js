@@ -81,11 +81,20 @@ export async function dropPress(press) {
   await readPresses();
 }
 
+// Where a report's patient is going now. The status that redirected them may have been refused along with it.
+export function latestDestination(press) {
+  const later = kept.filter((each) => each.at > press.at && each.step === "transporting" && each.state === "refused");
+  const isNewPatient = press.isReport && !press.trip;
+  return (isNewPatient && later.at(-1)) || press;
+}
+
 function insist(press) {
   const fields = new URLSearchParams(press.fields);
+  const { hospital, hospitalName } = latestDestination(press);
+  if (press.isReport && hospital) fields.set("hospital", hospital);
   for (const [name, value] of Object.entries(press.anyway.fields)) fields.set(name, value);
   const at = press.anyway.is_new_press ? pressTime() : press.at;
-  return presses.update(press.key, () => ({ state: "waiting", fields: String(fields), at }));
+  return presses.update(press.key, () => ({ state: "waiting", fields: String(fields), at, hospital, hospitalName }));
 }
 
 // The presses that rested on these try again too.

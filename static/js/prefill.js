@@ -10,12 +10,15 @@ const query = new URLSearchParams(location.search);
 
 function askOnlyForChanges() {
   for (const field of form.querySelectorAll("[name=complaint], [name=patient_class]")) field.required = false;
-  const words = "This updates the patient whom the ED already knows of. Fill in only what has changed.";
+  const words = "This updates your report on the same patient. Fill in only what has changed.";
   form.prepend(element("p", { class: "notice" }, words));
   document.querySelector("h1").textContent = "Update report";
 }
 
 function fillCopy() {
+  const caution =
+    "With no signal, this form can't say who is diverting. Your unit's page has the latest that it heard.";
+  form.elements.hospital?.after(element("p", { class: "quiet small mb-0" }, caution));
   for (const name of FROM_THE_ADDRESS.filter((each) => form.elements[each])) {
     if (query.has(name)) fill(form, name, query.get(name));
   }

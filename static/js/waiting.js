@@ -1,7 +1,7 @@
 // The strip that says what hasn't been sent, and what the server wouldn't take. It stays in view.
 import { clock, now } from "./clock.js";
 import { button, element } from "./elements.js";
-import { allPresses, dropPress, lastTrouble, sendAnyway, waiting } from "./outbox.js";
+import { allPresses, dropPress, lastTrouble, latestDestination, sendAnyway, waiting } from "./outbox.js";
 
 // With a good signal a press is gone before this, and the page needn't jump.
 const SHOWN_AFTER = 1500;
@@ -9,7 +9,8 @@ const strip = element("div", { id: "outbox" });
 let drawn = "";
 
 function named(press) {
-  return press.hospitalName ? `${press.label} to ${press.hospitalName}` : press.label;
+  const { hospitalName } = latestDestination(press);
+  return hospitalName ? `${press.label} to ${hospitalName}` : press.label;
 }
 
 function takeBack(press) {

@@ -32,6 +32,7 @@ def test_a_waiting_report_is_in_view_and_says_to_use_the_radio(window, signal):
     expect(phone.locator("#crew")).to_be_visible()
     phone.mouse.wheel(0, 2000)
     expect(phone.get_by_text("Not sent yet: Report. Use the radio.")).to_be_in_viewport()
+    expect(phone.locator("#unsent-trips")).to_contain_text("Class 1: Crushing pain")
     tap(phone, "Arrived")
     signal.restore()
     wait_for(lambda: cards() == [("waiting", "Crushing pain")])
@@ -248,3 +249,20 @@ def test_a_page_that_is_not_kept_says_that_it_needs_a_signal(window, signal):
     signal.cut()
     phone.get_by_role("link", name="Change unit").click()
     expect(phone.get_by_text("That page needs a signal.")).to_be_visible()
+
+
+def test_a_patient_from_a_cancelled_call_goes_where_the_crew_last_chose(window, signal):
+    dispatch()
+    phone = open_phone(window, signal)
+    signal.cut()
+    for step in ("responding", "on_scene", "transporting", "report"):
+        STEPS[step](phone)
+    phone.get_by_label("Hospital").select_option(EPHRATA)
+    tap(phone, "Redirect")
+    send(cad(0, "cancelled", "Medic 6-1"))
+    signal.restore()
+    until_sent(phone)
+    expect(phone.locator("#outbox")).to_contain_text("Not taken: Report to Ephrata")
+    tap(phone, "We have this patient")
+    wait_for(lambda: cards(EPHRATA) == [("coming", "Crushing pain")])
+    assert cards() == []

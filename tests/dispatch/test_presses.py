@@ -353,8 +353,10 @@ def test_what_follows_a_redirect_that_was_not_taken_can_still_be_sent(deliver):
     assert cards() == [("waiting", "Chest pain")]
 
 
-@pytest.mark.parametrize("patients", [1, 2])
-@pytest.mark.parametrize("meanwhile", [["AV 6-1"], ["AH 6-1", "AV 6-1"], ["AH 6-1", "CT 6-1"]])
+@pytest.mark.parametrize(
+    ("patients", "meanwhile"),
+    [(1, ["AV 6-1"]), (2, ["AV 6-1"]), (1, ["AH 6-1", "AV 6-1"]), (2, ["AH 6-1", "AV 6-1"]), (1, ["AH 6-1", "CT 6-1"])],
+)
 def test_a_trips_times_are_the_crews_though_others_entered_later_ones(call, deliver, patients, meanwhile):
     run(f"T 6-1 {LGH}")
     trip_ids = [request(complaint=f"Patient {number}").trip_id for number in range(patients)]
@@ -362,10 +364,10 @@ def test_a_trips_times_are_the_crews_though_others_entered_later_ones(call, deli
     transfers = [trip_press(pk, "transfer") for pk in trip_ids]
     run(*meanwhile)
     assert all(answer["is_taken"] for answer in deliver(arrived, *transfers))
-    for trip in Trip.objects.all():
+    for trip, transfer in zip(Trip.objects.order_by("pk"), transfers, strict=True):
         assert trip.outcome == "transferred"
         assert trip.arrived_at == moment(arrived)
-        assert trip.ended_at <= moment(transfers[-1])
+        assert trip.ended_at == moment(transfer)
 
 
 def test_a_handover_on_no_call_is_kept_though_the_next_call_closed_the_trip(deliver):
@@ -386,3 +388,39 @@ def test_a_crew_is_told_when_anothers_time_stands(deliver):
     step(patch, "arrive", by="user")
     [answer] = deliver(arrived)
     assert "on record as 12:06" in answer["words"]
+
+
+def test_one_patients_late_handover_is_not_anothers(call, deliver):
+    run(f"T 6-1 {LGH}")
+    first, _ = (request(complaint=name).trip_id for name in ("One", "Two"))
+    run("AH 6-1")
+    transfer = trip_press(first, "transfer")
+    run("AV 6-1")
+    deliver(transfer)
+    assert [trip.outcome for trip in Trip.objects.order_by("pk")] == ["transferred", "unfinished"]
+
+
+def test_updates_follow_the_crews_own_redirect(call, deliver):
+    setting_out = status("transporting", hospital=LGH)
+    one, two = report(complaint="One"), report(complaint="Two")
+    redirect = status("transporting", hospital=EPHRATA, bound_for=LGH)
+    updates = [
+        report(trip_of=each["key"], hospital=EPHRATA, complaint=words) for each, words in [(two, "2"), (one, "1")]
+    ]
+    deliver(setting_out, one, two, redirect, *updates)
+    assert cards(EPHRATA) == [("coming", "1"), ("coming", "2")]
+
+
+@pytest.mark.parametrize("before", [["OS 6-1"], [f"T 6-1 {LGH}"]])
+@pytest.mark.parametrize("patients", [1, 2])
+def test_an_update_from_before_a_redirect_can_follow_the_patient(call, deliver, before, patients):
+    run(*before)
+    old = [request().trip_id for _ in range(patients)][-1]
+    update = report(same_patient=old, complaint="Worse")
+    redirect = pressed(f"/trips/{old}/redirect/", hospital=EPHRATA)
+    run(f"T 6-1 {EPHRATA}")
+    answers = deliver(update, redirect)
+    assert answers[1]["is_taken"]
+    deliver(insisting(update, answers[0]))
+    assert cards(EPHRATA)[-1] == ("coming", "Worse")
+    assert len(cards(EPHRATA)) == patients

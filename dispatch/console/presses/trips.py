@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from dispatch.console.models import TakenPress
 from dispatch.console.presses.press import Anyway, Overtaken, Press, Taken, require_valid
-from dispatch.incidents.models import Response
+from dispatch.incidents.models import Response, Transport
 from dispatch.incidents.services import actions
 from dispatch.patching.forms import RedirectForm
 from dispatch.patching.models import Trip
@@ -18,9 +18,13 @@ WORTH_SAYING = timedelta(minutes=1)
 
 
 def _successor(trip: Trip) -> Trip | None:
-    """The trip that a redirect began. With two patients aboard there are two, and the report tells them apart."""
+    """The trip that a redirected patient is on now. Where no call links the two, the report must tell which."""
     if trip.outcome != Trip.Outcome.REDIRECTED or trip.ended_at is None:
         return None
+    if link := Transport.objects.filter(trip=trip, passenger__isnull=False).select_related("passenger__trip").first():
+        assert link.passenger
+        if link.passenger.trip != trip:
+            return link.passenger.trip
     begun_then = Trip.objects.filter(trip.same_unit, started_at=trip.ended_at).exclude(hospital=trip.hospital_id)
     same = begun_then.filter(complaint=trip.complaint, casualty_tag=trip.casualty_tag)
     found = list(same) or list(begun_then)
@@ -58,6 +62,10 @@ def _require_not_redirected(trip: Trip) -> None:
 
 def named_trip(press: Press, pk: int) -> Trip:
     trip = _trip_as_pressed(press, pk)
+    new = _successor(trip)
+    # A report that names the new hospital was written by a crew that knew of the redirect.
+    if new and new.hospital.slug == press.text("hospital"):
+        trip = new
     _require_not_redirected(trip)
     return trip
 
@@ -80,9 +88,9 @@ def _enter_earlier_status(press: Press, trip: Trip, action: str) -> None:
     call = Response.objects.filter(transports__trip=trip).first()
     if call is None:
         return
-    still_waiting = call.transports.filter(trip__outcome="").exclude(trip=trip)
+    others = call.transports.exclude(trip=trip).exclude(trip__outcome=Trip.Outcome.REDIRECTED)
     # The unit's status would hand over the others too.
-    if action == "arrive" or not still_waiting.exists():
+    if action == "arrive" or not others.exists():
         actions.set_status(actor=press.actor, response=call, event=STATUS_OF_STEP[action], at=press.at)
         trip.refresh_from_db()
 
