@@ -55,9 +55,11 @@ def window(server, browser, web):
         return page
 
     yield open_page
+    # A test's own scripts may fail on the blank page that follows.
+    while_in_use = list(errors)
     for context in contexts:
         _close(context)
-    assert errors == []
+    assert while_in_use == []
 
 
 @pytest.fixture

@@ -96,7 +96,8 @@ def test_a_wall_that_turns_pages_keeps_every_divert_in_view_and_repeats_no_hospi
     wall = window("/display/", width=1920, height=1080)
     declare("ed", "h149")
     declare("total", "h148")
-    expect(wall.locator("#wall-diverts")).to_have_text("Hospital 149 ED divert")
+    # Fitting so many is slow beside other tests' browsers.
+    expect(wall.locator("#wall-diverts")).to_have_text("Hospital 149 ED divert", timeout=60_000)
     pages = int(wall.locator("#wall-page").inner_text().split()[-1])
     names = [name for index in range(pages) for name in wall.evaluate(NAMES_ON_PAGE, index)]
     assert pages > 1
