@@ -88,11 +88,11 @@ def test_a_phone_that_an_officer_signs_out_is_wiped(window, signal):
     tap(phone, "Responding")
     shifts.end(actor=person("officer"), shift=Shift.objects.get())
     signal.restore()
-    expect(phone.get_by_role("link", name="Sign in")).to_be_visible()
-    phone.goto("/destination/")
+    expect(phone.locator(".person").get_by_role("link", name="Sign in")).to_be_visible()
     phone.wait_for_function("() => globalThis.presses")
-    assert unsent(phone) == 0
-    assert not is_kept(phone, "/crew/")
+    wait_for(lambda: not unsent(phone))
+    wait_for(lambda: not is_kept(phone, "/crew/"))
+    assert Response.objects.get().status == "dispatched"
 
 
 def test_signing_out_with_no_signal_says_so_and_keeps_what_waits(window, signal):
