@@ -64,12 +64,10 @@ export async function keepAhead(address, oldest) {
   if (reply.ok) await store(parseHtml(await reply.text()).documentElement, path);
 }
 
-export async function dropCopies(isUnwanted = () => true) {
+export async function dropCopies() {
   if (!globalThis.caches) return;
   const cache = await caches.open(CACHE);
-  for (const request of await cache.keys()) {
-    if (isUnwanted(new URL(request.url).pathname)) await cache.delete(request);
-  }
+  for (const request of await cache.keys()) await cache.delete(request);
 }
 
 export function stopKeeping() {
