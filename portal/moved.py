@@ -140,7 +140,7 @@ NAMES: dict[str, dict[str, str]] = {
         "answer": "dispatch.incidents.views.prompts:answer",
         "cancel": "dispatch.incidents.views.incidents:cancel",
         "close": "dispatch.incidents.views.incidents:close",
-        "command": "dispatch.console.views.console:command",
+        "command": "dispatch.console.views.commands:command",
         "correct": "dispatch.incidents.views.incidents:correct",
         "edit": "dispatch.incidents.views.incidents:edit",
         "new": "dispatch.incidents.views.incidents:new",

@@ -13,10 +13,25 @@ from portal.api.base import ApiView, Call, found, valid
 from portal.api.refusals import REFUSALS, Problem, problems
 
 
+class HandedPatch(serializers.Serializer):
+    unit = serializers.CharField(source="trip.unit_name")
+    hospital = serializers.CharField(source="hospital.slug")
+    state = serializers.CharField()
+    channel = serializers.CharField(source="channel_name")
+
+
+class HandedTrip(serializers.Serializer):
+    unit = serializers.CharField(source="unit_name")
+    hospital = serializers.CharField(source="hospital.slug")
+    arrived_at = serializers.DateTimeField(allow_null=True)
+
+
 class Handover(serializers.Serializer):
     conditions = Conditions(source="setup")
     incidents = ShownIncident(many=True)
     prompts = ShownPrompt(many=True)
+    patches = HandedPatch(many=True)
+    trips = HandedTrip(many=True)
     procedures = ShownRun(many=True)
     diverts = HospitalStatus(many=True)
     out_of_service = RosterUnit(many=True)

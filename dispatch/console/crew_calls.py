@@ -9,6 +9,7 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 
 from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.models.incidents import Note
 from dispatch.incidents.models.responses import CALLED_OFF
 from dispatch.patching.queries.cards import TripCard
 from dispatch.patching.queries.nearby import nearby_of
@@ -87,6 +88,12 @@ class CrewCall:
     @property
     def is_called_off(self) -> bool:
         return self.response.is_called_off
+
+    @property
+    def notes(self) -> list[Note]:
+        """Another unit's notes aren't this crew's."""
+        names = ("", self.response.unit_name)
+        return [note for note in self.incident.notes if note.for_crews and note.unit in names]
 
     @property
     def is_below_trip(self) -> bool:

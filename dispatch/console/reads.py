@@ -3,22 +3,20 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, QuerySet
+from django.db.models import Count, QuerySet
 
-from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.models import Incident
 from dispatch.prompts.models import Prompt
 from portal.core.prepared import prepared
 from portal.region.models import Center
 
+# Of the prompts that are due, and of those to come.
 MOST_SHOWN = 60
 
 
 @prepared
 def open_incident_ids(center: Center) -> QuerySet[Incident, int]:
-    """Those with no unit yet come first, so that none is lost below the fold."""
-    sent = Exists(Response.objects.filter(incident=OuterRef("pk")))
-    found = Incident.objects.filter(center=center, is_open=True).order_by(sent, "-opened_at")
-    return found.values_list("pk", flat=True)
+    return Incident.objects.filter(center=center, is_open=True).order_by().values_list("pk", flat=True)
 
 
 @prepared

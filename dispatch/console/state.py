@@ -1,7 +1,8 @@
-"""What a center's console shows, in a number of queries that doesn't grow with its incidents."""
+"""What a center's console shows at one moment."""
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 
@@ -9,25 +10,46 @@ from django.db.models import QuerySet
 
 from dispatch import live
 from dispatch.console import reads
-from dispatch.console.cards import Card, PromptCard
+from dispatch.console.advisories import AllCall, StationPage, advice_for
+from dispatch.console.cards import Card, PromptCard, Row
 from dispatch.console.reads import MOST_SHOWN
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
-from dispatch.incidents.rules.announcements import announcement
 from dispatch.incidents.rules.fleet import Fleet, Recommendation
+from dispatch.incidents.rules.needs import EMS_LEVELS
+from dispatch.incidents.rules.offers import Offers, Urgency, urgency
+from dispatch.incidents.rules.pages import Pager
 from dispatch.patching.queries.cards import TripCard
 from dispatch.patching.queries.nearby import Nearby, nearby_of
 from dispatch.profiles.course import STATUSES
 from dispatch.prompts.kinds import ReadOut
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import CenterSetup, Unit
-from divert.queries import board
 from portal.core.formats import words
 from portal.region.models import Center
+from portal.region.rules import fold
 from portal.screens.memory import NO_MEMORY, Memory
 
 # A prompt shows its countdown for this long before it is due.
 COMING_WITHIN = timedelta(minutes=30)
+OCCASIONS = {ReadOut.DISPATCH: "", ReadOut.REPAGE: "repage", ReadOut.HOSPITALS: "hospitals"}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What places an incident in the list. It changes only with the incident or the center's roster."""
+
+    incident: Incident
+    urgency: Urgency
+    is_waiting: bool
+    address: str
+
+    @property
+    def place(self) -> tuple[object, ...]:
+        """Alarms, then calls that still need a unit, then the rest. Each by urgency, unassigned and oldest first."""
+        incident = self.incident
+        is_assigned = not incident.awaits_units
+        return self.urgency.is_no_alarm, not self.is_waiting, self.urgency, is_assigned, incident.opened_at, incident.pk
 
 
 class ConsoleState:
@@ -57,9 +79,8 @@ class ConsoleState:
 
     def mark_left_behind(self, trips: list[TripCard]) -> list[TripCard]:
         """Gives each trip the `other_incident` that its unit has since been sent on, if there is one."""
-        numbers = {pk: number for pk, _, number in self._statuses if pk}
         for trip in trips:
-            number = numbers.get(trip.unit_id or 0, "")
+            number = self.fleet.calls.get(trip.unit_id or 0, "")
             is_elsewhere = trip.is_left_behind and number != trip.incident_number
             trip.other_incident = number if is_elsewhere else ""
         return trips
@@ -74,7 +95,7 @@ class ConsoleState:
     def fleet(self) -> Fleet:
         topics = [live.general_topic(self.center)]
         idle = self.memory.kept(("fleet", self.center.pk), topics, lambda: fleets.of(self.center, self.now, {}))
-        return idle.at(self.now, self.calls)
+        return idle.at(self.now, self.calls, fleets.calls(self._statuses))
 
     def units_by_status(self) -> list[tuple[str, list[Unit]]]:
         groups: dict[str, list[Unit]] = {"available": []}
@@ -85,82 +106,113 @@ class ConsoleState:
         order = ["available", *STATUSES, "out_of_service"]
         return [(words(status), groups[status]) for status in sorted(groups, key=order.index)]
 
-    def card(self, incident: Incident) -> Card:
-        incident.center = self.center  # This saves a query for its announcement.
-        responses = list(incident.responses.all())
-        active = [response for response in responses if response.is_active]
-        recommendation = self._recommendation(incident, responses)
-        diverts = self.nearby.advisory(incident.position)
-        has_units_to_tell = active or recommendation
-        return Card(
-            incident,
-            recommendation,
-            announcement=self._dispatch_announcement(incident, recommendation, active),
-            advisory=_untold(incident, diverts, active) if has_units_to_tell else "",
-            told=diverts,
-            double_booked=self._double_booked_of(active),
-        )
-
-    def _double_booked_of(self, active: list[Response]) -> list[Response]:
-        return [response for response in active if response.unit_id in self.double_booked]
-
-    def _recommendation(self, incident: Incident, responses: list[Response]) -> Recommendation | None:
-        if not incident.awaits_units:
-            return None
-        found = self.fleet.recommendation(incident, responses)
-        return found if found.units or found.unfilled else None
-
-    def _dispatch_announcement(
-        self, incident: Incident, recommendation: Recommendation | None, active: list[Response]
-    ) -> str:
-        """The words for the recommended units, or else for those that were sent and haven't answered."""
-        if recommendation:
-            also_alert = [station.name for station in recommendation.also_alert]
-            names = also_alert + recommendation.unit_names
-            stations = also_alert + [_station_name(unit) for unit, _ in recommendation.units]
-        else:
-            waiting = {response.unit_id: response.unit_name for response in active if response.status == "dispatched"}
-            names = list(waiting.values())
-            stations = [_station_name(unit) for unit in self.fleet.with_ids(waiting)] or names
-        if not names:
-            return ""
-        at = max((response.dispatched for response in active if response.dispatched), default=self.now)
-        return announcement(incident, names, stations, at)
+    def status_times(self) -> dict[int, datetime]:
+        """When each unit took its present status, where that is known."""
+        since = fleets.released_at(self.center, self.now)
+        for unit in self.fleet.units:
+            if unit.service and not (unit.in_service and unit.pk in since and since[unit.pk] > unit.service.at):
+                since[unit.pk] = unit.service.at
+        # One with a patient and no incident has no time of its own here.
+        idle = {pk: at for pk, at in since.items() if pk not in self.calls}
+        return idle | {response.unit_id: response.status_at for response in self._statuses}
 
     @cached_property
-    def open_ids(self) -> list[int]:
+    def _open_ids(self) -> list[int]:
         return reads.open_incident_ids(self.center)
-
-    def cards(self) -> list[Card]:
-        shown = [self._incidents[pk] for pk in self.open_ids[:MOST_SHOWN] if pk in self._incidents]
-        cards = [self._kept_card(incident) for incident in shown]
-        addresses = Counter(card.folded_address for card in cards)
-        for card in cards:
-            card.may_repeat = bool(card.incident.address) and addresses[card.folded_address] > 1
-            card.double_booked = self._double_booked_of(card.active)
-        return cards
-
-    def _kept_card(self, incident: Incident) -> Card:
-        # A recommendation depends on every other call.
-        if incident.awaits_units:
-            return self.card(incident)
-        return self.memory.kept(("call", incident.pk), self._topics_of, partial(self.card, incident))
-
-    def _topics_of(self, card: Card) -> list[str]:
-        around = self.nearby.ids_around([card.incident.position])
-        return [live.incident_topic(card.incident.pk), live.general_topic(self.center), *map(board.topic, around)]
 
     @cached_property
     def _incidents(self) -> dict[int, Incident]:
-        """Those that the cards and the prompts are about, with their responses."""
-        ids = [*self.open_ids[:MOST_SHOWN], *(prompt.incident_id for prompt in self._prompts if prompt.incident_id)]
+        """Those that are open or have a prompt, with their responses."""
+        ids = [*self._open_ids, *(prompt.incident_id for prompt in self._prompts if prompt.incident_id)]
         ids_by_topic = {live.incident_topic(pk): pk for pk in ids}
 
         def load(topics: list[str]) -> dict[str, Incident]:
             found = reads.incidents([ids_by_topic[topic] for topic in topics])
+            for incident in found:
+                incident.center = self.center  # This saves a query for each announcement.
             return {live.incident_topic(incident.pk): incident for incident in found}
 
         return {incident.pk: incident for incident in self.memory.kept_each(list(ids_by_topic), load)}
+
+    @cached_property
+    def _standings(self) -> list[Standing]:
+        general = live.general_topic(self.center)
+        standings = []
+        for pk in self._open_ids:
+            if incident := self._incidents.get(pk):
+                topics = [live.incident_topic(pk), general]
+                standings.append(self.memory.kept(("standing", pk), topics, partial(self._standing, incident)))
+        return sorted(standings, key=lambda standing: standing.place)
+
+    def _standing(self, incident: Incident) -> Standing:
+        is_waiting = bool(self.fleet.unmet(incident, list(incident.responses.all())))
+        return Standing(incident, urgency(incident), is_waiting, fold(incident.address))
+
+    @property
+    def incidents(self) -> list[Incident]:
+        """Every open one, in the console's order."""
+        return [standing.incident for standing in self._standings]
+
+    @cached_property
+    def offers(self) -> Offers:
+        failing = {prompt.incident_id for prompt in self._prompts if prompt.kind.offers_next_due}
+        wanting = [each for each in self._standings if each.is_waiting or each.incident.pk in failing]
+        wanting.sort(key=lambda each: (each.urgency, each.incident.opened_at, each.incident.pk))
+        return Offers(self.fleet, [each.incident for each in wanting], self._prompts)
+
+    def recommendation(self, incident: Incident) -> Recommendation | None:
+        # Sharing out the free units takes every open incident, so it is done only for one that needs some.
+        if not incident.is_open or not self.fleet.unmet(incident, list(incident.responses.all())):
+            return None
+        return self.offers.recommendations.get(incident.pk)
+
+    @cached_property
+    def _addresses(self) -> Counter[str]:
+        return Counter(standing.address for standing in self._standings if standing.address)
+
+    def _double_booked_of(self, incident: Incident) -> list[Response]:
+        if not self.double_booked:
+            return []
+        return [each for each in incident.responses.all() if each.is_active and each.unit_id in self.double_booked]
+
+    def rows(self) -> list[Row]:
+        return [
+            Row(
+                each.incident,
+                self.offers.recommendations.get(each.incident.pk),
+                may_repeat=self._addresses[each.address] > 1,
+                double_booked=self._double_booked_of(each.incident),
+            )
+            for each in self._standings
+        ]
+
+    def card(self, incident: Incident) -> Card:
+        incident.center = self.center
+        found = self.recommendation(incident)
+        is_dispatching = found is not None and any(kind in EMS_LEVELS for kind in found.needs)
+        advice = advice_for(incident, self.nearby, is_dispatching=is_dispatching)
+        pager = Pager(self.fleet, incident)
+        return Card(
+            incident,
+            found,
+            announcement=pager.dispatch(found),
+            advisory=" ".join(advice.news),
+            told=advice.diverts,
+            may_repeat=found is not None and self._addresses[fold(incident.address)] > 1,
+            double_booked=self._double_booked_of(incident),
+            follow_up=pager.follow_up(),
+        )
+
+    def cards(self) -> list[Card]:
+        return [self.card(incident) for incident in self.incidents]
+
+    @cached_property
+    def all_call(self) -> AllCall:
+        return AllCall(self.incidents, self.nearby)
+
+    @cached_property
+    def station_page(self) -> StationPage:
+        return StationPage(self.setup, self.nearby)
 
     @cached_property
     def _prompts(self) -> list[Prompt]:
@@ -180,18 +232,15 @@ class ConsoleState:
         if incident is None:
             return card
         card.is_followed_up = any(timer.answering == prompt.name for timer in incident.profile.timers)
-        if prompt.kind.offers_next_due:
-            card.next_unit = self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit)
-        if prompt.kind.read_out in (ReadOut.DISPATCH, ReadOut.REPAGE):
-            card.announcement = self._paging_announcement(incident, prompt)
+        card.next_unit = self.offers.next_due.get(prompt.pk)
+        if prompt.kind.read_out in OCCASIONS:
+            at = max(self.now, prompt.due_at)
+            card.announcement = Pager(self.fleet, incident).again(prompt.unit, OCCASIONS[prompt.kind.read_out], at)
         return card
 
-    def _paging_announcement(self, incident: Incident, prompt: Prompt) -> str:
-        incident.center = self.center  # This saves a query.
-        stations = [unit.station.name for unit in self.fleet.units if unit.station and unit.name == prompt.unit]
-        at = max(self.now, prompt.due_at)
-        again = prompt.kind.read_out is ReadOut.REPAGE
-        return announcement(incident, [prompt.unit], stations or [prompt.unit], at, again)
+    @cached_property
+    def due_count(self) -> int:
+        return sum(prompt.due_at <= self.now for prompt in self._prompts) + self.older_prompts
 
     @cached_property
     def older_prompts(self) -> int:
@@ -199,19 +248,6 @@ class ConsoleState:
         if len(self._prompts) < MOST_SHOWN:
             return 0
         return max(0, sum(reads.due_count(self.center, self.now)) - MOST_SHOWN)
-
-
-def _station_name(unit: Unit) -> str:
-    return unit.station.name if unit.station else unit.name
-
-
-def _untold(incident: Incident, diverts: str, active: list[Response]) -> str:
-    """What the incident's units have yet to be told of the diverts near it."""
-    if diverts != incident.facts.get("advised", ""):
-        return diverts or "The diverts that you gave have ended."
-    advised_at = incident.facts.get("advised_at", 0)
-    has_newcomers = any(response.dispatched.timestamp() > advised_at for response in active if response.dispatched)
-    return diverts if has_newcomers else ""
 
 
 def _first_of_each_unit(prompts: Iterable[Prompt]) -> list[Prompt]:

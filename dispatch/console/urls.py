@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from dispatch.console.api import HandoverView, PutOffDrillView
-from dispatch.console.views import console, crew, drills, handover, inbound
+from dispatch.console.views import commands, console, crew, drills, handover, inbound
 from portal.region.models import Center, Hospital
 from portal.web.choosing import choose
 
@@ -11,7 +11,12 @@ pages = [
     path("console/<slug:slug>/sop/", console.sop, name="sop"),
     path("console/<slug:slug>/shift/", console.play_shift, name="play-shift"),
     path("console/<slug:slug>/handover/", handover.handover, name="handover"),
-    path("console/<slug:slug>/command/", console.command, name="command"),
+    path("console/<slug:slug>/handover/log/", handover.log_handover, name="log-handover"),
+    path("console/<slug:slug>/command/", commands.command, name="command"),
+    path("console/<slug:slug>/preview/", commands.preview, name="preview-command"),
+    path("console/<slug:slug>/help/", commands.help_page, name="console-help"),
+    path("console/<slug:slug>/all-call/", console.all_call, name="all-call"),
+    path("incidents/<int:pk>/pane/", console.incident, name="incident-pane"),
     path("inbound/", choose(Hospital, "inbound", "Inbound: choose a hospital"), name="choose-inbound"),
     path("inbound/<slug:slug>/", inbound.inbound, name="inbound"),
     path("drills/<slug:kind>/<int:pk>/", drills.page, name="drill"),

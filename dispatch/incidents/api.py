@@ -15,7 +15,8 @@ from dispatch.incidents.formats import nemsis
 from dispatch.incidents.formats.cad import CadEvent
 from dispatch.incidents.forms import SearchForm
 from dispatch.incidents.models import TIMES, Incident
-from dispatch.incidents.queries import log
+from dispatch.incidents.queries import fleet, log
+from dispatch.incidents.rules.pages import Pager
 from dispatch.incidents.services import actions
 from dispatch.incidents.services.intake import Intake
 from dispatch.prompts.models import Prompt
@@ -97,9 +98,13 @@ class Line(serializers.Serializer):
 
 class WholeIncident(ShownIncident):
     timeline = Line(many=True)
+    needs = serializers.DictField(
+        child=serializers.IntegerField(), help_text="The units that it calls for, by level or apparatus, sent or not."
+    )
+    announcement = serializers.CharField(help_text="What to read out for it. Empty for an agency, or with no unit.")
 
     class Meta(ShownIncident.Meta):
-        fields = [*ShownIncident.Meta.fields, "timeline"]
+        fields = [*ShownIncident.Meta.fields, "timeline", "needs", "announcement"]
 
 
 class ShownPrompt(serializers.ModelSerializer):
@@ -185,7 +190,12 @@ class IncidentView(ApiView):
     def get(self, request: Call, pk: int) -> Response:
         incident = found(log.incidents(request.user), "incident", pk=pk)
         timeline = Line(log.timeline(request.user, incident), many=True)
-        return Response({**self.get_serializer(incident).data, "timeline": timeline.data})
+        units = fleet.of(incident.center, timezone.now())
+        more = {"timeline": timeline.data, "needs": units.needs(incident), "announcement": ""}
+        # It names other agencies' units.
+        if may_act_for(request.user, incident.center):
+            more["announcement"] = Pager(units, incident).latest_dispatch()
+        return Response({**self.get_serializer(incident).data, **more})
 
 
 class NemsisView(ApiView):

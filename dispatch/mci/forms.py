@@ -28,7 +28,7 @@ class AnswerForm(EditForm, forms.Form):
 
 class ReassignForm(EditForm, forms.Form):
     triage = forms.ChoiceField(label="Class", choices=[(name, name.title()) for name in TRIAGE])
-    unit = forms.CharField(max_length=40, widget=forms.TextInput({"list": "units"}))
+    unit = forms.CharField(max_length=40, widget=forms.TextInput({"list": "unit-names"}))
     hospital = HospitalField("Hospital")
 
 

@@ -33,8 +33,7 @@ class MassCasualty(Occasion):
 
     @property
     def level(self) -> CasualtyLevel | None:
-        reached = [level for level in self.profile.mass_casualty.levels if self.patient_count >= level.patients]
-        return reached[-1] if reached else None
+        return self.profile.mass_casualty.level_for(self.patient_count)
 
     @property
     def size(self) -> str:

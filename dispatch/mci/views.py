@@ -22,15 +22,8 @@ from portal.web.posted import form_page, parameter, posted, shown_on
 def _warn(request: Request, mci: MassCasualty, warning: str, unit: str) -> None:
     if warning:
         messages.warning(request, f"Assigned. {warning}")
-    listed = services.roster_unit(mci, unit)
-    name = listed.name if listed else unit
-    hospitals = queries.destinations(mci.center, name)
-    if len(hospitals) > 1:
-        messages.warning(
-            request, f"{name} now has patients for {' and '.join(hospitals)}. Check that it is the right unit."
-        )
-    if not listed:
-        messages.warning(request, f"{unit} isn't on your roster, so it was taken as an outside unit.")
+    for text in services.unit_warnings(mci, unit):
+        messages.warning(request, text)
 
 
 @dispatchers
@@ -66,7 +59,7 @@ def _submit(request: Request, mci: MassCasualty, action: str, form: Form) -> Htt
     if action == "assign":
         warning = services.assign(actor=request.user, mci=mci, **data)
         _warn(request, mci, warning, data["unit"])
-        return redirect(mci.get_absolute_url() + "#id_assign-tag")
+        return redirect(mci)
     if action == "count":
         services.recount(actor=request.user, mci=mci, **data)
     else:

@@ -32,6 +32,11 @@ FACTS = [
     "severe_weather",
     "eido_id",
     "response_class",
+    "patients",
+    "safety",
+    "alarm",
+    "requested_hospital",
+    "requested_hospital_id",
 ]
 
 
@@ -135,6 +140,8 @@ class Episode:
     reopened: Event | None = None
     # Its type or class has changed since a unit was last sent.
     is_revised: bool = False
+    # The latest such change.
+    revised: Event | None = None
 
 
 class Course:
@@ -146,6 +153,11 @@ class Course:
         self.events = sorted(standing, key=lambda event: event.order)
         self.struck = [event for event in unique.values() if event.key in struck]
         self.facts: dict[str, Any] = {}
+        # Each event that changed the facts, with the facts that it left.
+        self.revisions: list[tuple[Event, dict[str, Any]]] = []
+        # The first event of each name, and the first that names each prompt.
+        self.firsts: dict[str, Event] = {}
+        self.replies: dict[str, Event] = {}
         self.episodes = [Episode()]
         self._latest_runs: dict[str, Run] = {}
         for event in self.events:
@@ -153,7 +165,13 @@ class Course:
 
     def _take(self, event: Event) -> None:
         episode = self.episodes[-1]
+        known = self.facts
         self._take_facts(episode, event)
+        if self.facts != known or not self.revisions:
+            self.revisions.append((event, self.facts))
+        self.firsts.setdefault(event.name, event)
+        if "prompt" in event.data:
+            self.replies.setdefault(event.data["prompt"], event)
         if event.name == "reopened":
             self._reopen(episode, event)
         elif not event.unit or event.name in OF_THE_INCIDENT:
@@ -164,6 +182,7 @@ class Course:
             self._run(episode, event).add(event)
         if event.data.get("working_fire"):
             episode.shared.append(Event(event.key, "working_fire", event.at))
+            self.firsts.setdefault("working_fire", event)
 
     def _take_facts(self, episode: Episode, event: Event) -> None:
         facts = {name: event.data[name] for name in FACTS if name in event.data}
@@ -172,6 +191,7 @@ class Course:
             facts |= dict.fromkeys(event.data.get("cleared", []), "")
             if self._changes_response(facts):
                 episode.is_revised = True
+                episode.revised = event
         elif event.name == "dispatched":
             episode.is_revised = False
         if event.name in ("received", "updated"):

@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 from django.conf import settings
 
-from dispatch.profiles.schema import Procedure, Profile, Timer
+from dispatch.profiles.schema import ConditionalRule, Procedure, Profile, Timer, Trigger
 from portal.core.errors import Refused
 
 BLANKS = [
@@ -26,6 +26,23 @@ BLANKS = [
     "center",
     "number",
     "class",
+    "response_class",
+    "nature",
+    "level",
+    "unit_count",
+    "are",
+    "safety",
+    "caller",
+    "patients",
+    "requested_hospital",
+    "first_due",
+    "assisting",
+    "nth_call",
+    "nth_call_word",
+    "alarm",
+    "needed",
+    "per",
+    "note",
 ]
 
 
@@ -37,9 +54,27 @@ def _twice(key: str, names: list[str]) -> Iterator[str]:
     return (f"{key}: “{name}” is used twice" for name in names if names.count(name) > 1)
 
 
+def _unknown_blanks(key: str, wording: str) -> Iterator[str]:
+    return _unknown(key, re.findall(r"{(.*?)}", wording), BLANKS)
+
+
+def _condition_mistakes(profile: Profile, key: str, rule: ConditionalRule) -> Iterator[str]:
+    for condition in [*rule.when, *rule.unless]:
+        yield from _unknown(f"{key}.when.priority", condition.priority, profile.priorities)
+        yield from _unknown(f"{key}.when.type", condition.type, [each.code for each in profile.types])
+        yield from _unknown(f"{key}.when.response_class", condition.response_class, profile.classes)
+
+
+def _trigger_mistakes(profile: Profile, key: str, trigger: Trigger) -> Iterator[str]:
+    yield from _condition_mistakes(profile, key, trigger)
+    yield from _unknown(f"{key}.procedure", [trigger.procedure], [each.code for each in profile.procedures])
+    yield from _unknown(f"{key}.alarm", [trigger.alarm], [each.code for each in profile.procedures if each.alarm])
+    if (trigger.procedure or trigger.mass_casualty) and not trigger.reminder:
+        yield f"{key}.reminder: is needed to offer a procedure or a mass casualty"
+
+
 def _timer_mistakes(profile: Profile, key: str, timer: Timer) -> Iterator[str]:
-    priorities = [name for condition in [*timer.when, *timer.unless] for name in condition.priority]
-    yield from _unknown(f"{key}.when.priority", priorities, profile.priorities)
+    yield from _condition_mistakes(profile, key, timer)
     prompts = [step.prompt for each in profile.timers for step in each.steps]
     yield from _unknown(f"{key}.answering", [timer.answering], prompts)
     procedures = [procedure.code for procedure in profile.procedures]
@@ -52,6 +87,7 @@ def _timer_mistakes(profile: Profile, key: str, timer: Timer) -> Iterator[str]:
 def _procedure_mistakes(key: str, procedure: Procedure) -> Iterator[str]:
     ids = [step.id for step in procedure.steps]
     yield from _twice(f"{key}.steps", ids)
+    yield from _unknown(f"{key}.silenced_by", procedure.silenced_by, ids)
     for way in procedure.closes_with:
         yield from _unknown(f"{key}.closes_with", way, ids)
     for place, step in enumerate(procedure.steps):
@@ -67,13 +103,23 @@ def _mistakes(profile: Profile) -> Iterator[str]:
     yield from _unknown("priority_codes", profile.priority_codes.values(), priorities)
     yield from _unknown("classes", (each.priority for each in profile.classes.values()), priorities)
     for key in ("announcement", "repage_announcement"):
-        yield from _unknown(key, re.findall(r"{(.*?)}", getattr(profile, key)), BLANKS)
+        yield from _unknown_blanks(key, getattr(profile, key))
+    for number, wording in enumerate(profile.wordings):
+        yield from _unknown_blanks(f"wordings[{number}].text", wording.text)
+        yield from _condition_mistakes(profile, f"wordings[{number}]", wording)
+    for number, replacement in enumerate(profile.turnover.replacements):
+        yield from _condition_mistakes(profile, f"turnover.replacements[{number}]", replacement)
+    yield from _twice("triggers", [each.code for each in profile.triggers])
+    for number, trigger in enumerate(profile.triggers):
+        yield from _trigger_mistakes(profile, f"triggers[{number}]", trigger)
     yield from _unknown("lettered_dispositions", profile.lettered_dispositions, profile.dispositions)
     yield from _twice("types", [each.code.lower() for each in profile.types])
     yield from _twice("procedures", [each.code for each in profile.procedures])
     yield from _twice("codes", [code.lower() for code in [*profile.codes, *profile.service_codes]])
     for number, incident_type in enumerate(profile.types):
         yield from _unknown(f"types[{number}].priority", [incident_type.priority], priorities)
+        yield from _unknown(f"types[{number}].response_class", [incident_type.response_class], profile.classes)
+        yield from _unknown(f"types[{number}].plan", [incident_type.plan], [each.code for each in profile.types])
     for number, timer in enumerate(profile.timers):
         yield from _timer_mistakes(profile, f"timers[{number}]", timer)
     for number, procedure in enumerate(profile.procedures):

@@ -48,6 +48,7 @@ DONE_BUTTON = Button("Done", DONE, MAIN_KEY)
 PAGED_BUTTON = Button("Paged", PAGED, MAIN_KEY)
 STATUS_OK_BUTTON = Button("Status OK", STATUS_OK, MAIN_KEY)
 NO_ANSWER_BUTTON = Button("No answer", NO_ANSWER, "x")
+HANDLED_OTHERWISE = Button("Handled otherwise", DONE)
 
 
 class ReadOut(Enum):
@@ -55,6 +56,7 @@ class ReadOut(Enum):
 
     DISPATCH = auto()
     REPAGE = auto()
+    HOSPITALS = auto()
     OUT_OF_SERVICE = auto()
     ANNOUNCEMENTS = auto()
 
@@ -110,7 +112,7 @@ def named(name: str) -> Kind:
 NEXT_DUE = declare(
     Kind(
         "next_due",
-        next_due_buttons=(Button("Dispatch {unit}", TURNED_OVER, MAIN_KEY), Button("Handled otherwise", DONE)),
+        next_due_buttons=(Button("Dispatch {unit}", TURNED_OVER, MAIN_KEY), HANDLED_OTHERWISE),
     )
 )
 REPAGE = declare(Kind("repage", (PAGED_BUTTON,), read_out=ReadOut.REPAGE, keeps_buttons_if_followed_up=True))
@@ -140,6 +142,11 @@ TIME_CHECK = declare(Kind("time_check"))
 
 # Raised by a crew's status, where the profile has `acknowledge_messages`.
 ACKNOWLEDGE = declare(Kind("acknowledge", (Button("Acknowledged", ACKNOWLEDGED, MAIN_KEY),)))
+
+# Raised by a profile's triggers, and by handing a call to another center.
+MASS_CASUALTY = declare(Kind("mass_casualty", (Button("Not needed", DONE),), read_out=ReadOut.HOSPITALS))
+TAKE_CALL = declare(Kind("take_call", (Button("Acknowledge", DONE, MAIN_KEY),)))
+HANDED_CALL = declare(Kind("handed_call", (Button("They have it", DONE, MAIN_KEY),)))
 
 # Raised by the logbook and by procedures.
 READ_OUT = declare(Kind("read_out", read_out=ReadOut.OUT_OF_SERVICE))

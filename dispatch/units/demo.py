@@ -51,7 +51,7 @@ def _add_agency(center: Center, word: str) -> Agency:
     return agency
 
 
-def _unit(station: Station, name: str, level: str) -> Unit:
+def example_unit(station: Station, name: str, level: str) -> Unit:
     apparatus = name.split()[0].lower() if level == "FIRE" else ""
     return Unit(
         name=name, level=level, apparatus=apparatus, agency=station.agency, center=station.center, station=station
@@ -71,4 +71,4 @@ def load(now: datetime) -> None:
             station = Station.objects.create(
                 name=station_name, agency=agency, center=center, latitude=latitude, longitude=longitude
             )
-            Unit.objects.bulk_create(_unit(station, name, level) for name, level in units.items())
+            Unit.objects.bulk_create(example_unit(station, name, level) for name, level in units.items())

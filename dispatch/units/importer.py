@@ -15,6 +15,7 @@ from portal.tables.importer import Importer, LeftOut
 from portal.tables.reader import Column, Row
 
 APPARATUS = {"engine", "truck", "ladder", "tanker", "brush", "rescue", "hazmat", "chief", "squad", "rescuesquad"}
+APPARATUS |= {"attack", "rit"}
 LEVELS = {fold(level): level for level in Level.values} | dict.fromkeys(APPARATUS, "FIRE")
 LEVELS |= {"medic": "ALS", "paramedic": "ALS", "ambulance": "BLS", "basic": "BLS", "firstresponder": "QRS"}
 

@@ -1,7 +1,7 @@
 // Shows the questions that the chosen need asks. One that has an answer stays, since that will be sent.
-const form = document.getElementById("report");
-
 function showQuestions() {
+  const form = document.getElementById("report");
+  if (!form) return;
   const need = form.elements.need.value;
   for (const question of form.querySelectorAll("[data-asked-by]")) {
     const isAsked = need && question.dataset.askedBy.split(" ").includes(need);
@@ -9,6 +9,8 @@ function showQuestions() {
   }
 }
 
-form.addEventListener("input", showQuestions);
+addEventListener("input", showQuestions);
+// On the console, the form arrives later.
+document.addEventListener("pane", showQuestions);
 showQuestions();
-form.querySelector(".needs :checked")?.closest(".tile").scrollIntoView({ block: "nearest", inline: "center" });
+document.querySelector(".needs :checked")?.closest(".tile").scrollIntoView({ block: "nearest", inline: "center" });

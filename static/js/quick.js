@@ -1,8 +1,6 @@
-// Inside data-quick, forms are sent without leaving the page, and buttons with data-key answer to one key.
-import { watchKeys } from "./keys.js";
+// Inside data-quick, forms are sent without leaving the page.
 import { watchPointer } from "./pointer.js";
 import { watchForms } from "./send.js";
 
 watchForms();
-watchKeys();
 watchPointer();

@@ -3,13 +3,13 @@ import { clock, now } from "./clock.js";
 import { refresh } from "./live.js";
 import { morph, parseHtml } from "./morph.js";
 import { partsReach } from "./pushed.js";
-import { within } from "./within.js";
+import { inTurn } from "./turns.js";
+import { pause, within } from "./within.js";
 
 // A live update can renew these between the two halves of a double click.
 const TOKENS = ["csrfmiddlewaretoken", "request_id"];
 const messages = document.getElementById("messages");
 const underWay = new Set();
-let sending = Promise.resolve();
 let moreAreQueued = false;
 
 export function warn(text, forHowLong) {
@@ -21,8 +21,18 @@ export function warn(text, forHowLong) {
   messages.replaceChildren(...messages.querySelectorAll(".stays"), notice);
 }
 
-export function afterSending(action) {
-  sending.then(action);
+// A page that shows other pages inside itself replaces these.
+let host = {
+  addressOf: (form) => form.getAttribute("action"),
+  // Told just before a form goes, and just after its reply has been shown.
+  sending() {},
+  async shown() {},
+  showOther: leaveFor,
+};
+
+export function leaveFor(reply) {
+  underWay.clear();
+  location.assign(reply.url);
 }
 
 function showFormErrors(form, page) {
@@ -33,17 +43,17 @@ function showFormErrors(form, page) {
 }
 
 function showMessages(page) {
-  // A refusal stays up while the commands typed after it go through.
-  const earlierRefusals = messages.querySelectorAll(moreAreQueued ? ".error" : ".stays");
-  messages.replaceChildren(...earlierRefusals, ...page.getElementById("messages").children);
+  // A refusal or a warning stays up while the commands typed after it go through.
+  const earlier = messages.querySelectorAll(moreAreQueued ? ".error, .warning" : ".stays");
+  messages.replaceChildren(...earlier, ...(page.getElementById("messages")?.children ?? []));
+  messages.scrollTop = messages.scrollHeight;
   moreAreQueued = underWay.size > 1;
 }
 
-async function showOutcome(page, pressedAt) {
+// The next key must find the screen as this press left it.
+function showOutcome(page, pressedAt) {
   const refreshed = Promise.all([partsReach(page, pressedAt), refresh()]);
-  if (moreAreQueued) return;
-  const timeout = new Promise((resume) => setTimeout(resume, 1000));
-  await Promise.race([refreshed, timeout]);
+  return Promise.race([refreshed, pause(1000)]);
 }
 
 // Gives true if the server refused what was sent.
@@ -53,29 +63,30 @@ async function handleReply(form, reply, pressedAt) {
     warn(`That wasn't saved. ${page.querySelector("h1")?.textContent ?? ""}`);
     return true;
   }
+  const refused = Boolean(page.querySelector("#messages .error"));
   // The server sends us elsewhere when it needs more, or when the sign-in has ended.
   if (new URL(reply.url).pathname !== location.pathname) {
-    underWay.clear();
-    location.assign(reply.url);
-    return false;
+    showMessages(page);
+    await host.showOther(reply, page, form);
+    return refused || !page.body.dataset.user;
   }
   if (page.querySelector("[data-focus]")) {
     showFormErrors(form, page);
     return false;
   }
-  const refused = Boolean(page.querySelector("#messages .error"));
   showMessages(page);
   await showOutcome(page, pressedAt);
+  await host.shown(form, reply);
   return refused;
 }
 
 // Gives true if it was refused, or may not have arrived.
-async function send(form, body) {
+async function send(form, address, body) {
   try {
-    const options = { method: "POST", body, signal: within(15_000) };
+    host.sending(form, body);
+    const options = { method: "POST", body, headers: { "X-Quick": "1" }, signal: within(15_000) };
     const pressedAt = performance.now();
-    const reply = await fetch(form.getAttribute("action"), options);
-    return await handleReply(form, reply, pressedAt);
+    return await handleReply(form, await fetch(address, options), pressedAt);
   } catch {
     warn(
       `That may not have been saved: there was no contact with the server at ${clock(now())}. Check, and try again.`,
@@ -112,7 +123,7 @@ function offerForCorrection(commandLine, command) {
   if (commandLine.value || underWay.size) keepRefusal(command);
   if (commandLine.value) return;
   commandLine.value = command;
-  commandLine.select();
+  commandLine.setSelectionRange(0, command.length);
 }
 
 function clearWhatWasSent(form, body) {
@@ -120,15 +131,16 @@ function clearWhatWasSent(form, body) {
   if (field && field.value === body.get(field.name)) field.value = "";
 }
 
-function enqueue(form, body) {
+function enqueue(form, address, body) {
   const request = { meaning: meaningOf(form, body) };
-  if (isRepeat(request)) return;
-  underWay.add(request);
   const commandLine = form.elements.line;
+  // A command that is typed twice is meant twice.
+  if (isRepeat(request) && !commandLine) return;
+  underWay.add(request);
   // The line is free at once for the next command.
   if (commandLine) commandLine.value = "";
-  sending = sending.then(async () => {
-    const refused = await send(form, body);
+  inTurn(async () => {
+    const refused = await send(form, address, body);
     underWay.delete(request);
     if (!refused) clearWhatWasSent(form, body);
     if (commandLine && refused) offerForCorrection(commandLine, body.get("line"));
@@ -136,15 +148,17 @@ function enqueue(form, body) {
 }
 
 function onSubmit(event) {
-  const form = event.target;
-  const isQuick = form.method === "post" && form.closest("[data-quick]");
-  const goesElsewhere = event.submitter?.hasAttribute("formaction");
-  if (!isQuick || goesElsewhere || event.defaultPrevented) return;
+  const { target: form, submitter } = event;
+  const isQuick = form.method === "post" && form.closest("[data-quick]") && !form.matches("[data-leaves]");
+  if (!isQuick || event.defaultPrevented) return;
   event.preventDefault();
-  enqueue(form, new FormData(form, event.submitter));
+  const body = new FormData(form);
+  if (submitter?.name) body.append(submitter.name, submitter.value);
+  enqueue(form, submitter?.getAttribute("formaction") ?? host.addressOf(form), body);
 }
 
-export function watchForms() {
+export function watchForms(ownHost = {}) {
+  host = { ...host, ...ownHost };
   addEventListener("submit", onSubmit);
   addEventListener("beforeunload", (event) => {
     if (underWay.size > 1) event.preventDefault();

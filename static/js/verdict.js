@@ -4,10 +4,13 @@ import { setText } from "./clock.js";
 // With several patients aboard, the first of these that applies to any is shown.
 const STATES = ["closed", "unsuited", "diverting", "ask", "accepting"];
 const TONES = { accepting: "success", closed: "error" };
-const select = document.querySelector("select[data-need]");
 const line = document.createElement("p");
 
 function show() {
+  // On the console, the form comes and goes.
+  const select = document.querySelector("select[data-need]");
+  if (!select) return;
+  if (select.nextSibling !== line) select.after(line);
   const verdicts = select.selectedOptions[0]?.dataset.verdicts;
   line.hidden = !verdicts;
   if (!verdicts) return;
@@ -23,7 +26,6 @@ function show() {
 
 line.id = "verdict";
 line.setAttribute("role", "status");
-select.after(line);
-select.form.addEventListener("input", show);
+addEventListener("input", show);
 document.addEventListener("live", show);
 show();

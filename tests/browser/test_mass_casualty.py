@@ -12,7 +12,7 @@ def test_thirty_patients_in_york_with_three_hospitals_answering_one_of_them_late
     desk.get_by_label("Command").fill("MCI 30 the mill")
     desk.keyboard.press("Enter")
     desk.get_by_role("button", name="Declare").click()
-    expect(desk.locator("h1")).to_contain_text("30 patients, Level III")
+    expect(desk.locator("#pane h1")).to_contain_text("30 patients, Level III")
 
     def answer(ed, *counts):
         ed.get_by_role("link", name="Answer", exact=True).click()
@@ -34,6 +34,8 @@ def test_thirty_patients_in_york_with_three_hospitals_answering_one_of_them_late
     assign("Y1", HOSPITALS[0])
     assign("Y2", HOSPITALS[0])
     expect(desk.locator("#messages")).to_contain_text("Over capacity")
+    for in_view in ("#messages .warning", "#poll-york-hospital"):
+        expect(desk.locator(in_view).first).to_be_in_viewport()
     expect(eds[0].locator("#inbound")).to_contain_text("tag Y2")
 
     desk.get_by_label("Triage tag").fill("half typed")

@@ -117,7 +117,7 @@ def test_a_deleted_persons_screen_leaves_its_patients(window):
 def test_only_a_supervisors_console_offers_to_teach_a_code(window, name, count):
     console = window("/console/lancaster/", name)
     send(cad(0, "transporting", "Medic 6-1", hospital="H77"))
-    expect(console.locator("#incidents")).to_contain_text("Unknown hospital")
+    expect(console.locator("#pane")).to_contain_text("Unknown hospital")
     expect(console.get_by_role("link", name="Say what H77 means")).to_have_count(count)
 
 

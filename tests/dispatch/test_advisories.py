@@ -68,7 +68,7 @@ def test_a_crew_choosing_a_hospital_is_shown_its_divert(on_scene_during_a_divert
 
 
 def test_a_dispatcher_who_types_a_destination_is_told_of_its_divert(on_scene_during_a_divert):
-    assert typed("T 6-1 LGH").said.endswith("It is on ED divert.")
+    assert "It is on ED divert." in typed("T 6-1 LGH").said
 
 
 def test_the_console_shows_the_divert_of_a_units_destination(on_scene_during_a_divert, web):

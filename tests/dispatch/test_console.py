@@ -11,7 +11,7 @@ from portal.clock.sweep import sweep
 from portal.core.errors import Refused
 from portal.region.models import Region
 from tests.dispatch.helpers import cad, incident_card, send, typed
-from tests.pages import seen
+from tests.pages import seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -67,9 +67,10 @@ def test_due_prompts_that_dont_fit_are_counted(web, monkeypatch):
 
 def test_a_unit_on_two_incidents_is_pointed_out_on_both(web):
     send(cad(-1, "on_scene", "Medic 6-1"), cad(-90, "dispatched", "Medic 6-1", incident="26-A0"))
-    page = seen(web("dispatcher").get(CONSOLE))
-    assert page.count("on another incident too") == 2
-    assert "On scene (1)" in page
+    page = web("dispatcher").get(CONSOLE)
+    assert seen_in(page, "//*[@id='incidents']")[0].count("Check") == 2
+    assert "Medic 6-1 is on another incident too" in seen(page)
+    assert "On scene (1)" in seen(page)
 
 
 def test_a_repeated_address_is_pointed_out(web):

@@ -59,7 +59,7 @@ def test_a_procedure_closes_only_when_a_closing_condition_is_met(profile, code, 
 def test_centres_emergency_needs_both_confirmations_to_close_as_a_mistake(missing):
     run = start("centre", "emergency", subject="Medic 25")
     for step in run.procedure.steps:
-        if missing not in [step.id, *step.after]:
+        if missing not in [step.id, *step.after] and step.id != "outcome":
             do(run, step.id)
     with pytest.raises(Conflict):
         close(run, mistake=True)

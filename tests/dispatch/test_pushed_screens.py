@@ -174,7 +174,7 @@ def test_a_change_that_no_screen_shows_wakes_none(room, screens):
     send(cad(0, "dispatched", "Medic 6-1"))
     woken(room, screens)
     wait(0.1)
-    typed("NOTE The door is red")
+    typed("LOG The door is red")
     assert woken(room, screens) == set()
 
 

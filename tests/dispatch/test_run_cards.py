@@ -72,7 +72,7 @@ def test_a_unit_with_no_station_is_recommended_last():
 @pytest.mark.parametrize(
     ("line", "units", "words"),
     [
-        ("NEW FALL 1 Demo Road @2", ["Ambulance 46"], "Fall Victim, Emergency,"),
+        ("NEW FALL 1 Demo Road @2", ["Ambulance 46"], "Fall Victim, Ambulance 46 is due,"),
         ("NEW FALL 1 Demo Road @2 !1", ["Medic 46", "Ambulance 46"], "Fall Victim, Class 1,"),
         ("NEW ELECHAZ !3 1 Demo Road @2", ["Engine 46", "Ambulance 46"], "Class 3,"),
     ],

@@ -1,7 +1,11 @@
 """A line that a dispatcher typed, and the units, incident and hospital that its words name."""
 
+from collections.abc import Mapping
+
+from django.db.models import Q
 from django.utils import timezone
 
+from dispatch.console.commands.outcome import Foreseen, Outcome
 from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.names import Vocabulary, hospitals_called
@@ -12,22 +16,35 @@ from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.region.models import Center, Hospital
 from portal.region.rules import fold
+from portal.screens.parts import AN_ID
 
 # These take free text, in which a # names no incident.
 WITHOUT_INCIDENT = ["NEW", "LOG"]
 MOST_WORDS_IN_A_NAME = 4
+# These can be said of a unit's last call once it is available.
+AFTER_RELEASE = ["at_station", "returning", "left_hospital", "disposition"]
+
+
+def in_brief(incident: Incident) -> str:
+    """Enough for a dispatcher to know that it is the right one."""
+    return f"{incident} ({', '.join(filter(None, [incident.title, incident.address]))})"
 
 
 class TypedLine:
     """A code, then its words. Reading a unit takes its name off the words."""
 
-    def __init__(self, actor: User, center: Center, line: str) -> None:
+    def __init__(self, actor: User, center: Center, line: str, selected: Mapping[str, str] | None = None) -> None:
+        """`selected` has the IDs of what the dispatcher has open: an `incident`, a `procedure` or an `mci`."""
+        self.selected = selected or {}
+        self.is_preview = False
         self.actor = actor
         self.center = center
         self.line = line
         self.state = ConsoleState(center, timezone.now())
         self.profile = self.state.setup.sop
         parts = line.split()
+        if line.lstrip().startswith("#"):
+            parts.insert(0, "SHOW")
         self.code = parts[0] if parts else ""
         self.words = parts[1:]
         # An incident's number, or the end of one.
@@ -41,6 +58,15 @@ class TypedLine:
         if number:
             self.words = [word for word in self.words if word != marked[-1]]
         return number
+
+    def intend(self, what: str, warning: str = "") -> None:
+        """Every command says what it is about to do before it changes anything. A preview stops here."""
+        if self.is_preview:
+            raise Foreseen(Outcome(f"{what} {warning}".strip(), is_warning=bool(warning)))
+
+    def selected_id(self, name: str) -> int | None:
+        given = self.selected.get(name, "")
+        return int(given) if AN_ID.fullmatch(given) else None
 
     @property
     def rest(self) -> str:
@@ -56,6 +82,13 @@ class TypedLine:
             return False
         self.words.pop()
         return True
+
+    def take_marked(self, mark: str) -> str:
+        """Takes off the word that begins with that mark, wherever it is, and gives the rest of it."""
+        marked = next((word for word in self.words if word.startswith(mark)), "")
+        if marked:
+            self.words.remove(marked)
+        return marked.removeprefix(mark)
 
     def take_unit(self, names: list[str]) -> str | None:
         """The unit that the next words name, in full or by its last word."""
@@ -81,17 +114,28 @@ class TypedLine:
         return Refused(f"{self.code.upper()} needs a unit.")
 
     def incident(self, prefer_new: bool = False) -> Incident:
-        """The open incident that is named, or else the only one that it can be."""
+        """The open incident that is named, or else the selected one, or else the only one that it can be."""
         candidates = self.state.open.prefetch_related(None)
         if self.number:
             exact = candidates.filter(number__iexact=self.number)
             candidates = exact or candidates.filter(number__iendswith=self.number)
+        elif self.selected.get("incident"):
+            return self._selected_incident()
         elif prefer_new and len(candidates[:2]) > 1:
             candidates = candidates.filter(responses=None)
         found = list(candidates[:2])
         if len(found) != 1:
             raise self._no_incident()
         return found[0]
+
+    def _selected_incident(self) -> Incident:
+        own = Incident.objects.filter(center=self.center).select_related("center")
+        incident = own.filter(pk=self.selected_id("incident") or 0).first()
+        if incident is None:
+            raise self._no_incident()
+        if not incident.is_open:
+            raise Refused(f"The selected incident, {incident}, is closed. Choose another.")
+        return incident
 
     def _no_incident(self) -> Refused:
         latest = ", ".join(f"#{number}" for number in self.state.open.values_list("number", flat=True)[:6])
@@ -115,8 +159,9 @@ class TypedLine:
         if not found:
             latest_by_incident = {response.incident_id: response for response in self._calls_of(name, turned_over)}
             found = list(latest_by_incident.values())
-        if not found and event == "at_station":
-            released = ours.filter(unit__name=name, status="available", incident__is_imported=False)
+        if not found and event in AFTER_RELEASE:
+            named = Q(unit__name=name) | Q(unit=None, unit_name=name)
+            released = ours.filter(named, status="available", incident__is_imported=False)
             found = self._calls_of(name, list(released.order_by("-status_at")[:1]))
         return self._only_call(name, found)
 
@@ -134,17 +179,17 @@ class TypedLine:
         return found[0]
 
     def hospital(self) -> Hospital | None:
-        typed = fold(self.rest)
-        if not typed:
-            return None
-        if taught := Vocabulary(self.center).taught_hospital(self.rest):
+        return self.hospital_called(self.rest) if fold(self.rest) else None
+
+    def hospital_called(self, text: str) -> Hospital:
+        if taught := Vocabulary(self.center).taught_hospital(text):
             return taught
-        found = hospitals_called(self.rest)
+        found = hospitals_called(text)
         if not found:
-            found = [hospital for hospital in board.hospitals() if typed in fold(hospital.name)]
+            found = [hospital for hospital in board.hospitals() if fold(text) in fold(hospital.name)]
         if not found:
-            raise Refused(f"There is no hospital “{self.rest}”.")
+            raise Refused(f"There is no hospital “{text}”.")
         if len(found) > 1:
             names = " or ".join(str(hospital) for hospital in found[:5])
-            raise Refused(f"“{self.rest}” could be {names}.")
+            raise Refused(f"“{text}” could be {names}.")
         return found[0]

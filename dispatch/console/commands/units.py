@@ -1,26 +1,32 @@
 """The commands that send units, take their statuses, and put them in and out of service."""
 
 import re
-from functools import partial
+from typing import Any
 
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from dispatch.console.commands.outcome import Outcome
-from dispatch.console.commands.typed import TypedLine
+from dispatch.console.commands.typed import TypedLine, in_brief
 from dispatch.incidents.models import Incident, Response
-from dispatch.incidents.services import actions, transport
+from dispatch.incidents.services import actions, statuses, transport
+from dispatch.incidents.services.actions.units import require_can_go
+from dispatch.patching.models import Trip
 from dispatch.profiles.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from divert.queries import board
 from divert.queries.verdicts import verdict
 from portal.core.errors import Refused
 from portal.core.formats import words
+from portal.region.models import Hospital
 
 # These are about the incident, whatever follows them.
-NEVER_OF_A_UNIT = ["note", *OF_THE_INCIDENT]
+NEVER_OF_A_UNIT = ["note", "extricated", *OF_THE_INCIDENT]
 # These are about the incident if nothing follows them.
-MAYBE_OF_A_UNIT = ["hold", "cancelled"]
+MAYBE_OF_A_UNIT = ["hold", "cancelled", "slowed"]
+# These are only logged.
+NOT_STATUSES = ["returning", "left_hospital"]
+CALL_COMMAND = "Tell the crew to call medical command: it mustn't divert on its own."
 
 
 def service(line: TypedLine, code: str) -> Outcome:
@@ -31,6 +37,8 @@ def service(line: TypedLine, code: str) -> Outcome:
         code = own_codes[line.words.pop(0).upper()]
     if code == "OOS" and not line.words:
         raise Refused(f"Say why {unit} is out of service, after its name.")
+    stays_in = code == "IN" or (code != "OOS" and line.profile.service_codes[code].in_service)
+    line.intend(f"Put {unit} {'in' if stays_in else 'out of'} service.")
     if code in ("IN", "OOS"):
         roster.set_service(actor=line.actor, unit=unit, in_service=code == "IN", reason=line.rest[:200])
     else:
@@ -41,14 +49,30 @@ def service(line: TypedLine, code: str) -> Outcome:
 def dispatch(line: TypedLine) -> Outcome:
     incident = line.incident(prefer_new=True)
     if not line.words:
-        return Outcome(actions.send_recommended(line.actor, incident))
+        return _send_recommended(line, incident)
     method = "telephone" if line.take_last_word("phone") else ""
     units = [line.unit()]
     while line.words:
         units.append(line.unit())
     for unit in units:
+        require_can_go(incident, unit)
+    names = ", ".join(map(str, units))
+    line.intend(f"Dispatch {names} to {in_brief(incident)}.")
+    for unit in units:
         actions.dispatch(actor=line.actor, incident=incident, unit=unit, method=method)
-    return Outcome(f"Dispatched {', '.join(map(str, units))} to {incident}.")
+    return Outcome(f"Dispatched {names} to {incident}.", incident=incident)
+
+
+def _send_recommended(line: TypedLine, incident: Incident) -> Outcome:
+    found = line.state.recommendation(incident)
+    if found is None:
+        raise Refused(f"There is no recommendation for {in_brief(incident)}: it needs no more units. Name one.")
+    shortage = f"No free unit for: {found.shortage}." if found.short else ""
+    if not found.units:
+        raise Refused(f"There is no recommendation for {incident}. {shortage} Name one to take it from another call.")
+    line.intend(f"Dispatch {', '.join(found.unit_names)} to {in_brief(incident)}.", shortage)
+    said = actions.send_recommended(line.actor, incident, found.unit_names)
+    return Outcome(f"{said} {shortage}".strip(), is_warning=bool(shortage), incident=incident)
 
 
 def status(line: TypedLine, event: str) -> Outcome:
@@ -65,6 +89,9 @@ def _incident_status(line: TypedLine, event: str) -> Outcome:
     incident = line.incident()
     if event == "cancelled":
         return _ask_who_cancels(incident)
+    if event == "note" and not line.words:
+        raise Refused("A note needs its text.")
+    line.intend(f"Record “{words(event)}” on {in_brief(incident)}.")
     actions.note(actor=line.actor, incident=incident, event=event, note=line.rest)
     return Outcome(f"{incident}: {words(event)}.")
 
@@ -74,31 +101,102 @@ def _unit_status(line: TypedLine, response: Response, event: str) -> Outcome:
         return _ask_who_cancels(response.incident, response.unit_name)
     if event == "transporting":
         return _transporting(line, response)
-    set_status = partial(actions.set_status, actor=line.actor, response=response, event=event)
-    if event == "crew_confirmed" and re.fullmatch(r"\d{1,3}", line.rest):
-        set_status(members=int(line.rest))
-    elif line.words:
-        set_status(note=line.rest)
-    else:
-        set_status()
+    if event == "crew_confirmed" and line.words and line.words[0].lower() == "needs":
+        line.words.pop(0)
+        return _needs_crew(line, response)
+    details = _details(line, response, event)
+    line.intend(f"{response}: {words(event)}, on {in_brief(response.incident)}.")
+    record = actions.note_of_unit if event in NOT_STATUSES else actions.set_status
+    record(actor=line.actor, response=response, event=event, **details)
     return Outcome(f"{response}: {words(event)}.")
 
 
+def _details(line: TypedLine, response: Response, event: str) -> dict[str, Any]:
+    """What the words after the unit mean."""
+    profile = response.incident.profile
+    if event == "crew_confirmed" and re.fullmatch(r"\d{1,3}", line.rest):
+        return {"members": int(line.rest)}
+    if event in ("available", "cancelled") and profile.disposition_for_each_unit and response.level != "FIRE":
+        has_given_one = response.unit_name in response.incident.facts.get("dispositions", {})
+        if line.words or not has_given_one:
+            return {"disposition": _disposition(line, response)}
+    return {"note": line.rest} if line.words else {}
+
+
+def _disposition(line: TypedLine, response: Response) -> str:
+    codes = response.incident.profile.every_disposition
+    if line.rest.upper() not in codes:
+        raise Refused(f"Give {response}'s disposition after its name, such as {next(iter(codes), 'none')}.")
+    return line.rest.upper()
+
+
+def _on_a_call(line: TypedLine, event: str) -> Response:
+    response = line.response(event)
+    if response is None:
+        raise line.no_unit()
+    return response
+
+
+def disposition(line: TypedLine) -> Outcome:
+    """For a unit that cleared without giving one."""
+    response = _on_a_call(line, "disposition")
+    if not response.incident.profile.dispositions:
+        raise Refused("Your SOP has no dispositions.")
+    code = _disposition(line, response)
+    line.intend(f"{response}: disposition {code}, on {in_brief(response.incident)}.")
+    actions.note_of_unit(actor=line.actor, response=response, disposition=code)
+    return Outcome(f"{response}: disposition {code}.")
+
+
+def needs_crew(line: TypedLine) -> Outcome:
+    return _needs_crew(line, _on_a_call(line, "crew_confirmed"))
+
+
+def _needs_crew(line: TypedLine, response: Response) -> Outcome:
+    """Part of a crew stops no timer."""
+    if not line.words:
+        raise Refused(f"Say who {response} still needs, such as a driver or an EMT.")
+    said = f"{response} still needs: {line.rest[:40]}."
+    line.intend(f"{said} Its timers go on.")
+    actions.note_of_unit(actor=line.actor, response=response, needed=line.rest[:40])
+    return Outcome(said)
+
+
 def _transporting(line: TypedLine, response: Response) -> Outcome:
-    actions.set_status(actor=line.actor, response=response, event="transporting", hospital=line.hospital())
+    details: dict[str, Any] = {}
+    if priority := line.take_marked("!"):
+        details["transport_priority"] = priority[:40]
+    if line.words and (count := re.fullmatch(r"[xX](\d{1,2})", line.words[-1])):
+        details["patients_aboard"] = int(count[1])
+        line.words.pop()
+    hospital = line.hospital()
+    bound_for = hospital or statuses.destination(response)
+    intention = f"{response}: transporting to {bound_for}, from {in_brief(response.incident)}."
+    line.intend(intention, _divert_warning(line, response, bound_for))
+    actions.set_status(actor=line.actor, response=response, event="transporting", hospital=hospital, **details)
+    warning = _divert_warning(line, response, bound_for)
+    return Outcome(f"{response}: transporting to {bound_for}. {warning}".strip(), is_warning=bool(warning))
+
+
+def _divert_warning(line: TypedLine, response: Response, hospital: Hospital) -> str:
     trip = transport.under_way(response.incident).filter(transport__response=response).order_by("pk").last()
-    if trip is None:
-        return Outcome(f"{response}: transporting.")
-    message = f"{response}: transporting to {trip.hospital}."
-    status = board.status(trip.hospital, line.state.now)
-    answer = verdict(status, trip.judged_as)
-    if not trip.need_id and status.for_crews:
-        message += f" It is on {status.for_crews}."
-    elif not answer.is_accepting:
-        message += f" {answer}"
-    return Outcome(message)
+    return hospital_warning(board.status(hospital, line.state.now), trip)
+
+
+def hospital_warning(status: board.Status, trip: Trip | None) -> str:
+    """With no need given, any divert that matters to crews might cover the patient."""
+    answer = verdict(status, (trip or Trip()).judged_as)
+    if answer.state == "closed":
+        return f"{answer} The crew must go elsewhere."
+    if (trip is None or not trip.need_id) and status.for_crews:
+        advice = f" {CALL_COMMAND}" if status.standing_diverts else ""
+        return f"It is on {status.for_crews}.{advice}"
+    if answer.is_accepting:
+        return ""
+    return f"{answer} {CALL_COMMAND}" if answer.needs_command else str(answer)
 
 
 def _ask_who_cancels(incident: Incident, unit: str = "") -> Outcome:
     page = reverse("cancel-incident", args=[incident.pk])
-    return Outcome(go_to=f"{page}?{urlencode({'unit': unit})}")
+    said = f"Ask who is cancelling {unit or 'every unit'} on {in_brief(incident)}."
+    return Outcome(said, go_to=f"{page}?{urlencode({'unit': unit})}")

@@ -1,17 +1,20 @@
 """A center's console. It is large and changes often, so each drawing keeps what it can of the last."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 
 from django.db.models import Q, QuerySet
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from dispatch import live
 from dispatch.console import reads
-from dispatch.console.cards import Card, PromptCard
+from dispatch.console.cards import PromptCard, Row
 from dispatch.console.parts.topics import destinations_of, topics_of
 from dispatch.console.state import ConsoleState
+from dispatch.incidents.models import Incident
 from dispatch.mci.models import MassCasualty
 from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
@@ -37,27 +40,29 @@ def _open_trips(viewer: User, center: Center) -> QuerySet[Trip]:
 
 
 class ConsoleDrawing:
-    def __init__(self, viewer: User, center: Center, now: datetime, memory: Memory) -> None:
+    def __init__(self, viewer: User, state: ConsoleState) -> None:
         self.viewer = viewer
-        self.center = center
-        self.now = now
-        self.memory = memory
-        self.state = ConsoleState(center, now, memory)
-        self.general = live.general_topic(center)
+        self.state = state
+        self.center = state.center
+        self.now = state.now
+        self.memory = state.memory
+        self.general = live.general_topic(state.center)
 
     def content(self) -> Content:
         state = self.state
-        cards = state.cards()
+        rows = state.rows()
         under_way = self._under_way()
+        times = state.status_times()
         context = {
             "center": self.center,
             "setup": state.setup,
             "state": state,
-            "cards": joined(self._card(card) for card in cards),
-            "open_count": len(state.open_ids),
+            "rows": joined(self._row(row) for row in rows),
+            "open_count": len(rows),
+            "waiting_count": len(state.offers.recommendations),
             "flagged": sum(reads.flagged_count(self.center)),
-            "queue": self._queue(under_way),
-            "unit_groups": [self._unit_group(status, units) for status, units in state.units_by_status()],
+            **self._queue(under_way),
+            "unit_groups": [self._unit_group(status, units, times) for status, units in state.units_by_status()],
             "hospitals": self._hospitals(),
             "conditions": [(name, label, getattr(state.setup, name)) for name, label in CONDITIONS.items()],
             "prompts": joined(self._prompt(card) for card in state.prompt_cards()),
@@ -66,9 +71,12 @@ class ConsoleDrawing:
             ),
         }
         topics = {self.center.key, board.OVERLOADS, board.STAFF} | destinations_of(under_way)
-        positions = {None, *(card.incident.position for card in cards)}
-        topics |= {board.topic(pk) for pk in state.nearby.ids_around(positions)}
+        topics |= {board.topic(pk) for pk in self._hospital_ids(state.incidents)}
         return Content(context, topics, until=self.now + LASTS)
+
+    def _hospital_ids(self, incidents: list[Incident]) -> set[int]:
+        wanted = {incident.facts.get("requested_hospital_id") for incident in incidents}
+        return self.state.nearby.ids_around({None, *(each.position for each in incidents)}) | set(filter(None, wanted))
 
     def _notices(self) -> dict[str, object]:
         return {
@@ -77,17 +85,17 @@ class ConsoleDrawing:
             "mass_casualties": list(MassCasualty.objects.filter(center=self.center, closed_at=None)),
         }
 
-    def _card(self, card: Card) -> SafeString:
-        pk = card.incident.pk
-        draw = partial(render_piece, "incidents/parts/card.html", card=card)
-        return self.memory.kept(("card", pk, card.from_elsewhere), [live.incident_topic(pk)], draw)
+    def _row(self, row: Row) -> SafeString:
+        pk = row.incident.pk
+        draw = partial(render_piece, "dispatch/console/row.html", row=row)
+        return self.memory.kept(("row", pk, row.from_elsewhere), [live.incident_topic(pk)], draw)
 
     def _prompt(self, card: PromptCard) -> SafeString:
         def draw() -> SafeString:
             context = {"card": card, "center": self.center, "units": self.state.fleet.units, "now": self.now}
             if card.reads_announcements:
                 context["announcements"] = announcements(self.center, timezone.localdate(self.now))
-            return render_piece("incidents/parts/prompt.html", **context)
+            return render_piece("dispatch/console/prompt.html", **context)
 
         prompt = card.prompt
         topics = [self.general]
@@ -104,41 +112,52 @@ class ConsoleDrawing:
 
         return self.state.mark_left_behind(self.memory.kept(("trips", self.center.pk), self._trip_topics, load))
 
-    def _queue(self, under_way: list[TripCard]) -> SafeString:
-        def draw() -> SafeString:
+    def _queue(self, under_way: list[TripCard]) -> dict[str, SafeString]:
+        def draw() -> dict[str, SafeString]:
             queue = trips.patch_queue(self.viewer, self.center, self.now, self.memory)
-            context = {"center": self.center, "setup": self.state.setup, "queue": queue, "trips": under_way}
-            return render_piece("patching/parts/queue.html", **context)
+            flagged_first = sorted(under_way, key=lambda trip: not trip.needs_attention)
+            context = {"center": self.center, "setup": self.state.setup, "queue": queue, "trips": flagged_first}
+            return {name: render_piece(f"dispatch/console/{name}.html", **context) for name in ("queue", "trips")}
 
         other_incidents = tuple(trip.other_incident for trip in under_way)
         return self.memory.kept(("queue", self.center.pk, other_incidents), self._trip_topics(under_way), draw)
 
-    def _unit_group(self, status: str, units: list[Unit]) -> dict[str, object]:
+    def _unit_group(self, status: str, units: list[Unit], times: dict[int, datetime]) -> dict[str, object]:
         tags = joined(
-            _unit_tag(unit.pk, unit.name, unit.level, unit.in_service, str(unit.service or ""), status)
+            _unit_tag(
+                unit.pk, unit.name, unit.level, unit.in_service, str(unit.service or ""), status, times.get(unit.pk)
+            )
             for unit in units
         )
         return {"status": status, "count": len(units), "tags": tags}
 
     def _hospitals(self) -> SafeString:
-        hospitals = self.state.nearby.around(None)
-        draw = partial(render_piece, "dispatch/parts/nearby.html", hospitals=hospitals, now=self.now)
+        hospitals = sorted(self.state.nearby.around(None), key=lambda status: not status.for_crews)
+        draw = partial(render_piece, "dispatch/console/nearby.html", hospitals=hospitals, now=self.now)
         return self.memory.kept(("hospitals", self.center.pk), topics_of(hospitals), draw)
 
 
 # The answer depends on nothing but the arguments, so pages share it too.
 @lru_cache(maxsize=10_000)
-def _unit_tag(pk: int, name: str, level: str, in_service: bool, service: str, status: str) -> SafeString:
+def _unit_tag(
+    pk: int, name: str, level: str, in_service: bool, service: str, status: str, since: datetime | None
+) -> SafeString:
     unit = {"pk": pk, "name": name, "level": level, "in_service": in_service, "service": service}
-    return render_piece("dispatch/parts/unit.html", unit=unit, status=status)
+    return render_piece("dispatch/console/unit.html", unit=unit, status=status, since=since)
 
 
 def _console(viewer: User, center: Center, now: datetime, memory: Memory) -> Content:
-    return ConsoleDrawing(viewer, center, now, memory).content()
+    return ConsoleDrawing(viewer, ConsoleState(center, now, memory)).content()
 
 
 def _centers(user: User) -> QuerySet[Center]:
     return reach(user, Center).select_related("county", "setup")
 
 
-CONSOLE = Part("console", "dispatch/parts/console.html", _console, subjects=_centers)
+CONSOLE = Part("console", "dispatch/console/desk.html", _console, subjects=_centers)
+
+
+def on_page(request: HttpRequest, state: ConsoleState) -> SafeString:
+    """Draws from a state that the page's pane shares, so that nothing is read twice."""
+    part = replace(CONSOLE, describe=lambda viewer, *_: ConsoleDrawing(viewer, state).content())
+    return part.on_page(request, state.center)

@@ -2,16 +2,19 @@
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from dispatch.console import shift
-from dispatch.console.commands.line import SHORT, CommandLine
-from dispatch.console.parts.console import CONSOLE
+from dispatch.console import demo, shift
+from dispatch.console.commands import vocabulary
+from dispatch.console.parts.console import on_page
+from dispatch.console.state import ConsoleState
+from dispatch.incidents.models import Incident
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
+from dispatch.units.queries import involving
 from portal.accounts.access import Request, may_act_for
-from portal.core.formats import words
 from portal.region.models import Center, Region
 from portal.web.choosing import own_place
 from portal.web.posted import parameter, shown_on
@@ -20,22 +23,58 @@ from portal.web.posted import parameter, shown_on
 @dispatchers
 def page(request: Request, slug: str) -> HttpResponse:
     center = own_place(request, Center, slug)
-    setup = CenterSetup.of(center)
-    codes = SHORT | {code.upper(): event for code, event in setup.sop.codes.items()}
+    state = ConsoleState(center, timezone.now())
     context = {
         "center": center,
-        "setup": setup,
-        "codes": [(code, words(event)) for code, event in codes.items()],
+        "setup": state.setup,
         "supervises": may_act_for(request.user, center, manager=True),
-        "part": CONSOLE.on_page(request, center),
+        "part": on_page(request, state),
     }
+    # After a press, the script wants only the messages and the part.
+    if "X-Quick" not in request.headers:
+        incident = _first_shown(request, state)
+        context["card"] = state.card(incident) if incident else None
+        context["vocabulary"] = vocabulary.for_script(state)
+        context["other_console"] = demo.other_console(center)
     return render(request, "dispatch/console.html", context)
+
+
+def _first_shown(request: Request, state: ConsoleState) -> Incident | None:
+    wanted = parameter(request, "incident")
+    if wanted == "none":
+        return None
+    chosen = [incident for incident in state.incidents if str(incident.pk) == wanted]
+    return next(iter(chosen or state.incidents), None)
+
+
+@dispatchers
+def incident(request: Request, pk: int) -> HttpResponse:
+    """One incident, as the console's pane shows it."""
+    ours = Incident.objects.filter(involving(request.user, Center)).select_related("center")
+    found = get_object_or_404(ours.prefetch_related("responses"), pk=pk)
+    context = {
+        "center": found.center,
+        "card": ConsoleState(found.center, timezone.now()).card(found),
+        "supervises": may_act_for(request.user, found.center, manager=True),
+    }
+    return render(request, "dispatch/console/incident_page.html", context)
 
 
 @dispatchers
 def sop(request: Request, slug: str) -> HttpResponse:
     center = own_place(request, Center, slug)
     return render(request, "sop/profile.html", {"center": center, "profile": CenterSetup.of(center).sop})
+
+
+@dispatchers
+@require_POST
+def all_call(request: Request, slug: str) -> HttpResponse:
+    center = own_place(request, Center, slug)
+    state = ConsoleState(center, timezone.now())
+    told = state.station_page if parameter(request, "to") == "stations" else state.all_call
+    with shown_on(request):
+        told.record(request.user, request.POST.get("shown", ""))
+    return redirect("console", slug)
 
 
 @dispatchers
@@ -48,15 +87,3 @@ def play_shift(request: Request, slug: str) -> HttpResponse:
         shift.play(center)
         messages.success(request, "A two-minute shift is playing. Answer its prompts as they fall due.")
     return redirect("console", slug)
-
-
-@dispatchers
-@require_POST
-def command(request: Request, slug: str) -> HttpResponse:
-    center = own_place(request, Center, slug)
-    with shown_on(request):
-        outcome = CommandLine(request.user, center, parameter(request, "line")).run()
-        if outcome.go_to:
-            return redirect(outcome.go_to)
-        messages.success(request, outcome.said)
-    return redirect("console", center.slug)

@@ -4,15 +4,18 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.views.decorators.http import require_POST
 
 from dispatch.console import queries
+from dispatch.console.handover import write
 from dispatch.sop import forms
 from dispatch.sop.services import logbook
 from dispatch.units.access import dispatchers
 from portal.accounts.access import Request
+from portal.core.errors import Refused
 from portal.region.models import Center
 from portal.web.choosing import own_place
-from portal.web.posted import posted, shown_on
+from portal.web.posted import parameter, posted, shown_on
 
 
 @dispatchers
@@ -26,5 +29,18 @@ def handover(request: Request, slug: str) -> HttpResponse:
             messages.success(request, f"It is announced from {first:%b} {first.day}.")
             return redirect("handover", slug)
     context = {"center": center, "form": form, **queries.handover(request.user, center, now)}
-    context["mass_casualties"] = center.masscasualty_set.filter(closed_at=None)
     return render(request, "sop/handover.html", context)
+
+
+@dispatchers
+@require_POST
+def log_handover(request: Request, slug: str) -> HttpResponse:
+    center = own_place(request, Center, slug)
+    with shown_on(request):
+        text = parameter(request, "text")
+        if not text:
+            raise Refused("Say who takes over.")
+        entry = write(actor=request.user, center=center, text=text)
+        messages.success(request, f"{entry} has the handover, with all that is open.")
+        return redirect("logbook", slug)
+    return redirect("handover", slug)

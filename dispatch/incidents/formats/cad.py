@@ -51,6 +51,15 @@ class CadEvent(serializers.Serializer):
     caller = text(150)
     callback = text(40)
     talkgroup = text(50)
+    safety = text(200, "What crews must know of the scene's safety. Some SOPs read it out.")
+    patients = serializers.IntegerField(min_value=0, max_value=9999, required=False, help_text="At the scene.")
+    alarm = serializers.IntegerField(min_value=1, max_value=9, required=False, help_text="2 for a second alarm.")
+    requested_hospital = text(170, "The hospital that the caller asked for.")
+    needed = text(40, "Who a unit's crew still lacks, such as a driver. Such a crew isn't confirmed.")
+    patients_aboard = serializers.IntegerField(
+        min_value=0, max_value=99, required=False, help_text="With transporting."
+    )
+    transport_priority = text(40, "With transporting.")
     hospital = text(170, "With transporting: its slug, name or initials, or a code that you have taught.")
     disposition = text(100)
     note = text(2000)
@@ -103,6 +112,8 @@ def read_event(raw: object, profile_for: Callable[[str, str], Profile]) -> Sent:
         data["status_code"] = word
     if name in STATUSES and name != "cancelled" and not unit:
         raise Refused(f"unit: {name} needs a unit.", "unit")
+    if name == "crew_confirmed" and "needed" in data:
+        name = "note"
     if "priority" in data:
         data |= profile.priority_facts(data["priority"])
     return Sent(center, incident, Event(key, name, at, unit, data))

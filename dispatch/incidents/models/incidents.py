@@ -1,11 +1,23 @@
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
 from django.db import models
 from django.db.models import Q
 
 from dispatch.incidents.models.glossary import Glossary
 from dispatch.incidents.models.profiles import Rules, pinned
+from dispatch.profiles.circumstances import Circumstances, of_call
 from dispatch.profiles.course import Event
-from dispatch.profiles.schema import Profile, ResponseClass
+from dispatch.profiles.schema import IncidentType, Profile, ResponseClass, Trigger
 from portal.region.models import Center, Located
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    unit: str
+    at: datetime
+    for_crews: bool
 
 
 class Incident(Located):
@@ -48,7 +60,7 @@ class Incident(Located):
 
     @property
     def title(self) -> str:
-        if known := self.profile.type(self.type):
+        if known := self.listed_type:
             return known.name
         return self.type or "No type yet"
 
@@ -58,10 +70,31 @@ class Incident(Located):
         return self.facts.get("awaits_units", False) or not self.responses.all()
 
     @property
+    def listed_type(self) -> IncidentType | None:
+        return self.profile.type(self.type)
+
+    @property
+    def circumstances(self) -> Circumstances:
+        known = {"type": self.type, "priority": self.priority, "address": self.address}
+        return of_call(self.profile, self.facts | known)
+
+    @property
+    def triggers(self) -> list[Trigger]:
+        """The rules of its SOP that it has set off."""
+        codes = self.facts.get("set_off", [])
+        return [trigger for trigger in self.profile.triggers if trigger.code in codes]
+
+    @property
+    def is_mass_casualty(self) -> bool:
+        return any(trigger.mass_casualty for trigger in self.triggers)
+
+    @property
+    def raises_alarm(self) -> bool:
+        return any(trigger.alarm for trigger in self.triggers)
+
+    @property
     def response_class(self) -> ResponseClass | None:
-        found = self.profile.response_class(self.facts.get("response_class", ""))
-        # A later change of priority alone overrules it.
-        return found if found and found.priority == self.priority else None
+        return self.profile.classes.get(self.circumstances.response_class)
 
     @property
     def urgency(self) -> str:
@@ -75,6 +108,12 @@ class Incident(Located):
         if self.priority != "emergency":
             return True
         return self.response_class is not None and self.urgency != self.title
+
+    @property
+    def notes(self) -> list[Note]:
+        """Its latest, oldest first."""
+        stored = self.facts.get("notes", [])
+        return [Note(**note | {"at": datetime.fromtimestamp(note["at"], UTC)}) for note in stored]
 
     @property
     def has_caller(self) -> bool:

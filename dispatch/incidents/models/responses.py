@@ -59,10 +59,15 @@ class Response(models.Model):
     available = moment()
     at_station = moment()
     cancelled = moment()
+    # When it came off the call, by a status of its own or the incident's closing.
+    released_at = moment()
 
     class Meta:
         ordering = ["position", "pk"]
-        indexes = [models.Index(fields=["unit"], condition=Q(is_active=True), name="active_responses")]
+        indexes = [
+            models.Index(fields=["unit"], condition=Q(is_active=True), name="active_responses"),
+            models.Index(fields=["released_at"], condition=Q(released_at__isnull=False), name="released_responses"),
+        ]
 
     def __str__(self) -> str:
         return self.unit_name

@@ -1,9 +1,9 @@
 """Which of a center's units are free."""
 
-from datetime import datetime
-from typing import NamedTuple
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from dispatch.incidents.models import Response, RunCard
 from dispatch.incidents.rules.fleet import Fleet
@@ -12,11 +12,14 @@ from dispatch.units.models import Unit
 from portal.core.prepared import prepared
 from portal.region.models import Center
 
+LATELY = timedelta(hours=12)
+
 
 class ActiveResponse(NamedTuple):
     unit_id: int
     status: str
     incident_number: str
+    status_at: datetime
 
 
 @prepared
@@ -25,9 +28,9 @@ def responses_of(incident_ids: list[int]) -> QuerySet[Response]:
 
 
 @prepared
-def _active(center: Center) -> QuerySet[Response, tuple[int, str, str]]:
+def _active(center: Center) -> QuerySet[Response, tuple[int, str, str, datetime]]:
     active = Response.objects.filter(unit__center=center, is_active=True).order_by("status_at")
-    return active.values_list("unit", "status", "incident__number")
+    return active.values_list("unit", "status", "incident__number", "status_at")
 
 
 def active_responses(center: Center) -> list[ActiveResponse]:
@@ -57,8 +60,25 @@ def _run_cards(center: Center) -> QuerySet[RunCard]:
     return RunCard.objects.filter(center=center)
 
 
+def calls(active: list[ActiveResponse]) -> dict[int, str]:
+    return {response.unit_id: response.incident_number for response in active}
+
+
 def of(center: Center, now: datetime, busy: dict[int, str] | None = None) -> Fleet:
+    active = []
     if busy is None:
-        busy = statuses(center, active_responses(center))
+        active = active_responses(center)
+        busy = statuses(center, active)
     cards = {(card.box.lower(), card.type.lower()): card for card in _run_cards(center)}
-    return Fleet(_units(center), busy, cards, now)
+    return Fleet(_units(center), busy, cards, now, calls(active))
+
+
+@prepared
+def _releases(center: Center, since: datetime) -> QuerySet[Any, tuple[int, datetime]]:
+    released = Response.objects.filter(unit__center=center, released_at__gt=since).order_by()
+    return released.values("unit").annotate(latest=Max("released_at")).values_list("unit", "latest")
+
+
+def released_at(center: Center, now: datetime) -> dict[int, datetime]:
+    """When each unit last came off a call, if that was lately."""
+    return dict(_releases(center, now - LATELY))

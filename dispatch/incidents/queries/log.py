@@ -26,7 +26,16 @@ LABELS = {
     "address": "at ",
     "box": "box ",
     "hospital": "to ",
+    "transport_priority": "priority ",
+    "patients_aboard": "patients aboard ",
+    "patients": "patients ",
+    "alarm": "alarm ",
+    "talkgroup": "talkgroup ",
+    "safety": "scene safety: ",
+    "requested_hospital": "caller wants ",
+    "handed_from": "handed over by ",
     "members": "members ",
+    "needed": "crew needs ",
     "disposition": "disposition ",
     "who": "asked by ",
     "certification": "certification ",
@@ -152,7 +161,7 @@ def _entry_lines(incident: Incident, reader: Reader) -> Iterator[Line]:
     struck = {entry.data.get("corrects") for entry in entries}
     for entry in entries:
         event = glossary.read(entry.as_event())
-        is_for_everyone = not entry.unit and entry.name in FOR_EVERY_AGENCY
+        is_for_everyone = not entry.unit and (entry.name in FOR_EVERY_AGENCY or "for_crews" in entry.data)
         if not is_for_everyone and not reader.sees_unit(event.unit):
             continue
         line = Line(entry.at, describe(entry, hospitals, event), entry.actor, is_struck=entry.key in struck)

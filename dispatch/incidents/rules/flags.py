@@ -73,7 +73,9 @@ def every_flag(incident: Incident, course: Course, parts: list[Part]) -> list[st
 
 def roster_and_profile_flags(incident: Incident, responses: list[Response]) -> Iterator[str]:
     profile = incident.profile
-    if incident.type and profile.types and not profile.type(incident.type):
+    # Where the types are only classes, a call that has its class may give its nature in any words.
+    needs_listed_type = profile.lists_natures or (profile.types and not incident.response_class)
+    if incident.type and needs_listed_type and not incident.listed_type:
         yield str(Flag(Doubt.TYPE, incident.type))
     if incident.priority not in profile.priorities:
         yield str(Flag(Doubt.PRIORITY, incident.priority))

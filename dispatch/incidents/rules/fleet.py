@@ -2,15 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
 from dispatch.incidents.models import Incident, Response, RunCard
-from dispatch.incidents.rules.needs import fits, needs_of
+from dispatch.incidents.rules.needs import AMBULANCE_LEVELS, fits, micu_is_enough, needs_of, planned_type, unmet
 from dispatch.profiles.schema import Turnover
+from dispatch.profiles.schema.values import in_words
 from dispatch.units.models import Station, Unit
 from portal.region.rules import miles
 
@@ -23,6 +24,17 @@ class Recommendation:
     also_alert: list[Station] = field(default_factory=list)
     unfilled: list[str] = field(default_factory=list)
     has_card: bool = False
+    # How many units of each kind are needed, and how many of those can't be found.
+    needs: dict[str, int] = field(default_factory=dict)
+    short: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def needs_in_words(self) -> str:
+        return in_words(self.needs)
+
+    @property
+    def shortage(self) -> str:
+        return in_words(self.short)
 
     @property
     def unit_ids(self) -> list[int]:
@@ -33,6 +45,19 @@ class Recommendation:
         return [unit.name for unit, _ in self.units]
 
 
+def is_doubtful(station: Station, rule: Turnover, now: datetime) -> bool:
+    """Whether it has so lately failed to crew a call that the next due goes with it."""
+    if station.failed_at is None or now < station.failed_at:
+        return False
+    is_recent = now < station.failed_at + timedelta(minutes=rule.alert_with_next_due_minutes)
+    return is_recent or rule.alert_with_next_due_until_it_answers
+
+
+def _replacement(incident: Incident, apparatus: str) -> str:
+    failure = replace(incident.circumstances, apparatus=apparatus)
+    return next((each.by for each in incident.profile.turnover.replacements if failure.call_for(each)), apparatus)
+
+
 @dataclass
 class Fleet:
     """A center's units and run cards at one moment."""
@@ -41,37 +66,42 @@ class Fleet:
     busy: Collection[int | None]
     cards: dict[tuple[str, str], RunCard]
     now: datetime
+    # The number of the incident that each busy unit is on.
+    calls: Mapping[int, str] = field(default_factory=dict)
     # Stations in due order, by position and run card.
     _orders: dict[object, list[Station]] = field(default_factory=dict, init=False, repr=False, compare=False)
+    # Units by station and kind.
+    _ables: dict[object, list[Unit]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def at(self, now: datetime, busy: Collection[int | None]) -> "Fleet":
+    def at(self, now: datetime, busy: Collection[int | None], calls: Mapping[int, str]) -> "Fleet":
         """The same units at another moment. The two share what has been worked out of their stations."""
         later = copy(self)
         later.now = now
         later.busy = busy
+        later.calls = calls
         return later
 
     @cached_property
-    def _based_at(self) -> dict[int | None, list[Unit]]:
+    def based_at(self) -> dict[int | None, list[Unit]]:
         based: dict[int | None, list[Unit]] = {}
         for unit in self.units:
             based.setdefault(unit.station_id, []).append(unit)
         return based
 
     @cached_property
-    def _by_id(self) -> dict[int | None, Unit]:
+    def by_id(self) -> dict[int | None, Unit]:
         return {unit.pk: unit for unit in self.units}
 
     def with_ids(self, ids: Iterable[int | None]) -> list[Unit]:
         """Those of the units that are in this fleet, in the order of their names."""
-        found = [self._by_id[pk] for pk in set(ids) if pk in self._by_id]
+        found = [self.by_id[pk] for pk in set(ids) if pk in self.by_id]
         return sorted(found, key=lambda unit: (unit.name.lower(), unit.pk))
 
     def _card(self, incident: Incident) -> RunCard | None:
-        known = incident.profile.type(incident.type)
-        types = [known.code, known.name] if known else [incident.type]
+        listed = filter(None, [incident.listed_type, planned_type(incident)])
+        types = [word for each in listed for word in (each.code, each.name)]
         # A card with no type is for every other type.
-        for type in [*types, ""]:
+        for type in [*types, incident.type, ""]:
             if card := self.cards.get((incident.box.lower(), type.lower())):
                 return card
         return None
@@ -86,7 +116,7 @@ class Fleet:
     def _in_due_order(self, card: RunCard | None, here: tuple[float, float] | None) -> list[Station]:
         """The run card's stations, then the rest nearest first, then a stand-in for units that have none."""
         due_order = card.stations if card else []
-        stations = {pk: units[0].station for pk, units in self._based_at.items() if units[0].station}
+        stations = {pk: units[0].station for pk, units in self.based_at.items() if units[0].station}
         listed = [stations.pop(pk) for pk in due_order if pk in stations]
         if not here and listed:
             here = listed[0].position
@@ -97,64 +127,95 @@ class Fleet:
 
         return [*listed, *sorted(stations.values(), key=nearest_first), Station()]
 
-    def _is_doubtful(self, station: Station, rule: Turnover) -> bool:
-        if station.failed_at is None:
-            return False
-        recent = self.now < station.failed_at + timedelta(minutes=rule.alert_with_next_due_minutes)
-        return recent or rule.alert_with_next_due_until_it_answers
-
     def _able(self, station: Station, kind: str) -> list[Unit]:
         """The station's units of that kind. A MICU is the last to be spent."""
-        able = [unit for unit in self._based_at.get(station.pk, []) if fits(unit, kind)]
-        return sorted(able, key=lambda unit: unit.level == "MICU")
+        if (station.pk, kind) not in self._ables:
+            able = [unit for unit in self.based_at.get(station.pk, []) if fits(unit, kind)]
+            self._ables[station.pk, kind] = sorted(able, key=lambda unit: unit.level == "MICU")
+        return self._ables[station.pk, kind]
 
     def _free(self, station: Station, kind: str, taken: Collection[int | None]) -> list[Unit]:
         in_service = [unit for unit in self._able(station, kind) if unit.in_service]
         return [unit for unit in in_service if unit.pk not in self.busy and unit.pk not in taken]
 
-    def _sent(self, responses: Sequence[Response]) -> Counter[str]:
-        """How many units of each level, and of each apparatus, are on the call."""
-        sent: Counter[str] = Counter()
-        for response in responses:
-            if response.is_active:
-                unit = self._by_id.get(response.unit_id)
-                kinds = [response.level, unit.apparatus.lower() if unit else ""]
-                sent.update(kind for kind in kinds if kind)
-        return sent
-
-    def recommendation(self, incident: Incident, responses: Sequence[Response]) -> Recommendation:
-        """The units to send, besides those that are already on the call."""
+    def first_due(self, incident: Incident, kind: str) -> Station | None:
+        """The first station on the incident's run card that has a unit of that kind, free or not."""
         card = self._card(incident)
-        needs = Counter(needs_of(incident, card)) - self._sent(responses)
-        stations = self._stations(incident)
-        found = Recommendation(has_card=card is not None)
+        first = next((station for station in self._stations(incident) if self._able(station, kind)), None)
+        return first if first and card and first.pk in card.stations else None
+
+    def _local_units(self, incident: Incident) -> list[tuple[Unit, str]]:
+        """The units that go only in their own area: those listed no later than its first ambulance's station."""
+        card = self._card(incident)
+        wanted = [(kind, number) for each in incident.triggers for kind, number in each.local_needs.items()]
+        if not card or not wanted or not needs_of(incident, card):
+            return []
+        local = []
+        for station in self._stations(incident)[: len(card.stations)]:
+            local.append(station)
+            if any(self._able(station, level) for level in AMBULANCE_LEVELS):
+                break
+        found = []
+        for kind, number in wanted:
+            units = [unit for station in local for unit in self._able(station, kind) if unit.in_service]
+            found += [(unit, kind) for unit in units[:number]]
+        return found
+
+    def needs(self, incident: Incident) -> dict[str, int]:
+        """All that the incident calls for, whether or not it has been sent."""
+        local = Counter(kind for _, kind in self._local_units(incident))
+        return dict(Counter(needs_of(incident, self._card(incident))) | local)
+
+    def unmet(self, incident: Incident, responses: Sequence[Response]) -> Counter[str]:
+        return unmet(incident, self._card(incident), responses, self.by_id)
+
+    def recommendation(
+        self, incident: Incident, responses: Sequence[Response], held: Collection[int | None] = ()
+    ) -> Recommendation:
+        """The units to send, besides those that are already on the call. Those that are `held` are for others."""
+        needs = self.unmet(incident, responses)
+        found = Recommendation(has_card=self._card(incident) is not None, needs=dict(needs))
+        # One that has been turned over can still answer, but isn't asked again.
+        taken = {*held, *(response.unit_id for response in responses if response.status == "turnover")}
         # ALS first, since a MICU can be either and must not be spent as BLS.
         for kind in sorted(needs, key=lambda kind: kind != "ALS"):
-            able = [station for station in stations if self._able(station, kind)]
-            is_first_due = able and card and able[0].pk in card.stations
-            if is_first_due and not self._free(able[0], kind, found.unit_ids):
-                found.also_alert.append(able[0])
-            units = self._choose(able, kind, needs[kind], found.unit_ids, incident.profile.turnover)
+            if needs[kind] <= 0:
+                continue
+            first_due = self.first_due(incident, kind)
+            if first_due and not self._free(first_due, kind, taken):
+                found.also_alert.append(first_due)
+            units = self._choose(self._stations(incident), kind, needs[kind], taken, incident.profile.turnover)
             found.units += [(unit, kind) for unit in units]
-            if not units:
-                found.unfilled.append(kind)
+            taken.update(unit.pk for unit in units)
+            if len(units) < needs[kind]:
+                found.short[kind] = needs[kind] - len(units)
+            if kind == "ALS" and micu_is_enough(incident):
+                needs["BLS"] -= sum(unit.level == "MICU" for unit in units)
+        if needs and not responses:
+            local = self._local_units(incident)
+            found.units += [(unit, kind) for unit, kind in local if unit.pk not in self.busy and unit.pk not in taken]
+        found.unfilled = list(found.short)
         going = {unit.station_id for unit, _ in found.units}
         found.also_alert = [station for station in dict.fromkeys(found.also_alert) if station.pk not in going]
         return found
 
-    def _choose(self, stations: list[Station], kind: str, number: int, taken: list[int], rule: Turnover) -> list[Unit]:
+    def _choose(
+        self, stations: list[Station], kind: str, number: int, taken: Collection[int | None], rule: Turnover
+    ) -> list[Unit]:
         """Takes free units in due order. Those of a station that has just failed to answer go, but don't count."""
         chosen: list[Unit] = []
         for station in stations:
             free = self._free(station, kind, taken)[:number]
             chosen += free
-            if not self._is_doubtful(station, rule):
+            if not is_doubtful(station, rule, self.now):
                 number -= len(free)
             if not number:
                 break
         return chosen
 
-    def next_due_unit(self, incident: Incident, responses: Sequence[Response], failed_name: str) -> Unit | None:
+    def next_due_unit(
+        self, incident: Incident, responses: Sequence[Response], failed_name: str, held: Collection[int | None] = ()
+    ) -> Unit | None:
         """The unit to send in place of one that hasn't answered."""
         own = [response for response in responses if response.unit_name.lower() == failed_name.lower()]
         if not own:
@@ -163,12 +224,12 @@ class Fleet:
         silent = self._station_ids([failed, *(response for response in responses if response.status == "turnover")])
         stations = [station for station in self._stations(incident) if station.pk not in silent]
         kind = failed.level
-        unit = self._by_id.get(failed.unit_id)
+        unit = self.by_id.get(failed.unit_id)
         if unit and unit.apparatus:
-            kind = unit.apparatus.lower()
+            kind = _replacement(incident, unit.apparatus.lower())
         if unit and unit.station and incident.profile.turnover.second_crew_first:
             stations.insert(0, unit.station)
-        tried = {response.unit_id for response in responses}
+        tried = {*held, *(response.unit_id for response in responses)}
         for station in stations:
             if free := self._free(station, kind, tried):
                 return free[0]

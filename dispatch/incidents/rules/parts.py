@@ -47,6 +47,7 @@ class Part:
         status = heeded.status
         assert status
         times = self._first_times()
+        release = heeded.release or self.closed_by
         roster_agency_id = self.unit.agency_id if self.unit else None
         roster_level = goes_as(self.unit.level) if self.unit else "BLS"
         return {
@@ -58,6 +59,7 @@ class Part:
             "status": status.name,
             "status_at": status.at,
             "is_active": not self.closed_by and status.name not in RELEASING,
+            "released_at": release.at if release else None,
             "hospital": self._hospital(hospital_names),
             **{name: times.get(name) for name in TIMES},
         }

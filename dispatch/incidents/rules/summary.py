@@ -1,26 +1,46 @@
 """What an incident's events say about the incident as a whole."""
 
+from collections import Counter
+from typing import Any
+
 from dispatch.incidents.models import Incident
+from dispatch.profiles import triggers
+from dispatch.profiles.circumstances import of_call
 from dispatch.profiles.course import Course, Episode, Event
+
+# How many of its latest notes an incident keeps at hand. Its log has them all.
+MOST_NOTES = 8
+# Entries that are read out in words of their own, and the occasion that each is.
+FOLLOW_UPS = {"slowed": "slowed", "cancelled": "cancelled", "note": "update"}
 
 
 def summarize(incident: Incident, course: Course) -> None:
     """Sets the incident's fields from its events, without saving it."""
     facts = dict(course.facts)
+    incident.priority = of_call(incident.profile, facts).priority
+    facts.pop("priority", None)
     incident.type = facts.pop("type", "")
     incident.address = facts.pop("address", "")
     incident.box = facts.pop("box", "")
     incident.eido_id = facts.pop("eido_id", "")
     incident.latitude = facts.pop("latitude", None)
     incident.longitude = facts.pop("longitude", None)
-    incident.priority = facts.pop("priority", "emergency")
     incident.is_drill = facts.pop("drill", False)
     incident.opened_at = course.events[0].at
     incident.is_open = course.is_open
-    incident.disposition = _disposition(course.episodes[-1])
-    incident.facts = facts | _noted_facts(course.events)
-    if _awaits_more_units(course):
-        incident.facts["awaits_units"] = True
+    episode = course.episodes[-1]
+    incident.disposition = _disposition(episode)
+    worked_out = {
+        "entries": len(course.events) + len(course.struck),
+        "awaits_units": _awaits_more_units(course),
+        "set_off": [firing.trigger.code for firing in triggers.fired(incident.profile, course)],
+        "notes": [_note(event) for event in course.events if _is_written_note(event)][-MOST_NOTES:],
+        "follow_up": _follow_up(course.events[-1]),
+        "needed": _last_for_each_unit(episode, "needed"),
+        "dispositions": _last_for_each_unit(episode, "disposition"),
+        **_needs_facts(course),
+    }
+    incident.facts = facts | _noted_facts(course.events) | {name: value for name, value in worked_out.items() if value}
 
 
 def _disposition(episode: Episode) -> str:
@@ -29,19 +49,60 @@ def _disposition(episode: Episode) -> str:
 
 
 def _noted_facts(events: list[Event]) -> dict[str, object]:
-    """The last advisory that was given, a drill's delay, and the flags that have been reviewed."""
+    """The last advisory that was given, a drill's delay, a hand-over, and the flags that have been reviewed."""
     facts: dict[str, object] = {}
     reviewed: list[str] = []
     for event in events:
         if event.name == "advised":
             facts["advised"] = event.data.get("note", "")
             facts["advised_at"] = event.at.timestamp()
-        if "delayed_until" in event.data:
-            facts["delayed_until"] = event.data["delayed_until"]
+        for name in ("delayed_until", "handed_to", "handed_from", "handed_incident", "taken_by"):
+            if name in event.data:
+                facts[name] = event.data[name]
         if "reviewed" in event.data:
             reviewed += event.data["reviewed"]
             facts["reviewed"] = reviewed
     return facts
+
+
+def _is_written_note(event: Event) -> bool:
+    is_bookkeeping = event.name == "advised" or "reviewed" in event.data or "teaches" in event.data
+    return "note" in event.data and not is_bookkeeping
+
+
+def _note(event: Event) -> dict[str, Any]:
+    """A CAD's notes are for crews. A dispatcher's stay at the center unless they were told to the crews."""
+    is_for_crews = not event.key.startswith("portal-") or event.data.get("for_crews", False)
+    return {"text": event.data["note"], "unit": event.unit, "at": event.at.timestamp(), "for_crews": is_for_crews}
+
+
+def _follow_up(latest: Event) -> dict[str, str] | None:
+    if latest.name not in FOLLOW_UPS or (latest.name == "note" and not latest.data.get("for_crews")):
+        return None
+    return {
+        "occasion": FOLLOW_UPS[latest.name],
+        "unit": latest.unit,
+        "note": latest.data.get("note") or latest.data.get("who", ""),
+    }
+
+
+def _last_for_each_unit(episode: Episode, name: str) -> dict[str, str]:
+    return {run.unit: event.data[name] for run in episode.runs for event in run.events if name in event.data}
+
+
+def _needs_facts(course: Course) -> dict[str, object]:
+    """Reopening a call, or changing its type or class, takes back what was waived."""
+    episode = course.episodes[-1]
+    reopened = course.episodes[-2].reopened if len(course.episodes) > 1 else None
+    waived: Counter[str] = Counter()
+    for event in episode.shared:
+        if episode.revised is None or event.order > episode.revised.order:
+            waived.update(event.data.get("waives", {}))
+    return {
+        "reopened_at": reopened.at.timestamp() if reopened else None,
+        "revised_at": episode.revised.at.timestamp() if episode.revised else None,
+        "waived": dict(waived),
+    }
 
 
 def _awaits_more_units(course: Course) -> bool:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries.names import Vocabulary
+from dispatch.incidents.rules.fleet import is_doubtful
 from dispatch.incidents.services.carrier import INSTANT
 from dispatch.profiles.course import MOVING, Event
 from dispatch.units.models import CenterSetup, Unit, goes_as
@@ -51,25 +52,32 @@ def matched(center: Center, events: list[Event]) -> list[Event]:
     """Adds what the events' names mean, and what else is known now, so that they read the same later."""
     vocabulary = Vocabulary(center)
     units = vocabulary.units(event.unit for event in events)
-    severe_weather = CenterSetup.of(center).severe_weather
+    setup = CenterSetup.of(center)
     found = []
     for event in events:
         unit = units.get(event.unit.lower())
-        known = _known_now(event, unit, vocabulary, severe_weather)
+        known = _known_now(event, unit, vocabulary, setup)
         found.append(_linked(replace(event, data=known | event.data), unit, vocabulary))
     return found
 
 
-def _known_now(event: Event, unit: Unit | None, vocabulary: Vocabulary, severe_weather: bool) -> dict[str, object]:
+def _known_now(event: Event, unit: Unit | None, vocabulary: Vocabulary, setup: CenterSetup) -> dict[str, object]:
     known: dict[str, object] = {}
     if "status_code" in event.data:
         known["means"] = vocabulary.status(event.data["status_code"])
     if "dispatched" in (event.name, known.get("means")):
-        known["severe_weather"] = severe_weather
+        known["severe_weather"] = setup.severe_weather
         if unit:
             known["level"] = goes_as(unit.level)
             known["apparatus"] = unit.apparatus
+            known["is_doubtful"] = _is_doubtful(unit, setup, event.at)
     return {name: value for name, value in known.items() if value}
+
+
+def _is_doubtful(unit: Unit, setup: CenterSetup, at: datetime) -> bool:
+    rule = setup.sop.turnover
+    may_doubt = rule.alert_with_next_due_minutes or rule.alert_with_next_due_until_it_answers
+    return bool(may_doubt and unit.station and is_doubtful(unit.station, rule, at))
 
 
 def _linked(event: Event, unit: Unit | None, vocabulary: Vocabulary) -> Event:
@@ -79,4 +87,8 @@ def _linked(event: Event, unit: Unit | None, vocabulary: Vocabulary) -> Event:
         hospital = vocabulary.hospital(event.data["hospital"])
         if hospital:
             event = replace(event, hospital_id=hospital.pk)
+    if wanted := event.data.get("requested_hospital"):
+        hospital = vocabulary.hospital(wanted)
+        link = {"requested_hospital": str(hospital or wanted), "requested_hospital_id": hospital.pk if hospital else 0}
+        event = replace(event, data=event.data | link)
     return event

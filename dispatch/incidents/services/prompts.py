@@ -8,6 +8,8 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.incidents.models import Incident
 from dispatch.incidents.models.glossary import Glossary
+from dispatch.incidents.rules import hand_overs
+from dispatch.profiles import triggers
 from dispatch.profiles.course import Course
 from dispatch.profiles.timers import Due, prompts
 from dispatch.prompts import services as rows
@@ -25,7 +27,9 @@ def _stored(incident: Incident) -> QuerySet[Prompt]:
 def keep_prompts(incident: Incident, course: Course, glossary: Glossary) -> None:
     now = timezone.now()
     first_names = glossary.first_names()
-    wanted = [_prompt(incident, due, first_names) for due in prompts(incident.profile, course, now)]
+    profile = incident.profile
+    dues = [*prompts(profile, course, now), *triggers.reminders(profile, course), *hand_overs.prompts(course)]
+    wanted = [_prompt(incident, due, first_names) for due in dues]
     raised = rows.keep(_stored(incident), wanted, now)
     if not incident.is_drill:
         _note_failed_stations(raised, glossary)

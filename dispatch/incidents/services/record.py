@@ -1,5 +1,6 @@
 """Adds events to an incident, and rebuilds what they add up to. Locks go center, incident, trip."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -17,6 +18,7 @@ from dispatch.incidents.services import transport
 from dispatch.incidents.services.entries import entry, matched, next_moment
 from dispatch.incidents.services.prompts import keep_prompts
 from dispatch.patching.models import Trip
+from dispatch.profiles import triggers
 from dispatch.profiles.course import Course, Event
 from dispatch.prompts.models import Prompt
 from dispatch.units import services as roster
@@ -24,9 +26,13 @@ from dispatch.units.models import CenterSetup, Station
 from portal.accounts.models import User
 from portal.clock.rows import DueRows
 from portal.core.errors import Conflict
+from portal.core.extensions import ExtensionPoint
 from portal.core.prepared import first, prepared
 from portal.live import topics
 from portal.region.models import Agency, Center
+
+# Each starts the alarm that a locked incident has set off. It is called again at every later change.
+ALARMS = ExtensionPoint[Callable[[Incident, triggers.Firing], None]]()
 
 
 def imported(number: str) -> Conflict:
@@ -128,12 +134,21 @@ def rebuild(incident: Incident) -> None:
     incident.needs_review = any(flag not in reviewed for flag in incident.flags)
     incident.save()
     keep_prompts(incident, course, glossary)
+    if incident.is_open and incident.raises_alarm:
+        _raise_alarms(incident, course)
     _restore_late_crews(incident, parts)
     agency_ids = {unit.agency_id for unit in glossary.units.values() if unit.agency_id}
     live.show_incident(incident.pk, incident.center, *(Agency(pk=pk) for pk in agency_ids))
     live.show_crews(*glossary.units)
     for trip in transports.freed:
         offer(trip)
+
+
+def _raise_alarms(incident: Incident, course: Course) -> None:
+    for firing in triggers.fired(incident.profile, course):
+        if firing.trigger.alarm:
+            for start in ALARMS:
+                start(incident, firing)
 
 
 def _restore_late_crews(incident: Incident, parts: list[Part]) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
@@ -40,17 +40,12 @@ def new(request: Request, slug: str) -> HttpResponse:
     center = own_place(request, Center, slug)
     profile = CenterSetup.of(center).sop
     form = forms.IncidentForm(posted(request), profile=profile)
-    act = partial(actions.open_incident, actor=request.user, center=center)
-    return form_page(
-        request,
-        form,
-        act,
-        console_url(center),
-        title="New incident",
-        submit="Open",
-        extra="incidents/parts/types.html",
-        profile=profile,
-    )
+    if form.is_valid():
+        with shown_on(form):
+            incident = actions.open_incident(actor=request.user, center=center, **form.cleaned_data)
+            return redirect(f"{console_url(center)}?incident={incident.pk}")
+    context = {"title": "New incident", "submit": "Open", "extra": "incidents/parts/types.html", "profile": profile}
+    return render(request, "portal/form.html", {"form": form, "back": console_url(center), **context})
 
 
 @dispatchers
@@ -63,7 +58,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         def act(**fields: str) -> None:
             actions.update(actor=request.user, incident=incident, **form.changes)
 
-        then = reverse("incident", args=[pk])
+        then = console_url(incident.center) if "pane" in request.GET else reverse("incident", args=[pk])
         return form_page(
             request, form, act, then, title=f"Update {incident}", extra="incidents/parts/types.html", profile=profile
         )
@@ -71,7 +66,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
 
 def _as_entered(incident: Incident) -> dict[str, object]:
     """The incident's facts, under the names of its form's fields."""
-    priority = incident.facts["response_class"] if incident.response_class else incident.priority
+    priority = incident.circumstances.response_class or incident.priority
     return incident.facts | {
         "type": incident.type,
         "address": incident.address,
@@ -136,6 +131,8 @@ def act(request: Request, pk: int) -> HttpResponse:
                 )
             case "note" if parameter(request, "note"):
                 actions.note(actor=request.user, incident=incident, note=parameter(request, "note"))
+            case "waive":
+                messages.success(request, actions.waive_needs(actor=request.user, incident=incident))
             case "reopen":
                 actions.reopen(actor=request.user, incident=incident)
             case "undo_closing":

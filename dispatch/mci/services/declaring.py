@@ -3,11 +3,13 @@
 from django.utils import timezone
 
 from dispatch.incidents.models import Incident
+from dispatch.incidents.services import record
 from dispatch.mci.models import MassCasualty
 from dispatch.mci.services.polls import alert_if_large, tell_hospitals
 from dispatch.mci.services.saving import save_and_log
 from dispatch.patching.models import Trip
 from dispatch.patching.services import trips
+from dispatch.prompts import kinds
 from dispatch.sop.services import logbook
 from dispatch.sop.services.procedures import DOUBLE_CLICK, beginning, working
 from portal.accounts.models import User
@@ -37,7 +39,15 @@ def declare(
     save_and_log(mci, actor, f"Declared: {mci.size}")
     logbook.write(actor=actor, center=center, category="procedure", text=f"Declared: {mci}, {mci.size}")
     alert_if_large(mci, actor, count_before=0)
+    _tell_incident(mci, actor)
     return mci
+
+
+def _tell_incident(mci: MassCasualty, actor: User) -> None:
+    """Its recommendation follows the count. A drill leaves a real call alone."""
+    incident = mci.incident
+    if incident and incident.is_open and incident.is_drill == mci.is_drill:
+        record.add(incident, actor, "updated", patients=mci.patient_count, prompt=kinds.MASS_CASUALTY.name)
 
 
 def recount(*, actor: User, mci: MassCasualty, patient_count: int) -> None:
@@ -48,6 +58,7 @@ def recount(*, actor: User, mci: MassCasualty, patient_count: int) -> None:
             save_and_log(mci, actor, f"Now {mci.size}")
             tell_hospitals(mci, mci.polls.all(), f"The count has changed from {before}.")
             alert_if_large(mci, actor, before)
+            _tell_incident(mci, actor)
 
 
 def mark_sent(*, actor: User, mci: MassCasualty, resource: str) -> None:

@@ -1,8 +1,11 @@
 """Which casualty goes to which hospital, in which unit."""
 
+from collections.abc import Iterator
+
 from django.utils import timezone
 
 from dispatch.incidents.queries.names import Vocabulary
+from dispatch.mci import queries
 from dispatch.mci.models import TRIAGE, MassCasualty, Patient
 from dispatch.mci.services.polls import ask_hospitals
 from dispatch.mci.services.saving import save_and_log
@@ -55,6 +58,17 @@ def roster_unit(mci: MassCasualty, name: str) -> Unit | None:
     if len(found) > 1:
         raise Refused(f"“{name}” could be {' or '.join(sorted(found))}.", "unit")
     return units[found.pop()] if found else None
+
+
+def unit_warnings(mci: MassCasualty, unit: str) -> Iterator[str]:
+    """What to check about a unit that has just been given a patient."""
+    listed = roster_unit(mci, unit)
+    name = listed.name if listed else unit
+    hospitals = queries.destinations(mci.center, name)
+    if len(hospitals) > 1:
+        yield f"{name} now has patients for {' and '.join(hospitals)}. Check that it is the right unit."
+    if not listed:
+        yield f"{unit} isn't on your roster, so it was taken as an outside unit."
 
 
 def _new_trip(mci: MassCasualty, unit: str, hospital: Hospital) -> Trip:

@@ -112,6 +112,10 @@ class TripCard(Card):
         return self.has_new_verdict or (self.outlook is not None and not self.outlook.verdict.is_accepting)
 
     @property
+    def needs_attention(self) -> bool:
+        return self.has_notable_verdict or self.is_unaccounted_for or self.needs_phoning
+
+    @property
     def verdict_tone(self) -> str:
         if self.outlook is None or self.outlook.verdict.is_accepting:
             return "success"

@@ -54,10 +54,29 @@ class Nearby:
     def ids_around(self, positions: Iterable[Position | None]) -> set[int]:
         return {pk for position in positions for pk in _around(self._sites, position or self.middle, self.county_id)}
 
+    @cached_property
+    def _diverting(self) -> dict[int, str]:
+        """A sentence for each hospital whose diverts matter to crews, in the order of their names."""
+        diverting = [status for status in self._by_id.values() if status.diverts and status.for_crews]
+        return {status.hospital.pk: f"{status.hospital} is on {status.for_crews}." for status in diverting}
+
+    def diverts_around(self, position: Position | None, also: int | None = None) -> list[str]:
+        """`also` is a hospital that counts wherever it is."""
+        if not self._diverting:
+            return []
+        around = {*self.ids_around([position]), also}
+        return [sentence for pk, sentence in self._diverting.items() if pk in around]
+
     def advisory(self, position: Position | None) -> str:
-        diverting = [status for status in self.around(position) if status.diverts and status.for_crews]
-        diverting.sort(key=lambda status: status.hospital.name)
-        return " ".join(f"{status.hospital} is on {status.for_crews}." for status in diverting)
+        return " ".join(self.diverts_around(position))
+
+    def back_open(self, told: str) -> list[str]:
+        """A sentence for each hospital that an earlier advisory named, and that is no longer diverting."""
+        if not told:
+            return []
+        opened = [status.hospital for pk, status in self._by_id.items() if pk not in self._diverting]
+        sentences = f". {told}"
+        return [f"{hospital}'s diverts have ended." for hospital in opened if f". {hospital} is on " in sentences]
 
 
 def nearby_of(center: Center, now: datetime, memory: Memory) -> Nearby:

@@ -1,42 +1,18 @@
 """Which of a profile's timers apply to a run."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any
 
+from dispatch.profiles import circumstances
+from dispatch.profiles.circumstances import Circumstances
 from dispatch.profiles.course import Run
-from dispatch.profiles.schema import Condition, Profile, Timer
+from dispatch.profiles.schema import Profile, Timer
 
-# Units toned within this long of the first are part of the first dispatch.
+# Units toned within this long of each other were toned together.
 FIRST_DISPATCH = timedelta(minutes=1)
-
-
-@dataclass
-class RunFacts:
-    """What a timer's `when` and `unless` can ask about."""
-
-    level: str
-    priority: str
-    method: str
-    apparatus: str
-    severe_weather: bool
-    with_first_medical: bool
-
-    def meet(self, condition: Condition) -> bool:
-        return (
-            (not condition.level or self.level in condition.level)
-            and (not condition.priority or self.priority in condition.priority)
-            and (not condition.method or self.method in condition.method)
-            and (not condition.apparatus or self.apparatus in condition.apparatus)
-            and condition.severe_weather in (None, self.severe_weather)
-            and condition.with_first_medical in (None, self.with_first_medical)
-        )
-
-    def call_for(self, timer: Timer) -> bool:
-        if any(self.meet(condition) for condition in timer.unless):
-            return False
-        return not timer.when or any(self.meet(condition) for condition in timer.when)
 
 
 class Conditions:
@@ -44,29 +20,41 @@ class Conditions:
 
     def __init__(self, profile: Profile, incident: Mapping[str, Any], runs: list[Run]) -> None:
         self.profile = profile
-        self.incident = incident
         first_sent = _first_sent(runs)
         # By identity, since a unit can have several runs.
         self.first_sent_ids = {id(run) for run in first_sent}
-        if incident_type := profile.type(incident.get("type", "")):
-            self.is_medical = incident_type.category == "medical"
-        else:
-            self.is_medical = any(run.detail("level") != "FIRE" for run in first_sent)
+        is_fire_alone = bool(first_sent) and all(run.detail("level") == "FIRE" for run in first_sent)
+        self.call = circumstances.of_call(profile, incident, "fire" if is_fire_alone else "medical")
+        # When units that can be counted on were sent, by their level.
+        self.backups: defaultdict[str, list[datetime]] = defaultdict(list)
+        for run in runs:
+            dispatch = run.first("dispatched")
+            if dispatch and not dispatch.data.get("is_doubtful"):
+                self.backups[run.detail("level")].append(dispatch.at)
 
     def timers_for(self, run: Run) -> list[Timer]:
-        facts = self._facts(run)
+        found = self._circumstances(run)
         per = "unit" if run.unit else "incident"
-        return [timer for timer in self.profile.timers if timer.per == per and facts.call_for(timer)]
+        return [timer for timer in self.profile.timers if timer.per == per and found.call_for(timer)]
 
-    def _facts(self, run: Run) -> RunFacts:
-        return RunFacts(
+    def _circumstances(self, run: Run) -> Circumstances:
+        return replace(
+            self.call,
             level=run.detail("level", "BLS"),
-            priority=run.detail("priority") or self.incident.get("priority", "emergency"),
+            priority=run.detail("priority") or self.call.priority,
             method=run.detail("method", "radio"),
             apparatus=run.detail("apparatus", "").lower(),
-            severe_weather=bool(run.detail("severe_weather", self.incident.get("severe_weather"))),
-            with_first_medical=self.is_medical and id(run) in self.first_sent_ids,
+            severe_weather=bool(run.detail("severe_weather", self.call.severe_weather)),
+            with_first_medical=self.call.category == "medical" and id(run) in self.first_sent_ids,
+            with_next_due=self._went_with_next_due(run),
         )
+
+    def _went_with_next_due(self, run: Run) -> bool:
+        """Whether its station had just failed, and another unit really was sent with it."""
+        dispatch = run.first("dispatched")
+        if dispatch is None or not dispatch.data.get("is_doubtful"):
+            return False
+        return any(abs(at - dispatch.at) <= FIRST_DISPATCH for at in self.backups[run.detail("level")])
 
 
 def _first_sent(runs: list[Run]) -> list[Run]:

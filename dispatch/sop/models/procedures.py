@@ -60,6 +60,14 @@ class ProcedureRun(Occasion):
         return {entry.step: entry for entry in reversed(self.entries.all()) if entry.step}
 
     @property
+    def is_sounding(self) -> bool:
+        return self.procedure.alarm and self.done.keys().isdisjoint(self.procedure.silencing_steps)
+
+    @property
+    def silencing_step(self) -> Step:
+        return next(step for step in self.procedure.steps if step.id in self.procedure.silencing_steps)
+
+    @property
     def shown_from(self) -> datetime:
         return self.delayed_until or self.opened_at
 

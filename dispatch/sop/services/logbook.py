@@ -30,6 +30,11 @@ def write(
 ) -> LogbookEntry:
     """The entry that this replies to, if any, is given by its number."""
     access.require(actor, center)
+    return append(center, actor, text, category, reply_to)
+
+
+def append(center: Center, actor: User | None, text: str, category: str, reply_to: int | None = None) -> LogbookEntry:
+    """The caller holds a transaction, and has checked the actor's access if there is one."""
     setup = CenterSetup.locked(center)
     now = timezone.now()
     entry = LogbookEntry(
@@ -38,7 +43,7 @@ def write(
         category=category,
         text=text,
         actor=actor,
-        author=str(actor),
+        author=str(actor or "Divertboard"),
         at=now,
         recorded_at=now,
     )

@@ -10,7 +10,9 @@ from django.utils import timezone
 
 from dispatch import live
 from dispatch.incidents.models import Incident, Rules
-from dispatch.profiles.schema import Step
+from dispatch.incidents.services import record
+from dispatch.profiles.schema import Procedure, Profile, Step
+from dispatch.profiles.triggers import Firing
 from dispatch.prompts import kinds
 from dispatch.prompts import services as prompts
 from dispatch.prompts.models import Prompt
@@ -76,7 +78,7 @@ def _overdue_prompt(run: ProcedureRun, step: Step, due_at: datetime) -> Prompt:
     return prompt
 
 
-def _overdue_prompts(run: ProcedureRun, actor: User) -> Iterator[Prompt]:
+def _overdue_prompts(run: ProcedureRun, actor: User | None) -> Iterator[Prompt]:
     """Gives a prompt for each timed step, unless it was done, or the run was closed, in time."""
     done = run.done
     for step, due_at in run.deadlines(done):
@@ -91,12 +93,12 @@ def _overdue_prompts(run: ProcedureRun, actor: User) -> Iterator[Prompt]:
             prompt.answered_by_id = entry.actor_id
         elif run.closed_at:
             prompt.answer = "closed"
-            prompt.answered_by_id = actor.pk
+            prompt.answered_by = actor
         yield prompt
 
 
 def save_and_log(
-    run: ProcedureRun, actor: User, text: str, step: str = "", values: Mapping[str, str] | None = None
+    run: ProcedureRun, actor: User | None, text: str, step: str = "", values: Mapping[str, str] | None = None
 ) -> None:
     run.save()
     StepDone.objects.create(run=run, actor=actor, step=step, text=text, values=values or {})
@@ -104,6 +106,14 @@ def save_and_log(
     wanted = list(_overdue_prompts(run, actor))
     prompts.keep(run.prompts.all(), wanted, now)
     live.show(run.center)
+
+
+def named(profile: Profile, code: str) -> Procedure:
+    procedure = profile.procedure(code)
+    if procedure is None:
+        known = ", ".join(each.code for each in profile.procedures) or "none"
+        raise Refused(f"{profile.title} has no procedure “{code}”. It has: {known}.", "code")
+    return procedure
 
 
 @topics.atomic()
@@ -117,9 +127,7 @@ def start(
     is_drill: bool = False,
 ) -> ProcedureRun:
     run = ProcedureRun(code=code, subject=subject, **beginning(actor, center, incident, is_drill))
-    if not run.profile.procedure(code):
-        known = ", ".join(each.code for each in run.profile.procedures) or "none"
-        raise Refused(f"{run.profile.title} has no procedure “{code}”. It has: {known}.", "code")
+    named(run.profile, code)
     same = ProcedureRun.objects.filter(
         center=center, code=code, subject=subject, incident=incident, is_drill=run.is_drill
     )
@@ -127,10 +135,36 @@ def start(
         return again
     save_and_log(run, actor, "Started")
     logbook.write(actor=actor, center=center, category="procedure", text=f"Started: {run}")
+    if incident:
+        _settle_reminders(actor, incident, code)
     return run
 
 
-def _checked_values(step: Step, typed: Mapping[str, str]) -> dict[str, str]:
+def _settle_reminders(actor: User, incident: Incident, code: str) -> None:
+    """A reminder to start a procedure is answered by starting it."""
+    for trigger in incident.triggers:
+        if trigger.procedure == code and incident.prompts.filter(name=trigger.code, answered_at=None).exists():
+            record.add(incident, actor, "answered", prompt=trigger.code)
+
+
+def raise_alarm(incident: Incident, firing: Firing) -> None:
+    """Starts an incident's alarm once, and keeps its unit and place up to date as they become known."""
+    code = firing.trigger.alarm
+    subject = " at ".join(filter(None, [firing.cause.unit, incident.address]))[:200]
+    run = ProcedureRun.objects.filter(incident=incident, code=code).first()
+    if run is None:
+        run = ProcedureRun(center=incident.center, incident=incident, code=code, subject=subject)
+        run.rules_id = incident.rules_id
+        run.is_drill = incident.is_drill
+        run.opened_at = timezone.now()
+        save_and_log(run, None, f"Set off by incident {incident}")
+        logbook.append(incident.center, None, f"Started: {run}", "procedure")
+    elif not run.closed_at and subject != run.subject:
+        run.subject = subject
+        save_and_log(run, None, f"Now {subject or 'with no place'}")
+
+
+def checked_values(step: Step, typed: Mapping[str, str]) -> dict[str, str]:
     values = {name: text.strip() for name, text in typed.items() if text.strip()}
     known = {field.name for field in step.fields}
     for name in values:
@@ -153,7 +187,7 @@ def _is_double_click(run: ProcedureRun, actor: User, step: Step, values: dict[st
     return any(entry.actor_id == actor.pk for entry in standing)
 
 
-def _in_words(step: Step, values: dict[str, str]) -> str:
+def in_words(step: Step, values: dict[str, str]) -> str:
     answers = "; ".join(f"{field.label}: {values[field.name]}" for field in step.fields if field.name in values)
     return f"{step.text} {answers}".strip()
 
@@ -166,9 +200,9 @@ def do_step(*, actor: User, run: ProcedureRun, step: str, values: Mapping[str, s
             raise Refused(f"There is no step “{step}”.", "step")
         if why := rules.why_not_yet(run.procedure, found, run.done):
             raise Conflict(why, "step")
-        values = _checked_values(found, values or {})
+        values = checked_values(found, values or {})
         if not _is_double_click(run, actor, found, values):
-            save_and_log(run, actor, _in_words(found, values), step, values)
+            save_and_log(run, actor, in_words(found, values), step, values)
         return run
 
 

@@ -40,6 +40,8 @@ class CenterSetup(models.Model):
     # The logbook's last entry, so that cutting entries off its end shows too.
     logbook_length = models.PositiveIntegerField(default=0, editable=False)
     logbook_digest = models.CharField(max_length=64, blank=True, editable=False)
+    # The diverts that its stations were last paged about, where its SOP pages them.
+    paged_diverts = models.JSONField(default=list, editable=False)
     # Set while a mass casualty incident limits patches.
     command_only = models.BooleanField(default=False)
 

@@ -10,9 +10,10 @@ from django.core.management import BaseCommand, CommandError
 
 from dispatch.incidents.formats.cad import Sent, read_event
 from dispatch.profiles import loading
-from dispatch.profiles.course import Event
+from dispatch.profiles.course import Course, Event
 from dispatch.profiles.schema import Profile
 from dispatch.profiles.timers import Due, prompts
+from dispatch.profiles.triggers import reminders
 from portal.core.errors import Refused
 from portal.core.formats import iso
 
@@ -26,6 +27,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--profile", required=True, metavar="NAME", help="a profile's name, or a TOML file")
+        parser.add_argument("--reminders", action="store_true", help="also print what types and events set off")
         parser.add_argument("file", help="CAD events as JSON Lines, or - for standard input")
 
     def handle(self, *args: Any, profile: str, file: str, **options: Any) -> None:
@@ -34,7 +36,7 @@ class Command(BaseCommand):
             incidents = _read_incidents(_read_text(file), rules)
         except (Refused, OSError, ValueError) as error:
             raise CommandError(str(error)) from error
-        for number, due in _fallen_due(incidents, rules):
+        for number, due in _fallen_due(incidents, rules, with_reminders=options["reminders"]):
             line = {"incident": number, "unit": due.unit or None, "prompt": due.step.prompt, "due_at": iso(due.due_at)}
             self.stdout.write(json.dumps(line))
 
@@ -68,14 +70,18 @@ def _read_line(line: str, number: int, profile: Profile) -> Sent:
     return sent
 
 
-def _fallen_due(incidents: Incidents, profile: Profile) -> list[tuple[str, Due]]:
+def _fallen_due(incidents: Incidents, profile: Profile, *, with_reminders: bool) -> list[tuple[str, Due]]:
     """The prompts that fell due up to the last event, in order, each with its incident's number."""
     if not incidents:
         return []
     last = max(event.at for events in incidents.values() for event in events)
     found = []
     for (_, number), events in incidents.items():
-        found += [(number, due) for due in prompts(profile, events, last) if due.due_at <= last]
+        course = Course(events)
+        dues = prompts(profile, course, last)
+        if with_reminders:
+            dues += reminders(profile, course)
+        found += [(number, due) for due in dues if due.due_at <= last]
 
     def order(pair: tuple[str, Due]) -> tuple[datetime, str, str]:
         number, due = pair

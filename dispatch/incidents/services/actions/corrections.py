@@ -5,11 +5,13 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from dispatch.incidents.models import Incident
+from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.incidents.services import entries, record
 from dispatch.incidents.services.actions.incidents import note
 from dispatch.incidents.services.actions.locking import working
 from dispatch.profiles.course import Course
+from dispatch.units import services as roster
+from dispatch.units.models import Unit
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
@@ -36,6 +38,15 @@ def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datet
         data = old.data | {"corrects": key, "reason": reason}
         new = entries.entry(actor, old.name, old.unit, at, **data)
         record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
+
+
+def undo(*, actor: User, entry: IncidentEvent) -> None:
+    """Strikes an entry out, and puts back a crew that it took out of service."""
+    with working(actor, entry.incident, even_closed=True) as incident:
+        correct(actor=actor, incident=incident, key=entry.key, reason="Undone")
+        change_id = entry.data.get("service_change")
+        if change_id and (unit := Unit.objects.filter(service=change_id).first()):
+            roster.put_back(unit, f"Its turnover on {incident} was undone")
 
 
 def _check_time(incident: Incident, at: datetime, *, may_open_it: bool) -> None:

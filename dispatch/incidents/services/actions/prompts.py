@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from dispatch.incidents.models import Incident
 from dispatch.incidents.services import record
+from dispatch.incidents.services.actions import hand_overs
 from dispatch.incidents.services.actions.units import dispatch_as
 from dispatch.prompts import kinds
 from dispatch.prompts import services as rows
@@ -23,6 +24,9 @@ ANSWERS = list(kinds.ANSWERS)
 def answer(*, actor: User, prompt: Prompt, how: str, unit: str = "") -> None:
     """Records the answer whose code is `how`. `unit` is the next due that the dispatcher was shown."""
     access.require(actor, prompt.center)
+    handed = prompt.incident if prompt.name == kinds.TAKE_CALL.name else None
+    if handed:
+        hand_overs.lock_both(prompt.center, hand_overs.origin_of(handed).center)
     CenterSetup.locked(prompt.center)
     _require_unsettled(prompt)
     if how not in kinds.ANSWERS:
@@ -39,6 +43,8 @@ def answer(*, actor: User, prompt: Prompt, how: str, unit: str = "") -> None:
         record.add(incident, actor, given.event, prompt.unit, prompt=prompt.name)
     else:
         record.add(incident, actor, given.event, prompt.unit)
+    if handed:
+        hand_overs.tell_origin(actor, handed)
 
 
 def _require_unsettled(prompt: Prompt) -> None:

@@ -13,6 +13,7 @@ from dispatch.incidents.services.actions.incidents import note
 from dispatch.incidents.services.actions.locking import working
 from dispatch.profiles.course import MOVING, Course
 from dispatch.profiles.schema import Profile
+from dispatch.profiles.schema.values import in_words
 from dispatch.units.models import Unit
 from portal.accounts import access
 from portal.accounts.models import User
@@ -31,15 +32,19 @@ CREW_EVENTS = [
 def dispatch(*, actor: User, incident: Incident, unit: Unit, level: str = "", method: str = "") -> None:
     with working(actor, incident) as incident:
         unit = Unit.objects.get(pk=unit.pk)
-        if not unit.in_service:
-            raise Conflict(f"{unit} is out of service.")
-        if unit.center_id != incident.center_id:
-            raise Conflict(f"{unit} is another center's.")
-        statuses.require_free(unit, incident)
-        most = incident.profile.turnover.most_realerts
-        if most is not None and _times_paged(incident, unit) > most:
-            raise Conflict(f"{unit} has had its re-alert. Dispatch the next due.")
+        require_can_go(incident, unit)
         record.add(incident, actor, "dispatched", unit.name, level=level, method=method)
+
+
+def require_can_go(incident: Incident, unit: Unit) -> None:
+    if not unit.in_service:
+        raise Conflict(f"{unit} is out of service.")
+    if unit.center_id != incident.center_id:
+        raise Conflict(f"{unit} is another center's.")
+    statuses.require_free(unit, incident)
+    most = incident.profile.turnover.most_realerts
+    if most is not None and _times_paged(incident, unit) > most:
+        raise Conflict(f"{unit} has had its re-alert. Dispatch the next due.")
 
 
 def _times_paged(incident: Incident, unit: Unit) -> int:
@@ -59,15 +64,42 @@ def dispatch_as(actor: User, incident: Incident, unit: Unit, kind: str) -> None:
 def send_recommended(actor: User, incident: Incident, names: list[str] | None = None) -> str:
     """Dispatches the recommended units, and says which. `names` are those that the dispatcher was shown."""
     with working(actor, incident) as incident:
-        found = fleet.of(incident.center, timezone.now()).recommendation(incident, list(incident.responses.all()))
-        has_changed = names is not None and names != found.unit_names
-        if not incident.awaits_units or not found.units or has_changed:
+        units = fleet.of(incident.center, timezone.now())
+        # Other calls may have been offered the rest.
+        others = [unit.pk for unit in units.units if names is not None and unit.name not in names]
+        found = units.recommendation(incident, list(incident.responses.all()), held=others)
+        has_changed = names is not None and set(names) != set(found.unit_names)
+        if not found.units or has_changed:
             raise Refused("There is no recommendation now, or it has changed. Check it, or name a unit.")
         for unit, kind in found.units:
             dispatch_as(actor, incident, unit, kind)
         for station in found.also_alert:
             note(actor=actor, incident=incident, note=f"Also alerted {station}, which is first due and has no unit")
     return f"Dispatched {', '.join(found.unit_names)} to {incident}."
+
+
+def needs_to_waive(incident: Incident, kind: str = "") -> dict[str, int]:
+    """The unmet needs of that kind, or all of them."""
+    unmet = fleet.of(incident.center, timezone.now()).unmet(incident, list(incident.responses.all()))
+    found = {name: number for name, number in unmet.items() if kind.lower() in ("", name.lower())}
+    if not found:
+        raise Conflict(f"Incident {incident} isn't waiting for {kind or 'any unit'}.")
+    return found
+
+
+def waive_needs(*, actor: User, incident: Incident, kind: str = "", reason: str = "") -> str:
+    """Stops recommending units that aren't going to be sent, and says which."""
+    with working(actor, incident) as incident:
+        waives = needs_to_waive(incident, kind)
+        words = f"Not sending {in_words(waives)}"
+        record.add(incident, actor, "note", waives=waives, note=f"{words}: {reason}" if reason else words)
+    return f"{words} to {incident}."
+
+
+def note_of_unit(*, actor: User, response: Response, event: str = "note", **data: Any) -> None:
+    """Records what isn't a status, so it may also follow the unit's release."""
+    with working(actor, response.incident, even_closed=True) as incident:
+        record.add(incident, actor, event, response.radio_name, **data)
 
 
 @topics.atomic()

@@ -13,12 +13,14 @@ from dispatch.patching.services import trips
 from dispatch.patching.services.patches.opening import free_channel, give_channel, save_and_log
 from dispatch.patching.services.patches.requests import call_again
 from dispatch.units.models import CenterSetup
+from portal.accounts import access
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Place
 
 ACTIONS = ["assign", "alert", "answer", "fallback", "hold", "release", "clear"]
+CLEARED = "Cleared the patch"
 TRIP_ACTIONS: dict[str, Callable[..., Patch | None]] = {
     "acknowledge": trips.acknowledge,
     "arrive": trips.arrive,
@@ -97,7 +99,7 @@ def _release(patch: Patch, actor: User) -> None:
 def _clear(patch: Patch, actor: User, now: datetime) -> None:
     patch.cleared_at = now
     patch.channel = None
-    save_and_log(patch, actor, "Cleared the patch")
+    save_and_log(patch, actor, CLEARED)
 
 
 def _also_allowed(patch: Patch, action: str) -> Place | None:
@@ -139,6 +141,28 @@ def act(*, actor: User, patch: Patch, action: str, channel: str = "") -> Patch:
             _clear(patch, actor, now)
         case _:
             raise Refused(f"“{action}” isn't one of: {', '.join(ACTIONS)}.")
+    return patch
+
+
+@topics.atomic()
+def undo_clearing(*, actor: User, patch: Patch) -> Patch:
+    """Gives the patch its channel back. If another has taken that, it waits in the queue again."""
+    access.require(actor, patch.center)
+    trips.lock_centers(patch.trip, patch.center)
+    trip = trips.locked(patch.trip)
+    patch = Patch.objects.get(pk=patch.pk)
+    patch.trip = trip
+    if trip.outcome or trip.patches.filter(cleared_at=None).exists():
+        raise Conflict(f"{trip.unit_name} has finished that trip, or has a patch open.")
+    patch.cleared_at = None
+    plan = RadioChannel.objects.filter(center=patch.center, name=patch.channel_name)
+    patch.channel = plan.filter(patch=None).first()
+    if patch.channel is None and plan.exists():
+        patch.channel_name = ""
+        patch.assigned_at = None
+        patch.alerted_at = None
+        patch.is_held = False
+    save_and_log(patch, actor, "Undid clearing the patch")
     return patch
 
 

@@ -1,0 +1,87 @@
+"""Takes back a dispatcher's latest entry. The entry stays on the record, struck out."""
+
+from datetime import timedelta
+
+from django.db.models import Q, QuerySet
+
+from dispatch.console.commands.outcome import Outcome
+from dispatch.console.commands.typed import TypedLine, in_brief
+from dispatch.incidents.models import Incident, IncidentEvent, Response
+from dispatch.incidents.queries.log import describe
+from dispatch.incidents.services import actions
+from dispatch.patching.models import Patch, TripEvent
+from dispatch.patching.services import patches
+from dispatch.patching.services.patches.actions import CLEARED
+from portal.core.errors import Refused
+from portal.core.formats import clock
+
+# Anything older is put right with Correct, on its incident's page.
+WITHIN = timedelta(minutes=15)
+# Others have acted on these, or there would be nothing left.
+LASTING = {"handed_to", "taken_by", "teaches"}
+
+
+def undo(line: TypedLine) -> Outcome:
+    """Alone, it takes the dispatcher's own latest. After a unit or a number, the latest that is about that."""
+    unit = line.take_unit(line.roster_names) or line.rest
+    entry = _latest_entry(line, unit)
+    clearing = None if line.number else _latest_clearing(line, unit)
+    if clearing and clearing.cleared_at and (entry is None or clearing.cleared_at >= entry.recorded_at):
+        return _undo_clearing(line, clearing)
+    if entry is None:
+        raise Refused("You have entered nothing in the last 15 minutes that can be undone. Use Correct on its page.")
+    return _undo_entry(line, entry)
+
+
+def _own_entries(line: TypedLine) -> QuerySet[IncidentEvent]:
+    own = IncidentEvent.objects.filter(center=line.center, actor=line.actor, key__startswith="portal-")
+    return own.filter(recorded_at__gt=line.state.now - WITHIN).exclude(name="correction")
+
+
+def _latest_entry(line: TypedLine, unit: str) -> IncidentEvent | None:
+    entries = _own_entries(line).filter(incident__number__iendswith=line.number)
+    if unit:
+        entries = entries.filter(Q(unit__iexact=unit) | Q(roster_unit__name__iexact=unit))
+    for entry in entries.select_related("incident__center").order_by("-pk"):
+        is_struck = entry.incident.events.filter(data__corrects=entry.key).exists()
+        if not is_struck and "corrects" not in entry.data:
+            return entry
+    return None
+
+
+def _latest_clearing(line: TypedLine, unit: str) -> Patch | None:
+    clearings = TripEvent.objects.filter(actor=line.actor, text=CLEARED, at__gt=line.state.now - WITHIN)
+    cleared = Patch.objects.filter(center=line.center, trip__in=clearings.values("trip"))
+    cleared = cleared.filter(cleared_at__gt=line.state.now - WITHIN)
+    if unit:
+        cleared = cleared.filter(trip__unit_name__iexact=unit)
+    return cleared.select_related("trip", "hospital").order_by("cleared_at", "pk").last()
+
+
+def _undo_clearing(line: TypedLine, patch: Patch) -> Outcome:
+    unit = patch.trip.unit_name
+    line.intend(f"Undo clearing {unit}'s patch to {patch.hospital}.")
+    had_channel = bool(patch.assigned_at)
+    patch = patches.undo_clearing(actor=line.actor, patch=patch)
+    if had_channel and not patch.assigned_at:
+        return Outcome(f"{unit} is back in the queue. Another patch has its channel.", is_warning=True)
+    return Outcome(f"{unit}'s patch is open again.")
+
+
+def _undo_entry(line: TypedLine, entry: IncidentEvent) -> Outcome:
+    incident = entry.incident
+    what = f"“{describe(entry)}” of {clock(entry.at)}"
+    if entry.name == "received":
+        raise Refused(f"Your latest entry opened {incident}. To take that back, close it.")
+    if LASTING & entry.data.keys():
+        raise Refused(f"Your latest entry, {what}, can't be undone.")
+    line.intend(f"Undo {what}, on {in_brief(incident)}.")
+    actions.undo(actor=line.actor, entry=entry)
+    warning = _double_booking(incident)
+    return Outcome(f"Undid {what} on {incident}. {warning}".strip(), is_warning=bool(warning), incident=incident)
+
+
+def _double_booking(incident: Incident) -> str:
+    active = Response.objects.filter(is_active=True)
+    elsewhere = active.filter(unit__in=active.filter(incident=incident).values("unit")).exclude(incident=incident)
+    return " ".join(f"{each} is on {each.incident} too: release it from one." for each in elsewhere)

@@ -1,0 +1,82 @@
+"""Which call each free unit is offered to. No unit is offered twice, and the most urgent call chooses first."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from dispatch.incidents.models import Incident
+from dispatch.incidents.rules.fleet import Fleet, Recommendation
+from dispatch.incidents.rules.needs import needs_of
+from dispatch.prompts.models import Prompt
+from dispatch.units.models import Unit
+
+
+class Urgency(NamedTuple):
+    """The lowest is the most urgent."""
+
+    is_no_alarm: bool
+    is_drill: bool
+    # The place of its priority in the profile, after emergency.
+    priority: int
+    # A medical call that needs no ALS.
+    is_basic: bool
+    response_class: int
+
+    @property
+    def is_routine(self) -> bool:
+        return self.priority > 0
+
+
+def urgency(incident: Incident) -> Urgency:
+    call = incident.circumstances
+    priorities = ["emergency", *incident.profile.priorities]
+    classes = list(incident.profile.classes)
+    return Urgency(
+        is_no_alarm=not incident.raises_alarm,
+        is_drill=incident.is_drill,
+        # One that isn't known may be the worst.
+        priority=priorities.index(call.priority) if call.priority in priorities else 0,
+        is_basic=call.category == "medical" and "ALS" not in needs_of(incident, None),
+        response_class=classes.index(call.response_class) if call.response_class else 0,
+    )
+
+
+class Offers:
+    def __init__(self, fleet: Fleet, waiting: Sequence[Incident], prompts: Iterable[Prompt]) -> None:
+        """`waiting` has the incidents with unmet needs or a next-due prompt, the most urgent first."""
+        self.fleet = fleet
+        self.recommendations: dict[int, Recommendation] = {}
+        self.next_due: dict[int, Unit | None] = {}
+        self._held: set[int | None] = set()
+        due, coming = _by_incident(prompts, fleet.now)
+        for incident in waiting:
+            self._recommend(incident)
+            self._offer_next_due(incident, due[incident.pk])
+        # A unit that may yet answer holds nothing back from a call that is waiting now.
+        for incident in waiting:
+            self._offer_next_due(incident, coming[incident.pk])
+
+    def _recommend(self, incident: Incident) -> None:
+        found = self.fleet.recommendation(incident, list(incident.responses.all()), self._held)
+        if found.needs:
+            self.recommendations[incident.pk] = found
+            self._held.update(found.unit_ids)
+
+    def _offer_next_due(self, incident: Incident, prompts: list[Prompt]) -> None:
+        for prompt in prompts:
+            unit = self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit, self._held)
+            self.next_due[prompt.pk] = unit
+            if unit:
+                self._held.add(unit.pk)
+
+
+def _by_incident(prompts: Iterable[Prompt], now: datetime) -> tuple[dict[int, list[Prompt]], dict[int, list[Prompt]]]:
+    """The next-due prompts that are due, and those that are to come."""
+    due: defaultdict[int, list[Prompt]] = defaultdict(list)
+    coming: defaultdict[int, list[Prompt]] = defaultdict(list)
+    for prompt in prompts:
+        if prompt.incident_id and prompt.kind.offers_next_due:
+            group = due if prompt.due_at <= now else coming
+            group[prompt.incident_id].append(prompt)
+    return due, coming
