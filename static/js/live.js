@@ -39,9 +39,15 @@ function followed() {
   return parts.length ? ["region", ...names] : [];
 }
 
+// A page that is shown inside this one fetches itself, and only needs telling.
+function followedWithin() {
+  return [...document.querySelectorAll("[data-follows]")].flatMap((part) => part.dataset.follows.split(" "));
+}
+
 function wants() {
   if (isPublic) return { draw: [], follow: ["screens"] };
-  return { draw: keysToDraw(), follow: followed(), since: pageVersion, receipts: receipts() };
+  const follow = [...new Set([...followed(), ...followedWithin()])].filter(Boolean);
+  return { draw: keysToDraw(), follow, since: pageVersion, receipts: receipts() };
 }
 
 // Gives the version of the page that it showed.
@@ -167,6 +173,7 @@ function onHello(hello) {
 
 function onChange(change) {
   if (change.version >= pageVersion && change.topics.some(follows)) catchUpTo(change.version);
+  if (followedWithin().length) document.dispatchEvent(new Event("followed"));
   if (isPublic && change.html) onRows(change);
 }
 

@@ -43,7 +43,7 @@ def test_thirty_patients_in_york_with_three_hospitals_answering_one_of_them_late
     expect(desk.locator("#poll-hanover-general-hospital")).to_contain_text("3 of 3")
     expect(desk.get_by_label("Triage tag")).to_have_value("half typed")
     desk.get_by_role("link", name="Reassign").last.click()
-    desk.get_by_label("Hospital").select_option(HOSPITALS[2])
+    desk.locator("#id_hospital").select_option(HOSPITALS[2])
     desk.get_by_role("button", name="Save").click()
     expect(desk.locator("#poll-york-hospital")).to_contain_text("0 of 1")
     expect(eds[2].locator("#inbound")).to_contain_text("tag Y2")

@@ -3,7 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.models import Incident
+from dispatch.patching.models import Patch
 from divert.services import capacity
 from portal.accounts.services import delete_person
 from portal.live import topics
@@ -135,17 +136,18 @@ def test_a_forms_list_of_hospitals_follows_the_board_and_keeps_what_is_filled_in
 
 
 def test_a_click_is_refused_on_a_row_that_slid_under_the_pointer(window):
-    send(cad(-1, "received", incident="first", type="C1", address="1 Elm Street", box="1"))
+    request(patient_class=3)
     console = window("/console/lancaster/", "dispatcher")
-    console.locator("[value=dispatch]").hover()
-    send(cad(0, "received", incident="second", type="C1", address="2 Elm Street", box="1"))
-    expect(console.locator("[value=dispatch]")).to_have_count(2)
+    assign = console.locator("[value=assign]")
+    assign.hover()
+    request(name="Ambulance 6-2", patient_class=3)
+    expect(assign).to_have_count(2)
     console.mouse.down()
     console.mouse.up()
     expect(console.get_by_role("alert")).to_contain_text("the list had moved under the pointer")
-    assert not Response.objects.exists()
-    console.locator("[value=dispatch]").last.click()
-    expect(console.locator("#messages")).to_contain_text("Dispatched")
+    assert not Patch.objects.exclude(assigned_at=None).exists()
+    assign.first.click()
+    expect(console.locator("#queue")).to_contain_text("assigned")
 
 
 def test_a_refusal_stays_when_the_next_command_was_already_being_typed(window):

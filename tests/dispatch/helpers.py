@@ -11,7 +11,8 @@ from dispatch.incidents.services import actions
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching.models import Trip
 from dispatch.patching.services import patches
-from dispatch.units.models import Unit
+from dispatch.units.models import CenterSetup, Station, Unit
+from portal.clock.sweep import sweep
 from portal.region.models import Center
 from tests.helpers import LGH, acting, hospital, member, person, staff
 
@@ -125,3 +126,39 @@ def run(*lines, minutes=1):
 def wait(minutes):
     """For a test that has the `clock` fixture."""
     time_machine.traveller_stack[-1].shift(timedelta(minutes=minutes))
+
+
+def console_state(slug="lancaster"):
+    return ConsoleState(center(slug), timezone.now())
+
+
+def card_of(address, slug="lancaster"):
+    return next(card for card in console_state(slug).cards() if card.incident.address == address)
+
+
+def previewed(line, slug="lancaster", **selected):
+    place = center(slug)
+    return CommandLine(acting(None, place), place, line, selected).preview()
+
+
+def due_prompts(slug="lancaster"):
+    """Their names a second from now, since entries made at one instant are stored a moment apart."""
+    wait(1 / 60)
+    sweep()
+    state = console_state(slug)
+    return [card.prompt.name for card in state.prompt_cards() if card.prompt.due_at <= state.now]
+
+
+def add_units(slug, station, **levels):
+    """Adds a station's units, with a dash in a name given as an underscore. A fire unit's level is its apparatus."""
+    place = center(slug)
+    agency = Unit.objects.filter(center=place).first().agency
+    home, _ = Station.objects.get_or_create(center=place, name=station, defaults={"agency": agency})
+    for name, level in levels.items():
+        fields = {"level": level} if level.isupper() else {"level": "FIRE", "apparatus": level}
+        Unit.objects.create(name=name.replace("_", "-"), center=place, station=home, agency=agency, **fields)
+    return home
+
+
+def use_profile(name, slug="lancaster"):
+    CenterSetup.objects.filter(center=center(slug)).update(profile=name)

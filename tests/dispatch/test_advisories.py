@@ -2,9 +2,11 @@
 
 import pytest
 
+from dispatch.incidents.models import IncidentEvent
 from dispatch.incidents.services import actions
+from portal.core.errors import Conflict
 from portal.region.models import Hospital
-from tests.dispatch.helpers import cad, center, incident_card, open_call, send, typed, unit
+from tests.dispatch.helpers import EPHRATA, cad, center, console_state, incident_card, open_call, send, typed, unit
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import staff
 from tests.pages import seen
@@ -76,3 +78,33 @@ def test_the_console_shows_the_divert_of_a_units_destination(on_scene_during_a_d
     assert "Diverting. ED divert covers this patient. Tell the crew." in seen(
         web("dispatcher").get("/console/lancaster/")
     )
+
+
+def all_call():
+    return console_state().all_call
+
+
+def test_one_all_call_tells_every_ems_call_and_no_engines(web):
+    declare("ed")
+    send(*(cad(-1, "dispatched", f"A{number}", incident=f"n{number}", level="BLS") for number in range(12)))
+    send(*(cad(-1, "dispatched", f"E{number}", incident=f"f{number}", level="FIRE") for number in range(3)))
+    client = web("dispatcher")
+    words = "Lancaster General Hospital is on ED divert."
+    assert f"Tell the units on 12 EMS calls: {words}" in seen(client.get("/console/lancaster/"))
+    client.post("/console/lancaster/all-call/", {"shown": words})
+    assert IncidentEvent.objects.filter(name="advised").count() == 12
+    assert all_call().text == ""
+
+
+def test_an_all_call_isnt_taken_as_made_for_a_divert_that_it_didnt_show(on_scene_during_a_divert):
+    shown = all_call().text
+    declare("ed", EPHRATA)
+    with pytest.raises(Conflict):
+        all_call().record(staff(center()), shown)
+
+
+def test_the_all_call_names_the_hospital_that_has_come_off(on_scene_during_a_divert):
+    declare("ed", EPHRATA)
+    all_call().record(staff(center()), all_call().text)
+    end("ed", EPHRATA)
+    assert "Ephrata Community Hospital's diverts have ended." in all_call().text

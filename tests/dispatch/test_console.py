@@ -3,7 +3,10 @@
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from django.utils import timezone
 
+from dispatch.console import demo
 from dispatch.incidents.models import Incident
 from dispatch.patching.models import Trip
 from dispatch.prompts.models import Prompt
@@ -11,7 +14,7 @@ from portal.clock.sweep import sweep
 from portal.core.errors import Refused
 from portal.region.models import Region
 from tests.dispatch.helpers import cad, incident_card, send, typed
-from tests.pages import seen, seen_in
+from tests.pages import filled_in, seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -91,3 +94,16 @@ def test_the_demos_shift_plays_through_the_intake(web, clock):
     assert Incident.objects.count() == 3
     assert Trip.objects.get().outcome == "transferred"
     assert Prompt.objects.filter(is_raised=True, answered_at=None).count() == 1
+
+
+def test_the_demo_opens_on_a_shift_at_every_start_and_links_to_yorks(web, clock):
+    Region.objects.update(is_demo=True)
+    for _ in range(2):
+        demo.begin(timezone.now())
+        clock.shift(3600)
+    assert Incident.objects.filter(center__slug="lancaster", is_open=True).count() == 4
+    assert Trip.objects.filter(outcome="").count() == 1
+    client = web("dispatcher")
+    page = client.get(CONSOLE)
+    fields = {name: filled_in(page, name)[0] for name in ("username", "password", "next")}
+    assert "Structure Fire Residential" in seen(client.post(reverse("sign-in"), fields, follow=True))

@@ -178,3 +178,10 @@ def test_broken_json_gets_the_same_receipt(api):
 @pytest.mark.parametrize(("sent", "named"), [(False, None), (0, "0"), ([], None)])
 def test_a_refused_events_id_is_text_or_null(api, sent, named):
     assert api("dispatcher").post("/api/v1/cad/events/", {"id": sent}).json()["errors"][0]["id"] == named
+
+
+def test_a_field_that_an_earlier_release_ignored_never_refuses_an_event():
+    send(cad(0, "received", patients="several", alarm=True, needed={"driver": 1}, safety="Dog. " * 100))
+    facts = Incident.objects.get().facts
+    assert facts.keys().isdisjoint(["patients", "alarm", "needed"])
+    assert facts["safety"].startswith("Dog. Dog.")

@@ -37,13 +37,18 @@ def fields_within(kind):
     return []
 
 
+def as_on_the_page(key):
+    """It explains conditions once, whichever rule has them, and their keys under `when`."""
+    if key.startswith("procedures."):
+        return key  # A step's `unless` is a list of steps.
+    return re.sub(r"^.*\.(when|unless)(?=\.|$)", r"\1", key).replace("unless.", "when.")
+
+
 def schema_keys(kind, prefix=""):
     for field in fields_within(kind):
         key = prefix + field.name
-        yield key, field
-        # The page explains a condition's keys once, under `when`.
-        if key != "timers.unless":
-            yield from schema_keys(field.type, f"{key}.")
+        yield as_on_the_page(key), field
+        yield from schema_keys(field.type, f"{key}.")
 
 
 def keys_used(value, kind, prefix=""):
@@ -57,7 +62,7 @@ def keys_used(value, kind, prefix=""):
         for field in fields_within(kind):
             if field.name in value:
                 key = prefix + field.name
-                yield key.replace("timers.unless.", "timers.when.")
+                yield as_on_the_page(key)
                 yield from keys_used(value[field.name], field.type, f"{key}.")
 
 

@@ -73,6 +73,8 @@ class CadEvent(serializers.Serializer):
 
 # One for all events, since making a serializer takes longer than using it.
 _CHECKER = CadEvent()
+# A CAD may have been sending something else under these names since before they were read.
+NEVER_REFUSED = ["safety", "patients", "alarm", "requested_hospital", "needed", "patients_aboard", "transport_priority"]
 
 
 @dataclass
@@ -82,14 +84,26 @@ class Sent:
     event: Event
 
 
+def _leniently(name: str, value: object) -> object:
+    """Shortens a text that is too long, and gives nothing for a value that can't be read."""
+    field = _CHECKER.fields[name]
+    if isinstance(field, serializers.CharField) and isinstance(value, str):
+        value = value[: field.max_length]
+    try:
+        return field.run_validation(value)
+    except serializers.ValidationError:
+        return None
+
+
 def _checked(raw: object) -> dict[str, Any]:
     if not isinstance(raw, dict):
         raise Refused("An event must be a JSON object.")
     given = {name: value for name, value in raw.items() if value is not None and value != ""}
     if isinstance(given.get("level"), str):
         given["level"] = goes_as(given["level"].upper())
+    extras = {name: _leniently(name, given.pop(name)) for name in NEVER_REFUSED if name in given}
     try:
-        return dict(_CHECKER.run_validation(given))
+        return dict(_CHECKER.run_validation(given)) | {name: value for name, value in extras.items() if value}
     except serializers.ValidationError as error:
         field, errors = next(iter(serializers.as_serializer_error(error).items()))
         raise Refused(f"{field}: {errors[0]}", field) from error

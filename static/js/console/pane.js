@@ -35,10 +35,10 @@ function revision() {
 function contentOf(page) {
   const main = page.querySelector("main");
   for (const element of main.querySelectorAll("#messages, script, [data-whole-page]")) element.remove();
-  // The console's own stream says when these are stale.
+  // Otherwise a change would have the whole console fetched again.
   for (const element of main.querySelectorAll("[data-live]")) {
+    element.dataset.follows = element.dataset.live;
     element.removeAttribute("data-live");
-    element.dataset.follows = "";
   }
   // The focus moves only when a key says so, or letters would land in different places at different speeds.
   for (const element of main.querySelectorAll("[autofocus]")) element.removeAttribute("autofocus");
@@ -163,6 +163,6 @@ export function watchPane() {
   // A reply that comes back to this address would select that incident again.
   history.replaceState(null, "", location.pathname);
   addEventListener("click", onClick);
-  document.addEventListener("part", () => (hasHeardChange = true));
+  document.addEventListener("followed", () => (hasHeardChange = true));
   document.addEventListener("tick", refreshIfStale);
 }

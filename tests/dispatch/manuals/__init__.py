@@ -1,0 +1,1 @@
+"""Each county's manual, by section. The clock stands at 1200."""

@@ -1,0 +1,91 @@
+import pytest
+
+from dispatch.incidents.models import Incident, Response
+from dispatch.incidents.services import actions
+from dispatch.patching.models import Patch
+from dispatch.prompts.models import Prompt
+from portal.core.errors import Refused
+from tests.dispatch.helpers import act, cards, center, due_prompts, request, run, typed, unit, wait
+from tests.helpers import staff
+from tests.pages import seen
+
+pytestmark = pytest.mark.usefixtures("region", "clock")
+
+
+def statuses():
+    return dict(Response.objects.filter(is_active=True).values_list("unit_name", "status"))
+
+
+@pytest.fixture
+def on_scene(region, clock):
+    run("NEW C1 1 Demo Road @1", "D", "OS 6-1", "OS 6-2")
+
+
+@pytest.mark.parametrize("line", ["AV 6-1", "PC 6-2", "T 6-2 LGH", "CLOSE"])
+def test_a_status_or_a_closing_is_taken_back(on_scene, line):
+    run(line, "UNDO")
+    assert statuses() == {"Medic 6-1": "on_scene", "Ambulance 6-2": "on_scene"}
+    assert ("coming", "") not in cards()
+
+
+def test_the_undoing_is_on_the_record(on_scene, web):
+    run("AV 6-1", "UNDO")
+    page = seen(web("dispatcher").get(f"/incidents/{Incident.objects.get().pk}/"))
+    assert "Medic 6-1 available" in page
+    assert "Undone" in page
+
+
+def test_each_undo_goes_one_further_back_and_a_unit_narrows_it(on_scene):
+    run("PC 6-1", "PC 6-2", "UNDO 6-1", "UNDO 6-1")
+    assert statuses() == {"Medic 6-1": "dispatched", "Ambulance 6-2": "patient_contact"}
+
+
+def test_a_colleagues_entry_is_left_alone(on_scene):
+    typed("AV 6-1", by="supervisor")
+    run("UNDO")
+    assert statuses() == {"Ambulance 6-2": "dispatched"}
+
+
+def test_nothing_older_than_a_quarter_of_an_hour_is_undone(on_scene):
+    with pytest.raises(Refused, match="last 15 minutes"):
+        run("UNDO", minutes=15)
+
+
+def test_a_new_incident_is_closed_and_not_undone():
+    with pytest.raises(Refused, match="close it"):
+        run("NEW C1 1 Demo Road", "UNDO")
+
+
+def test_undoing_a_release_warns_if_the_unit_has_gone_elsewhere(on_scene):
+    run("AV 6-1")
+    typed("NEW C1 2 Demo Road", by="supervisor")
+    typed("D 6-1", by="supervisor")
+    assert "Medic 6-1 is on 26-M0002 too" in typed("UNDO", by="dispatcher").said
+
+
+def test_undoing_a_turnover_puts_the_crew_back_in_service():
+    typed("NEW BLS 1 Demo Road @1", "berks")
+    typed("D", "berks")
+    wait(6)
+    due_prompts("berks")
+    actions.answer(actor=staff(center("berks")), prompt=Prompt.objects.get(name="next_due"), how="next_due", unit="683")
+    typed("UNDO", "berks")
+    typed("UNDO", "berks")
+    assert statuses() == {"682": "dispatched"}
+    assert unit("682").in_service
+
+
+def test_a_cleared_patch_gets_its_channel_back():
+    request()
+    run("ASSIGN 6-1", "ALERT 6-1", "CLEAR 6-1", "UNDO")
+    patch = Patch.objects.get()
+    assert (patch.state, patch.channel.name) == ("alerted", "MED 6")
+    assert patch.trip.events.last().text == "Undid clearing the patch"
+
+
+def test_a_cleared_patch_waits_again_if_its_channel_has_gone():
+    first = request()
+    run("ASSIGN 6-1", "CLEAR 6-1")
+    act(request(name="Ambulance 6-2"), "assign")
+    assert typed("UNDO", by="dispatcher").is_warning
+    assert Patch.objects.get(pk=first.pk).state == "waiting"
