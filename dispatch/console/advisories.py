@@ -31,13 +31,15 @@ class Advice:
 
 def advice_for(incident: Incident, nearby: Nearby, *, is_dispatching: bool = False) -> Advice:
     """Only EMS units that have a hospital still to reach are told, and any that are about to be sent."""
-    active = [response for response in incident.responses.all() if response.is_active]
-    to_tell = [each for each in active if each.level in EMS_LEVELS and each.status not in AT_A_HOSPITAL]
     sentences = nearby.diverts_around(incident.position, also=incident.facts.get("requested_hospital_id"))
     advice = Advice(" ".join(sentences))
+    told = incident.facts.get("advised", "")
+    if not sentences and not told:
+        return advice
+    active = [response for response in incident.responses.all() if response.is_active]
+    to_tell = [each for each in active if each.level in EMS_LEVELS and each.status not in AT_A_HOSPITAL]
     if not to_tell and not is_dispatching:
         return advice
-    told = incident.facts.get("advised", "")
     told_at = incident.facts.get("advised_at", 0)
     if advice.diverts != told:
         advice.news = [*sentences, *nearby.back_open(told)] or ["The diverts that you gave have ended."]

@@ -2,9 +2,12 @@
 
 import zlib
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from django.utils.http import urlencode
+from django.utils.safestring import SafeString
 
+from dispatch.console.commands.codes import SHORT
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.rules import flags
 from dispatch.incidents.rules.flags import Flag
@@ -14,6 +17,23 @@ from dispatch.prompts import kinds
 from dispatch.prompts.kinds import HANDLED_OTHERWISE, Button, ReadOut
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import Unit
+from portal.core.formats import words
+from portal.screens.parts import joined, render_piece
+
+CODES = {event: code for code, event in SHORT.items()}
+
+
+def short_name(name: str) -> str:
+    """As on a CAD: Ambulance 6-2 is A6-2."""
+    *kind, number = name.split()
+    return f"{kind[0][0]}{number}" if kind and number[0].isdecimal() else name
+
+
+# The answer depends on nothing but the arguments, so pages share it too.
+@lru_cache(maxsize=10_000)
+def _unit_in_brief(name: str, status: str) -> SafeString:
+    context = {"name": name, "short_name": short_name(name), "status": words(status), "code": CODES[status]}
+    return render_piece("dispatch/console/unit_in_brief.html", **context)
 
 
 @dataclass
@@ -40,8 +60,9 @@ class Row:
         return f"{self.incident.facts.get('entries')}-{zlib.crc32(self.from_elsewhere.encode()):x}"
 
     @property
-    def units(self) -> list[Response]:
-        return [response for response in self.incident.responses.all() if response.is_active]
+    def units(self) -> SafeString:
+        active = [response for response in self.incident.responses.all() if response.is_active]
+        return joined(_unit_in_brief(each.unit_name, each.status) for each in active)
 
     @property
     def tone(self) -> str:

@@ -44,7 +44,7 @@ class Standing:
     is_waiting: bool
     address: str
 
-    @property
+    @cached_property
     def place(self) -> tuple[object, ...]:
         """Alarms, then calls that still need a unit, then the rest. Each by urgency, unassigned and oldest first."""
         incident = self.incident
@@ -155,10 +155,9 @@ class ConsoleState:
 
     @cached_property
     def offers(self) -> Offers:
-        failing = {prompt.incident_id for prompt in self._prompts if prompt.kind.offers_next_due}
-        wanting = [each for each in self._standings if each.is_waiting or each.incident.pk in failing]
-        wanting.sort(key=lambda each: (each.urgency, each.incident.opened_at, each.incident.pk))
-        return Offers(self.fleet, [each.incident for each in wanting], self._prompts)
+        by_urgency = sorted(self._standings, key=lambda each: (each.urgency, each.incident.opened_at, each.incident.pk))
+        waiting = {each.incident.pk for each in self._standings if each.is_waiting}
+        return Offers(self.fleet, [each.incident for each in by_urgency], waiting, self._prompts)
 
     def recommendation(self, incident: Incident) -> Recommendation | None:
         # Sharing out the free units takes every open incident, so it is done only for one that needs some.
@@ -176,10 +175,11 @@ class ConsoleState:
         return [each for each in incident.responses.all() if each.is_active and each.unit_id in self.double_booked]
 
     def rows(self) -> list[Row]:
+        recommendations = self.offers.recommendations
         return [
             Row(
                 each.incident,
-                self.offers.recommendations.get(each.incident.pk),
+                recommendations.get(each.incident.pk),
                 may_repeat=self._addresses[each.address] > 1,
                 double_booked=self._double_booked_of(each.incident),
             )

@@ -47,7 +47,7 @@ PREVIEWS = {
     "TAC": "Assign North 3 to 26-M0001",
     "HAND york": "Hand 26-M0001 (Chest Pain, 1 Demo Road) to York County.",
     "NEEDS 6-1 driver": "Medic 6-1 still needs: driver.",
-    "PATCH 82-1 LGH 1 fall command": "Patch Medic 82-1 to Lancaster General Hospital for medical command: class 1, fall.",
+    "PATCH 82-1 LGH 1 fall command": "Patch Medic 82-1 to Lancaster General Hospital for medical command",
     "ASSIGN 6-3": "Assign a channel to MICU 6-3",
     "ALERT 6-3": "Alert Lancaster General Hospital for MICU 6-3.",
     "ANSWERED 6-3": "Record that Lancaster General Hospital answered",

@@ -7,6 +7,7 @@ from functools import partial
 from django.urls import reverse
 
 from dispatch.console.commands import casualties, details, incidents, patches, procedures, undo, units
+from dispatch.console.commands.codes import SHORT
 from dispatch.console.commands.outcome import Foreseen, Outcome
 from dispatch.console.commands.typed import TypedLine
 from dispatch.incidents.services.statuses import Unclear
@@ -46,31 +47,6 @@ COMMANDS = {
 }
 # A profile's own code takes the place of any other command.
 RESERVED = ["NEW", "PROC", "LOG", "MCI"]
-# The codes for events. A profile's own code wins over these.
-SHORT = {
-    "D": "dispatched",
-    "CC": "crew_confirmed",
-    "R": "responding",
-    "ST": "staged",
-    "OS": "on_scene",
-    "PC": "patient_contact",
-    "T": "transporting",
-    "AH": "at_hospital",
-    "CT": "care_transferred",
-    "AV": "available",
-    "AS": "at_station",
-    "OK": "status_ok",
-    "WAIVE": "waived",
-    "HOLD": "hold",
-    "ACK": "acknowledged",
-    "SLOW": "slowed",
-    "EXT": "extricated",
-    "WF": "working_fire",
-    "UC": "under_control",
-    "NOTE": "note",
-    "CANCEL": "cancelled",
-    "CLOSE": "closed",
-}
 # These events come from a form or a button.
 NOT_TYPED = ["received", "updated", "reopened", "correction", "answered", "advised"]
 

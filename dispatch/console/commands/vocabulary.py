@@ -1,7 +1,8 @@
 """The words that the command line completes. They are on the page, so that Tab never waits for the server."""
 
+from dispatch.console.commands.codes import event_codes
 from dispatch.console.commands.details import SETTABLE
-from dispatch.console.commands.line import COMMANDS, SHORT
+from dispatch.console.commands.line import COMMANDS
 from dispatch.console.state import ConsoleState
 from dispatch.incidents.queries.names import initials
 from dispatch.mci.models import TRIAGE
@@ -15,10 +16,6 @@ AFTER_EVENT = {
     "note": "text",
     "closed": "disposition",
 }
-
-
-def event_codes(profile: Profile) -> dict[str, str]:
-    return SHORT | {code.upper(): event for code, event in profile.codes.items()}
 
 
 def _grammar(profile: Profile) -> dict[str, list[str]]:

@@ -6,8 +6,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from dispatch.console.commands.codes import event_codes
 from dispatch.console.commands.line import COMMANDS, CommandLine
-from dispatch.console.commands.vocabulary import event_codes
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request

@@ -19,7 +19,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="response",
             index=models.Index(
-                condition=models.Q(("released_at__isnull", False)), fields=["released_at"], name="released_responses"
+                condition=models.Q(("released_at__isnull", False)),
+                fields=["unit", "released_at"],
+                name="released_responses",
             ),
         ),
     ]

@@ -66,7 +66,9 @@ class Response(models.Model):
         ordering = ["position", "pk"]
         indexes = [
             models.Index(fields=["unit"], condition=Q(is_active=True), name="active_responses"),
-            models.Index(fields=["released_at"], condition=Q(released_at__isnull=False), name="released_responses"),
+            models.Index(
+                fields=["unit", "released_at"], condition=Q(released_at__isnull=False), name="released_responses"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """Which call each free unit is offered to. No unit is offered twice, and the most urgent call chooses first."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -43,19 +43,22 @@ def urgency(incident: Incident) -> Urgency:
 
 
 class Offers:
-    def __init__(self, fleet: Fleet, waiting: Sequence[Incident], prompts: Iterable[Prompt]) -> None:
-        """`waiting` has the incidents with unmet needs or a next-due prompt, the most urgent first."""
+    def __init__(
+        self, fleet: Fleet, incidents: Sequence[Incident], waiting: Collection[int], prompts: Iterable[Prompt]
+    ) -> None:
+        """`incidents` come most urgent first. `waiting` has the IDs of those with unmet needs."""
         self.fleet = fleet
         self.recommendations: dict[int, Recommendation] = {}
         self.next_due: dict[int, Unit | None] = {}
         self._held: set[int | None] = set()
         due, coming = _by_incident(prompts, fleet.now)
-        for incident in waiting:
-            self._recommend(incident)
-            self._offer_next_due(incident, due[incident.pk])
+        for incident in incidents:
+            if incident.pk in waiting:
+                self._recommend(incident)
+            self._offer_next_due(incident, due.get(incident.pk, []))
         # A unit that may yet answer holds nothing back from a call that is waiting now.
-        for incident in waiting:
-            self._offer_next_due(incident, coming[incident.pk])
+        for incident in incidents:
+            self._offer_next_due(incident, coming.get(incident.pk, []))
 
     def _recommend(self, incident: Incident) -> None:
         found = self.fleet.recommendation(incident, list(incident.responses.all()), self._held)
