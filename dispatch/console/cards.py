@@ -96,6 +96,8 @@ class Card:
     double_booked: list[Response] = field(default_factory=list)
     # The words for a recall, a slowdown or news.
     follow_up: str = ""
+    # The words for the recommended units, which `announcement` gives only while no others are being paged.
+    if_dispatched: str = ""
 
     @property
     def doubts(self) -> list[str]:

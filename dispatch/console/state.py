@@ -201,6 +201,7 @@ class ConsoleState:
             may_repeat=found is not None and self._addresses[fold(incident.address)] > 1,
             double_booked=self._double_booked_of(incident),
             follow_up=pager.follow_up(),
+            if_dispatched=pager.if_dispatched(found),
         )
 
     def cards(self) -> list[Card]:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -44,6 +44,7 @@ BLANKS = [
     "per",
     "note",
 ]
+ABOUT_A_UNIT = ["level", "method", "apparatus", "with_first_medical", "with_next_due"]
 
 
 def _unknown(key: str, used: Iterable[str], known: Iterable[str]) -> Iterator[str]:
@@ -58,23 +59,29 @@ def _unknown_blanks(key: str, wording: str) -> Iterator[str]:
     return _unknown(key, re.findall(r"{(.*?)}", wording), BLANKS)
 
 
-def _condition_mistakes(profile: Profile, key: str, rule: ConditionalRule) -> Iterator[str]:
+def _condition_mistakes(profile: Profile, key: str, rule: ConditionalRule, can_ask: Collection[str]) -> Iterator[str]:
+    """`can_ask` has the keys that this kind of rule knows, besides those about the call."""
     for condition in [*rule.when, *rule.unless]:
+        for name in msgspec.to_builtins(condition):
+            if name in [*ABOUT_A_UNIT, "occasion"] and name not in can_ask:
+                yield f"{key}.when.{name}: this kind of rule can't ask about that"
         yield from _unknown(f"{key}.when.priority", condition.priority, profile.priorities)
         yield from _unknown(f"{key}.when.type", condition.type, [each.code for each in profile.types])
         yield from _unknown(f"{key}.when.response_class", condition.response_class, profile.classes)
 
 
 def _trigger_mistakes(profile: Profile, key: str, trigger: Trigger) -> Iterator[str]:
-    yield from _condition_mistakes(profile, key, trigger)
+    yield from _condition_mistakes(profile, key, trigger, can_ask=[])
     yield from _unknown(f"{key}.procedure", [trigger.procedure], [each.code for each in profile.procedures])
     yield from _unknown(f"{key}.alarm", [trigger.alarm], [each.code for each in profile.procedures if each.alarm])
+    if not any([trigger.reminder, trigger.alarm, trigger.needs, trigger.local_needs, trigger.no_unit]):
+        yield f"{key}: sets nothing off"
     if (trigger.procedure or trigger.mass_casualty) and not trigger.reminder:
         yield f"{key}.reminder: is needed to offer a procedure or a mass casualty"
 
 
 def _timer_mistakes(profile: Profile, key: str, timer: Timer) -> Iterator[str]:
-    yield from _condition_mistakes(profile, key, timer)
+    yield from _condition_mistakes(profile, key, timer, can_ask=ABOUT_A_UNIT)
     prompts = [step.prompt for each in profile.timers for step in each.steps]
     yield from _unknown(f"{key}.answering", [timer.answering], prompts)
     procedures = [procedure.code for procedure in profile.procedures]
@@ -106,9 +113,11 @@ def _mistakes(profile: Profile) -> Iterator[str]:
         yield from _unknown_blanks(key, getattr(profile, key))
     for number, wording in enumerate(profile.wordings):
         yield from _unknown_blanks(f"wordings[{number}].text", wording.text)
-        yield from _condition_mistakes(profile, f"wordings[{number}]", wording)
+        yield from _condition_mistakes(profile, f"wordings[{number}]", wording, can_ask=["occasion"])
+        if wording.text.count("[") != wording.text.count("]"):
+            yield f"wordings[{number}].text: a square bracket has no partner"
     for number, replacement in enumerate(profile.turnover.replacements):
-        yield from _condition_mistakes(profile, f"turnover.replacements[{number}]", replacement)
+        yield from _condition_mistakes(profile, f"turnover.replacements[{number}]", replacement, can_ask=["apparatus"])
     yield from _twice("triggers", [each.code for each in profile.triggers])
     for number, trigger in enumerate(profile.triggers):
         yield from _trigger_mistakes(profile, f"triggers[{number}]", trigger)
@@ -116,10 +125,11 @@ def _mistakes(profile: Profile) -> Iterator[str]:
     yield from _twice("types", [each.code.lower() for each in profile.types])
     yield from _twice("procedures", [each.code for each in profile.procedures])
     yield from _twice("codes", [code.lower() for code in [*profile.codes, *profile.service_codes]])
+    plans = [each.code for each in profile.types if not each.plan]
     for number, incident_type in enumerate(profile.types):
         yield from _unknown(f"types[{number}].priority", [incident_type.priority], priorities)
         yield from _unknown(f"types[{number}].response_class", [incident_type.response_class], profile.classes)
-        yield from _unknown(f"types[{number}].plan", [incident_type.plan], [each.code for each in profile.types])
+        yield from _unknown(f"types[{number}].plan", [incident_type.plan], plans)
     for number, timer in enumerate(profile.timers):
         yield from _timer_mistakes(profile, f"timers[{number}]", timer)
     for number, procedure in enumerate(profile.procedures):

@@ -103,3 +103,10 @@ def test_the_api_gives_an_incidents_needs_and_announcement_before_and_after_its_
         found = client.get(f"/api/v1/incidents/{Incident.objects.get().pk}/").json()
         assert found["needs"] == {"ALS": 1, "BLS": 1}
         assert found["announcement"] == "1 Demo Road, Medic 6-1, Ambulance 6-2 due, Class 1, 1200."
+
+
+def test_after_an_upgrade_the_words_under_the_button_are_for_its_units(web):
+    run("NEW C2 1 Demo Road @1", "D", "SET class 1")
+    beside_button, below = seen_in(web("dispatcher").get("/console/lancaster/"), "//*[contains(@class, 'read-out')]")
+    assert "Medic 6-1 due" in beside_button
+    assert below.startswith("Already sent: 1 Demo Road, Ambulance 6-2 due")

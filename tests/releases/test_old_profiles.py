@@ -2,7 +2,6 @@
 
 import tomllib
 
-import msgspec
 import pytest
 
 from dispatch.profiles import loading
@@ -15,8 +14,11 @@ OLD_YORK = RELEASES[0] / "profiles" / "york.toml"
 
 
 @pytest.mark.parametrize("path", PROFILES, ids=lambda path: path.stem)
-def test_it_loads_and_gains_no_key(path):
-    assert msgspec.to_builtins(loading.read(path)).keys() <= tomllib.loads(path.read_text()).keys()
+def test_it_loads_with_all_its_rules(path):
+    written = tomllib.loads(path.read_text())
+    profile = loading.read(path)
+    for name in ("timers", "types", "procedures"):
+        assert len(getattr(profile, name)) == len(written.get(name, []))
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from dispatch.incidents.models import Incident
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from dispatch.units.queries import involving
+from divert.models import DivertType
 from portal.accounts.access import Request, may_act_for
 from portal.region.models import Center, Region
 from portal.web.choosing import own_place
@@ -63,7 +64,10 @@ def incident(request: Request, pk: int) -> HttpResponse:
 @dispatchers
 def sop(request: Request, slug: str) -> HttpResponse:
     center = own_place(request, Center, slug)
-    return render(request, "sop/profile.html", {"center": center, "profile": CenterSetup.of(center).sop})
+    profile = CenterSetup.of(center).sop
+    names = dict(DivertType.objects.values_list("code", "name"))
+    diverts = [names.get(code, f"“{code}”, which is no divert type's code") for code in profile.all_call_diverts]
+    return render(request, "sop/profile.html", {"center": center, "profile": profile, "all_call_diverts": diverts})
 
 
 @dispatchers

@@ -25,7 +25,7 @@ class Page:
     units: list[str] = field(default_factory=list)
     stations: list[str] = field(default_factory=list)
     occasions: set[str] = field(default_factory=set)
-    # First-due stations with no unit, which are toned all the same.
+    # Toned all the same: first-due stations with no unit, or units that have failed.
     also_alert: list[str] = field(default_factory=list)
     first_due: str = ""
     # How many calls the first-due station now has.
@@ -54,10 +54,13 @@ def read_out(incident: Incident, page: Page, now: datetime) -> str:
 
 def _form(incident: Incident, occasions: set[str]) -> str:
     profile = incident.profile
+    if incident.facts.get("is_never_voiced"):
+        occasions = {*occasions, "never_voiced"}
     circumstances = replace(incident.circumstances, occasions=occasions)
     fitting = [wording for wording in profile.wordings if circumstances.call_for(wording)]
-    if occasions & ONLY_IN_OWN_WORDS:
-        return next((each.text for each in fitting if any(condition.occasion for condition in each.when)), "")
+    if special := occasions & ONLY_IN_OWN_WORDS:
+        own = [each for each in fitting if any(special & set(condition.occasion) for condition in each.when)]
+        return own[0].text if own else ""
     if fitting:
         return fitting[0].text
     if "repage" in occasions and profile.repage_announcement:
@@ -69,7 +72,7 @@ def _call_blanks(incident: Incident, now: datetime) -> dict[str, str]:
     facts = incident.facts
     as_given = ["cross_streets", "municipality", "talkgroup", "safety", "caller", "patients", "requested_hospital"]
     is_only_a_class = incident.listed_type is not None and incident.listed_type.response_class
-    return {
+    blanks = {
         **{name: str(facts.get(name, "")) for name in as_given},
         "type": incident.title if incident.type else "nature unknown",
         "nature": "" if is_only_a_class or not incident.type else incident.title,
@@ -83,6 +86,9 @@ def _call_blanks(incident: Incident, now: datetime) -> dict[str, str]:
         "alarm": ORDINAL_WORDS.get(facts.get("alarm", 1), ""),
         "time": f"{timezone.localtime(now):%H%M}",
     }
+    if facts.get("is_never_voiced"):
+        blanks |= {"address": "a place to be given by telephone", "cross_streets": ""}
+    return blanks
 
 
 def _page_blanks(incident: Incident, page: Page) -> dict[str, str]:

@@ -77,7 +77,7 @@ def needs_of(incident: Incident, card: RunCard | None) -> dict[str, int]:
     needs = Counter(USUAL_NEEDS if planned is None else planned) | Counter(_for_casualties(incident))
     for trigger in incident.triggers:
         needs.update(trigger.needs)
-    return dict(needs)
+    return {kind.upper() if kind.upper() in LEVELS else kind.lower(): number for kind, number in needs.items()}
 
 
 def _has_done_its_part(response: Response, incident: Incident) -> bool:

@@ -40,15 +40,20 @@ class Pager:
         if waiting:
             sent_at = max(response.status_at for response in waiting)
             return self._dispatch([self._paged(response) for response in waiting], sent_at)
-        if recommendation and recommendation.units:
-            return self._dispatch([Paged(unit.name, unit, kind) for unit, kind in recommendation.units], self.fleet.now)
+        if words := self.if_dispatched(recommendation):
+            return words
         unsent = [each for each in self.responses if each.status == "responding" and not each.dispatched]
         if unsent:
             return self._plain([self._paged(response) for response in unsent], "self_dispatched", self.fleet.now)
         return ""
 
+    def if_dispatched(self, recommendation: Recommendation | None) -> str:
+        if recommendation is None or not recommendation.units:
+            return ""
+        return self._dispatch([Paged(unit.name, unit, kind) for unit, kind in recommendation.units], self.fleet.now)
+
     def latest_dispatch(self) -> str:
-        """The same, but once every unit has answered, the words for all that were sent."""
+        """What there is to read out now, or once every unit has answered, the words for all that were sent."""
         recommendation = self.fleet.recommendation(self.incident, self.responses) if self.incident.is_open else None
         if words := self.dispatch(recommendation):
             return words
@@ -95,8 +100,9 @@ class Pager:
 
     def _dispatch(self, paged: list[Paged], at: datetime) -> str:
         failed = [self._paged(each) for each in self.responses if each.status == "turnover"]
-        is_paged_again = self.incident.profile.turnover.page_first_due_again
-        page = self._page([*failed, *paged] if is_paged_again else paged)
+        page = self._page(paged)
+        if self.incident.profile.turnover.page_first_due_again:
+            page.also_alert = [each.name for each in failed]
         self._note_cover(page, paged, failed)
         if self._is_second_crew(paged, failed):
             page.occasions.add("second_crew")
@@ -111,6 +117,8 @@ class Pager:
 
     def _note_cover(self, page: Page, paged: list[Paged], failed: list[Paged]) -> None:
         """Says which first-due stations have nobody going, and how many calls the first of them has."""
+        if not self.fleet.needs(self.incident):
+            return  # The dispatcher chose the unit, so nobody was due.
         first_due = [station for each in paged if (station := self.fleet.first_due(self.incident, each.kind))]
         on_call = [self._paged(each) for each in self.responses if each.is_active]
         going = {each.station for each in [*paged, *on_call]}

@@ -7,6 +7,7 @@ from dispatch.incidents.models import Incident
 from dispatch.profiles import triggers
 from dispatch.profiles.circumstances import of_call
 from dispatch.profiles.course import Course, Episode, Event
+from dispatch.profiles.schema import Profile
 
 # How many of its latest notes an incident keeps at hand. Its log has them all.
 MOST_NOTES = 8
@@ -34,6 +35,7 @@ def summarize(incident: Incident, course: Course) -> None:
         "entries": len(course.events) + len(course.struck),
         "awaits_units": _awaits_more_units(course),
         "set_off": [firing.trigger.code for firing in triggers.fired(incident.profile, course)],
+        "is_never_voiced": _is_never_voiced(incident.profile, course),
         "notes": [_note(event) for event in course.events if _is_written_note(event)][-MOST_NOTES:],
         "follow_up": _follow_up(course.events[-1]),
         "needed": _last_for_each_unit(episode, "needed"),
@@ -41,6 +43,12 @@ def summarize(incident: Incident, course: Course) -> None:
         **_needs_facts(course),
     }
     incident.facts = facts | _noted_facts(course.events) | {name: value for name, value in worked_out.items() if value}
+
+
+def _is_never_voiced(profile: Profile, course: Course) -> bool:
+    """It stays so if its name is later replaced by its street address."""
+    places = [facts.get(name, "") for _, facts in course.revisions for name in ("address", "cross_streets")]
+    return any(words.lower() in place.lower() for words in profile.never_voiced for place in places)
 
 
 def _disposition(episode: Episode) -> str:

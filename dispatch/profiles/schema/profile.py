@@ -33,6 +33,7 @@ Cited = Literal[
     "micu_counts_as_both",
     "tactical_talkgroups",
     "all_call_diverts",
+    "never_voiced",
 ]
 
 
@@ -71,6 +72,7 @@ class Profile(Part, dict=True):
     complaints: Complaints = msgspec.field(default_factory=Complaints)
     triggers: list[Trigger] = []
     wordings: list[Wording] = []
+    never_voiced: list[Text] = []
     micu_counts_as_both: bool = False
     disposition_for_each_unit: bool = False
     tactical_talkgroups: list[Annotated[str, Meta(min_length=1, max_length=50)]] = []

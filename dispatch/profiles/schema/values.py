@@ -54,6 +54,7 @@ Occasion = Literal[
     "assist",
     "mutual_aid",
     "extra_alarm",
+    "never_voiced",
     "self_dispatched",
     "slowed",
     "cancelled",

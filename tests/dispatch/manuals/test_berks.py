@@ -97,8 +97,9 @@ def test_3_7_5_the_example_of_more_information():
 @pytest.mark.parametrize(
     ("type", "words"), [("200STAT", "Squad 680, 200 stat, 1200."), ("200", "Squad 680, 200, 1200.")]
 )
-def test_3_7_6_and_3_7_7_a_transport_is_voiced_without_its_address(type, words):
-    send(cad(0, "received", center="berks", type=type, address="Reading Hospital room 4", box="1"))
+@pytest.mark.parametrize("priority", [None, "emergency"])
+def test_3_7_6_and_3_7_7_a_transport_is_voiced_without_its_address(type, words, priority):
+    send(cad(0, "received", center="berks", type=type, priority=priority, address="Reading Hospital room 4", box="1"))
     assert said() == words
 
 

@@ -92,7 +92,7 @@ def test_8_4_9_a_non_emergency_goes_to_the_named_services_duty_chief_and_no_unit
 
 
 def test_8_4_10_a_turnover_tones_both_services(turned_over):
-    assert "2501, 2201" in said()
+    assert "2501, 2201, 1204." in said()
 
 
 def test_8_4_10_for_an_hour_the_first_due_gets_one_page(turned_over):

@@ -103,9 +103,38 @@ def test_4_7_5_and_4_8_5_the_example_announcements(facts, units, words):
     assert said() == f"{words}, 1200."
 
 
-def test_4_8_5_the_power_stations_address_isnt_in_the_hospitals_alert_either():
-    call(type="MCI4", address="PBAPS, 1848 Lay Rd", box="1")
-    assert not any("Lay Rd" in card.announcement for card in console_state("york").prompt_cards())
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["NEW SFH, Peach Bottom Nuclear Plant, Lay Rd @1"],
+        ["NEW SFH, PBAPS @1", "SET address Lay Rd"],
+        ["NEW SFH, Lay Rd @1", "SET cross PBAPS gate"],
+        ["NEW MCI4, PBAPS, Lay Rd @1"],
+    ],
+)
+def test_4_8_5_the_power_station_is_never_voiced_and_its_safety_is(lines):
+    run(*lines, "SET safety stage away")
+    everything = [said(), *(card.announcement for card in console_state("york").prompt_cards())]
+    assert "stage away" in said()
+    assert [words for words in everything if "Lay Rd" in words or "PBAPS" in words] == []
+
+
+def test_4_8_5_a_transfer_names_only_the_unit_that_moves():
+    run("NEW TRANSFER, Station 89-1 @1", "D Ambulance 46")
+    assert said() == "Transfer Assignment Station 89-1, Ambulance 46 is due, 1200."
+
+
+@pytest.mark.parametrize(("patients", "is_read_out"), [(10, False), (11, True)])
+def test_4_23_7_the_hospitals_alert_is_read_out_from_11_patients(patients, is_read_out):
+    call(type="MCI4", patients=patients)
+    assert any(card.announcement for card in console_state("york").prompt_cards()) == is_read_out
+
+
+def test_4_9_every_type_has_units_or_a_reason_for_none():
+    profile = console_state("york").setup.sop
+    bare = {each.code for each in profile.types if not (each.needs or each.plan or each.patients)}
+    notifications = {each.code for each in profile.types if each.category == "other"}
+    assert bare - notifications == {"MAYDAY", "ALERT1", "TRANSFER", "STANDBY"}
 
 
 def test_4_8_5_a_stations_second_call():
@@ -300,7 +329,8 @@ def test_4_25_an_entrapment_prompts_for_a_helicopter_until_the_procedure_is_star
 
 
 @pytest.mark.parametrize(
-    ("type", "plan"), [("APPL", "SFR"), ("BARN", "SFR"), ("CHIMNEY", "SFR"), ("SHED", "SFR"), ("ROLL", "ENTRAP")]
+    ("type", "plan"),
+    [("APPL", "SFR"), ("BARN", "SFR"), ("CHIMNEY", "SFR"), ("SHED", "SFR"), ("ROLL", "ENTRAP"), ("EJECT", "ENTRAP")],
 )
 def test_4_27_a_type_takes_the_plan_that_it_falls_under(type, plan):
     call(type=type, box="1")
