@@ -51,7 +51,7 @@ class Row:
     def from_elsewhere(self) -> str:
         """All that it and its pane show besides its incident's own records."""
         found = self.recommendation
-        offer = (found.unit_names, found.needs, found.short) if found else None
+        offer = (found.unit_names, found.needs, found.shortage_in_full) if found else None
         return repr([offer, self.may_repeat, [response.pk for response in self.double_booked]])
 
     @property

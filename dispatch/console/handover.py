@@ -5,7 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.console import queries
-from dispatch.incidents.models import Incident
+from dispatch.console.cards import Row
 from dispatch.patching.models import Trip
 from dispatch.sop.models import LogbookEntry
 from dispatch.sop.services import logbook
@@ -29,7 +29,7 @@ def write(*, actor: User, center: Center, text: str) -> LogbookEntry:
 def _lists(shift: dict[str, Any]) -> dict[str, list[str]]:
     return {
         "Conditions": [label for name, label in logbook.CONDITIONS.items() if getattr(shift["setup"], name)],
-        "Open incidents": [_incident(incident) for incident in shift["incidents"]],
+        "Open incidents": [_incident(row) for row in shift["rows"]],
         "Prompts": [f"{when(prompt.due_at)} {prompt} {prompt.incident or ''}".strip() for prompt in shift["prompts"]],
         "Open patches": [
             f"{patch.trip.unit_name} to {patch.hospital}, {patch.state} {patch.channel_name}".strip()
@@ -47,10 +47,13 @@ def _lists(shift: dict[str, Any]) -> dict[str, list[str]]:
     }
 
 
-def _incident(incident: Incident) -> str:
-    units = ", ".join(f"{each} {words(each.status)}" for each in incident.responses.all()) or "no unit"
+def _incident(row: Row) -> str:
+    incident = row.incident
+    facts = [incident.urgency, *(f"{each} {words(each.status)}" for each in incident.responses.all())]
+    if row.recommendation:
+        facts.append(f"needs {row.recommendation.needs_in_words}")
     drill = "DRILL " if incident.is_drill else ""
-    return f"{drill}{incident} {incident.title} ({units})"
+    return f"{drill}{incident} {incident.title} ({', '.join(facts)})"
 
 
 def _trip(trip: Trip) -> str:

@@ -20,6 +20,7 @@ def handover(user: User, center: Center, now: datetime) -> dict[str, Any]:
     return {
         "setup": state.setup,
         "incidents": state.incidents,
+        "rows": state.rows(),
         "prompts": Prompt.objects.filter(center=center, answered_at=None).select_related("center", "incident"),
         "patches": Patch.objects.filter(center=center, cleared_at=None).select_related("trip", "hospital"),
         "trips": Trip.objects.filter(Q(center=center) | Q(unit__center=center), outcome="").select_related("hospital"),

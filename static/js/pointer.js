@@ -32,7 +32,7 @@ function noteUpdate() {
 function guardClick(event) {
   // A click that a key or a finger made has nothing to do with where the pointer rests.
   const isByMouse = event.detail > 0 && event.pointerType === "mouse";
-  if (!displaced || !isByMouse || !event.target.closest("[data-item] button")) return;
+  if (!displaced || !isByMouse || !event.target.closest("[data-item] button, #console [data-item]")) return;
   displaced = null;
   event.preventDefault();
   event.stopPropagation();

@@ -27,6 +27,8 @@ let host = {
   // Told just before a form goes, and just after its reply has been shown.
   sending() {},
   async shown() {},
+  // Told if no proper reply came.
+  lost() {},
   showOther: leaveFor,
 };
 
@@ -61,6 +63,7 @@ async function handleReply(form, reply, pressedAt) {
   const page = parseHtml(await reply.text());
   if (!reply.ok) {
     warn(`That wasn't saved. ${page.querySelector("h1")?.textContent ?? ""}`);
+    host.lost(form);
     return true;
   }
   const refused = Boolean(page.querySelector("#messages .error"));
@@ -88,6 +91,7 @@ async function send(form, address, body) {
     const pressedAt = performance.now();
     return await handleReply(form, await fetch(address, options), pressedAt);
   } catch {
+    host.lost(form);
     warn(
       `That may not have been saved: there was no contact with the server at ${clock(now())}. Check, and try again.`,
     );

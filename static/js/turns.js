@@ -1,5 +1,6 @@
 // Does what a person asks for in the order that they asked, each once the last has shown on the screen.
 let queue = Promise.resolve();
+let waiting = 0;
 // While a job is starting: the jobs that it starts, which go before any that were asked for later.
 let startedJobs = null;
 
@@ -18,7 +19,19 @@ async function finish(first) {
   }
 }
 
+export function isIdle() {
+  return !waiting;
+}
+
 export function inTurn(job) {
-  if (startedJobs) startedJobs.push(job);
-  else queue = queue.then(() => finish(job)).catch(console.error);
+  if (startedJobs) return startedJobs.push(job);
+  waiting += 1;
+  document.dispatchEvent(new Event("turn"));
+  queue = queue
+    .then(() => finish(job))
+    .catch(console.error)
+    .then(() => {
+      waiting -= 1;
+      document.dispatchEvent(new Event("turn"));
+    });
 }

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -66,9 +68,10 @@ def test_a_unit_goes_to_the_selected_incident_and_its_unmet_need_stays(console):
     expect(console.locator(".call", has_text="Needs 1 BLS")).to_have_count(2)
 
 
-def test_commands_after_a_refused_new_call_dont_go_to_the_one_before(console):
+@pytest.mark.parametrize("mistyped", ["NEW C1 2 Second Street !9", "NWE C1 2 Second Street"])
+def test_commands_after_a_refused_new_call_dont_go_to_the_one_before(console, mistyped):
     run(console, "NEW C1 1 First Street", "Opened")
-    console.keyboard.type("NEW C1 2 Second Street !9\nD 6-1\n")
+    console.keyboard.type(f"{mistyped}\nD 6-1\n")
     expect(console.locator("#messages")).to_contain_text("Say which incident")
     assert not Response.objects.exists()
 
@@ -132,3 +135,33 @@ def test_finishing_one_step_keeps_what_is_typed_in_another(window):
     page.locator("#step-standby").get_by_role("button", name="Done").click()
     expect(page.locator("#step-standby")).to_contain_text("by Demo dispatcher")
     expect(page.get_by_label("Landing zone")).to_have_value("The ball field")
+
+
+def test_tab_goes_round_the_matches(console):
+    console.keyboard.type("T 6-1 lanc")
+    console.keyboard.press("Tab")
+    first = console.get_by_label("Command").input_value()
+    console.keyboard.press("Tab")
+    both = {first, console.get_by_label("Command").input_value()}
+    assert both == {"T 6-1 Lancaster General Hospital ", "T 6-1 Lancaster Regional Medical Center "}
+
+
+def test_a_key_doesnt_pass_to_another_prompt_when_the_selected_one_is_settled(console):
+    send(cad(-8, "dispatched", "Medic 6-1", incident="1"), cad(-7, "dispatched", "Ambulance 6-2", incident="2"))
+    expect(console.locator("#prompts")).to_contain_text("2 due")
+    console.keyboard.press("F2")
+    expect(console.locator(".due.selected")).to_contain_text("Medic 6-1")
+    send(cad(0, "responding", "Medic 6-1", incident="1"))
+    expect(console.locator("#prompts")).to_contain_text("1 due")
+    console.keyboard.press("Alt+y")
+    expect(console.locator("#messages")).to_contain_text("has been settled")
+    assert not Response.objects.filter(status="turnover").exists()
+
+
+def test_enter_carries_the_preview_that_was_showing(console):
+    run(console, "NEW C2 1 Demo Road @1", "Opened")
+    console.keyboard.type("D")
+    expect(console.locator("[name=foreseen]")).to_have_value(re.compile("^Dispatch Ambulance 6-2 to"))
+    with console.expect_request("**/command/") as sent:
+        console.keyboard.press("Enter")
+    assert "Dispatch Ambulance 6-2" in sent.value.post_data

@@ -212,7 +212,7 @@ def test_the_handover_is_logged_whole_without_the_patient(web):
     entry = LogbookEntry.objects.get(category="handover").text
     kept = [
         "To the night shift",
-        "26-M0001 Class 1",
+        "26-M0001 Class 1 (Class 1",
         "assigned MED 6",
         "on the way to Lancaster",
         "ED until",
@@ -221,3 +221,70 @@ def test_the_handover_is_logged_whole_without_the_patient(web):
     assert [words for words in kept if words not in entry] == []
     assert "chest pain" not in entry
     assert "Demo Road" not in entry
+
+
+@pytest.fixture
+def two_calls(region, clock):
+    """Gives the ID of the second. Medic 6-1 and Ambulance 6-2 are on the first."""
+    run("NEW C1 1 Demo Road @1", "D", "NEW C2 2 Demo Road @1")
+    return Incident.objects.get(address="2 Demo Road").pk
+
+
+def test_an_apartment_number_names_no_incident(two_calls, web):
+    post(web("dispatcher"), "SET address 14 Elm Street #1", two_calls)
+    assert Incident.objects.get(pk=two_calls).address == "14 Elm Street #1"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("CLOSE 0001", "put # before"),
+        ("TELL 6-1 stage away", "Medic 6-1 is on 26-M0001"),
+        ("NOTE 6-1 violent", "is on"),
+    ],
+)
+def test_a_command_that_seems_meant_for_another_call_is_refused(two_calls, line, message):
+    with pytest.raises(Refused, match=message):
+        previewed(line, incident=str(two_calls))
+
+
+@pytest.mark.parametrize("line", ["NWE C1 3 Demo Road", "NEW C1", "#9999"])
+def test_after_a_mistyped_call_nothing_is_selected(two_calls, web, line):
+    reply = web("dispatcher").post(f"{CONSOLE}command/", {"line": line, "incident": two_calls})
+    assert reply.url.endswith("?incident=none")
+
+
+def test_nothing_is_done_if_the_preview_has_stopped_being_true(two_calls, web):
+    foreseen = previewed("D").said
+    typed("OOS 6-3 tire")
+    reply = web("dispatcher").post(f"{CONSOLE}command/", {"line": "D", "foreseen": foreseen}, follow=True)
+    assert "Enter will now do this: Dispatch Ambulance 82-2" in seen(reply)
+    assert not Response.objects.filter(incident=two_calls).exists()
+
+
+def test_a_status_can_be_for_several_units(two_calls):
+    typed("R 6-1 6-2")
+    assert set(Response.objects.values_list("status", flat=True)) == {"responding"}
+
+
+def test_a_patch_that_redirects_a_unit_says_so(two_calls):
+    typed("T 6-2 ephrata")
+    assert "It was bound for Ephrata Community Hospital" in previewed("PATCH 6-2 LGH 2 fall").said
+
+
+def test_a_casualtys_preview_warns_of_a_divert():
+    declare_casualties()
+    declare()
+    assert "It is on ED divert." in previewed("TAG Y1 1 6-1 LGH").said
+
+
+@pytest.mark.parametrize(
+    ("line", "alarm"), [("mayday Engine 1", "MAYDAY, Engine 1"), ("signal13 MICU 1", "Signal 13, MICU 1")]
+)
+def test_an_alarms_name_is_a_command(line, alarm):
+    typed(line, "york")
+    assert str(ProcedureRun.objects.get()) == alarm
+
+
+def test_a_mayday_that_will_sound_no_alarm_says_so():
+    assert "No alarm sounds" in previewed("NEW MAYDY Engine 1", "york").said

@@ -110,3 +110,9 @@ def test_after_an_upgrade_the_words_under_the_button_are_for_its_units(web):
     beside_button, below = seen_in(web("dispatcher").get("/console/lancaster/"), "//*[contains(@class, 'read-out')]")
     assert "Medic 6-1 due" in beside_button
     assert below.startswith("Already sent: 1 Demo Road, Ambulance 6-2 due")
+
+
+def test_a_call_that_is_left_short_names_the_units_that_it_could_take():
+    run(*(f"NEW C2 {number} Demo Road @1" for number in range(1, 6)))
+    words = card_of("5 Demo Road").recommendation.shortage_in_full
+    assert words.startswith("Short of 1 BLS. Free, but offered to other calls: MICU 56-1 (to 26-M0004)")

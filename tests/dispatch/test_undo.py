@@ -89,3 +89,10 @@ def test_a_cleared_patch_waits_again_if_its_channel_has_gone():
     act(request(name="Ambulance 6-2"), "assign")
     assert typed("UNDO", by="dispatcher").is_warning
     assert Patch.objects.get(pk=first.pk).state == "waiting"
+
+
+def test_a_status_that_a_colleague_has_built_on_isnt_undone(on_scene):
+    run("T 6-2 LGH")
+    typed("AH 6-2", by="supervisor")
+    with pytest.raises(Refused, match="has been entered since"):
+        run("UNDO")

@@ -43,15 +43,18 @@ def assign(line: TypedLine) -> Outcome:
     # A unit from outside is on no roster.
     unit = line.take_unit(line.roster_names) or line.words.pop(0)[:40]
     hospital = line.hospital_called(line.rest)
+    if earlier := mci.patients.filter(tag__iexact=tag).first():
+        raise Refused(f"{earlier} is already assigned to {earlier.trip.hospital}. Reassign it instead.")
     intention = f"Send tag {tag} ({triage}) to {hospital} by {unit}."
+    doubts = [hospital_warning(board.status(hospital, line.state.now), None)]
     left = _places_left(mci, hospital, triage)
-    if left is not None and left > 0:
-        line.intend(
-            f"{intention} It has {counted(left, 'place')} left.",
-            hospital_warning(board.status(hospital, line.state.now), None),
-        )
+    if left is None:
+        doubts.append("It hasn't said what it can take.")
+    elif left > 0:
+        intention += f" It has {counted(left, 'place')} left."
     else:
-        line.intend(intention, "It hasn't said what it can take." if left is None else "It has no place left.")
+        doubts.append("It has no place left.")
+    line.intend(intention, " ".join(filter(None, doubts)))
     warning = services.assign(actor=line.actor, mci=mci, tag=tag, triage=triage, unit=unit, hospital=hospital)
     warnings = " ".join(filter(None, [warning, *services.unit_warnings(mci, unit)]))
     said = f"Tag {tag} goes to {hospital}. {warnings}".strip()

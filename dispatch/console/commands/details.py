@@ -60,7 +60,7 @@ def _fact(line: TypedLine, word: str, profile: Profile) -> tuple[str, str | int]
 def tell(line: TypedLine) -> Outcome:
     if not line.words:
         raise Refused("TELL needs what the crews are to know.")
-    incident = line.incident()
+    incident = line.incident_for_text()
     line.intend(f"Put a note on the crews' screens for {in_brief(incident)}.")
     actions.note(actor=line.actor, incident=incident, note=line.rest, for_crews=True)
     return Outcome(f"{incident}: the note is on its crews' screens.")

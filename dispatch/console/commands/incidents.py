@@ -1,5 +1,7 @@
 """The commands that open, choose, hand over and close an incident."""
 
+from difflib import get_close_matches
+
 from django.urls import reverse
 
 from dispatch.console.commands.natures import type_and_place
@@ -28,7 +30,7 @@ def new(line: TypedLine) -> Outcome:
         return Outcome("Open the form for a new incident.", go_to=reverse("new-incident", args=[line.center.slug]))
     type, line.words = type_and_place(profile, line.words)
     facts = {"type": type[:100], "address": line.rest[:200], "box": box, "priority": priority}
-    if _is_alarm(profile, type):
+    if is_alarm(profile, type):
         facts |= _unit_in_trouble(line)
     elif not line.words:
         raise Refused(f"Say where the {_title(profile, type)} is. If that has no number, put a comma before it.")
@@ -51,20 +53,24 @@ def _summary(profile: Profile, facts: dict[str, str]) -> str:
         parts.append(profile.priorities[priority])
     if facts["box"]:
         parts.append(f"box {facts['box']}")
-    if _is_alarm(profile, facts["type"]):
+    if is_alarm(profile, facts["type"]):
         parts.append(f"and sound the alarm for {facts.get('unit') or 'no named unit'}")
     return ", ".join(parts)
 
 
 def _doubt(profile: Profile, type: str, priority: str) -> str:
     """Plain words say nothing of which units to send."""
-    if profile.type(type) or profile.response_class(priority) or not profile.types:
+    if profile.type(type):
+        return ""
+    if get_close_matches(type.split()[0].lower(), ["mayday"], cutoff=0.8):
+        return "No alarm sounds for that: it isn't a type of your SOP."
+    if profile.response_class(priority) or not profile.types:
         return ""
     advice = f" Give its class, like !{next(iter(profile.classes))}." if profile.classes else ""
     return f"It has no listed type or class, so only one BLS unit is recommended.{advice}"
 
 
-def _is_alarm(profile: Profile, type: str) -> bool:
+def is_alarm(profile: Profile, type: str) -> bool:
     call = of_call(profile, {"type": type})
     return any(trigger.alarm and not trigger.on and call.call_for(trigger) for trigger in profile.triggers)
 
@@ -97,6 +103,8 @@ def close(line: TypedLine) -> Outcome:
         unit = line.take_unit(line.roster_names)
         if unit:
             raise Refused(f"That would close the whole incident. To release only {unit}, make it available.")
+        if line.words and line.state.open.filter(number__iendswith=line.words[0]).exists():
+            raise Refused(f"To name an incident, put # before its number: #{line.words[0]}.")
     incident = line.incident()
     lacks_disposition = incident.profile.dispositions and not line.words and not default_disposition(incident)
     if lacks_disposition or transport.under_way(incident):

@@ -15,6 +15,10 @@ from portal.core.errors import Refused
 from portal.live import topics
 
 
+class UnknownCommand(Refused):
+    pass
+
+
 @dataclass(frozen=True)
 class Command:
     run: Callable[[TypedLine], Outcome]
@@ -75,7 +79,7 @@ class CommandLine(TypedLine):
             return units.service(self, service_codes[code])
         event = self.profile.event(code) or SHORT.get(code)
         if event is None or event in NOT_TYPED:
-            raise Refused(f"“{self.code}” isn't a command. Press F1 for the list.")
+            return self._alarm()
         if event == "closed":
             return incidents.close(self)
         if event == "dispatched":
@@ -84,6 +88,15 @@ class CommandLine(TypedLine):
             return units.status(self, event)
         except Unclear as question:
             return Outcome(go_to=question.url)
+
+    def _alarm(self) -> Outcome:
+        """An alarm's own name is a command too, since that is what someone in a hurry types."""
+        self.words.insert(0, self.code)
+        if incidents.is_alarm(self.profile, self.code):
+            return incidents.new(self)
+        if any(each.alarm and each.code == self.code.lower() for each in self.profile.procedures):
+            return procedures.start(self)
+        raise UnknownCommand(f"“{self.code}” isn't a command. Press F1 for the list.")
 
     def _is_countys_own(self, code: str) -> bool:
         own = [*self.profile.codes, *self.profile.service_codes]

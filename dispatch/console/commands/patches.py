@@ -5,10 +5,12 @@ from django.urls import reverse
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine
 from dispatch.console.commands.units import hospital_warning
-from dispatch.patching.models import Patch
+from dispatch.patching.models import Patch, Trip
 from dispatch.patching.services import patches
+from dispatch.units.models import Unit
 from divert.queries import board
 from portal.core.errors import Refused
+from portal.region.models import Hospital
 
 CLASSES = ["1", "2", "3", "4"]
 # For each of a patch's actions, what it will do and what it did.
@@ -32,7 +34,8 @@ def request(line: TypedLine) -> Outcome:
         raise Refused("After the unit, give the hospital, the class (1 to 4) and the complaint.")
     hospital = line.hospital_called(" ".join(line.words[:place]))
     patient_class = int(line.words[place])
-    warning = hospital_warning(board.status(hospital, line.state.now), None)
+    warnings = [_redirect_warning(unit, hospital), hospital_warning(board.status(hospital, line.state.now), None)]
+    warning = " ".join(filter(None, warnings))
     purpose = "medical command" if kind == "command" else "a notification"
     line.intend(f"Patch {unit} to {hospital} for {purpose}: class {patient_class}, {complaint}.", warning)
     patch, _ = patches.request(
@@ -46,6 +49,12 @@ def request(line: TypedLine) -> Outcome:
     return Outcome(
         f"{unit}'s request is with {patch.center} and {patch.hospital}. {warning}".strip(), is_warning=bool(warning)
     )
+
+
+def _redirect_warning(unit: Unit, hospital: Hospital) -> str:
+    coming = Trip.objects.filter(unit=unit, outcome="", arrived_at=None, is_left_behind=False)
+    elsewhere = coming.exclude(hospital=hospital).values_list("hospital__name", flat=True).first()
+    return f"It was bound for {elsewhere}: this changes where it is shown as going." if elsewhere else ""
 
 
 def act(line: TypedLine, action: str) -> Outcome:

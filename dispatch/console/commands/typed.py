@@ -1,6 +1,7 @@
 """A line that a dispatcher typed, and the units, incident and hospital that its words name."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from django.db.models import Q
 from django.utils import timezone
@@ -13,13 +14,16 @@ from dispatch.units.models import Unit
 from dispatch.units.queries import called
 from divert.queries import board
 from portal.accounts.models import User
-from portal.core.errors import Refused
+from portal.core.errors import Conflict, Refused
 from portal.region.models import Center, Hospital
 from portal.region.rules import fold
 from portal.screens.parts import AN_ID
 
 # These take free text, in which a # names no incident.
 WITHOUT_INCIDENT = ["NEW", "LOG"]
+# In these, a short number after the text has begun is an apartment or a room.
+WITH_TEXT = ["NOTE", "TELL", "SET", "PATCH", "STEP"]
+SHORTEST_IN_TEXT = 4
 MOST_WORDS_IN_A_NAME = 4
 # These can be said of a unit's last call once it is available.
 AFTER_RELEASE = ["at_station", "returning", "left_hospital", "disposition"]
@@ -34,7 +38,10 @@ class TypedLine:
     """A code, then its words. Reading a unit takes its name off the words."""
 
     def __init__(self, actor: User, center: Center, line: str, selected: Mapping[str, str] | None = None) -> None:
-        """`selected` has the IDs of what the dispatcher has open: an `incident`, a `procedure` or an `mci`."""
+        """`selected` has the IDs of what the dispatcher has open: an `incident`, a `procedure` or an `mci`.
+
+        It has `foreseen` too, if they were looking at the preview when they pressed Enter.
+        """
         self.selected = selected or {}
         self.is_preview = False
         self.actor = actor
@@ -55,6 +62,9 @@ class TypedLine:
         if not marked or self.code.upper() in WITHOUT_INCIDENT:
             return ""
         number = marked[-1].removeprefix("#")
+        is_in_text = self.code.upper() in WITH_TEXT and marked[-1] != self.words[0]
+        if is_in_text and len(number) < SHORTEST_IN_TEXT:
+            return ""
         if number:
             self.words = [word for word in self.words if word != marked[-1]]
         return number
@@ -63,6 +73,9 @@ class TypedLine:
         """Every command says what it is about to do before it changes anything. A preview stops here."""
         if self.is_preview:
             raise Foreseen(Outcome(f"{what} {warning}".strip(), is_warning=bool(warning)))
+        foreseen = self.selected.get("foreseen")
+        if foreseen and not foreseen.startswith(what):
+            raise Conflict(f"Nothing was done, because that has just changed. Enter will now do this: {what}")
 
     def selected_id(self, name: str) -> int | None:
         given = self.selected.get(name, "")
@@ -101,6 +114,30 @@ class TypedLine:
                 del self.words[:size]
                 return found.pop()
         return None
+
+    def leading_units(self) -> tuple[list[str], bool]:
+        """The units that the words begin with, and whether that is all of them. Nothing is taken."""
+        words = list(self.words)
+        names = []
+        with suppress(Refused):
+            while name := self.take_unit(self.roster_names):
+                names.append(name)
+        is_all = not self.words
+        self.words = words
+        return names, is_all
+
+    def incident_for_text(self) -> Incident:
+        """A note that begins with a unit on another call was probably meant for that call."""
+        incident = self.incident()
+        names, _ = self.leading_units()
+        fleet = self.state.fleet
+        calls = [fleet.calls.get(unit.pk) for unit in fleet.units if unit.name in names[:1]]
+        if not self.number and calls and calls[0] not in (None, incident.number):
+            code = self.code.upper()
+            raise Refused(
+                f"{names[0]} is on {calls[0]}, not {incident}. Begin with {code} #{calls[0]} or {code} #{incident}."
+            )
+        return incident
 
     def unit(self) -> Unit:
         units = {unit.name: unit for unit in self.state.fleet.units}

@@ -12,6 +12,8 @@ from dispatch.incidents.services import actions
 from dispatch.patching.models import Patch, TripEvent
 from dispatch.patching.services import patches
 from dispatch.patching.services.patches.actions import CLEARED
+from dispatch.profiles.course import STATUSES
+from dispatch.prompts import kinds
 from portal.core.errors import Refused
 from portal.core.formats import clock
 
@@ -73,12 +75,24 @@ def _undo_entry(line: TypedLine, entry: IncidentEvent) -> Outcome:
     what = f"“{describe(entry)}” of {clock(entry.at)}"
     if entry.name == "received":
         raise Refused(f"Your latest entry opened {incident}. To take that back, close it.")
-    if LASTING & entry.data.keys():
-        raise Refused(f"Your latest entry, {what}, can't be undone.")
+    if LASTING & entry.data.keys() or entry.data.get("prompt") == kinds.MASS_CASUALTY.name:
+        raise Refused(f"Your latest entry on an incident, {what}, can't be undone.")
+    if later := _later_status(entry):
+        raise Refused(f"“{describe(later)}” has been entered since {what}. Use Correct, in the incident's log.")
     line.intend(f"Undo {what}, on {in_brief(incident)}.")
     actions.undo(actor=line.actor, entry=entry)
     warning = _double_booking(incident)
-    return Outcome(f"Undid {what} on {incident}. {warning}".strip(), is_warning=bool(warning), incident=incident)
+    return Outcome(f"Undid {what} on {incident}. {warning}".strip(), is_warning=bool(warning))
+
+
+def _later_status(entry: IncidentEvent) -> IncidentEvent | None:
+    """A crew's, a colleague's or the CAD's status that stands on this one."""
+    if entry.name not in STATUSES:
+        return None
+    entries = list(entry.incident.events.filter(pk__gt=entry.pk))
+    struck = {each.data.get("corrects") for each in entries}
+    own = [each for each in entries if each.unit and each.unit.lower() == entry.unit.lower()]
+    return next((each for each in own if each.name in STATUSES and each.key not in struck), None)
 
 
 def _double_booking(incident: Incident) -> str:

@@ -24,6 +24,8 @@ from portal.region.models import Hospital
 NEVER_OF_A_UNIT = ["note", "extricated", *OF_THE_INCIDENT]
 # These are about the incident if nothing follows them.
 MAYBE_OF_A_UNIT = ["hold", "cancelled", "slowed"]
+# These can be given for several units at once.
+FOR_SEVERAL = ["responding", "staged", "on_scene", "patient_contact", "available", "at_station", "status_ok", "slowed"]
 # These are only logged.
 NOT_STATUSES = ["returning", "left_hospital"]
 CALL_COMMAND = "Tell the crew to call medical command: it mustn't divert on its own."
@@ -38,12 +40,15 @@ def service(line: TypedLine, code: str) -> Outcome:
     if code == "OOS" and not line.words:
         raise Refused(f"Say why {unit} is out of service, after its name.")
     stays_in = code == "IN" or (code != "OOS" and line.profile.service_codes[code].in_service)
-    line.intend(f"Put {unit} {'in' if stays_in else 'out of'} service.")
+    call = None if stays_in else line.state.fleet.calls.get(unit.pk)
+    warning = f"It stays on {call} until you release it." if call else ""
+    line.intend(f"Put {unit} {'in' if stays_in else 'out of'} service.", warning)
     if code in ("IN", "OOS"):
         roster.set_service(actor=line.actor, unit=unit, in_service=code == "IN", reason=line.rest[:200])
     else:
         roster.set_service(actor=line.actor, unit=unit, code=code, location=line.rest[:200])
-    return Outcome(f"{unit} is in service." if unit.in_service else f"{unit} is out of service.")
+    said = f"{unit} is in service." if unit.in_service else f"{unit} is out of service."
+    return Outcome(f"{said} {warning}".strip(), is_warning=bool(warning))
 
 
 def dispatch(line: TypedLine) -> Outcome:
@@ -67,9 +72,9 @@ def _send_recommended(line: TypedLine, incident: Incident) -> Outcome:
     found = line.state.recommendation(incident)
     if found is None:
         raise Refused(f"There is no recommendation for {in_brief(incident)}: it needs no more units. Name one.")
-    shortage = f"No free unit for: {found.shortage}." if found.short else ""
+    shortage = found.shortage_in_full
     if not found.units:
-        raise Refused(f"There is no recommendation for {incident}. {shortage} Name one to take it from another call.")
+        raise Refused(f"There is no recommendation for {incident}. {shortage}")
     line.intend(f"Dispatch {', '.join(found.unit_names)} to {in_brief(incident)}.", shortage)
     said = actions.send_recommended(line.actor, incident, found.unit_names)
     return Outcome(f"{said} {shortage}".strip(), is_warning=bool(shortage), incident=incident)
@@ -78,6 +83,9 @@ def _send_recommended(line: TypedLine, incident: Incident) -> Outcome:
 def status(line: TypedLine, event: str) -> Outcome:
     if event in NEVER_OF_A_UNIT:
         return _incident_status(line, event)
+    names, is_only_units = line.leading_units()
+    if is_only_units and len(names) > 1 and event in FOR_SEVERAL:
+        return _several(line, event)
     if response := line.response(event):
         return _unit_status(line, response, event)
     if event in MAYBE_OF_A_UNIT and not line.words:
@@ -85,8 +93,20 @@ def status(line: TypedLine, event: str) -> Outcome:
     raise line.no_unit()
 
 
+def _several(line: TypedLine, event: str) -> Outcome:
+    responses = []
+    while line.words:
+        responses.append(_on_a_call(line, event))
+    details = [_details(line, response, event) for response in responses]
+    said = f"{', '.join(map(str, responses))}: {words(event)}"
+    line.intend(f"{said}, on {' and '.join(dict.fromkeys(str(each.incident) for each in responses))}.")
+    for response, own in zip(responses, details, strict=True):
+        actions.set_status(actor=line.actor, response=response, event=event, **own)
+    return Outcome(f"{said}.")
+
+
 def _incident_status(line: TypedLine, event: str) -> Outcome:
-    incident = line.incident()
+    incident = line.incident_for_text()
     if event == "cancelled":
         return _ask_who_cancels(incident)
     if event == "note" and not line.words:

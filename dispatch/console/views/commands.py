@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from dispatch.console.commands.codes import event_codes
-from dispatch.console.commands.line import COMMANDS, CommandLine
+from dispatch.console.commands.line import COMMANDS, CommandLine, UnknownCommand
 from dispatch.units.access import dispatchers
 from dispatch.units.models import CenterSetup
 from portal.accounts.access import Request
@@ -18,7 +18,7 @@ from portal.web.posted import parameter
 
 
 def _line(request: Request, center: Center) -> CommandLine:
-    selected = {name: parameter(request, name) for name in ("incident", "procedure", "mci")}
+    selected = {name: parameter(request, name) for name in ("incident", "procedure", "mci", "foreseen")}
     return CommandLine(request.user, center, parameter(request, "line"), selected)
 
 
@@ -31,8 +31,8 @@ def command(request: Request, slug: str) -> HttpResponse:
         outcome = line.run()
     except Refused as refusal:
         messages.error(request, str(refusal))
-        # The commands that were typed after a new call mustn't go to the one before it.
-        is_choosing = line.code.upper() in ("NEW", "SHOW")
+        # The commands that were typed after a new call, even a mistyped one, mustn't go to the one before it.
+        is_choosing = line.code.upper() in ("NEW", "SHOW") or isinstance(refusal, UnknownCommand)
         return redirect(f"{console}?incident=none" if is_choosing else _as_it_was(request, line, console))
     if outcome.is_warning:
         messages.warning(request, outcome.said)

@@ -27,6 +27,8 @@ class Recommendation:
     # How many units of each kind are needed, and how many of those can't be found.
     needs: dict[str, int] = field(default_factory=dict)
     short: dict[str, int] = field(default_factory=dict)
+    # Free units that would make up the shortage, each with the incident that it is offered to.
+    offered_elsewhere: dict[str, str] = field(default_factory=dict)
 
     @property
     def needs_in_words(self) -> str:
@@ -35,6 +37,15 @@ class Recommendation:
     @property
     def shortage(self) -> str:
         return in_words(self.short)
+
+    @property
+    def shortage_in_full(self) -> str:
+        if not self.short:
+            return ""
+        if not self.offered_elsewhere:
+            return f"No free unit for: {self.shortage}."
+        others = ", ".join(f"{unit} (to {number})" for unit, number in self.offered_elsewhere.items())
+        return f"Short of {self.shortage}. Free, but offered to other calls: {others}. Name one with D to take it."
 
     @property
     def unit_ids(self) -> list[int]:

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from itertools import islice
 from typing import NamedTuple
 
 from dispatch.incidents.models import Incident
 from dispatch.incidents.rules.fleet import Fleet, Recommendation
-from dispatch.incidents.rules.needs import needs_of
+from dispatch.incidents.rules.needs import fits, needs_of
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import Unit
+
+MOST_NAMED = 3
 
 
 class Urgency(NamedTuple):
@@ -50,7 +53,8 @@ class Offers:
         self.fleet = fleet
         self.recommendations: dict[int, Recommendation] = {}
         self.next_due: dict[int, Unit | None] = {}
-        self._held: set[int | None] = set()
+        # Each unit that has been offered, and the number of its incident.
+        self._held: dict[int | None, str] = {}
         due, coming = _by_incident(prompts, fleet.now)
         for incident in incidents:
             if incident.pk in waiting:
@@ -64,14 +68,21 @@ class Offers:
         found = self.fleet.recommendation(incident, list(incident.responses.all()), self._held)
         if found.needs:
             self.recommendations[incident.pk] = found
-            self._held.update(found.unit_ids)
+            found.offered_elsewhere = self._held_from(found) if found.short else {}
+            self._held |= dict.fromkeys(found.unit_ids, incident.number)
+
+    def _held_from(self, found: Recommendation) -> dict[str, str]:
+        """The last few to be offered that would do, since their calls are the least urgent."""
+        held = ((self.fleet.by_id[pk], number) for pk, number in reversed(self._held.items()))
+        able = ((unit.name, number) for unit, number in held if any(fits(unit, kind) for kind in found.short))
+        return dict(islice(able, MOST_NAMED))
 
     def _offer_next_due(self, incident: Incident, prompts: list[Prompt]) -> None:
         for prompt in prompts:
             unit = self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit, self._held)
             self.next_due[prompt.pk] = unit
             if unit:
-                self._held.add(unit.pk)
+                self._held[unit.pk] = incident.number
 
 
 def _by_incident(prompts: Iterable[Prompt], now: datetime) -> tuple[dict[int, list[Prompt]], dict[int, list[Prompt]]]:

@@ -103,7 +103,7 @@ def close(request: Request, pk: int) -> HttpResponse:
     inbound = [f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident)]
     about = " ".join(["Its units are released.", *dict.fromkeys(inbound)])
     then = console_url(incident.center)
-    return form_page(request, form, act, then, title=f"Close {incident}?", about=about, submit="Close")
+    return form_page(request, form, act, then, title=f"Close {incident}?", about=about, submit="Close", leave="Go back")
 
 
 @dispatchers

@@ -1,9 +1,10 @@
-// Offers the units, types and hospitals that the last words could be the start of. Tab takes the first.
+// Offers the units, types and hospitals that the last words could be the start of. Tab takes each in turn.
 import { commandLine, setLine } from "./line.js";
 
 const MOST_OFFERED = 6;
 const { grammar, words } = JSON.parse(document.getElementById("vocabulary").textContent);
 const list = document.getElementById("completions");
+let cycling = [];
 
 function unitNames() {
   return [...document.querySelectorAll("[data-unit]")].map((tag) => tag.dataset.unit).sort();
@@ -70,10 +71,13 @@ function offer() {
 }
 
 function completeOnTab(event) {
-  const [first] = event.key === "Tab" && !event.shiftKey ? completions() : [];
-  if (!first) return;
+  if (event.key !== "Tab" || event.shiftKey) return;
+  // Pressed again, it goes on to the next of the same matches.
+  const place = cycling.findIndex(({ line }) => line === commandLine.value);
+  if (place < 0) cycling = completions();
+  if (!cycling.length) return;
   event.preventDefault();
-  setLine(first.line);
+  setLine(cycling[(place + 1) % cycling.length].line);
 }
 
 export function watchCompletions() {

@@ -3,11 +3,12 @@ import { warn } from "../send.js";
 import { inTurn } from "../turns.js";
 import { commandLine, setLine } from "./line.js";
 import { enterPane, pane, showIncident } from "./pane.js";
-import { moveSelection, select, selectedRow, visibleRows } from "./rows.js";
+import { hasLostSelection, moveSelection, select, selectedRow, visibleRows } from "./rows.js";
 
 const ARROW_STEPS = { ArrowDown: 1, ArrowUp: -1 };
 // The letters of the buttons on prompts and patches, and the key that selects the first such row.
 const ROW_KEYS = { y: "F2", x: "F2", g: "F2", a: "F3", l: "F3", w: "F3", h: "F3", c: "F3" };
+const ID_PREFIXES = { F2: "due-", F3: "patch-" };
 const PAGE_KEYS = ["d", "m", "n", "o", "p", "s", "u", "v"];
 
 function control(key, within = document) {
@@ -15,6 +16,9 @@ function control(key, within = document) {
 }
 
 function pressInRow(key) {
+  if (hasLostSelection(ID_PREFIXES[ROW_KEYS[key]])) {
+    return warn(`Nothing was done: the selected row has been settled. Press ${ROW_KEYS[key]} for the next.`);
+  }
   const selected = selectedRow();
   const list = document.querySelector(`[data-first=${ROW_KEYS[key]}]`);
   // Unselected, a key acts only where it can't be mistaken: on the list's only row.

@@ -2,7 +2,7 @@
 export const commandForm = document.getElementById("command");
 export const commandLine = commandForm.elements.line;
 // With this, the server asks which incident is meant instead of taking the only likely one.
-const NO_INCIDENT = "none";
+export const NO_INCIDENT = "none";
 
 export function selectedIncident() {
   const id = commandForm.elements.incident.value;

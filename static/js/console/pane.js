@@ -5,7 +5,7 @@ import { announceUpdate } from "../pushed.js";
 import { leaveFor, warn } from "../send.js";
 import { inTurn } from "../turns.js";
 import { within } from "../within.js";
-import { commandForm, commandLine, selectedIncident, selectIncident } from "./line.js";
+import { commandForm, commandLine, NO_INCIDENT, selectedIncident, selectIncident } from "./line.js";
 
 const LEAST_BETWEEN_FETCHES = 1000;
 // An incident's read-out ends with the time.
@@ -148,6 +148,13 @@ export const paneHost = {
     if (chosen) selectIncident(chosen);
     if (pane.contains(document.activeElement)) commandLine.focus();
     if (chosen || wasShowingIncident || pane.contains(form)) await showIncident();
+  },
+
+  // It may have been a new call, and the commands that follow mustn't go to the one before it.
+  lost(form) {
+    if (form !== commandForm) return;
+    selectIncident(NO_INCIDENT);
+    showIncident();
   },
 
   showOther(reply, page, form) {

@@ -1,10 +1,13 @@
-// Says what the command would do, as the server reads it. It only informs: no key waits for it.
+// Says what the command would do, as the server reads it. No key waits for it.
+// If Enter is pressed while it stands, the server does that or nothing.
 import { setText } from "../clock.js";
+import { isIdle } from "../turns.js";
 import { within } from "../within.js";
 import { commandForm, commandLine } from "./line.js";
 
 const AFTER_TYPING = 150;
 const preview = document.getElementById("preview");
+const { foreseen } = commandForm.elements;
 let timer;
 let askings = 0;
 
@@ -19,7 +22,10 @@ async function ask(asking) {
   const answer = await fetch(commandLine.dataset.preview, options)
     .then((reply) => reply.json())
     .catch(() => ({ words: "", tone: "" }));
-  if (asking === askings) say(answer);
+  if (asking !== askings) return;
+  say(answer);
+  // While earlier commands are under way, it may be of a screen that they will change.
+  if (isIdle() && answer.tone !== "refused") foreseen.value = answer.words;
 }
 
 function askSoon() {
@@ -31,12 +37,13 @@ function askSoon() {
 // What it last said was of another line, or another incident.
 function askAfresh() {
   say({ words: "", tone: "" });
+  foreseen.value = "";
   askSoon();
 }
 
 export function watchPreview() {
   commandLine.addEventListener("input", askAfresh);
-  addEventListener("submit", askAfresh);
+  document.addEventListener("turn", askAfresh);
   document.addEventListener("selected", askAfresh);
   document.addEventListener("pane", askSoon);
 }

@@ -13,6 +13,11 @@ export function selectedRow() {
   return visibleRows().find((row) => row.id === selectedId);
 }
 
+// Whether the selected row was of this kind, and has since been settled.
+export function hasLostSelection(idPrefix) {
+  return Boolean(selectedId?.startsWith(idPrefix)) && !selectedRow();
+}
+
 function markSelection() {
   const incidentId = `incident-${selectedIncident()}`;
   for (const row of visibleRows()) {
@@ -59,11 +64,12 @@ function onClick(event) {
 
 // On a console that opened empty, the first call is the only one that a command could be for.
 function selectFirstCall() {
-  if (!hasEverSelected()) select(document.querySelector("#incidents [data-item]"));
+  const first = document.querySelector("#incidents [data-item]");
+  if (first && !hasEverSelected()) inTurn(() => hasEverSelected() || select(first));
 }
 
 export function watchRows() {
-  document.addEventListener("part", () => inTurn(selectFirstCall));
+  document.addEventListener("part", selectFirstCall);
   addEventListener("click", onClick);
   document.addEventListener("live", markSelection);
   document.addEventListener("selected", followIncident);
