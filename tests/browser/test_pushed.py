@@ -4,7 +4,6 @@ import pytest
 from playwright.sync_api import expect
 
 from dispatch.incidents.models import Incident
-from dispatch.patching.models import Patch
 from divert.services import capacity
 from portal.accounts.services import delete_person
 from portal.live import topics
@@ -136,18 +135,17 @@ def test_a_forms_list_of_hospitals_follows_the_board_and_keeps_what_is_filled_in
 
 
 def test_a_click_is_refused_on_a_row_that_slid_under_the_pointer(window):
-    request(patient_class=3)
+    send(cad(-1, "received", incident="first", type="C3", address="1 Elm Street"))
     console = window("/console/lancaster/", "dispatcher")
-    assign = console.locator("[value=assign]")
-    assign.hover()
-    request(name="Ambulance 6-2", patient_class=3)
-    expect(assign).to_have_count(2)
+    console.locator(".call").hover()
+    send(cad(0, "received", incident="second", type="C1", address="2 Elm Street"))
+    expect(console.locator(".call")).to_have_count(2)
     console.mouse.down()
     console.mouse.up()
     expect(console.get_by_role("alert")).to_contain_text("the list had moved under the pointer")
-    assert not Patch.objects.exclude(assigned_at=None).exists()
-    assign.first.click()
-    expect(console.locator("#queue")).to_contain_text("assigned")
+    expect(console.locator(".call.selected")).to_contain_text("1 Elm Street")
+    console.locator(".call").first.click()
+    expect(console.locator("#pane")).to_contain_text("2 Elm Street")
 
 
 def test_a_refusal_stays_when_the_next_command_was_already_being_typed(window):

@@ -149,6 +149,9 @@ class Fleet:
         in_service = [unit for unit in self._able(station, kind) if unit.in_service]
         return [unit for unit in in_service if unit.pk not in self.busy and unit.pk not in taken]
 
+    def has_free(self, station: Station, kind: str) -> bool:
+        return bool(self._free(station, kind, taken=()))
+
     def first_due(self, incident: Incident, kind: str) -> Station | None:
         """The first station on the incident's run card that has a unit of that kind, free or not."""
         card = self._card(incident)

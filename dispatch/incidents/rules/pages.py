@@ -119,10 +119,13 @@ class Pager:
         """Says which first-due stations have nobody going, and how many calls the first of them has."""
         if not self.fleet.needs(self.incident):
             return  # The dispatcher chose the unit, so nobody was due.
-        first_due = [station for each in paged if (station := self.fleet.first_due(self.incident, each.kind))]
+        due = [(self.fleet.first_due(self.incident, each.kind), each.kind) for each in paged]
+        first_due = [station for station, _ in due if station]
+        # One that was passed over with a unit to spare isn't being covered for.
+        unable = [station for station, kind in due if station and (failed or not self.fleet.has_free(station, kind))]
         on_call = [self._paged(each) for each in self.responses if each.is_active]
         going = {each.station for each in [*paged, *on_call]}
-        absent = [station for station in dict.fromkeys(first_due) if station not in going]
+        absent = [station for station in dict.fromkeys(unable) if station not in going]
         if absent:
             page.occasions.add("covering")
         if not failed:

@@ -142,3 +142,8 @@ def test_appendix_c_fst_sets_a_timer():
     run("NEW BLS 1 Demo Road @1", "D", "FA 682", "FST 682")
     wait(5)
     assert due_prompts("berks") == ["status_check"]
+
+
+def test_3_7_3_a_squad_that_was_passed_over_with_a_crew_free_isnt_covered_for():
+    run("NEW BLS 5 Oak Street @1", "D 562")
+    assert said() == "Squad 560, 5 Oak Street, BLS call, 1200."
