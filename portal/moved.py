@@ -299,7 +299,7 @@ METHODS: dict[str, dict[str, str]] = {
     "dispatch.console.commands.line:CommandLine": {
         "close": "dispatch.console.commands.incidents:close",
         "dispatch": "dispatch.console.commands.units:dispatch",
-        "new": "dispatch.console.commands.incidents:new",
+        "new": "dispatch.console.commands.opening:new",
         "service": "dispatch.console.commands.units:service",
         "status": "dispatch.console.commands.units:status",
     },

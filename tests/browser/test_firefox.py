@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from marionette_driver import By, errors
+from marionette_driver.keys import Keys
 from marionette_driver.marionette import Marionette
 
 from tests.dispatch.helpers import cards, request, unit
@@ -108,3 +109,12 @@ def test_a_crews_press_waits_through_a_reload_with_no_signal(browser, signal):
     until_shown(browser, "body[data-saved-at] #crew", "Care transferred")
     signal.restore()
     wait_for(lambda: cards() == [("waiting", "Chest pain")])
+
+
+def test_a_dispatcher_keys_in_a_call_and_dispatches_it_with_alt_d(browser, server):
+    sign_in(browser, server.url, "dispatcher")
+    line = browser.find_element(By.NAME, "line")
+    line.send_keys("NEW C2 1 Demo Road @1", Keys.ENTER)
+    until_shown(browser, "#pane", "Dispatch Ambulance 6-2")
+    line.send_keys(Keys.ALT, "d")
+    until_shown(browser, "#messages", "Dispatched Ambulance 6-2")

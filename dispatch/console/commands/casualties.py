@@ -3,9 +3,9 @@
 from django.urls import reverse
 from django.utils.http import urlencode
 
+from dispatch.console.commands.destinations import hospital_warning
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine
-from dispatch.console.commands.units import hospital_warning
 from dispatch.mci import services
 from dispatch.mci.models import TRIAGE, MassCasualty
 from divert.queries import board

@@ -6,7 +6,7 @@ from functools import partial
 
 from django.urls import reverse
 
-from dispatch.console.commands import casualties, details, incidents, patches, procedures, undo, units
+from dispatch.console.commands import casualties, details, incidents, opening, patches, procedures, undo, units
 from dispatch.console.commands.codes import SHORT
 from dispatch.console.commands.outcome import Foreseen, Outcome
 from dispatch.console.commands.typed import TypedLine
@@ -28,7 +28,7 @@ class Command:
 
 
 COMMANDS = {
-    "NEW": Command(incidents.new, "type address @box !class", "Open an incident"),
+    "NEW": Command(opening.new, "type address @box !class", "Open an incident"),
     "SHOW": Command(incidents.show, "unit", "Select that unit's incident"),
     "SET": Command(details.set_fact, "fact value", "Change the incident's type, class, address and so on"),
     "TELL": Command(details.tell, "text", "Add a note that its crews see"),
@@ -92,8 +92,8 @@ class CommandLine(TypedLine):
     def _alarm(self) -> Outcome:
         """An alarm's own name is a command too, since that is what someone in a hurry types."""
         self.words.insert(0, self.code)
-        if incidents.is_alarm(self.profile, self.code):
-            return incidents.new(self)
+        if opening.is_alarm(self.profile, self.code):
+            return opening.new(self)
         if any(each.alarm and each.code == self.code.lower() for each in self.profile.procedures):
             return procedures.start(self)
         raise UnknownCommand(f"“{self.code}” isn't a command. Press F1 for the list.")

@@ -2,9 +2,9 @@
 
 from django.urls import reverse
 
+from dispatch.console.commands.destinations import hospital_warning
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine
-from dispatch.console.commands.units import hospital_warning
 from dispatch.patching.models import Patch, Trip
 from dispatch.patching.services import patches
 from dispatch.units.models import Unit

@@ -6,16 +6,15 @@ from typing import Any
 from django.urls import reverse
 from django.utils.http import urlencode
 
+from dispatch.console.commands.destinations import hospital_warning
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine, in_brief
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions, statuses, transport
 from dispatch.incidents.services.actions.units import require_can_go
-from dispatch.patching.models import Trip
 from dispatch.profiles.course import OF_THE_INCIDENT
 from dispatch.units import services as roster
 from divert.queries import board
-from divert.queries.verdicts import verdict
 from portal.core.errors import Refused
 from portal.core.formats import words
 from portal.region.models import Hospital
@@ -28,7 +27,6 @@ MAYBE_OF_A_UNIT = ["hold", "cancelled", "slowed"]
 FOR_SEVERAL = ["responding", "staged", "on_scene", "patient_contact", "available", "at_station", "status_ok", "slowed"]
 # These are only logged.
 NOT_STATUSES = ["returning", "left_hospital"]
-CALL_COMMAND = "Tell the crew to call medical command: it mustn't divert on its own."
 
 
 def service(line: TypedLine, code: str) -> Outcome:
@@ -201,19 +199,6 @@ def _transporting(line: TypedLine, response: Response) -> Outcome:
 def _divert_warning(line: TypedLine, response: Response, hospital: Hospital) -> str:
     trip = transport.under_way(response.incident).filter(transport__response=response).order_by("pk").last()
     return hospital_warning(board.status(hospital, line.state.now), trip)
-
-
-def hospital_warning(status: board.Status, trip: Trip | None) -> str:
-    """With no need given, any divert that matters to crews might cover the patient."""
-    answer = verdict(status, (trip or Trip()).judged_as)
-    if answer.state == "closed":
-        return f"{answer} The crew must go elsewhere."
-    if (trip is None or not trip.need_id) and status.for_crews:
-        advice = f" {CALL_COMMAND}" if status.standing_diverts else ""
-        return f"It is on {status.for_crews}.{advice}"
-    if answer.is_accepting:
-        return ""
-    return f"{answer} {CALL_COMMAND}" if answer.needs_command else str(answer)
 
 
 def _ask_who_cancels(incident: Incident, unit: str = "") -> Outcome:
