@@ -130,6 +130,8 @@ class PromptCard:
     is_followed_up: bool = False
     # The words with which to page its unit.
     announcement: str = ""
+    # With no unit to offer: the one that it would have, and the call that has that.
+    offered_elsewhere: str = ""
 
     @property
     def from_elsewhere(self) -> str:

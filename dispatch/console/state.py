@@ -217,9 +217,12 @@ class ConsoleState:
 
     @cached_property
     def _prompts(self) -> list[Prompt]:
-        """The prompts that are due, and then each unit's next."""
+        """The prompts that are due, with overdue steps first, and then each unit's next."""
+        due = sorted(
+            reads.latest_due_prompts(self.center, self.now), key=lambda each: (not each.run_id, each.due_at, each.pk)
+        )
         coming = reads.coming_prompts(self.center, self.now, self.now + COMING_WITHIN)
-        return [*reversed(reads.latest_due_prompts(self.center, self.now)), *_first_of_each_unit(coming)]
+        return [*due, *_first_of_each_unit(coming)]
 
     def prompt_cards(self) -> list[PromptCard]:
         for prompt in self._prompts:
@@ -234,6 +237,7 @@ class ConsoleState:
             return card
         card.is_followed_up = any(timer.answering == prompt.name for timer in incident.profile.timers)
         card.next_unit = self.offers.next_due.get(prompt.pk)
+        card.offered_elsewhere = self.offers.next_due_elsewhere.get(prompt.pk, "")
         if prompt.kind.read_out in OCCASIONS:
             at = max(self.now, prompt.due_at)
             card.announcement = Pager(self.fleet, incident).again(prompt.unit, OCCASIONS[prompt.kind.read_out], at)

@@ -288,3 +288,30 @@ def test_an_alarms_name_is_a_command(line, alarm):
 
 def test_a_mayday_that_will_sound_no_alarm_says_so():
     assert "No alarm sounds" in previewed("NEW MAYDY Engine 1", "york").said
+
+
+@pytest.mark.parametrize("line", ["R 6-1 6-2 6-11", "R 6-1 99-9"])
+def test_a_mistyped_unit_in_a_list_refuses_the_whole_list(two_calls, line):
+    with pytest.raises(Refused, match="There is no unit"):
+        typed(line)
+
+
+def test_a_second_report_for_another_hospital_is_pointed_out(two_calls, web):
+    run("PATCH 6-2 ephrata 2 fall")
+    assert "already has a patient for Ephrata" in previewed("PATCH 6-2 LGH 2 fall").said
+    form = {
+        "unit": unit("Ambulance 6-2").pk,
+        "hospital": LGH,
+        "kind": "notification",
+        "patient_class": 2,
+        "complaint": "Fall",
+    }
+    reply = web("dispatcher").post("/patches/new/", form | {"request_id": "a"}, follow=True)
+    assert "Ambulance 6-2 is also shown going to Ephrata Community Hospital" in seen(reply)
+
+
+def test_an_alarms_overdue_step_comes_first_and_names_its_unit():
+    for line in ["NEW ENTRAP 1 Demo Road", "MAYDAY Engine 1"]:
+        typed(line, "york")
+    wait(2)
+    assert console_state("york").prompt_cards()[0].prompt.text.startswith("MAYDAY, Engine 1: Command hasn't")

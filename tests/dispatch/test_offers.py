@@ -116,3 +116,10 @@ def test_a_call_that_is_left_short_names_the_units_that_it_could_take():
     run(*(f"NEW C2 {number} Demo Road @1" for number in range(1, 6)))
     words = card_of("5 Demo Road").recommendation.shortage_in_full
     assert words.startswith("Short of 1 BLS. Free, but offered to other calls: MICU 56-1 (to 26-M0004)")
+
+
+def test_a_next_due_prompt_names_the_call_that_has_its_unit():
+    run(*(f"NEW C1 {number} Demo Road @1" for number in range(1, 4)), minutes=0)
+    send(cad(-7, "dispatched", "X1", level="BLS", box="1"))
+    [card] = console_state().prompt_cards()
+    assert card.offered_elsewhere == "Ambulance 6-2 is offered to 26-M0001"

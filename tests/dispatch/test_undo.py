@@ -96,3 +96,8 @@ def test_a_status_that_a_colleague_has_built_on_isnt_undone(on_scene):
     typed("AH 6-2", by="supervisor")
     with pytest.raises(Refused, match="has been entered since"):
         run("UNDO")
+
+
+def test_undoing_a_transport_says_when_the_ed_still_expects_a_reported_patient(on_scene):
+    run("T 6-2 LGH", "PATCH 6-2 ephrata 2 pain")
+    assert "Ephrata Community Hospital still expects the patient" in typed("UNDO", by="dispatcher").said

@@ -6,7 +6,7 @@ from django.utils.http import urlencode
 from dispatch.console.commands.destinations import hospital_warning
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine
-from dispatch.mci import services
+from dispatch.mci import queries, services
 from dispatch.mci.models import TRIAGE, MassCasualty
 from divert.queries import board
 from portal.core.errors import Refused
@@ -42,11 +42,13 @@ def assign(line: TypedLine) -> Outcome:
     triage = _triage(line.words.pop(0))
     # A unit from outside is on no roster.
     unit = line.take_unit(line.roster_names) or line.words.pop(0)[:40]
-    hospital = line.hospital_called(line.rest)
+    hospital = line.hospital_called(line.rest, likeliest=set(mci.polls.values_list("hospital", flat=True)))
     if earlier := mci.patients.filter(tag__iexact=tag).first():
         raise Refused(f"{earlier} is already assigned to {earlier.trip.hospital}. Reassign it instead.")
     intention = f"Send tag {tag} ({triage}) to {hospital} by {unit}."
     doubts = [hospital_warning(board.status(hospital, line.state.now), None)]
+    if others := [name for name in queries.destinations(mci.center, unit) if name != hospital.name]:
+        doubts.append(f"{unit} has a patient for {others[0]}.")
     left = _places_left(mci, hospital, triage)
     if left is None:
         doubts.append("It hasn't said what it can take.")

@@ -53,8 +53,12 @@ def request(line: TypedLine) -> Outcome:
 
 def _redirect_warning(unit: Unit, hospital: Hospital) -> str:
     coming = Trip.objects.filter(unit=unit, outcome="", arrived_at=None, is_left_behind=False)
-    elsewhere = coming.exclude(hospital=hospital).values_list("hospital__name", flat=True).first()
-    return f"It was bound for {elsewhere}: this changes where it is shown as going." if elsewhere else ""
+    trip = coming.exclude(hospital=hospital).select_related("hospital").first()
+    if trip is None:
+        return ""
+    if trip.is_reported:
+        return f"It already has a patient for {trip.hospital}. If this is the same one, use Redirect instead."
+    return f"It was bound for {trip.hospital}: this changes where it is shown as going."
 
 
 def act(line: TypedLine, action: str) -> Outcome:

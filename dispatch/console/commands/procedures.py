@@ -56,12 +56,13 @@ def _close(line: TypedLine, run: ProcedureRun) -> Outcome:
 
 
 def _run(line: TypedLine) -> ProcedureRun:
-    """The one in the pane, or else the only alarm, or else the only one that is open."""
+    """The one in the pane, or else the only alarm that is sounding or open, or else the only one that is open."""
     open_runs = list(runs(line.actor).filter(center=line.center, closed_at=None))
     if pk := line.selected_id("procedure"):
         found = [run for run in open_runs if run.pk == pk]
     else:
-        found = [run for run in open_runs if run.procedure.alarm] or open_runs
+        alarms = [run for run in open_runs if run.procedure.alarm]
+        found = [run for run in alarms if run.is_sounding] or alarms or open_runs
     if len(found) != 1:
         raise Refused("Open the procedure first." if found else "That procedure isn't open.")
     return found[0]

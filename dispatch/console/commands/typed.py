@@ -1,6 +1,6 @@
 """A line that a dispatcher typed, and the units, incident and hospital that its words name."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from django.db.models import Q
@@ -115,21 +115,20 @@ class TypedLine:
                 return found.pop()
         return None
 
-    def leading_units(self) -> tuple[list[str], bool]:
-        """The units that the words begin with, and whether that is all of them. Nothing is taken."""
+    def leading_units(self) -> list[str]:
+        """The units that the words begin with. Nothing is taken."""
         words = list(self.words)
         names = []
         with suppress(Refused):
             while name := self.take_unit(self.roster_names):
                 names.append(name)
-        is_all = not self.words
         self.words = words
-        return names, is_all
+        return names
 
     def incident_for_text(self) -> Incident:
         """A note that begins with a unit on another call was probably meant for that call."""
         incident = self.incident()
-        names, _ = self.leading_units()
+        names = self.leading_units()
         fleet = self.state.fleet
         calls = [fleet.calls.get(unit.pk) for unit in fleet.units if unit.name in names[:1]]
         if not self.number and calls and calls[0] not in (None, incident.number):
@@ -218,7 +217,8 @@ class TypedLine:
     def hospital(self) -> Hospital | None:
         return self.hospital_called(self.rest) if fold(self.rest) else None
 
-    def hospital_called(self, text: str) -> Hospital:
+    def hospital_called(self, text: str, likeliest: Collection[int] = ()) -> Hospital:
+        """Where the words fit several, those with the `likeliest` IDs are preferred."""
         if taught := Vocabulary(self.center).taught_hospital(text):
             return taught
         found = hospitals_called(text)
@@ -226,6 +226,7 @@ class TypedLine:
             found = [hospital for hospital in board.hospitals() if fold(text) in fold(hospital.name)]
         if not found:
             raise Refused(f"There is no hospital “{text}”.")
+        found = [hospital for hospital in found if hospital.pk in likeliest] or found
         if len(found) > 1:
             names = " or ".join(str(hospital) for hospital in found[:5])
             raise Refused(f"“{text}” could be {names}.")

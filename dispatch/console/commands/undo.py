@@ -8,7 +8,7 @@ from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine, in_brief
 from dispatch.incidents.models import Incident, IncidentEvent, Response
 from dispatch.incidents.queries.log import describe
-from dispatch.incidents.services import actions
+from dispatch.incidents.services import actions, transport
 from dispatch.patching.models import Patch, TripEvent
 from dispatch.patching.services import patches
 from dispatch.patching.services.patches.actions import CLEARED
@@ -79,9 +79,9 @@ def _undo_entry(line: TypedLine, entry: IncidentEvent) -> Outcome:
         raise Refused(f"Your latest entry on an incident, {what}, can't be undone.")
     if later := _later_status(entry):
         raise Refused(f"“{describe(later)}” has been entered since {what}. Use Correct, in the incident's log.")
-    line.intend(f"Undo {what}, on {in_brief(incident)}.")
+    line.intend(f"Undo {what}, on {in_brief(incident)}.", _standing_report(entry))
     actions.undo(actor=line.actor, entry=entry)
-    warning = _double_booking(incident)
+    warning = f"{_standing_report(entry)} {_double_booking(incident)}".strip()
     return Outcome(f"Undid {what} on {incident}. {warning}".strip(), is_warning=bool(warning))
 
 
@@ -93,6 +93,17 @@ def _later_status(entry: IncidentEvent) -> IncidentEvent | None:
     struck = {each.data.get("corrects") for each in entries}
     own = [each for each in entries if each.unit and each.unit.lower() == entry.unit.lower()]
     return next((each for each in own if each.name in STATUSES and each.key not in struck), None)
+
+
+def _standing_report(entry: IncidentEvent) -> str:
+    """A patient who has been reported stays on the ED's screen whatever the unit's status."""
+    if entry.name != "transporting":
+        return ""
+    coming = transport.under_way(entry.incident).filter(unit_name__iexact=entry.unit)
+    trip = coming.exclude(patient_class=None).first()
+    if trip is None:
+        return ""
+    return f"{trip.hospital} still expects the patient. Under To hospitals, use Redirect or Not coming."
 
 
 def _double_booking(incident: Incident) -> str:

@@ -81,14 +81,20 @@ def _send_recommended(line: TypedLine, incident: Incident) -> Outcome:
 def status(line: TypedLine, event: str) -> Outcome:
     if event in NEVER_OF_A_UNIT:
         return _incident_status(line, event)
-    names, is_only_units = line.leading_units()
-    if is_only_units and len(names) > 1 and event in FOR_SEVERAL:
+    if event in FOR_SEVERAL and _is_list_of_units(line):
         return _several(line, event)
     if response := line.response(event):
         return _unit_status(line, response, event)
     if event in MAYBE_OF_A_UNIT and not line.words:
         return _incident_status(line, event)
     raise line.no_unit()
+
+
+def _is_list_of_units(line: TypedLine) -> bool:
+    """Words after one unit are a note, unless they look like a mistyped unit."""
+    names = line.leading_units()
+    ends_like_a_unit = len(line.words) > 1 and re.fullmatch(r"\d+-\d+", line.words[-1]) is not None
+    return len(names) > 1 or (ends_like_a_unit and bool(names) and not names[0].endswith(line.words[-1]))
 
 
 def _several(line: TypedLine, event: str) -> Outcome:

@@ -53,6 +53,7 @@ class Offers:
         self.fleet = fleet
         self.recommendations: dict[int, Recommendation] = {}
         self.next_due: dict[int, Unit | None] = {}
+        self.next_due_elsewhere: dict[int, str] = {}
         # Each unit that has been offered, and the number of its incident.
         self._held: dict[int | None, str] = {}
         due, coming = _by_incident(prompts, fleet.now)
@@ -83,6 +84,8 @@ class Offers:
             self.next_due[prompt.pk] = unit
             if unit:
                 self._held[unit.pk] = incident.number
+            elif held := self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit):
+                self.next_due_elsewhere[prompt.pk] = f"{held} is offered to {self._held[held.pk]}"
 
 
 def _by_incident(prompts: Iterable[Prompt], now: datetime) -> tuple[dict[int, list[Prompt]], dict[int, list[Prompt]]]:

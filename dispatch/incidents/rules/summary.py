@@ -31,10 +31,12 @@ def summarize(incident: Incident, course: Course) -> None:
     incident.is_open = course.is_open
     episode = course.episodes[-1]
     incident.disposition = _disposition(episode)
+    firings = triggers.fired(incident.profile, course)
     worked_out = {
         "entries": len(course.events) + len(course.struck),
         "awaits_units": _awaits_more_units(course),
-        "set_off": [firing.trigger.code for firing in triggers.fired(incident.profile, course)],
+        "set_off": [firing.trigger.code for firing in firings],
+        "in_trouble": next((firing.cause.unit for firing in firings if firing.trigger.alarm), ""),
         "is_never_voiced": _is_never_voiced(incident.profile, course),
         "notes": [_note(event) for event in course.events if _is_written_note(event)][-MOST_NOTES:],
         "follow_up": _follow_up(course.events[-1]),

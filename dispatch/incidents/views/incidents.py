@@ -45,7 +45,7 @@ def new(request: Request, slug: str) -> HttpResponse:
             incident = actions.open_incident(actor=request.user, center=center, **form.cleaned_data)
             return redirect(f"{console_url(center)}?incident={incident.pk}")
     context = {"title": "New incident", "submit": "Open", "extra": "incidents/parts/types.html", "profile": profile}
-    return render(request, "portal/form.html", {"form": form, "back": console_url(center), **context})
+    return render(request, "portal/form.html", {"form": form, "back": console_url(center), "is_new": True, **context})
 
 
 @dispatchers
@@ -80,7 +80,9 @@ def cancel(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
 
     def act(**fields: str) -> None:
-        if not actions.cancel(actor=request.user, incident=incident, **fields):
+        if actions.cancel(actor=request.user, incident=incident, **fields):
+            messages.success(request, f"Cancelled {fields['unit'] or 'every unit'} on {incident}.")
+        else:
             messages.warning(request, "Not cancelled: they may not. Relay the request to the unit, which decides.")
 
     form = forms.CancelForm(posted(request), incident=incident, initial=request.GET.dict())

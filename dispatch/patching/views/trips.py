@@ -103,6 +103,14 @@ def _send(request: Request, form: forms.PatchForm) -> Patch:
     return patch
 
 
+def _warn_of_two_hospitals(request: Request, trip: Trip) -> None:
+    coming = Trip.objects.filter(trip.same_unit, outcome="", arrived_at=None, is_left_behind=False)
+    other = coming.exclude(hospital=trip.hospital).select_related("hospital").first()
+    if other and request.user.is_dispatcher:
+        advice = "If it is the same patient, press Not coming on one."
+        messages.warning(request, f"{trip.unit_name} is also shown going to {other.hospital}. {advice}")
+
+
 @allow(in_ems)
 def request_patch(request: Request) -> HttpResponse:
     trip = _reported_on(request)
@@ -113,6 +121,7 @@ def request_patch(request: Request) -> HttpResponse:
             with shown_on(form):
                 patch = _send(request, form)
                 messages.success(request, f"Sent to {patch.center} and {patch.hospital}.")
+                _warn_of_two_hospitals(request, patch.trip)
                 return _go_to_own_page(request, patch.trip)
     has_trip = _own_trips(request).exclude(patient_class=None).exists()
     knows_unit = "unit" in request.session and not request.user.is_dispatcher

@@ -73,7 +73,8 @@ def working(actor: User | None, occasion: Kind) -> Iterator[Kind]:
 def _overdue_prompt(run: ProcedureRun, step: Step, due_at: datetime) -> Prompt:
     key = f"run {run.pk} {step.id}"
     prompt = prompts.new(run.profile, due_at, center=run.center, run=run, key=key, name=kinds.OVERDUE.name)
-    prompt.text = f"{run.procedure.title}: {step.overdue or step.text}"
+    about = ", ".join(filter(None, [run.procedure.title, run.subject]))
+    prompt.text = f"{about}: {step.overdue or step.text}"
     prompt.is_drill = run.is_drill
     return prompt
 

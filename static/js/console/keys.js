@@ -45,10 +45,19 @@ function isInField(element) {
   return element.matches("input, select, textarea") && element !== commandLine;
 }
 
+// Words that were begun before the form had opened would be split between it and the command line.
+function enterPaneUnlessTyping() {
+  const before = commandLine.value;
+  return () => {
+    if (commandLine.value === before) enterPane();
+    else warn("The form wasn't open yet, so that went to the command line. Press Esc, then F8.");
+  };
+}
+
 function action(event) {
   if (event.altKey) return altAction(letterOf(event));
   if (event.key === "F1") return () => control("F1").click();
-  if (event.key === "F8") return enterPane;
+  if (event.key === "F8") return enterPaneUnlessTyping();
   const list = /^F\d$/.test(event.key) && document.querySelector(`[data-first=${event.key}]`);
   if (list) return () => select(visibleRows(list)[0]);
   if (event.key in ARROW_STEPS && !pane.contains(event.target)) return () => moveSelection(ARROW_STEPS[event.key]);

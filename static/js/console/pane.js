@@ -55,6 +55,7 @@ function show(url, content) {
   else pane.replaceChildren(...content.childNodes);
   // A mass casualty's places left are at its top, and each assignment changes them.
   if (!isSamePage || pane.querySelector("[data-from-top]")) pane.scrollTop = 0;
+  if (pane.querySelector("[data-unselects]")) selectIncident(NO_INCIDENT);
   if (hadFocus && !pane.contains(document.activeElement)) pane.focus();
   announceUpdate();
   document.dispatchEvent(new Event("pane"));
@@ -68,7 +69,7 @@ async function fetchPage(url, priority) {
   return page;
 }
 
-async function open(url) {
+export async function openInPane(url) {
   const asked = revision();
   try {
     const page = await fetchPage(url, "asked");
@@ -84,7 +85,7 @@ async function open(url) {
 }
 
 export async function showIncident() {
-  if (selectedIncident()) await open(incidentAddress());
+  if (selectedIncident()) await openInPane(incidentAddress());
   else show("", document.createElement("div"));
 }
 
@@ -128,7 +129,7 @@ function onClick(event) {
   event.preventDefault();
   // A link that is only a query is relative to the pane's page.
   const url = new URL(link.getAttribute("href"), new URL(address, location.href));
-  inTurn(() => open(url.pathname + url.search));
+  inTurn(() => openInPane(url.pathname + url.search));
 }
 
 // How the console's forms are sent.

@@ -6,8 +6,11 @@ import { within } from "../within.js";
 import { commandForm, commandLine } from "./line.js";
 
 const AFTER_TYPING = 150;
+const TIME_TO_NOTICE = 2000;
 const preview = document.getElementById("preview");
 const { foreseen } = commandForm.elements;
+let latest = "";
+let reading;
 let timer;
 let askings = 0;
 
@@ -25,7 +28,12 @@ async function ask(asking) {
   if (asking !== askings) return;
   say(answer);
   // While earlier commands are under way, it may be of a screen that they will change.
-  if (isIdle() && answer.tone !== "refused") foreseen.value = answer.words;
+  if (!isIdle() || answer.tone === "refused" || answer.words === latest) return;
+  latest = answer.words;
+  clearTimeout(reading);
+  // If it has changed by itself, the dispatcher is still going by what they read before.
+  if (foreseen.value) reading = setTimeout(() => (foreseen.value = latest), TIME_TO_NOTICE);
+  else foreseen.value = latest;
 }
 
 function askSoon() {
@@ -37,6 +45,8 @@ function askSoon() {
 // What it last said was of another line, or another incident.
 function askAfresh() {
   say({ words: "", tone: "" });
+  clearTimeout(reading);
+  latest = "";
   foreseen.value = "";
   askSoon();
 }

@@ -1,7 +1,7 @@
 // The rows marked data-item, and which of them is selected. Selecting a prompt selects its incident too.
 import { inTurn } from "../turns.js";
 import { commandLine, hasEverSelected, selectedIncident, selectIncident } from "./line.js";
-import { showIncident } from "./pane.js";
+import { openInPane, showIncident } from "./pane.js";
 
 let selectedId;
 
@@ -38,6 +38,7 @@ export function select(row) {
   selectedId = row.id;
   markSelection();
   row.scrollIntoView({ block: "nearest" });
+  if (row.dataset.opens) return openInPane(row.dataset.opens);
   if (!row.dataset.incident) return;
   selectIncident(row.dataset.incident);
   return showIncident();
