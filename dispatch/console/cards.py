@@ -1,84 +1,18 @@
-"""What the console shows for one incident, and for one prompt."""
+"""What the console shows for the selected incident, and for one prompt."""
 
-import zlib
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from django.utils.http import urlencode
-from django.utils.safestring import SafeString
 
-from dispatch.console.commands.codes import SHORT
+from dispatch.console.rows import doubts_about
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.rules import flags
 from dispatch.incidents.rules.flags import Flag
 from dispatch.incidents.rules.fleet import Recommendation
-from dispatch.incidents.rules.offers import urgency
 from dispatch.prompts import kinds
 from dispatch.prompts.kinds import HANDLED_OTHERWISE, Button, ReadOut
 from dispatch.prompts.models import Prompt
 from dispatch.units.models import Unit
-from portal.core.formats import words
-from portal.screens.parts import joined, render_piece
-
-CODES = {event: code for code, event in SHORT.items()}
-
-
-def short_name(name: str) -> str:
-    """As on a CAD: Ambulance 6-2 is A6-2."""
-    *kind, number = name.split()
-    return f"{kind[0][0]}{number}" if kind and number[0].isdecimal() else name
-
-
-# The answer depends on nothing but the arguments, so pages share it too.
-@lru_cache(maxsize=10_000)
-def _unit_in_brief(name: str, status: str) -> SafeString:
-    context = {"name": name, "short_name": short_name(name), "status": words(status), "code": CODES[status]}
-    return render_piece("dispatch/console/unit_in_brief.html", **context)
-
-
-@dataclass
-class Row:
-    """An incident's one line."""
-
-    incident: Incident
-    recommendation: Recommendation | None
-    # Another open incident has the same address.
-    may_repeat: bool = False
-    # Its units that are on another incident too.
-    double_booked: list[Response] = field(default_factory=list)
-
-    @property
-    def from_elsewhere(self) -> str:
-        """All that it and its pane show besides its incident's own records."""
-        found = self.recommendation
-        offer = (found.unit_names, found.needs, found.shortage_in_full) if found else None
-        return repr([offer, self.may_repeat, [response.pk for response in self.double_booked]])
-
-    @property
-    def revision(self) -> str:
-        """The pane is fetched again when this changes."""
-        return f"{self.incident.facts.get('entries')}-{zlib.crc32(self.from_elsewhere.encode()):x}"
-
-    @property
-    def units(self) -> SafeString:
-        active = [response for response in self.incident.responses.all() if response.is_active]
-        return joined(_unit_in_brief(each.unit_name, each.status) for each in active)
-
-    @property
-    def tone(self) -> str:
-        """How loud its urgency's tag is."""
-        rank = urgency(self.incident)
-        if rank.is_routine:
-            return ""
-        return "warn" if rank.is_basic else "alarm"
-
-    @property
-    def doubts(self) -> list[str]:
-        return _doubts(self.incident, self.recommendation, self.double_booked, may_repeat=self.may_repeat)
-
-    @property
-    def warnings(self) -> list[Flag]:
-        return flags.warnings(self.incident)
 
 
 @dataclass
@@ -101,24 +35,11 @@ class Card:
 
     @property
     def doubts(self) -> list[str]:
-        return _doubts(self.incident, self.recommendation, self.double_booked, may_repeat=self.may_repeat)
+        return doubts_about(self.incident, self.recommendation, self.double_booked, may_repeat=self.may_repeat)
 
     @property
     def warnings(self) -> list[Flag]:
         return flags.warnings(self.incident)
-
-
-def _doubts(
-    incident: Incident, recommendation: Recommendation | None, double_booked: list[Response], *, may_repeat: bool
-) -> list[str]:
-    found = [f"{response} is on another incident too. Release it from one." for response in double_booked]
-    if recommendation and may_repeat:
-        found.append("Another open incident has this address.")
-    if incident.profile.disposition_for_each_unit:
-        given = incident.facts.get("dispositions", {})
-        cleared = [each.unit_name for each in incident.responses.all() if each.available and each.level != "FIRE"]
-        found += [f"{name} has given no disposition." for name in cleared if name not in given]
-    return found
 
 
 @dataclass

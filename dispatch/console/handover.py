@@ -5,7 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from dispatch.console import queries
-from dispatch.console.cards import Row
+from dispatch.console.rows import Row
 from dispatch.patching.models import Trip
 from dispatch.sop.models import LogbookEntry
 from dispatch.sop.services import logbook

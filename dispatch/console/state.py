@@ -11,8 +11,9 @@ from django.db.models import QuerySet
 from dispatch import live
 from dispatch.console import reads
 from dispatch.console.advisories import AllCall, StationPage, advice_for
-from dispatch.console.cards import Card, PromptCard, Row
+from dispatch.console.cards import Card, PromptCard
 from dispatch.console.reads import MOST_SHOWN
+from dispatch.console.rows import Row
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries import fleet as fleets
 from dispatch.incidents.rules.fleet import Fleet, Recommendation
@@ -41,7 +42,7 @@ class Standing:
 
     incident: Incident
     urgency: Urgency
-    is_waiting: bool
+    unmet: Counter[str]
     address: str
 
     @cached_property
@@ -49,7 +50,7 @@ class Standing:
         """Alarms, then calls that still need a unit, then the rest. Each by urgency, unassigned and oldest first."""
         incident = self.incident
         is_assigned = not incident.awaits_units
-        return self.urgency.is_no_alarm, not self.is_waiting, self.urgency, is_assigned, incident.opened_at, incident.pk
+        return self.urgency.is_no_alarm, not self.unmet, self.urgency, is_assigned, incident.opened_at, incident.pk
 
 
 class ConsoleState:
@@ -145,8 +146,8 @@ class ConsoleState:
         return sorted(standings, key=lambda standing: standing.place)
 
     def _standing(self, incident: Incident) -> Standing:
-        is_waiting = bool(self.fleet.unmet(incident, list(incident.responses.all())))
-        return Standing(incident, urgency(incident), is_waiting, fold(incident.address))
+        unmet = self.fleet.unmet(incident, list(incident.responses.all()))
+        return Standing(incident, urgency(incident), unmet, fold(incident.address))
 
     @property
     def incidents(self) -> list[Incident]:
@@ -156,8 +157,8 @@ class ConsoleState:
     @cached_property
     def offers(self) -> Offers:
         by_urgency = sorted(self._standings, key=lambda each: (each.urgency, each.incident.opened_at, each.incident.pk))
-        waiting = {each.incident.pk for each in self._standings if each.is_waiting}
-        return Offers(self.fleet, [each.incident for each in by_urgency], waiting, self._prompts)
+        unmet = {each.incident.pk: each.unmet for each in self._standings if each.unmet}
+        return Offers(self.fleet, [each.incident for each in by_urgency], unmet, self._prompts)
 
     def recommendation(self, incident: Incident) -> Recommendation | None:
         # Sharing out the free units takes every open incident, so it is done only for one that needs some.
@@ -179,6 +180,7 @@ class ConsoleState:
         return [
             Row(
                 each.incident,
+                each.urgency,
                 recommendations.get(each.incident.pk),
                 may_repeat=self._addresses[each.address] > 1,
                 double_booked=self._double_booked_of(each.incident),
@@ -245,14 +247,12 @@ class ConsoleState:
 
     @cached_property
     def due_count(self) -> int:
-        return sum(prompt.due_at <= self.now for prompt in self._prompts) + self.older_prompts
+        return sum(reads.due_count(self.center, self.now))
 
-    @cached_property
+    @property
     def older_prompts(self) -> int:
         """How many prompts are due besides those shown."""
-        if len(self._prompts) < MOST_SHOWN:
-            return 0
-        return max(0, sum(reads.due_count(self.center, self.now)) - MOST_SHOWN)
+        return max(0, self.due_count - MOST_SHOWN)
 
 
 def _first_of_each_unit(prompts: Iterable[Prompt]) -> list[Prompt]:

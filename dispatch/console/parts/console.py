@@ -11,8 +11,9 @@ from django.utils.safestring import SafeString
 
 from dispatch import live
 from dispatch.console import reads
-from dispatch.console.cards import PromptCard, Row
+from dispatch.console.cards import PromptCard
 from dispatch.console.parts.topics import destinations_of, topics_of
+from dispatch.console.rows import Row
 from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident
 from dispatch.mci.models import MassCasualty
@@ -87,8 +88,7 @@ class ConsoleDrawing:
 
     def _row(self, row: Row) -> SafeString:
         pk = row.incident.pk
-        draw = partial(render_piece, "dispatch/console/row.html", row=row)
-        return self.memory.kept(("row", pk, row.from_elsewhere), [live.incident_topic(pk)], draw)
+        return self.memory.kept(("row", pk, row.from_elsewhere), [live.incident_topic(pk)], row.draw)
 
     def _prompt(self, card: PromptCard) -> SafeString:
         def draw() -> SafeString:

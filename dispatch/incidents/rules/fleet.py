@@ -187,7 +187,12 @@ class Fleet:
         self, incident: Incident, responses: Sequence[Response], held: Collection[int | None] = ()
     ) -> Recommendation:
         """The units to send, besides those that are already on the call. Those that are `held` are for others."""
-        needs = self.unmet(incident, responses)
+        return self.to_meet(self.unmet(incident, responses), incident, responses, held)
+
+    def to_meet(
+        self, needs: Counter[str], incident: Incident, responses: Sequence[Response], held: Collection[int | None]
+    ) -> Recommendation:
+        needs = needs.copy()
         found = Recommendation(has_card=self._card(incident) is not None, needs=dict(needs))
         # One that has been turned over can still answer, but isn't asked again.
         taken = {*held, *(response.unit_id for response in responses if response.status == "turnover")}

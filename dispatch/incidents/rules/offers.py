@@ -1,7 +1,7 @@
 """Which call each free unit is offered to. No unit is offered twice, and the most urgent call chooses first."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
@@ -47,30 +47,37 @@ def urgency(incident: Incident) -> Urgency:
 
 class Offers:
     def __init__(
-        self, fleet: Fleet, incidents: Sequence[Incident], waiting: Collection[int], prompts: Iterable[Prompt]
+        self, fleet: Fleet, incidents: Sequence[Incident], unmet: Mapping[int, Counter[str]], prompts: Iterable[Prompt]
     ) -> None:
-        """`incidents` come most urgent first. `waiting` has the IDs of those with unmet needs."""
+        """`incidents` come most urgent first. `unmet` has the needs of those that are waiting, by their IDs."""
         self.fleet = fleet
         self.recommendations: dict[int, Recommendation] = {}
         self.next_due: dict[int, Unit | None] = {}
         self.next_due_elsewhere: dict[int, str] = {}
         # Each unit that has been offered, and the number of its incident.
         self._held: dict[int | None, str] = {}
+        # Once one call has found no unit, every later call like it gets the same answer. There may be hundreds.
+        self._left_without: dict[object, Recommendation] = {}
         due, coming = _by_incident(prompts, fleet.now)
         for incident in incidents:
-            if incident.pk in waiting:
-                self._recommend(incident)
+            if incident.pk in unmet:
+                self._recommend(incident, unmet[incident.pk])
             self._offer_next_due(incident, due.get(incident.pk, []))
         # A unit that may yet answer holds nothing back from a call that is waiting now.
         for incident in incidents:
             self._offer_next_due(incident, coming.get(incident.pk, []))
 
-    def _recommend(self, incident: Incident) -> None:
-        found = self.fleet.recommendation(incident, list(incident.responses.all()), self._held)
-        if found.needs:
-            self.recommendations[incident.pk] = found
+    def _recommend(self, incident: Incident, needs: Counter[str]) -> None:
+        responses = list(incident.responses.all())
+        like_it = (frozenset(needs.items()), incident.box, incident.type, incident.rules_id)
+        found = self._left_without.get(like_it)
+        if found is None or responses:
+            found = self.fleet.to_meet(needs, incident, responses, self._held)
             found.offered_elsewhere = self._held_from(found) if found.short else {}
             self._held |= dict.fromkeys(found.unit_ids, incident.number)
+        if not found.units and not responses:
+            self._left_without[like_it] = found
+        self.recommendations[incident.pk] = found
 
     def _held_from(self, found: Recommendation) -> dict[str, str]:
         """The last few to be offered that would do, since their calls are the least urgent."""
