@@ -165,6 +165,7 @@ def test_enter_carries_the_preview_that_was_showing(console):
     with console.expect_request("**/command/") as sent:
         console.keyboard.press("Enter")
     assert "Dispatch Ambulance 6-2" in sent.value.post_data
+    expect(console.locator("#pane")).to_contain_text("Ambulance 6-2: dispatched")
 
 
 def test_with_the_form_for_a_new_call_open_nothing_goes_to_the_one_before(console):

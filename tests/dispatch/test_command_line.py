@@ -2,7 +2,6 @@
 
 import pytest
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from dispatch.console.commands.line import COMMANDS
 from dispatch.incidents.models import Incident, Response
@@ -76,9 +75,15 @@ def busy(region, clock):
 
 @pytest.mark.parametrize(("line", "words"), PREVIEWS.items())
 def test_a_preview_says_what_will_be_done_and_changes_nothing(busy, line, words):
-    with CaptureQueriesContext(connection) as queries:
+    verbs = set()
+
+    def note_verb(execute, sql, *more):
+        verbs.add(sql.split()[0])
+        return execute(sql, *more)
+
+    with connection.execute_wrapper(note_verb):
         assert previewed(line).said.startswith(words)
-    assert [query["sql"] for query in queries if not query["sql"].startswith("SELECT")] == []
+    assert verbs <= {"SELECT"}
 
 
 def test_every_command_has_a_preview_above():
