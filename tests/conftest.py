@@ -126,7 +126,7 @@ def server_settings():
 def running_server(database_url, django_db_blocker, server_settings):
     flush = connection.ops.execute_sql_flush
     with Server(DATABASE_URL=database_url, **server_settings) as server, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(connection.ops, "execute_sql_flush", lambda sql: despite_deadlocks(partial(flush, sql)))
+        patch.setattr(connection.ops, "execute_sql_flush", lambda sql: despite_deadlocks(partial(flush, sql), 20))
         yield server
     # It went on sweeping after the last test emptied the database.
     with django_db_blocker.unblock():
