@@ -103,13 +103,6 @@ class Incident(Located):
         return self.profile.priorities.get(self.priority, self.priority)
 
     @property
-    def has_notable_urgency(self) -> bool:
-        """Whether its urgency says more than that it is an emergency of its type."""
-        if self.priority != "emergency":
-            return True
-        return self.response_class is not None and self.urgency != self.title
-
-    @property
     def notes(self) -> list[Note]:
         """Its latest, oldest first."""
         stored = self.facts.get("notes", [])
