@@ -152,7 +152,7 @@ def test_a_key_doesnt_pass_to_another_prompt_when_the_selected_one_is_settled(co
     console.keyboard.press("F2")
     expect(console.locator(".due.selected")).to_contain_text("Medic 6-1")
     send(cad(0, "responding", "Medic 6-1", incident="1"))
-    expect(console.locator("#prompts")).to_contain_text("1 due")
+    expect(console.locator(".due.selected")).to_have_count(0)
     console.keyboard.press("Alt+y")
     expect(console.locator("#messages")).to_contain_text("has been settled")
     assert not Response.objects.filter(status="turnover").exists()
