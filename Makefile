@@ -2,6 +2,8 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.ready
+INSTALLED := .venv/.installed
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 OXFMT := npx --yes oxfmt@0.74.0
 
 TEST_DATABASE_URL ?= postgresql://postgres@127.0.0.1/postgres
@@ -9,7 +11,7 @@ TEST_REDIS_URL ?= redis://127.0.0.1:6379/9
 
 .PHONY: demo test test-services check format bench drill
 
-demo: $(READY)
+demo: $(INSTALLED)
 	$(BIN)/divertboard demo --port $(PORT)
 
 test: $(READY)
@@ -41,7 +43,13 @@ format: $(READY)
 	$(BIN)/djangofmt templates
 	$(OXFMT) static/css static/js
 
+# The demo needs none of the development tools, and only the modules that it loads need compiling.
+$(INSTALLED): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --no-compile -e .
+	touch $@
+
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	touch $@
+	$(INSTALL) -e '.[dev]'
+	touch $@ $(INSTALLED)

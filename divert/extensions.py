@@ -1,6 +1,6 @@
 """What this app adds to the layers below it."""
 
-from divert import alerts, demo, live, menu
+from divert import alerts, checklist, demo, live, menu
 from divert.models import (
     AuthorityEvent,
     Divert,
@@ -21,6 +21,7 @@ from portal.live.events import FEEDS, SHARED_VIEWS, Feed
 from portal.region.services import AFTER_EDIT
 from portal.screens.parts import PUSHED
 from portal.web import admin
+from portal.web.checklist import STEPS
 from portal.web.context import BANNERS
 from portal.web.navigation import MENU
 from portal.web.stream import TOPICS
@@ -38,6 +39,7 @@ NOTES.add(live.board_notes)
 PUSHED.add(live.STATUSES, live.NOTES, live.TURNS)
 
 MENU.add(*menu.ENTRIES)
+STEPS.add(checklist.TEST_DIVERT)
 BANNERS.add(menu.banner, menu.requests_banner)
 admin.show(Divert, DivertEvent, DivertType, Overload, OverloadEvent)
 admin.show(Need, DivertRequest, OpenOrder, AuthorityEvent)

@@ -10,13 +10,15 @@ from django.utils import timezone
 
 from divert.models import Divert, DivertType
 from divert.services.history import check_past, past_divert
+from portal.core import dates
 from portal.core.errors import Refused
 from portal.core.formats import full_when, length
-from portal.live import topics
 from portal.region import services
+from portal.region.capitals import readable
 from portal.region.models import Hospital, Region
 from portal.region.rules import fold, free_slug
-from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer, LeftOut
+from portal.tables import cells, contents
+from portal.tables.importer import DAY_COLUMNS, MOST_EXAMPLES, DatedOptions, Importer, LeftOut
 from portal.tables.reader import Column, Row
 
 # Other logs' names for our divert types, both folded.
@@ -34,22 +36,11 @@ ALSO_CALLED = {
 }
 WORDS_FOR_DIVERT = re.compile(r"(?i)\b(divert|diversion|bypass)\b")
 
-# Words for a start and an end, and how they are made into the header of a whole moment, a date or a time of day.
-STARTS = "start started begin began from on"
-ENDS = "end ended stop stopped to until off finish cleared"
-WHOLE = ("{}", "{} at", "{} datetime", "{} timestamp", "divert {}", "diversion {}", "datetime {}", "{} dttm", "{} dt")
-DAYS = ("{} date", "date {}", "divert {} date", "diversion {} date")
-CLOCKS = ("{} time", "time {}", "divert {} time", "diversion {} time")
-
+OF_A_DIVERT = "divert close status event"
 # The columns that can say when a divert ended. The first that the file has is used.
-END_COLUMNS = ("end", "minutes", "hours")
-TIME_OF_DAY = re.compile(r"(?i)\d{1,2}:?\d\d(:\d\d)? ?([ap]m)?")
+END_COLUMNS = ("end", "minutes", "hours", "duration")
 
 AGAIN = "Other diverts were imported for these hospitals and dates. If this is the same log, check its time zone."
-
-
-def _headers(words: str, *forms: str) -> str:
-    return ",".join(form.format(word) for form in forms for word in words.split())
 
 
 class DivertOptions(DatedOptions):
@@ -64,20 +55,32 @@ class DivertImporter(Importer[Divert]):
     options_form = DivertOptions
     megabytes = 250
     batch = 1000
+    own_columns = "hospital, type, start, end"
+    named_by = "hospital"
     columns = [
-        Column("hospital", "hospital full, hospital name, facility, facility name, name, site", required=True),
+        Column(
+            "hospital",
+            "hospital, facility, site, name, emergency department",
+            required=True,
+            holds=contents.WORDS,
+            often_with="name hospital",
+        ),
         Column(
             "type",
-            "divert type, diversion type, diversion category, category, divert, diversion, status, kind, closed to",
+            "type, category, divert, status, closed to",
+            holds=contents.CATEGORIES,
+            often_with=f"{OF_A_DIVERT} name alert",
+            matters=True,
         ),
-        Column("start", _headers(STARTS, *WHOLE, *DAYS, *CLOCKS), required=True),
-        Column("end", _headers(ENDS, *WHOLE, *DAYS, *CLOCKS)),
-        Column("start_time", _headers(STARTS, *CLOCKS)),
-        Column("end_time", _headers(ENDS, *CLOCKS)),
-        Column("date", "day, divert date, diversion date"),
-        Column("minutes", "duration in minutes, duration minutes, duration min, duration mins, total minutes, mins"),
-        Column("hours", "duration in hours, duration hours, duration hrs, total hours"),
-        Column("reason", "divert reason, diversion reason, comment, comments, notes, note"),
+        Column("start", "start, from, on", required=True, holds=contents.MOMENTS, often_with=OF_A_DIVERT),
+        Column("end", "end, until, off, clear, to", holds=contents.MOMENTS, often_with=OF_A_DIVERT, matters=True),
+        Column("start_time", by_hand=True),
+        Column("end_time", by_hand=True),
+        *DAY_COLUMNS,
+        Column("minutes", holds=contents.LENGTHS, often_with=f"{OF_A_DIVERT} duration total length"),
+        Column("hours", holds=contents.LENGTHS, often_with=f"{OF_A_DIVERT} duration total length"),
+        Column("duration", "length", holds=contents.LENGTHS, often_with=f"{OF_A_DIVERT} total"),
+        Column("reason", "reason, comment, note", often_with=OF_A_DIVERT),
         Column("slug"),
     ]
     date_columns = ["start", "end", "date"]
@@ -115,33 +118,33 @@ class DivertImporter(Importer[Divert]):
     def _end(self, row: Row, start: datetime) -> datetime:
         if self.end_column == "end":
             return self._moment(row, "end", start)
-        unit = self.end_column
-        text = row.need(unit)
-        amount = row.decimal(unit) or 0
+        return start + self._length(row, self.end_column)
+
+    def _length(self, row: Row, column: str) -> timedelta:
+        text = row.need(column)
+        # Under "minutes", 2:30 might be two and a half of them.
+        is_in_doubt = column == "minutes" and text.count(":") == 1
+        if not is_in_doubt and (named := cells.length(text)) is not None:
+            return named
+        if column == "duration":
+            raise Refused(f"duration “{text}” has no unit; say that its column is minutes, or hours")
+        amount = row.decimal(column) or 0
         if abs(amount) > 1e6:
-            raise Refused(f"{unit} is “{text}”, which is too long")
-        return start + timedelta(**{unit: amount})
+            raise Refused(f"{column} is “{text}”, which is too long")
+        return timedelta(**{column: amount})
 
     def _moment(self, row: Row, column: str, after: datetime | None = None) -> datetime:
-        """Reads the start or the end, whose date and time may be in one cell or in two."""
+        """Reads the start or the end. A time of day alone takes the row's date, or else the start's."""
         clock = row[f"{column}_time"]
-        text = row[column] or clock or row.need(column)
-        if TIME_OF_DAY.fullmatch(text):
-            return self._time_of_day(row, column, text, after)
-        if clock:
-            text = _joined(text, clock)
-        return self.dates.read(text, column, after)
-
-    def _time_of_day(self, row: Row, column: str, clock: str, after: datetime | None) -> datetime:
-        """Reads a time that has no date of its own. It takes the row's date, or else the start's."""
-        day = row["date"]
-        if after and not day:
-            day = row["start"]
-        moment = self.dates.read(_joined(day, clock), column, after)
-        ran_past_midnight = after and moment < after
-        if not ran_past_midnight:
+        text = dates.joined(row[column], clock) if clock else row.need(column)
+        if dates.is_moment(text) or not dates.clock(text):
+            return self.dates.read(text, column, after)
+        if after is None:
+            return self.dates.read(self.with_day(row, text), column)
+        moment = self.dates.read(dates.joined(f"{after.astimezone(self.dates.zone):%Y-%m-%d}", text), column, after)
+        if moment >= after:
             return moment
-        self.warn(f"the end, {clock}, was read as the next day")
+        self.warn(f"the end “{dates.clock(text)}” was read as the next day")
         next_day = moment.astimezone(self.dates.zone) + timedelta(days=1)
         return next_day.astimezone(UTC)
 
@@ -157,7 +160,7 @@ class DivertImporter(Importer[Divert]):
             raise Refused(f"“{name}” could be any of {slugs}; write the slug")
         if namesakes:
             return namesakes[0]
-        hospital = Hospital(name=name, slug=free_slug(name, self.slugs))
+        hospital = Hospital(name=readable(name), slug=free_slug(name, self.slugs))
         self._add_missing(hospital)
         self.slugs[hospital.slug] = hospital
         namesakes.append(hospital)
@@ -200,12 +203,21 @@ class DivertImporter(Importer[Divert]):
             self._widen_dates_shown(start, end)
             self._warn_if_imported_before(new, start, end)
         if self.write:
-            Divert.objects.bulk_create(new)
+            self.journal.note_added(Divert, [divert.pk for divert in Divert.objects.bulk_create(new)])
+
+    def as_stored(self, item: Divert) -> dict[str, object]:
+        return {
+            "hospital": item.hospital,
+            "type": item.type,
+            "start": full_when(item.started_at),
+            "end": full_when(item.ends_at),
+            "lasted": length(item.lasted),
+            "reason": item.reason,
+        }
 
     def _save_missing(self) -> None:
         for record in self.unsaved:
-            record.save()
-            topics.touch(topics.REGION)
+            self.store(record)
         self.unsaved.clear()
 
     def _give_examples(self, diverts: list[Divert]) -> None:
@@ -222,14 +234,6 @@ class DivertImporter(Importer[Divert]):
         same_days = self.imported_before.filter(hospital__in=hospitals, ends_at__gt=start, ends_at__lt=end)
         if AGAIN not in self.result.warnings and same_days.exists():
             self.result.warnings.insert(0, AGAIN)
-
-
-def _joined(day: str, clock: str) -> str:
-    """A date and a time of day as one text. The time may be like 930, and replaces any that the date has."""
-    if clock.isdigit():
-        clock = f"{clock.zfill(4)[:2]}:{clock[-2:]}"
-    date = re.sub(r"[ T]\d{1,2}:\d\d.*", "", day)
-    return f"{date} {clock}"
 
 
 def _without_repeats(diverts: list[Divert]) -> list[Divert]:

@@ -13,10 +13,12 @@ from django.db.models import Model
 from divert.models import DivertType, Need
 from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.formats import counted
 from portal.lists.services import save_record
 from portal.live import topics
 from portal.region.models import Capability, Coded, Region
 from portal.region.services import tell_apps
+from portal.tables.journal import Journal
 
 MOST_BYTES = 200_000
 KINDS_OF_VALUE = {
@@ -207,7 +209,7 @@ def _shown(value: object) -> str:
     return f"“{value}”" if value and isinstance(value, str) else str(value or "none")
 
 
-def _store(actor: User | None, where: str, record: Model, entry: Entry, keys: dict[str, Key]) -> list[str]:
+def _store(journal: Journal, where: str, record: Model, entry: Entry, keys: dict[str, Key]) -> list[str]:
     """Gives what changed, in words."""
     is_new = record.pk is None
     before = _as_entry(record, keys)
@@ -219,7 +221,8 @@ def _store(actor: User | None, where: str, record: Model, entry: Entry, keys: di
     after = _as_entry(record, keys)
     changed = [name for name in keys if before[name] != after[name]]
     if changed:
-        save_record(actor=actor, record=record)
+        with journal.noting(record):
+            save_record(actor=journal.record.actor, record=record)
     if is_new:
         details = [f"{name} {_shown(after[name])}" for name in changed if name != "code"]
         return [f"Add {where}: {'; '.join(details)}"]
@@ -238,21 +241,24 @@ def _warnings() -> list[str]:
 
 
 @topics.atomic()
-def load(*, actor: User | None, text: str, dry_run: bool = False) -> Outcome:
+def load(*, actor: User | None, text: str, dry_run: bool = False, file_name: str = "") -> Outcome:
     """Adds or updates by code, and leaves what the file doesn't name. A mistake changes nothing."""
     document = _parse(text)
     outcome = Outcome()
+    journal = Journal("Import the policy", file_name, actor)
     with transaction.atomic():
         region = Region.locked()
         approval = _read("approval", document.get("approval", {}), APPROVAL_KEYS)
-        outcome.changes += _store(actor, "approval", region, approval, APPROVAL_KEYS)
+        outcome.changes += _store(journal, "approval", region, approval, APPROVAL_KEYS)
         for table, (model, keys) in TABLES.items():
             for where, entry in _entries(table, document.get(table, []), keys):
                 record = model._default_manager.filter(code=entry["code"]).first() or model()
                 if isinstance(record, DivertType):
                     entry = _with_what_follows(where, record, entry)
-                outcome.changes += _store(actor, where, record, entry, keys)
+                outcome.changes += _store(journal, where, record, entry, keys)
         tell_apps()
         outcome.warnings = _warnings()
+        journal.save()
+        journal.finish(f"{counted(len(outcome.changes), 'change')}.")
         transaction.set_rollback(dry_run)
     return outcome

@@ -14,6 +14,7 @@ DEBUG = False
 _site = env.site_url()
 # For links in messages, which must never come from a request's Host header.
 SITE_URL = _site.geturl() or env.text("DIVERTBOARD_SERVED_AT", "http://127.0.0.1:8000")
+HAS_PUBLIC_URL = bool(_site.geturl())
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.items("DIVERTBOARD_HOSTS"), *filter(None, [_site.hostname])]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 if _site.scheme == "https":

@@ -15,13 +15,16 @@ from dispatch.patching.services.trips import record_decision
 from dispatch.sop.services import complaints, procedures
 from dispatch.units.models import RosterRequest
 from divert.models import Area, Display, DivertType, Need
-from portal.accounts.models import Shift, Token
+from portal.accounts.models import Shift, Token, User
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
+from portal.people import invitations
+from portal.people.models import Identity, JoinLink
 from portal.region.models import Agency, Capability, Center, County, Division
+from portal.tables.models import Import
 from tests.dispatch.helpers import cad, request, send, unit
 from tests.divert.helpers import declare
-from tests.helpers import LGH, hospital, member, person
+from tests.helpers import LGH, example_provider, hospital, member, person
 
 GET = ["get"]
 POST = ["post"]
@@ -91,8 +94,30 @@ TABLE = {
     "person-edit": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
     "person-password": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
     "person-delete": Route(BOTH, HOSPITAL_MANAGERS, ["user"]),
+    "import-people": Route(BOTH, MANAGERS),
+    "invite": Route(BOTH, MANAGERS),
+    "invitations": Route(GET, MANAGERS),
+    "invitation-slips": Route(GET, MANAGERS),
+    "renew-invitations": Route(POST, MANAGERS),
+    "invitation": Route(BOTH, EVERYONE, ["invitation", "invitation-token"]),
+    "joining": Route(BOTH, MANAGERS),
+    "answer-joining": Route(POST, MANAGERS),
+    "join-link": Route(BOTH, HOSPITAL_MANAGERS, ["join-link"]),
+    "join": Route(BOTH, EVERYONE, ["posted-token"]),
+    "provider-start": Route(GET, EVERYONE, ["example-health"]),
+    # With nothing to come back from, an outsider is sent to sign in.
+    "provider-return": Route(GET, SIGNED_IN),
+    "provider-link": Route(BOTH, SIGNED_IN, ["example-health"]),
+    "provider-unlink": Route(POST, HOSPITAL, ["identity"]),
+    "providers": Route(BOTH, ADMIN),
+    "providers-add": Route(BOTH, ADMIN),
+    "providers-edit": Route(BOTH, ADMIN, ["provider"]),
+    "providers-delete": Route(BOTH, ADMIN, ["provider"]),
     # The region's lists
+    "checklist": Route(BOTH, ADMIN),
     "region": Route(BOTH, ADMIN),
+    "imports": Route(BOTH, MANAGERS),
+    "import": Route(BOTH, HOSPITAL_MANAGERS, ["import"]),
     "import-hospitals": Route(BOTH, ADMIN),
     "admin:index": Route(GET, ADMIN),
     "admin:divert_divertevent_changelist": Route(GET, ADMIN),
@@ -122,6 +147,7 @@ TABLE = {
     "center-setups-delete": Route(BOTH, NOBODY, ["center"]),
     # Units, stations and radio channels
     "radio-channels": Route(BOTH, SUPERVISORS | RIVAL),
+    "channel-plans": Route(BOTH, SUPERVISORS | RIVAL),
     "radio-channels-add": Route(BOTH, SUPERVISORS | RIVAL),
     "radio-channels-edit": Route(BOTH, SUPERVISORS, ["radio"]),
     "radio-channels-delete": Route(BOTH, SUPERVISORS, ["radio"]),
@@ -392,7 +418,17 @@ def examples():
     casualties.assign(
         actor=person("dispatcher"), mci=mci, tag="A1", triage="minor", unit="Medic 6-1", hospital=hospital()
     )
+    invitation = invitations.invite(
+        actor=person("manager"), person=User(username="invited", full_name="Test invited"), roles={hospital(): False}
+    )
+    provider = example_provider()
     records = {
+        "invitation": invitation,
+        "join-link": JoinLink.objects.create(
+            hospital=hospital(), token="posted-token", expires_at=invitation.expires_at
+        ),
+        "provider": provider,
+        "identity": Identity.objects.create(user=person("user"), provider=provider, subject="1"),
         "mci": mci,
         "casualty": mci.patients.get(),
         "poll": mci.polls.get(hospital=hospital()),
@@ -416,6 +452,7 @@ def examples():
         "user": person("user"),
         "token": Token.objects.create(user=person("user"), label="test", digest="0"),
         "hospital": hospital(),
+        "import": Import.objects.create(title="Import people", actor=person("manager")),
         "division": Division.objects.first(),
         "county": County.objects.first(),
         "center": Center.objects.get(slug="lancaster"),
@@ -441,4 +478,4 @@ def examples():
         "message": send_test(person("admin")),
         "divert": declare("total"),
     }
-    return {name: record.pk for name, record in records.items()}
+    return {name: record.pk for name, record in records.items()} | {"invitation-token": invitations.token(invitation)}

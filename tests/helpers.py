@@ -14,6 +14,7 @@ from django.db import connection, transaction
 from portal.accounts.models import Membership, User
 from portal.clock.sweep import sweep
 from portal.core.errors import Refused
+from portal.people.models import Provider
 from portal.region.models import Hospital
 
 LGH = "lancaster-general-hospital"
@@ -123,3 +124,13 @@ def give_password(name):
     password = "a long test phrase"
     User.objects.filter(username=name).update(password=PBKDF2PasswordHasher().encode(password, "salt", iterations=1))
     return password
+
+
+def example_provider():
+    """One that is never called. Its address is on loopback, which the address guard refuses."""
+    issuer = "http://127.0.0.1:9"
+    metadata = {"issuer": issuer, "authorization_endpoint": f"{issuer}/authorize"}
+    client = {"client_id": "board", "client_secret": "secret"}
+    return Provider.objects.create(
+        name="Example Health", slug="example-health", issuer=issuer, metadata=metadata, **client
+    )

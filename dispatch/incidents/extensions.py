@@ -1,6 +1,7 @@
 """What this app adds to the layers below it."""
 
 from dispatch.incidents import demo, notifications
+from dispatch.incidents.importers import undoing
 from dispatch.incidents.services import codes, following, record, waiting
 from dispatch.patching.followers import FOLLOWERS, Follower
 from portal.alerts.kinds import KINDS
@@ -9,12 +10,14 @@ from portal.core import examples
 from portal.core.commands import START_CHECKS
 from portal.live.events import QUEUED_VIEWS
 from portal.region.services import AFTER_EDIT
+from portal.tables.undo import UNDO_RULES
 
 JOBS.add(record.raise_prompts, waiting.finish_abandoned)
 KINDS.add(notifications.NEW_CALL, notifications.STAND_DOWN)
 START_CHECKS.add(waiting.finish_before_serving)
 QUEUED_VIEWS.add("api-events")
 AFTER_EDIT.add(codes.follow_roster)
+UNDO_RULES.add(*undoing.RULES)
 FOLLOWERS.add(
     Follower(
         changed=following.trip_changed,

@@ -1,76 +1,19 @@
 """The example region's channel plans, from its counties' manuals, and invented trips."""
 
 import random
-from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import NamedTuple
 
 from dispatch.patching.models import Patch, RadioChannel, Trip
+from dispatch.patching.plans import PLANS
 from dispatch.units.models import CenterSetup, Unit
 from portal.region.models import Center, Hospital
 
 
-class MedPlan(NamedTuple):
-    """A county's MED channels by number, and its tone in hertz."""
-
-    primary: list[int]
-    secondary: list[int]
-    overflow: list[int]
-    dispatch: int
-    tone: float
-
-
-MED = {
-    "adams": MedPlan([5], [1, 3, 8], [6, 7], 9, 162.2),
-    "cumberland": MedPlan([7], [1, 3, 8], [5, 6], 10, 131.8),
-    "dauphin": MedPlan([2], [3, 5, 6], [1, 7], 9, 203.5),
-    "franklin": MedPlan([2], [3, 6, 8], [1, 7], 10, 156.7),
-    "lancaster": MedPlan([6], [1, 5, 7], [3, 8], 9, 173.8),
-    "lebanon": MedPlan([3], [1, 2, 7], [5, 6], 10, 179.9),
-    "perry": MedPlan([1], [3, 5, 6], [2, 7], 9, 141.3),
-    "york": MedPlan([3], [6, 2, 5], [1], 10, 186.2),
-}
-OTHERS: dict[str, list[dict[str, object]]] = {
-    "berks": [
-        {"name": "220", "use": "primary", "skip_for_medevac": True},
-        {"name": "340", "use": "secondary"},
-        {"name": "160", "use": "life"},
-        {"name": "295", "use": "never"},
-    ],
-    "centre": [
-        {"name": "HOSP 1", "kind": "notification"},
-        {"name": "HOSP 2", "kind": "command"},
-        {"name": "HOSP 3", "use": "chosen", "note": "Stadium events"},
-    ],
-}
-
-
-def _med_plan(slug: str) -> Iterator[dict[str, object]]:
-    plan = MED[slug]
-    for use, numbers in (("primary", plan.primary), ("secondary", plan.secondary), ("overflow", plan.overflow)):
-        for position, number in enumerate(numbers, start=1):
-            base = 463 + 0.025 * (number - 1)
-            note = f"Base {base:.3f}, mobile {base + 5:.3f} MHz, tone {plan.tone} Hz"
-            yield {"name": f"MED {number}", "use": use, "position": position, "note": note}
-    yield {"name": "MED 4", "use": "never", "note": "Guard channel, regional tone 210.7 Hz"}
-    yield {"name": f"MED {plan.dispatch}", "use": "never", "note": "Dispatch"}
-    if slug == "york":
-        yield from _yorks_direct_channels()
-
-
-def _yorks_direct_channels() -> Iterator[dict[str, object]]:
-    for hospital in Hospital.objects.filter(county__slug="york"):
-        for level, priority in (("ALS", "high"), ("BLS", "low")):
-            name = f"{hospital.name.split()[0]} {level}"
-            yield {"name": name, "use": "direct", "hospital": hospital, "priority": priority}
-
-
 def load(now: datetime) -> None:
     for center in Center.objects.all():
-        plan = OTHERS.get(center.slug) or _med_plan(center.slug)
-        RadioChannel.objects.bulk_create(RadioChannel(center=center, **line) for line in plan)
-    CenterSetup.objects.filter(center__slug__in=MED).update(hail_on="MED 4")
-    CenterSetup.objects.filter(center__slug="york").update(hail_on="MED 10")
+        plan = PLANS[center.slug]
+        RadioChannel.objects.bulk_create(plan.channels(center))
+        CenterSetup.objects.filter(center=center).update(hail_on=plan.hail_on)
 
 
 def _past_trip(dice: random.Random, unit: Unit, hospitals: list[Hospital], now: datetime) -> Trip:

@@ -1,6 +1,6 @@
 """What this app adds to the layers below it."""
 
-from dispatch.patching import alerts, choices, demo, notifications, verdict_rows
+from dispatch.patching import alerts, checklist, choices, demo, notifications, verdict_rows
 from dispatch.patching.queries.trips import board_notes
 from dispatch.patching.services import upkeep, verdicts
 from divert.queries.board import NOTES
@@ -10,11 +10,13 @@ from portal.core import examples
 from portal.live.events import SHARED_VIEWS
 from portal.region.services import AFTER_EDIT
 from portal.screens.parts import PUSHED
+from portal.web.checklist import STEPS
 
 JOBS.add(upkeep.close_forgotten, upkeep.erase_old_details, verdicts.tell_crews)
 KINDS.add(alerts.CALLED_IN, alerts.STOOD_DOWN, *notifications.KINDS)
 AFTER_EDIT.add(upkeep.follow_roster)
 SHARED_VIEWS.add("destination")
+STEPS.add(checklist.CHANNELS)
 NOTES.add(board_notes)
 PUSHED.add(verdict_rows.VERDICTS, choices.CHOICES)
 examples.RECORDS.add(demo.load)

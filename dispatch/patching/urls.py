@@ -3,7 +3,7 @@ from django.urls import include, path
 from dispatch.patching.api import views as routes
 from dispatch.patching.queries.reports import OFFLOAD, PATCHES
 from dispatch.patching.queries.time_critical import TIME_CRITICAL
-from dispatch.patching.views import destination, trips
+from dispatch.patching.views import destination, plans, trips
 from portal.web.worker import worker
 
 pages = [
@@ -22,6 +22,7 @@ pages = [
     path("reports/offload/", OFFLOAD.page(), name="offload-report"),
     path("reports/patches/", PATCHES.page(), name="patch-report"),
     path("reports/time-critical/", TIME_CRITICAL.page(), name="time-critical-report"),
+    path("manage/radio-channels/plans/", plans.choose, name="channel-plans"),
     *trips.CHANNELS.urls(),
     *trips.TEAMS.urls(),
 ]

@@ -4,15 +4,17 @@ from itertools import chain
 
 from django.db.models import Model
 
+from dispatch import live
 from dispatch.units import agreements, queries
-from dispatch.units.models import Level, RosterRequest, Station, Unit
+from dispatch.units.models import CenterSetup, Level, RosterRequest, Station, Unit
 from portal.core.errors import Refused
-from portal.live import topics
 from portal.region import services
 from portal.region.models import Agency, Center
 from portal.region.rules import county_name, fold
+from portal.tables import contents
 from portal.tables.importer import Importer, LeftOut
 from portal.tables.reader import Column, Row
+from portal.tables.undo import UndoRule
 
 APPARATUS = {"engine", "truck", "ladder", "tanker", "brush", "rescue", "hazmat", "chief", "squad", "rescuesquad"}
 APPARATUS |= {"attack", "rit"}
@@ -22,6 +24,17 @@ LEVELS |= {"medic": "ALS", "paramedic": "ALS", "ambulance": "BLS", "basic": "BLS
 
 # For each of a unit's fields, its new value.
 Changes = dict[str, Agency | Station | str]
+
+
+UNDOING = [
+    UndoRule(Center, takes_along=(CenterSetup,)),
+    UndoRule(
+        RosterRequest,
+        lambda requests, since: requests.exclude(state=RosterRequest.State.WAITING),
+        "it has been answered",
+        concerns=lambda request: [live.general_topic(request.center)],
+    ),
+]
 
 
 def centers_by_name() -> dict[str, Center]:
@@ -34,12 +47,20 @@ class RosterImporter(Importer[list[Model]]):
     title = "Import units"
     about = "Adds units, with their stations and agencies, and updates the ones already here."
     allowed = queries.manages_ems
+    own_columns = "unit, type, agency, center, station"
+    named_by = "unit"
     columns = [
-        Column("unit", "unit id, unit name, radio name, call sign, unit number, name", required=True),
-        Column("type", "level, unit type, level of care"),
-        Column("agency", "service, squad, company, agency name, department", required=True),
-        Column("center", "comm center, dispatch center, dispatched by, psap, county", required=True),
-        Column("station", "station name, station number, quarters"),
+        Column("unit", "unit, radio, call sign, callsign, name, vehicle", required=True, often_with="id name unit"),
+        Column("type", "level, type", holds=contents.CATEGORIES, often_with="unit vehicle care service", matters=True),
+        Column(
+            "agency",
+            "agency, service, squad, company, department",
+            required=True,
+            holds=contents.WORDS,
+            often_with="name ems",
+        ),
+        Column("center", "center, dispatched by, psap, county", required=True, often_with="comm dispatch name"),
+        Column("station", "station, quarters", often_with="id name"),
         Column("apparatus"),
     ]
 
@@ -63,7 +84,7 @@ class RosterImporter(Importer[list[Model]]):
         changes = _changes(unit, agency=agency, apparatus=_apparatus(row), level=level, station=station)
         if key in self.first_rows:
             if changes:
-                raise Refused(f"{unit} is also in row {self.first_rows[key]}")
+                raise Refused(f"“{unit}” is also in row {self.first_rows[key]}")
             raise LeftOut("repeats an earlier row")
 
         for name, value in changes.items():
@@ -76,6 +97,7 @@ class RosterImporter(Importer[list[Model]]):
         # Only once the row is known to be good may later rows find its records.
         self.first_rows[key] = row.number
         self.units[key] = unit
+        self.last_read = unit
         self.agencies[fold(row["agency"])] = agency
         if station:
             self.stations[center.pk, row["station"].lower()] = station
@@ -126,11 +148,21 @@ class RosterImporter(Importer[list[Model]]):
             if isinstance(record, RosterRequest):
                 drafts.append(record)
             else:
-                services.store(record)
-                topics.touch(topics.REGION)
+                self.store(record)
         services.tell_apps()
         if self.actor:
             agreements.ask(actor=self.actor, drafts=drafts)
+            self.journal.note_added(RosterRequest, [draft.pk for draft in drafts if draft.pk])
+
+    def as_stored(self, item: list[Model]) -> dict[str, object]:
+        unit = self.last_read
+        return {
+            "unit": unit.name,
+            "type": f"{unit.level} {unit.apparatus}",
+            "agency": unit.agency,
+            "center": unit.center,
+            "station": unit.station,
+        }
 
 
 def _level(row: Row, unit: Unit) -> str:

@@ -1,6 +1,7 @@
 """The public board and the wall view."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.http import HttpRequest, HttpResponse
@@ -16,7 +17,7 @@ from divert.queries.status import Status
 from portal.accounts.access import public
 from portal.live.events import shared_until
 from portal.region import capabilities
-from portal.region.models import Capability, County, Division
+from portal.region.models import Capability, County, Division, Hospital
 from portal.region.rules import fold
 from portal.web import maps
 from portal.web.posted import parameter
@@ -66,17 +67,35 @@ def _on_offer(shown: list[Status], known: list[Capability], chosen: str) -> list
     return []
 
 
+def _division(hospital: Hospital) -> str:
+    return hospital.division.name if hospital.division else ""
+
+
+def _county_namer(shown: list[Status]) -> Callable[[Hospital], str]:
+    """A board with no divisions is grouped by county. One that crosses a state line names the states."""
+    states = {status.hospital.county.state for status in shown if status.hospital.county} - {""}
+
+    def name(hospital: Hospital) -> str:
+        county = hospital.county
+        if county is None:
+            return ""
+        return f"{county}, {county.state}" if len(states) > 1 and county.state else county.name
+
+    return name
+
+
 def sections(shown: list[Status], pins: list[str]) -> list[tuple[str, list[Status]]]:
     by_slug = {status.hospital.slug: status for status in shown}
     pinned = [by_slug.pop(slug) for slug in pins if slug in by_slug]
-    divisions = defaultdict(list)
+    by_area = defaultdict(list)
     rest = []
+    area_of = _division if any(status.hospital.division for status in shown) else _county_namer(shown)
     for status in by_slug.values():
-        if division := status.hospital.division:
-            divisions[division.name].append(status)
+        if area := area_of(status.hospital):
+            by_area[area].append(status)
         else:
             rest.append(status)
-    named = [(name, divisions[name]) for name in sorted(divisions, key=str.casefold)]
+    named = [(name, by_area[name]) for name in sorted(by_area, key=str.casefold)]
     rest_title = "Other hospitals" if named or pinned else "Hospitals"
     groups = [("Pinned", pinned), *named, (rest_title, rest)]
     return [(title, rows) for title, rows in groups if rows]

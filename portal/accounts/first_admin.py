@@ -1,12 +1,15 @@
 """The link that creates the first administrator. It works only while there is none, and the last can't be deleted."""
 
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from portal.accounts.models import User
 
 
 def is_needed() -> bool:
-    return not User.objects.filter(is_admin=True, is_active=True).exists()
+    """One with no password of their own doesn't count, since a provider or an invitation can fail."""
+    administrators = User.objects.filter(is_admin=True, is_active=True)
+    return not administrators.exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX).exists()
 
 
 def token() -> str:

@@ -14,6 +14,8 @@ from portal.region.models import AtPlace, Center, Place, exactly_one
 # Parts of a person's scope.
 ADMINISTRATOR = "admin"
 MANAGER = ":manager"
+# Of people: they have been invited, and haven't yet come.
+ONLY_INVITED = models.Q(invitation__isnull=False, invitation__accepted_at=None)
 
 
 class UserManager(BaseUserManager["User"]):
@@ -31,6 +33,8 @@ class User(AbstractBaseUser):
     )
     full_name = models.CharField("real name", max_length=150)
     email = models.EmailField("e-mail", blank=True)
+    # Anyone can type any address for themselves, so such a one says nothing of who they are.
+    email_is_self_given = models.BooleanField(default=False, editable=False)
     is_admin = models.BooleanField("administrator", default=False)
     # A deleted person stays as a row, since the logs name them.
     is_active = models.BooleanField(default=True)
@@ -99,6 +103,21 @@ class User(AbstractBaseUser):
         return self.is_admin
 
     has_module_perms = has_perm
+
+
+class Invitation(models.Model):
+    """A person's way in to an account that was made for them."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="invitation")
+    # Empty when a command did it.
+    invited_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # The link is made from this and the secret key, so it can be printed again but not read from a backup.
+    nonce = models.CharField(max_length=32)
+    expires_at = models.DateTimeField()
+    accepted_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"The invitation of {self.user}"
 
 
 class Shift(models.Model):

@@ -8,21 +8,24 @@ from axes.utils import reset as lift_lockout
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.dispatch import Signal
+from django.utils import timezone
 
 from portal.accounts import access, audit, codes, first_admin, queries
-from portal.accounts.models import Membership, Token, User
+from portal.accounts.models import Invitation, Membership, Token, User
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Place, Region
 
 # Sent with `person`, in the transaction that deletes them.
 person_deleted = Signal()
+# Sent with `person` and `actor`, in the transaction that changes their roles or their address.
+person_changed = Signal()
 
 # For each place, whether the person manages it.
 Roles = Mapping[Place, bool]
 
 
-def _hash_password(person: User, password: str) -> None:
+def hash_password(person: User, password: str) -> None:
     try:
         validate_password(password, person)
     except ValidationError as error:
@@ -37,10 +40,10 @@ def _require_edit(actor: User | None, person: User) -> None:
 
 def _keep_an_admin() -> None:
     if first_admin.is_needed():
-        raise Conflict("The region must keep at least one administrator.")
+        raise Conflict("The region must keep at least one administrator who has a password here.")
 
 
-def _require_may_grant(actor: User | None, person: User, roles: Roles) -> None:
+def require_may_grant(actor: User | None, person: User, roles: Roles) -> None:
     if actor is None or actor.is_admin:
         return
     if person.is_admin or any(roles.values()):
@@ -50,15 +53,21 @@ def _require_may_grant(actor: User | None, person: User, roles: Roles) -> None:
 
 
 def _replace_memberships(person: User, roles: Roles) -> None:
-    Membership.objects.filter(user=person).delete()
-    person.belongs = Membership.objects.bulk_create(
-        Membership(user=person, is_manager=manages, **{place.KIND: place}) for place, manages in roles.items()
-    )
+    """One that stays keeps its row, which an import may have noted."""
+    held = {membership.place: membership for membership in Membership.objects.filter(user=person)}
+    Membership.objects.filter(pk__in=[held[place].pk for place in held.keys() - roles.keys()]).delete()
+    person.belongs = []
+    for place, manages in roles.items():
+        membership = held.get(place) or Membership(user=person, **{place.KIND: place})
+        if membership.pk is None or membership.is_manager != manages:
+            membership.is_manager = manages
+            membership.save()
+        person.belongs.append(membership)
 
 
 @topics.atomic()
 def _save(actor: User | None, person: User, roles: Roles, verb: str) -> None:
-    _require_may_grant(actor, person, roles)
+    require_may_grant(actor, person, roles)
     if not roles and not person.is_admin:
         raise Refused("Choose where this person works.", "places")
     Region.locked()
@@ -84,9 +93,24 @@ def add_person(
     is_admin: bool = False,
 ) -> User:
     person = User(username=User.normalize_username(username), full_name=full_name, email=email, is_admin=is_admin)
-    _hash_password(person, password)
+    hash_password(person, password)
     _save(actor, person, roles, "Added")
     return person
+
+
+def add_account(*, actor: User | None, person: User, roles: Roles, verb: str) -> None:
+    """For an unsaved person who chooses their own password."""
+    _save(actor, person, roles, verb)
+
+
+@topics.atomic()
+def grant(*, actor: User | None, membership: Membership) -> None:
+    """Gives someone one more role, and leaves their others."""
+    person = membership.user
+    require_may_grant(actor, User(), {membership.place: membership.is_manager})
+    membership.save()
+    audit.record(actor, f"Changed {person} ({person.username}): now also {membership}")
+    topics.touch(topics.person(person.pk))
 
 
 @topics.atomic()
@@ -106,21 +130,27 @@ def change_person(
 ) -> None:
     _require_edit(actor, person)
     was_admin = person.is_admin
+    before = (person.email, person.scope)
+    if email != person.email:
+        person.email_is_self_given = actor == person
     person.full_name = full_name
     person.email = email
     person.is_admin = is_admin
     _save(actor, person, roles, "Changed")
     if was_admin:
         _keep_an_admin()
+    if (person.email, person.scope) != before:
+        person_changed.send(User, person=person, actor=actor)
 
 
 def set_password(*, actor: User | None, person: User, password: str) -> None:
     """Sets a password, which also signs the person out everywhere and lifts any lockout."""
     if actor != person:
         _require_edit(actor, person)
-    _hash_password(person, password)
+    hash_password(person, password)
     with topics.atomic():
         person.save(update_fields=["password"])
+        Invitation.objects.filter(user=person, accepted_at=None).update(accepted_at=timezone.now())
         lift_lockout(username=person.username)
         audit.record(actor, f"Set the password of {person}")
         topics.touch(topics.person(person.pk))
@@ -144,6 +174,7 @@ def _close_account(actor: User, person: User) -> None:
     audit.record(actor, f"Deleted {person} ({person.username})")
     person.memberships.all().delete()
     person.tokens.all().delete()
+    Invitation.objects.filter(user=person).delete()
     person_deleted.send(User, person=person)
     codes.turn_off(actor=actor, person=person)
     # Frees the user name; "~" can't be part of one.
@@ -180,5 +211,6 @@ def revoke_token(*, actor: User, token: Token) -> None:
 @topics.atomic()
 def set_email(*, person: User, email: str) -> None:
     person.email = email
-    person.save(update_fields=["email"])
+    person.email_is_self_given = True
+    person.save(update_fields=["email", "email_is_self_given"])
     audit.record(person, f"Changed the e-mail address of {person}")

@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from portal.accounts import audit
-from portal.accounts.models import User
+from portal.accounts.models import ONLY_INVITED, User
 from portal.alerts.kinds import TEST, Alert
 from portal.alerts.models import Channel, Message, Subscription
 from portal.core.errors import Refused
@@ -45,13 +45,21 @@ def queue(alert: Alert, receivers: Iterable[User | Channel]) -> list[Message]:
     return Message.objects.bulk_create(messages)
 
 
+def queue_in_bulk(alert: Alert, person: User) -> None:
+    """For mail that goes to hundreds at once. It has a lane of its own, so no divert's alert waits behind it."""
+    message = _message(alert, person)
+    message.lane = "mail/bulk"
+    message.save()
+    topics.touch(TOPIC)
+
+
 def members(places: list[Place], managers: bool = False) -> list[User]:
     if not places:
         return []
     belongs = Q(*((f"memberships__{place.KIND}", place) for place in places), _connector=Q.OR)
     if managers:
         belongs &= Q(memberships__is_manager=True)
-    return list(User.objects.filter(belongs, is_active=True))
+    return list(User.objects.filter(belongs, is_active=True).exclude(ONLY_INVITED))
 
 
 def publish(alert: Alert) -> None:
@@ -83,7 +91,7 @@ def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
 
 
 def tell_with_administrators(places: list[Place], alert: Alert) -> None:
-    administrators = User.objects.filter(is_admin=True, is_active=True)
+    administrators = User.objects.filter(is_admin=True, is_active=True).exclude(ONLY_INVITED)
     _tell_directly(places, [*members(places), *administrators], alert)
 
 

@@ -63,8 +63,12 @@ def _text(message: Message) -> str:
     return f"{message.body}\n{message.link}".strip()
 
 
+def mail_is_set_up() -> bool:
+    return bool(settings.EMAIL_HOST) or "smtp" not in settings.EMAIL_BACKEND
+
+
 def _mail(message: Message, address: str) -> None:
-    if not settings.EMAIL_HOST and "smtp" in settings.EMAIL_BACKEND:
+    if not mail_is_set_up():
         raise Undeliverable("E-mail isn't set up. The server's operator must set DIVERTBOARD_EMAIL_URL.")
     if not address:
         raise Undeliverable("This person has no e-mail address.")

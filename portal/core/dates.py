@@ -14,7 +14,14 @@ from portal.core.errors import Refused
 NUMERIC = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})\b")
 # What follows a date. Its groups are the hour, the minute, the second, and AM or PM.
 CLOCK = re.compile(r",? @? ?(\d{1,2}):(\d\d)(?::(\d\d))? ?([AaPp][Mm])?")
-TIME_OF_DAY = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?")
+TIME_OF_DAY = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]\.?m\.?)?")
+# Like 2200, 30 or 235608. A spreadsheet drops the zeros in front.
+BARE_CLOCK = re.compile(r"([01]\d|2[0-4])([0-5]\d)([0-5]\d)?")
+SOME_DATE = re.compile(r"(?i)\d{1,4}([/.-])\d{1,2}\1\d{2,4}|\d[ -][a-z]{3,9}[ ,-]+\d\d|[a-z]{3}\.? \d{1,2},? \d{4}")
+# What follows a date. Lists and workbooks often write a date alone as its midnight.
+CLOCK_PART = re.compile(r"(?i)(?:[ T,@]+|(?<=\d{4}):)(\d{1,2}:\d\d.*)")
+MIDNIGHT = re.compile(r"(?i)(0?0:00(:00(\.0+)?)?|12:00(:00)? ?am) ?(z|[+-]0+(:00)?)?")
+LONGEST_CLOCK = len("11:59:59.000000 PM")
 ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?(?![:\d])")
 SPREADSHEET_DAYS = re.compile(r"\d{5}([.,]\d+)?")
@@ -27,6 +34,38 @@ HOURS_BEHIND |= {"AKDT": 8, "AKST": 9, "HST": 10, "UTC": 0, "GMT": 0, "Z": 0}
 SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001
 # Two defaults that differ in every part, to notice a part that the text leaves out.
 DEFAULTS = (datetime(2004, 1, 1, 1), datetime(2008, 3, 3, 3))  # noqa: DTZ001
+
+
+def clock(text: str) -> str:
+    """A time of day in a form that can follow a date, or "" if the text isn't one."""
+    if TIME_OF_DAY.fullmatch(text):
+        return text
+    if text.isdecimal() and (found := BARE_CLOCK.fullmatch(text.zfill(4 if len(text) <= 4 else 6))):
+        return ":".join(filter(None, found.groups()))
+    return ""
+
+
+def is_moment(text: str) -> bool:
+    """Whether it has the look of a date, with or without a time. It may still be an impossible one."""
+    if SPREADSHEET_DAYS.fullmatch(text):
+        return text[0] in "34"
+    return len(text) < 45 and bool(SOME_DATE.search(text) or UNIX_TIME.fullmatch(text))
+
+
+def is_day(text: str) -> bool:
+    if not is_moment(text):
+        return False
+    if found := CLOCK_PART.search(text):
+        return bool(MIDNIGHT.fullmatch(found[1]))
+    has_time = UNIX_TIME.fullmatch(text) or re.search(r"\d [0-2]\d{3}$|^\d{5}[.,]\d+$", text)
+    return not has_time
+
+
+def joined(day: str, time_of_day: str) -> str:
+    """A date and a time of day as one text. The time replaces any that the date has."""
+    if SPREADSHEET_DAYS.fullmatch(day):
+        day = f"{_parse(day, False):%Y-%m-%d}"
+    return f"{CLOCK_PART.sub('', day)} {clock(time_of_day) or time_of_day}".strip()
 
 
 def day_comes_first(texts: Iterable[str]) -> bool | None:
@@ -78,17 +117,17 @@ def _parse_numeric(date: re.Match[str], rest: str, day_first: bool) -> datetime:
     day = int(first if day_first else second)
     year = int(digits) if len(digits) == 4 else 2000 + int(digits)
     # The common spelling, without dateutil, which is twenty times slower.
-    if clock := _parse_clock(rest):
-        return datetime(year, month, day, *clock)  # noqa: DTZ001
+    if time_of_day := _parse_clock(rest):
+        return datetime(year, month, day, *time_of_day)  # noqa: DTZ001
     return _parse_any(f"{datetime(year, month, day):%Y-%m-%d}{rest}")  # noqa: DTZ001
 
 
 def _parse_clock(text: str) -> tuple[int, int, int] | None:
     """The hour out of 24, the minute and the second, if the text is a plain time of day."""
-    clock = CLOCK.fullmatch(text)
-    if not clock:
+    found = CLOCK.fullmatch(text)
+    if not found:
         return None
-    hours, minutes, seconds, am_or_pm = clock.groups()
+    hours, minutes, seconds, am_or_pm = found.groups()
     hour = int(hours)
     if am_or_pm:
         if hour > 12:
@@ -162,8 +201,9 @@ class Dates:
 
     def read_after(self, text: str, column: str, earlier: datetime | None) -> datetime:
         """Also reads a bare time of day, which is on the day of `earlier`, or the next if it has passed midnight."""
-        if not earlier or not TIME_OF_DAY.fullmatch(text):
+        if not earlier or len(text) > LONGEST_CLOCK or not clock(text):
             return self.read(text, column, earlier)
+        text = clock(text)
         day = earlier.astimezone(self.zone).date()
         moment = self.read(f"{day} {text}", column, earlier)
         if moment > earlier - timedelta(hours=1):

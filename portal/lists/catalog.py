@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Model, QuerySet
 from django.forms import ModelChoiceField, ModelForm
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
@@ -25,7 +25,8 @@ from portal.web.posted import parameter, posted, shown_on
 
 
 class RecordForm(edits.EditForm, ModelForm):
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, user: User, looked_up: dict[str, Any] | None = None, **kwargs: Any) -> None:
+        self.looked_up = looked_up or {}
         self.editing = kwargs.get("instance") is not None
         super().__init__(*args, **kwargs)
         self.user = user
@@ -48,6 +49,11 @@ class RecordForm(edits.EditForm, ModelForm):
             )
         elif len(choices) == 1 and not self.initial.get(name) and not self.is_bound:
             self.initial[name] = choices[0].pk
+
+    @classmethod
+    def look_up(cls, posted: QueryDict, record: Any) -> dict[str, Any]:
+        """Does what must wait on the network, before the edit takes its lock. The form gets it as `looked_up`."""
+        return {}
 
     def prepare(self) -> None:
         """Fits the fields to the person and the record."""
@@ -102,6 +108,8 @@ class Catalog:
     extra: str = ""
     # Shown above the list.
     notice: Callable[[User], str] = lambda user: ""
+    # Label and URL name of another way to add many at once.
+    shortcut: tuple[str, str] | None = None
 
     @property
     def model(self) -> type[Model]:
@@ -158,8 +166,9 @@ class Catalog:
         record = None if pk is None else get_object_or_404(self._visible(request.user), pk=pk)
         title = str(record) if record else f"Add {self.model._meta.verbose_name}"
         guards = [record] if record else []
+        looked_up = self.form.look_up(request.POST, record) if request.method == "POST" else {}
         with edits.locked(request, *guards):
-            form = self.form(posted(request), instance=record, user=request.user)
+            form = self.form(posted(request), instance=record, user=request.user, looked_up=looked_up)
             if form.is_valid():
                 with shown_on(form), topics.atomic():
                     messages.success(request, form.store())

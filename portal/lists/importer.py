@@ -1,41 +1,60 @@
-"""Reads a list of hospitals: our own columns, CMS's general information or HIFLD's."""
+"""Reads a list of hospitals: our own columns, or any publisher's."""
 
 import re
+import zlib
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 
 from portal.core.errors import Refused
-from portal.live import topics
-from portal.region import capabilities, positions, services
+from portal.lists import facilities
+from portal.lists.facilities import DESIGNATIONS, Trauma
+from portal.lists.matching import KnownHospitals
+from portal.region import capabilities, positions, services, states
+from portal.region.capitals import readable
 from portal.region.models import Capability, County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
-from portal.tables.importer import Importer, LeftOut, Options
+from portal.tables import cells, contents
+from portal.tables.importer import POSITION_COLUMNS, Importer, LeftOut, NotChosen, Options
 from portal.tables.reader import Column, Row
+from portal.web.fields import LinesField
 
-NO_EMERGENCY_DEPARTMENT = {"psychiatric", "rehabilitation", "long term care", "special"}
-
-# HIFLD also has states' own codes, such as RTC.
-TRAUMA_LEVEL = re.compile(r"(?i:(adult |pediatric )?(level|trauma|(i{1,3}|iv|v|[2-5])$))|[A-Z]{2}[HCF]\b")
-ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4})?")
-# A shorter ID may be a mere row number, which says nothing of which hospital is meant.
-SHORTEST_LIST_ID = 5
+ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
+OF_A_FACILITY = "hospital provider location business"
+OF_A_DESIGNATION = "center level designation designated service status type certification care"
+# Each is named for a capability's code.
+CAPABILITY_COLUMNS = [
+    Column("pediatric_trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} major"),
+    Column("stroke", holds=DESIGNATIONS, often_with=OF_A_DESIGNATION),
+    Column("pci", "stemi, cath lab", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} receive"),
+    Column("burn", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} unit critical"),
+]
 
 # For each of a hospital's fields, the value that a row gives.
-Fields = dict[str, str | float | bool | County | Division | dict[str, str] | None]
+Fields = dict[str, Any]
 
 
 class HospitalOptions(Options):
-    state = forms.RegexField(
-        r"^[A-Za-z]{2}$",
-        label="Only this state",
+    state = forms.CharField(label="Only this state", required=False, help_text="Its name, or two letters like PA.")
+    county = LinesField(
+        label="Only these counties",
         required=False,
-        help_text="Two letters, like PA.",
-        error_messages={"invalid": "Use the state's two letters, like PA."},
+        widget=forms.TextInput,
+        help_text="With commas between them, like Adams, York.",
     )
-    county = forms.CharField(label="Only this county", required=False)
-    field_order = ["state", "county"]
+    every_kind = forms.BooleanField(label="Keep facilities of every kind, with or without an ED", required=False)
+    field_order = ["state", "county", "only", "without", "every_kind"]
+
+    def clean_state(self) -> str:
+        state = self.cleaned_data["state"]
+        if state and not states.code(state):
+            raise forms.ValidationError("Use the state's name, or its two letters, like PA.")
+        return states.code(state)
+
+    def clean_county(self) -> str:
+        return ", ".join(self.cleaned_data["county"])
 
 
 @dataclass
@@ -51,122 +70,186 @@ class Listed:
 class HospitalImporter(Importer[Listed]):
     title = "Import hospitals"
     about = "Adds hospitals and updates the ones already here. An empty cell leaves what is stored."
+    own_columns = "name, county, division, trauma_center, medical_command, latitude, longitude, phone"
     options_form = HospitalOptions
+    named_by = "name"
     columns = [
-        Column("name", "hospital name, facility name, hospital, facility, provider name", required=True),
-        Column("county", "county/parish, county name, countyname, parish"),
-        Column("division", "division name, zone"),
-        Column("trauma_center", "trauma centre, trauma, is trauma center, trauma level, trauma designation"),
+        Column(
+            "name",
+            "facility name, hospital name, name, hospital, facility, site, provider, dba, organization",
+            required=True,
+            holds=contents.WORDS,
+            often_with=f"{OF_A_FACILITY} organization health center",
+        ),
+        Column("county", holds=contents.WORDS, often_with=f"{OF_A_FACILITY} name"),
+        Column("division", "zone", often_with="name ems", strict=True),
+        Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
         Column("capabilities", "capability"),
-        Column("medical_command", "command, med command, medical command facility, medical control"),
-        Column("latitude", "lat"),
-        Column("longitude", "lon, lng, long"),
-        Column("phone", "ed phone, phone number, telephone, telephone number, tel, phone no"),
-        Column("address", "street address, street"),
-        Column("city", "city/town, town"),
-        Column("state", "st, state code"),
-        Column("zip_code", "zip, zipcode, zip5, postal code"),
+        *CAPABILITY_COLUMNS,
+        Column(
+            "medical_command", "command, medical control", holds=contents.YES_OR_NO, often_with="medical", strict=True
+        ),
+        *POSITION_COLUMNS,
+        Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),
+        Column("address", "address, street", holds=contents.STREETS, often_with=f"{OF_A_FACILITY} street line"),
+        Column("city", "city, town, municipality", holds=contents.WORDS, often_with=f"{OF_A_FACILITY} town name"),
+        Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_A_FACILITY} code name"),
+        Column("zip_code", "zip, postal", holds=contents.ZIP_CODES, often_with=f"{OF_A_FACILITY} code 5"),
         Column("slug"),
-        Column("cms_id", "facility id, provider id, provider number, ccn, cms certification number"),
-        Column("list_id", "id, hifld id"),
-        Column("emergency_services", "emergency service, emergency department, has ed"),
-        Column("type", "hospital type, facility type"),
-        Column("status"),
+        Column(
+            "cms_id",
+            "ccn, cms id, facility id, medicare id, provider id",
+            holds=facilities.CMS_IDS,
+            often_with="certification provider",
+            strict=True,
+        ),
+        Column(
+            "list_id",
+            "hifld id, list id, record id, id",
+            holds=contents.IDS,
+            often_with="hospital provider state",
+            strict=True,
+        ),
+        Column(
+            "emergency_services",
+            "emergency",
+            holds=DESIGNATIONS,
+            often_with="service department room license level status type available indicator",
+            strict=True,
+        ),
+        Column(
+            "type",
+            "type, category, class",
+            holds=facilities.KINDS,
+            often_with="hospital provider license service care",
+            matters=True,
+        ),
+        Column("subtype", "sub type, type, category, class", holds=facilities.SUBKINDS, often_with="hospital license"),
+        Column("status", "status, open", holds=facilities.STATUSES, often_with="operating license hospital close"),
+        Column("is_open", "open, active", holds=contents.YES_OR_NO, often_with="currently", strict=True),
     ]
 
     def prepare(self) -> None:
-        # By a field's name and its folded value. Each row's hospital is added as it is read.
-        self.known: defaultdict[tuple[str, str], list[Hospital]] = defaultdict(list)
-        self.slugs: set[str] = set()
-        self.stored_by_county: defaultdict[int | None, list[Hospital]] = defaultdict(list)
-        for hospital in Hospital.objects.select_related("county", "division"):
-            self.stored_by_county[hospital.county_id].append(hospital)
-            self._index(hospital)
+        self.known = KnownHospitals()
         self.counties: defaultdict[str, list[County]] = defaultdict(list)
         for county in County.objects.all():
             self.counties[fold(county.name)].append(county)
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
-        self.capabilities = list(Capability.objects.all())
-        # For each hospital's slug, the row that first listed it.
-        self.first_rows: dict[str, int] = {}
-        if self.options["county"] and "county" not in self.table.places:
+        self.capabilities = {capability.code: capability for capability in Capability.objects.all()}
+        # A list is known by its header.
+        self.list_key = f"{zlib.crc32(fold(''.join(self.table.header)).encode()):08x}"
+        # Whoever wrote such a file for us meant every row of it.
+        self.is_in_our_columns = all(fold(ours) == fold(theirs) for ours, theirs in self.table.mapping.items())
+        self.is_in_our_columns &= not self.table.unused
+        self.state = self.options["state"].upper()
+        names = map(county_name, re.split("[,;]", self.options["county"]))
+        self.chosen_counties = {fold(name): name for name in names if name}
+        # For each chosen county, the states in which the file has one of that name.
+        self.states_of: defaultdict[str, set[str]] = defaultdict(set)
+        if self.chosen_counties and "county" not in self.table.places:
             raise Refused("The file has no county column to choose by.")
-
-    def _index(self, hospital: Hospital) -> None:
-        self.slugs.add(hospital.slug)
-        for key in ("slug", "cms_id", "list_id", "name"):
-            value = fold(getattr(hospital, key))
-            if value and not any(other is hospital for other in self.known[key, value]):
-                self.known[key, value].append(hospital)
+        if self.state and "state" not in self.table.places:
+            self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
 
     def parse(self, row: Row) -> Listed:
-        self._leave_out_unwanted(row)
+        self._leave_out_elsewhere(row)
+        self._leave_out_without_emergency_room(row)
         fields = self._fields(row)
         given = Hospital(**fields)
         services.check(given)
         county = self._county(row)
         division = self._division(row)
-        hospital = self._match(row, given, county) or Hospital(slug=free_slug(given.name, self.slugs))
-        if given.name.isupper() and fold(given.name) == fold(hospital.name):
-            del fields["name"]  # Government lists are in capitals; a tidied name stays.
+        hospital = self.known.match(row["slug"], given, county) or Hospital(
+            slug=free_slug(given.name, self.known.slugs)
+        )
+        _keep_what_is_better(hospital, fields, row)
+        fields["capabilities"] = self._capabilities(row, hospital)
         if county:
             fields["county"] = county
         if division:
             fields["division"] = division
-        if row["capabilities"]:
-            fields["capabilities"] = self._capabilities(row, hospital, fields.pop("trauma_center", None))
         changes = [name for name, value in fields.items() if getattr(hospital, name) != value]
-        if earlier := self.first_rows.get(hospital.slug):
+        if earlier := self.known.first_rows.get(hospital.slug):
             if changes:
-                raise Refused(f"{given.name} is also in row {earlier}, with another {changes[0]}")
+                raise Refused(f"“{given.name}” is also in row {earlier}, with another {changes[0]}")
             raise LeftOut("repeats an earlier row")
 
-        self.first_rows[hospital.slug] = row.number
+        self.known.first_rows[hospital.slug] = row.number
+        if hospital.pk and "name" in changes and fold(hospital.name) != fold(given.name):
+            self.warn(f"{hospital} will be renamed {given.name}")
         for name in changes:
             setattr(hospital, name, fields[name])
-        if {"latitude", "longitude"} & set(changes) and (doubt := positions.doubt(hospital, county)):
-            self.warn(f"{hospital}: {doubt}")
-        if hospital.pk is None and county and county.pk:
-            self._warn_of_twin(hospital)
-        self._index(hospital)
+        self._warn_of_doubts(hospital, county, changes)
+        self.known.add(hospital)
         self.count(hospital, bool(changes))
         if changes:
             self.result.examples.add(_example(hospital, county, changes))
         return Listed(hospital, county, division, bool(changes))
 
-    def _leave_out_unwanted(self, row: Row) -> None:
-        state = self.options["state"].upper()
-        county = self.options["county"]
-        if state and "state" in self.table.places and row["state"].upper() != state:
-            raise LeftOut(f"not in {state}")
-        if county and fold(county_name(row["county"])) != fold(county_name(county)):
-            raise LeftOut(f"not in {county_name(county)} County")
+    def _leave_out_elsewhere(self, row: Row) -> None:
+        if self.state and "state" in self.table.places and states.code(row["state"]) != self.state:
+            raise NotChosen(f"not in {self.state}")
+        if self.chosen_counties:
+            county = fold(county_name(row["county"]))
+            if county not in self.chosen_counties:
+                raise NotChosen(f"not in {' or '.join(self.chosen_counties.values())} County")
+            self.states_of[county].add(states.code(row["state"]))
+
+    def _leave_out_without_emergency_room(self, row: Row) -> None:
         if row.is_total("name"):
             raise LeftOut("a totals row")
-        if row["status"].lower() == "closed":
+        is_closed = facilities.is_closed(row["status"]) or cells.is_denial(row["is_open"])
+        if is_closed and not self.is_chosen_by("status"):
             raise LeftOut("closed")
-        emergency = row.yes("emergency_services")
-        if emergency is False:
+        if self.options.get("every_kind"):
+            return
+        has_one = facilities.has(row["emergency_services"], "emergency_services")
+        if has_one is False and not self.is_chosen_by("emergency_services"):
             raise LeftOut("no emergency services")
-        if emergency is None and row["type"].lower() in NO_EMERGENCY_DEPARTMENT:
-            raise LeftOut(f"of the type “{row['type'].lower()}”, which takes no ambulances")
+        if has_one or not (why := self._why_no_ambulances(row)):
+            return
+        # Lists get a hospital's type wrong more often than its trauma level.
+        trauma = facilities.trauma(row["trauma_center"])
+        if not trauma or not trauma.is_center:
+            raise LeftOut(why)
+        self.warn(f"“{readable(row['name'])}” was kept as a trauma center, though it seems to take no ambulances")
+
+    def _why_no_ambulances(self, row: Row) -> str:
+        if self.is_chosen_by("type") or self.is_chosen_by("subtype"):
+            return ""
+        kinds = {row[column]: facilities.takes_ambulances(row[column]) for column in ("type", "subtype") if row[column]}
+        for kind, takes_them in kinds.items():
+            if takes_them is False:
+                return f"of the type “{kind.lower()}”, which takes no ambulances"
+        if kinds and not any(kinds.values()) and not facilities.takes_ambulances(row["name"]):
+            return f"of the type “{next(iter(kinds)).lower()}”, which isn't known to take ambulances"
+        return "" if self.is_in_our_columns else self._judge_by_name(row["name"], list(kinds))
+
+    def _judge_by_name(self, name: str, kinds: list[str]) -> str:
+        is_for_other_care = facilities.is_named_for_other_care(name)
+        if is_for_other_care and not any(map(facilities.is_general, kinds)):
+            return "named for care other than emergencies"
+        if is_for_other_care or not (kinds or facilities.takes_ambulances(name)):
+            self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
+        return ""
 
     def _fields(self, row: Row) -> Fields:
         """The hospital's own fields that the row fills in."""
+        latitude, longitude = row.position()
         fields: Fields = {
-            "name": row.need("name"),
-            "trauma_center": True if TRAUMA_LEVEL.match(row["trauma_center"]) else row.yes("trauma_center"),
+            "name": readable(row.need("name")),
             "medical_command": row.yes("medical_command"),
-            "latitude": row.decimal("latitude"),
-            "longitude": row.decimal("longitude"),
+            "latitude": latitude,
+            "longitude": longitude,
             "phone": row["phone"],
-            "address": ", ".join(filter(None, [row["address"], row["city"]])),
+            "address": ", ".join(readable(part) for part in (cells.without_point(row["address"]), row["city"]) if part),
             "zip_code": self._zip_code(row),
             # Spreadsheets drop the leading zero.
             "cms_id": row["cms_id"].zfill(6) if row["cms_id"] else "",
-            "list_id": row["list_id"].lstrip("0"),
+            "list_id": row["list_id"].lstrip("0")[:40],
+            "list_key": self.list_key if row["list_id"] else "",
         }
-        if (fields["latitude"] is None) != (fields["longitude"] is None):
+        if (latitude is None) != (longitude is None):
             self.warn("only one of latitude and longitude is given, so neither was read")
             del fields["latitude"], fields["longitude"]
         return {name: value for name, value in fields.items() if value not in (None, "")}
@@ -181,23 +264,42 @@ class HospitalImporter(Importer[Listed]):
             self.warn("a ZIP code isn't five digits, so it wasn't read")
         return ""
 
-    def _capabilities(self, row: Row, hospital: Hospital, is_trauma_center: object) -> dict[str, str]:
-        """The cell lists them all, except that a trauma center column has its own say."""
-        held = capabilities.read(row["capabilities"], self.capabilities)
-        if is_trauma_center:
-            held.setdefault(Capability.TRAUMA, hospital.capabilities.get(Capability.TRAUMA, ""))
-        elif is_trauma_center is False and Capability.TRAUMA in held:
-            raise Refused("its capabilities include trauma, but trauma_center says no")
-        elif hospital.trauma_center and Capability.TRAUMA not in held:
-            self.warn(f"{hospital} will no longer be a trauma center, since its capabilities leave out trauma")
+    def _capabilities(self, row: Row, hospital: Hospital) -> dict[str, str]:
+        """A `capabilities` cell lists them all, except that a column for one of them has its own say."""
+        held = hospital.capabilities
+        trauma = facilities.trauma(row["trauma_center"])
+        if row["capabilities"]:
+            held = capabilities.read(row["capabilities"], list(self.capabilities.values()))
+            self._compare_trauma(hospital, Capability.TRAUMA in held, trauma)
+        if trauma:
+            self._hold(held, hospital, Capability.TRAUMA, trauma.is_center, trauma.level)
+        if trauma and trauma.takes_children:
+            self._hold(held, hospital, "pediatric_trauma", True, "")
+        for column in CAPABILITY_COLUMNS:
+            if row[column.name]:
+                self._hold(held, hospital, column.name, facilities.has(row[column.name], column.name), row[column.name])
         return held
+
+    def _compare_trauma(self, hospital: Hospital, is_listed: bool, trauma: Trauma | None) -> None:
+        if trauma and not trauma.is_center and is_listed:
+            raise Refused("its capabilities include trauma, but trauma_center says no")
+        if not trauma and hospital.trauma_center and not is_listed:
+            self.warn(f"{hospital} will no longer be a trauma center, since its capabilities leave out trauma")
+
+    def _hold(self, held: dict[str, str], hospital: Hospital, code: str, has_it: bool | None, words: str) -> None:
+        """A cell that names none of the region's levels leaves the level that is known."""
+        if not has_it:
+            held.pop(code, None)
+        elif code in self.capabilities or code == Capability.TRAUMA:
+            levels = self.capabilities[code].levels if code in self.capabilities else []
+            named = [level for level in levels if re.search(rf"(?i)\b{re.escape(level)}\b", words)]
+            held[code] = named[-1] if named else held.get(code) or hospital.capabilities.get(code, "")
 
     def _county(self, row: Row) -> County | None:
         name = county_name(row["county"])
         if not name:
             return None
-        state = (row["state"] or self.options["state"]).upper()
-        new = County(name=name, state=state if len(state) == 2 else "")
+        new = County(name=name, state=states.code(row["state"]) or self.state)
         services.check(new)
         namesakes = self.counties[fold(name)]
         for county in namesakes:
@@ -216,58 +318,63 @@ class HospitalImporter(Importer[Listed]):
         services.check(new)
         return self.divisions.setdefault(fold(new.name), new)
 
-    def _match(self, row: Row, given: Hospital, county: County | None) -> Hospital | None:
-        """The known hospital that the row means: by an ID, or else by its name."""
-        ids = {"slug": row["slug"], "cms_id": given.cms_id, "list_id": _list_id(given)}
-        for key, value in ids.items():
-            if found := self.known.get((key, fold(value))):
-                return found[0]
-        namesakes = self.known["name", fold(given.name)]
-        options = [hospital for hospital in namesakes if not self._is_another(hospital, given, county)]
-        if len(options) > 1 and any(_site(given)):
-            at_same_site = [hospital for hospital in options if _site(hospital) == _site(given)]
-            options = at_same_site or options
-        if len(options) > 1:
-            slugs = ", ".join(hospital.slug for hospital in options)
-            raise Refused(f"{given.name} could be any of {slugs}; give its county, or add a slug column")
-        return options[0] if options else None
+    def _warn_of_doubts(self, hospital: Hospital, county: County | None, changes: list[str]) -> None:
+        if {"latitude", "longitude"} & set(changes) and (doubt := positions.doubt(hospital, county)):
+            self.warn(f"{hospital}: {doubt.removesuffix('.')}")
+        # One hospital listed twice would read OPEN under one name while on divert under the other.
+        if hospital.pk is None and county and county.pk:
+            for old in self.known.twins(hospital):
+                self.warn(f"{hospital} is new, but may be {old}. If so, give it the slug {old.slug} in a slug column")
 
-    def _is_another(self, namesake: Hospital, given: Hospital, county: County | None) -> bool:
-        """Whether something shows that a hospital of the same name isn't the one given."""
-        if county and namesake.county and namesake.county != county:
-            return True
-        # No ID matched, so if both have one, they differ.
-        if given.cms_id and namesake.cms_id:
-            return True
-        if _list_id(given) and _list_id(namesake):
-            return True
-        return namesake.slug in self.first_rows and _site(namesake) != _site(given)
+    def as_stored(self, item: Listed) -> dict[str, object]:
+        hospital = item.hospital
+        position = f"{hospital.latitude:.4f}, {hospital.longitude:.4f}" if hospital.latitude is not None else ""
+        return {
+            "name": hospital.name,
+            "county": hospital.county and f"{hospital.county} {hospital.county.state}",
+            "division": hospital.division,
+            "capabilities": ", ".join(capabilities.in_words(hospital, list(self.capabilities.values()))),
+            "position": position or (hospital.zip_code and f"Near ZIP {hospital.zip_code}"),
+            "phone": hospital.phone,
+            "address": hospital.address,
+        }
 
-    def _warn_of_twin(self, new: Hospital) -> None:
-        """One hospital listed twice would read OPEN under one name while on divert under the other."""
-        new_name = fold(new.name)
-        for old in self.stored_by_county[new.county_id]:
-            if old.slug in self.first_rows:
-                continue
-            old_name = fold(old.name)
-            if old_name in new_name or new_name in old_name:
-                self.warn(f"{new} is new, but may be {old}. If so, give it the slug {old.slug} in a slug column")
+    def conclude(self) -> None:
+        for key, name in self.chosen_counties.items():
+            found_in = sorted(self.states_of[key])
+            if not found_in:
+                self.result.warnings.add(f"No row is in {name} County. Check its spelling.")
+            elif len(found_in) > 1:
+                where = ", ".join(found_in)
+                self.result.warnings.add(f"{name} County is in each of {where}. Choose with {self.option('state')}.")
 
     def take(self, items: list[Listed]) -> None:
         if not self.write:
             return
         for item in items:
             if item.changed:
-                _store(item)
+                for area in (item.county, item.division):
+                    if area and area.pk is None:
+                        self.store(area)
+                self.store(item.hospital)
         services.tell_apps()
 
 
-def _store(item: Listed) -> None:
-    for record in (item.county, item.division):
-        if record and record.pk is None:
-            services.store(record)
-    services.store(item.hospital)
-    topics.touch(topics.REGION)
+def _keep_what_is_better(hospital: Hospital, fields: Fields, row: Row) -> None:
+    """Leaves out of `fields` what shouldn't replace the stored value."""
+    # Someone may have tidied what a list gives in capitals.
+    for name in ("name", "address"):
+        stored = getattr(hospital, name)
+        if row[name].isupper() and not stored.isupper() and fold(fields.get(name, "")) == fold(stored):
+            fields.pop(name, None)
+    # The first list to give an ID keeps its place.
+    if hospital.cms_id:
+        fields.pop("cms_id", None)
+    if hospital.list_id and hospital.list_id != fields.get("list_id"):
+        fields.pop("list_id", None)
+        fields.pop("list_key", None)
+    if hospital.list_key:
+        fields.pop("list_key", None)
 
 
 def _example(hospital: Hospital, county: County | None, changes: list[str]) -> str:
@@ -276,12 +383,3 @@ def _example(hospital: Hospital, county: County | None, changes: list[str]) -> s
     if county:
         return f"Add {hospital}, {county}"
     return f"Add {hospital}"
-
-
-def _list_id(hospital: Hospital) -> str:
-    """The hospital's ID in an imported list, if it is long enough to know it by."""
-    return hospital.list_id if len(hospital.list_id) >= SHORTEST_LIST_ID else ""
-
-
-def _site(hospital: Hospital) -> tuple[str, float | None, float | None]:
-    return fold(hospital.address), hospital.latitude, hospital.longitude

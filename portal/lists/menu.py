@@ -1,6 +1,7 @@
 from portal.web.navigation import Entry
 
 ENTRIES = [
+    Entry("Getting started", "checklist", "region", "What the region still lacks.", order=1),
     Entry("Hospitals", "hospitals", "region", "Who is on the board.", order=10),
     Entry("Hospitals' capabilities", "capability-grid", "region", "Who gives which kind of care.", order=11),
     Entry("Capabilities", "capabilities", "region", "The kinds of care, and their levels.", order=23),

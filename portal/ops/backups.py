@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,9 +14,10 @@ from django.apps import apps
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS as LIVE
-from django.db import OperationalError, connection, connections, transaction
+from django.db import DatabaseError, OperationalError, connection, connections, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
+from django.utils import timezone
 from psycopg.errors import DeadlockDetected
 
 from portal.accounts import audit
@@ -24,6 +25,7 @@ from portal.accounts.models import User
 from portal.core.bulk import insert_rows
 from portal.core.errors import Refused
 from portal.live import topics
+from portal.region.models import Region
 
 FILE = "backup"
 
@@ -95,6 +97,12 @@ def back_up(path: Path) -> None:
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.rename(path)
+
+
+def note_made() -> None:
+    """For the checklist. A backup is often made from a database that can no longer be written."""
+    with suppress(DatabaseError):
+        Region.objects.update_or_create(pk=1, defaults={"backed_up_at": timezone.now()})
 
 
 def _require_whole(path: Path) -> None:

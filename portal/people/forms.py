@@ -4,7 +4,10 @@ from django import forms
 from django.contrib.auth.forms import AuthenticationForm
 
 from portal.accounts import queries
+from portal.accounts.access import Request
 from portal.accounts.models import User
+from portal.people import sessions
+from portal.region.models import Place
 from portal.region.names import place_choices
 from portal.web.edits import EditForm
 
@@ -41,14 +44,21 @@ class Confirmed(forms.Form):
     current = password_field("Current password", "current-password")
     field_order = ["current"]
 
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, request: Request, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.user = user
+        self.request = request
+        if not request.user.has_usable_password():
+            del self.fields["current"]
 
     def clean_current(self) -> str:
-        if not self.user.check_password(self.cleaned_data["current"]):
+        if not self.request.user.check_password(self.cleaned_data["current"]):
             raise forms.ValidationError("That isn't your current password.")
         return ""
+
+    def clean(self) -> dict[str, Any]:
+        if "current" not in self.fields and not sessions.is_fresh(self.request):
+            self.add_error(None, "To show that it is you, sign out and in again. Then do this within five minutes.")
+        return super().clean() or self.cleaned_data
 
 
 class OwnPasswordForm(Confirmed, NewPasswordForm):
@@ -79,6 +89,43 @@ class DetailsForm(forms.Form):
 class AccountForm(NewPasswordForm, DetailsForm):
     username = forms.CharField(label="User name", max_length=150, help_text="Letter case doesn't matter.")
     field_order = ["region_name", "full_name", "username", "email", "password", "confirmation"]
+
+
+class AcceptForm(NewPasswordForm):
+    full_name = forms.CharField(label="Your real name", max_length=150, help_text="The log shows this name.")
+    field_order = ["full_name"]
+
+
+class PlaceForm(forms.Form):
+    """Chooses one of the places that someone manages."""
+
+    def __init__(self, *args: Any, actor: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        places = queries.managed_places(actor)
+        self.by_key = {place.key: place for place in places}
+        choices = place_choices(places)
+        if len(choices) > 1:
+            choices.insert(0, ("", "Choose"))
+        self.fields["place"] = forms.ChoiceField(choices=choices)
+        self.order_fields(["place"])
+
+    def clean_place(self) -> Place:
+        return self.by_key[self.cleaned_data["place"]]
+
+
+class PasteForm(PlaceForm):
+    as_managers = forms.BooleanField(label="As its managers", required=False)
+    addresses = forms.CharField(
+        label="E-mail addresses",
+        max_length=200_000,
+        widget=forms.Textarea({"rows": 8}),
+        help_text="One to a line, or as copied from an e-mail's To line. A name may come before each.",
+    )
+
+    def __init__(self, *args: Any, actor: User, **kwargs: Any) -> None:
+        super().__init__(*args, actor=actor, **kwargs)
+        if not actor.is_admin:
+            del self.fields["as_managers"]
 
 
 class FirstAdminForm(AccountForm):

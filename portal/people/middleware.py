@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 from portal.accounts import codes, idle, shifts
 from portal.accounts.access import View, admits
 from portal.alerts import devices
+from portal.people import identities
 from portal.web.middleware import Handler
 
 
@@ -26,6 +27,9 @@ def sign_out_when_idle(get_response: Handler) -> Handler:
                 devices.forget(request)
                 auth.logout(request)
                 messages.info(request, "This device was signed out by an officer, or because your role has changed.")
+            elif identities.was_withdrawn(request):
+                auth.logout(request)
+                messages.info(request, "You were signed out, because your single sign-on has been turned off.")
             elif deadline and deadline <= timezone.now():
                 auth.logout(request)
                 messages.info(request, "You were signed out because this screen wasn't being used.")

@@ -23,6 +23,9 @@ def send_reset_link(name: str) -> None:
     people = User.objects.filter(Q(username=User.normalize_username(name)) | Q(email__iexact=name), is_active=True)
     recent = Message.objects.filter(kind=PASSWORD_LINK.code, created_at__gt=timezone.now() - timedelta(minutes=5))
     for person in people.exclude(email="").exclude(pk__in=recent.values("user")):
+        # Someone who is only invited, or who signs in through a provider, has no password to reset.
+        if not person.has_usable_password():
+            continue
         path = reverse("reset", args=[person.pk, default_token_generator.make_token(person)])
         body = f"Someone asked to reset the password of {person.username}. The link works once, within an hour."
         alerts.queue(PASSWORD_LINK.alert("Reset your Divertboard password", body, path), [person])

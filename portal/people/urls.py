@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.people.views import codes, own, people, reset, sign_in
+from portal.people.views import codes, invitations, joining, own, people, providers, reset, sign_in, single_sign_on
 
 urlpatterns = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
@@ -24,4 +24,19 @@ urlpatterns = [
     path("people/<int:pk>/edit/", people.edit, name="person-edit"),
     path("people/<int:pk>/password/", people.reset_password, name="person-password"),
     path("people/<int:pk>/delete/", people.delete, name="person-delete"),
+    path("manage/import/people/", invitations.import_people, name="import-people"),
+    path("people/invite/", invitations.paste, name="invite"),
+    path("people/invitations/", invitations.index, name="invitations"),
+    path("people/invitations/print/", invitations.slips, name="invitation-slips"),
+    path("people/invitations/renew/", invitations.renew, name="renew-invitations"),
+    path("invitation/<int:pk>/<slug:token>/", invitations.accept, name="invitation"),
+    path("people/joining/", joining.index, name="joining"),
+    path("people/joining/answer/", joining.answer, name="answer-joining"),
+    path("people/joining/<int:pk>/", joining.poster, name="join-link"),
+    path("join/<slug:token>/", joining.ask, name="join"),
+    path("sign-in/with/<slug:slug>/", single_sign_on.start, name="provider-start"),
+    path("sign-in/return/", single_sign_on.come_back, name="provider-return"),
+    path("account/link/<slug:slug>/", single_sign_on.link, name="provider-link"),
+    path("account/links/<int:pk>/unlink/", single_sign_on.unlink, name="provider-unlink"),
+    *providers.PROVIDERS.urls(),
 ]

@@ -24,7 +24,7 @@ def fold(name: str) -> str:
 
 def county_name(text: str) -> str:
     """Tidies a county's name: "LANCASTER" and "Lancaster County" both become "Lancaster"."""
-    name = re.sub(r"(?i)\s+(county|co\.?|parish)$", "", text.strip())
+    name = re.sub(r"(?i)^(\d+ ?- ?|county of )|\s+(county|co\.?|parish)$", "", text.strip())
     if name.isupper() or name.islower():
         name = name.title().replace("'S", "'s")
         name = re.sub(r"^Mc ?(\w)", lambda found: "Mc" + found[1].upper(), name)

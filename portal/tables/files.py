@@ -1,24 +1,20 @@
-"""Turns a CSV, TSV or workbook into rows of cells, however it was saved."""
+"""Turns a CSV, TSV, workbook or GeoJSON into rows of cells, however it was saved."""
 
 import codecs
 import csv
 import io
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time
 from functools import partial
 from typing import IO
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
-
 from portal.core.errors import Refused
+from portal.tables.sheets import Sheets
 
 # Each row's number, and its cells.
 Lines = Iterator[tuple[int, list[str]]]
 
-MOST_UNPACKED = 300_000_000
-MOST_CELLS = 10_000_000
+LONGEST_LINE = 500_000
 DELIMITERS = ",\t;|"
 # UTF-32 comes first, since one of its marks begins with one of UTF-16's.
 MARKS = [
@@ -49,8 +45,11 @@ def readings(file: IO[bytes]) -> list[Reading]:
     if not head.strip():
         raise Refused("The file is empty.")
     if head.startswith(WORKBOOK_STARTS):
-        return _sheets(file)
+        return _sheets(file, "workbook")
+    if head.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
+        return _sheets(file, "geojson")
     encoding = _encoding(file, head)
+    _refuse_endless_lines(file)
     note = ""
     if encoding == "cp1252":
         note = "The file isn't UTF-8, so it was read as Windows-1252. Check any accented letters."
@@ -106,6 +105,14 @@ def _refuse_mixed_text(file: IO[bytes]) -> None:
             )
 
 
+def _refuse_endless_lines(file: IO[bytes]) -> None:
+    """One line is held whole while it is split into cells."""
+    file.seek(0)
+    for chunk in iter(partial(file.read, LONGEST_LINE), b""):
+        if len(chunk) == LONGEST_LINE and b"\n" not in chunk and b"\r" not in chunk:
+            raise Refused(f"This isn't a table: one line has over {LONGEST_LINE:,} characters. {SAVE_AS}")
+
+
 def _text_lines(file: IO[bytes], encoding: str, delimiter: str) -> Lines:
     file.seek(0)
     text = io.TextIOWrapper(file, encoding, newline="")
@@ -121,32 +128,8 @@ def _text_lines(file: IO[bytes], encoding: str, delimiter: str) -> Lines:
             text.detach()  # Or the wrapper would close the file.
 
 
-def _sheets(file: IO[bytes]) -> list[Reading]:
-    try:
-        if zipfile.is_zipfile(file) and _unpacked_size(file) > MOST_UNPACKED:
-            raise Refused("The workbook is too large when unpacked. Save it as CSV and try again.")
-        file.seek(0)
-        book = CalamineWorkbook.from_filelike(file)
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
-    except (CalamineError, zipfile.BadZipFile, OSError) as error:
-        raise Refused(f"The workbook is damaged, locked or not a spreadsheet. {SAVE_AS}") from error
-    if any(sheet.height * sheet.width > MOST_CELLS for sheet in sheets):
-        raise Refused("The workbook has too many cells. Save it as CSV and try again.")
-    return [Reading(partial(_sheet_lines, sheet), sheet=sheet.name) for sheet in sheets if sheet.height]
-
-
-def _unpacked_size(file: IO[bytes]) -> int:
-    return sum(part.file_size for part in zipfile.ZipFile(file).infolist())
-
-
-def _sheet_lines(sheet: CalamineSheet) -> Lines:
-    for number, cells in enumerate(sheet.iter_rows(), start=1):
-        yield number, [_as_text(cell) for cell in cells]
-
-
-def _as_text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    if isinstance(cell, date) and not isinstance(cell, datetime):
-        cell = datetime.combine(cell, time())  # A workbook can't tell midnight from no time.
-    return str(cell)
+def _sheets(file: IO[bytes], kind: str) -> list[Reading]:
+    sheets = Sheets(file, kind)
+    if not sheets.starts:
+        raise Refused("The workbook is empty, or all its sheets are hidden.")
+    return [Reading(partial(sheets.lines, name), sheet=name) for name in sheets.starts]

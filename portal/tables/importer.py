@@ -14,16 +14,36 @@ from django.utils import timezone
 
 from portal.accounts import access, audit
 from portal.accounts.models import User
-from portal.core.dates import Dates, day_comes_first
+from portal.core.dates import Dates, clock, day_comes_first, joined
 from portal.core.errors import Refused
 from portal.live import topics
+from portal.region import services
 from portal.region.models import Place
+from portal.tables import contents
+from portal.tables.choices import Choice
+from portal.tables.journal import Journal
 from portal.tables.models import SavedMapping
 from portal.tables.reader import Column, Row, Table
-from portal.tables.results import Result
+from portal.tables.results import MOST_STORED_SHOWN, Result
+from portal.web.fields import LinesField
 
 # How many of its records a preview of history shows.
 MOST_EXAMPLES = 5
+
+# Where a row gives its date apart from its times of day.
+DAY_COLUMNS = [
+    Column(
+        "date", "day", holds=contents.DAYS, often_with="call divert event incident receive report start", strict=True
+    ),
+    Column("day", holds=contents.NUMBERS, often_with="call incident month", strict=True),
+    Column("month", often_with="call incident name", strict=True),
+    Column("year", holds=contents.NUMBERS, often_with="call incident", strict=True),
+]
+POSITION_COLUMNS = [
+    Column("latitude", "latitude, y", holds=contents.LATITUDES, often_with="coordinate incident location point"),
+    Column("longitude", "longitude, x", holds=contents.LONGITUDES, often_with="coordinate incident location point"),
+    Column("position", "geometry, coordinate, point, location", holds=contents.POINTS),
+]
 
 Item = TypeVar("Item")
 
@@ -32,9 +52,20 @@ class LeftOut(Exception):
     """A good row that this import doesn't want. The message says why."""
 
 
+class NotChosen(LeftOut):
+    """A row that the person asked to leave out, so it needn't be named."""
+
+
 class Options(forms.Form):
     """An import's options. Each field is also a flag of its command."""
 
+    only = LinesField(
+        label="Only the rows where",
+        required=False,
+        widget=forms.Textarea({"rows": 1}),
+        help_text="A column and its values, like Status=Open, Pending. Give as many columns as you like.",
+    )
+    without = LinesField(label="Leave out the rows where", required=False, widget=forms.Textarea({"rows": 1}))
     skip_invalid = forms.BooleanField(label="Import the good rows even if others are invalid", required=False)
 
     def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
@@ -64,12 +95,18 @@ class Importer(Generic[Item]):
     title: ClassVar[str]
     about: ClassVar[str]
     columns: ClassVar[list[Column]]
+    # The usual ones, for someone who is making a file.
+    own_columns: ClassVar[str] = ""
+    # The column that a row is named by when it is left out.
+    named_by: ClassVar[str] = ""
     date_columns: ClassVar[list[str]] = []
     options_form: ClassVar[type[Options]] = Options
     allowed: ClassVar[access.Check] = access.is_admin
     megabytes: ClassVar[int] = 10
     # Rows to a transaction; None is all. History goes in batches so that it never holds up a status change.
     batch: ClassVar[int | None] = None
+    # Whether a later row can add to an earlier one's item, so that none is taken until all are read.
+    reads_all_rows_first: ClassVar[bool] = False
 
     # Whether a last row that stops short is left out with a warning, as a long download's often does.
     may_be_cut_short: ClassVar[bool] = False
@@ -82,6 +119,9 @@ class Importer(Generic[Item]):
         self.write = write
         self.result = Result(written=write)
         self.row_number = 0
+        self.journal = Journal(self.title, options.get("file_name", ""), actor)
+        self.choices = [Choice.read(table, line, keeps=True) for line in options.get("only", [])]
+        self.choices += [Choice.read(table, line, keeps=False) for line in options.get("without", [])]
         for note in table.notes:
             self.result.warnings.add(note)
         self.prepare()
@@ -96,6 +136,30 @@ class Importer(Generic[Item]):
     def take(self, items: list[Item]) -> None:
         """Counts what these items change, and stores them if `self.write`."""
         raise NotImplementedError
+
+    def as_stored(self, item: Item) -> dict[str, object]:
+        """What a preview shows of an item: each heading and its value."""
+        return {}
+
+    def conclude(self) -> None:
+        """Adds what can only be said once every row has been read."""
+
+    def store(self, record: Model) -> None:
+        """Saves a record of one of the region's lists, in a way that can be undone."""
+        with self.journal.noting(record):
+            services.store(record)
+        topics.touch(topics.REGION)
+
+    def is_chosen_by(self, column: str) -> bool:
+        """Whether the person has said which of this column's values to import, which overrides our own judgement."""
+        return any(choice.keeps and choice.place == self.table.places.get(column) for choice in self.choices)
+
+    def with_day(self, row: Row, text: str) -> str:
+        """Gives a bare time of day the row's date, if it has one."""
+        day = row["date"]
+        if not day and row["day"] and row["month"] and row["year"]:
+            day = "-".join([row["year"], row["month"].zfill(2), row["day"].zfill(2)])
+        return joined(day, text) if day and clock(text) else text
 
     def warn(self, text: str) -> None:
         self.result.warnings.add_for_row(self.row_number, text)
@@ -131,14 +195,19 @@ class Importer(Generic[Item]):
     def run(self, progress: Callable[[int], None], only_check: bool = False) -> Result:
         if self.date_columns:
             _ = self.dates  # Reads the file too, so it can't wait until the rows are being read.
-        items = self._items()
+        items = iter(list(self._items())) if self.reads_all_rows_first else self._items()
         while batch := list(islice(items, self.batch)):
             if self.write:
                 with topics.atomic():
                     self.take(batch)
+                    self.journal.save()
             elif not only_check:
                 self.take(batch)
             progress(self.result.rows)
+        for choice in self.choices:
+            for value in choice.unmatched:
+                self.result.warnings.add(f"No row has “{value}” as its {choice.header}.")
+        self.conclude()
         return self.result
 
     def _items(self) -> Iterator[Item]:
@@ -149,13 +218,24 @@ class Importer(Generic[Item]):
             try:
                 if following is None:
                     self._leave_out_if_cut_short(row)
-                if row.fault:
-                    raise Refused(row.fault)
-                yield self.parse(row)
+                yield self._item(row)
+            except NotChosen as why:
+                self.result.leave_out(str(why))
             except LeftOut as why:
-                self.result.left_out[str(why)] += 1
+                self.result.leave_out(str(why), row[self.named_by] or f"row {row.number}")
             except Refused as why:
                 self.result.errors.add_for_row(row.number, str(why).rstrip("."))
+
+    def _item(self, row: Row) -> Item:
+        if row.fault:
+            raise Refused(row.fault)
+        # Each is asked, so that each learns which of its values the file has.
+        if refusing := [choice for choice in self.choices if not choice.admits(row)]:
+            raise NotChosen(refusing[0].reason)
+        item = self.parse(row)
+        if len(self.result.stored) < MOST_STORED_SHOWN and (shown := self.as_stored(item)):
+            self.result.stored.append({heading: str(value or "") for heading, value in shown.items()})
+        return item
 
     def _leave_out_if_cut_short(self, last_row: Row) -> None:
         if self.may_be_cut_short and last_row.is_short and self.table.ends_abruptly():
@@ -182,6 +262,13 @@ def open_table(kind: type[Importer], file: IO[bytes], mapping: Mapping[str, str]
     return table
 
 
+def _remember_choices(kind: type[Importer], table: Table) -> None:
+    """Only what a person said is kept, so a later release is free to guess the rest better."""
+    mapping = {name: "" if place is None else table.header[place] for name, place in table.chosen.items()}
+    if mapping:
+        SavedMapping.objects.update_or_create(signature=_signature(kind, table), defaults={"mapping": mapping})
+
+
 def run_import(
     kind: type[Importer],
     table: Table,
@@ -200,7 +287,8 @@ def run_import(
         return plan
     writer = kind(table, actor, options, write=True)
     result = writer.run(lambda done: progress(done, plan.rows))
-    mapping = {column.name: "" for column in kind.columns} | table.mapping
-    SavedMapping.objects.update_or_create(signature=_signature(kind, table), defaults={"mapping": mapping})
+    _remember_choices(kind, table)
+    writer.journal.finish(result.summary)
+    result.import_id = writer.journal.record.pk
     audit.record(actor, f"{kind.title}: {result.summary}")
     return result

@@ -1,43 +1,34 @@
-"""Finds a table's header, and reads its rows by our own column names."""
+"""Reads a table's rows by our own column names."""
 
 import io
-import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import IO
 
+from portal.core import dates
 from portal.core.errors import Refused
 from portal.region.rules import fold
-from portal.tables.files import Reading, readings
+from portal.tables import cells as values
+from portal.tables.cells import BLANKS, NO, YES, tidy
+from portal.tables.columns import Column
+from portal.tables.files import readings
+from portal.tables.guess import Guess, Question
+from portal.tables.header import MOST_COLUMNS, best_header
+from portal.tables.sample import MOST_ROWS, Sample
 
-HEADER_WITHIN = 30
-BLANKS = {"n/a", "#n/a", "null", "nan", "not available", "-", "--", "—", "-999", "\\n"}
-YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔"}
-NO = {"no", "n", "false", "f", "0", "none"}
-# A terminal's colour codes, control characters and spaces of no width.
-UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
-
-
-class Column:
-    """A column by our name, and the other headers that mean it, likeliest first."""
-
-    def __init__(self, name: str, others: str = "", *, required: bool = False) -> None:
-        self.name = name
-        self.required = required
-        self.headers = [fold(header) for header in [name, *others.split(",")] if header]
+__all__ = ["Column", "Row", "Table", "Unsettled", "tidy"]
 
 
-def tidy(cell: str) -> str:
-    if cell.isprintable() and "  " not in cell and "=" not in cell:
-        return cell.strip()
-    text = " ".join(UNSEEN.sub("", cell).split())
-    # Excel's way to keep leading zeros.
-    if text.startswith('="') and text.endswith('"'):
-        return text[2:-1]
-    return text
+class Unsettled(Refused):
+    """A guess that matters is in doubt."""
+
+    def __init__(self, questions: list[Question]) -> None:
+        super().__init__(" ".join(map(str, questions)))
+        self.questions = questions
 
 
 @dataclass(slots=True)
@@ -46,6 +37,8 @@ class Row:
     cells: dict[str, str]
     fault: str = ""
     is_short: bool = False
+    # All its cells, as the file has them.
+    line: Sequence[str] = ()
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -69,59 +62,17 @@ class Row:
     def decimal(self, column: str) -> float | None:
         if not self[column]:
             return None
-        text = self[column].replace(",", ".").replace("−", "-").rstrip("°")
-        with suppress(ValueError):
-            value = float(text)
-            if math.isfinite(value):
-                return value
-        raise Refused(f"{column} is “{self[column]}”, which isn't a number")
+        number = values.number(self[column])
+        if number is None:
+            raise Refused(f"{column} is “{self[column]}”, which isn't a number")
+        return number
 
-
-def _match(header: list[str], columns: Sequence[Column]) -> dict[str, int]:
-    """For each of our columns that the header has, its place. No two get the same place."""
-    exact = [fold(cell) for cell in header]
-    without_brackets = [fold(re.sub(r"\(.*?\)|\[.*?\]", "", cell)) for cell in header]
-    found: dict[str, int] = {}
-    for spelling in (exact, without_brackets):
-        for column in columns:
-            place = _free_place(column, spelling, taken=found.values())
-            if place is not None:
-                found.setdefault(column.name, place)
-    return found
-
-
-def _free_place(column: Column, header: list[str], taken: Collection[int]) -> int | None:
-    for name in column.headers:
-        for place, cell in enumerate(header):
-            if cell == name and place not in taken:
-                return place
-    return None
-
-
-@dataclass
-class _Header:
-    reading: Reading
-    number: int
-    cells: list[str]
-    places: dict[str, int]
-
-    @property
-    def fit(self) -> tuple[int, int]:
-        """The best header has the most of our columns, and then the most cells filled."""
-        filled = [cell for cell in self.cells if cell]
-        return len(self.places), len(filled)
-
-
-def _best_header(reading: Reading, columns: Sequence[Column]) -> _Header | None:
-    options = []
-    with suppress(Refused):  # A wrong delimiter often breaks the quoting. Real faults show when rows are read.
-        for number, cells in islice(reading.lines(), HEADER_WITHIN):
-            header = [tidy(cell) for cell in cells]
-            if any(header):
-                options.append(_Header(reading, number, header, _match(header, columns)))
-    if any(option.places for option in options):
-        return max(options, key=lambda option: len(option.places))
-    return max(options, key=lambda option: option.fit, default=None)
+    def position(self) -> tuple[float | None, float | None]:
+        """From `latitude` and `longitude`, or else from one cell. Lists write 0, 0 for none."""
+        found = (self.decimal("latitude"), self.decimal("longitude"))
+        if not any(found):
+            found = values.point(self["position"] or self["address"]) or found
+        return found if any(found) else (None, None)
 
 
 class Table:
@@ -130,7 +81,7 @@ class Table:
         size = file.seek(0, io.SEEK_END)
         file.seek(max(0, size - 2))
         self.last_bytes = file.read()
-        headers = [_best_header(reading, columns) for reading in readings(file)]
+        headers = [best_header(reading, columns) for reading in readings(file)]
         options = [header for header in headers if header]
         if not options:
             raise Refused("No rows can be read from the file. Check its quotation marks.")
@@ -138,37 +89,63 @@ class Table:
         self.reading = best.reading
         self.header_row = best.number
         self.header = best.cells
-        # For each of our columns that the file has, its place in a row.
-        self.places = best.places
         self.notes = [best.reading.note] if best.reading.note else []
         if best.reading.sheet and len(options) > 1:
             self.notes.append(f"Only the sheet “{best.reading.sheet}” was read.")
+        # What a person has said: for one of our columns, its place in a row, or None for none.
+        self.chosen: dict[str, int | None] = {}
+        self._guess()
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        rows = []
+        with suppress(Refused):  # It is raised again when the rows are read.
+            for _, cells in islice(self._lines(), MOST_ROWS):
+                rows.append(cells[:MOST_COLUMNS])
+        return [Sample(place, header, rows) for place, header in enumerate(self.header)]
+
+    def _guess(self) -> None:
+        self.guess = Guess(self.columns, self.samples, self.chosen)
+        found = self.guess.found
+        # For each of our columns that the file has, its place in a row.
+        self.places = {column.name: found[column.name].place for column in self.columns if column.name in found}
 
     @property
     def mapping(self) -> dict[str, str]:
         return {name: self.header[place] for name, place in self.places.items()}
 
     @property
+    def sources(self) -> dict[str, list[Sample]]:
+        """For each of our columns that the file has, the one or two that it is read from."""
+        return {name: list(self.guess.split.get(name, [self.samples[place]])) for name, place in self.places.items()}
+
+    @property
     def unused(self) -> str:
-        return ", ".join(cell for place, cell in enumerate(self.header) if cell and place not in self.places.values())
+        return ", ".join(sample.header for sample in self.guess.unused)
 
     def ends_abruptly(self) -> bool:
         return b"\n" not in self.last_bytes and b"\r" not in self.last_bytes
 
+    def place_of(self, header: str) -> int:
+        for spelling in (str.strip, fold):
+            headers = [spelling(cell) for cell in self.header]
+            if spelling(header) and spelling(header) in headers:
+                return headers.index(spelling(header))
+        raise Refused(f"The file has no column “{header}”.")
+
     def remap(self, mapping: Mapping[str, str]) -> None:
         """Corrects the guess: for our column names, the file's header, or "" for none."""
-        headers = [fold(cell) for cell in self.header]
         known = [column.name for column in self.columns]
         for name, header in mapping.items():
             if name not in known:
                 raise Refused(f"“{name}” isn't one of our columns: {', '.join(known)}.")
-            if header and fold(header) not in headers:
-                raise Refused(f"The file has no column “{header}”.")
-            self.places.pop(name, None)
-            if header:
-                self.places[name] = headers.index(fold(header))
+            self.chosen[name] = self.place_of(header) if header else None
+        if mapping:
+            self._guess()
 
     def check(self) -> None:
+        if self.guess.questions:
+            raise Unsettled(self.guess.questions)
         missing = [column.name for column in self.columns if column.required and column.name not in self.places]
         if missing:
             shown = ", ".join(filter(None, self.header))[:300]
@@ -184,18 +161,29 @@ class Table:
             wanted = f"{', '.join(names[:-1])} or {names[-1]}"
             raise Refused(f"No column for {wanted} was found. The header has: {', '.join(self.header)}.")
 
+    def _lines(self) -> Iterator[tuple[int, list[str]]]:
+        for number, cells in self.reading.lines():
+            if number > self.header_row and any(map(str.isalnum, "".join(cells))):
+                yield number, cells
+
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
         heading = {name: header.lower() for name, header in self.mapping.items()}
-        for number, cells in self.reading.lines():
-            is_blank = not any(map(str.isalnum, "".join(cells)))
-            if number <= self.header_row or is_blank:
-                continue
+        for number, cells in self._lines():
             found = {name: tidy(cells[place]) for name, place in self.places.items() if place < len(cells)}
             if all(found.get(name, "").lower() == header for name, header in heading.items()):
                 continue  # The header again, where two exports were joined.
-            row = Row(number, {name: text for name, text in found.items() if text.lower() not in BLANKS})
+            for name, (day, clock) in self.guess.split.items():
+                found[name] = _whole_time(cells, day.place, clock.place)
+            row = Row(number, {name: text for name, text in found.items() if text.lower() not in BLANKS}, line=cells)
             row.is_short = len(cells) < width
-            if "".join(cells[width:]).strip():
+            if width < MOST_COLUMNS and "".join(cells[width:]).strip():
                 row.fault = "it has more cells than the header; put quotes around any text with a comma in it"
             yield row
+
+
+def _whole_time(cells: list[str], *places: int) -> str:
+    """A date with no time of day beside it is no time at all."""
+    texts = [tidy(cells[place]) if place < len(cells) else "" for place in places]
+    day, clock = ("" if text.lower() in BLANKS else text for text in texts)
+    return dates.joined(day, clock) if clock else ""

@@ -1,12 +1,17 @@
 """What an import has to tell the person who ran it."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 
 from portal.core.formats import counted
 
 MOST_SHOWN = 50
+MOST_NAMED = 200
+MOST_OTHER_VALUES = 12
+MOST_STORED_SHOWN = 8
+QUOTED = re.compile("“[^”]*”")
 
 
 @dataclass
@@ -15,7 +20,26 @@ class _SharedLine:
 
     index: int
     first_row: int
+    text: str
+    last_row: int = 0
     repeats: int = 0
+    # What later rows quoted in place of the first row's value.
+    other_values: dict[str, None] = field(default_factory=dict)
+
+    def repeat(self, number: int, text: str) -> None:
+        self.repeats += 1
+        self.last_row = number
+        quoted = QUOTED.search(text)
+        if quoted and quoted[0] not in self.text and len(self.other_values) <= MOST_OTHER_VALUES:
+            self.other_values[quoted[0]] = None
+
+    def __str__(self) -> str:
+        others = f"The same in {counted(self.repeats, 'more row')}, up to row {self.last_row}"
+        if self.other_values:
+            others += f", with {', '.join(list(self.other_values)[:MOST_OTHER_VALUES])}"
+        if len(self.other_values) > MOST_OTHER_VALUES:
+            others += " and others"
+        return f"Row {self.first_row}: {self.text}. {others}."
 
 
 class Lines(list[str]):
@@ -35,17 +59,28 @@ class Lines(list[str]):
             self.more += 1
 
     def add_for_row(self, number: int, text: str) -> None:
-        """Rows with the same fault share a line."""
-        line = self._shared.get(text)
+        """Rows with the same fault share a line, whatever values it quotes or other row it names."""
+        cause = re.sub(r"\brow \d+", "", QUOTED.sub("", text))
+        line = self._shared.get(cause)
         if line is None:
             if len(self) < MOST_SHOWN:
-                self._shared[text] = _SharedLine(index=len(self), first_row=number)
+                self._shared[cause] = _SharedLine(index=len(self), first_row=number, text=text)
             self.add(f"Row {number}: {text}.")
             return
         self.total += 1
-        line.repeats += 1
-        others = counted(line.repeats, "more row")
-        self[line.index] = f"Row {line.first_row}: {text}. The same in {others}, up to row {number}."
+        line.repeat(number, text)
+        self[line.index] = str(line)
+
+
+@dataclass(frozen=True)
+class LeftOutRows:
+    why: str
+    count: int
+    names: list[str]
+
+    @property
+    def unnamed(self) -> int:
+        return self.count - len(self.names)
 
 
 @dataclass
@@ -59,10 +94,37 @@ class Result:
     written: bool = False
     # The query that shows what was imported, on the page that follows.
     shown_by: dict[str, date] = field(default_factory=dict)
+    # For each reason, the first rows that it left out. Rows that a person chose to leave out aren't named.
+    left_out_names: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    # The first rows as they will be stored: for each, its headings and values.
+    stored: list[dict[str, str]] = field(default_factory=list)
+    # What a person should do next.
+    advice: str = ""
+    # The ID by which it can be undone, if it changed anything.
+    import_id: int | None = None
+
+    def leave_out(self, why: str, name: str = "") -> None:
+        self.left_out[why] += 1
+        if name and len(self.left_out_names[why]) < MOST_NAMED:
+            self.left_out_names[why].append(name)
+
+    @property
+    def has_nothing_to_import(self) -> bool:
+        return self.left_out.total() + self.errors.total == self.rows
+
+    @property
+    def left_out_rows(self) -> list[LeftOutRows]:
+        return [LeftOutRows(why, count, self.left_out_names[why]) for why, count in self.left_out_reasons]
+
+    @property
+    def stored_table(self) -> list[list[str]]:
+        """The first rows under a row of headings, without the columns that are empty in all of them."""
+        headings = [heading for heading in self.stored[0] if any(row[heading] for row in self.stored)]
+        return [headings, *([row[heading] for heading in headings] for row in self.stored)]
 
     def is_refused(self, skip_invalid: bool) -> bool:
-        """Whether invalid rows keep the whole file from being imported."""
-        if self.errors.total == self.rows:
+        """Whether the whole file is kept from being imported: by its invalid rows, or for want of a good one."""
+        if self.has_nothing_to_import:
             return True
         return bool(self.errors) and not skip_invalid
 

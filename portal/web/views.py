@@ -7,10 +7,11 @@ from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import is_valid_path
 
-from portal.accounts.access import Request, allow, manages_something, signed_in
+from portal.accounts.access import Request, allow, is_admin, manages_something, signed_in
+from portal.core.formats import zone_note
 from portal.live.bodies import BODY_LIMIT
 from portal.region.models import Hospital
-from portal.web import navigation
+from portal.web import checklist, navigation
 
 MANAGE_GROUPS = {
     "people": "People",
@@ -24,14 +25,28 @@ MANAGE_GROUPS = {
 @allow(signed_in)
 def home(request: Request) -> HttpResponse:
     if request.user.is_admin:
-        return redirect("manage" if Hospital.objects.exists() else "hospitals")
+        return redirect("manage" if Hospital.objects.exists() else "checklist")
     return redirect(navigation.landing(request))
 
 
 @allow(manages_something)
 def manage(request: Request) -> HttpResponse:
     groups = {title: navigation.menu(request, group) for group, title in MANAGE_GROUPS.items()}
-    return render(request, "portal/manage.html", {"groups": groups.items()})
+    to_do = [each.step for each in checklist.progress() if each.lacking] if request.user.is_admin else []
+    return render(request, "portal/manage.html", {"groups": groups.items(), "to_do": to_do})
+
+
+@allow(is_admin)
+def getting_started(request: Request) -> HttpResponse:
+    steps = checklist.progress()
+    context = {
+        "title": "Getting started",
+        "steps": steps,
+        "done": sum(not each.lacking for each in steps),
+        "next": next((each for each in steps if each.lacking), None),
+        "zone_note": zone_note(),
+    }
+    return render(request, "portal/checklist.html", context)
 
 
 @allow(manages_something)

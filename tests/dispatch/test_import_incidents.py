@@ -4,7 +4,7 @@ from django.core.management import CommandError
 from dispatch.incidents.models import Incident, Response
 from dispatch.prompts.models import Prompt
 from portal.alerts.models import Message
-from tests.helpers import command, shared
+from tests.helpers import at, command, shared
 
 pytestmark = pytest.mark.usefixtures("region")
 EXPORT = """Event Number,Radio Name,Nature,Time Received,Time Assigned,En Route Time,Time Arrived,Clear Time
@@ -75,3 +75,46 @@ def test_montgomerys_calls_have_no_id_and_end_in_mid_row():
 def test_bare_times_follow_the_calls_date_past_midnight(table):
     imported(table("Call No,Unit,Call Time,Dispatched,Arrived\n7,M1,1/15/2026 23:58,23:59,00:06"))
     assert (Response.objects.get().on_scene - Response.objects.get().dispatched).total_seconds() == 420
+
+
+@pytest.mark.parametrize(
+    ("cell", "units"),
+    [
+        ("E7 M12 AIR3", ["E7", "M12", "AIR3"]),
+        ("Medic 4; Engine 9", ["Medic 4", "Engine 9"]),
+        ("Medic 4 Engine 9", ["Medic 4", "Engine 9"]),
+        ("Medic 6-1", ["Medic 6-1"]),
+        ("Oak Township Medic 4", ["Oak Township Medic 4"]),
+    ],
+)
+def test_a_cell_can_list_several_units(table, cell, units):
+    imported(table(f"Call No,Units,Call Time\n7,{cell},1/15/2026 23:58"))
+    assert list(Response.objects.values_list("unit_name", flat=True)) == units
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Call No,Date,Time\n7,15/01/2026,23:58:09",
+        "Call No,Call Date,Time Received\n7,2026-01-15T00:00:00.000,235809",
+        "Call No,Year,Month,Day,Call Time\n7,2026,Jan,15,11:58:09 PM",
+        "Call No,Month,Day,Year,Call Time\n7,1,15,2026,23:58:09",
+    ],
+)
+def test_a_date_can_be_apart_from_its_time(table, text):
+    imported(table(text))
+    assert Incident.objects.get().opened_at == at("2026-01-15T23:58:09-05:00")
+
+
+def test_times_under_unknown_headers_are_named_by_hand(table):
+    file = table("Ref No,Day,A,B,C\n7,15/01/2026,23:58:09,23:59:30,00:06:00")
+    with pytest.raises(CommandError, match="--column received=A"):
+        imported(file)
+    said = imported(file, "--column", "received=A", "--column", "on_scene=C")
+    assert Response.objects.get().on_scene == at("2026-01-16T00:06-05:00")
+    assert "hold times, and weren't read: “B”" in said
+
+
+def test_dates_with_no_time_of_day_are_refused(table):
+    with pytest.raises(CommandError, match="no column has a call's time of day"):
+        imported(table("Call No,Incident Date\n7,2026-01-15"))

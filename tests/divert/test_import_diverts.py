@@ -44,6 +44,8 @@ def test_a_type_that_an_import_adds_cant_be_declared():
         "Date,Hospital,Category,From,To\n2026-01-15,York Hospital,Emergency Department,2200,0300",
         "Hospital,Start Date,Start Time,End Date,End Time\nYork Hospital,2026-01-15,22:00,,03:00",
         "hospital,start,duration (hours)\nYork Hospital,2026-01-15 22:00,5",
+        "Hospital,Start,Duration\nYork Hospital,2026-01-15 22:00,4 h 60 min",
+        "site_code,site_title,div_kind,shut_ts,reopened_ts\n4,York Hospital,ED,2026-01-15 22:00,2026-01-16 03:00",
         "site,divert type,began,duration (minutes)\nYork Hospital,ED,2026-01-16T03:00:00Z,300",
     ],
 )

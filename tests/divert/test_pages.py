@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 
 from divert.models import DivertType
-from portal.region.models import Hospital
+from portal.region.models import County, Hospital
 from tests.divert.helpers import active, declare, end, renew
 from tests.helpers import LGH, at
 from tests.pages import filled_in, seen, seen_in
@@ -199,3 +199,17 @@ def test_a_hospital_on_divert_cannot_be_taken_off_the_board(web):
     url = f"/manage/hospitals/{declare().hospital_id}/"
     assert "End it first" in seen(web("admin").post(url, {"name": "Closed"}))
     assert Hospital.objects.get(slug=LGH).is_active
+
+
+def test_a_board_with_no_divisions_is_grouped_by_county(region, client):
+    Hospital.objects.update(division=None)
+    Hospital.objects.filter(slug="york-hospital").update(county=None)
+    headings = seen_in(client.get("/"), "//section[@class='division']/h2")
+    assert headings[:3] == ["Adams", "Berks", "Centre"]
+    assert headings[-1] == "Other hospitals"
+
+
+def test_counties_of_two_states_are_told_apart(region, client):
+    Hospital.objects.update(division=None)
+    County.objects.filter(slug="york").update(name="Adams", state="OH")
+    assert seen_in(client.get("/"), "//section[@class='division']/h2")[:2] == ["Adams, OH", "Adams, PA"]

@@ -13,7 +13,7 @@ from portal.alerts.models import Channel, Subscription
 from portal.lists.catalog import Catalog
 from portal.region.models import Agency, Center, Hospital, Region
 from portal.web.edits import EditForm
-from tests.helpers import LGH, hospital, member, person, together
+from tests.helpers import LGH, example_provider, hospital, member, person, together
 from tests.pages import OpenForm
 
 
@@ -222,6 +222,7 @@ def one_of_each(region):
     center = Center.objects.get(slug="lancaster")
     center.display_set.get_or_create(name="Front wall")
     CadCode.objects.create(center=center, code="H1", hospital=hospital())
+    example_provider()
     admin = person("admin")
     admin.email = "admin@example.org"
     admin.save()

@@ -3,7 +3,7 @@ from django.core.management import CommandError
 
 from portal.region.models import Hospital
 from tests.helpers import command, hospital, shared
-from tests.pages import seen
+from tests.pages import Forms, seen, seen_in
 
 pytestmark = pytest.mark.django_db
 OURS = """name,county,division,trauma_center,medical_command,latitude,longitude,phone
@@ -89,16 +89,17 @@ PAGE = "/manage/import/hospitals/"
 @pytest.fixture
 def uploaded(web, table):
     """The reply to a file whose column of names has a heading that we don't know."""
-    with table("Site,county\nHope,York").open("rb") as file:
+    with table("Establishment,county\nHope,York").open("rb") as file:
         return web("admin").post(PAGE, {"file": file})
 
 
 def choose_column(uploaded, **more):
-    return uploaded.client.post(PAGE, {"upload": uploaded.context["upload"].pk, "column-name": "Site"} | more)
+    return uploaded.client.post(PAGE, {"upload": uploaded.context["upload"].pk, "column-name": "Establishment"} | more)
 
 
-def test_the_page_names_a_column_that_it_cant_find(uploaded):
-    assert "No column for name" in seen(uploaded)
+def test_the_page_asks_about_a_column_that_it_cant_place(uploaded):
+    assert "Is “Establishment” the column for name?" in seen(uploaded)
+    assert "“Establishment” holds: Hope" in seen(uploaded)
 
 
 def test_a_preview_says_what_it_would_add_and_adds_nothing(uploaded):
@@ -113,7 +114,7 @@ def test_confirming_a_preview_imports_the_file(uploaded):
 
 def test_a_corrected_column_is_remembered(uploaded, table):
     choose_column(uploaded, confirm="1")
-    assert "1 added" in command("import_hospitals", table("Site,county\nFaith,York"))
+    assert "1 added" in command("import_hospitals", table("Establishment,county\nFaith,York"))
 
 
 def test_the_preview_says_what_is_left_out_and_what_may_be_a_twin(web, table):
@@ -121,3 +122,38 @@ def test_the_preview_says_what_is_left_out_and_what_may_be_a_twin(web, table):
         page = seen(web("admin").post(PAGE, {"file": file}))
     assert "1: closed" in page
     assert "may be York Hospital" in page
+
+
+def preview(web, table, text, **options):
+    with table(text).open("rb") as file:
+        return web("admin").post(PAGE, {"file": file, **options})
+
+
+def test_the_preview_shows_rows_as_they_will_be_stored(web, table):
+    reply = preview(web, table, "FAC_NAME,CNTY,TRAUMA_LVL\nST. ANN'S HOSPITAL,ADAMS,Level III")
+    assert seen_in(reply, "//table[contains(@class, 'stored')]//tr[td]") == [
+        "St. Ann's Hospital Adams PA Trauma center (level 3)"
+    ]
+
+
+def test_the_preview_shows_each_column_with_some_values(web, table):
+    reply = preview(web, table, "FAC_NAME,BEDS\nOak Hospital,40\nAsh Hospital,75")
+    assert seen_in(reply, "//*[@id='columns']//tbody/tr") == [
+        "FAC_NAME name Oak Hospital · Ash Hospital",
+        "BEDS Not used 40 · 75",
+    ]
+
+
+def test_import_isnt_offered_when_every_row_is_left_out(web, table):
+    reply = preview(web, table, OURS, county="Perry")
+    assert "No row would be imported" in seen(reply)
+    assert seen_in(reply, "//button[@name='confirm']") == []
+
+
+def test_an_answer_of_none_holds_through_a_second_preview(web, table):
+    asked = preview(web, table, "name,Fac Type\nOak,Z1\nAsh,Z2")
+    [fields] = [form for form in Forms(asked.text).found if "upload" in form]
+    previewed = asked.client.post(PAGE, fields | {"column-type": ""})
+    [fields] = [form for form in Forms(previewed.text).found if "upload" in form]
+    asked.client.post(PAGE, fields | {"confirm": "1"})
+    assert Hospital.objects.filter(name__in=["Oak", "Ash"]).count() == 2

@@ -139,7 +139,7 @@ def test_a_wrong_link_makes_no_first_administrator(db, client):
 
 def test_the_first_administrators_link_works_once(db, client):
     url = f"/setup/{first_admin.token()}/"
-    assert "Add the first hospital" in seen(client.post(url, NEW | {"region_name": "Valley"}, follow=True))
+    assert "No hospital is on the board" in seen(client.post(url, NEW | {"region_name": "Valley"}, follow=True))
     assert person("night").is_admin
     assert Client().get(url).status_code == 404
 

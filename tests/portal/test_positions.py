@@ -24,7 +24,7 @@ def test_from_the_cms_list_alone_a_crew_in_pittsburgh_gets_nearby_hospitals_firs
     assert {hospital(each["slug"]).county.name for each in found[:10]} == {"Allegheny"}
     assert found[0]["miles"] < 2
     assert found[0]["is_approximate"]
-    assert "PITTSBURGH%20152" in found[0]["directions"]
+    assert "Pittsburgh%20152" in found[0]["directions"]
     assert "about 1 mi" in seen_in(client.get("/destination/", DOWNTOWN_PITTSBURGH), "//section")[0]
 
 

@@ -52,10 +52,14 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
         (b"%PDF-1.4", "isn't a table"),
         (b"name\nRen\xc3\xa9\nZo\xeb\n", "Row 3 isn't UTF-8"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (b"title,county\nMercy,York", "No column for name"),
+        (b"county\nYork", "No column for name"),
+        (b"title,county\nMercy,York", "Is “title” the column for name"),
+        (b"name," + b"," * 1_100_000, "one line has over"),
+        (b'{"features": [', "whole GeoJSON"),
         (b"name,Name\na,b", "two columns"),
         (b'name,county\nMercy,York\n"Open,York\nOther,Adams\n', "Row 3: a quotation mark"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "file",
 )
 def test_an_unreadable_file_gets_its_cause(content, message):
     with pytest.raises(Refused, match=message):

@@ -8,37 +8,24 @@ from typing import Any, TypedDict
 from django import forms
 from django.utils import timezone
 
+from dispatch.incidents.importers.columns import CALLED, COLUMNS, unit_names
 from dispatch.incidents.models import Incident, Response, Rules
 from dispatch.units.importer import LEVELS
 from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal.accounts.access import member_of, reach
 from portal.core import bulk
 from portal.core.errors import Refused
-from portal.core.formats import full_when
+from portal.core.formats import full_when, words
+from portal.live import topics
 from portal.region.models import Center
 from portal.region.rules import fold
+from portal.tables.cells import without_point
 from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer
-from portal.tables.reader import Column, Row
+from portal.tables.reader import Row
 
-# For each of a call's times, in the order that they happen, what exports call it.
-CALLED = {
-    "received": "received,call received,call,create,created,entry,reported,incident,alarm,psap,timestamp,",
-    "dispatched": "dispatch,dispatched,unit dispatched,assigned,unit assigned,unit notified,first assignment",
-    "responding": "response,responding,en route,unit en route,first activation",
-    "on_scene": "on scene,arrived,arrival,arrive,unit arrived,arrived on scene,first on scene",
-    "patient_contact": "patient contact,at patient,with patient",
-    "transporting": "transport,transporting,left scene,depart scene,to hospital,first to hosp",
-    "at_hospital": "hospital,at hospital,hospital arrival,at destination,first hosp arrival",
-    "care_transferred": "care transferred,transfer of care",
-    "available": "available,clear,cleared,unit cleared,in service,close,closed,incident close",
-    "cancelled": "cancel,cancelled,canceled",
-}
-# How a header is made from one of those words.
-FORMS = ["{} dttm", "{} datetime", "{} timestamp", "{} time", "time {}", "{} at", "{} dt", "{} date", "{}"]
-# As a whole header, these name some other column.
-NOT_TIMES = {"hospital", "call", "incident", "response", "transport"}
 # The most characters that each column can hold.
-LIMITS = {"incident": 40, "unit": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
+LIMITS = {"incident": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
+LONGEST_UNIT_NAME = 40
 # The name of the response in a row that has a unit's times but no unit.
 UNNAMED_UNIT = "First unit"
 
@@ -53,6 +40,7 @@ class ParsedRow(TypedDict):
     opened_at: datetime
     priority: str
     position: tuple[float | None, float | None]
+    units: list[str]
 
 
 @dataclass
@@ -67,11 +55,6 @@ class _Batch:
     new_incidents: list[Incident] = field(default_factory=list)
     # Each with its incident's number, since a new incident has no ID yet.
     new_responses: list[tuple[str, Response]] = field(default_factory=list)
-
-
-def _time_column(name: str) -> Column:
-    headers = [form.format(word).strip() for form in FORMS for word in CALLED[name].split(",")]
-    return Column(name, ",".join(header for header in headers if header not in NOT_TIMES))
 
 
 class HistoryOptions(DatedOptions):
@@ -99,30 +82,13 @@ class HistoryImporter(Importer[ParsedRow]):
     megabytes = 1000
     batch = 1000
     may_be_cut_short = True
-    columns = [
-        Column(
-            "incident",
-            "incident number, incident no, incident id, call number, call no, call id, cad number, cad incident id, "
-            "event number, event id, master incident number, inc num, number, id",
-        ),
-        Column("unit", "unit id, unit name, unit number, radio name, call sign, apparatus id, apparatus, vehicle"),
-        Column("level", "unit type, unit level, apparatus type, level of care"),
-        Column("type", "call type, incident type, final call type, nature, problem, event type, title, complaint"),
-        Column("priority", "final priority, pri, call priority, response priority"),
-        Column("address", "addr, incident address, street address, block address, location"),
-        Column("municipality", "twp, township, city, town, borough"),
-        Column("box", "box area, box number, beat, zone"),
-        Column("latitude", "lat"),
-        Column("longitude", "lng, lon, long"),
-        *map(_time_column, CALLED),
-        Column("hospital", "destination, hospital name"),
-        Column("disposition", "call final disposition, final disposition, dispo"),
-        Column("note", "desc, description, notes, comments, narrative"),
-    ]
-    date_columns = list(CALLED)
+    own_columns = "incident, unit, type, address, received, dispatched, responding, on_scene, available"
+    named_by = "incident"
+    columns = COLUMNS
+    date_columns = [*CALLED, "date"]
 
     def prepare(self) -> None:
-        self.table.require_any("received", "dispatched")
+        self._check_times()
         self.center = self._center(self.options["center"])
         # In a dry run a new center isn't saved, and has no records.
         self.center_id = self.center.pk or 0
@@ -135,6 +101,14 @@ class HistoryImporter(Importer[ParsedRow]):
         self.previous_numbers: set[str] = set()
         self.warned_of_priorities = False
 
+    def _check_times(self) -> None:
+        places = self.table.places
+        if "date" in places and not places.keys() & {"received", "dispatched"}:
+            raise Refused(f"“{self.table.mapping['date']}” has dates, but no column has a call's time of day.")
+        self.table.require_any("received", "dispatched")
+        if spare := [f"“{sample.header}”" for sample in self.table.guess.spare_times()]:
+            self.result.warnings.add(f"These columns hold times, and weren't read: {', '.join(spare)}.")
+
     def _center(self, slug: str) -> Center:
         if center := Center.objects.filter(slug=slug).first():
             return center
@@ -142,7 +116,9 @@ class HistoryImporter(Importer[ParsedRow]):
             raise Refused(f"There is no center “{slug}”. Add it under Manage, or use --create-missing.")
         center = Center(slug=slug, name=slug.replace("-", " ").title())
         if self.write:
-            center.save()
+            with topics.atomic():
+                self.store(center)
+                self.journal.save()
         return center
 
     def parse(self, row: Row) -> ParsedRow:
@@ -152,6 +128,9 @@ class HistoryImporter(Importer[ParsedRow]):
         opened_at = next(iter(times.values()))
         if opened_at > self.now:
             raise Refused("its time is in the future")
+        position = row.position()
+        if row["address"].endswith(")"):
+            row.cells["address"] = without_point(row["address"])
         for name, most in LIMITS.items():
             if len(row[name]) > most:
                 raise Refused(f"{name} is longer than {most} characters")
@@ -160,7 +139,8 @@ class HistoryImporter(Importer[ParsedRow]):
             "times": times,
             "number": self._number(row, opened_at),
             "opened_at": opened_at,
-            "position": (row.decimal("latitude"), row.decimal("longitude")),
+            "position": position,
+            "units": self._unit_names(row["unit"]),
             "priority": self._priority(row["priority"]),
         }
 
@@ -169,10 +149,16 @@ class HistoryImporter(Importer[ParsedRow]):
         first = None
         for name in self.time_columns:
             if text := row.cells.get(name):
-                times[name] = self.dates.read_after(text, name, first)
+                times[name] = self.dates.read_after(text if first else self.with_day(row, text), name, first)
                 if first is None:
                     first = times[name]
         return times
+
+    def _unit_names(self, cell: str) -> list[str]:
+        names = [cell] if cell.lower() in self.units or cell.isalnum() else unit_names(cell)
+        if any(len(name) > LONGEST_UNIT_NAME for name in names):
+            raise Refused(f"unit is longer than {LONGEST_UNIT_NAME} characters")
+        return names
 
     def _number(self, row: Row, opened_at: datetime) -> str:
         if "incident" in self.table.places:
@@ -200,8 +186,8 @@ class HistoryImporter(Importer[ParsedRow]):
         batch = self._load({item["number"] for item in items})
         for item in items:
             added_incident = self._add_incident(batch, item)
-            added_response = self._add_response(batch, item)
-            if not added_incident and not added_response:
+            added_responses = [self._add_response(batch, item, name) for name in item["units"] or [""]]
+            if not added_incident and not any(added_responses):
                 self.result.counts["already here"] += 1
         self._give_examples(batch.new_incidents)
         self.previous_numbers = batch.numbers
@@ -233,16 +219,15 @@ class HistoryImporter(Importer[ParsedRow]):
             self.result.counts["incidents added"] += 1
         return True
 
-    def _add_response(self, batch: _Batch, item: ParsedRow) -> bool:
+    def _add_response(self, batch: _Batch, item: ParsedRow, unit_name: str) -> bool:
         """Says whether the row added a unit's response."""
         number = item["number"]
-        unit_name = item["row"]["unit"]
         incident = batch.incidents[number]
         tells_of_a_unit = unit_name or item["times"].keys() - {"received"}
         key = (number, (unit_name or UNNAMED_UNIT).lower(), item["times"].get("dispatched"))
         if not tells_of_a_unit or key in batch.response_keys or not incident.is_imported:
             return False
-        response = self._response(item)
+        response = self._response(item, unit_name)
         self._flag(incident, response, item)
         batch.response_keys.add(key)
         batch.new_responses.append((number, response))
@@ -269,18 +254,18 @@ class HistoryImporter(Importer[ParsedRow]):
             is_imported=True,
         )
 
-    def _response(self, item: ParsedRow) -> Response:
+    def _response(self, item: ParsedRow, unit_name: str) -> Response:
         row = item["row"]
         times = {name: at for name, at in item["times"].items() if name != "received"}
         level = LEVELS.get(fold(row["level"]), "")
         response = Response(status=next(reversed(times), "dispatched"), hospital=row["hospital"], **times)
-        if unit := self._unit(row["unit"], level or "BLS"):
+        if unit := self._unit(unit_name, level or "BLS"):
             response.unit_id = unit.pk
             response.unit_name = unit.name
             response.agency_id = unit.agency_id
             response.level = goes_as(level or unit.level)
         else:
-            response.unit_name = row["unit"] or UNNAMED_UNIT
+            response.unit_name = unit_name or UNNAMED_UNIT
             response.level = goes_as(level or "BLS")
         return response
 
@@ -293,7 +278,8 @@ class HistoryImporter(Importer[ParsedRow]):
             self.units[name.lower()] = unit
             self.result.counts["new units"] += 1
             if self.write:
-                unit.save()
+                with self.journal.noting(unit):
+                    unit.save()
         return unit
 
     def _flag(self, incident: Incident, response: Response, item: ParsedRow) -> None:
@@ -305,8 +291,7 @@ class HistoryImporter(Importer[ParsedRow]):
         # Counted even when there are none, which fixes its place in the summary.
         self.result.counts["with times out of order"] += len(flags)
         # Old exports name many units that are long gone, which isn't worth a supervisor's review.
-        unit_name = item["row"]["unit"]
-        if unit_name and unit_name.lower() not in self.units:
+        if item["units"] and response.unit_name.lower() not in self.units:
             flags.append(f"Unknown unit {response}")
             self.result.counts["by units not on the roster"] += 1
         incident.flags = [*incident.flags, *flags]
@@ -317,13 +302,38 @@ class HistoryImporter(Importer[ParsedRow]):
             opened = full_when(incident.opened_at)
             self.result.examples.add(f"Add {incident}, {opened}, {incident.type}, {incident.address}")
 
+    def as_stored(self, item: ParsedRow) -> dict[str, object]:
+        row = item["row"]
+        latitude, longitude = item["position"]
+        times = item["times"]
+        return {
+            "incident": item["number"],
+            "type": row["type"],
+            "units": ", ".join(item["units"]),
+            **{words(name): _to_the_second(times.get(name)) for name in self.time_columns},
+            "address": row["address"],
+            "position": latitude and longitude and f"{latitude:.4f}, {longitude:.4f}",
+        }
+
     def _store(self, batch: _Batch) -> None:
         bulk.insert(batch.new_incidents)
         ids = dict(Incident.objects.filter(center=self.center, number__in=batch.numbers).values_list("number", "pk"))
         for number, response in batch.new_responses:
             response.incident_id = ids[number]
+        responses = Response.objects.filter(incident__in=list(ids.values())).order_by().values_list("pk", flat=True)
+        stored_before = set(responses) if batch.stored_flags else set()
         bulk.insert([response for _, response in batch.new_responses])
+        self.journal.note_added(Incident, [ids[incident.number] for incident in batch.new_incidents])
+        self.journal.note_added(Response, set(responses.all()) - stored_before)
         for number, flags_before in batch.stored_flags.items():
             incident = batch.incidents[number]
             if len(incident.flags) > flags_before:
-                incident.save(update_fields=["flags", "needs_review"])
+                self._store_flags(incident)
+
+    def _store_flags(self, incident: Incident) -> None:
+        with self.journal.noting(incident):
+            incident.save(update_fields=["flags", "needs_review"])
+
+
+def _to_the_second(moment: datetime | None) -> str:
+    return f"{timezone.localtime(moment):%Y-%m-%d %H:%M:%S}" if moment else ""

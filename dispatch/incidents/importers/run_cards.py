@@ -18,12 +18,14 @@ class RunCardImporter(Importer[RunCard]):
     title = "Import run cards"
     about = "Adds run cards, and replaces those for the same box area and incident type."
     allowed = member_of(Center, manager=True)
+    own_columns = "center, box, type, stations, needs"
+    named_by = "box"
     columns = [
-        Column("center", "comm center, dispatch center, county", required=True),
-        Column("box", "box area, box number, zone", required=True),
-        Column("type", "incident type, call type"),
-        Column("stations", "station order, due order, run order", required=True),
-        Column("needs", "units, units needed, response"),
+        Column("center", "center, county", required=True, often_with="comm dispatch name"),
+        Column("box", "box, zone", required=True, often_with="area id"),
+        Column("type", often_with="incident call code"),
+        Column("stations", "station, order", required=True, often_with="order due run"),
+        Column("needs", "units, response", often_with="needed required"),
     ]
 
     def prepare(self) -> None:
@@ -57,5 +59,15 @@ class RunCardImporter(Importer[RunCard]):
         if not self.write:
             return
         for card in items:
-            card.save()
+            with self.journal.noting(card):
+                card.save()
             live.show(card.center)
+
+    def as_stored(self, item: RunCard) -> dict[str, object]:
+        return {
+            "center": item.center,
+            "box": item.box,
+            "type": item.type,
+            "stations": item.due_order,
+            "needs": item.needs_in_words,
+        }

@@ -30,6 +30,7 @@ CHANNELS = Catalog(
     forms.RadioChannelForm,
     [("Center", "center"), ("Use", "get_use_display"), ("Order", "position"), ("Note", "note")],
     about="A patch gets the first free channel that fits it: direct, then primary, secondary and overflow.",
+    shortcut=("Choose a plan", "channel-plans"),
     allowed=member_of(Center, manager=True),
     records=lambda user: RadioChannel.objects.filter(involving(user, Center, manager=True)).select_related("center"),
 )

@@ -18,7 +18,7 @@ class Command(commands.Command):
     def handle(self, *args: Any, file: Path, dry_run: bool, **options: Any) -> None:
         with Path(file).open("rb") as opened:
             text = policy_file.decode(opened.read(policy_file.MOST_BYTES + 1))
-        outcome = policy_file.load(actor=None, text=text, dry_run=dry_run)
+        outcome = policy_file.load(actor=None, text=text, dry_run=dry_run, file_name=Path(file).name)
         for change in outcome.changes:
             self.stdout.write(change)
         for warning in outcome.warnings:

@@ -21,7 +21,7 @@ from portal.web.posted import posted, shown_on
 def own(request: Request) -> HttpResponse:
     person = request.user
     on = codes.are_on(person)
-    form = ConfirmedCodeForm(posted(request), user=person)
+    form = ConfirmedCodeForm(posted(request), request=request)
     context: dict[str, Any] = {"form": form, "on": on, "required": codes.are_required(person)}
     if form.is_valid():
         with shown_on(form):

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from portal.accounts import services
 from portal.accounts.access import Request, allow, signed_in
 from portal.accounts.models import Token
+from portal.people import identities
 from portal.people.forms import OwnEmailForm, OwnPasswordForm, TokenForm
 from portal.web import edits, navigation
 from portal.web.posted import posted, shown_on
@@ -22,13 +23,24 @@ def account(request: Request) -> HttpResponse:
     if form.is_valid():
         secret = services.create_token(actor=request.user, person=request.user, **form.cleaned_data)
         form = TokenForm()
-    context = {"form": form, "secret": secret, "entries": navigation.menu(request, "account")}
+    linked = request.user.identities.select_related("provider")
+    context = {
+        "form": form,
+        "secret": secret,
+        "entries": navigation.menu(request, "account"),
+        "identities": linked,
+        "providers": set(identities.providers_for(request.user)) - {identity.provider for identity in linked},
+    }
     return render(request, "accounts/account.html", context)
 
 
 @allow(signed_in)
 def password(request: Request) -> HttpResponse:
-    form = OwnPasswordForm(posted(request), user=request.user)
+    if not request.user.has_usable_password():
+        # With one, they would keep their access after their organisation had ended it.
+        messages.info(request, "You sign in through your organisation, so your password is changed there.")
+        return redirect("account")
+    form = OwnPasswordForm(posted(request), request=request)
     if form.is_valid():
         with shown_on(form):
             services.set_password(actor=request.user, person=request.user, password=form.cleaned_data["password"])
@@ -42,7 +54,7 @@ def password(request: Request) -> HttpResponse:
 @allow(signed_in)
 def email(request: Request) -> HttpResponse:
     with edits.locked(request, request.user):
-        form = OwnEmailForm(posted(request), user=request.user, initial={"email": request.user.email})
+        form = OwnEmailForm(posted(request), request=request, initial={"email": request.user.email})
         if form.is_valid():
             services.set_email(person=request.user, email=form.cleaned_data["email"])
             messages.success(request, "Your e-mail address is saved.")

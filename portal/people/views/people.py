@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from portal.accounts import codes, queries, services, shifts
 from portal.accounts.access import Request, allow, is_admin, manages_something
 from portal.accounts.models import AuditEntry, Shift, User
+from portal.people import joining
 from portal.people.forms import NewPasswordForm, NewPersonForm, PersonForm
 from portal.region.models import Region
 from portal.web import edits
@@ -32,8 +33,13 @@ def editable(request: Request, pk: int) -> User:
 def index(request: Request) -> HttpResponse:
     search = parameter(request, "q")
     people = queries.people(request.user).filter(Q(full_name__icontains=search) | Q(username__icontains=search))
-    page = Paginator(people, 100).get_page(request.GET.get("page"))
-    context = {"page": page, "search": search, "has_search": has_search(page, search)}
+    page = Paginator(people.select_related("invitation"), 100).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "search": search,
+        "has_search": has_search(page, search),
+        "asking": joining.requests_for(request.user).count(),
+    }
     return render(request, "accounts/people.html", context)
 
 
@@ -43,6 +49,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     context = {
         "person": person,
         "shifts": shifts.running(person),
+        "identities": person.identities.select_related("provider"),
         "has_codes": codes.are_on(person),
         "may_edit": queries.may_edit(request.user, person),
         "may_remove": queries.may_remove(request.user, person),

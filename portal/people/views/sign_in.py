@@ -15,13 +15,10 @@ from portal.accounts.models import User
 from portal.alerts import devices
 from portal.core.formats import ms, zone_note
 from portal.live import topics
+from portal.people import identities, sessions
 from portal.people.forms import CodeForm, FirstAdminForm, SignInForm
 from portal.region.models import Region
 from portal.web.posted import posted, shown_on
-
-BACKEND = "django.contrib.auth.backends.ModelBackend"
-# In the session, between a right password and its code: the person's ID, their password's hash and where to go next.
-AWAITING_CODE = "half_in"
 
 
 class SignIn(LoginView):
@@ -32,17 +29,10 @@ class SignIn(LoginView):
         context = super().get_context_data(**kwargs)
         if Region.current().is_demo:
             context |= {"demo_people": demo.sign_ins(), "demo_password": demo.PASSWORD}
-        return context | {"needs_admin": first_admin.is_needed()}
+        return context | {"needs_admin": first_admin.is_needed(), "providers": identities.providers()}
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
-        person = form.get_user()
-        if not codes.are_on(person):
-            return _let_in(self.request, person, self.get_success_url())
-        # Not signed in until the code is right.
-        auth.logout(self.request)
-        self.request.session[AWAITING_CODE] = [person.pk, person.get_session_auth_hash(), self.get_success_url()]
-        self.request.session.set_expiry(300)
-        return redirect("sign-in-code")
+        return sessions.admit(self.request, form.get_user(), self.get_success_url())
 
     def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
         # Only a known name is logged: an unknown one may be a password typed in the wrong box.
@@ -54,23 +44,16 @@ class SignIn(LoginView):
 sign_in = public(SignIn.as_view())
 
 
-def _let_in(request: HttpRequest, person: User, url: str) -> HttpResponse:
-    request.session.flush()
-    auth.login(request, person, BACKEND)
-    audit.record(person, "Signed in", request.META["REMOTE_ADDR"])
-    return redirect(url)
-
-
 @public
 def enter_code(request: HttpRequest) -> HttpResponse:
-    pk, password_hash, url = request.session.get(AWAITING_CODE, [None, "", ""])
+    pk, password_hash, url = request.session.get(sessions.AWAITING_CODE, [None, "", ""])
     person = User.objects.filter(pk=pk, is_active=True).first()
     if person is None or person.get_session_auth_hash() != password_hash:
         return redirect("sign-in")
     form = CodeForm(posted(request))
     if form.is_valid():
         if codes.accepts(person, form.cleaned_data["code"]):
-            return _let_in(request, person, url)
+            return sessions.let_in(request, person, url)
         audit.record(None, f"Wrong authenticator code for {person}", request.META["REMOTE_ADDR"])
         form.add_error("code", codes.WRONG)
     about = "Type the six digits from your authenticator app, or one of your recovery codes."
@@ -105,9 +88,9 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
     form = FirstAdminForm(posted(request))
     if form.is_valid():
         with shown_on(form):
-            auth.login(request, services.add_first_admin(**form.cleaned_data), BACKEND)
-            messages.success(request, "You are the administrator. Next, add the region's hospitals.")
-            return redirect("hospitals")
+            auth.login(request, services.add_first_admin(**form.cleaned_data), sessions.BACKEND)
+            messages.success(request, "You are the administrator.")
+            return redirect("checklist")
     context = {
         "title": "Set up your region",
         "about": f"This creates the first administrator, and the link then stops working. {zone_note()}",

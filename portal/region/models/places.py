@@ -119,6 +119,8 @@ class Hospital(Place, Located):
     # From imported lists, to know the hospital again after it is renamed.
     cms_id = models.CharField(max_length=40, blank=True, editable=False)
     list_id = models.CharField(max_length=40, blank=True, editable=False)
+    # Which list that ID is from.
+    list_key = models.CharField(max_length=8, blank=True, editable=False)
 
     @property
     def capabilities(self) -> dict[str, str]:

@@ -40,6 +40,7 @@ class Region(models.Model):
         help_text="Only for diverts that need approval.",
     )
     admins_need_codes = models.BooleanField("administrators must use an authenticator app", default=False)
+    backed_up_at = models.DateTimeField(null=True, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:

@@ -34,4 +34,5 @@ class Command(commands.Command):
         if file is None or file.is_dir():
             file = dated_file(file or settings.DATA_FOLDER / "backups")
         backups.back_up(file)
+        backups.note_made()
         self.stdout.write(str(file))

@@ -1,0 +1,104 @@
+"""What a CAD's export calls its columns, and how it writes its units."""
+
+import re
+
+from portal.tables import contents
+from portal.tables.columns import Column
+from portal.tables.contents import Contents, share
+from portal.tables.importer import DAY_COLUMNS, POSITION_COLUMNS
+
+OF_A_CALL = "call incident event master alarm fire ems final"
+OF_A_UNIT = "unit apparatus vehicle first"
+# For each of a call's times, in the order that they happen, the phrases that mean it.
+CALLED = {
+    "received": "receive, call, create, enter, report, incident, alarm, psap, open, start, pick up, event, time, date",
+    "dispatched": "dispatch, assign, notify",
+    "responding": "enroute, respond, response, activation, mobile",
+    "on_scene": "on scene, arrive, at scene",
+    "patient_contact": "patient contact, patient",
+    "transporting": "transport, depart, to hospital",
+    "at_hospital": "hospital arrive, destination arrive, at hospital, hospital, destination",
+    "care_transferred": "care transferred, transfer care, handover",
+    "available": "available, clear, in service, close, end, complete",
+    "cancelled": "cancel",
+}
+# Like E1, AIR12 or 6M2.
+SHORT_NAME = r"\d*[A-Za-z]+-?\d[\w-]*"
+# Like Medic 6-1.
+SPOKEN_NAME = r"[A-Za-z]+ \d[\w-]*"
+
+
+def unit_names(cell: str) -> list[str]:
+    """The units that a cell lists: "E1 M2", "Medic 6, Engine 7" and "Medic 6 Engine 7" are each two."""
+    names = []
+    for part in filter(None, map(str.strip, re.split(r"[,;|]", cell))):
+        pieces = part.split()
+        if sum(1 for piece in pieces if re.fullmatch(SHORT_NAME, piece)) > 1:
+            names += pieces
+        elif re.fullmatch(rf"{SPOKEN_NAME}( {SPOKEN_NAME})+", part):
+            names += re.findall(SPOKEN_NAME, part)
+        else:
+            names.append(part)
+    return names
+
+
+def _units(cells: contents.Cells) -> float:
+    """A unit can go by a number alone, but such a column needs a header that says so."""
+
+    def are_radio_names(cell: str) -> bool:
+        names = unit_names(cell)
+        return all(len(name) < 14 and re.fullmatch(r"[A-Za-z]{1,9}[ -]?\d{1,4}(-\d+)?[A-Z]?", name) for name in names)
+
+    are_ticks = contents.YES_OR_NO.fit(cells) == 1
+    return 0 if are_ticks else max(share(are_radio_names)(cells), 0.6 * share(lambda cell: ":" not in cell)(cells))
+
+
+def _time_column(name: str) -> Column:
+    if name != "received":
+        return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=f"{OF_A_CALL} {OF_A_UNIT} scene")
+    # Its phrases are so general that any other word may make it another time.
+    often_with = f"{OF_A_CALL} receive create enter report phone 911"
+    return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=often_with, strict=True, matters=True)
+
+
+COLUMNS = [
+    Column(
+        "incident",
+        "incident id, call id, event id, cad id, case id, report id, run id, incident, event, id",
+        holds=contents.IDS,
+        often_with=f"{OF_A_CALL} dispatch",
+    ),
+    Column(
+        "unit",
+        "unit, radio name, call sign, callsign, apparatus, vehicle, resource",
+        holds=Contents(_units),
+        often_with="id name dispatch assign respond first",
+        matters=True,
+    ),
+    Column("level", "unit type, unit level, apparatus type, vehicle type, care level", holds=contents.WORDS),
+    Column(
+        "type",
+        "final type, problem, nature, type, complaint, title, call description, incident description, "
+        "event description, category, description",
+        holds=contents.CATEGORIES,
+        often_with=f"{OF_A_CALL} dispatch chief name",
+        matters=True,
+    ),
+    Column("priority", "final priority, priority, severity", often_with=f"{OF_A_CALL} response level code"),
+    Column(
+        "address",
+        "address, location, street, block, intersection",
+        holds=contents.STREETS,
+        often_with=f"{OF_A_CALL} street block name location",
+    ),
+    Column("municipality", "township, city, town, borough", holds=contents.WORDS, often_with=f"{OF_A_CALL} name"),
+    Column("box", "box, beat, zone", often_with="area id alarm fire response", strict=True),
+    *POSITION_COLUMNS,
+    *map(_time_column, CALLED),
+    *DAY_COLUMNS,
+    Column(
+        "hospital", "hospital, destination", holds=contents.WORDS, often_with="name transport hospital", strict=True
+    ),
+    Column("disposition", "disposition, outcome", often_with=OF_A_CALL),
+    Column("note", "note, comment, narrative, description", holds=contents.WORDS),
+]

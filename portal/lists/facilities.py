@@ -1,0 +1,126 @@
+"""What other publishers' lists say of a facility: its kind, whether it is open, and the care that it gives."""
+
+import re
+from dataclasses import dataclass
+
+from portal.core.errors import Refused
+from portal.tables import cells
+from portal.tables.contents import WORDS, Cells, Contents, share
+
+
+def _any_of(stems: str) -> re.Pattern[str]:
+    """Finds a word that starts with one of these. One that ends in a full stop must be the whole word."""
+    options = [stem.strip().replace(" ", r"\W*").replace(".", r"\b") for stem in stems.split(",")]
+    return re.compile(rf"(?i)\b({'|'.join(options)})")
+
+
+EMERGENCY_ROOM = _any_of(
+    "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, fsed."
+)
+NO_EMERGENCY_ROOM = _any_of(
+    "psy, behavio, mental, rehab, long term, ltac, ltc, special, chronic, nursing, home, hospice, clinic., clinics, "
+    "dialysis, renal, esrd., surgery, surgical center, ambulatory, outpatient, lab., laborator, pharmac, assisted, "
+    "residen, diagnostic, extension, school, urgent, adult, intermediate, health center, health centre, birth, "
+    "chemical, substance, alcohol, drug, addiction, recovery, treatment, correction, prison, day care, imaging, "
+    "therapy, office, agency, snf., fqhc., asc., hha., extended care, continuing care, care home, personal care"
+)
+# "Clinic" and "Health Center" are in the names of hospitals with emergency rooms too. These seldom are.
+NAMED_FOR_OTHER_CARE = _any_of(
+    "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hospital, day hospital, "
+    "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care"
+)
+GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach.")
+HOSPITAL = _any_of(
+    "hosp, acute, general, critical access, medical center, medical centre, short term, child, pediatric, women, "
+    "military, veteran, trauma, emergency, teaching, cah., gach., stach."
+)
+CLOSED = _any_of("close, inactive, not open, terminat, suspen, expired, revoked, surrender, cancel, defunct, former")
+OPEN = _any_of("open, active, licensed, operat, current, in service")
+
+# The words that states use for a designation, where they use no level.
+DESIGNATED = _any_of(
+    "trauma, level, region, area, communit, comprehens, advanced, basic, primary, resource, major, provisional, "
+    "adult, pediatric, designated, verified, standby, emergency, acute, ready, thrombectomy, receiving, cent"
+)
+# A state's own code, such as RTC or PARC.
+DESIGNATION_CODE = re.compile(r"\b[A-Z]{2,3}[CHF]\b")
+LEVEL = re.compile(r"(?i)\b(?:L|level)?(i{1,3}|iv|v|[1-5])\b")
+NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5"}
+
+
+def takes_ambulances(kind: str) -> bool | None:
+    """Judges a kind of facility, or a name, by its words. None if they don't say."""
+    words = kind.replace("_", " ")
+    if EMERGENCY_ROOM.search(words):
+        return True
+    if NO_EMERGENCY_ROOM.search(words):
+        return False
+    return True if HOSPITAL.search(words) else None
+
+
+def is_closed(status: str) -> bool:
+    return bool(CLOSED.search(status))
+
+
+def is_general(kind: str) -> bool:
+    """Whether a kind says more than "hospital", and so outweighs a name."""
+    return bool(GENERAL_HOSPITAL.search(kind))
+
+
+def is_named_for_other_care(name: str) -> bool:
+    return bool(NAMED_FOR_OTHER_CARE.search(name)) and not EMERGENCY_ROOM.search(name)
+
+
+def _says(cell: str) -> bool | None:
+    if cells.is_denial(cell):
+        return False
+    is_designation = LEVEL.search(cell) or DESIGNATED.search(cell) or DESIGNATION_CODE.search(cell)
+    return True if cell.lower() in cells.YES or is_designation else None
+
+
+def has(cell: str, column: str) -> bool | None:
+    """Whether a cell such as "Y", "Level II" or "Does not apply" says that the facility has the thing."""
+    if not cell:
+        return None
+    answer = _says(cell)
+    if answer is None:
+        raise Refused(f"{column} is “{cell}”; write yes or no, or a level")
+    return answer
+
+
+@dataclass(frozen=True)
+class Trauma:
+    is_center: bool
+    # For adults. Empty where it isn't known.
+    level: str = ""
+    takes_children: bool = False
+
+
+def trauma(cell: str) -> Trauma | None:
+    """Reads a designation such as "Level I Adult, Level II Pediatric". One for rehabilitation doesn't count."""
+    if not cell:
+        return None
+    parts = [part for part in re.split(r"[,;]", cell) if part.strip() and "rehab" not in part.lower()]
+    parts = [part for part in parts if has(part.strip(), "trauma_center")]
+    for_children = [part for part in parts if re.search(r"(?i)\bp(a?ediatric|eds?)\b", part)]
+    for_adults = [part for part in parts if part not in for_children or re.search(r"(?i)adult|/|&|\band\b", part)]
+    # A lone 1 may only mean yes.
+    found = LEVEL.search(for_adults[0]) if for_adults and cell != "1" else None
+    level = NUMERALS.get(found[1].lower(), found[1]) if found else ""
+    return Trauma(bool(parts), level, bool(for_children))
+
+
+def _kinds(values: Cells) -> float:
+    """Names have the same words as kinds do, but they don't repeat, and have others with them."""
+    known = share(lambda cell: takes_ambulances(cell) is not None)(values) * WORDS.fit(values)
+    is_short_list = len(values) < 6
+    repeats = len(set(values)) <= len(values) * 0.8
+    return known if repeats or is_short_list else known * 0.7
+
+
+KINDS = Contents(_kinds, is_telling=True)
+SUBKINDS = Contents(_kinds)
+STATUSES = Contents(share(lambda cell: is_closed(cell) or OPEN.search(cell)))
+DESIGNATIONS = Contents(share(lambda cell: _says(cell) is not None and not re.fullmatch(r"\d\d+|[6-9]", cell)))
+# Six characters, of which the first two are a state's. A spreadsheet drops a zero in front.
+CMS_IDS = Contents(lambda values: all(re.fullmatch(r"(0?[1-9]|[1-9A-Z]\d)[\dA-Z]\d\d[\dA-Z]", cell) for cell in values))

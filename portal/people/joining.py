@@ -1,0 +1,117 @@
+"""A place's join link, and the people who ask through it."""
+
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from portal.accounts import access, audit, queries
+from portal.accounts import services as accounts
+from portal.accounts.models import User
+from portal.alerts import services as alerts
+from portal.alerts.kinds import Kind
+from portal.alerts.transports import mail_is_set_up
+from portal.core.errors import Conflict, Refused
+from portal.live import topics
+from portal.people.models import JoinLink, JoinRequest
+from portal.region.models import Place, Region
+
+LINK_LASTS = timedelta(days=30)
+REQUEST_LASTS = timedelta(days=14)
+MOST_WAITING = 200
+
+JOINING = Kind("joining", "Someone asks to join, or has been approved")
+
+
+def _at(place: Place) -> dict[str, Place]:
+    return {place.KIND: place}
+
+
+def links() -> QuerySet[JoinLink]:
+    return JoinLink.objects.filter(expires_at__gt=timezone.now()).select_related("hospital", "center", "agency")
+
+
+def requests() -> QuerySet[JoinRequest]:
+    recent = JoinRequest.objects.filter(asked_at__gt=timezone.now() - REQUEST_LASTS)
+    return recent.select_related("hospital", "center", "agency")
+
+
+def links_of(manager: User) -> QuerySet[JoinLink]:
+    return links() if manager.is_admin else links().filter(queries.at_managed_place(manager))
+
+
+def requests_for(manager: User) -> QuerySet[JoinRequest]:
+    return requests() if manager.is_admin else requests().filter(queries.at_managed_place(manager))
+
+
+@topics.atomic()
+def make_link(*, actor: User, place: Place) -> JoinLink:
+    """It replaces the place's earlier link."""
+    access.require(actor, place, manager=True)
+    Region.locked()
+    JoinLink.objects.filter(**_at(place)).delete()
+    audit.record(actor, f"Made a join link for {place}")
+    return JoinLink.objects.create(expires_at=timezone.now() + LINK_LASTS, **_at(place))
+
+
+@topics.atomic()
+def turn_off(*, actor: User, link: JoinLink) -> None:
+    access.require(actor, link.place, manager=True)
+    link.delete()
+    audit.record(actor, f"Turned off the join link of {link.place}")
+
+
+def _require_free(person: User) -> None:
+    try:
+        person.full_clean()
+    except ValidationError as error:
+        field, found = next(iter(error.message_dict.items()))
+        raise Refused(found[0], field) from error
+    if requests().filter(username=person.username).exists():
+        raise Conflict("Someone has already asked with that user name. If it was you, your manager has it.", "username")
+
+
+def ask(*, link: JoinLink, full_name: str, username: str, email: str, password: str) -> None:
+    place = link.place
+    if requests().filter(**_at(place)).count() >= MOST_WAITING:
+        raise Conflict("Too many people are waiting for approval. Tell your manager, and try again later.")
+    person = User(username=User.normalize_username(username), full_name=full_name, email=email)
+    accounts.hash_password(person, password)
+    with topics.atomic():
+        Region.locked()
+        JoinRequest.objects.exclude(pk__in=requests().values("pk")).delete()
+        _require_free(person)
+        # Managers are told once, however many come before they look.
+        if not requests().filter(**_at(place)).exists():
+            alerts.tell(place, JOINING.alert(f"Someone asks to join {place}", path=reverse("joining")), managers=True)
+        details = {name: getattr(person, name) for name in ("full_name", "username", "email", "password")}
+        JoinRequest.objects.create(asked_at=timezone.now(), **details, **_at(place))
+
+
+def _take_off_list(actor: User, request: JoinRequest) -> None:
+    access.require(actor, request.place, manager=True)
+    Region.locked()
+    was_waiting, _ = JoinRequest.objects.filter(pk=request.pk).delete()
+    if not was_waiting:
+        raise Conflict(f"Someone else has already answered {request}.")
+
+
+@topics.atomic()
+def approve(*, actor: User, request: JoinRequest) -> User:
+    """They become a plain user of that place, with the password that they chose."""
+    _take_off_list(actor, request)
+    details = {name: getattr(request, name) for name in ("full_name", "username", "email", "password")}
+    person = User(email_is_self_given=True, **details)
+    accounts.add_account(actor=actor, person=person, roles={request.place: False}, verb="Approved")
+    if person.email and mail_is_set_up():
+        body = f"Sign in as {person.username}, with the password that you chose."
+        alerts.queue(JOINING.alert(f"You have joined {request.place}", body, reverse("sign-in")), [person])
+    return person
+
+
+@topics.atomic()
+def decline(*, actor: User, request: JoinRequest) -> None:
+    _take_off_list(actor, request)
+    audit.record(actor, f"Declined {request} ({request.username}) for {request.place}")

@@ -1,0 +1,6 @@
+from portal.people.importer import PeopleImporter
+from portal.tables.command import ImportCommand
+
+
+class Command(ImportCommand):
+    importer = PeopleImporter

@@ -1,0 +1,72 @@
+"""Reads what one cell says, however its writer put it."""
+
+import math
+import re
+from datetime import timedelta
+
+# What lists put in a cell that they have nothing for.
+BLANKS = {"n/a", "#n/a", "na", "null", "(null)", "<null>", "nan", "not available", "-", "--", "—", "-999", "\\n"}
+BLANKS |= {"missing", "unknown", "unk", "tbd", "not reported"}
+YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔"}
+NO = {"no", "n", "false", "f", "0", "none"}
+DENIAL = re.compile(r"(?i)\b(no|not|non|none|without|un(classified|designated|verified))\b")
+# A terminal's colour codes, control characters and spaces of no width.
+UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
+
+DEGREES = r"(-?\d{1,3}(?:\.\d+)?)"
+# Well-known text has the longitude first.
+WELL_KNOWN_POINT = re.compile(rf"(?i)POINT ?\( ?{DEGREES} {DEGREES} ?\)$")
+PAIR = re.compile(r"(?:^|\()(-?\d{1,2}\.\d+)°?, ?(-?\d{1,3}\.\d+)°?\)?$")
+CLOCK_LENGTH = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+WORDED_LENGTH = re.compile(r"(?i)(?:(\d{1,4}(?:\.\d+)?) ?h(?:ours?|rs?)?)?,? ?(?:(\d{1,6}) ?m(?:inutes?|ins?)?)?")
+
+
+def tidy(cell: str) -> str:
+    if cell.isprintable() and "  " not in cell and "=" not in cell:
+        return cell.strip()
+    text = " ".join(UNSEEN.sub("", cell).split())
+    # Excel's way to keep leading zeros.
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1]
+    return text
+
+
+def is_denial(cell: str) -> bool:
+    """Whether it says no, as "N", "Not designated" and "Does not apply" do."""
+    return cell.lower() in NO or bool(DENIAL.search(cell))
+
+
+def number(cell: str) -> float | None:
+    try:
+        value = float(cell.replace(",", ".").replace("−", "-").rstrip("°"))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def point(cell: str) -> tuple[float, float] | None:
+    """The latitude and longitude that a cell ends with."""
+    if found := WELL_KNOWN_POINT.search(cell):
+        latitude, longitude = float(found[2]), float(found[1])
+    elif found := PAIR.search(cell):
+        latitude, longitude = float(found[1]), float(found[2])
+    else:
+        return None
+    return (latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None
+
+
+def without_point(cell: str) -> str:
+    """Some lists put the position after the address."""
+    if not cell.endswith(")"):
+        return cell
+    return PAIR.sub("", WELL_KNOWN_POINT.sub("", cell)).strip()
+
+
+def length(cell: str) -> timedelta | None:
+    """A length of time that names its own units, like "2:30" or "2 h 30 min"."""
+    if found := CLOCK_LENGTH.fullmatch(cell):
+        return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
+    found = WORDED_LENGTH.fullmatch(cell)
+    if found and any(found.groups()):
+        return timedelta(hours=float(found[1] or 0), minutes=int(found[2] or 0))
+    return None

@@ -1,0 +1,79 @@
+"""One of our columns, and how well a header's words say that it is meant."""
+
+from functools import cached_property
+
+from portal.region.rules import fold
+from portal.tables.contents import ANYTHING, Contents
+from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, words
+
+# A header that is our own name for the column beats any other.
+OWN_NAME = 1.5
+# What each later phrase loses, and what a header loses for each word besides its phrase.
+LATER_PHRASE = 0.02
+USUAL_WORD = 0.03
+LESSER_WORD = 0.15
+OTHER_WORD = 0.3
+# They mark a column's code, its first draft or its second line.
+LESSER_WORDS = {"2", "4", "code", "id", "initial", "original", "secondary", "short"}
+
+
+class Column:
+    """A column by our name.
+
+    `others` are phrases that mean it too, likeliest first, with commas between them. A header needs all the words of
+    one, in any order and form. `often_with` are words that may come with a phrase. If the column is `strict`, no
+    others may. One that `matters` is never guessed at in silence. One that is `by_hand` is only read when a person
+    names it.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        others: str = "",
+        *,
+        required: bool = False,
+        holds: Contents = ANYTHING,
+        often_with: str = "",
+        strict: bool = False,
+        matters: bool = False,
+        by_hand: bool = False,
+    ) -> None:
+        self.name = name
+        self.required = required
+        self.holds = holds
+        self.strict = strict
+        self.matters = matters or required
+        self.by_hand = by_hand
+        self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
+        self._usual = words(often_with) | {"1"}
+
+    @cached_property
+    def _phrases(self) -> list[frozenset[str]]:
+        return list(dict.fromkeys(map(words, self.headers)))
+
+    def named_by(self, header: str) -> float:
+        """How well the header's words fit: 1 for the likeliest phrase alone, and 0 for none."""
+        if self.by_hand or not header:
+            return 0
+        if fold(header) == fold(self.name):
+            return OWN_NAME
+        given = words(header)
+        scores = [
+            1 - LATER_PHRASE * rank - self._cost(given - phrase)
+            for rank, phrase in enumerate(self._phrases)
+            if phrase <= given
+        ]
+        return max([0, *scores])
+
+    def _cost(self, extra: frozenset[str]) -> float:
+        cost = 0.0
+        for word in extra - FILLER_WORDS:
+            if word in self._usual:
+                cost += USUAL_WORD
+            elif self.strict or word in ELSEWHERE_WORDS:
+                cost += 1
+            elif word in LESSER_WORDS:
+                cost += LESSER_WORD
+            else:
+                cost += OTHER_WORD
+        return cost

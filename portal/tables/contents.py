@@ -1,0 +1,86 @@
+"""What a column's cells should hold, and how well a sample of them does."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from portal.core import dates
+from portal.region import states
+from portal.tables import cells as values
+
+Cells = Sequence[str]
+EMAIL = re.compile(r"\S@\S+\.\S")
+
+
+@dataclass(frozen=True)
+class Contents:
+    # From 0 to 1, given cells that aren't empty.
+    fit: Callable[[Cells], float]
+    # Whether such cells say which column they are, whatever its header.
+    is_telling: bool = False
+
+
+def share(test: Callable[[str], object]) -> Callable[[Cells], float]:
+    return lambda cells: sum(1 for cell in cells if test(cell)) / len(cells)
+
+
+def matching(pattern: str) -> Callable[[Cells], float]:
+    return share(re.compile(pattern).fullmatch)
+
+
+def _is_words(cell: str) -> bool:
+    """Whether it is text for a person to read, and not a number, a time, a position, a tick or a link."""
+    if not re.search(r"[^\W\d_]", cell) or cell.lower() in values.YES | values.NO:
+        return False
+    is_link = EMAIL.search(cell) or "://" in cell
+    return not is_link and not values.point(cell) and not dates.is_moment(cell) and not dates.clock(cell)
+
+
+def _words(cells: Cells) -> float:
+    """A description fits better than its code."""
+    codes = matching(r"[A-Z\d_-]{1,6}")(cells)
+    return share(_is_words)(cells) - 0.2 * codes
+
+
+def _categories(cells: Cells) -> float:
+    """A few short values that repeat. A number can be a category's code."""
+    are_few = len(set(cells)) <= max(12, len(cells) * 0.7)
+    described = _words(cells)
+    coded = 0.5 * matching(r"\d{1,4}")(cells)
+    return max(described, coded) * (1 if are_few else 0.8)
+
+
+def _degrees(limit: int) -> Callable[[Cells], float]:
+    def is_degrees(cell: str) -> bool:
+        number = values.number(cell)
+        return number is not None and abs(number) <= limit
+
+    return share(is_degrees)
+
+
+def _moments(cells: Cells) -> float:
+    """A date with its time fits best, then a time of day, then a date alone."""
+    if share(dates.is_day)(cells) == 1:
+        return 0.55
+    return max(share(dates.is_moment)(cells), 0.8 * share(dates.clock)(cells))
+
+
+ANYTHING = Contents(lambda cells: 1)
+WORDS = Contents(_words)
+CATEGORIES = Contents(_categories)
+IDS = Contents(share(lambda cell: re.search(r"\d", cell) and not re.search(r"\d:\d\d|\d/\d+/\d", cell)))
+NUMBERS = Contents(share(lambda cell: values.number(cell) is not None))
+YES_OR_NO = Contents(share(lambda cell: cell.lower() in values.YES | values.NO))
+
+MOMENTS = Contents(_moments)
+DAYS = Contents(share(dates.is_day))
+LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.length(cell) is not None))
+
+LATITUDES = Contents(_degrees(90))
+LONGITUDES = Contents(_degrees(180))
+POINTS = Contents(share(values.point), is_telling=True)
+STREETS = Contents(share(lambda cell: _is_words(cell) or _is_words(values.without_point(cell))))
+STATES = Contents(share(lambda cell: states.code(cell) in states.NAMES))
+ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"))
+PHONES = Contents(share(lambda cell: len(re.findall(r"\d", cell)) >= 7 and not dates.is_day(cell)))
+EMAILS = Contents(share(EMAIL.search), is_telling=True)

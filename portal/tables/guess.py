@@ -1,0 +1,184 @@
+"""Decides which of a file's columns is which of ours, by its header's words and by its cells."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from portal.tables.columns import OWN_NAME, Column
+from portal.tables.contents import MOMENTS
+from portal.tables.sample import Sample
+
+# The least that a header's words must score, that its cells must fit, and that the two must come to.
+LEAST_NAMED = 0.35
+LEAST_FIT = 0.4
+LEAST_SCORE = 0.5
+# Words or cells this good are evidence alone.
+WELL_NAMED = 0.75
+WELL_FITTING = 0.75
+# What cells can add to a score, or take from it.
+CELLS_WEIGHT = 0.8
+CLOSE = 0.015
+# A column that matters wins a header from one that doesn't, unless that one fits it this much better.
+FIRST_CLAIM = 0.2
+# A call's later times come within this of its first. A column of lengths, read as times of day, doesn't.
+LATER_TIMES_WITHIN = timedelta(hours=4)
+CLOCKS_DIFFER_BY = timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class Question:
+    """A guess that matters, and that a person must settle."""
+
+    column: str
+    # The likeliest first.
+    headers: list[str]
+    may_be_absent: bool
+
+    def __str__(self) -> str:
+        named = [f"“{header}”" for header in self.headers]
+        if len(named) == 1:
+            return f"Is {named[0]} the column for {self.column}?"
+        return f"Which is the column for {self.column}: {', '.join(named[:-1])} or {named[-1]}?"
+
+
+def _score(column: Column, sample: Sample) -> float:
+    """Gives 0 where the sample can't be that column."""
+    named = column.named_by(sample.header)
+    if named < LEAST_NAMED:
+        is_told = column.holds.is_telling and not sample.is_about_something_else
+        told = (sample.fit(column.holds) or 0) if is_told else 0
+        return LEAST_SCORE + (told - WELL_FITTING) / 2 if told >= WELL_FITTING else 0
+    fit = sample.fit(column.holds)
+    if fit is None:
+        return named - 0.2
+    if fit < LEAST_FIT:
+        # Our own column with bad cells is still ours, and its rows say what is wrong with them.
+        return LEAST_SCORE - CLOSE / 2 if named == OWN_NAME else 0
+    score = named + CELLS_WEIGHT * (fit - 0.75)
+    return score if score >= LEAST_SCORE else 0
+
+
+def _may_follow(later: Sample, earlier: Sample) -> bool:
+    return (later.usually_after(earlier) or timedelta()) >= timedelta()
+
+
+def _follows(later: Sample, earlier: Sample) -> bool:
+    """Whether the two are in order and, where either has no date, near enough to be times of one call."""
+    if later.holds_days:
+        return False
+    gap = later.usually_after(earlier)
+    if gap is not None and (later.holds_clocks or earlier.holds_clocks):
+        return gap < LATER_TIMES_WITHIN or gap > timedelta(days=1) - CLOCKS_DIFFER_BY
+    return _may_follow(later, earlier)
+
+
+class Guess:
+    def __init__(self, columns: Sequence[Column], samples: Sequence[Sample], chosen: Mapping[str, int | None]) -> None:
+        """`chosen` is what a person has said: for one of our columns, its place in a row, or None for none."""
+        self._open = [column for column in columns if column.name not in chosen]
+        self._times = [column for column in columns if column.holds is MOMENTS]
+        self._samples = [sample for sample in samples if sample.header]
+        self.found = {name: samples[place] for name, place in chosen.items() if place is not None}
+        # For a time that is split over two columns, its date and its time of day.
+        self.split: dict[str, tuple[Sample, Sample]] = {}
+        self._pair_split_times()
+        self._take_best_scores()
+        self._drop_times_out_of_order()
+        self._take_times_by_order()
+        self.questions = list(self._questions())
+
+    @property
+    def unused(self) -> list[Sample]:
+        used = [*self.found.values(), *(sample for pair in self.split.values() for sample in pair)]
+        return [sample for sample in self._samples if sample not in used]
+
+    def _take_best_scores(self) -> None:
+        scores = [(_score(column, sample), column, sample) for column in self._open for sample in self._samples]
+        unused = self.unused
+        scores.sort(key=lambda option: option[0] + FIRST_CLAIM * option[1].matters, reverse=True)
+        for score, column, sample in scores:
+            if score > 0 and column.name not in self.found and sample in unused:
+                self.found[column.name] = sample
+                self._pair_split_times()
+                unused = self.unused
+
+    def _pair_split_times(self) -> None:
+        """Pairs "Start date" with "Start time", whichever of the two was taken for the start."""
+        for column in self._times:
+            taken = self.found.get(column.name)
+            if taken is None or column.name in self.split:
+                continue
+            for other in filter(taken.is_about_the_same_as, self._samples):
+                if taken.holds_days and other.holds_clocks:
+                    self.split[column.name] = taken, other
+                elif taken.holds_clocks and other.holds_days:
+                    self.split[column.name] = other, taken
+
+    def _take_times_by_order(self) -> None:
+        """Where the words say nothing, and there is a column for each time that matters, the earlier comes first."""
+        wanted = [column for column in self._times if column.matters and self._is_lacking(column)]
+        spare = self._could_be(wanted[0]) if wanted else []
+        if len(wanted) == len(spare):
+            in_order = sorted(spare, key=lambda sample: sample.usually_after(spare[0]) or timedelta())
+            self.found |= {column.name: sample for column, sample in zip(wanted, in_order, strict=True)}
+            self._pair_split_times()
+
+    def _is_lacking(self, column: Column) -> bool:
+        return column in self._open and column.name not in self.found
+
+    def spare_times(self) -> list[Sample]:
+        times = [sample for sample in self.unused if sample.holds_clocks or (sample.fit(MOMENTS) or 0) > 0.8]
+        return [sample for sample in times if sample.judged and not sample.is_about_something_else]
+
+    def _could_be(self, column: Column) -> list[Sample]:
+        """The spare times that come where this one would: after those before it, and before those after it."""
+        spare = [sample for sample in self.spare_times() if not sample.holds_days]
+        for other in self._times:
+            if other.name in self.found:
+                comes_later = self._times.index(other) > self._times.index(column)
+                time = self._time_of(other)
+                spare = [each for each in spare if (_follows(time, each) if comes_later else _may_follow(each, time))]
+        return spare
+
+    def _drop_times_out_of_order(self) -> None:
+        """A later time that isn't one, such as "Response time" that is a length, or a date with no time, is dropped."""
+        taken = [column for column in self._times if column.name in self.found]
+        for column in taken[1:]:
+            sample = self.found[column.name]
+            is_a_guess = column in self._open and not column.matters and column.named_by(sample.header) != OWN_NAME
+            if is_a_guess and not _follows(self._time_of(column), self._time_of(taken[0])):
+                del self.found[column.name]
+                self.split.pop(column.name, None)
+
+    def _time_of(self, column: Column) -> Sample:
+        return self.split[column.name][1] if column.name in self.split else self.found[column.name]
+
+    def _questions(self) -> Iterator[Question]:
+        for column in self._open:
+            if column.matters and (doubtful := self._doubtful(column)):
+                yield Question(column.name, [sample.header for sample in doubtful[:4]], not column.required)
+
+    def _doubtful(self, column: Column) -> list[Sample]:
+        """The columns among which a person must choose, if there is any doubt."""
+        taken = self.found.get(column.name)
+        if taken is None:
+            return self._lookalikes(column)
+        score = _score(column, taken)
+        rivals = [sample for sample in self.unused if abs(_score(column, sample) - score) < CLOSE]
+        rivals = [sample for sample in rivals if score and sample.judged and not sample.groups_rows_like(taken)]
+        if rivals:
+            return [taken, *rivals]
+        # A bad time is reported with its row. Any other column that holds the wrong thing would be read in silence.
+        holds_something_else = (
+            column.holds is not MOMENTS and taken.judged and (taken.fit(column.holds) or 0) < LEAST_FIT
+        )
+        return [taken] if holds_something_else and not column.required else []
+
+    def _lookalikes(self, column: Column) -> list[Sample]:
+        if column.holds is MOMENTS:
+            return self._could_be(column)
+        named = [sample for sample in self.unused if column.named_by(sample.header) >= WELL_NAMED]
+        fitting = [sample for sample in self.unused if (sample.fit(column.holds) or 0) >= WELL_FITTING]
+        alike = [sample for sample in named if len(sample.values) > 1]
+        alike += [sample for sample in fitting if sample not in alike and not sample.is_about_something_else]
+        return alike

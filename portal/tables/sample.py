@@ -1,0 +1,86 @@
+"""A file's first rows, column by column."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from statistics import median
+
+from portal.core import dates
+from portal.core.errors import Refused
+from portal.tables.cells import BLANKS, tidy
+from portal.tables.contents import Contents, share
+from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, words
+
+MOST_ROWS = 1000
+MOST_JUDGED = 60
+LONGEST_CELL = 200
+ANY_DAY = "2001-01-01"
+DAY = timedelta(days=1)
+
+
+def _cell(row: list[str], place: int) -> str:
+    text = tidy(row[place][:LONGEST_CELL]) if place < len(row) else ""
+    return "" if text.lower() in BLANKS else text
+
+
+class Sample:
+    """One of the file's columns."""
+
+    def __init__(self, place: int, header: str, rows: Sequence[list[str]]) -> None:
+        self.place = place
+        self.header = header
+        self.cells = [_cell(row, place) for row in rows]
+        filled = [cell for cell in self.cells if cell and cell != header]
+        self.judged = filled[:: len(filled) // MOST_JUDGED + 1]
+        self.values = list(dict.fromkeys(filled))
+        self._fits: dict[Contents, float] = {}
+
+    def fit(self, contents: Contents) -> float | None:
+        """None if the column is empty."""
+        if not self.judged:
+            return None
+        if contents not in self._fits:
+            self._fits[contents] = contents.fit(self.judged)
+        return self._fits[contents]
+
+    @property
+    def is_about_something_else(self) -> bool:
+        return bool(words(self.header) & ELSEWHERE_WORDS)
+
+    @property
+    def holds_days(self) -> bool:
+        return bool(self.judged) and all(map(dates.is_day, self.judged))
+
+    @property
+    def holds_clocks(self) -> bool:
+        """An empty column counts if its header says "time", so that its date isn't taken for a midnight."""
+        says_time = "time" in words(self.header)
+        if not self.judged:
+            return says_time
+        is_clock = dates.clock if says_time else dates.TIME_OF_DAY.fullmatch
+        return share(is_clock)(self.judged) > 0.5
+
+    def is_about_the_same_as(self, other: "Sample") -> bool:
+        return words(self.header) - FILLER_WORDS == words(other.header) - FILLER_WORDS
+
+    def groups_rows_like(self, other: "Sample") -> bool:
+        """Whether the two tell the same rows apart, as a code and its description do."""
+        pairs = {pair for pair in zip(self.cells, other.cells, strict=True) if all(pair)}
+        return len(pairs) == len({mine for mine, _ in pairs}) == len({theirs for _, theirs in pairs})
+
+    def usually_after(self, other: "Sample") -> timedelta | None:
+        """The median time from the other's cell to this one's. Where either has no date, it is under a day."""
+        pairs = [pair for pair in zip(other.cells, self.cells, strict=True) if all(pair)][:MOST_JUDGED]
+        day_first = bool(dates.day_comes_first(cell for pair in pairs for cell in pair))
+        reader = dates.Dates(UTC, day_first, lambda warning: None)
+        gaps = []
+        for earlier, later in pairs:
+            try:
+                gap = _moment(reader, later) - _moment(reader, earlier)
+            except Refused:
+                continue
+            gaps.append(gap % DAY if dates.clock(earlier) or dates.clock(later) else gap)
+        return timedelta(seconds=median(gap.total_seconds() for gap in gaps)) if gaps else None
+
+
+def _moment(reader: dates.Dates, cell: str) -> datetime:
+    return reader.read(dates.joined(ANY_DAY, cell) if dates.clock(cell) else cell, "")

@@ -1,0 +1,8 @@
+from django.urls import path
+
+from portal.tables import views
+
+urlpatterns = [
+    path("manage/imports/", views.imports, name="imports"),
+    path("manage/imports/<int:pk>/", views.one_import, name="import"),
+]

@@ -1,0 +1,78 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from dispatch.patching.models import RadioChannel
+from portal.accounts.models import User
+from portal.region.models import Center, Hospital, Region
+from portal.web import checklist
+from tests.divert.helpers import declare
+from tests.helpers import LGH, command, hospital, member
+from tests.pages import seen
+
+
+def lacking(title):
+    [found] = [each.lacking for each in checklist.progress() if each.step.title.startswith(title)]
+    return found
+
+
+def test_an_empty_region_has_everything_to_do_but_the_comm_centers(db):
+    assert [bool(each.lacking) for each in checklist.progress()] == [True] * 8
+
+
+def test_an_administrator_with_no_hospitals_lands_on_it(db, client):
+    client.force_login(User.objects.create(username="a", is_admin=True), "django.contrib.auth.backends.ModelBackend")
+    assert "0 of 8 done" in seen(client.get("/home/", follow=True))
+
+
+def test_it_names_a_hospital_with_no_position(region):
+    assert lacking("Place each") == ""
+    Hospital.objects.filter(slug=LGH).update(latitude=None, longitude=None, zip_latitude=None)
+    assert lacking("Place each") == "No position: Lancaster General Hospital."
+
+
+def test_it_says_when_no_capability_is_on_record(region):
+    assert lacking("Say who gives") == ""
+    Hospital.objects.update(trauma_center=False, capability_levels={})
+    assert "No hospital has any" in lacking("Say who gives")
+
+
+def test_a_manager_counts_once_they_have_accepted(region, table):
+    Hospital.objects.exclude(slug="york-hospital").update(is_active=False)
+    assert lacking("Invite people") == "No manager: York Hospital."
+    command("import_people", table("name,place,role\nTest Boss,York Hospital,manager"))
+    assert lacking("Invite people") == "Invited, but not yet accepted: York Hospital."
+    member("boss", hospital("york-hospital"), manager=True)
+    assert lacking("Invite people") == ""
+
+
+def test_it_names_the_setting_for_mail(db, settings):
+    settings.HAS_PUBLIC_URL = True
+    assert lacking("Set up e-mail") == ""
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    assert "DIVERTBOARD_EMAIL_URL" in lacking("Set up e-mail")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_backup_counts_for_a_week(region, tmp_path):
+    command("backup", tmp_path)
+    assert lacking("Make backups") == ""
+    Region.objects.update(backed_up_at=timezone.now() - timedelta(days=8))
+    assert "The latest is from" in lacking("Make backups")
+
+
+def test_it_names_a_center_with_no_channels(region):
+    RadioChannel.objects.filter(center__slug="york").delete()
+    assert lacking("Give each comm center") == f"No channels: {Center.objects.get(slug='york')}."
+
+
+def test_any_divert_is_the_test(region):
+    assert lacking("Try a divert")
+    declare()
+    assert lacking("Try a divert") == ""
+
+
+def test_manage_points_an_administrator_to_the_next_step(web):
+    assert "Getting started has" in seen(web("admin").get("/manage/"))
+    assert "Getting started" not in seen(web("manager").get("/manage/"))

@@ -1,0 +1,290 @@
+import re
+from datetime import timedelta
+
+import pytest
+from django.core.management import CommandError
+from django.test import Client
+
+from portal.accounts import services
+from portal.accounts.models import Invitation, Membership, User
+from portal.alerts.models import Message
+from portal.clock.sweep import sweep
+from portal.core.errors import Conflict, Refused
+from portal.people import invitations, pasted
+from portal.region.models import Hospital
+from tests.divert.helpers import declare
+from tests.helpers import LGH, command, hospital, member, person, together
+from tests.pages import Forms, seen, seen_in
+
+pytestmark = pytest.mark.usefixtures("region")
+HEADER = "name,email,place,role\n"
+NURSE = f"Test Nurse,nurse@example.org,{LGH},user\n"
+CHOSEN = {"full_name": "Test Nurse", "password": "a long test phrase", "confirmation": "a long test phrase"}
+
+
+@pytest.fixture
+def load(table):
+    return lambda rows, *flags: command("import_people", table(HEADER + rows), *flags)
+
+
+@pytest.fixture
+def upload(web, table):
+    """Imports rows on the page, and gives the last reply."""
+
+    def as_someone(name, rows):
+        client = web(name)
+        with table(HEADER + rows).open() as file:
+            reply = client.post("/manage/import/people/", {"file": file})
+        return client.post("/manage/import/people/", {"upload": reply.context["upload"].pk, "confirm": 1})
+
+    return as_someone
+
+
+def link(name="nurse@example.org"):
+    return invitations.path(person(name).invitation)
+
+
+def test_an_invitation_is_mailed_and_signs_its_person_in(load, mailoutbox):
+    assert "1 invitation will go by e-mail" in load(NURSE)
+    sweep()
+    [mail] = mailoutbox
+    assert mail.to == ["nurse@example.org"]
+    reply = Client().post(re.search(r"/invitation/\S+", mail.body)[0], CHOSEN, follow=True)
+    assert reply.request["PATH_INFO"] == f"/status/{LGH}/"
+    assert person("nurse@example.org").check_password(CHOSEN["password"])
+
+
+def test_opening_a_link_doesnt_use_it_up(load):
+    load(NURSE)
+    Client().get(link())
+    assert Client().post(link(), CHOSEN).status_code == 302
+
+
+def test_a_link_works_once(load):
+    load(NURSE)
+    Client().post(link(), CHOSEN)
+    assert Client().get(link()).status_code == 404
+
+
+@pytest.mark.django_db(transaction=True)
+def test_of_two_who_accept_at_once_one_is_refused(load):
+    load(NURSE)
+
+    def accept():
+        return invitations.accept(invitation=Invitation.objects.get(), full_name="N", password=CHOSEN["password"])
+
+    assert sum(isinstance(each, Conflict) for each in together(accept, accept)) == 1
+
+
+@pytest.mark.parametrize(("later", "status"), [(timedelta(days=14, seconds=-1), 200), (timedelta(days=14), 404)])
+def test_a_link_lasts_two_weeks(clock, load, later, status):
+    load(NURSE)
+    clock.shift(later)
+    assert Client().get(link()).status_code == status
+
+
+def test_a_weak_password_is_refused_and_the_link_still_works(load):
+    load(NURSE)
+    assert "too common" in seen(Client().post(link(), CHOSEN | {"password": "password", "confirmation": "password"}))
+    assert Client().get(link()).status_code == 200
+
+
+def test_a_forgotten_password_link_isnt_a_way_round_the_invitation(load):
+    load(NURSE)
+    Client().post("/reset/", {"name": "nurse@example.org"})
+    assert not Message.objects.filter(kind="password").exists()
+
+
+def test_nobody_gets_a_places_alerts_before_accepting(load, clock):
+    load(NURSE)
+    declare(minutes=20)
+    clock.shift(timedelta(minutes=10))
+    sweep()
+    assert list(Message.objects.filter(user=person("nurse@example.org")).values_list("kind", flat=True)) == [
+        "invitation"
+    ]
+
+
+def test_invitations_dont_hold_up_other_mail(load):
+    load(NURSE)
+    assert Message.objects.get().lane == "mail/bulk"
+
+
+def test_renewing_replaces_the_link_and_its_unsent_mail(load, web, mailoutbox):
+    load(NURSE)
+    old = link()
+    web("manager").post("/people/invitations/renew/", {"person": person("nurse@example.org").pk})
+    sweep()
+    [mail] = mailoutbox
+    assert link() in mail.body
+    assert Client().get(old).status_code == 404
+
+
+def test_all_that_have_lapsed_are_renewed_at_once(load, web, clock):
+    load(NURSE)
+    clock.shift(timedelta(days=15))
+    load(NURSE.replace("urse", "urse2"))
+    recent = link("nurse2@example.org")
+    web("manager").post("/people/invitations/renew/")
+    assert Client().get(link()).status_code == 200
+    assert Client().get(recent).status_code == 200
+
+
+def test_a_link_that_a_manager_has_seen_never_comes_to_open_more(upload):
+    upload("manager", NURSE)
+    seen_by_manager = link()
+    nurse = person("nurse@example.org")
+    details = {"full_name": nurse.full_name, "email": nurse.email}
+    services.change_person(actor=person("admin"), person=nurse, roles={}, is_admin=True, **details)
+    assert Client().get(seen_by_manager).status_code == 404
+    assert Client().get(link()).status_code == 200
+
+
+def test_a_link_stops_when_its_inviter_may_no_longer_give_it(upload):
+    upload("manager", NURSE)
+    Membership.objects.filter(user=person("manager")).update(is_manager=False)
+    assert Client().get(link()).status_code == 404
+
+
+def test_deleting_the_person_withdraws_the_link(load):
+    load(NURSE)
+    old = link()
+    services.delete_person(actor=person("manager"), person=person("nurse@example.org"))
+    assert Client().get(old).status_code == 404
+
+
+def test_a_password_set_by_a_manager_ends_the_link(load):
+    load(NURSE)
+    services.set_password(actor=person("manager"), person=person("nurse@example.org"), password=CHOSEN["password"])
+    assert Client().get(link()).status_code == 404
+
+
+def test_with_no_mail_a_manager_prints_only_the_links_that_they_could_give(load, web, settings):
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    others = f"Test Boss,boss@example.org,{LGH},manager\nTest Other,other@example.org,York Hospital,user\n"
+    assert "3 invitations can't be e-mailed" in load(NURSE + others)
+    assert not Message.objects.exists()
+    reply = web("manager").get("/people/invitations/print/")
+    assert seen_in(reply, "//section[img[@alt='QR code of the link']]//code") == [f"http://testserver{link()}"]
+
+
+def test_mail_that_failed_is_shown_beside_its_invitation(load, web):
+    load(NURSE)
+    Message.objects.update(state="failed", error="No such mailbox.")
+    assert "Not delivered. No such mailbox." in seen(web("manager").get("/people/invitations/"))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (f"A,a@example.org,{LGH},manager", "only an administrator can make"),
+        ("A,a@example.org,,administrator", "only an administrator can make"),
+        ("A,a@example.org,York Hospital,user", "isn't a place that you manage"),
+    ],
+)
+def test_a_manager_cant_give_more_than_they_may(upload, row, cause):
+    assert cause in seen(upload("manager", row))
+    assert not User.objects.filter(email="a@example.org").exists()
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (f"A,a@example,{LGH},user", "isn't one e-mail address"),
+        ("A,a@example.org,Nowhere General,user", "there is no hospital, center or agency"),
+        (f"A,a@example.org,{LGH},Nurse Manager", "write user or manager"),
+        (f"A,a@example.org,{LGH},admin", "an administrator is the whole region's"),
+        ("A,a@example.org,,user", "place is empty"),
+        (f"Someone Else,NURSE@example.org,{LGH},user", "also in row 2, under another name"),
+    ],
+)
+def test_a_bad_row_is_named_and_nobody_is_invited(load, row, cause):
+    with pytest.raises(CommandError, match=f"Row 3: .*{cause}"):
+        load(NURSE + row)
+    assert not Invitation.objects.exists()
+
+
+def test_a_role_says_which_kind_of_place_a_name_means(load):
+    Hospital.objects.create(name="Lancaster", slug="lancaster")
+    load("A,a@example.org,lancaster,Dispatcher")
+    assert person("a@example.org").roles.startswith("Dispatcher, Lancaster")
+
+
+def test_someone_with_two_places_gets_one_invitation(load):
+    between = "".join(f"Test {number},t{number}@example.org,{LGH},\n" for number in range(30))
+    assert "31 invited" in load(NURSE + between + "Test Nurse,nurse@example.org,York Hospital,manager")
+    assert person("nurse@example.org").roles == "User, Lancaster General Hospital; Manager, York Hospital"
+    assert Message.objects.filter(user=person("nurse@example.org")).count() == 1
+
+
+def test_importing_again_invites_nobody_twice(load):
+    rows = NURSE + f"Test Porter,,{LGH},\n"
+    load(rows)
+    assert "2 already here" in load(rows)
+    assert Message.objects.count() == 1
+    assert person("test.porter").invitation
+
+
+def test_someone_who_is_already_here_gains_a_role_and_loses_none(load):
+    member("boss", hospital(), manager=True)
+    assert "1 given another role" in load(f"B,boss@example.org,York Hospital,user\nB,boss@example.org,{LGH},user")
+    assert person("boss").roles == "Manager, Lancaster General Hospital; User, York Hospital"
+
+
+@pytest.mark.parametrize("place", [LGH, "York Hospital"])
+def test_taking_a_colleagues_address_gains_none_of_their_roles(load, place):
+    services.set_email(person=person("user"), email="boss@example.org")
+    with pytest.raises(CommandError, match="an administrator can change its roles on its page"):
+        load(f"Test Boss,boss@example.org,{place},manager")
+
+
+def test_another_offices_staff_list_is_read(table):
+    text = "Last Name,First Name,Job Title,Work E-mail,Facility\nNURSE,TEST,Nurse Manager,N@example.org,YORK HOSPITAL"
+    command("import_people", table(text))
+    assert person("n@example.org").full_name == "Test Nurse"
+    assert person("n@example.org").roles == "User, York Hospital"
+
+
+def test_a_dry_run_invites_nobody(load):
+    assert "1 invited" in load(NURSE, "--dry-run")
+    assert not Invitation.objects.exists()
+
+
+def test_an_invited_administrator_isnt_the_one_who_must_remain(load):
+    load("Test Admin,second@example.org,,administrator")
+    with pytest.raises(Refused, match="who has a password here"):
+        services.delete_person(actor=person("second@example.org"), person=person("admin"))
+
+
+def test_undoing_withdraws_invitations_and_roles_and_keeps_those_who_came(load, mailoutbox):
+    member("boss", hospital(), manager=True)
+    load(NURSE + f"Test Late,late@example.org,{LGH},\nB,boss@example.org,York Hospital,manager")
+    late = link("late@example.org")
+    Client().post(link(), CHOSEN)
+    assert "Kept: User Test Nurse: they have accepted." in command("undo_import")
+    assert person("nurse@example.org").roles == "User, Lancaster General Hospital"
+    assert person("boss").roles == "Manager, Lancaster General Hospital"
+    assert Client().get(late).status_code == 404
+    sweep()
+    assert mailoutbox == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "One, Test <one@example.org>; two@example.org;",
+        '"One, Test" <one@example.org>, <two@example.org>',
+        "One, Test\tone@example.org\r\n\r\nmailto:two@example.org",
+    ],
+)
+def test_addresses_can_be_pasted_as_they_come(text):
+    assert list(pasted.people(text)) == [("One, Test", "one@example.org"), ("", "two@example.org")]
+
+
+def test_a_pasted_list_is_previewed_and_then_invited(web):
+    client = web("manager")
+    preview = client.post("/people/invite/", {"place": hospital().key, "addresses": "a@example.org b@example.org"})
+    assert "2 invited" in seen(preview)
+    [fields] = [form for form in Forms(preview.text).found if "upload" in form]
+    client.post("/people/invite/", fields | {"confirm": 1})
+    assert person("b@example.org").roles == "User, Lancaster General Hospital"

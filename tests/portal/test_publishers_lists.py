@@ -1,0 +1,245 @@
+"""What the cells of other publishers' hospital lists mean. Every row here is invented."""
+
+import json
+
+import pytest
+from django.core.management import CommandError
+
+from portal.region.capitals import readable
+from portal.region.models import Hospital
+from tests.helpers import command, hospital, shared
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def load(table):
+    return lambda text, *flags: command("import_hospitals", table(text), *flags)
+
+
+def names():
+    return list(Hospital.objects.values_list("name", flat=True))
+
+
+@pytest.mark.parametrize(
+    "kind", ["Hospital", "CRITICAL ACCESS", "Children", "Short Term Acute Care", "Free-Standing Emergency Department"]
+)
+def test_a_kind_that_takes_ambulances_is_added(load, kind):
+    load(f"Name,Description\nLinden,{kind}")
+    assert names() == ["Linden"]
+
+
+@pytest.mark.parametrize(
+    "kind", ["Psychiatric Hospital", "Hospital Extension Clinic", "Nursing Home", "LONG TERM ACUTE CARE", "Blood bank"]
+)
+def test_any_other_kind_is_left_out_by_name(load, kind):
+    said = load(f"Name,Facility Type\nOak,Hospital\nAsh,Hospital\nLinden,{kind}")
+    assert names() == ["Ash", "Oak"]
+    assert f"Left out 1: of the type “{kind.lower()}”" in said
+    assert "ambulances. Linden." in said
+
+
+def test_a_trauma_center_is_kept_whatever_its_type(load):
+    said = load("NAME,TYPE,TRAUMA\nLINDEN UNIVERSITY HOSPITAL,REHABILITATION,LEVEL II")
+    assert hospital("linden-university-hospital").capabilities == {"trauma": "2"}
+    assert "was kept as a trauma center" in said
+
+
+def test_a_name_decides_where_a_list_gives_no_kind(load):
+    said = load("Facility,Beds\nOak Hospital,40\nAsh Psychiatric Hospital,20")
+    assert names() == ["Oak Hospital"]
+    assert "named for care other than emergencies. Ash Psychiatric Hospital." in said
+
+
+def test_a_file_in_our_own_columns_is_taken_whole(load):
+    load("name,county\nAsh Psychiatric Hospital,Elm")
+    assert names() == ["Ash Psychiatric Hospital"]
+
+
+def test_every_kind_can_be_kept(load):
+    load("Name,Type\nOak,Hospital\nAsh,Psychiatric", "--every-kind")
+    assert names() == ["Ash", "Oak"]
+
+
+def test_choosing_a_kind_overrides_our_judgement(load):
+    load("Name,Type\nOak,Hospital\nAsh,Psychiatric\nYew,Hospice", "--only", "Type=hospital, psychiatric")
+    assert names() == ["Ash", "Oak"]
+
+
+@pytest.mark.parametrize(
+    ("level", "is_added"),
+    [("Emergency - Standby", True), ("Basic", True), ("Y", True), ("None", False), ("Not Applicable", False)],
+)
+def test_an_emergency_service_level_says_yes_or_no(load, level, is_added):
+    load(f"Name,ER Level\nOak,Yes\nLinden,{level}")
+    assert ("Linden" in names()) is is_added
+
+
+@pytest.mark.parametrize(
+    ("cell", "held"),
+    [
+        ("Level III", {"trauma": "3"}),
+        ("IV", {"trauma": "4"}),
+        ("LEVEL V", {"trauma": ""}),
+        ("Area", {"trauma": ""}),
+        ("CTH", {"trauma": ""}),
+        ("Level II Pediatric", {"trauma": "", "pediatric_trauma": ""}),
+        ("Level II Pediatric; Level I Adult", {"trauma": "1", "pediatric_trauma": ""}),
+        ("Level I Rehab", {}),
+        ("Undesignated", {}),
+        ("None", {}),
+    ],
+)
+def test_a_trauma_designation_becomes_capabilities(region, load, cell, held):
+    load(f"name,Trauma Designation\nLinden,{cell}")
+    assert hospital("linden").capabilities == held
+
+
+def test_a_plain_yes_keeps_a_known_trauma_level(region, load):
+    load("name,trauma\nLinden,Level II")
+    load("name,trauma\nLinden,yes")
+    assert hospital("linden").capabilities == {"trauma": "2"}
+
+
+def test_other_designations_become_capabilities(region, load):
+    load("name,Stroke Level,STEMI Center,Burn Unit\nLinden,Comprehensive Stroke Center,Y,N")
+    assert hospital("linden").capabilities == {"stroke": "comprehensive", "pci": ""}
+
+
+def test_kansas_has_its_trauma_centers_from_the_national_list(region):
+    command("import_hospitals", shared("samples/hifld_national.csv"), "--state", "Kansas")
+    assert hospital("university-of-kansas-hospital").capabilities == {"trauma": "1"}
+    assert hospital("stormont-vail-hospital").capabilities == {"trauma": "2"}
+
+
+@pytest.mark.parametrize("asked_for", ["NM", "new mexico"])
+def test_a_state_goes_by_its_name_or_its_letters(load, asked_for):
+    load("Name,County,Site State\nOak Hospital,Elm,New Mexico\nAsh Hospital,Elm,TX", "--state", asked_for)
+    assert list(Hospital.objects.values_list("name", "county__state")) == [("Oak Hospital", "NM")]
+
+
+THREE_COUNTIES = "name,county,state\nOak,Elm,PA\nAsh,Fir County,PA\nYew,GUM,PA\nBay,Teak,PA\n"
+
+
+@pytest.mark.parametrize("flags", [["--county", "Elm, Fir,Gum"], ["--county", "Elm", "--county", "Fir, Gum"]])
+def test_several_counties_can_be_chosen(load, flags):
+    load(THREE_COUNTIES, *flags)
+    assert names() == ["Ash", "Oak", "Yew"]
+
+
+def test_a_misspelt_county_is_named(load):
+    assert "No row is in Fur County" in load(THREE_COUNTIES, "--county", "Elm, Fur")
+
+
+def test_a_county_in_two_states_is_pointed_out(load):
+    assert "Elm County is in each of OH, PA" in load(THREE_COUNTIES + "Box,Elm,OH", "--county", "Elm")
+
+
+def test_a_file_with_every_row_left_out_fails(load):
+    with pytest.raises(CommandError, match="every row was left out"):
+        load(THREE_COUNTIES, "--county", "Pine")
+
+
+def test_rows_can_be_left_out_by_any_column(load):
+    said = load("name,Owner\nOak,State\nAsh,Private\nYew,Federal", "--without", "owner=State, Fedral")
+    assert names() == ["Ash", "Yew"]
+    assert "No row has “Fedral” as its Owner" in said
+
+
+@pytest.mark.parametrize("cells", ["0,0", "missing,missing", ","])
+def test_a_position_that_isnt_one_is_left_empty(load, cells):
+    load(f"name,latitude,longitude\nLinden,{cells}")
+    assert hospital("linden").position is None
+
+
+def test_geojson_gives_a_position(table):
+    feature = {"properties": {"LABEL": "Linden Hospital"}, "geometry": {"type": "Point", "coordinates": [-76.5, 40.25]}}
+    command("import_hospitals", table(json.dumps({"type": "FeatureCollection", "features": [feature]}), "list.geojson"))
+    assert hospital("linden-hospital").position == (40.25, -76.5)
+
+
+def test_a_position_after_an_address_is_taken_out_of_it(load):
+    load('name,Location\nLinden,"4 Oak St\n(40.25, -76.5)"', "--column", "address=Location")
+    assert hospital("linden").address == "4 Oak St"
+    assert hospital("linden").position == (40.25, -76.5)
+
+
+FROM_CMS = "CCN,Facility Name,County\n050777,OAK HOSPITAL,Elm\n"
+
+
+def test_an_id_follows_a_renamed_hospital(load):
+    load(FROM_CMS)
+    assert "Oak Hospital will be renamed Acorn Hospital" in load(FROM_CMS.replace("OAK", "ACORN"))
+    assert names() == ["Acorn Hospital"]
+
+
+def test_an_id_alone_never_moves_a_hospital_to_another_county(load):
+    load(FROM_CMS)
+    load("Facility ID,Facility Name,County\n50777,Bay Hospital,Teak")
+    assert list(Hospital.objects.values_list("name", "county__name")) == [
+        ("Bay Hospital", "Teak"),
+        ("Oak Hospital", "Elm"),
+    ]
+
+
+def test_an_id_counts_only_within_its_own_list(load):
+    load("ID,NAME,COUNTY\n7700123,Oak Hospital,Elm")
+    load("ID,Hospital,County,Beds\n7700123,Bay Hospital,Elm,40")
+    assert names() == ["Bay Hospital", "Oak Hospital"]
+
+
+def test_a_hospital_in_two_lists_is_one_hospital(load):
+    load(FROM_CMS)
+    load("Facility ID,Facility Name,County\n10444,Oak Hospital,Elm")
+    assert names() == ["Oak Hospital"]
+
+
+def test_campuses_that_share_an_id_stay_apart(load):
+    campuses = "ID,NAME,COUNTY\n7700123,Oak North,Elm\n7700123,Oak South,Elm"
+    load(campuses)
+    assert "2 unchanged" in load(campuses)
+
+
+def test_one_cause_gets_one_line_whatever_the_values(load):
+    rows = "".join(f"Oak {number},place {number},1\n" for number in range(3000))
+    with pytest.raises(CommandError) as refusal:
+        load("name,latitude,longitude\n" + rows)
+    [_, line] = str(refusal.value).splitlines()
+    assert "The same in 2,999 more rows" in line
+
+
+def test_a_question_prints_the_flags_that_settle_it(load):
+    with pytest.raises(CommandError) as refusal:
+        load("name,Fac Type\nOak,Z1\nAsh,Z2")
+    assert "--column 'type=Fac Type'    It holds: Z1, Z2" in str(refusal.value)
+    assert "--column type= " in str(refusal.value)
+    assert names() == []
+
+
+def test_an_answer_is_remembered(load):
+    load("name,Fac Type\nOak,Z1\nAsh,Z2", "--column", "type=")
+    assert "2 added" in load("name,Fac Type\nYew,Z1\nBay,Z2")
+
+
+def test_a_dry_run_prints_the_first_rows(load):
+    assert "Oak Hospital  Elm" in load(FROM_CMS, "--dry-run")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "UPMC St. Mary's Hospital of McKeesport",
+        "The O'Connor VA Medical Center",
+        "Oak Regional Med Ctr II, LLC",
+        "Hospital at 42nd Street - The Annex",
+        "Hôpital Saint-René",
+    ],
+)
+def test_capitals_are_made_readable(name):
+    assert readable(name.upper()) == name
+
+
+def test_a_name_that_someone_tidied_stays(load):
+    load(FROM_CMS)
+    Hospital.objects.update(name="OAK Hospital")
+    assert "1 unchanged" in load(FROM_CMS)

@@ -1,0 +1,176 @@
+"""Columns are known by their words and their cells. Every row here is invented."""
+
+import io
+
+import pytest
+
+from dispatch.incidents.importers.history import HistoryImporter
+from divert.importer import DivertImporter
+from portal.lists.importer import HospitalImporter
+from portal.tables.reader import Table
+from portal.tables.words import words
+
+AT = "2025-04-02 10:{:02}:00".format
+
+
+def read(kind, **columns):
+    """Each argument is a header and its cells, or its one cell. Two underscores stand for a space."""
+    cells = [each if isinstance(each, list) else [each] for each in columns.values()]
+    rows = [[name.replace("__", " ") for name in columns], *zip(*cells, strict=True)]
+    return Table(io.BytesIO("\n".join("\t".join(row) for row in rows).encode()), kind.columns)
+
+
+def asked(table):
+    return {question.column: question.headers for question in table.guess.questions}
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("FAC_NAME", "facility name"),
+        ("timeOnScene", "time on scene"),
+        ("COUNTYFIPS", "county fips"),
+        ("IncidentNumber", "incident id"),
+        ("Inc #", "incident id"),
+        ("En-Route DtTm", "enroute date time"),
+        ("E-mail", "email"),
+        ("cost", "cost"),
+    ],
+)
+def test_a_header_is_split_into_words(header, expected):
+    assert words(header) == set(expected.split())
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "ours"),
+    [
+        ("Provider Cnty Nm", "Elm", "county"),
+        ("PHYSICAL_ADDRESS_1", "4 Oak St", "address"),
+        ("HospitalTelephone", "555-555-0101", "phone"),
+        ("Y_COORD", "40.1", "latitude"),
+        ("the_geom", "POINT (-76.1 40.1)", "position"),
+        ("Location 1", "4 Oak St (40.1, -76.1)", "position"),
+        ("PROV_STATE_CD", "OH", "state"),
+        ("Postal Code", "17603-1234", "zip_code"),
+        ("Medicare Provider Number", "390999", "cms_id"),
+        ("Licensed As", "General Acute Care Hospital", "type"),
+        ("Has ER", "Y", "emergency_services"),
+        ("Stroke Center Level", "Primary", "stroke"),
+    ],
+)
+def test_a_hospital_column_is_recognised(header, cell, ours):
+    assert read(HospitalImporter, name="Oak Hospital", **{header: cell}).mapping == {"name": "name", ours: header}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("County Code", "071"),
+        ("Owner Phone", "555-555-0101"),
+        ("Mailing Address", "PO Box 4"),
+        ("X_COORD", "2391001.5"),
+        ("State Licence Date", "2020-01-01"),
+        ("Trauma Region", "2"),
+        ("Teaching Status", "N"),
+        ("Emergency Generator", "No"),
+        ("Health System", "Oak Hospitals"),
+    ],
+)
+def test_a_column_about_something_else_is_left_alone(header, cell):
+    assert read(HospitalImporter, name="Oak Hospital", **{header: cell}).mapping == {"name": "name"}
+
+
+def test_a_name_isnt_taken_from_an_id_or_an_owner():
+    table = read(HospitalImporter, Facility="1042", Operator__Name="Big Health", Site__Label="Oak Hospital")
+    assert table.mapping["name"] == "Site Label"
+
+
+def test_a_description_is_preferred_to_its_code():
+    table = read(HistoryImporter, Received=AT(0), Call__Type="31D2", Call__Type__Desc="Unconscious person")
+    assert table.mapping["type"] == "Call Type Desc"
+
+
+def test_a_cads_times_are_told_apart():
+    table = read(
+        HistoryImporter,
+        Time_PhonePickUp=AT(0),
+        DISPATCH_TIME_PRIMARY_UNIT=AT(1),
+        UnitEnrouteDateTime=AT(2),
+        first_arrival_ts=AT(8),
+        Time_Depart_Scene=AT(20),
+        Time_Arrive_Destination=AT(30),
+        Call__Closed=AT(50),
+        Last__Updated=AT(59),
+    )
+    assert list(table.mapping.items()) == [
+        ("received", "Time_PhonePickUp"),
+        ("dispatched", "DISPATCH_TIME_PRIMARY_UNIT"),
+        ("responding", "UnitEnrouteDateTime"),
+        ("on_scene", "first_arrival_ts"),
+        ("transporting", "Time_Depart_Scene"),
+        ("at_hospital", "Time_Arrive_Destination"),
+        ("available", "Call Closed"),
+    ]
+
+
+@pytest.mark.parametrize("length", ["00:06:40", "400", "6.7"])
+def test_a_response_time_that_is_a_length_isnt_a_time(length):
+    assert "responding" not in read(HistoryImporter, Received=AT(0), Response__Time=length).mapping
+
+
+def test_a_response_date_before_the_dispatch_is_when_the_call_came():
+    table = read(HistoryImporter, Response_Date=AT(0), Time_Assigned=AT(2))
+    assert table.mapping == {"received": "Response_Date", "dispatched": "Time_Assigned"}
+
+
+def test_an_unknown_time_after_the_dispatch_isnt_when_the_call_came():
+    table = read(HistoryImporter, Dispatched=AT(2), Controlled__Time=AT(30))
+    assert table.mapping == {"dispatched": "Dispatched"}
+    assert asked(table) == {}
+
+
+def test_two_unknown_times_are_a_start_and_an_end_in_their_order():
+    table = read(DivertImporter, Hospital="Oak", Reopened=AT(50), Shut=AT(5))
+    assert table.mapping == {"hospital": "Hospital", "start": "Shut", "end": "Reopened"}
+
+
+def test_each_date_is_joined_to_its_own_time():
+    table = read(
+        HistoryImporter, Alarm__Date="4/2/2025", Alarm__Time="2358", Arrival__Date="4/3/2025", Arrival__Time="7"
+    )
+    [row] = table
+    assert row["received"] == "4/2/2025 23:58"
+    assert row["on_scene"] == "4/3/2025 00:07"
+
+
+def test_three_unknown_times_are_asked_about():
+    table = read(DivertImporter, Hospital="Oak", T1=AT(0), T2=AT(5), T3=AT(9))
+    assert asked(table)["start"] == ["T1", "T2", "T3"]
+
+
+def test_an_unused_column_that_looks_like_the_type_is_asked_about():
+    table = read(DivertImporter, Hospital=["Oak"] * 2, Svc=["CT scan", "Trauma"], Start=[AT(0)] * 2, End=[AT(5)] * 2)
+    assert asked(table) == {"type": ["Svc"]}
+
+
+def test_an_unused_column_that_looks_like_the_unit_is_asked_about():
+    assert asked(read(HistoryImporter, Received=[AT(0)] * 2, Type=["Fall"] * 2, Rig=["M12", "E4"])) == {"unit": ["Rig"]}
+
+
+def test_a_battalion_isnt_taken_for_the_unit():
+    assert asked(read(HistoryImporter, Received=[AT(0)] * 2, Type=["Fall"] * 2, Battalion=["B1", "B4"])) == {}
+
+
+def test_kinds_of_facility_in_unknown_codes_are_asked_about():
+    assert asked(read(HospitalImporter, Name=["Oak", "Ash"], Fac__Type=["H1", "N4"])) == {"type": ["Fac Type"]}
+
+
+def test_a_close_choice_is_asked_about():
+    table = read(HistoryImporter, Received=[AT(0)] * 2, EMS__Type=["Fall", "Stroke"], Fire__Type=["Assist", "Assist"])
+    assert asked(table) == {"type": ["EMS Type", "Fire Type"]}
+
+
+def test_an_answer_settles_a_question():
+    table = read(HistoryImporter, Received=[AT(0)] * 2, Type=["Fall"] * 2, Rig=["M12", "E4"])
+    table.remap({"unit": ""})
+    assert asked(table) == {}
