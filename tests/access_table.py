@@ -99,6 +99,7 @@ TABLE = {
     "invitations": Route(GET, MANAGERS),
     "invitation-slips": Route(GET, MANAGERS),
     "renew-invitations": Route(POST, MANAGERS),
+    "mail-invitations": Route(POST, MANAGERS),
     "invitation": Route(BOTH, EVERYONE, ["invitation", "invitation-token"]),
     "joining": Route(BOTH, MANAGERS),
     "answer-joining": Route(POST, MANAGERS),

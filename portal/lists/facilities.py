@@ -18,6 +18,7 @@ EMERGENCY_ROOM = _any_of(
     "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, fsed."
 )
 NO_EMERGENCY_ROOM = _any_of(
+    "non acute, sub acute, post acute, non emergency, cancer, orthop, eye.,"
     "psy, behavio, mental, rehab, long term, ltac, ltc, special, chronic, nursing, home, hospice, clinic., clinics, "
     "dialysis, renal, esrd., surgery, surgical center, ambulatory, outpatient, lab., laborator, pharmac, assisted, "
     "residen, diagnostic, extension, school, urgent, adult, intermediate, health center, health centre, birth, "
@@ -26,7 +27,7 @@ NO_EMERGENCY_ROOM = _any_of(
 )
 # "Clinic" and "Health Center" are in the names of hospitals with emergency rooms too. These seldom are.
 NAMED_FOR_OTHER_CARE = _any_of(
-    "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hospital, day hospital, "
+    "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hosp, day hosp, "
     "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care"
 )
 GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach.")
@@ -68,7 +69,13 @@ def is_general(kind: str) -> bool:
 
 
 def is_named_for_other_care(name: str) -> bool:
-    return bool(NAMED_FOR_OTHER_CARE.search(name)) and not EMERGENCY_ROOM.search(name)
+    """In "Oak Hospital and Nursing Home", the hospital comes first."""
+    first_part = re.split(r"(?i)(?<=hospital|l center) (?:and|&) ", name)[0]
+    return bool(NAMED_FOR_OTHER_CARE.search(first_part)) and not EMERGENCY_ROOM.search(name)
+
+
+def is_named_as_hospital(name: str) -> bool:
+    return bool(HOSPITAL.search(name))
 
 
 def _says(cell: str) -> bool | None:
@@ -118,7 +125,12 @@ def _kinds(values: Cells) -> float:
     return known if repeats or is_short_list else known * 0.7
 
 
-KINDS = Contents(_kinds, is_telling=True)
+def _kinds_with_hospitals(values: Cells) -> float:
+    """Many other things are a school or an office. Without a hospital among them, they need a header that says so."""
+    return _kinds(values) * (1 if any(map(takes_ambulances, values)) else 0.6)
+
+
+KINDS = Contents(_kinds_with_hospitals, is_telling=True)
 SUBKINDS = Contents(_kinds)
 STATUSES = Contents(share(lambda cell: is_closed(cell) or OPEN.search(cell)))
 DESIGNATIONS = Contents(share(lambda cell: _says(cell) is not None and not re.fullmatch(r"\d\d+|[6-9]", cell)))

@@ -23,6 +23,7 @@ from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
 OF_A_FACILITY = "hospital provider location business"
+OF_AN_ADDRESS = f"{OF_A_FACILITY} address"
 OF_A_DESIGNATION = "center level designation designated service status type certification care"
 # Each is named for a capability's code.
 CAPABILITY_COLUMNS = [
@@ -81,7 +82,7 @@ class HospitalImporter(Importer[Listed]):
             holds=contents.WORDS,
             often_with=f"{OF_A_FACILITY} organization health center",
         ),
-        Column("county", holds=contents.WORDS, often_with=f"{OF_A_FACILITY} name"),
+        Column("county", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} name"),
         Column("division", "zone", often_with="name ems", strict=True),
         Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
         Column("capabilities", "capability"),
@@ -92,9 +93,9 @@ class HospitalImporter(Importer[Listed]):
         *POSITION_COLUMNS,
         Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),
         Column("address", "address, street", holds=contents.STREETS, often_with=f"{OF_A_FACILITY} street line"),
-        Column("city", "city, town, municipality", holds=contents.WORDS, often_with=f"{OF_A_FACILITY} town name"),
-        Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_A_FACILITY} code name"),
-        Column("zip_code", "zip, postal", holds=contents.ZIP_CODES, often_with=f"{OF_A_FACILITY} code 5"),
+        Column("city", "city, town, municipality", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} town name"),
+        Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_AN_ADDRESS} province code name"),
+        Column("zip_code", "zip, postal", holds=contents.ZIP_CODES, often_with=f"{OF_AN_ADDRESS} code 5"),
         Column("slug"),
         Column(
             "cms_id",
@@ -125,7 +126,12 @@ class HospitalImporter(Importer[Listed]):
             matters=True,
         ),
         Column("subtype", "sub type, type, category, class", holds=facilities.SUBKINDS, often_with="hospital license"),
-        Column("status", "status, open", holds=facilities.STATUSES, often_with="operating license hospital close"),
+        Column(
+            "status",
+            "status, open",
+            holds=facilities.STATUSES,
+            often_with="operating operational license hospital close",
+        ),
         Column("is_open", "open, active", holds=contents.YES_OR_NO, often_with="currently", strict=True),
     ]
 
@@ -192,7 +198,8 @@ class HospitalImporter(Importer[Listed]):
         if self.chosen_counties:
             county = fold(county_name(row["county"]))
             if county not in self.chosen_counties:
-                raise NotChosen(f"not in {' or '.join(self.chosen_counties.values())} County")
+                names = list(self.chosen_counties.values())
+                raise NotChosen(f"not in {names[0]} County" if len(names) == 1 else "not in the chosen counties")
             self.states_of[county].add(states.code(row["state"]))
 
     def _leave_out_without_emergency_room(self, row: Row) -> None:
@@ -206,6 +213,8 @@ class HospitalImporter(Importer[Listed]):
         has_one = facilities.has(row["emergency_services"], "emergency_services")
         if has_one is False and not self.is_chosen_by("emergency_services"):
             raise LeftOut("no emergency services")
+        if has_one and facilities.takes_ambulances(row["type"]) is False:
+            self.warn(f"“{readable(row['name'])}” isn't a general hospital, but was kept for its emergency services")
         if has_one or not (why := self._why_no_ambulances(row)):
             return
         # Lists get a hospital's type wrong more often than its trauma level.
@@ -229,7 +238,7 @@ class HospitalImporter(Importer[Listed]):
         is_for_other_care = facilities.is_named_for_other_care(name)
         if is_for_other_care and not any(map(facilities.is_general, kinds)):
             return "named for care other than emergencies"
-        if is_for_other_care or not (kinds or facilities.takes_ambulances(name)):
+        if is_for_other_care or not (kinds or facilities.is_named_as_hospital(name)):
             self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
         return ""
 

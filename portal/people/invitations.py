@@ -15,6 +15,7 @@ from portal.accounts import services as accounts
 from portal.accounts.models import Invitation, User
 from portal.alerts import services as alerts
 from portal.alerts.kinds import Kind
+from portal.alerts.models import Message
 from portal.alerts.transports import mail_is_set_up
 from portal.core.errors import Conflict
 from portal.core.formats import full_when
@@ -75,14 +76,34 @@ def _issue(actor: User | None, person: User) -> Invitation:
     fresh = {"invited_by": actor, "nonce": secrets.token_hex(16), "expires_at": timezone.now() + LASTS}
     invitation, _ = Invitation.objects.update_or_create(user=person, defaults=fresh)
     if is_mailed(person):
-        title = f"Your sign-in for {Region.current()}'s hospital status board"
-        body = (
-            f"{actor or 'An administrator'} has invited you to Divertboard as: {person.roles}.\n"
-            f"Open this link to set up your sign-in. It works once, until {full_when(invitation.expires_at)}."
-        )
-        data = {"invitation": invitation.pk, "expires_at": invitation.expires_at.isoformat()}
-        alerts.queue_in_bulk(INVITED.alert(title, body, path(invitation), data), person)
+        _mail(invitation, person)
     return invitation
+
+
+def _mail(invitation: Invitation, person: User) -> None:
+    title = f"Your sign-in for {Region.current()}'s hospital status board"
+    body = (
+        f"{invitation.invited_by or 'An administrator'} has invited you to Divertboard as: {person.roles}.\n"
+        f"Open this link to set up your sign-in. It works once, until {full_when(invitation.expires_at)}."
+    )
+    data = {"invitation": invitation.pk, "expires_at": invitation.expires_at.isoformat()}
+    alerts.queue_in_bulk(INVITED.alert(title, body, path(invitation), data), person)
+
+
+def unsent(among: list[Invitation]) -> list[Invitation]:
+    """Those that could be e-mailed and haven't been, as when they were made before e-mail was set up."""
+    sent = set(Message.objects.filter(kind=INVITED.code).values_list("path", flat=True))
+    return [each for each in among if is_mailed(each.user) and works(each) and path(each) not in sent]
+
+
+@topics.atomic()
+def mail_unsent(among: list[Invitation]) -> int:
+    """It sends the same links, so those already printed still work."""
+    Region.locked()
+    to_send = unsent(among)
+    for invitation in to_send:
+        _mail(invitation, invitation.user)
+    return len(to_send)
 
 
 @topics.atomic()

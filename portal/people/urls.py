@@ -29,6 +29,7 @@ urlpatterns = [
     path("people/invitations/", invitations.index, name="invitations"),
     path("people/invitations/print/", invitations.slips, name="invitation-slips"),
     path("people/invitations/renew/", invitations.renew, name="renew-invitations"),
+    path("people/invitations/mail/", invitations.mail, name="mail-invitations"),
     path("invitation/<int:pk>/<slug:token>/", invitations.accept, name="invitation"),
     path("people/joining/", joining.index, name="joining"),
     path("people/joining/answer/", joining.answer, name="answer-joining"),

@@ -9,6 +9,7 @@ from portal.region import states
 from portal.tables import cells as values
 
 Cells = Sequence[str]
+OF_A_STREET = re.compile(r"(?i)\d|[&/]|\b(st|street|ave?|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pike)\b")
 EMAIL = re.compile(r"\S@\S+\.\S")
 
 
@@ -50,6 +51,12 @@ def _categories(cells: Cells) -> float:
     return max(described, coded) * (1 if are_few else 0.8)
 
 
+def _streets(cells: Cells) -> float:
+    """A street's name fits, and a whole address fits better. A town's name has neither a number nor a kind of road."""
+    streets = [values.without_point(cell) for cell in cells]
+    return share(_is_words)(streets) * (0.6 + 0.4 * share(OF_A_STREET.search)(streets))
+
+
 def _degrees(limit: int) -> Callable[[Cells], float]:
     def is_degrees(cell: str) -> bool:
         number = values.number(cell)
@@ -79,7 +86,7 @@ LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.
 LATITUDES = Contents(_degrees(90))
 LONGITUDES = Contents(_degrees(180))
 POINTS = Contents(share(values.point), is_telling=True)
-STREETS = Contents(share(lambda cell: _is_words(cell) or _is_words(values.without_point(cell))))
+STREETS = Contents(_streets)
 STATES = Contents(share(lambda cell: states.code(cell) in states.NAMES))
 ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"))
 PHONES = Contents(share(lambda cell: len(re.findall(r"\d", cell)) >= 7 and not dates.is_day(cell)))

@@ -18,7 +18,7 @@ from portal.accounts import audit
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
 from portal.core.extensions import ExtensionPoint
-from portal.core.formats import full_when, words
+from portal.core.formats import counted, full_when, words
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Coded
@@ -104,12 +104,17 @@ class _Done:
 class _Undoing:
     def __init__(self, record: Import) -> None:
         self.record = record
-        self.counts = Counter[str]()
+        # By the kind of record, and what became of it.
+        self.counts = Counter[tuple[type[Model], str]]()
         self.kept: list[str] = []
 
     @property
     def summary(self) -> str:
-        parts = [f"{number:,} {what}" for what, number in self.counts.items() if number]
+        parts = [
+            f"{counted(number, str(model._meta.verbose_name), str(model._meta.verbose_name_plural))} {outcome}"
+            for (model, outcome), number in self.counts.items()
+            if number
+        ]
         return f"{capfirst(', '.join(parts))}." if parts else "Nothing of it was left."
 
     def run(self) -> None:
@@ -140,10 +145,9 @@ class _Undoing:
         self._count(model, done)
 
     def _count(self, model: type[Model], done: _Done) -> None:
-        nouns = model._meta.verbose_name_plural
-        self.counts[f"{nouns} removed"] += done.removed
-        self.counts[f"{nouns} put back as they were"] += done.restored
-        self.counts[f"{nouns} kept"] += len(done.kept)
+        self.counts[model, "removed"] += done.removed
+        self.counts[model, "put back"] += done.restored
+        self.counts[model, "kept"] += len(done.kept)
         for record, why in done.kept[: MOST_KEPT_NAMED - len(self.kept)]:
             self.kept.append(f"{capfirst(model._meta.verbose_name)} {_rule(model).name(record)}: {why}.")
 

@@ -77,7 +77,7 @@ FORMS = {
 }
 # Words that say nothing of which column is meant.
 FILLER = """
-    a abbr and at cad date description facility full geo gis has in is local main of physical primary site the time to
+    a abbr and at cad date description facility full geo gis has in is local main of or physical primary site the time to
     utc value
 """
 # Words that make a column about something else: another party, another place, or a count.
@@ -89,8 +89,8 @@ ELSEWHERE = """
 """
 # Other words to look for where a header runs its words together.
 OTHERS = """
-    alarm box call city class division duration final first initial last nature on out pick postal problem
-    response role route scene state street sub town trauma up vehicle x y
+    alarm box business call city class division duration final first initial last line nature on operational or out
+    pick postal problem province response role route scene state street sub town trauma up vehicle x y
 """
 
 READ_AS = {form: word for word, forms in FORMS.items() for form in forms.split()}
@@ -102,7 +102,7 @@ JOINED = re.compile(r"(?i)\b(en) (route)\b|\b(e) (mail)\b|\b(post) (code)\b")
 PIECE = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 LONGEST_HEADER = 120
 # A shorter piece of a longer word is too often there by chance, as "co" and "st" are in "cost".
-SHORT_PIECES = {"id", "no", "on", "up", "dt", "tm", "cd"}
+SHORT_PIECES = {"id", "no", "on", "or", "up", "dt", "tm", "cd"}
 
 
 @lru_cache(maxsize=4096)

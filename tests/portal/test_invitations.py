@@ -168,6 +168,17 @@ def test_with_no_mail_a_manager_prints_only_the_links_that_they_could_give(load,
     assert seen_in(reply, "//section[img[@alt='QR code of the link']]//code") == [f"http://testserver{link()}"]
 
 
+def test_links_made_before_mail_was_set_up_are_mailed_once(load, web, settings):
+    working = settings.EMAIL_BACKEND
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    load(NURSE)
+    printed = link()
+    settings.EMAIL_BACKEND = working
+    for _ in range(2):
+        web("manager").post("/people/invitations/mail/")
+    assert Message.objects.get().path == printed
+
+
 def test_mail_that_failed_is_shown_beside_its_invitation(load, web):
     load(NURSE)
     Message.objects.update(state="failed", error="No such mailbox.")

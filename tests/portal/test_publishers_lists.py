@@ -30,7 +30,8 @@ def test_a_kind_that_takes_ambulances_is_added(load, kind):
 
 
 @pytest.mark.parametrize(
-    "kind", ["Psychiatric Hospital", "Hospital Extension Clinic", "Nursing Home", "LONG TERM ACUTE CARE", "Blood bank"]
+    "kind",
+    ["Non-Acute Care Hospital", "Hospital Extension Clinic", "Nursing Home", "LONG TERM ACUTE CARE", "Blood bank"],
 )
 def test_any_other_kind_is_left_out_by_name(load, kind):
     said = load(f"Name,Facility Type\nOak,Hospital\nAsh,Hospital\nLinden,{kind}")
@@ -49,6 +50,16 @@ def test_a_name_decides_where_a_list_gives_no_kind(load):
     said = load("Facility,Beds\nOak Hospital,40\nAsh Psychiatric Hospital,20")
     assert names() == ["Oak Hospital"]
     assert "named for care other than emergencies. Ash Psychiatric Hospital." in said
+
+
+def test_a_hospital_with_a_nursing_home_is_a_hospital(load):
+    load("Facility,Beds\nOak Hospital & Nursing Home,40")
+    assert names() == ["Oak Hospital & Nursing Home"]
+
+
+def test_a_name_that_belies_its_type_is_pointed_out(load):
+    said = load("Facility,Type\nAsh Rehabilitation Institute,General Acute Care")
+    assert "“Ash Rehabilitation Institute” was kept" in said
 
 
 def test_a_file_in_our_own_columns_is_taken_whole(load):

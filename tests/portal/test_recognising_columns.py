@@ -73,6 +73,7 @@ def test_a_hospital_column_is_recognised(header, cell, ours):
         ("Trauma Region", "2"),
         ("Teaching Status", "N"),
         ("Emergency Generator", "No"),
+        ("Served By", "North Regional Office"),
         ("Health System", "Oak Hospitals"),
     ],
 )
@@ -83,6 +84,11 @@ def test_a_column_about_something_else_is_left_alone(header, cell):
 def test_a_name_isnt_taken_from_an_id_or_an_owner():
     table = read(HospitalImporter, Facility="1042", Operator__Name="Big Health", Site__Label="Oak Hospital")
     assert table.mapping["name"] == "Site Label"
+
+
+def test_the_parts_of_a_nested_address_are_told_apart():
+    table = read(HospitalImporter, name="Oak", address_addresscity="Elmton", address_addressline1="4 Oak St")
+    assert table.mapping == {"name": "name", "address": "address_addressline1", "city": "address_addresscity"}
 
 
 def test_a_description_is_preferred_to_its_code():

@@ -147,7 +147,7 @@ def test_an_unknown_id_gets_the_list(imported, pk):
 def test_the_page_undoes_and_names_what_it_kept(imported, web):
     member("nurse", hospital("oak"))
     page = seen(web("admin").post(f"/manage/imports/{imported.pk}/", follow=True))
-    assert "1 hospitals removed" in page
+    assert "1 hospital removed" in page
     assert "Hospital Oak: it is used in memberships." in page
 
 

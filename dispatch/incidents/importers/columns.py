@@ -13,7 +13,7 @@ OF_A_UNIT = "unit apparatus vehicle first"
 CALLED = {
     "received": "receive, call, create, enter, report, incident, alarm, psap, open, start, pick up, event, time, date",
     "dispatched": "dispatch, assign, notify",
-    "responding": "enroute, respond, response, activation, mobile",
+    "responding": "enroute, on way, respond, response, activation, mobile",
     "on_scene": "on scene, arrive, at scene",
     "patient_contact": "patient contact, patient",
     "transporting": "transport, depart, to hospital",

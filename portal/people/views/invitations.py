@@ -77,6 +77,7 @@ def index(request: Request) -> HttpResponse:
         "page": Paginator(rows, 100).get_page(request.GET.get("page")),
         "working": sum(row.works for row in rows),
         "lapsed": sum(not row.works for row in rows),
+        "unsent": len(invitations.unsent([row.invitation for row in rows])),
         "places": place_choices(places),
         "chosen_place": parameter(request, "place"),
         "has_mail": mail_is_set_up(),
@@ -111,6 +112,14 @@ def renew(request: Request) -> HttpResponse:
         mailed = sum(invitations.is_mailed(each.user) for each in chosen)
         made = counted(len(chosen), "new link")
         messages.success(request, f"Made {made}: {mailed} to go by e-mail, and {len(chosen) - mailed} to print.")
+    return navigation.back(request, "invitations")
+
+
+@allow(manages_something)
+@require_POST
+def mail(request: Request) -> HttpResponse:
+    sent = invitations.mail_unsent(_chosen(request, invitations.waiting_for(request.user)))
+    messages.success(request, f"{counted(sent, 'invitation')} will go by e-mail.")
     return navigation.back(request, "invitations")
 
 
