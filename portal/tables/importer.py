@@ -224,7 +224,10 @@ class Importer(Generic[Item]):
             except LeftOut as why:
                 self.result.leave_out(str(why), row[self.named_by] or f"row {row.number}")
             except Refused as why:
-                self.result.errors.add_for_row(row.number, str(why).rstrip("."))
+                if following is None and row.is_totals_row:
+                    self.result.leave_out("a totals row")
+                else:
+                    self.result.errors.add_for_row(row.number, str(why).rstrip("."))
 
     def _item(self, row: Row) -> Item:
         if row.fault:

@@ -22,6 +22,8 @@ from portal.tables.sample import MOST_ROWS, Sample
 
 __all__ = ["Column", "Row", "Table", "Unsettled", "tidy"]
 
+TOTAL = re.compile(r"(?i)(grand )?totals?:?")
+
 
 class Unsettled(Refused):
     """A guess that matters is in doubt."""
@@ -49,7 +51,13 @@ class Row:
         return self[column]
 
     def is_total(self, column: str) -> bool:
-        return bool(re.fullmatch(r"(?i)(grand )?totals?:?", self[column]))
+        return bool(TOTAL.fullmatch(self[column]))
+
+    @property
+    def is_totals_row(self) -> bool:
+        """Whether its first cell says so. Ask only of a row that is no good otherwise."""
+        first = next(filter(str.strip, self.line), "")
+        return bool(TOTAL.fullmatch(first.strip()))
 
     def yes(self, column: str) -> bool | None:
         word = self[column].lower()

@@ -77,8 +77,8 @@ FORMS = {
 }
 # Words that say nothing of which column is meant.
 FILLER = """
-    a abbr and at cad date description facility full geo gis has in is local main of or physical primary site the time to
-    utc value
+    a abbr and at cad date description facility full geo gis has in is local main of or physical primary site the time
+    to utc value
 """
 # Words that make a column about something else: another party, another place, or a count.
 ELSEWHERE = """

@@ -118,3 +118,12 @@ def test_times_under_unknown_headers_are_named_by_hand(table):
 def test_dates_with_no_time_of_day_are_refused(table):
     with pytest.raises(CommandError, match="no column has a call's time of day"):
         imported(table("Call No,Incident Date\n7,2026-01-15"))
+
+
+def test_a_totals_row_at_the_end_is_left_out(table):
+    assert "Left out 1: a totals row" in imported(table(EXPORT + "Total,2,,,,,,\n"))
+
+
+def test_half_a_position_is_none(table):
+    imported(table("Call No,Call Time,Lat,Lon\n7,1/15/2026 23:58,n/a,-76.3"))
+    assert Incident.objects.get().longitude is None

@@ -129,6 +129,8 @@ class HistoryImporter(Importer[ParsedRow]):
         if opened_at > self.now:
             raise Refused("its time is in the future")
         position = row.position()
+        if None in position:
+            position = (None, None)
         if row["address"].endswith(")"):
             row.cells["address"] = without_point(row["address"])
         for name, most in LIMITS.items():
