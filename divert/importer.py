@@ -63,7 +63,7 @@ class DivertImporter(Importer[Divert]):
             "hospital, facility, site, name, emergency department",
             required=True,
             holds=contents.WORDS,
-            often_with="name hospital",
+            often_with="title",
         ),
         Column(
             "type",

@@ -28,7 +28,9 @@ NO_EMERGENCY_ROOM = _any_of(
 # "Clinic" and "Health Center" are in the names of hospitals with emergency rooms too. These seldom are.
 NAMED_FOR_OTHER_CARE = _any_of(
     "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hosp, day hosp, "
-    "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care"
+    "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care, "
+    "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment center, "
+    "respiratory hosp, kindred, encompass, healthsouth, vibra."
 )
 GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach.")
 HOSPITAL = _any_of(
@@ -130,9 +132,16 @@ def _kinds_with_hospitals(values: Cells) -> float:
     return _kinds(values) * (1 if any(map(takes_ambulances, values)) else 0.6)
 
 
+def _names(values: Cells) -> float:
+    """Any words can be a name, but only a column of different hospitals' names needs no header."""
+    are_different = len(set(values)) > max(2, len(values) * 0.8)
+    return WORDS.fit(values) * (0.7 + 0.3 * are_different * share(is_named_as_hospital)(values))
+
+
+NAMES = Contents(_names, is_telling=True)
 KINDS = Contents(_kinds_with_hospitals, is_telling=True)
 SUBKINDS = Contents(_kinds)
 STATUSES = Contents(share(lambda cell: is_closed(cell) or OPEN.search(cell)))
 DESIGNATIONS = Contents(share(lambda cell: _says(cell) is not None and not re.fullmatch(r"\d\d+|[6-9]", cell)))
 # Six characters, of which the first two are a state's. A spreadsheet drops a zero in front.
-CMS_IDS = Contents(lambda values: all(re.fullmatch(r"(0?[1-9]|[1-9A-Z]\d)[\dA-Z]\d\d[\dA-Z]", cell) for cell in values))
+CMS_IDS = Contents(lambda values: all(re.fullmatch(r"(0?[1-9]|[1-9A-Z]\d)[\dA-Z]\d\d[\dEF]", cell) for cell in values))

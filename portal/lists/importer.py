@@ -79,8 +79,8 @@ class HospitalImporter(Importer[Listed]):
             "name",
             "facility name, hospital name, name, hospital, facility, site, provider, dba, organization",
             required=True,
-            holds=contents.WORDS,
-            often_with=f"{OF_A_FACILITY} organization health center",
+            holds=facilities.NAMES,
+            often_with=f"{OF_A_FACILITY} title health center",
         ),
         Column("county", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} name"),
         Column("division", "zone", often_with="name ems", strict=True),
@@ -115,8 +115,9 @@ class HospitalImporter(Importer[Listed]):
             "emergency_services",
             "emergency",
             holds=DESIGNATIONS,
-            often_with="service department room license level status type available indicator",
+            often_with="service department room license level status type available indicator flag hospital 24",
             strict=True,
+            matters=True,
         ),
         Column(
             "type",
@@ -147,6 +148,7 @@ class HospitalImporter(Importer[Listed]):
         # Whoever wrote such a file for us meant every row of it.
         self.is_in_our_columns = all(fold(ours) == fold(theirs) for ours, theirs in self.table.mapping.items())
         self.is_in_our_columns &= not self.table.unused
+        self.if_no_tick = "no" if self._only_ticks("emergency_services") else ""
         self.state = self.options["state"].upper()
         names = map(county_name, re.split("[,;]", self.options["county"]))
         self.chosen_counties = {fold(name): name for name in names if name}
@@ -156,6 +158,11 @@ class HospitalImporter(Importer[Listed]):
             raise Refused("The file has no county column to choose by.")
         if self.state and "state" not in self.table.places:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
+
+    def _only_ticks(self, column: str) -> bool:
+        """Where a column never says no, an empty cell does."""
+        values = self.table.sources[column][0].values if column in self.table.places else []
+        return bool(values) and not any(map(cells.is_denial, values))
 
     def parse(self, row: Row) -> Listed:
         self._leave_out_elsewhere(row)
@@ -210,7 +217,7 @@ class HospitalImporter(Importer[Listed]):
             raise LeftOut("closed")
         if self.options.get("every_kind"):
             return
-        has_one = facilities.has(row["emergency_services"], "emergency_services")
+        has_one = facilities.has(row["emergency_services"] or self.if_no_tick, "emergency_services")
         if has_one is False and not self.is_chosen_by("emergency_services"):
             raise LeftOut("no emergency services")
         if has_one and facilities.takes_ambulances(row["type"]) is False:
@@ -251,7 +258,7 @@ class HospitalImporter(Importer[Listed]):
             "latitude": latitude,
             "longitude": longitude,
             "phone": row["phone"],
-            "address": ", ".join(readable(part) for part in (cells.without_point(row["address"]), row["city"]) if part),
+            "address": ", ".join(readable(part) for part in (row.street_address(), row["city"]) if part),
             "zip_code": self._zip_code(row),
             # Spreadsheets drop the leading zero.
             "cms_id": row["cms_id"].zfill(6) if row["cms_id"] else "",

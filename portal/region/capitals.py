@@ -22,7 +22,8 @@ def _readable_word(found: re.Match[str]) -> str:
     word = found[0]
     if re.fullmatch(r"\d+(ST|ND|RD|TH)", word):
         return word.lower()
-    if word[0].isdigit() or _are_initials(word):
+    is_state_before_zip = re.match(r"[A-Z]{2},? +\d{5}\b", found.string[found.start() :])
+    if word[0].isdigit() or is_state_before_zip or _are_initials(word):
         return word
     if word in SMALL_WORDS and re.search(r"[\w.] $", found.string[: found.start()]):
         return word.lower()

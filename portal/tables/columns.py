@@ -1,10 +1,8 @@
 """One of our columns, and how well a header's words say that it is meant."""
 
-from functools import cached_property
-
 from portal.region.rules import fold
 from portal.tables.contents import ANYTHING, Contents
-from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, words
+from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, SUBJECT_WORDS, words
 
 # A header that is our own name for the column beats any other.
 OWN_NAME = 1.5
@@ -13,6 +11,7 @@ LATER_PHRASE = 0.02
 USUAL_WORD = 0.03
 LESSER_WORD = 0.15
 OTHER_WORD = 0.3
+OTHER_SUBJECT = 0.6
 # They mark a column's code, its first draft or its second line.
 LESSER_WORDS = {"2", "4", "code", "id", "initial", "original", "secondary", "short"}
 
@@ -45,13 +44,11 @@ class Column:
         self.matters = matters or required
         self.by_hand = by_hand
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
-        self._usual = words(often_with) | {"1"}
+        self._phrases = list(dict.fromkeys(map(words, self.headers)))
+        usual = [word for text in often_with.split() for word in words(text)]
+        self._usual = frozenset(["1", *usual]).union(*self._phrases)
 
-    @cached_property
-    def _phrases(self) -> list[frozenset[str]]:
-        return list(dict.fromkeys(map(words, self.headers)))
-
-    def named_by(self, header: str) -> float:
+    def named_by(self, header: str, ignoring: frozenset[str] = frozenset()) -> float:
         """How well the header's words fit: 1 for the likeliest phrase alone, and 0 for none."""
         if self.by_hand or not header:
             return 0
@@ -59,20 +56,27 @@ class Column:
             return OWN_NAME
         given = words(header)
         scores = [
-            1 - LATER_PHRASE * rank - self._cost(given - phrase)
+            1 - LATER_PHRASE * rank - self._cost(given - phrase - ignoring, phrase)
             for rank, phrase in enumerate(self._phrases)
             if phrase <= given
         ]
         return max([0, *scores])
 
-    def _cost(self, extra: frozenset[str]) -> float:
+    def is_mentioned_in(self, header: str) -> bool:
+        return self._phrases[0] <= words(header)
+
+    def _cost(self, extra: frozenset[str], phrase: frozenset[str]) -> float:
+        # "Description" alone may be a call's type, but with any other word it describes something else.
+        is_strict = self.strict or phrase <= FILLER_WORDS
         cost = 0.0
         for word in extra - FILLER_WORDS:
             if word in self._usual:
                 cost += USUAL_WORD
-            elif self.strict or word in ELSEWHERE_WORDS:
+            elif is_strict or word in ELSEWHERE_WORDS:
                 cost += 1
-            elif word in LESSER_WORDS:
+            elif word in SUBJECT_WORDS:
+                cost += OTHER_SUBJECT
+            elif word in LESSER_WORDS or len(word) == 1:
                 cost += LESSER_WORD
             else:
                 cost += OTHER_WORD

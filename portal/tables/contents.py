@@ -40,7 +40,8 @@ def _is_words(cell: str) -> bool:
 def _words(cells: Cells) -> float:
     """A description fits better than its code."""
     codes = matching(r"[A-Z\d_-]{1,6}")(cells)
-    return share(_is_words)(cells) - 0.2 * codes
+    numbered_codes = matching(r"[A-Z]{0,3}[\d_-]+[A-Z]?\d*")(cells)
+    return max(0, share(_is_words)(cells) - 0.2 * codes - 0.1 * numbered_codes)
 
 
 def _categories(cells: Cells) -> float:
@@ -57,12 +58,23 @@ def _streets(cells: Cells) -> float:
     return share(_is_words)(streets) * (0.6 + 0.4 * share(OF_A_STREET.search)(streets))
 
 
-def _degrees(limit: int) -> Callable[[Cells], float]:
-    def is_degrees(cell: str) -> bool:
-        number = values.number(cell)
-        return number is not None and abs(number) <= limit
+def _degrees(limit: int, west_or_south: int, east_or_north: int) -> Callable[[Cells], float]:
+    """Any number within the limit fits. Precise ones within North America fit best."""
 
-    return share(is_degrees)
+    def fit(cell: str) -> float:
+        number = values.number(cell)
+        if number is None or abs(number) > limit:
+            return 0
+        is_precise = re.search(r"[.,]\d{3}", cell)
+        return 1 if is_precise and west_or_south < number < east_or_north else 0.7
+
+    return lambda cells: sum(map(fit, cells)) / len(cells)
+
+
+def _phones(cells: Cells) -> float:
+    """A run of digits may be a phone, but only one that is written like a phone needs no header."""
+    long_enough = share(lambda cell: len(re.findall(r"\d", cell)) >= 7 and not dates.is_day(cell))(cells)
+    return 0.7 * long_enough + 0.3 * share(re.compile(r"\d{3}\)?[ .-]\d{3}[.-]\d{4}\b").search)(cells)
 
 
 def _moments(cells: Cells) -> float:
@@ -83,11 +95,11 @@ MOMENTS = Contents(_moments)
 DAYS = Contents(share(dates.is_day))
 LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.length(cell) is not None))
 
-LATITUDES = Contents(_degrees(90))
-LONGITUDES = Contents(_degrees(180))
+LATITUDES = Contents(_degrees(90, 17, 72))
+LONGITUDES = Contents(_degrees(180, -180, -52))
 POINTS = Contents(share(values.point), is_telling=True)
 STREETS = Contents(_streets)
 STATES = Contents(share(lambda cell: states.code(cell) in states.NAMES))
 ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"))
-PHONES = Contents(share(lambda cell: len(re.findall(r"\d", cell)) >= 7 and not dates.is_day(cell)))
+PHONES = Contents(_phones, is_telling=True)
 EMAILS = Contents(share(EMAIL.search), is_telling=True)

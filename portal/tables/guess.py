@@ -43,7 +43,7 @@ class Question:
 
 def _score(column: Column, sample: Sample) -> float:
     """Gives 0 where the sample can't be that column."""
-    named = column.named_by(sample.header)
+    named = sample.naming(column)
     if named < LEAST_NAMED:
         is_told = column.holds.is_telling and not sample.is_about_something_else
         told = (sample.fit(column.holds) or 0) if is_told else 0
@@ -53,7 +53,8 @@ def _score(column: Column, sample: Sample) -> float:
         return named - 0.2
     if fit < LEAST_FIT:
         # Our own column with bad cells is still ours, and its rows say what is wrong with them.
-        return LEAST_SCORE - CLOSE / 2 if named == OWN_NAME else 0
+        says_nothing = column.matters and not column.required and not sample.tells_rows_apart
+        return LEAST_SCORE - CLOSE / 2 if named == OWN_NAME and not says_nothing else 0
     score = named + CELLS_WEIGHT * (fit - 0.75)
     return score if score >= LEAST_SCORE else 0
 
@@ -128,7 +129,10 @@ class Guess:
 
     def spare_times(self) -> list[Sample]:
         times = [sample for sample in self.unused if sample.holds_clocks or (sample.fit(MOMENTS) or 0) > 0.8]
-        return [sample for sample in times if sample.judged and not sample.is_about_something_else]
+        times = [sample for sample in times if sample.judged and not sample.is_about_something_else]
+        # An export may give one time both whole and in parts.
+        taken = [self.found[column.name] for column in self._times if column.name in self.found]
+        return [sample for sample in times if not any(map(sample.is_about_the_same_as, taken))]
 
     def _could_be(self, column: Column) -> list[Sample]:
         """The spare times that come where this one would: after those before it, and before those after it."""
@@ -143,12 +147,19 @@ class Guess:
     def _drop_times_out_of_order(self) -> None:
         """A later time that isn't one, such as "Response time" that is a length, or a date with no time, is dropped."""
         taken = [column for column in self._times if column.name in self.found]
+        # With nothing before it, a "Response date" is when the call came.
+        if taken and taken[0] not in self._times[:2] and self._is_a_guess(taken[0]) and not self.spare_times():
+            self._drop(taken.pop(0))
         for column in taken[1:]:
-            sample = self.found[column.name]
-            is_a_guess = column in self._open and not column.matters and column.named_by(sample.header) != OWN_NAME
-            if is_a_guess and not _follows(self._time_of(column), self._time_of(taken[0])):
-                del self.found[column.name]
-                self.split.pop(column.name, None)
+            if self._is_a_guess(column) and not _follows(self._time_of(column), self._time_of(taken[0])):
+                self._drop(column)
+
+    def _is_a_guess(self, column: Column) -> bool:
+        return column in self._open and not column.matters and self.found[column.name].naming(column) != OWN_NAME
+
+    def _drop(self, column: Column) -> None:
+        del self.found[column.name]
+        self.split.pop(column.name, None)
 
     def _time_of(self, column: Column) -> Sample:
         return self.split[column.name][1] if column.name in self.split else self.found[column.name]
@@ -177,8 +188,12 @@ class Guess:
     def _lookalikes(self, column: Column) -> list[Sample]:
         if column.holds is MOMENTS:
             return self._could_be(column)
-        named = [sample for sample in self.unused if column.named_by(sample.header) >= WELL_NAMED]
-        fitting = [sample for sample in self.unused if (sample.fit(column.holds) or 0) >= WELL_FITTING]
-        alike = [sample for sample in named if len(sample.values) > 1]
-        alike += [sample for sample in fitting if sample not in alike and not sample.is_about_something_else]
-        return alike
+        unused = [sample for sample in self.unused if sample.tells_rows_apart]
+        enough = LEAST_FIT if column.required else WELL_FITTING
+        fitting = [sample for sample in unused if (sample.fit(column.holds) or 0) >= enough]
+        fitting = [sample for sample in fitting if not sample.is_about_something_else]
+        # Its cells are too common a kind to say anything without its word.
+        if column.strict:
+            return [sample for sample in fitting if column.is_mentioned_in(sample.header)]
+        named = [sample for sample in unused if sample.naming(column) >= WELL_NAMED and len(sample.values) > 1]
+        return list(dict.fromkeys([*named, *fitting]))

@@ -39,9 +39,16 @@ DAY_COLUMNS = [
     Column("month", often_with="call incident name", strict=True),
     Column("year", holds=contents.NUMBERS, often_with="call incident", strict=True),
 ]
+# What a row may give besides its `address`.
 POSITION_COLUMNS = [
-    Column("latitude", "latitude, y", holds=contents.LATITUDES, often_with="coordinate incident location point"),
-    Column("longitude", "longitude, x", holds=contents.LONGITUDES, often_with="coordinate incident location point"),
+    Column("house_number", "street id, house id, address id", holds=contents.NUMBERS, strict=True),
+    Column("street_type", "street type, street suffix", strict=True),
+    Column(
+        "latitude", "latitude, y", holds=contents.LATITUDES, often_with="address coordinate incident location point"
+    ),
+    Column(
+        "longitude", "longitude, x", holds=contents.LONGITUDES, often_with="address coordinate incident location point"
+    ),
     Column("position", "geometry, coordinate, point, location", holds=contents.POINTS),
 ]
 

@@ -13,6 +13,7 @@ from portal.core import dates
 from portal.core.errors import Refused
 from portal.region.rules import fold
 from portal.tables import cells as values
+from portal.tables import words
 from portal.tables.cells import BLANKS, NO, YES, tidy
 from portal.tables.columns import Column
 from portal.tables.files import readings
@@ -75,6 +76,12 @@ class Row:
             raise Refused(f"{column} is “{self[column]}”, which isn't a number")
         return number
 
+    def street_address(self) -> str:
+        """Puts together an address that is in parts."""
+        street = values.without_point(self["address"])
+        number = "" if street.partition(" ")[0].isdigit() else self["house_number"]
+        return " ".join(filter(None, [number, street, self["street_type"]])) if street else ""
+
     def position(self) -> tuple[float | None, float | None]:
         """From `latitude` and `longitude`, or else from one cell. Lists write 0, 0 for none."""
         found = (self.decimal("latitude"), self.decimal("longitude"))
@@ -110,7 +117,8 @@ class Table:
         with suppress(Refused):  # It is raised again when the rows are read.
             for _, cells in islice(self._lines(), MOST_ROWS):
                 rows.append(cells[:MOST_COLUMNS])
-        return [Sample(place, header, rows) for place, header in enumerate(self.header)]
+        prefixes = words.prefixes(self.header)
+        return [Sample(place, header, rows, prefixes) for place, header in enumerate(self.header)]
 
     def _guess(self) -> None:
         self.guess = Guess(self.columns, self.samples, self.chosen)

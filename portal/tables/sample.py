@@ -7,8 +7,9 @@ from statistics import median
 from portal.core import dates
 from portal.core.errors import Refused
 from portal.tables.cells import BLANKS, tidy
+from portal.tables.columns import Column
 from portal.tables.contents import Contents, share
-from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, words
+from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, SUBJECT_WORDS, words
 
 MOST_ROWS = 1000
 MOST_JUDGED = 60
@@ -25,14 +26,19 @@ def _cell(row: list[str], place: int) -> str:
 class Sample:
     """One of the file's columns."""
 
-    def __init__(self, place: int, header: str, rows: Sequence[list[str]]) -> None:
+    def __init__(self, place: int, header: str, rows: Sequence[list[str]], prefixes: frozenset[str]) -> None:
+        """`prefixes` are words that the publisher puts in many headers."""
         self.place = place
         self.header = header
+        self._prefixes = prefixes
         self.cells = [_cell(row, place) for row in rows]
         filled = [cell for cell in self.cells if cell and cell != header]
         self.judged = filled[:: len(filled) // MOST_JUDGED + 1]
         self.values = list(dict.fromkeys(filled))
         self._fits: dict[Contents, float] = {}
+
+    def naming(self, column: Column) -> float:
+        return column.named_by(self.header, self._prefixes)
 
     def fit(self, contents: Contents) -> float | None:
         """None if the column is empty."""
@@ -44,7 +50,11 @@ class Sample:
 
     @property
     def is_about_something_else(self) -> bool:
-        return bool(words(self.header) & ELSEWHERE_WORDS)
+        return bool(words(self.header) & (ELSEWHERE_WORDS | SUBJECT_WORDS - {"type", "unit"}))
+
+    @property
+    def tells_rows_apart(self) -> bool:
+        return len(set(self.cells)) > 1 or len(self.cells) < 3
 
     @property
     def holds_days(self) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 
 # Each word, and the abbreviations and other forms that are read as it.
@@ -16,6 +18,7 @@ FORMS = {
     "burn": "burns",
     "cancel": "canceled cancelled",
     "category": "cat",
+    "class": "classification",
     "center": "centre cntr ctr",
     "clear": "cleared clr",
     "close": "closed closing closure",
@@ -28,15 +31,16 @@ FORMS = {
     "create": "created creation",
     "date": "datetime dt dte dtg dtm dttm",
     "depart": "departed departure leave left",
+    "department": "dept",
     "description": "desc descr descrip descript dsc text txt",
     "destination": "dest",
-    "dispatch": "disp dispatched dsp",
+    "dispatch": "disp dispatched dsp mobilisation mobilised mobilized",
     "disposition": "dispo",
     "divert": "bypass diversion diverted",
     "email": "mail",
     "emergency": "ed emerg er",
     "end": "ended ending finish finished stop stopped",
-    "enroute": "enr enrt",
+    "enroute": "enr enrt inroute",
     "enter": "entered entry",
     "event": "evt",
     "facility": "fac facil",
@@ -54,7 +58,7 @@ FORMS = {
     "municipality": "muni",
     "name": "label nam nm",
     "note": "notes remarks",
-    "notify": "notification notified",
+    "notify": "alerted notification notified paged toned",
     "open": "opened",
     "original": "orig",
     "pediatric": "paediatric ped pediatrics peds",
@@ -62,8 +66,10 @@ FORMS = {
     "priority": "pri prio",
     "provider": "prov prvdr",
     "receive": "rcvd rec received recv recvd",
+    "release": "released",
     "report": "reported",
     "respond": "responded responding",
+    "return": "returned",
     "service": "services svc",
     "start": "began begin begun started starting",
     "station": "sta stations stn",
@@ -77,32 +83,63 @@ FORMS = {
 }
 # Words that say nothing of which column is meant.
 FILLER = """
-    a abbr and at cad date description facility full geo gis has in is local main of or physical primary site the time
-    to utc value
+    a abbr and at by cad date description facility for full geo gis has in is local main next of or physical primary
+    site std the time to utc value was when
 """
 # Words that make a column about something else: another party, another place, or a count.
 ELSEWHERE = """
-    administrator alias alt alternate area avg battalion beat bed beds billing caller ceo count country director
-    district elapsed fax fid fips flag former grid group indc indicator legal mailing minor modified neighborhood
-    objectid old operator owner ownership parent previous qy region row sec seconds secs sector sequence shift
-    source system total update updated url ward watch web website
+    administrator alias alt alternate area avg battalion beat bed beds billing caller ceo cooperator council count
+    country delay director district elapsed fax fid fips flag former grid group indc indicator jurisdiction legal
+    mailing minor modified neighborhood objectid old operator owner ownership parent platoon precinct previous
+    property qy region row sec seconds secs sector sequence shift source system total tract update updated url ward
+    watch web website
+"""
+# Words that are some column's whole subject. "Address state" is more a state than an address.
+SUBJECTS = """
+    address agency city county day disposition email latitude longitude month phone priority state station status
+    type unit year zip
 """
 # Other words to look for where a header runs its words together.
 OTHERS = """
-    alarm box business call city class division duration final first initial last line nature on operational or out
-    pick postal problem province response role route scene state street sub town trauma up vehicle x y
+    acute alarm box business call care cath class department division duration final first from initial last level
+    line mobile nature on operational or out patient pick postal problem province release resource response return
+    role room route scene sign squad street stroke sub town transfer trauma up vehicle x y
 """
 
 READ_AS = {form: word for word, forms in FORMS.items() for form in forms.split()}
 FILLER_WORDS = frozenset(FILLER.split())
 ELSEWHERE_WORDS = frozenset(ELSEWHERE.split())
-KNOWN = frozenset([*FORMS, *READ_AS, *FILLER_WORDS, *ELSEWHERE_WORDS, *OTHERS.split()])
+SUBJECT_WORDS = frozenset(SUBJECTS.split())
+KNOWN = frozenset([*FORMS, *READ_AS, *FILLER_WORDS, *ELSEWHERE_WORDS, *SUBJECT_WORDS, *OTHERS.split()])
 # Written as one word or as two.
 JOINED = re.compile(r"(?i)\b(en) (route)\b|\b(e) (mail)\b|\b(post) (code)\b")
 PIECE = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 LONGEST_HEADER = 120
 # A shorter piece of a longer word is too often there by chance, as "co" and "st" are in "cost".
-SHORT_PIECES = {"id", "no", "on", "or", "up", "dt", "tm", "cd"}
+SHORT_PIECES = {"at", "cd", "dt", "ed", "er", "id", "no", "of", "on", "or", "tm", "up"}
+# A shapefile cuts its headers to this length, and these are what the cut word usually was.
+SHAPEFILE_LENGTH = 10
+CUT_WORDS = ["name", "type", "id", "number", "level", "status", "description", "code", "center", "address", "service"]
+# A short word that we don't know, in this many headers, is the publisher's initials.
+LONGEST_PREFIX = 4
+PREFIX_REPEATS = 3
+
+
+def _completed(run: str) -> str:
+    """Reads "phonenumbe" as "phonenumber", and the "t" of "facility t" as "type"."""
+    if _parts(run):
+        return run
+    for cut in range(len(run)):
+        if cut == 0 or _parts(run[:cut]):
+            for word in CUT_WORDS:
+                if word.startswith(run[cut:]):
+                    return f"{run[:cut]} {word}"
+    return run
+
+
+def prefixes(headers: Iterable[str]) -> frozenset[str]:
+    uses = Counter(word for header in headers for word in words(header) - KNOWN)
+    return frozenset(word for word, count in uses.items() if count >= PREFIX_REPEATS and len(word) <= LONGEST_PREFIX)
 
 
 @lru_cache(maxsize=4096)
@@ -113,7 +150,8 @@ def _parts(run: str) -> tuple[str, ...]:
     options = []
     for cut in range(2, len(run) - 1):
         first = run[:cut]
-        if _parts(first) == (first,) and (rest := _parts(run[cut:])):
+        # "Ed" and "er" end too many words.
+        if _parts(first) == (first,) and (rest := _parts(run[cut:])) and rest[0] not in ("ed", "er"):
             options.append((first, *rest))
     return min(options, key=len, default=())
 
@@ -123,5 +161,8 @@ def words(header: str) -> frozenset[str]:
     plain = unicodedata.normalize("NFKD", header[:LONGEST_HEADER]).replace("#", " number ")
     spaced = " ".join(PIECE.findall(plain)).lower()
     joined = JOINED.sub(lambda found: found[0].replace(" ", ""), spaced)
+    if len(header) == SHAPEFILE_LENGTH and header[-1].isalpha() and " " not in header:
+        whole, _, last = joined.rpartition(" ")
+        joined = f"{whole} {last if last in KNOWN else _completed(last)}"
     pieces = [part for run in joined.split() for part in _parts(run) or [run]]
     return frozenset(READ_AS.get(piece, piece) for piece in pieces)

@@ -106,6 +106,10 @@ def test_a_trauma_designation_becomes_capabilities(region, load, cell, held):
     assert hospital("linden").capabilities == held
 
 
+def test_where_a_column_only_says_yes_an_empty_cell_says_no(load):
+    assert "no emergency services. Ash." in load("Name,ER\nOak,Yes\nAsh, ")
+
+
 def test_a_plain_yes_keeps_a_known_trauma_level(region, load):
     load("name,trauma\nLinden,Level II")
     load("name,trauma\nLinden,yes")
@@ -243,6 +247,7 @@ def test_a_dry_run_prints_the_first_rows(load):
         "The O'Connor VA Medical Center",
         "Oak Regional Med Ctr II, LLC",
         "Hospital at 42nd Street - The Annex",
+        "4 Oak Street, Elmton, OH 43001",
         "Hôpital Saint-René",
     ],
 )

@@ -35,6 +35,10 @@ def asked(table):
         ("En-Route DtTm", "enroute date time"),
         ("E-mail", "email"),
         ("cost", "cost"),
+        ("EDSTATUS", "emergency status"),
+        ("TRAUMA_LEV", "trauma level"),
+        ("PhoneNumbe", "phone id"),
+        ("opener", "opener"),
     ],
 )
 def test_a_header_is_split_into_words(header, expected):
@@ -127,6 +131,38 @@ def test_a_response_time_that_is_a_length_isnt_a_time(length):
 def test_a_response_date_before_the_dispatch_is_when_the_call_came():
     table = read(HistoryImporter, Response_Date=AT(0), Time_Assigned=AT(2))
     assert table.mapping == {"received": "Response_Date", "dispatched": "Time_Assigned"}
+
+
+def test_a_files_only_time_is_when_the_call_came():
+    assert read(HistoryImporter, date_response=AT(0)).mapping == {"received": "date_response"}
+
+
+def test_a_publishers_prefix_is_passed_over():
+    table = read(HistoryImporter, XFD_Alarm_Time=AT(0), XFD_Arrival_Time=AT(7), Last_XFD_Unit_Clear_Time=AT(40))
+    assert list(table.mapping) == ["received", "on_scene", "available"]
+
+
+def test_a_description_of_something_else_isnt_the_type():
+    assert "type" not in read(HistoryImporter, Received=AT(0), Weather_Description="Light rain").mapping
+
+
+def test_part_of_an_address_isnt_the_address():
+    assert "address" not in read(HistoryImporter, Received=AT(0), address_state="Ohio").mapping
+
+
+def test_an_address_in_parts_is_put_together():
+    [row] = read(HistoryImporter, Received=AT(0), Street__Number="4", Street__Name="Oak", Street__Type="Rd")
+    assert row.street_address() == "4 Oak Rd"
+
+
+def test_hospitals_names_need_no_header():
+    table = read(HospitalImporter, LANDMARK=["Oak Hospital", "Ash Medical Center", "Yew General"], BEDS=["1", "2", "3"])
+    assert table.mapping == {"name": "LANDMARK"}
+
+
+def test_an_unused_column_that_mentions_emergencies_is_asked_about():
+    table = read(HospitalImporter, Name=["Oak", "Ash"], Runs__An__ER=["Y", "N"])
+    assert asked(table) == {"emergency_services": ["Runs An ER"]}
 
 
 def test_an_unknown_time_after_the_dispatch_isnt_when_the_call_came():

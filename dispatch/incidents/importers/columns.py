@@ -8,18 +8,18 @@ from portal.tables.contents import Contents, share
 from portal.tables.importer import DAY_COLUMNS, POSITION_COLUMNS
 
 OF_A_CALL = "call incident event master alarm fire ems final"
-OF_A_UNIT = "unit apparatus vehicle first"
+OF_A_UNIT = "unit apparatus vehicle first last crew ambulance"
 # For each of a call's times, in the order that they happen, the phrases that mean it.
 CALLED = {
     "received": "receive, call, create, enter, report, incident, alarm, psap, open, start, pick up, event, time, date",
-    "dispatched": "dispatch, assign, notify",
+    "dispatched": "dispatch, assign, notify, alert, page, tone, sent",
     "responding": "enroute, on way, respond, response, activation, mobile",
     "on_scene": "on scene, arrive, at scene",
     "patient_contact": "patient contact, patient",
     "transporting": "transport, depart, to hospital",
     "at_hospital": "hospital arrive, destination arrive, at hospital, hospital, destination",
     "care_transferred": "care transferred, transfer care, handover",
-    "available": "available, clear, in service, close, end, complete",
+    "available": "available, clear, in service, close, end, complete, release, return",
     "cancelled": "cancel",
 }
 # Like E1, AIR12 or 6M2.
@@ -70,16 +70,16 @@ COLUMNS = [
     ),
     Column(
         "unit",
-        "unit, radio name, call sign, callsign, apparatus, vehicle, resource",
+        "unit, radio name, call sign, callsign, apparatus, vehicle, resource, squad, ambulance, medic, company",
         holds=Contents(_units),
-        often_with="id name dispatch assign respond first",
+        often_with="id name code dispatch assign respond first rescue",
         matters=True,
     ),
     Column("level", "unit type, unit level, apparatus type, vehicle type, care level", holds=contents.WORDS),
     Column(
         "type",
         "final type, problem, nature, type, complaint, title, call description, incident description, "
-        "event description, category, description",
+        "event description, class, category, reason, description",
         holds=contents.CATEGORIES,
         often_with=f"{OF_A_CALL} dispatch chief name",
         matters=True,
@@ -89,9 +89,11 @@ COLUMNS = [
         "address",
         "address, location, street, block, intersection",
         holds=contents.STREETS,
-        often_with=f"{OF_A_CALL} street block name location",
+        often_with=f"{OF_A_CALL} street block name location line approximate",
     ),
-    Column("municipality", "township, city, town, borough", holds=contents.WORDS, often_with=f"{OF_A_CALL} name"),
+    Column(
+        "municipality", "township, city, town, borough", holds=contents.WORDS, often_with=f"{OF_A_CALL} name address"
+    ),
     Column("box", "box, beat, zone", often_with="area id alarm fire response", strict=True),
     *POSITION_COLUMNS,
     *map(_time_column, CALLED),

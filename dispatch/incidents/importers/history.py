@@ -19,7 +19,6 @@ from portal.core.formats import full_when, words
 from portal.live import topics
 from portal.region.models import Center
 from portal.region.rules import fold
-from portal.tables.cells import without_point
 from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer
 from portal.tables.reader import Row
 
@@ -131,15 +130,15 @@ class HistoryImporter(Importer[ParsedRow]):
         position = row.position()
         if None in position:
             position = (None, None)
-        if row["address"].endswith(")"):
-            row.cells["address"] = without_point(row["address"])
+        number = self._number(row, opened_at)
+        row.cells["address"] = row.street_address()
         for name, most in LIMITS.items():
             if len(row[name]) > most:
                 raise Refused(f"{name} is longer than {most} characters")
         return {
             "row": row,
             "times": times,
-            "number": self._number(row, opened_at),
+            "number": number,
             "opened_at": opened_at,
             "position": position,
             "units": self._unit_names(row["unit"]),
