@@ -17,7 +17,7 @@ from portal.region import services
 from portal.region.capitals import readable
 from portal.region.models import Hospital, Region
 from portal.region.rules import fold, free_slug
-from portal.tables import cells, contents
+from portal.tables import cells, contents, standing
 from portal.tables.importer import DAY_COLUMNS, MOST_EXAMPLES, DatedOptions, Importer, LeftOut
 from portal.tables.reader import Column, Row
 
@@ -82,6 +82,7 @@ class DivertImporter(Importer[Divert]):
         Column("duration", "length", holds=contents.LENGTHS, often_with=f"{OF_A_DIVERT} total"),
         Column("reason", "reason, comment, note", often_with=OF_A_DIVERT),
         Column("slug"),
+        standing.CANCELLED,
     ]
     date_columns = ["start", "end", "date"]
 
@@ -104,6 +105,8 @@ class DivertImporter(Importer[Divert]):
         # Total is also a divert type, but a divert has a start.
         if not row["start"] and row.is_total("hospital" if row["hospital"] else "type"):
             raise LeftOut("a totals row")
+        if standing.is_over(row):
+            raise LeftOut("cancelled")
         type_name = row.need("type") if "type" in self.table.places else "ed"
         if fold(type_name) in ("open", "normal"):
             raise LeftOut("not a divert")

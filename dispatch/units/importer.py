@@ -11,7 +11,7 @@ from portal.core.errors import Refused
 from portal.region import services
 from portal.region.models import Agency, Center
 from portal.region.rules import county_name, fold
-from portal.tables import contents
+from portal.tables import contents, standing
 from portal.tables.importer import Importer, LeftOut
 from portal.tables.reader import Column, Row
 from portal.tables.undo import UndoRule
@@ -62,6 +62,7 @@ class RosterImporter(Importer[list[Model]]):
         Column("center", "center, dispatched by, psap, county", required=True, often_with="comm dispatch name"),
         Column("station", "station, quarters", often_with="id name"),
         Column("apparatus"),
+        *standing.COLUMNS,
     ]
 
     def prepare(self) -> None:
@@ -74,6 +75,8 @@ class RosterImporter(Importer[list[Model]]):
         self.first_rows: dict[tuple[int, str], int] = {}
 
     def parse(self, row: Row) -> list[Model]:
+        if standing.is_over(row) and not self.is_chosen_by("status"):
+            raise LeftOut("no longer in use")
         center = self._center(row)
         key = (center.pk, row.need("unit").lower())
         unit = self.units.get(key) or Unit(name=row["unit"], center=center)

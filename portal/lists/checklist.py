@@ -40,7 +40,7 @@ STEPS = [
     Step("Name the region", "It is shown above the board.", _name, [("Region settings", "region")], order=10),
     Step(
         "Put the hospitals on the board",
-        "Any list will do, such as CMS's Hospital General Information. Choose your state and counties from it.",
+        "Any list will do, such as CMS's Hospital General Information, from data.cms.gov.",
         _hospitals,
         [("Import hospitals", "import-hospitals"), ("Hospitals", "hospitals")],
         order=20,

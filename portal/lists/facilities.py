@@ -37,13 +37,14 @@ HOSPITAL = _any_of(
     "hosp, acute, general, critical access, medical center, medical centre, short term, child, pediatric, women, "
     "military, veteran, trauma, emergency, teaching, cah., gach., stach."
 )
-CLOSED = _any_of("close, inactive, not open, terminat, suspen, expired, revoked, surrender, cancel, defunct, former")
-OPEN = _any_of("open, active, licensed, operat, current, in service")
 
 # The words that states use for a designation, where they use no level.
 DESIGNATED = _any_of(
     "trauma, level, region, area, communit, comprehens, advanced, basic, primary, resource, major, provisional, "
     "adult, pediatric, designated, verified, standby, emergency, acute, ready, thrombectomy, receiving, cent"
+)
+NOT_YET_OR_NO_LONGER = _any_of(
+    "pursu, seeking, applied, applica, pending, in process, planned, former, withdr, expired, lapsed, revoked, suspen"
 )
 # A state's own code, such as RTC or PARC.
 DESIGNATION_CODE = re.compile(r"\b[A-Z]{2,3}[CHF]\b")
@@ -59,10 +60,6 @@ def takes_ambulances(kind: str) -> bool | None:
     if NO_EMERGENCY_ROOM.search(words):
         return False
     return True if HOSPITAL.search(words) else None
-
-
-def is_closed(status: str) -> bool:
-    return bool(CLOSED.search(status))
 
 
 def is_general(kind: str) -> bool:
@@ -81,7 +78,7 @@ def is_named_as_hospital(name: str) -> bool:
 
 
 def _says(cell: str) -> bool | None:
-    if cells.is_denial(cell):
+    if cells.is_denial(cell) or NOT_YET_OR_NO_LONGER.search(cell):
         return False
     is_designation = LEVEL.search(cell) or DESIGNATED.search(cell) or DESIGNATION_CODE.search(cell)
     return True if cell.lower() in cells.YES or is_designation else None
@@ -103,6 +100,7 @@ class Trauma:
     # For adults. Empty where it isn't known.
     level: str = ""
     takes_children: bool = False
+    takes_adults: bool = True
 
 
 def trauma(cell: str) -> Trauma | None:
@@ -116,7 +114,7 @@ def trauma(cell: str) -> Trauma | None:
     # A lone 1 may only mean yes.
     found = LEVEL.search(for_adults[0]) if for_adults and cell != "1" else None
     level = NUMERALS.get(found[1].lower(), found[1]) if found else ""
-    return Trauma(bool(parts), level, bool(for_children))
+    return Trauma(bool(parts), level, bool(for_children), bool(for_adults))
 
 
 def _kinds(values: Cells) -> float:
@@ -141,7 +139,6 @@ def _names(values: Cells) -> float:
 NAMES = Contents(_names, is_telling=True)
 KINDS = Contents(_kinds_with_hospitals, is_telling=True)
 SUBKINDS = Contents(_kinds)
-STATUSES = Contents(share(lambda cell: is_closed(cell) or OPEN.search(cell)))
 DESIGNATIONS = Contents(share(lambda cell: _says(cell) is not None and not re.fullmatch(r"\d\d+|[6-9]", cell)))
 # Six characters, of which the first two are a state's. A spreadsheet drops a zero in front.
 CMS_IDS = Contents(lambda values: all(re.fullmatch(r"(0?[1-9]|[1-9A-Z]\d)[\dA-Z]\d\d[\dEF]", cell) for cell in values))

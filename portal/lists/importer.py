@@ -16,7 +16,7 @@ from portal.region import capabilities, positions, services, states
 from portal.region.capitals import readable
 from portal.region.models import Capability, County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
-from portal.tables import cells, contents
+from portal.tables import cells, contents, standing
 from portal.tables.importer import POSITION_COLUMNS, Importer, LeftOut, NotChosen, Options
 from portal.tables.reader import Column, Row
 from portal.web.fields import LinesField
@@ -127,13 +127,7 @@ class HospitalImporter(Importer[Listed]):
             matters=True,
         ),
         Column("subtype", "sub type, type, category, class", holds=facilities.SUBKINDS, often_with="hospital license"),
-        Column(
-            "status",
-            "status, open",
-            holds=facilities.STATUSES,
-            often_with="operating operational license hospital close",
-        ),
-        Column("is_open", "open, active", holds=contents.YES_OR_NO, often_with="currently", strict=True),
+        *standing.COLUMNS,
     ]
 
     def prepare(self) -> None:
@@ -176,6 +170,8 @@ class HospitalImporter(Importer[Listed]):
             slug=free_slug(given.name, self.known.slugs)
         )
         _keep_what_is_better(hospital, fields, row)
+        if self.known.is_another_lists_name(hospital, given, row["slug"]):
+            fields.pop("name", None)
         fields["capabilities"] = self._capabilities(row, hospital)
         if county:
             fields["county"] = county
@@ -188,8 +184,9 @@ class HospitalImporter(Importer[Listed]):
             raise LeftOut("repeats an earlier row")
 
         self.known.first_rows[hospital.slug] = row.number
-        if hospital.pk and "name" in changes and fold(hospital.name) != fold(given.name):
-            self.warn(f"{hospital} will be renamed {given.name}")
+        if hospital.pk and fold(hospital.name) != fold(given.name):
+            renamed = f"{hospital} will be renamed {given.name}"
+            self.warn(renamed if "name" in changes else f"{given.name} was taken to be {hospital}")
         for name in changes:
             setattr(hospital, name, fields[name])
         self._warn_of_doubts(hospital, county, changes)
@@ -212,8 +209,7 @@ class HospitalImporter(Importer[Listed]):
     def _leave_out_without_emergency_room(self, row: Row) -> None:
         if row.is_total("name"):
             raise LeftOut("a totals row")
-        is_closed = facilities.is_closed(row["status"]) or cells.is_denial(row["is_open"])
-        if is_closed and not self.is_chosen_by("status"):
+        if standing.is_over(row) and not self.is_chosen_by("status"):
             raise LeftOut("closed")
         if self.options.get("every_kind"):
             return
@@ -291,6 +287,8 @@ class HospitalImporter(Importer[Listed]):
             self._hold(held, hospital, Capability.TRAUMA, trauma.is_center, trauma.level)
         if trauma and trauma.takes_children:
             self._hold(held, hospital, "pediatric_trauma", True, "")
+            if not trauma.takes_adults:
+                self.warn(f"“{readable(row['name'])}” takes only children's trauma, but counts as a trauma center")
         for column in CAPABILITY_COLUMNS:
             if row[column.name]:
                 self._hold(held, hospital, column.name, facilities.has(row[column.name], column.name), row[column.name])
@@ -340,7 +338,9 @@ class HospitalImporter(Importer[Listed]):
         # One hospital listed twice would read OPEN under one name while on divert under the other.
         if hospital.pk is None and county and county.pk:
             for old in self.known.twins(hospital):
-                self.warn(f"{hospital} is new, but may be {old}. If so, give it the slug {old.slug} in a slug column")
+                self.warn(
+                    f"{hospital} is new, but may be {old}. If so, leave its row out, or give it the slug {old.slug}"
+                )
 
     def as_stored(self, item: Listed) -> dict[str, object]:
         hospital = item.hospital

@@ -1,5 +1,6 @@
 """Decides which known hospital a row of a list means."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -66,7 +67,17 @@ class KnownHospitals:
         renamed = [known for known in with_its_id if _is_in_same_place(known, given, county)]
         if len(renamed) == 1 and renamed[0].slug not in self.first_rows:
             return renamed[0]
-        return None
+        sure = [old for old in self._unlisted_in(county) if _likenesses(old, given) > 1]
+        return sure[0] if len(sure) == 1 else None
+
+    def is_another_lists_name(self, known: Hospital, given: Hospital, slug: str) -> bool:
+        """Only its slug or an ID can rename a hospital. Otherwise two lists would take turns at it."""
+        is_identified = slug or any(other is known for other in self._with_its_id(given))
+        return bool(known.pk) and not is_identified and fold(known.name) != fold(given.name)
+
+    def _unlisted_in(self, county: County | None) -> list[Hospital]:
+        stored = self._stored_by_county[county.pk] if county and county.pk else []
+        return [hospital for hospital in stored if hospital.slug not in self.first_rows]
 
     def _namesake(self, given: Hospital, county: County | None) -> Hospital | None:
         options = [known for known in self._having("name", given.name) if not self._is_another(known, given, county)]
@@ -90,15 +101,25 @@ class KnownHospitals:
         is_at_another_address = bool(namesake.address and given.address) and _site(namesake)[0] != _site(given)[0]
         return _ids_differ(namesake, given) and is_at_another_address
 
-    def twins(self, new: Hospital) -> Iterator[Hospital]:
+    def twins(self, new: Hospital) -> list[Hospital]:
         """The stored hospitals of its county that may be the same one under another name."""
-        new_name = fold(new.name)
-        for old in self._stored_by_county[new.county_id]:
-            old_name = fold(old.name)
-            is_alike = old_name in new_name or new_name in old_name
-            is_at_same_address = bool(old.address) and fold(old.address) == fold(new.address)
-            if old.slug not in self.first_rows and (is_alike or is_at_same_address):
-                yield old
+        return [old for old in self._unlisted_in(new.county) if _likenesses(old, new)]
+
+
+def _bare_name(hospital: Hospital) -> str:
+    return fold(re.sub(r"(?i)^the |\b(inc|llc)\b", "", hospital.name).lower().replace("saint ", "st "))
+
+
+def _likenesses(old: Hospital, new: Hospital) -> int:
+    """One is a reason to ask. Two make them the same hospital. Campuses share a phone and the start of a name."""
+    names = _bare_name(old), _bare_name(new)
+    if names[0] == names[1]:
+        return 1 if _ids_differ(old, new) else 2
+    if _ids_differ(old, new):
+        return int(names[0] in names[1] or names[1] in names[0])
+    is_at_same_address = bool(old.address) and fold(old.address) == fold(new.address)
+    has_same_phone = bool(old.phone) and fold(old.phone) == fold(new.phone)
+    return is_at_same_address + (has_same_phone or names[0] in names[1] or names[1] in names[0])
 
 
 def _is_in_same_place(known: Hospital, given: Hospital, county: County | None) -> bool:

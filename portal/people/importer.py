@@ -27,16 +27,18 @@ from portal.region.capitals import readable
 from portal.region.models import Place
 from portal.region.names import place_choices
 from portal.region.rules import fold, free_slug
-from portal.tables import contents
+from portal.tables import contents, standing
 from portal.tables.importer import Importer, LeftOut, Options
 from portal.tables.reader import Column, Row
 from portal.tables.undo import UndoRule
 
+ON_ITS_PAGE = "an administrator can change its roles on its page"
 OF_A_PERSON = "employee staff person user member contact work display"
 
 
 class PeopleOptions(Options):
     place = forms.CharField(label="The place of the rows that name none", required=False)
+    deleted_too = forms.BooleanField(label="Invite again those who were deleted here", required=False)
     field_order = ["place"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -73,7 +75,7 @@ class PeopleImporter(Importer[Invitee]):
         Column("name", "name, employee, staff, person", holds=contents.WORDS, often_with=OF_A_PERSON, strict=True),
         Column("first_name", "first, given name, forename", often_with=f"{OF_A_PERSON} name", strict=True),
         Column("last_name", "last, surname, family name", often_with=f"{OF_A_PERSON} name", strict=True),
-        Column("email", holds=contents.EMAILS, often_with=f"{OF_A_PERSON} address"),
+        Column("email", holds=contents.EMAILS, often_with=f"{OF_A_PERSON} address business", strict=True, matters=True),
         Column(
             "place",
             "place, hospital, facility, agency, center, organization, organisation, employer, site, location, service",
@@ -82,6 +84,7 @@ class PeopleImporter(Importer[Invitee]):
         ),
         # A job title such as "Nurse manager" says nothing of what someone may do here, so it isn't read.
         Column("role", "role, access, permission, level, account type", often_with="user level", strict=True),
+        *standing.COLUMNS,
     ]
 
     def prepare(self) -> None:
@@ -93,6 +96,8 @@ class PeopleImporter(Importer[Invitee]):
         for person in queries.with_memberships(User.objects.filter(is_active=True)):
             self.by_address[person.email.casefold()].append(person)
             self._index(person)
+        deleted = User.objects.filter(is_active=False).values_list("username", flat=True)
+        self.deleted = {username.partition("~")[0] for username in deleted}
         # By user name.
         self.listed: dict[str, Invitee] = {}
         self.mailed = 0
@@ -102,6 +107,8 @@ class PeopleImporter(Importer[Invitee]):
         self.by_name[fold(person.full_name)].append(person)
 
     def parse(self, row: Row) -> Invitee:
+        if standing.is_over(row) and not self.is_chosen_by("status"):
+            raise LeftOut("no longer on the staff")
         name = readable(row["name"] or " ".join(filter(None, [row["first_name"], row["last_name"]])))
         email = _address(row["email"])
         if not name and not email:
@@ -115,13 +122,13 @@ class PeopleImporter(Importer[Invitee]):
         if role.is_admin and not person.is_admin:
             raise Refused(f"“{person.username}” has another role; make them an administrator on their own page")
         invitee = self.listed.setdefault(person.username, Invitee(person, row.number))
-        if name and person.pk is None and fold(name) != fold(person.full_name):
+        if name and person.pk is None and _name_words(name) != _name_words(person.full_name):
             raise Refused(f"“{email}” is also in row {invitee.first_row}, under another name; each needs their own")
         self._gain(invitee, place, role, row)
         return invitee
 
     def _place(self, row: Row, role: Role) -> Place | None:
-        if role.is_admin and row["place"]:
+        if role.is_admin and (row["place"] or self.options.get("place")):
             raise Refused("an administrator is the whole region's; leave place empty, or write manager")
         if role.is_admin:
             return None
@@ -149,7 +156,7 @@ class PeopleImporter(Importer[Invitee]):
         if len(sure) == 1:
             return sure[0]
         if having_it:
-            raise Refused(f"“{email}” is already on an account; an administrator can change its roles on its page")
+            raise Refused(f"“{email}” is already on an account; {ON_ITS_PAGE}")
         return None
 
     def _works_at(self, person: User, place: Place | None) -> bool:
@@ -162,8 +169,12 @@ class PeopleImporter(Importer[Invitee]):
         username = User.normalize_username(email or free_slug(name[:100], taken).replace("-", "."))
         person = User(username=username, full_name=name or email, email=email, is_admin=role.is_admin, password="!")
         services.check(person)
-        if any(other.pk for other in self.by_name[fold(name)]):
+        if username in self.deleted and not self.options.get("deleted_too"):
+            raise LeftOut(f"deleted here; to invite them again, use {self.option('deleted_too')}")
+        if any(other.pk or not email for other in self.by_name[fold(name)]):
             self.warn(f"someone named “{name}” already has an account, and this makes another")
+        if role.is_admin:
+            self.result.warnings.add(f"{person} ({username}) will be an administrator of the whole region.")
         self._index(person)
         return person
 
@@ -180,13 +191,22 @@ class PeopleImporter(Importer[Invitee]):
         invitee.gains[place] = role.manages
 
     def _require_may_gain(self, person: User, place: Place, row: Row) -> None:
-        is_sure = row["email"] and (not person.email_is_self_given or person.username == row["email"].casefold())
-        if not is_sure:
-            raise Refused(f"“{person}” already has an account; an administrator can change its roles on its page")
-        is_waiting = Invitation.objects.filter(user=person, accepted_at=None).exists()
-        if is_waiting and self.actor and not queries.may_edit(self.actor, person):
-            raise Refused(f"“{person}” has been invited to another place; add them here once they have accepted")
+        if not row["email"] or not self._is_surely_theirs(person, row["email"]):
+            raise Refused(f"“{row['email'] or person}” is already on an account; {ON_ITS_PAGE}")
         self.warn(f"“{person.username}” already has an account, and gains a role")
+
+    def _is_surely_theirs(self, person: User, email: str) -> bool:
+        """Whether this import's word is enough to add to the account that has this address."""
+        if self.actor and not queries.may_edit(self.actor, person):
+            return False
+        invitation = Invitation.objects.filter(user=person).first()
+        if invitation is None:
+            return not person.email_is_self_given
+        # A manager can invite any address, and accept the printed link themselves.
+        inviter = invitation.invited_by
+        if invitation.accepted_at and inviter and not inviter.is_admin and inviter != self.actor:
+            return False
+        return not person.email_is_self_given or person.username == email.casefold()
 
     def as_stored(self, item: Invitee) -> dict[str, object]:
         roles = [f"{place.TITLES[manages]}, {place}" for place, manages in item.gains.items()]
@@ -236,6 +256,11 @@ class PeopleImporter(Importer[Invitee]):
         if self.mailed and not settings.HAS_PUBLIC_URL:
             self.result.warnings.add(f"DIVERTBOARD_URL isn't set, so e-mailed links will lead to {settings.SITE_URL}.")
         self.result.advice = " ".join(advice)
+
+
+def _name_words(name: str) -> list[str]:
+    """The same for "Doe, Jane" as for "Jane Doe"."""
+    return sorted(map(fold, name.replace(",", " ").split()))
 
 
 def _address(cell: str) -> str:

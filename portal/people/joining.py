@@ -78,6 +78,8 @@ def ask(*, link: JoinLink, full_name: str, username: str, email: str, password: 
     if requests().filter(**_at(place)).count() >= MOST_WAITING:
         raise Conflict("Too many people are waiting for approval. Tell your manager, and try again later.")
     person = User(username=User.normalize_username(username), full_name=full_name, email=email)
+    if "@" in person.username and person.username != email.casefold():
+        raise Refused("A user name with @ in it must be your own e-mail address.", "username")
     accounts.hash_password(person, password)
     with topics.atomic():
         Region.locked()

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator
 
 ADDRESS = re.compile(r"[^\s<>(),;:\"]+@[^\s<>(),;:\"]+")
+LABELS = re.compile(r"(?im)mailto:|^\s*(to|cc|bcc):")
 AROUND_A_NAME = " \t,<>()\"'"
 
 
 def people(text: str) -> Iterator[tuple[str, str]]:
     """Each name and address. What has no address is given as one, so that the preview points it out."""
-    for entry in filter(None, map(str.strip, re.split(r"[;\r\n]", text.replace("mailto:", "")))):
+    for entry in filter(None, map(str.strip, re.split(r"[;\r\n]", LABELS.sub("", text)))):
         addresses = ADDRESS.findall(entry)
         around = [" ".join(part.strip(AROUND_A_NAME).split()) for part in ADDRESS.split(entry)]
         if not addresses:

@@ -63,7 +63,7 @@ class Column:
         return max([0, *scores])
 
     def is_mentioned_in(self, header: str) -> bool:
-        return self._phrases[0] <= words(header)
+        return self._phrases[0] <= words(header) and not words(header) & ELSEWHERE_WORDS
 
     def _cost(self, extra: frozenset[str], phrase: frozenset[str]) -> float:
         # "Description" alone may be a call's type, but with any other word it describes something else.

@@ -56,7 +56,7 @@ class ImportCommand(commands.Command):
         try:
             with Path(file).open("rb") as opened:
                 source = opened if opened.seekable() else io.BytesIO(opened.read())
-                table = open_table(self.importer, source, _mapping(column))
+                table = open_table(self.importer, source, _mapping(column), form.cleaned_data["sheet"])
                 self._report_columns(table)
                 result = self._run(table, form.cleaned_data | {"file_name": Path(file).name}, dry_run)
         except OSError as error:

@@ -93,6 +93,7 @@ YES_OR_NO = Contents(share(lambda cell: cell.lower() in values.YES | values.NO))
 
 MOMENTS = Contents(_moments)
 DAYS = Contents(share(dates.is_day))
+ZONES = Contents(matching(r"[A-Za-z]{1,5}|\w+/[\w/]+|(UTC|GMT)? ?[+-][\d:]+"))
 LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.length(cell) is not None))
 
 LATITUDES = Contents(_degrees(90, 17, 72))

@@ -191,9 +191,9 @@ class Guess:
         unused = [sample for sample in self.unused if sample.tells_rows_apart]
         enough = LEAST_FIT if column.required else WELL_FITTING
         fitting = [sample for sample in unused if (sample.fit(column.holds) or 0) >= enough]
-        fitting = [sample for sample in fitting if not sample.is_about_something_else]
         # Its cells are too common a kind to say anything without its word.
         if column.strict:
             return [sample for sample in fitting if column.is_mentioned_in(sample.header)]
+        fitting = [sample for sample in fitting if not sample.is_about_something_else]
         named = [sample for sample in unused if sample.naming(column) >= WELL_NAMED and len(sample.values) > 1]
         return list(dict.fromkeys([*named, *fitting]))

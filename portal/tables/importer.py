@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import IO, Any, ClassVar, Generic, TypeVar
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from django import forms
 from django.db.models import Model
@@ -25,6 +25,7 @@ from portal.tables.journal import Journal
 from portal.tables.models import SavedMapping
 from portal.tables.reader import Column, Row, Table
 from portal.tables.results import MOST_STORED_SHOWN, Result
+from portal.tables.words import words
 from portal.web.fields import LinesField
 
 # How many of its records a preview of history shows.
@@ -38,6 +39,7 @@ DAY_COLUMNS = [
     Column("day", holds=contents.NUMBERS, often_with="call incident month", strict=True),
     Column("month", often_with="call incident name", strict=True),
     Column("year", holds=contents.NUMBERS, often_with="call incident", strict=True),
+    Column("time_zone", "time zone, timezone, tz", holds=contents.ZONES, strict=True),
 ]
 # What a row may give besides its `address`.
 POSITION_COLUMNS = [
@@ -73,6 +75,7 @@ class Options(forms.Form):
         help_text="A column and its values, like Status=Open, Pending. Give as many columns as you like.",
     )
     without = LinesField(label="Leave out the rows where", required=False, widget=forms.Textarea({"rows": 1}))
+    sheet = forms.CharField(label="A workbook's sheet, if not the one that fits best", required=False)
     skip_invalid = forms.BooleanField(label="Import the good rows even if others are invalid", required=False)
 
     def __init__(self, *args: Any, user: User | None = None, **kwargs: Any) -> None:
@@ -196,8 +199,25 @@ class Importer(Generic[Item]):
             self.result.warnings.add("The dates could be read either way; they were read month first.")
         elif day_first:
             self.result.warnings.add("The dates were read day first.")
-        zone = self.options.get("time_zone") or timezone.get_default_timezone()
+        zone = self.options.get("time_zone") or self._zone_of_file() or timezone.get_default_timezone()
         return Dates(zone, bool(day_first), self.warn)
+
+    def _zone_of_file(self) -> ZoneInfo | None:
+        """The zone that its headers, or a column of its own, say that its times are in."""
+        sources = self.table.sources
+        times = [sources[name][-1].header for name in self.date_columns if name in sources and name != "date"]
+        named = {"UTC" if words(header) & {"utc", "gmt"} else "" for header in times}
+        if "time_zone" in sources:
+            named = {
+                "UTC" if value.upper() in ("UTC", "GMT", "Z") else value for value in sources["time_zone"][0].values
+            }
+        if not any(named):
+            return None
+        name = named.pop()
+        if named or not (name == "UTC" or ("/" in name and name in available_timezones())):
+            raise Refused(f"The file's times aren't all in one known zone. Say which with {self.option('time_zone')}.")
+        self.result.warnings.add(f"The file says that its times are in {name}, and they were read so.")
+        return ZoneInfo(name)
 
     def run(self, progress: Callable[[int], None], only_check: bool = False) -> Result:
         if self.date_columns:
@@ -261,11 +281,13 @@ def _signature(kind: type[Importer], table: Table) -> str:
     return hashlib.sha256(repr([kind.title, table.header]).encode()).hexdigest()
 
 
-def open_table(kind: type[Importer], file: IO[bytes], mapping: Mapping[str, str] | None = None) -> Table:
+def open_table(
+    kind: type[Importer], file: IO[bytes], mapping: Mapping[str, str] | None = None, sheet: str = ""
+) -> Table:
     size = file.seek(0, io.SEEK_END)
     if size > kind.megabytes * 1_000_000:
         raise Refused(f"The file is over the limit of {kind.megabytes} MB. Split it and import each part.")
-    table = Table(file, kind.columns)
+    table = Table(file, kind.columns, sheet)
     if saved := SavedMapping.objects.filter(signature=_signature(kind, table)).first():
         table.remap(saved.mapping)
     table.remap(mapping or {})

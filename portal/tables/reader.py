@@ -16,7 +16,7 @@ from portal.tables import cells as values
 from portal.tables import words
 from portal.tables.cells import BLANKS, NO, YES, tidy
 from portal.tables.columns import Column
-from portal.tables.files import readings
+from portal.tables.files import Reading, readings
 from portal.tables.guess import Guess, Question
 from portal.tables.header import MOST_COLUMNS, best_header
 from portal.tables.sample import MOST_ROWS, Sample
@@ -91,12 +91,12 @@ class Row:
 
 
 class Table:
-    def __init__(self, file: IO[bytes], columns: Sequence[Column]) -> None:
+    def __init__(self, file: IO[bytes], columns: Sequence[Column], sheet: str = "") -> None:
         self.columns = columns
         size = file.seek(0, io.SEEK_END)
         file.seek(max(0, size - 2))
         self.last_bytes = file.read()
-        headers = [best_header(reading, columns) for reading in readings(file)]
+        headers = [best_header(reading, columns) for reading in _chosen(readings(file), sheet)]
         options = [header for header in headers if header]
         if not options:
             raise Refused("No rows can be read from the file. Check its quotation marks.")
@@ -106,7 +106,8 @@ class Table:
         self.header = best.cells
         self.notes = [best.reading.note] if best.reading.note else []
         if best.reading.sheet and len(options) > 1:
-            self.notes.append(f"Only the sheet “{best.reading.sheet}” was read.")
+            others = ", ".join(option.reading.sheet for option in options if option is not best)
+            self.notes.append(f"Only the sheet “{best.reading.sheet}” was read. To read another, name it: {others}.")
         # What a person has said: for one of our columns, its place in a row, or None for none.
         self.chosen: dict[str, int | None] = {}
         self._guess()
@@ -196,6 +197,14 @@ class Table:
             if width < MOST_COLUMNS and "".join(cells[width:]).strip():
                 row.fault = "it has more cells than the header; put quotes around any text with a comma in it"
             yield row
+
+
+def _chosen(ways: list[Reading], sheet: str) -> list[Reading]:
+    named = [reading for reading in ways if fold(reading.sheet) == fold(sheet)]
+    if sheet and not named:
+        sheets = ", ".join(reading.sheet for reading in ways if reading.sheet) or "none"
+        raise Refused(f"The file has no sheet “{sheet}”. It has: {sheets}.")
+    return named if sheet else ways
 
 
 def _whole_time(cells: list[str], *places: int) -> str:

@@ -1,5 +1,6 @@
 """The upload page of any import: choose a file, check the preview, then import. And the list of past imports."""
 
+import hashlib
 import io
 from datetime import timedelta
 from typing import Any
@@ -20,7 +21,7 @@ from portal.tables.importer import Importer, Options, open_table, run_import
 from portal.tables.models import Upload
 from portal.tables.reader import Table
 from portal.tables.results import Result
-from portal.web.posted import posted, shown_on
+from portal.web.posted import parameter, posted, shown_on
 
 
 def _is_too_large(request: Request, megabytes: int) -> bool:
@@ -49,12 +50,18 @@ def _upload(request: Request, megabytes: int) -> Upload:
 
 def _open_and_hold(request: Request, kind: type[Importer], upload: Upload) -> Table:
     """A new file is held only if it can be read. A held one is read with the columns that its person chose."""
-    table = open_table(kind, io.BytesIO(upload.content))
+    table = open_table(kind, io.BytesIO(upload.content), sheet=parameter(request, "sheet"))
     if upload.pk:
         table.remap(MappingForm.corrections(table, request.POST))
     else:
         upload.save()
     return table
+
+
+def _digest(table: Table, form: Options) -> str:
+    """Of all that decides which rows an import takes, and how."""
+    options = {name: value for name, value in form.cleaned_data.items() if name != "skip_invalid"}
+    return hashlib.sha256(repr([table.mapping, options]).encode()).hexdigest()[:16]
 
 
 def _go_on(request: Request, upload: Upload, result: Result, then: str) -> HttpResponse:
@@ -82,13 +89,17 @@ def preview_or_import(
             table = _open_and_hold(request, kind, upload)
             context |= {"upload": upload, "table": table, "mapping": MappingForm(table)}
             if options_are_valid and not table.guess.questions:
-                dry_run = "confirm" not in request.POST
+                context["previewed"] = _digest(table, form)
+                was_previewed = request.POST.get("previewed", context["previewed"]) == context["previewed"]
+                dry_run = "confirm" not in request.POST or not was_previewed
                 options = form.cleaned_data | {"file_name": upload.name}
                 result = run_import(kind, table, actor=request.user, options=options, dry_run=dry_run)
                 if result.written:
                     return _go_on(request, upload, result, then)
                 if not dry_run:
                     form.add_error(None, "Nothing was imported. The preview below says why.")
+                elif "confirm" in request.POST:
+                    form.add_error(None, "Nothing was imported, since the choices had changed. Check this new preview.")
                 context |= {"result": result, "is_ready": not result.is_refused(options["skip_invalid"])}
     status = 413 if _is_too_large(request, megabytes) else 200
     return render(request, "tables/upload.html", context, status=status)

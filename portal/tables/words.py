@@ -83,16 +83,16 @@ FORMS = {
 }
 # Words that say nothing of which column is meant.
 FILLER = """
-    a abbr and at by cad date description facility for full geo gis has in is local main next of or physical primary
-    site std the time to utc value was when
+    a abbr actual and at by cad date description facility for full geo gis gmt has in is local main next of or
+    physical primary site std the time to utc value was when
 """
 # Words that make a column about something else: another party, another place, or a count.
 ELSEWHERE = """
     administrator alias alt alternate area avg battalion beat bed beds billing caller ceo cooperator council count
     country delay director district elapsed fax fid fips flag former grid group indc indicator jurisdiction legal
-    mailing minor modified neighborhood objectid old operator owner ownership parent platoon precinct previous
-    property qy region row sec seconds secs sector sequence shift source system total tract update updated url ward
-    watch web website
+    mailing manager minor modified neighborhood objectid old operator owner ownership parent platoon precinct
+    previous property qy region row sec seconds secs sector sequence shift source supervisor system total tract
+    update updated url ward watch web website
 """
 # Words that are some column's whole subject. "Address state" is more a state than an address.
 SUBJECTS = """

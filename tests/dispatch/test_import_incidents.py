@@ -127,3 +127,10 @@ def test_a_totals_row_at_the_end_is_left_out(table):
 def test_half_a_position_is_none(table):
     imported(table("Call No,Call Time,Lat,Lon\n7,1/15/2026 23:58,n/a,-76.3"))
     assert Incident.objects.get().longitude is None
+
+
+def test_a_number_used_again_next_year_is_another_call(table):
+    file = table("Call No,Unit,Type,Call Time\n1,M1,Fall,1/15/2025 10:00\n1,M2,Chest pain,1/15/2026 10:00")
+    assert "is an earlier call's" in imported(file)
+    assert list(Incident.objects.values_list("number", "type")) == [("1/260115", "Chest pain"), ("1", "Fall")]
+    assert "2 already here" in imported(file)

@@ -46,6 +46,10 @@ def test_a_type_that_an_import_adds_cant_be_declared():
         "hospital,start,duration (hours)\nYork Hospital,2026-01-15 22:00,5",
         "Hospital,Start,Duration\nYork Hospital,2026-01-15 22:00,4 h 60 min",
         "site_code,site_title,div_kind,shut_ts,reopened_ts\n4,York Hospital,ED,2026-01-15 22:00,2026-01-16 03:00",
+        "Hospital,Start (UTC),End (UTC)\nYork Hospital,2026-01-16 03:00,2026-01-16 08:00",
+        "Hospital,Start,End,Time Zone\nYork Hospital,2026-01-15 21:00,2026-01-16 02:00,America/Chicago",
+        "Hospital,Start,Scheduled End,Actual End\nYork Hospital,2026-01-15 22:00,2026-01-16 06:00,2026-01-16 03:00",
+        "Hospital,Start,End,Void\nYork Hospital,2026-01-15 22:00,03:00,N\nYork Hospital,2026-01-17 22:00,23:00,Y",
         "site,divert type,began,duration (minutes)\nYork Hospital,ED,2026-01-16T03:00:00Z,300",
     ],
 )

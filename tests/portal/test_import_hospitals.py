@@ -157,3 +157,10 @@ def test_an_answer_of_none_holds_through_a_second_preview(web, table):
     [fields] = [form for form in Forms(previewed.text).found if "upload" in form]
     asked.client.post(PAGE, fields | {"confirm": "1"})
     assert Hospital.objects.filter(name__in=["Oak", "Ash"]).count() == 2
+
+
+def test_choices_changed_since_the_preview_are_previewed_first(web, table):
+    previewed = preview(web, table, OURS, county="York")
+    [fields] = [form for form in Forms(previewed.text).found if "upload" in form]
+    assert "the choices had changed" in seen(previewed.client.post(PAGE, fields | {"county": "", "confirm": "1"}))
+    assert not Hospital.objects.filter(name="Mercy").exists()

@@ -284,7 +284,7 @@ def test_undoing_withdraws_invitations_and_roles_and_keeps_those_who_came(load, 
     "text",
     [
         "One, Test <one@example.org>; two@example.org;",
-        '"One, Test" <one@example.org>, <two@example.org>',
+        'To: "One, Test" <one@example.org>, <two@example.org>',
         "One, Test\tone@example.org\r\n\r\nmailto:two@example.org",
     ],
 )
@@ -299,3 +299,58 @@ def test_a_pasted_list_is_previewed_and_then_invited(web):
     [fields] = [form for form in Forms(preview.text).found if "upload" in form]
     client.post("/people/invite/", fields | {"confirm": 1})
     assert person("b@example.org").roles == "User, Lancaster General Hospital"
+
+
+def test_a_user_name_chosen_through_a_join_link_gains_nobodys_roles(load):
+    member("boss@example.org", hospital())
+    User.objects.filter(username="boss@example.org").update(email_is_self_given=True)
+    with pytest.raises(CommandError, match="already on an account"):
+        load("Test Boss,boss@example.org,York Hospital,manager")
+
+
+def test_an_address_that_a_manager_invited_and_accepted_gains_nothing_later(upload, load):
+    upload("manager", NURSE)
+    Client().post(link(), CHOSEN)
+    with pytest.raises(CommandError, match="already on an account"):
+        load("Test Nurse,nurse@example.org,York Hospital,manager")
+
+
+def test_a_manager_cant_add_to_an_account_that_they_couldnt_edit(upload):
+    member("other", hospital("york-hospital"))
+    assert "already on an account" in seen(upload("manager", f"O,other@example.org,{LGH},user"))
+
+
+def test_a_new_administrator_is_named(load):
+    assert "Test Boss (b@example.org) will be an administrator" in load("Test Boss,b@example.org,,admin")
+
+
+def test_admin_is_refused_where_a_place_was_given_for_the_row(load):
+    with pytest.raises(CommandError, match="the whole region's"):
+        load("Test Boss,b@example.org,,Admin", "--place", LGH)
+
+
+def test_someone_elses_address_isnt_taken_for_theirs(table):
+    command("import_people", table("Name,Supervisor Email\nTest Nurse,boss@example.org"), "--place", LGH)
+    assert person("test.nurse").email == ""
+
+
+def test_a_doubtful_column_of_addresses_is_asked_about(table):
+    with pytest.raises(CommandError, match="Is “Spouse Email” the column for email"):
+        command("import_people", table("Name,Spouse Email\nTest Nurse,s@example.org"), "--place", LGH)
+
+
+@pytest.mark.parametrize(
+    ("header", "stays", "left"),
+    [("Employee Status", "Active", "Terminated"), ("Active", "Y", "N"), ("Termination Date", "12/31/9999", "3/1/2025")],
+)
+def test_former_staff_are_left_out(table, header, stays, left):
+    text = f"Name,{header}\nTest Stays,{stays}\nTest Left,{left}"
+    assert "no longer on the staff. Test Left." in command("import_people", table(text), "--place", LGH)
+
+
+def test_someone_who_was_deleted_isnt_invited_again_unasked(load):
+    load(NURSE)
+    services.delete_person(actor=person("manager"), person=person("nurse@example.org"))
+    with pytest.raises(CommandError, match="deleted here"):
+        load(NURSE)
+    assert "1 invited" in load(NURSE, "--deleted-too")

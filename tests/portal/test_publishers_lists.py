@@ -259,3 +259,22 @@ def test_a_name_that_someone_tidied_stays(load):
     load(FROM_CMS)
     Hospital.objects.update(name="OAK Hospital")
     assert "1 unchanged" in load(FROM_CMS)
+
+
+@pytest.mark.parametrize("cell", ["Pursuing Level II", "Former Level III", "Level IV (withdrawn)"])
+def test_a_designation_that_isnt_in_force_isnt_held(region, load, cell):
+    load(f"name,Trauma\nLinden,{cell}")
+    assert hospital("linden").capabilities == {}
+
+
+@pytest.mark.parametrize("row", ["The Oak Hospital,Elm,,", "Acorn Campus,Elm,555-555-0101,4 Oak St"])
+def test_another_lists_name_for_a_hospital_adds_no_twin(load, row):
+    load("name,county,phone,address\nOak Hospital,Elm,(555) 555-0101,4 Oak St")
+    assert "was taken to be Oak Hospital" in load(f"name,county,phone,address\n{row}")
+    assert names() == ["Oak Hospital"]
+
+
+def test_a_shared_phone_alone_is_only_pointed_out(load):
+    load("name,county,phone\nOak Hospital,Elm,555-555-0101")
+    assert "may be Oak Hospital" in load("name,county,phone\nAcorn Campus,Elm,555-555-0101")
+    assert names() == ["Acorn Campus", "Oak Hospital"]

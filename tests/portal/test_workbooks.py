@@ -93,3 +93,12 @@ def test_formatting_far_away_does_no_harm(load):
         fill(book, [HEADER, ["York Hospital", *MORNING]]).write_blank(1_000_000, 200, "", book.add_format({"bold": 1}))
 
     assert len(load(write)) == 1
+
+
+def test_a_sheet_can_be_chosen(table):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        fill(book, [HEADER, ["York Hospital", *MORNING]])
+        fill(book, [HEADER, ["York Hospital", *EVENING]])
+    command("import_diverts", table(file.getvalue(), "log.xlsx"), "--sheet", "sheet2")
+    assert Divert.objects.get().started_at == at("2025-05-06T20:00-04:00")

@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, TypedDict
 
 from django import forms
@@ -25,6 +25,9 @@ from portal.tables.reader import Row
 # The most characters that each column can hold.
 LIMITS = {"incident": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
 LONGEST_UNIT_NAME = 40
+# Rows of one number further apart than this are two calls, and so are those a shift apart that differ.
+LONGEST_CALL = timedelta(days=7)
+A_SHIFT = timedelta(hours=12)
 # The name of the response in a row that has a unit's times but no unit.
 UNNAMED_UNIT = "First unit"
 
@@ -185,6 +188,8 @@ class HistoryImporter(Importer[ParsedRow]):
         if self.write:
             CenterSetup.locked(self.center)
         batch = self._load({item["number"] for item in items})
+        if self._renumber_reused(batch, items):
+            batch = self._load({item["number"] for item in items})
         for item in items:
             added_incident = self._add_incident(batch, item)
             added_responses = [self._add_response(batch, item, name) for name in item["units"] or [""]]
@@ -194,6 +199,21 @@ class HistoryImporter(Importer[ParsedRow]):
         self.previous_numbers = batch.numbers
         if self.write:
             self._store(batch)
+
+    def _renumber_reused(self, batch: _Batch, items: list[ParsedRow]) -> bool:
+        """Some CADs start their numbers again each year or day. A later call with a used one gets its date added."""
+        calls = {number: (each.opened_at, each.type, each.address) for number, each in batch.incidents.items()}
+        has_renumbered = False
+        for item in items:
+            row = item["row"]
+            opened_at, *details = calls.setdefault(item["number"], (item["opened_at"], row["type"], row["address"]))
+            apart = abs(item["opened_at"] - opened_at)
+            if apart > LONGEST_CALL or (apart > A_SHIFT and details != [row["type"], row["address"]]):
+                text = f"the number “{item['number']}” is an earlier call's, so its date was added to it"
+                self.result.warnings.add_for_row(row.number, text)
+                item["number"] = f"{item['number'][:33]}/{item['opened_at'].astimezone(self.dates.zone):%y%m%d}"
+                has_renumbered = True
+        return has_renumbered
 
     def _load(self, numbers: set[str]) -> _Batch:
         stored = Incident.objects.filter(center=self.center_id, number__in=numbers).order_by()

@@ -40,6 +40,7 @@ def choose(request: Request) -> HttpResponse:
         reverse("radio-channels"),
         "The plan is in use. Check each channel against your own radios, and edit any that differ.",
         title="Choose a channel plan",
-        about="These are from the counties' public manuals. Take the nearest to yours, and edit it afterwards.",
+        about="These are from the counties' public manuals. Take the nearest to yours, and edit it afterwards. "
+        "York's talkgroups are made for the hospitals of the center's county, so it needs one.",
         submit="Use this plan",
     )

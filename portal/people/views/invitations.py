@@ -34,7 +34,7 @@ def paste(request: Request) -> HttpResponse:
     if form.is_valid():
         data = form.cleaned_data
         file = pasted.as_file(data["addresses"], data["place"].key, "manager" if data.get("as_managers") else "user")
-        options = PeopleOptions({"place": data["place"].key}, user=request.user)
+        options = PeopleOptions({"place": data["place"].key, "deleted_too": "on"}, user=request.user)
         upload = new_upload(request, "the pasted list", file)
         return preview_or_import(request, PeopleImporter, options, "invitations", upload)
     context = {

@@ -1,0 +1,45 @@
+"""Whether a list says that a row is no longer in force: closed, retired, cancelled, or someone who has left."""
+
+import re
+
+from django.utils import timezone
+
+from portal.core import dates
+from portal.core.errors import Refused
+from portal.tables import cells, contents
+from portal.tables.columns import Column
+from portal.tables.contents import Contents, share
+from portal.tables.reader import Row
+
+OVER = re.compile(
+    r"(?i)\b(close|inactive|not (open|active)|term(inat|ed)|suspen|expired|revoked|surrender|cancel|defunct|former|"
+    r"retired|resigned|separated|deceased|disabled|decommission|sold|void)"
+)
+IN_FORCE = re.compile(r"(?i)\b(open|active|licensed|operat|current|in service|employed|leave)")
+STATUSES = Contents(share(lambda cell: OVER.search(cell) or IN_FORCE.search(cell)))
+
+CANCELLED = Column("is_cancelled", "cancel, void, voided, deleted", holds=contents.YES_OR_NO, strict=True)
+COLUMNS = [
+    Column(
+        "status",
+        "status, open",
+        holds=STATUSES,
+        often_with="operating operational license hospital close employee employment unit",
+    ),
+    Column("is_open", "open, active", holds=contents.YES_OR_NO, often_with="currently", strict=True),
+    Column("ended_on", "close, termination, terminated, term, retired", holds=contents.DAYS, strict=True),
+]
+
+
+def is_over(row: Row) -> bool:
+    if OVER.search(row["status"]) or cells.is_denial(row["is_open"]) or row["is_cancelled"].lower() in cells.YES:
+        return True
+    return bool(row["ended_on"]) and _has_passed(row["ended_on"])
+
+
+def _has_passed(day: str) -> bool:
+    reader = dates.Dates(timezone.get_default_timezone(), bool(dates.day_comes_first([day])), lambda warning: None)
+    try:
+        return reader.read(dates.joined(day, "00:00"), "") < timezone.now()
+    except Refused:
+        return False  # Lists write a far-off year for "never".
