@@ -18,6 +18,7 @@ EMERGENCY_ROOM = _any_of(
     "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, fsed."
 )
 NO_EMERGENCY_ROOM = _any_of(
+    "blood, kidney, dental, primary care, family, "
     "non acute, sub acute, post acute, non emergency, cancer, orthop, eye.,"
     "psy, behavio, mental, rehab, long term, ltac, ltc, special, chronic, nursing, home, hospice, clinic., clinics, "
     "dialysis, renal, esrd., surgery, surgical center, ambulatory, outpatient, lab., laborator, pharmac, assisted, "
@@ -30,7 +31,10 @@ NAMED_FOR_OTHER_CARE = _any_of(
     "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hosp, day hosp, "
     "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care, "
     "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment center, "
-    "respiratory hosp, kindred, encompass, healthsouth, vibra."
+    "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, vibra."
+)
+IN_HOSPITALS_NAMES = _any_of(
+    "regional, memorial, infirmary, campus, er., med ctr, med center, health system, healthcare"
 )
 GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach.")
 HOSPITAL = _any_of(
@@ -74,7 +78,11 @@ def is_named_for_other_care(name: str) -> bool:
 
 
 def is_named_as_hospital(name: str) -> bool:
-    return bool(HOSPITAL.search(name))
+    return bool(HOSPITAL.search(name) or IN_HOSPITALS_NAMES.search(name))
+
+
+def is_named_as_something_else(name: str) -> bool:
+    return bool(NO_EMERGENCY_ROOM.search(name)) and not is_named_as_hospital(name)
 
 
 def _says(cell: str) -> bool | None:

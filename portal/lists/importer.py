@@ -241,6 +241,8 @@ class HospitalImporter(Importer[Listed]):
         is_for_other_care = facilities.is_named_for_other_care(name)
         if is_for_other_care and not any(map(facilities.is_general, kinds)):
             return "named for care other than emergencies"
+        if not kinds and facilities.is_named_as_something_else(name):
+            return "not named as a hospital"
         if is_for_other_care or not (kinds or facilities.is_named_as_hospital(name)):
             self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
         return ""

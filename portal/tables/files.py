@@ -16,6 +16,7 @@ Lines = Iterator[tuple[int, list[str]]]
 
 LONGEST_LINE = 500_000
 DELIMITERS = ",\t;|"
+RARE_DELIMITERS = "~^¬"
 # UTF-32 comes first, since one of its marks begins with one of UTF-16's.
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,7 +54,9 @@ def readings(file: IO[bytes]) -> list[Reading]:
     note = ""
     if encoding == "cp1252":
         note = "The file isn't UTF-8, so it was read as Windows-1252. Check any accented letters."
-    return [Reading(partial(_text_lines, file, encoding, delimiter), note) for delimiter in DELIMITERS]
+    start = head.decode(encoding, errors="ignore")
+    delimiters = [*DELIMITERS, *(each for each in RARE_DELIMITERS if start.count(each) > 1)]
+    return [Reading(partial(_text_lines, file, encoding, delimiter), note) for delimiter in delimiters]
 
 
 def _encoding(file: IO[bytes], head: bytes) -> str:

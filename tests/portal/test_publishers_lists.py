@@ -52,6 +52,12 @@ def test_a_name_decides_where_a_list_gives_no_kind(load):
     assert "named for care other than emergencies. Ash Psychiatric Hospital." in said
 
 
+def test_in_a_list_with_no_kinds_a_clinic_is_known_by_its_name(load):
+    said = load("Facility,Beds\nOak Clinic Hospital,40\nAsh Dental Clinic,0\nUPMC Yew,20")
+    assert names() == ["Oak Clinic Hospital", "UPMC Yew"]
+    assert "not named as a hospital. Ash Dental Clinic." in said
+
+
 def test_a_hospital_with_a_nursing_home_is_a_hospital(load):
     load("Facility,Beds\nOak Hospital & Nursing Home,40")
     assert names() == ["Oak Hospital & Nursing Home"]

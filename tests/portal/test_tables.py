@@ -35,6 +35,7 @@ SAVED = {
     **{name: CLEAN.encode(name) for name in ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]},
     "semicolons": "sep=;\r\nNAME;County\r\nSt. René, North;York\r\nMercy;Adams".encode(),
     "tabs": "County\tHospital_Name\rYork\tSt. René, North\rAdams\t Mercy\xa0\r".encode(),
+    "tildes": "name~county\nSt. René, North~York\nMercy~Adams".encode(),
     "title and blank rows": ("Hospitals, 2026\n\n" + CLEAN.replace("Mercy", ",\n\nname,county\nMercy")).encode(),
     "workbook": workbook(),
 }
