@@ -73,7 +73,9 @@ class DivertImporter(Importer[Divert]):
             matters=True,
         ),
         Column("start", "start, from, on", required=True, holds=contents.MOMENTS, often_with=OF_A_DIVERT),
-        Column("end", "end, until, off, clear, to", holds=contents.MOMENTS, often_with=OF_A_DIVERT, matters=True),
+        Column(
+            "end", "end, until, off, clear, reopened, to", holds=contents.MOMENTS, often_with=OF_A_DIVERT, matters=True
+        ),
         Column("start_time", by_hand=True),
         Column("end_time", by_hand=True),
         *DAY_COLUMNS,
@@ -82,7 +84,7 @@ class DivertImporter(Importer[Divert]):
         Column("duration", "length", holds=contents.LENGTHS, often_with=f"{OF_A_DIVERT} total"),
         Column("reason", "reason, comment, note", often_with=OF_A_DIVERT),
         Column("slug"),
-        standing.CANCELLED,
+        *standing.EVENT_COLUMNS,
     ]
     date_columns = ["start", "end", "date"]
 
@@ -105,7 +107,7 @@ class DivertImporter(Importer[Divert]):
         # Total is also a divert type, but a divert has a start.
         if not row["start"] and row.is_total("hospital" if row["hospital"] else "type"):
             raise LeftOut("a totals row")
-        if standing.is_over(row):
+        if standing.is_void(row) and not self.is_chosen_by("outcome"):
             raise LeftOut("cancelled")
         type_name = row.need("type") if "type" in self.table.places else "ed"
         if fold(type_name) in ("open", "normal"):

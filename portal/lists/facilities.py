@@ -48,7 +48,13 @@ DESIGNATED = _any_of(
     "adult, pediatric, designated, verified, standby, emergency, acute, ready, thrombectomy, receiving, cent"
 )
 NOT_YET_OR_NO_LONGER = _any_of(
-    "pursu, seeking, applied, applica, pending, in process, planned, former, withdr, expired, lapsed, revoked, suspen"
+    "pursu, seeking, appli, applying, pending, in process, in progress, planned, propos, candida, working toward, "
+    "former, withdr, expired, lapsed, revoked, suspen, inactive, denied, discontinu, surrender, de designat, decertif"
+)
+# With those of DESIGNATED, the words that can't change what a designation means.
+PLAIN_WORDS = _any_of(
+    "stroke, burn, pci., stemi, card, cath, hosp, facilit, unit, service, care, capable, plus, certif, accredit, "
+    "ped, paed, rehab, state, acs., and., only, yes., true., full, open, active, depart, room, hour"
 )
 # A state's own code, such as RTC or PARC.
 DESIGNATION_CODE = re.compile(r"\b[A-Z]{2,3}[CHF]\b")
@@ -85,11 +91,33 @@ def is_named_as_something_else(name: str) -> bool:
     return bool(NO_EMERGENCY_ROOM.search(name)) and not is_named_as_hospital(name)
 
 
+def in_force(cell: str) -> str:
+    """Gives "Level III" for "Level III (pursuing Level II)", and nothing for "Level II (inactive)"."""
+    if not NOT_YET_OR_NO_LONGER.search(cell):
+        return cell
+    held: list[str] = []
+    for clause in filter(str.strip, re.split(r"[,;()]| - ", cell)):
+        if not NOT_YET_OR_NO_LONGER.search(clause):
+            held.append(clause.strip())
+        elif not _is_designation(NOT_YET_OR_NO_LONGER.sub("", clause)):
+            held = held[:-1]
+    return ", ".join(held)
+
+
+def has_unknown_words(cell: str) -> bool:
+    words = re.findall(r"[^\W\d_]{3,}", in_force(cell))
+    return any(not _is_designation(word) and not PLAIN_WORDS.search(word) for word in words)
+
+
+def _is_designation(text: str) -> bool:
+    return bool(LEVEL.search(text) or DESIGNATED.search(text) or DESIGNATION_CODE.search(text))
+
+
 def _says(cell: str) -> bool | None:
-    if cells.is_denial(cell) or NOT_YET_OR_NO_LONGER.search(cell):
+    held = in_force(cell)
+    if not held or cells.is_denial(held):
         return False
-    is_designation = LEVEL.search(cell) or DESIGNATED.search(cell) or DESIGNATION_CODE.search(cell)
-    return True if cell.lower() in cells.YES or is_designation else None
+    return True if held.lower() in cells.YES or _is_designation(held) else None
 
 
 def has(cell: str, column: str) -> bool | None:
@@ -115,7 +143,7 @@ def trauma(cell: str) -> Trauma | None:
     """Reads a designation such as "Level I Adult, Level II Pediatric". One for rehabilitation doesn't count."""
     if not cell:
         return None
-    parts = [part for part in re.split(r"[,;]", cell) if part.strip() and "rehab" not in part.lower()]
+    parts = [part for part in re.split(r"[,;]", in_force(cell)) if part.strip() and "rehab" not in part.lower()]
     parts = [part for part in parts if has(part.strip(), "trauma_center")]
     for_children = [part for part in parts if re.search(r"(?i)\bp(a?ediatric|eds?)\b", part)]
     for_adults = [part for part in parts if part not in for_children or re.search(r"(?i)adult|/|&|\band\b", part)]

@@ -10,11 +10,12 @@ from django import forms
 
 from portal.core.errors import Refused
 from portal.lists import facilities
-from portal.lists.facilities import DESIGNATIONS, Trauma
-from portal.lists.matching import KnownHospitals
-from portal.region import capabilities, positions, services, states
+from portal.lists.designations import CAPABILITY_COLUMNS, OF_A_DESIGNATION, Designations
+from portal.lists.facilities import DESIGNATIONS
+from portal.lists.matching import KnownHospitals, has_moved
+from portal.region import positions, services, states
 from portal.region.capitals import readable
-from portal.region.models import Capability, County, Division, Hospital
+from portal.region.models import County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
 from portal.tables import cells, contents, standing
 from portal.tables.importer import POSITION_COLUMNS, Importer, LeftOut, NotChosen, Options
@@ -24,14 +25,6 @@ from portal.web.fields import LinesField
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
 OF_A_FACILITY = "hospital provider location business"
 OF_AN_ADDRESS = f"{OF_A_FACILITY} address"
-OF_A_DESIGNATION = "center level designation designated service status type certification care"
-# Each is named for a capability's code.
-CAPABILITY_COLUMNS = [
-    Column("pediatric_trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} major"),
-    Column("stroke", holds=DESIGNATIONS, often_with=OF_A_DESIGNATION),
-    Column("pci", "stemi, cath lab", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} receive"),
-    Column("burn", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} unit critical"),
-]
 
 # For each of a hospital's fields, the value that a row gives.
 Fields = dict[str, Any]
@@ -136,7 +129,7 @@ class HospitalImporter(Importer[Listed]):
         for county in County.objects.all():
             self.counties[fold(county.name)].append(county)
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
-        self.capabilities = {capability.code: capability for capability in Capability.objects.all()}
+        self.designations = Designations(self.warn)
         # A list is known by its header.
         self.list_key = f"{zlib.crc32(fold(''.join(self.table.header)).encode()):08x}"
         # Whoever wrote such a file for us meant every row of it.
@@ -171,8 +164,12 @@ class HospitalImporter(Importer[Listed]):
         )
         _keep_what_is_better(hospital, fields, row)
         if self.known.is_another_lists_name(hospital, given, row["slug"]):
-            fields.pop("name", None)
-        fields["capabilities"] = self._capabilities(row, hospital)
+            # With that list's ID, the next import of it would rename the hospital.
+            for name in ("name", "cms_id", "list_id", "list_key"):
+                fields.pop(name, None)
+        if hospital.pk and has_moved(hospital, given):
+            self.warn(f"{hospital} will move from {hospital.address} to {given.address}. Check that it is the same one")
+        fields["capabilities"] = self.designations.read(row, hospital)
         if county:
             fields["county"] = county
         if division:
@@ -278,39 +275,6 @@ class HospitalImporter(Importer[Listed]):
             self.warn("a ZIP code isn't five digits, so it wasn't read")
         return ""
 
-    def _capabilities(self, row: Row, hospital: Hospital) -> dict[str, str]:
-        """A `capabilities` cell lists them all, except that a column for one of them has its own say."""
-        held = hospital.capabilities
-        trauma = facilities.trauma(row["trauma_center"])
-        if row["capabilities"]:
-            held = capabilities.read(row["capabilities"], list(self.capabilities.values()))
-            self._compare_trauma(hospital, Capability.TRAUMA in held, trauma)
-        if trauma:
-            self._hold(held, hospital, Capability.TRAUMA, trauma.is_center, trauma.level)
-        if trauma and trauma.takes_children:
-            self._hold(held, hospital, "pediatric_trauma", True, "")
-            if not trauma.takes_adults:
-                self.warn(f"“{readable(row['name'])}” takes only children's trauma, but counts as a trauma center")
-        for column in CAPABILITY_COLUMNS:
-            if row[column.name]:
-                self._hold(held, hospital, column.name, facilities.has(row[column.name], column.name), row[column.name])
-        return held
-
-    def _compare_trauma(self, hospital: Hospital, is_listed: bool, trauma: Trauma | None) -> None:
-        if trauma and not trauma.is_center and is_listed:
-            raise Refused("its capabilities include trauma, but trauma_center says no")
-        if not trauma and hospital.trauma_center and not is_listed:
-            self.warn(f"{hospital} will no longer be a trauma center, since its capabilities leave out trauma")
-
-    def _hold(self, held: dict[str, str], hospital: Hospital, code: str, has_it: bool | None, words: str) -> None:
-        """A cell that names none of the region's levels leaves the level that is known."""
-        if not has_it:
-            held.pop(code, None)
-        elif code in self.capabilities or code == Capability.TRAUMA:
-            levels = self.capabilities[code].levels if code in self.capabilities else []
-            named = [level for level in levels if re.search(rf"(?i)\b{re.escape(level)}\b", words)]
-            held[code] = named[-1] if named else held.get(code) or hospital.capabilities.get(code, "")
-
     def _county(self, row: Row) -> County | None:
         name = county_name(row["county"])
         if not name:
@@ -351,7 +315,7 @@ class HospitalImporter(Importer[Listed]):
             "name": hospital.name,
             "county": hospital.county and f"{hospital.county} {hospital.county.state}",
             "division": hospital.division,
-            "capabilities": ", ".join(capabilities.in_words(hospital, list(self.capabilities.values()))),
+            "capabilities": self.designations.in_words(hospital),
             "position": position or (hospital.zip_code and f"Near ZIP {hospital.zip_code}"),
             "phone": hospital.phone,
             "address": hospital.address,

@@ -17,6 +17,23 @@ def _site(hospital: Hospital) -> tuple[str, float | None, float | None]:
     return fold(hospital.address), hospital.latitude, hospital.longitude
 
 
+def _door(hospital: Hospital) -> str:
+    """Its street number and ZIP code, on which lists agree however they spell the street."""
+    number = re.match(r"\d+", hospital.address)
+    return f"{number[0]} {hospital.zip_code}" if number and hospital.zip_code else ""
+
+
+def _is_at_same_address(one: Hospital, other: Hospital) -> bool:
+    is_spelled_alike = bool(one.address) and fold(one.address) == fold(other.address)
+    return is_spelled_alike or (bool(_door(one)) and _door(one) == _door(other))
+
+
+def has_moved(known: Hospital, given: Hospital) -> bool:
+    """Whether both its street number and its ZIP code differ."""
+    parts = list(zip(_door(known).split(), _door(given).split(), strict=False))
+    return bool(parts) and all(old != new for old, new in parts)
+
+
 def _list_ids_compare(one: Hospital, other: Hospital) -> bool:
     """An ID counts only within its own list. One from before lists were told apart may be from any."""
     are_long = min(len(one.list_id), len(other.list_id)) >= SHORTEST_LIST_ID
@@ -94,7 +111,9 @@ class KnownHospitals:
 
     def _is_another(self, namesake: Hospital, given: Hospital, county: County | None) -> bool:
         """Whether something shows that a hospital of the same name isn't the one given."""
-        if county and namesake.county and namesake.county != county:
+        # Lists disagree about the county of a hospital near its line.
+        is_in_another_county = county and namesake.county and namesake.county != county
+        if is_in_another_county and not (_door(given) and _door(given) == _door(namesake)):
             return True
         if namesake.slug in self.first_rows:
             return _ids_differ(namesake, given) or _site(namesake) != _site(given)
@@ -107,7 +126,7 @@ class KnownHospitals:
 
 
 def _bare_name(hospital: Hospital) -> str:
-    return fold(re.sub(r"(?i)^the |\b(inc|llc)\b", "", hospital.name).lower().replace("saint ", "st "))
+    return fold(re.sub(r"(?i)^the |\b(inc|llc|and)\b", "", hospital.name).lower().replace("saint ", "st "))
 
 
 def _likenesses(old: Hospital, new: Hospital) -> int:
@@ -116,10 +135,9 @@ def _likenesses(old: Hospital, new: Hospital) -> int:
     if names[0] == names[1]:
         return 1 if _ids_differ(old, new) else 2
     if _ids_differ(old, new):
-        return int(names[0] in names[1] or names[1] in names[0])
-    is_at_same_address = bool(old.address) and fold(old.address) == fold(new.address)
+        return int(names[0] in names[1] or names[1] in names[0] or _is_at_same_address(old, new))
     has_same_phone = bool(old.phone) and fold(old.phone) == fold(new.phone)
-    return is_at_same_address + (has_same_phone or names[0] in names[1] or names[1] in names[0])
+    return _is_at_same_address(old, new) + (has_same_phone or names[0] in names[1] or names[1] in names[0])
 
 
 def _is_in_same_place(known: Hospital, given: Hospital, county: County | None) -> bool:

@@ -191,22 +191,18 @@ class PeopleImporter(Importer[Invitee]):
         invitee.gains[place] = role.manages
 
     def _require_may_gain(self, person: User, place: Place, row: Row) -> None:
-        if not row["email"] or not self._is_surely_theirs(person, row["email"]):
-            raise Refused(f"“{row['email'] or person}” is already on an account; {ON_ITS_PAGE}")
-        self.warn(f"“{person.username}” already has an account, and gains a role")
-
-    def _is_surely_theirs(self, person: User, email: str) -> bool:
-        """Whether this import's word is enough to add to the account that has this address."""
-        if self.actor and not queries.may_edit(self.actor, person):
-            return False
-        invitation = Invitation.objects.filter(user=person).first()
-        if invitation is None:
-            return not person.email_is_self_given
-        # A manager can invite any address, and accept the printed link themselves.
-        inviter = invitation.invited_by
-        if invitation.accepted_at and inviter and not inviter.is_admin and inviter != self.actor:
-            return False
-        return not person.email_is_self_given or person.username == email.casefold()
+        """Whoever holds an account gains its new role, and its place's manager can come to hold it."""
+        address = row["email"]
+        if not address or (self.actor and not queries.may_edit(self.actor, person)):
+            raise Refused(f"“{address or person}” is already on an account; {ON_ITS_PAGE}")
+        is_only_invited = Invitation.objects.filter(user=person, accepted_at=None).exists()
+        is_sure_of_address = person.username == address.casefold() or not person.email_is_self_given
+        if is_only_invited and person.email.casefold() == address.casefold():
+            self.warn(f"“{person.username}” gains a role and a new invitation; the earlier link stops working")
+        elif not is_only_invited and is_sure_of_address and place in person.places():
+            self.warn(f"“{person.username}” already has an account, and becomes a manager")
+        else:
+            raise Refused(f"“{address}” is already on an account; {ON_ITS_PAGE}")
 
     def as_stored(self, item: Invitee) -> dict[str, object]:
         roles = [f"{place.TITLES[manages]}, {place}" for place, manages in item.gains.items()]

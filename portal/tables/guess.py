@@ -177,6 +177,8 @@ class Guess:
         score = _score(column, taken)
         rivals = [sample for sample in self.unused if abs(_score(column, sample) - score) < CLOSE]
         rivals = [sample for sample in rivals if score and sample.judged and not sample.groups_rows_like(taken)]
+        # "Actual end" shows that a plain "End" may be only a plan.
+        rivals += [sample for sample in self.unused if sample.corrects(taken) and sample not in rivals]
         if rivals:
             return [taken, *rivals]
         # A bad time is reported with its row. Any other column that holds the wrong thing would be read in silence.

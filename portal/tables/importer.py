@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import IO, Any, ClassVar, Generic, TypeVar
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from django import forms
 from django.db.models import Model
@@ -19,13 +19,12 @@ from portal.core.errors import Refused
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Place
-from portal.tables import contents
+from portal.tables import contents, zones
 from portal.tables.choices import Choice
 from portal.tables.journal import Journal
 from portal.tables.models import SavedMapping
 from portal.tables.reader import Column, Row, Table
 from portal.tables.results import MOST_STORED_SHOWN, Result
-from portal.tables.words import words
 from portal.web.fields import LinesField
 
 # How many of its records a preview of history shows.
@@ -203,21 +202,14 @@ class Importer(Generic[Item]):
         return Dates(zone, bool(day_first), self.warn)
 
     def _zone_of_file(self) -> ZoneInfo | None:
-        """The zone that its headers, or a column of its own, say that its times are in."""
-        sources = self.table.sources
-        times = [sources[name][-1].header for name in self.date_columns if name in sources and name != "date"]
-        named = {"UTC" if words(header) & {"utc", "gmt"} else "" for header in times}
-        if "time_zone" in sources:
-            named = {
-                "UTC" if value.upper() in ("UTC", "GMT", "Z") else value for value in sources["time_zone"][0].values
-            }
-        if not any(named):
-            return None
-        name = named.pop()
-        if named or not (name == "UTC" or ("/" in name and name in available_timezones())):
-            raise Refused(f"The file's times aren't all in one known zone. Say which with {self.option('time_zone')}.")
-        self.result.warnings.add(f"The file says that its times are in {name}, and they were read so.")
-        return ZoneInfo(name)
+        try:
+            zone = zones.zone_of(self.table, [name for name in self.date_columns if name != "date"])
+        except zones.NoOneZone:
+            advice = f"Say which with {self.option('time_zone')}."
+            raise Refused(f"The file's times aren't all in one known zone. {advice}") from None
+        if zone:
+            self.result.warnings.add(f"The file says that its times are in {zone}, and they were read so.")
+        return zone
 
     def run(self, progress: Callable[[int], None], only_check: bool = False) -> Result:
         if self.date_columns:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from typing import IO
 
 from portal.core import dates
@@ -139,6 +139,12 @@ class Table:
     @property
     def unused(self) -> str:
         return ", ".join(sample.header for sample in self.guess.unused)
+
+    @property
+    def titles(self) -> list[str]:
+        """The rows above the header."""
+        above = takewhile(lambda line: line[0] < self.header_row, self.reading.lines())
+        return [" ".join(cells) for _, cells in above]
 
     def ends_abruptly(self) -> bool:
         return b"\n" not in self.last_bytes and b"\r" not in self.last_bytes

@@ -45,7 +45,8 @@ class _SharedLine:
 class Lines(list[str]):
     """Counts every line and keeps the first few, so that memory doesn't grow with the file."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int = MOST_SHOWN) -> None:
+        self.most = most
         self.total = 0
         # How many lines weren't kept.
         self.more = 0
@@ -53,7 +54,7 @@ class Lines(list[str]):
 
     def add(self, line: str) -> None:
         self.total += 1
-        if len(self) < MOST_SHOWN:
+        if len(self) < self.most:
             self.append(line)
         else:
             self.more += 1
@@ -63,7 +64,7 @@ class Lines(list[str]):
         cause = re.sub(r"\brow \d+", "", QUOTED.sub("", text))
         line = self._shared.get(cause)
         if line is None:
-            if len(self) < MOST_SHOWN:
+            if len(self) < self.most:
                 self._shared[cause] = _SharedLine(index=len(self), first_row=number, text=text)
             self.add(f"Row {number}: {text}.")
             return
@@ -89,7 +90,8 @@ class Result:
     counts: Counter[str] = field(default_factory=Counter)
     left_out: Counter[str] = field(default_factory=Counter)
     errors: Lines = field(default_factory=Lines)
-    warnings: Lines = field(default_factory=Lines)
+    # An error that isn't shown still stops the import, but a warning that isn't shown is lost.
+    warnings: Lines = field(default_factory=lambda: Lines(MOST_NAMED))
     examples: Lines = field(default_factory=Lines)
     written: bool = False
     # The query that shows what was imported, on the page that follows.

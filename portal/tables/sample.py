@@ -72,6 +72,9 @@ class Sample:
     def is_about_the_same_as(self, other: "Sample") -> bool:
         return words(self.header) - FILLER_WORDS == words(other.header) - FILLER_WORDS
 
+    def corrects(self, other: "Sample") -> bool:
+        return "actual" in words(self.header) - words(other.header) and self.is_about_the_same_as(other)
+
     def groups_rows_like(self, other: "Sample") -> bool:
         """Whether the two tell the same rows apart, as a code and its description do."""
         pairs = {pair for pair in zip(self.cells, other.cells, strict=True) if all(pair)}

@@ -12,13 +12,23 @@ from portal.tables.contents import Contents, share
 from portal.tables.reader import Row
 
 OVER = re.compile(
-    r"(?i)\b(close|inactive|not (open|active)|term(inat|ed)|suspen|expired|revoked|surrender|cancel|defunct|former|"
-    r"retired|resigned|separated|deceased|disabled|decommission|sold|void)"
+    r"(?i)^[it]$|\b(close|inactive|not (open|active)|term(inat|ed)|suspen|expired|revoked|surrender|cancel|defunct|"
+    r"former|retired|resigned|separated|deceased|disabled|decommission|sold|void|withdr)"
 )
-IN_FORCE = re.compile(r"(?i)\b(open|active|licensed|operat|current|in service|employed|leave)")
+IN_FORCE = re.compile(r"(?i)^[al]$|\b(open|active|licensed|operat|current|in service|employed|leave)")
 STATUSES = Contents(share(lambda cell: OVER.search(cell) or IN_FORCE.search(cell)))
+# Of an event in a log, for which being closed is the usual thing.
+VOID = re.compile(r"(?i)\b(void|cancel|delete|error|duplicate|test\b)")
+HAPPENED = re.compile(r"(?i)\b(complete|ended|closed|expired|active|valid|ok\b|final)")
+OUTCOMES = Contents(share(lambda cell: VOID.search(cell) or HAPPENED.search(cell)))
 
-CANCELLED = Column("is_cancelled", "cancel, void, voided, deleted", holds=contents.YES_OR_NO, strict=True)
+CANCELLED = Column(
+    "is_cancelled",
+    "cancel, void, voided, deleted, terminated, inactive, disabled",
+    holds=contents.YES_OR_NO,
+    strict=True,
+)
+EVENT_COLUMNS = [CANCELLED, Column("outcome", "status, outcome", holds=OUTCOMES, often_with="record entry")]
 COLUMNS = [
     Column(
         "status",
@@ -26,15 +36,26 @@ COLUMNS = [
         holds=STATUSES,
         often_with="operating operational license hospital close employee employment unit",
     ),
-    Column("is_open", "open, active", holds=contents.YES_OR_NO, often_with="currently", strict=True),
-    Column("ended_on", "close, termination, terminated, term, retired", holds=contents.DAYS, strict=True),
+    Column("is_open", "open, active, enabled", holds=contents.YES_OR_NO, often_with="currently", strict=True),
+    Column(
+        "ended_on",
+        "close, termination, terminated, term, retired, separation, last day worked",
+        holds=contents.DAYS,
+        strict=True,
+    ),
+    CANCELLED,
 ]
 
 
+def is_void(row: Row) -> bool:
+    return bool(VOID.search(row["outcome"])) or row["is_cancelled"].lower() in cells.YES
+
+
 def is_over(row: Row) -> bool:
-    if OVER.search(row["status"]) or cells.is_denial(row["is_open"]) or row["is_cancelled"].lower() in cells.YES:
+    if OVER.search(row["status"]) or cells.is_denial(row["is_open"]) or is_void(row):
         return True
-    return bool(row["ended_on"]) and _has_passed(row["ended_on"])
+    # Someone who was hired again keeps the date on which they first left.
+    return bool(row["ended_on"]) and not IN_FORCE.search(row["status"]) and _has_passed(row["ended_on"])
 
 
 def _has_passed(day: str) -> bool:

@@ -86,13 +86,14 @@ FILLER = """
     a abbr actual and at by cad date description facility for full geo gis gmt has in is local main next of or
     physical primary site std the time to utc value was when
 """
-# Words that make a column about something else: another party, another place, or a count.
+# Words that make a column about something else: another party, another place, a count or a plan.
 ELSEWHERE = """
     administrator alias alt alternate area avg battalion beat bed beds billing caller ceo cooperator council count
     country delay director district elapsed fax fid fips flag former grid group indc indicator jurisdiction legal
     mailing manager minor modified neighborhood objectid old operator owner ownership parent platoon precinct
     previous property qy region row sec seconds secs sector sequence shift source supervisor system total tract
     update updated url ward watch web website
+    anticipated estimated expected planned projected scheduled
 """
 # Words that are some column's whole subject. "Address state" is more a state than an address.
 SUBJECTS = """

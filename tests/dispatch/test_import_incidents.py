@@ -134,3 +134,9 @@ def test_a_number_used_again_next_year_is_another_call(table):
     assert "is an earlier call's" in imported(file)
     assert list(Incident.objects.values_list("number", "type")) == [("1/260115", "Chest pain"), ("1", "Fall")]
     assert "2 already here" in imported(file)
+
+
+def test_one_number_for_another_type_and_address_hours_later_is_another_call(table):
+    rows = "11,M1,Fall,2 B St,2025-03-04 23:00\n11,M2,Stroke,9 Z St,2025-03-05 06:00"
+    imported(table(f"incident,unit,type,address,received\n{rows}"))
+    assert list(Incident.objects.values_list("number", "type")) == [("11/250305", "Stroke"), ("11", "Fall")]

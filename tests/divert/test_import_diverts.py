@@ -50,6 +50,14 @@ def test_a_type_that_an_import_adds_cant_be_declared():
         "Hospital,Start,End,Time Zone\nYork Hospital,2026-01-15 21:00,2026-01-16 02:00,America/Chicago",
         "Hospital,Start,Scheduled End,Actual End\nYork Hospital,2026-01-15 22:00,2026-01-16 06:00,2026-01-16 03:00",
         "Hospital,Start,End,Void\nYork Hospital,2026-01-15 22:00,03:00,N\nYork Hospital,2026-01-17 22:00,23:00,Y",
+        "Hospital,Start (CST),End (CST)\nYork Hospital,2026-01-15 21:00,2026-01-16 02:00",
+        "Hospital,Start (Z),End (Z)\nYork Hospital,2026-01-16 03:00,2026-01-16 08:00",
+        "All times UTC\nHospital,Start,End\nYork Hospital,2026-01-16 03:00,2026-01-16 08:00",
+        "Hospital,Start,End,Time Zone\nYork Hospital,2026-01-15 22:00,2026-01-16 03:00,EST",
+        "Hospital,Start,Expected End,Reopened\nYork Hospital,2026-01-15 22:00,2026-01-16 06:00,2026-01-16 03:00",
+        "Hospital,Start,Scheduled End,Actual Minutes\nYork Hospital,2026-01-15 22:00,2026-01-16 06:00,300",
+        GOOD.replace("end", "end,status").strip()
+        + ",Complete\nYork Hospital,ed,2026-01-17 22:00,23:00,Entered in error",
         "site,divert type,began,duration (minutes)\nYork Hospital,ED,2026-01-16T03:00:00Z,300",
     ],
 )
@@ -119,3 +127,15 @@ def test_a_totals_row_is_left_out_and_a_total_divert_isnt(table):
     said = command("import_diverts", table(GOOD + "York Hospital,Total,2026-01-18 10:00,2026-01-18 11:00\nTotal,2,,\n"))
     assert "2 added" in said
     assert "Left out 1: a totals row" in said
+
+
+def test_an_actual_end_beside_a_plain_one_is_asked_about(table):
+    file = table("Hospital,Start,End,Actual End\nYork Hospital,2026-01-15 22:00,2026-01-16 06:00,2026-01-16 03:00")
+    with pytest.raises(CommandError, match="“End” or “Actual End”"):
+        command("import_diverts", file)
+
+
+def test_an_offset_in_a_header_isnt_taken_for_utc(table):
+    file = table("Hospital,Start (UTC-05:00),End (UTC-05:00)\nYork Hospital,2026-01-15 22:00,2026-01-16 03:00")
+    with pytest.raises(CommandError, match="--time-zone"):
+        command("import_diverts", file)

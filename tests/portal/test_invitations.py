@@ -236,10 +236,16 @@ def test_importing_again_invites_nobody_twice(load):
     assert person("test.porter").invitation
 
 
-def test_someone_who_is_already_here_gains_a_role_and_loses_none(load):
+def test_someone_who_is_already_here_can_be_made_a_manager_where_they_work(load):
+    member("boss", hospital())
+    assert "1 given another role" in load(f"B,boss@example.org,{LGH},manager")
+    assert person("boss").roles == "Manager, Lancaster General Hospital"
+
+
+def test_someone_who_is_already_here_loses_no_role(load):
     member("boss", hospital(), manager=True)
-    assert "1 given another role" in load(f"B,boss@example.org,York Hospital,user\nB,boss@example.org,{LGH},user")
-    assert person("boss").roles == "Manager, Lancaster General Hospital; User, York Hospital"
+    assert "1 already here" in load(f"B,boss@example.org,{LGH},user")
+    assert person("boss").roles == "Manager, Lancaster General Hospital"
 
 
 @pytest.mark.parametrize("place", [LGH, "York Hospital"])
@@ -268,13 +274,13 @@ def test_an_invited_administrator_isnt_the_one_who_must_remain(load):
 
 
 def test_undoing_withdraws_invitations_and_roles_and_keeps_those_who_came(load, mailoutbox):
-    member("boss", hospital(), manager=True)
-    load(NURSE + f"Test Late,late@example.org,{LGH},\nB,boss@example.org,York Hospital,manager")
+    member("boss", hospital())
+    load(NURSE + f"Test Late,late@example.org,{LGH},\nB,boss@example.org,{LGH},manager")
     late = link("late@example.org")
     Client().post(link(), CHOSEN)
     assert "Kept: User Test Nurse: they have accepted." in command("undo_import")
     assert person("nurse@example.org").roles == "User, Lancaster General Hospital"
-    assert person("boss").roles == "Manager, Lancaster General Hospital"
+    assert person("boss").roles == "User, Lancaster General Hospital"
     assert Client().get(late).status_code == 404
     sweep()
     assert mailoutbox == []
@@ -341,7 +347,19 @@ def test_a_doubtful_column_of_addresses_is_asked_about(table):
 
 @pytest.mark.parametrize(
     ("header", "stays", "left"),
-    [("Employee Status", "Active", "Terminated"), ("Active", "Y", "N"), ("Termination Date", "12/31/9999", "3/1/2025")],
+    [
+        ("Employee Status", "Active", "Terminated"),
+        ("Status", "A", "T"),
+        ("Status", "Active", "Withdrawn"),
+        ("Active", "Y", "N"),
+        ("Enabled", "True", "False"),
+        ("Terminated", "N", "Y"),
+        ("Inactive", "No", "Yes"),
+        ("Disabled", "FALSE", "TRUE"),
+        ("Termination Date", "12/31/9999", "3/1/2025"),
+        ("Last Day Worked", "", "3/1/2025"),
+        ("Status,Termination Date", "Active,3/1/2019", "Inactive,3/1/2019"),
+    ],
 )
 def test_former_staff_are_left_out(table, header, stays, left):
     text = f"Name,{header}\nTest Stays,{stays}\nTest Left,{left}"
@@ -354,3 +372,23 @@ def test_someone_who_was_deleted_isnt_invited_again_unasked(load):
     with pytest.raises(CommandError, match="deleted here"):
         load(NURSE)
     assert "1 invited" in load(NURSE, "--deleted-too")
+
+
+def test_an_account_whose_password_a_manager_chose_gains_no_other_place(load):
+    details = {"username": "added", "full_name": "Test Added", "email": "added@example.org"}
+    services.add_person(actor=person("manager"), password="a long test phrase", roles={hospital(): False}, **details)
+    with pytest.raises(CommandError, match="already on an account"):
+        load("Test Added,added@example.org,York Hospital,manager")
+
+
+def test_an_invitation_that_a_manager_readdressed_gains_nothing(load):
+    load(NURSE)
+    changes = {"full_name": "Test Nurse", "email": "manager.home@example.org", "roles": {hospital(): False}}
+    services.change_person(actor=person("manager"), person=person("nurse@example.org"), **changes)
+    with pytest.raises(CommandError, match="already on an account"):
+        load("Test Nurse,nurse@example.org,York Hospital,manager")
+
+
+def test_an_import_says_when_it_replaces_a_link(load):
+    load(NURSE)
+    assert "the earlier link stops working" in load("Test Nurse,nurse@example.org,York Hospital,user")

@@ -284,3 +284,54 @@ def test_a_shared_phone_alone_is_only_pointed_out(load):
     load("name,county,phone\nOak Hospital,Elm,555-555-0101")
     assert "may be Oak Hospital" in load("name,county,phone\nAcorn Campus,Elm,555-555-0101")
     assert names() == ["Acorn Campus", "Oak Hospital"]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "held"),
+    [
+        ("Trauma Level", "Level III (pursuing Level II)", {"trauma": "3"}),
+        ("Trauma Level", "Level II candidate", {}),
+        ("Trauma Level", "Level II (inactive)", {}),
+        ("Trauma Level", "Level IV - de-designated", {}),
+        ("Stroke", "Primary; applying for Comprehensive", {"stroke": "primary"}),
+        ("Stroke", "Comprehensive (denied)", {}),
+        ("Stroke", "Working toward Primary", {}),
+    ],
+)
+def test_only_a_designation_that_is_in_force_counts(load, column, cell, held):
+    load(f'Name,{column}\nLinden Hospital,"{cell}"')
+    assert hospital("linden-hospital").capabilities == held
+
+
+def test_a_designation_with_words_that_we_dont_know_is_quoted(load):
+    said = load("Name,Stroke\nLinden Hospital,Primary (paused)\nOak Hospital,Primary Stroke Center")
+    assert "stroke is “Primary (paused)”, which was read as yes" in said
+    assert "Primary Stroke Center”" not in said
+
+
+FIRST_LIST = "Name,County,Address,ZIP,Phone\nLinden Health System,York,12 Elm Street,17403,717-555-0101"
+SECOND_LIST = "ID,Name,County,Address,ZIP,Phone\n7700123,Linden Memorial Hospital,York,12 ELM ST,17403,(717) 555-0101"
+
+
+def test_another_lists_name_for_a_hospital_never_replaces_its_own(load):
+    load(FIRST_LIST)
+    load(SECOND_LIST)
+    assert "1 unchanged" in load(SECOND_LIST)
+    assert names() == ["Linden Health System"]
+
+
+def test_a_new_hospital_at_a_known_ones_door_is_named(load):
+    load(FIRST_LIST)
+    assert "may be Linden Health System" in load("Name,County,Address,ZIP\nOak Hospital,York,12 W Elm,17403")
+
+
+def test_lists_may_disagree_about_a_hospitals_county(load):
+    load(FIRST_LIST)
+    load("Name,County,Address,ZIP\nLinden Health System,Adams,12 Elm St,17403")
+    assert names() == ["Linden Health System"]
+
+
+def test_a_namesake_at_another_address_is_pointed_out(load):
+    load(FIRST_LIST)
+    said = load("Name,County,Address,ZIP\nLinden Health System,York,900 Oak Road,17331")
+    assert "will move from 12 Elm Street to 900 Oak Road" in said

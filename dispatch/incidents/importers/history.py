@@ -25,9 +25,9 @@ from portal.tables.reader import Row
 # The most characters that each column can hold.
 LIMITS = {"incident": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
 LONGEST_UNIT_NAME = 40
-# Rows of one number further apart than this are two calls, and so are those a shift apart that differ.
-LONGEST_CALL = timedelta(days=7)
-A_SHIFT = timedelta(hours=12)
+# Rows of one number are two calls if they are further apart than this: with the same type and address, with one of
+# those different, and with both.
+LONGEST_CALL = (timedelta(days=7), timedelta(hours=12), timedelta(hours=1))
 # The name of the response in a row that has a unit's times but no unit.
 UNNAMED_UNIT = "First unit"
 
@@ -206,9 +206,10 @@ class HistoryImporter(Importer[ParsedRow]):
         has_renumbered = False
         for item in items:
             row = item["row"]
-            opened_at, *details = calls.setdefault(item["number"], (item["opened_at"], row["type"], row["address"]))
-            apart = abs(item["opened_at"] - opened_at)
-            if apart > LONGEST_CALL or (apart > A_SHIFT and details != [row["type"], row["address"]]):
+            this_call = (item["opened_at"], row["type"], row["address"])
+            opened_at, type, address = calls.setdefault(item["number"], this_call)
+            differences = (type != row["type"]) + (address != row["address"])
+            if abs(item["opened_at"] - opened_at) > LONGEST_CALL[differences]:
                 text = f"the number “{item['number']}” is an earlier call's, so its date was added to it"
                 self.result.warnings.add_for_row(row.number, text)
                 item["number"] = f"{item['number'][:33]}/{item['opened_at'].astimezone(self.dates.zone):%y%m%d}"
