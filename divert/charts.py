@@ -12,37 +12,15 @@ from numpy.typing import NDArray
 from divert.queries.figures import Spans
 from divert.queries.report import Report
 from portal.core.periods import midnight
+from portal.tables.bars import Bars, bars
 
 WIDTH = 1000
-# The trend: where its bars begin, the line that they stand on, and the tallest that they get.
-BARS_LEFT = 60
-BASELINE = 170
-BAR_HEIGHT = 150
 # The timeline: a lane for each hospital, to the right of its name.
 LANES_LEFT = 280
 LANE_WIDTH = WIDTH - LANES_LEFT
 LANE_HEIGHT = 24
 MOST_LANES = 25
 HOURS_IN_WEEK = 7 * 24
-
-
-class Bar(TypedDict):
-    x: float
-    middle: float
-    y: float
-    height: float
-    hours: float
-    month: str
-    labelled: bool
-
-
-class Trend(TypedDict):
-    bars: list[Bar]
-    width: float
-    # The y of each grid line, and its hours.
-    lines: list[tuple[int, float]]
-    # Whether there is room to label every bar.
-    roomy: bool
 
 
 class Timeline(TypedDict):
@@ -55,35 +33,14 @@ class Timeline(TypedDict):
     more: int
 
 
-def _round_up(value: float) -> float:
-    unit = 10 ** math.floor(math.log10(max(value, 1)))
-    return next(unit * step for step in (1, 2, 4, 6, 8, 10) if unit * step >= value)
-
-
-def trend(spans: Spans) -> Trend:
+def trend(spans: Spans) -> Bars:
     months = spans.period.months
     edges = [spans.opens, *(midnight(month).timestamp() for month in months[1:]), spans.period.ends_at.timestamp()]
     hours = spans.seconds_between(edges) / 3600
-    top = _round_up(hours.max())
-    step = (WIDTH - BARS_LEFT) / len(months)
-    width = min(step * 0.7, 70)
-    label_every = math.ceil(len(months) / 13)
-    bars = []
-    for place, (month, value) in enumerate(zip(months, hours, strict=True)):
-        middle = BARS_LEFT + step * (place + 0.5)
-        height = BAR_HEIGHT * value / top
-        bar = Bar(
-            x=round(middle - width / 2, 1),
-            middle=round(middle, 1),
-            y=round(BASELINE - height, 1),
-            height=round(height, 1),
-            hours=value,
-            month=f"{month:%b %Y}",
-            labelled=place % label_every == 0,
-        )
-        bars.append(bar)
-    lines = [(BASELINE - BAR_HEIGHT * halves // 2, top * halves / 2) for halves in range(3)]
-    return Trend(bars=bars, width=round(width, 1), lines=lines, roomy=label_every == 1)
+    chart = bars([f"{month:%b %Y}" for month in months], list(hours))
+    for bar in chart["bars"]:
+        bar["hours"] = bar["value"]
+    return chart
 
 
 def heat_map(spans: Spans) -> list[tuple[str, list[tuple[float, int]]]]:
@@ -93,8 +50,8 @@ def heat_map(spans: Spans) -> list[tuple[str, list[tuple[float, int]]]]:
     moments = (datetime.fromtimestamp(edge, zone) for edge in edges[:-1])
     slots = np.array([moment.weekday() * 24 + moment.hour for moment in moments], int)
     on_divert = np.bincount(slots, spans.seconds_between(edges), HOURS_IN_WEEK)
-    passed = np.bincount(slots, np.diff(edges), HOURS_IN_WEEK)
-    percents = (100 * on_divert / np.maximum(passed * spans.hospitals, 1)).reshape(7, 24)
+    on_board = np.bincount(slots, spans.on_board_between(edges), HOURS_IN_WEEK)
+    percents = (100 * on_divert / np.maximum(on_board, 1)).reshape(7, 24)
     shades = np.ceil(5 * percents / (percents.max() or 1)).astype(int)
     return [(calendar.day_abbr[day], list(zip(percents[day], shades[day], strict=True))) for day in range(7)]
 
@@ -117,16 +74,16 @@ def _path(spans: Spans, rows: NDArray[np.bool_], y: int) -> str:
     return "".join(f"M{LANES_LEFT + start} {y}H{LANES_LEFT + end}" for start, end in runs)
 
 
-def _ticks(spans: Spans) -> list[tuple[int, str]]:
+def ticks(spans: Spans, left: int = LANES_LEFT) -> list[tuple[int, str]]:
     length = spans.period.ends_at.timestamp() - spans.opens
     days = (spans.period.end - spans.period.start).days + 1
-    ticks = []
+    found = []
     for offset in range(0, days, math.ceil(days / 7)):
         day = spans.period.start + timedelta(days=offset)
-        x = round(LANES_LEFT + (midnight(day).timestamp() - spans.opens) / length * LANE_WIDTH)
+        x = round(left + (midnight(day).timestamp() - spans.opens) / length * (WIDTH - left))
         label = f"{day:%b %Y}" if days > 400 else f"{day:%b} {day.day}"
-        ticks.append((x, label))
-    return ticks
+        found.append((x, label))
+    return found
 
 
 def timeline(report: Report) -> Timeline:
@@ -142,4 +99,4 @@ def timeline(report: Report) -> Timeline:
         others = _path(spans, at_hospital & ~matters, y + 4)
         lanes.append((_lane_name(line.hospital_name), y, for_crews, others))
     height = (len(lanes) + 1) * LANE_HEIGHT
-    return Timeline(lanes=lanes, ticks=_ticks(spans), height=height, more=len(lines) - len(lanes))
+    return Timeline(lanes=lanes, ticks=ticks(spans), height=height, more=len(lines) - len(lanes))

@@ -9,7 +9,7 @@ from functools import cache
 
 from django.utils import timezone
 
-from divert.models import Area, Capacity, Divert, DivertEvent, DivertType, Need
+from divert.models import Area, Divert, DivertEvent, DivertType, Need
 from divert.queries import board
 from divert.services import status
 from portal.accounts.models import User
@@ -35,14 +35,9 @@ ALWAYS_ON = [
     ("memorial-hospital", "psychiatric"),
 ]
 
-CAPACITIES: list[tuple[str, int, dict[str, int | str]]] = [
-    ("holy-spirit-hospital", 12, {"free_beds": 4, "waiting": 7}),
-    ("ephrata-community-hospital", 200, {"free_beds": 0, "notice": "Use the north ambulance bay"}),
-]
-
 
 @cache  # Every hospital asks about the same hours.
-def _pressure(moment: datetime) -> float:
+def pressure(moment: datetime) -> float:
     """How busy hospitals are: most in the evening, early in the week and in winter."""
     local = timezone.localtime(moment)
     daily = 1 + 0.8 * math.cos((local.hour - 18) / 24 * math.tau)
@@ -58,7 +53,7 @@ def _history(hospital: Hospital, types: list[DivertType], now: datetime) -> Iter
     moment = (now - timedelta(days=740)).replace(minute=0, second=0, microsecond=0)
     while moment + HOUR < now - 26 * HOUR:
         moment += HOUR
-        if dice.random() > chance * _pressure(moment):
+        if dice.random() > chance * pressure(moment):
             continue
         kind = dice.choices(kinds, [WEIGHTS.get(kind.code, 1) for kind in kinds])[0]
         started_at = moment + timedelta(minutes=dice.randrange(60))
@@ -127,9 +122,6 @@ def invent_history(now: datetime) -> None:
 
 
 def freshen(now: datetime) -> None:
-    for slug, minutes, figures in CAPACITIES:
-        if hospital := Hospital.objects.filter(slug=slug).first():
-            Capacity.objects.create(hospital=hospital, at=now - timedelta(minutes=minutes), **figures)
     for slug, code in ALWAYS_ON:
         hospital = Hospital.objects.filter(slug=slug).first()
         if hospital and not board.active(now).filter(hospital=hospital, type__code=code).exists():

@@ -1,25 +1,28 @@
 """What this app adds to the layers below it."""
 
-from divert import alerts, checklist, demo, live, menu
+from divert import alerts, banners, checklist, demo, demo_load, live, menu
 from divert.models import (
     AuthorityEvent,
     Divert,
     DivertEvent,
     DivertRequest,
     DivertType,
+    Load,
     Need,
     OpenOrder,
     Overload,
     OverloadEvent,
 )
 from divert.queries.board import NOTES
-from divert.services import authority, displays, overload, region, status
+from divert.services import authority, bulletins, displays, overload, region, reporting, reviews, status
 from portal.alerts.kinds import KINDS
 from portal.clock.sweep import JOBS
 from portal.core import examples
-from portal.live.events import FEEDS, SHARED_VIEWS, Feed
+from portal.live.events import FEEDS, SHARED_VIEWS, UNHURRIED_VIEWS, Feed
+from portal.region.models import Hospital
 from portal.region.services import AFTER_EDIT
 from portal.screens.parts import PUSHED
+from portal.tables.undo import UNDO_RULES, UndoRule
 from portal.web import admin
 from portal.web.checklist import STEPS
 from portal.web.context import BANNERS
@@ -27,23 +30,27 @@ from portal.web.navigation import MENU
 from portal.web.stream import TOPICS
 
 JOBS.add(status.record_expiries, status.send_reminders, overload.record_ends, displays.notice_dark)
-JOBS.add(authority.record_lapses)
+JOBS.add(authority.record_lapses, reviews.announce_new_month)
+JOBS.add(reporting.remind_overdue, reporting.notice_quiet_feeds, reporting.thin_readings)
 KINDS.add(alerts.STARTED, alerts.RENEWED, alerts.ENDED, alerts.EXPIRED, alerts.OVERLOAD, alerts.LAPSING, alerts.DISPLAY)
 KINDS.add(alerts.REQUESTED, alerts.DECIDED)
-AFTER_EDIT.add(region.region_changed)
+KINDS.add(reporting.OVERDUE, reporting.QUIET, reporting.ASKED, bulletins.POSTED, reviews.READY)
+AFTER_EDIT.add(region.region_changed, reporting.follow_policy)
+UNDO_RULES.add(UndoRule(Hospital, takes_along=(Load,)))
 
 FEEDS.add(Feed("board", live.render, live.lapsed))
-SHARED_VIEWS.add("board", "wall", "api-board", "api-stream", "api-have")
+SHARED_VIEWS.add("board", "wall", "load", "api-board", "api-stream", "api-have")
+UNHURRIED_VIEWS.add("api-measures")
 TOPICS.add(live.topics_for)
 NOTES.add(live.board_notes)
-PUSHED.add(live.STATUSES, live.NOTES, live.TURNS)
+PUSHED.add(live.STATUSES, live.NOTES, live.LOAD, live.TURNS)
 
 MENU.add(*menu.ENTRIES)
 STEPS.add(checklist.TEST_DIVERT)
-BANNERS.add(menu.banner, menu.requests_banner)
+BANNERS.add(menu.banner, menu.requests_banner, banners.numbers_due, banners.bulletins_shown)
 admin.show(Divert, DivertEvent, DivertType, Overload, OverloadEvent)
 admin.show(Need, DivertRequest, OpenOrder, AuthorityEvent)
 
 examples.RECORDS.add(demo.load)
-examples.HISTORY.add(demo.invent_history)
-examples.FRESHENERS.add(demo.freshen)
+examples.HISTORY.add(demo.invent_history, demo_load.invent_history)
+examples.FRESHENERS.add(demo.freshen, demo_load.freshen)

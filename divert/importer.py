@@ -13,6 +13,7 @@ from divert.services.history import check_past, past_divert
 from portal.core import dates
 from portal.core.errors import Refused
 from portal.core.formats import full_when, length
+from portal.core.periods import midnight
 from portal.region import services
 from portal.region.capitals import readable
 from portal.region.models import Hospital, Region
@@ -96,6 +97,7 @@ class DivertImporter(Importer[Divert]):
         self.types = {fold(name): type for type in DivertType.objects.all() for name in (type.name, type.code)}
         # New hospitals and divert types, which are saved with the next batch.
         self.unsaved: list[Model] = []
+        self.logged: set[Hospital] = set()
         last_id = Divert.objects.aggregate(last=Max("pk"))["last"] or 0
         self.imported_before = Divert.objects.filter(source="imported", pk__lte=last_id)
         self.table.require_any(*END_COLUMNS)
@@ -206,6 +208,7 @@ class DivertImporter(Importer[Divert]):
             start = min(divert.started_at for divert in new)
             end = max(divert.ends_at for divert in new)
             self._widen_dates_shown(start, end)
+            self._count_as_on_board({divert.hospital for divert in new if divert.hospital.pk})
             self._warn_if_imported_before(new, start, end)
         if self.write:
             self.journal.note_added(Divert, [divert.pk for divert in Divert.objects.bulk_create(new)])
@@ -219,6 +222,17 @@ class DivertImporter(Importer[Divert]):
             "lasted": length(item.lasted),
             "reason": item.reason,
         }
+
+    def _count_as_on_board(self, hospitals: set[Hospital]) -> None:
+        """A hospital in the log was on the old board while the log ran, so the reports' shares count it from then."""
+        self.logged |= hospitals
+        opens = round(midnight(self.result.shown_by["start"]).timestamp())
+        for hospital in self.logged if self.write else []:
+            start, end = hospital.off_board[0] if hospital.off_board else (0, 0)
+            if start is None and end is not None and end > opens:
+                hospital.off_board = [[None, opens], *hospital.off_board[1:]]
+                with self.journal.noting(hospital):
+                    hospital.save(update_fields=["off_board"])
 
     def _save_missing(self) -> None:
         for record in self.unsaved:

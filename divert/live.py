@@ -8,7 +8,8 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
 from divert.models import Divert, OpenOrder, Overload
-from divert.queries import authority, board
+from divert.queries import authority, board, bulletins, regional
+from divert.queries.load import ANSWERS, Gauge, stored_loads
 from divert.queries.status import Status
 from portal.accounts.access import member_of
 from portal.accounts.models import User
@@ -53,6 +54,12 @@ def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]
     return rows
 
 
+def _draw_load(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+    view = regional.RegionalView(now, regional.PARTS)
+    rows = view.rows_without_status(board.hospital_ids(topics))
+    return {board.notes_topic(pk): "".join(row.cells) for pk, row in rows.items()}
+
+
 def _turns(viewer: User, subject: None, now: datetime, memory: Memory) -> Content:
     if not member_of(Center)(viewer):
         return Content({}, topics=set())
@@ -61,6 +68,7 @@ def _turns(viewer: User, subject: None, now: datetime, memory: Memory) -> Conten
 
 STATUSES = Rows("statuses", board.PREFIX, _draw_statuses)
 NOTES = Rows("notes", "notes/", _draw_notes)
+LOAD = Rows("load", "notes/", _draw_load)
 TURNS = Part("turns", "divert/parts/turns.html", _turns)
 
 
@@ -81,11 +89,22 @@ def topics_for(user: User) -> list[str]:
     topics = [board.STAFF]
     topics += [f"displays/{center.pk}" for center in user.places(Center)]
     topics += [authority.requests_topic(hospital.pk) for hospital in user.places(Hospital)]
+    topics += [bulletins.answers_topic(place) for place in user.places()]
+    if user.is_dispatcher:
+        topics.append(ANSWERS)
     if authority.changes_any_status(user):
         topics.append(authority.REQUESTS)
     return topics
 
 
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
-    for capacity in board.capacities(hospitals):
-        yield capacity.hospital_id, {"template": "divert/parts/capacity.html", "capacity": capacity}
+    loads = stored_loads(board.ids_of(hospitals))
+    if not loads:
+        return
+    gauge = Gauge(now)
+    for load in loads:
+        figures = gauge.figures(load)
+        lines = gauge.note_lines(load, figures)
+        scores = list(gauge.scores(figures).values())
+        if lines or scores:
+            yield load.pk, {"template": "divert/parts/capacity.html", "lines": lines, "scores": scores}

@@ -11,12 +11,24 @@ from divert.queries.allowances import Renewal
 from divert.rules.status import WARN_BEFORE
 from portal.accounts.models import User
 from portal.core.prepared import prepared
-from portal.region.models import Center, Hospital
+from portal.region.models import Center, Hospital, Region
 from portal.web.navigation import Entry
+
+
+def _shows_load(region: Region, is_signed_in: bool) -> bool:
+    return region.shows_load and (is_signed_in or bool(region.public_load))
+
 
 ENTRIES = [
     Entry("Board", "board", order=0),
     Entry("Change status", "choose-hospital", order=10, landing=50, home_of=Hospital),
+    Entry("ED load", "load", order=1, is_on=_shows_load),
+    Entry("Bulletins", "bulletins", order=60, is_on=lambda region, is_signed_in: region.has_bulletins),
+    Entry("Monthly review", "review", "reports", order=40),
+    Entry("Load and diverts", "load-report", "reports", order=15, is_on=_shows_load),
+    Entry("Measures", "measures", "region", "The numbers that hospitals report.", 24),
+    Entry("ED load, offload and bulletins", "load-settings", "region", "Turn them on, and set their levels.", 25),
+    Entry("Feeds", "feeds", "data", "Let a hospital's own system post its numbers.", 40, is_on=_shows_load),
     Entry("Wall view", "wall", order=70),
     Entry("Divert summary", "divert-summary", "reports", order=10),
     Entry("Each divert", "divert-log", "reports", order=11),

@@ -1,4 +1,4 @@
-"""A region's capabilities, needs and divert types as one TOML file."""
+"""A region's capabilities, needs, measures and divert types as one TOML file."""
 
 import tomllib
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Model
 
-from divert.models import DivertType, Need
+from divert.models import DivertType, Measure, Need
 from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.core.formats import counted
@@ -49,6 +49,20 @@ TABLES: dict[str, tuple[type[Coded], dict[str, Key]]] = {
             "requires": Key("requires_id", str),
             "time_critical": Key("is_time_critical", bool),
             "asks": Key("asks", list),
+            **PLACING,
+        },
+    ),
+    "measures": (
+        Measure,
+        {
+            **NAMING,
+            "in_use": Key("is_active", bool),
+            "due_minutes": Key("due_minutes", int),
+            "for_crews": Key("for_crews", bool),
+            "total": Key("is_total", bool),
+            "decimals": Key("has_decimals", bool),
+            "most": Key("most", int),
+            "loinc": Key("loinc", str),
             **PLACING,
         },
     ),

@@ -4,12 +4,27 @@ from django.urls import include, path
 from divert.api import authority as authority_api
 from divert.api import board as board_api
 from divert.api import capacity as capacity_api
+from divert.api import measures as measures_api
 from divert.api import reports as reports_api
 from divert.api import status as status_api
 from divert.forms.overload import AreaForm
 from divert.importer import DivertImporter
 from divert.models import Area, Overload
-from divert.views import authority, board, displays, history, overload, policy, reports, status
+from divert.views import (
+    authority,
+    board,
+    bulletins,
+    displays,
+    history,
+    load,
+    measures,
+    numbers,
+    overload,
+    policy,
+    reports,
+    review,
+    status,
+)
 from portal.lists.catalog import Catalog
 from portal.tables.views import upload_page
 
@@ -43,6 +58,14 @@ pages = [
     path("status/<slug:slug>/withdraw/", authority.withdraw, name="withdraw-request"),
     path("status/<slug:slug>/force-open/", authority.force_open, name="force-open"),
     path("status/<slug:slug>/release/", authority.release, name="release"),
+    path("status/<slug:slug>/no-change/", numbers.confirm, name="confirm-numbers"),
+    path("load/", load.regional, name="load"),
+    path("load/ask/", load.roll_call, name="roll-call"),
+    path("bulletins/", bulletins.index, name="bulletins"),
+    path("bulletins/<int:pk>/end/", bulletins.end, name="end-bulletin"),
+    path("bulletins/<int:pk>/acknowledge/", bulletins.acknowledge, name="acknowledge-bulletin"),
+    path("reports/review/", review.monthly, name="review"),
+    path("reports/load/", review.load_and_diverts, name="load-report"),
     path("reports/requests/", reports.authority_log, name="authority-log"),
     path("reports/diverts/", reports.divert_log, name="divert-log"),
     path("reports/summary/", reports.summary, name="divert-summary"),
@@ -61,6 +84,9 @@ pages = [
     path("manage/policy/policy.toml", policy.download, name="download-policy"),
     *policy.TYPES.urls(),
     *policy.NEEDS.urls(),
+    *measures.MEASURES.urls(),
+    *measures.FEEDS.urls(),
+    path("manage/load/", measures.settings, name="load-settings"),
     *AREAS.urls(),
     *displays.CATALOG.urls(),
     path("display/<slug:token>/", displays.show, name="display"),
@@ -70,6 +96,8 @@ api = [
     path("reports/diverts/", reports_api.ReportView.as_view(), name="api-divert-report"),
     path("capacity/", capacity_api.CapacitiesView.as_view(), name="api-capacities"),
     path("hospitals/<slug:slug>/capacity/", capacity_api.PostCapacityView.as_view(), name="api-post-capacity"),
+    path("hospitals/<slug:slug>/measures/", measures_api.MeasuresView.as_view(), name="api-measures"),
+    path("hospitals/<slug:slug>/readings/", measures_api.ReadingsView.as_view(), name="api-readings"),
     path("board/", board_api.BoardView.as_view(), name="api-board"),
     path("board/have.xml", board_api.HaveView.as_view(), name="api-have"),
     path("board/stream/", board_api.StreamView.as_view(), name="api-stream"),

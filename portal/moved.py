@@ -165,6 +165,10 @@ NAMES: dict[str, dict[str, str]] = {
     "dispatch.patching.plugs": {
         "board_notes": "dispatch.patching.queries.trips:board_notes",
     },
+    "dispatch.patching.queries.reports": {
+        "OFFLOAD": "dispatch.patching.queries.offload:OFFLOAD",
+        "offload": "dispatch.patching.queries.offload:offload",
+    },
     "dispatch.patching.queries.trips": {
         "annotated": "portal.moved:_annotated",
         "queue": "portal.moved:_queue",

@@ -14,13 +14,14 @@ from dispatch.patching.models import Team
 from dispatch.patching.services.trips import record_decision
 from dispatch.sop.services import complaints, procedures
 from dispatch.units.models import RosterRequest
-from divert.models import Area, Display, DivertType, Need
+from divert.models import Area, Display, DivertType, Feed, Measure, Need
+from divert.services import bulletins
 from portal.accounts.models import Shift, Token, User
 from portal.alerts.models import Channel, Subscription
 from portal.alerts.services import send_test
 from portal.people import invitations
 from portal.people.models import Identity, JoinLink
-from portal.region.models import Agency, Capability, Center, County, Division
+from portal.region.models import Agency, Capability, Center, County, Division, Region
 from portal.tables.models import Import
 from tests.dispatch.helpers import cad, request, send, unit
 from tests.divert.helpers import declare
@@ -146,6 +147,26 @@ TABLE = {
     "center-setups-add": Route(BOTH, NOBODY),
     "center-setups-edit": Route(BOTH, SUPERVISORS, ["center"]),
     "center-setups-delete": Route(BOTH, NOBODY, ["center"]),
+    # ED load, bulletins and the review
+    "load": Route(GET, SIGNED_IN),
+    "roll-call": Route(BOTH, CENTER | RIVAL),
+    "confirm-numbers": Route(POST, HOSPITAL, [LGH]),
+    "load-settings": Route(BOTH, ADMIN),
+    "measures": Route(BOTH, ADMIN),
+    "measures-add": Route(BOTH, ADMIN),
+    "measures-edit": Route(BOTH, ADMIN, ["measure"]),
+    "measures-delete": Route(BOTH, ADMIN, ["measure"]),
+    "feeds": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "feeds-add": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "feeds-edit": Route(BOTH, HOSPITAL_MANAGERS, ["feed"]),
+    "feeds-delete": Route(BOTH, HOSPITAL_MANAGERS, ["feed"]),
+    "api-measures": Route(BOTH, SIGNED_IN, [LGH], posters=HOSPITAL),
+    "api-readings": Route(GET, HOSPITAL_MANAGERS, [LGH]),
+    "bulletins": Route(BOTH, HOSPITAL | CENTER | RIVAL),
+    "end-bulletin": Route(POST, CENTER, ["bulletin"]),
+    "acknowledge-bulletin": Route(POST, HOSPITAL - ADMIN, ["bulletin"]),
+    "review": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
+    "load-report": Route(BOTH, HOSPITAL_MANAGERS | RIVAL),
     # Units, stations and radio channels
     "radio-channels": Route(BOTH, SUPERVISORS | RIVAL),
     "channel-plans": Route(BOTH, SUPERVISORS | RIVAL),
@@ -423,7 +444,13 @@ def examples():
         actor=person("manager"), person=User(username="invited", full_name="Test invited"), roles={hospital(): False}
     )
     provider = example_provider()
+    Region.objects.update(shows_load=True, has_bulletins=True)
     records = {
+        "measure": Measure.objects.first(),
+        "feed": Feed.objects.create(hospital=hospital(), name="Beds", digest="0"),
+        "bulletin": bulletins.post(
+            actor=person("dispatcher"), sender=patch.center, text="Road closed", places=[hospital()], minutes=60
+        ),
         "invitation": invitation,
         "join-link": JoinLink.objects.create(
             hospital=hospital(), token="posted-token", expires_at=invitation.expires_at

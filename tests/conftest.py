@@ -37,6 +37,7 @@ def load_example():
         import_module("divert.migrations.0002_standard_types").add_types(apps)
         import_module("divert.migrations.0004_standard_needs").add_needs(apps)
         import_module("divert.migrations.0006_standard_questions").add_questions(apps)
+        import_module("divert.migrations.0008_standard_measures").add_measures(apps)
     with topics.atomic():
         topics.touch(topics.REGION)
         if EXAMPLE:

@@ -1,6 +1,6 @@
 """No page's queries grow with the data."""
 
-from django.db import connection
+from django.db import connection, reset_queries
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
@@ -11,8 +11,8 @@ from dispatch.patching.services.trips import record_decision
 from dispatch.sop.models import ProcedureRun
 from dispatch.sop.services import complaints, logbook, procedures
 from dispatch.units.models import Station, Unit
-from divert.models import Area, Display
-from divert.services import capacity
+from divert.models import Area, Display, Feed
+from divert.services import bulletins, capacity
 from portal.accounts.models import Membership
 from portal.accounts.services import create_token
 from portal.alerts.models import Channel, Subscription
@@ -23,6 +23,8 @@ from tests.access_table import TABLE, addresses
 from tests.dispatch.helpers import act, cad, center, request, send, step, unit
 from tests.divert.helpers import declare, end, renew
 from tests.helpers import hospital, member, person
+
+LEAD_TO_A_PROVIDER = ("provider-start", "provider-return")
 
 
 def grow(number):
@@ -47,6 +49,9 @@ def grow(number):
     create_token(actor=None, person=boss, label=name)
     declare("ed", name)
     capacity.post(actor=boss, hospital=new, free_beds=1)
+    Feed.objects.create(hospital=new, name=name, digest=name)
+    bulletins.end(actor=boss, bulletin=bulletins.post(actor=boss, sender=new, text=name, places=[agency], minutes=5))
+    bulletins.post(actor=boss, sender=new, text=name, places=[hospital(), new], minutes=60)
     for action in (declare, renew, end):
         action("ed", by=name)
     act(request(complaint=name), "assign")
@@ -67,6 +72,8 @@ def grow(number):
 
 
 def count_queries(client, url):
+    # The log has a limit, and once it is full every page would count as none.
+    reset_queries()
     with CaptureQueriesContext(connection) as made:
         reply = client.get(url, follow=True)
     # A refusal makes few queries however much data there is.
@@ -79,7 +86,7 @@ def test_no_pages_queries_grow_with_the_data(web, api, clock):
     urls = {
         name: url
         for name, url, _ in addresses()
-        if TABLE[name].admits("admin", "get") and not name.startswith("admin:")
+        if TABLE[name].admits("admin", "get") and not name.startswith(("admin:", *LEAD_TO_A_PROVIDER))
     }
     boss = member("everything", hospital(), center(), unit().agency, manager=True)
     boss.is_admin = True

@@ -14,7 +14,7 @@ from dispatch.incidents.services import record
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching import notifications
 from dispatch.patching.models import Trip
-from dispatch.patching.services import trips, upkeep, verdicts
+from dispatch.patching.services import delays, trips, upkeep, verdicts
 from dispatch.profiles import loading
 from dispatch.prompts import services as prompts
 from dispatch.prompts.models import Prompt
@@ -22,15 +22,15 @@ from dispatch.sop.models import Complaint
 from dispatch.sop.services import complaints, logbook
 from dispatch.units.models import CenterSetup
 from divert import alerts
-from divert.models import Area, Display
-from divert.services import displays, overload, status
+from divert.models import Area, Display, Measure
+from divert.services import displays, overload, reporting, status
 from portal.alerts import delivery
 from portal.alerts.models import Channel, Following, Message
 from portal.clock.models import Failure, Pulse
-from portal.region.models import Center
+from portal.region.models import Center, Region
 from tests.dispatch.helpers import cad, center, request, send
-from tests.divert.helpers import declare
-from tests.helpers import hospital, member, person
+from tests.divert.helpers import add_feed, declare, report_numbers
+from tests.helpers import LGH, hospital, member, person
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 DAY = timedelta(days=1)
@@ -153,7 +153,31 @@ def scripted_events(clock):
     return Case(shift.send_due, Intake, "take")
 
 
+def overdue_numbers(clock):
+    Measure.objects.filter(code="waiting").update(due_minutes=60)
+    for slug in (LGH, "york-hospital"):
+        report_numbers(slug, waiting=1)
+    clock.shift(DAY)
+    return Case(reporting.remind_overdue, reporting, "tell")
+
+
+def quiet_feeds(clock):
+    for _ in range(2):
+        add_feed(heard_at=timezone.now() - DAY, tell_at=timezone.now())
+    return Case(reporting.notice_quiet_feeds, reporting, "tell")
+
+
+def offload_delays(clock):
+    Region.objects.update(delay_ambulances=1)
+    two_trips()
+    Trip.objects.update(arrived_at=timezone.now() - DAY, is_left_behind=False, outcome="")
+    return Case(delays.follow_waits, delays, "publish")
+
+
 CASES = [
+    overdue_numbers,
+    quiet_feeds,
+    offload_delays,
     expiries,
     reminders,
     overloads,

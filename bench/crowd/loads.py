@@ -2,16 +2,20 @@
 
 import asyncio
 import itertools
+import random
 import time
 from collections.abc import Awaitable, Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from django.db import connection
 
+from bench import feeds
 from bench.common import administrator, show
 from bench.crowd.browsers import Browsers
 from bench.crowd.crowd import Crowd, delays, percentile, timed
 from bench.crowd.region import INCIDENTS, Territory
+from bench.crowd.screens import post_json
 from dispatch.incidents.services.intake import Intake
 from divert.services import capacity, status
 from portal.live import topics
@@ -31,6 +35,17 @@ async def _at_rate(a_second: float, work: Callable[[int], Awaitable[float | None
         await asyncio.sleep(start + number / a_second - time.perf_counter())
         tasks.append(asyncio.ensure_future(work(number)))
     return [seconds for seconds in await asyncio.gather(*tasks) if seconds is not None]
+
+
+async def keep_feeding(crowd: Crowd, tokens: dict[str, str], codes: list[str], taken: list[float]) -> None:
+    """The region's hospitals take turns to post, as often as 500 would. `taken` gets the time of each success."""
+    dice = random.Random(1)
+    for slug, token in itertools.cycle(tokens.items()):
+        pause = asyncio.ensure_future(asyncio.sleep(feeds.EVERY_SECONDS / feeds.HOSPITALS))
+        with suppress(OSError):  # The server is down for its restart.
+            await post_json(crowd.server.port, f"/api/v1/hospitals/{slug}/measures/", token, feeds.numbers(codes, dice))
+            taken.append(time.perf_counter())
+        await pause
 
 
 def _calls(territory: Territory) -> Iterator[dict[str, Any]]:

@@ -1,7 +1,8 @@
 from django.urls import include, path
 
 from dispatch.patching.api import views as routes
-from dispatch.patching.queries.reports import OFFLOAD, PATCHES
+from dispatch.patching.queries.offload import OFFLOAD
+from dispatch.patching.queries.reports import PATCHES
 from dispatch.patching.queries.time_critical import TIME_CRITICAL
 from dispatch.patching.views import destination, plans, trips
 from portal.web.worker import worker

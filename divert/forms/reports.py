@@ -1,12 +1,15 @@
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.exceptions import PermissionDenied
 from django.http import QueryDict
+from django.utils import timezone
 
 from divert.models import DivertType
 from divert.queries import history
 from portal.accounts.models import User
+from portal.core.periods import Period
 from portal.region.names import distinct
 from portal.web.fields import PeriodForm
 
@@ -56,3 +59,27 @@ class SummaryForm(ReportForm):
 
 class AggregateForm(PeriodForm):
     default = "Last 12 months"
+
+
+class MonthForm(HospitalsForm):
+    """One calendar month, by default the last whole one."""
+
+    month = forms.ChoiceField()
+    field_order = ["month"]
+    YEARS_OFFERED = 5
+
+    def __init__(self, query: QueryDict, user: User) -> None:
+        today = timezone.localdate()
+        months = Period.month_of(today, 12 * self.YEARS_OFFERED).months[::-1]
+        asked = query.copy()
+        asked.setdefault("month", f"{months[1]:%Y-%m}")
+        super().__init__(asked, user)
+        del self.fields["start"], self.fields["end"]
+        self.choices = {}
+        self.fields["month"] = forms.ChoiceField(choices=[(f"{each:%Y-%m}", f"{each:%B %Y}") for each in months])
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if "month" in data:
+            data["period"] = Period.month_of(date.fromisoformat(f"{data['month']}-01"))
+        return data

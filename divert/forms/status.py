@@ -1,8 +1,5 @@
 from django import forms
 
-from divert.models import Capacity
-from portal.web.edits import EditForm
-
 SHORTER = [
     (15, "15 min"),
     (30, "30 min"),
@@ -42,15 +39,6 @@ class DeclareForm(ActionForm):
         reason = ": ".join(filter(None, [self.listed_reason, remark]))
         self.fields["reason"].run_validators(reason)
         return reason
-
-
-class CapacityForm(EditForm, forms.ModelForm):
-    class Meta:
-        model = Capacity
-        fields = ["free_beds", "waiting", "notice"]
-
-    free_beds = forms.IntegerField(label="Free ED beds", required=False, min_value=0, max_value=999)
-    waiting = forms.IntegerField(label="Patients waiting", required=False, min_value=0, max_value=999)
 
 
 class AnswerForm(forms.Form):

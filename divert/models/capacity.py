@@ -9,7 +9,7 @@ OLD_AFTER = timedelta(hours=2)
 
 
 class Capacity(LogEntry):
-    """What a hospital posted about its ED. The latest one stands."""
+    """What staff posted of the first two measures and the notice. `Load` has what stands now."""
 
     hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="capacities")
     free_beds = models.PositiveSmallIntegerField("free ED beds", null=True, blank=True)

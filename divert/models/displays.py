@@ -13,12 +13,17 @@ def new_token() -> str:
 
 
 class Display(models.Model):
-    """A center's wall screen. Its link shows only the public board, and tells us that the screen is alive."""
+    """A center's wall screen. Its link shows the board or ED load, and tells us that the screen is alive."""
 
     name = models.CharField(max_length=100, help_text="Where it hangs, such as North wall.")
     center = models.ForeignKey(Center, models.PROTECT)
     division = models.ForeignKey(
         Division, models.PROTECT, null=True, blank=True, help_text="Empty for the whole region."
+    )
+    shows_load = models.BooleanField(
+        "show ED load in place of the board",
+        default=False,
+        help_text="Whoever has its link then sees what signed-in people see there.",
     )
     token = models.CharField(max_length=40, unique=True, default=new_token, editable=False)
     seen_at = models.DateTimeField(null=True, editable=False)

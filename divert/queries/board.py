@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
-from divert.models import Capacity, Divert, DivertEvent, DivertType, OpenOrder, Overload
+from divert.models import Capacity, Divert, DivertEvent, DivertType, Load, OpenOrder, Overload
+from divert.models.measures import FIRST_TWO
+from divert.queries.load import Gauge
 from divert.queries.status import Status
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
@@ -56,15 +59,17 @@ def ids_of(hospitals: QuerySet[Hospital]) -> list[int]:
     return list(hospitals.order_by().values_list("pk", flat=True))
 
 
-@prepared
-def _latest_capacities(hospital_ids: list[int]) -> QuerySet[Capacity]:
-    latest = Capacity.objects.filter(hospital=OuterRef("pk")).order_by("-pk").values("pk")[:1]
-    ids = Hospital.objects.filter(pk__in=hospital_ids).annotate(latest=Subquery(latest)).values("latest")
-    return Capacity.objects.filter(pk__in=ids).select_related("hospital")
-
-
 def capacities(shown: QuerySet[Hospital]) -> list[Capacity]:
-    return [capacity for capacity in _latest_capacities(ids_of(shown)) if str(capacity)]
+    """Each hospital's first two measures and its notice, as of the oldest of them. These aren't stored rows."""
+    gauge = Gauge(timezone.now())
+    found = []
+    for load in Load.objects.filter(hospital__in=shown.values("pk")).select_related("hospital").order_by("pk"):
+        figures = gauge.figures(load, only=[code for code in FIRST_TWO if code in gauge.measures])
+        at = min((figure.at for figure in figures.values()), default=load.notice_at)
+        if at and (figures or load.notice):
+            numbers: dict[str, Any] = {code: figure.value for code, figure in figures.items()}
+            found.append(Capacity(hospital=load.hospital, at=at, notice=load.notice, **numbers))
+    return found
 
 
 def add_notes(shown: list[Status], hospitals: QuerySet[Hospital], now: datetime) -> None:

@@ -1,5 +1,7 @@
 """A period's diverts as arrays, and the figures drawn from them."""
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -48,7 +50,7 @@ class Figures:
     seconds: float = 0
     median: timedelta = timedelta()
     longest: timedelta = timedelta()
-    # Of the time that has passed, for the hospitals counted.
+    # Of the time that the hospitals were on the board.
     share: float = 0
 
     @property
@@ -72,9 +74,6 @@ class Spans:
         self.closes = max(self.opens, min(period.ends_at, now).timestamp())
         rows = _fetch(history.during(period, hospitals, type).filter(is_void=False))
         self.hospital, self.type, start_ms, end_ms, self.renewals, outcome = rows
-        # A closed hospital counts only in a period when it diverted.
-        on_board = hospitals.filter(is_active=True).values_list("pk", flat=True)
-        self.hospitals = len({*on_board, *np.unique(self.hospital)})
         starts = start_ms / 1000
         ends = end_ms / 1000
         has_lapsed = (outcome == OPEN) & (ends <= now.timestamp())
@@ -82,6 +81,45 @@ class Spans:
         self.began_within = starts >= self.opens
         self.starts = np.clip(starts, self.opens, self.closes)
         self.ends = np.clip(ends, self.opens, self.closes)
+        # For each hospital that was on the board in the period, the stretches when it wasn't.
+        self.absences = self._absences(hospitals)
+        self.hospitals = len(self.absences)
+
+    def _absences(self, hospitals: QuerySet[Hospital]) -> dict[int, list[tuple[float, float]]]:
+        diverted = set(np.unique(self.hospital))
+        found = {}
+        for pk, is_active, off_board in hospitals.order_by().values_list("pk", "is_active", "off_board"):
+            # When one left before such times were kept isn't known, so it counts only in a period when it diverted.
+            if not is_active and not off_board and pk not in diverted:
+                continue
+            gaps = [(max(start or 0, self.opens), min(end or self.closes, self.closes)) for start, end in off_board]
+            gaps = [(start, end) for start, end in gaps if start < end and not self._diverted_within(pk, start, end)]
+            if not self.elapsed or sum(end - start for start, end in gaps) < self.elapsed:
+                found[pk] = gaps
+        return found
+
+    def _diverted_within(self, hospital_id: int, start: float, end: float) -> bool:
+        """An entry from a paper log shows that it was on a board then, whatever ours says."""
+        return bool(((self.hospital == hospital_id) & (self.starts < end - 1) & (self.ends > start + 1)).any())
+
+    def of_types(self, type_ids: list[int]) -> "Spans":
+        """The same hospitals and time, with only these types' diverts."""
+        some = copy(self)
+        chosen = np.isin(self.type, type_ids)
+        for name in ("hospital", "type", "renewals", "outcome", "began_within", "starts", "ends"):
+            setattr(some, name, getattr(self, name)[chosen])
+        for name in ("pair", "starts_by_type", "starts_by_hospital"):
+            vars(some).pop(name, None)
+        return some
+
+    def seconds_on_board(self, hospital_id: int) -> float:
+        return self.elapsed - sum(end - start for start, end in self.absences.get(hospital_id, []))
+
+    def on_board_between(self, edges: list[float]) -> Numbers:
+        """The hospitals' time on the board between each edge and the next."""
+        gaps = np.array([gap for each in self.absences.values() for gap in each]).reshape(-1, 2)
+        passed = np.diff(np.clip(edges, self.opens, self.closes))
+        return passed * self.hospitals - seconds_between(np.array(edges), gaps[:, 0], gaps[:, 1])
 
     @property
     def elapsed(self) -> float:
@@ -102,21 +140,26 @@ class Spans:
         return without_overlap(self.hospital, self.starts, self.ends)
 
     def by_hospital_and_type(self) -> dict[tuple[int, int], Figures]:
-        return {divmod(key, PAIR_BASE): each for key, each in self._group(self.pair, self.starts_by_type).items()}
+        found = self._group(self.pair, self.starts_by_type, lambda pair: self.seconds_on_board(pair // PAIR_BASE))
+        return {divmod(key, PAIR_BASE): each for key, each in found.items()}
 
     def by_hospital(self) -> dict[int, Figures]:
-        return self._group(self.hospital, self.starts_by_hospital)
+        return self._group(self.hospital, self.starts_by_hospital, self.seconds_on_board)
 
     def by_type(self) -> dict[int, Figures]:
-        return self._group(self.type, self.starts_by_type, self.hospitals)
+        return self._group(self.type, self.starts_by_type, self._all_on_board)
 
     def total(self) -> Figures:
-        return self._group(np.zeros_like(self.type), self.starts_by_hospital, self.hospitals).get(0, Figures())
+        return self._group(np.zeros_like(self.type), self.starts_by_hospital, self._all_on_board).get(0, Figures())
 
     def seconds_between(self, edges: list[float]) -> Numbers:
         return seconds_between(np.array(edges), self.starts_by_hospital, self.ends)
 
-    def _group(self, keys: Numbers, starts: Numbers, hospitals: int = 1) -> dict[int, Figures]:
+    def _all_on_board(self, key: int) -> float:
+        return sum(map(self.seconds_on_board, self.absences))
+
+    def _group(self, keys: Numbers, starts: Numbers, out_of: Callable[[int], float]) -> dict[int, Figures]:
+        """`out_of` gives the seconds that a group's share is of."""
         order = np.argsort(keys, kind="stable")
         names, firsts = np.unique(keys[order], return_index=True)
         figures = {}
@@ -132,7 +175,7 @@ class Spans:
                 seconds=seconds,
                 median=timedelta(seconds=(lengths[len(rows) // 2] + lengths[(len(rows) - 1) // 2]) / 2),
                 longest=timedelta(seconds=lengths[-1]),
-                share=seconds / (self.elapsed * hospitals or 1),
+                share=seconds / (out_of(int(name)) or 1),
             )
         return figures
 

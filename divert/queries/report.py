@@ -1,5 +1,6 @@
 """A period's figures, arranged for the summary page, its downloads and the API."""
 
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -47,7 +48,12 @@ class Line:
 
     def as_row(self) -> dict[str, Any]:
         hospital = self.hospital_name or str(self.hospital or "All")
-        return self.as_json() | {"hospital": hospital, "type": str(self.type or "Any")}
+        as_on_the_page = {
+            "hours": round(self.now.hours, 1),
+            "percent": round(self.now.percent, 1),
+            "previous_hours": round(self.before.hours, 1),
+        }
+        return self.as_json() | {"hospital": hospital, "type": str(self.type or "Any")} | as_on_the_page
 
 
 def minutes(time: timedelta) -> float:
@@ -65,6 +71,21 @@ class Report:
         self.hospitals = list(hospitals)
         self.names = names.by_id(Hospital)
         self.types = list(DivertType.objects.all())
+
+    @cached_property
+    def for_crews(self) -> "Report":
+        """The same report, of only the types that matter to crews."""
+        some = copy(self)
+        some.types = [type for type in self.types if type.matters_to_crews or type.closes]
+        some.spans = self.spans.of_types([type.pk for type in some.types])
+        some.earlier = self.earlier.of_types([type.pk for type in some.types])
+        for name in ("total", "by_type", "by_hospital", "by_both"):
+            vars(some).pop(name, None)
+        return some
+
+    @property
+    def by_reference_type(self) -> list[Line]:
+        return [line for line in self.by_type if line.type not in self.for_crews.types]
 
     @cached_property
     def total(self) -> Line:

@@ -7,20 +7,22 @@ from django.views.decorators.csrf import csrf_exempt
 
 from divert.models import Display
 from divert.services import displays
-from divert.views import board
+from divert.views import board, load
 from portal.accounts.access import member_of, public, reach
 from portal.accounts.models import User
 from portal.lists.catalog import Catalog, RecordForm
-from portal.region.models import Center
+from portal.region.models import Center, Region
 
 
 class DisplayForm(RecordForm):
     class Meta:
         model = Display
-        fields = ["name", "center", "division"]
+        fields = ["name", "center", "division", "shows_load"]
 
     def prepare(self) -> None:
         self.offer("center", reach(self.user, Center, manager=True))
+        if not Region.current().shows_load:
+            del self.fields["shows_load"]
 
 
 def _managed(user: User) -> QuerySet[Display]:
@@ -48,4 +50,6 @@ def show(request: HttpRequest, token: str) -> HttpResponse:
     if request.method == "POST":
         displays.check_in(display)
         return HttpResponse(status=204)
+    if display.shows_load and Region.current().shows_load:
+        return load.on_wall(request, display)
     return board.show(request, "divert/wall.html", display=display)

@@ -41,16 +41,23 @@ def summary(request: Request) -> HttpResponseBase:
         if wants_download(request):
             lines = [*figures.by_both, *figures.by_hospital, *figures.by_type, figures.total]
             rows = [list(line.as_row().values()) for line in lines]
+            if not chosen["type"]:
+                rows += [_for_crews_row(line) for line in [figures.for_crews.total, *figures.for_crews.by_hospital]]
             return download(request, f"divert summary {chosen['period']}", list(figures.total.as_row()), rows)
-        context |= chosen | {"report": figures, "several": len(figures.hospitals) > 1}
+        lead = figures if chosen["type"] else figures.for_crews
+        context |= chosen | {"report": figures, "lead": lead, "several": len(figures.hospitals) > 1}
         if figures.total.now.count:
             context |= {
-                "trend": charts.trend(figures.spans),
-                "heat_map": charts.heat_map(figures.spans),
+                "trend": charts.trend(lead.spans),
+                "heat_map": charts.heat_map(lead.spans),
                 "timeline": charts.timeline(figures),
                 "by_both": figures.by_both if len(figures.by_hospital) * len(figures.by_type) <= MOST_LINES else None,
             }
     return render(request, "divert/summary.html", context)
+
+
+def _for_crews_row(line: report.Line) -> list[Any]:
+    return list((line.as_row() | {"type": "Any that matters to crews"}).values())
 
 
 @managers

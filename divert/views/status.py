@@ -1,28 +1,25 @@
 """Where staff change their hospital's status."""
 
-from contextlib import nullcontext
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib import messages
-from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from divert import live
-from divert.forms.status import ActionForm, CapacityForm, DeclareForm
+from divert.forms.status import ActionForm, DeclareForm
 from divert.models import Divert, DivertRequest, DivertType
 from divert.queries import allowances, authority, board, history
-from divert.services import capacity
 from divert.services import status as services
+from divert.views import numbers
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
 from portal.accounts.models import User
 from portal.core.formats import when
 from portal.region.models import Hospital
-from portal.web import edits
 from portal.web.navigation import back
 from portal.web.posted import posted, shown_on
 
@@ -85,16 +82,10 @@ def choose(request: Request) -> HttpResponse:
 @staff
 def change(request: Request, slug: str) -> HttpResponse:
     hospital = hospital_to_change(request, slug)
-    posting_capacity = "free_beds" in request.POST
-    form = DeclareForm(None if posting_capacity else posted(request))
-    with edits.locked(request, hospital) if posting_capacity else nullcontext():
-        latest = next(iter(board.capacities(Hospital.objects.filter(pk=hospital.pk))), None)
-        initial = model_to_dict(latest) if latest else {}
-        capacity_form = CapacityForm(request.POST if posting_capacity else None, initial=initial)
-        if capacity_form.is_valid():
-            capacity.post(actor=request.user, hospital=hospital, **capacity_form.cleaned_data)
-            messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
-            return redirect("status", slug)
+    form = DeclareForm(None if numbers.are_posted(request) else posted(request))
+    numbers_panel = numbers.panel(request, hospital)
+    if numbers_panel is None:
+        return redirect("status", slug)
     if form.is_valid():
         with shown_on(form):
             confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))
@@ -105,8 +96,7 @@ def change(request: Request, slug: str) -> HttpResponse:
         "as_backup": authority.acts_as_backup(request.user, hospital),
         "as_staff": access.may_act_for(request.user, hospital),
         "as_authority": authority.is_authority(request.user),
-        "note": {"capacity": latest} if latest else None,
-        "capacity_form": capacity_form,
+        **numbers_panel,
         # Read first: a change that slips in after it is then caught, not overwritten.
         "seen": board.last_change(hospital),
         **_rules(request.user, hospital, timezone.now()),

@@ -85,7 +85,7 @@ class SubscriptionForm(OwnedForm):
             label="Send to",
             empty_label="E-mail (for a place, to every member)",
         )
-        choices = [(kind.code, kind.label) for kind in kinds.subscribable()]
+        choices = [(kind.code, kind.label) for kind in kinds.subscribable() if kind.is_offered(self.user)]
         self.fields["kinds"] = forms.MultipleChoiceField(label="When", choices=choices, widget=boxes)
         self.facets = kinds.facets()
         for facet in self.facets:

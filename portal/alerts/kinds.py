@@ -44,6 +44,8 @@ class Kind:
     fresh_for: timedelta = timedelta(hours=1)
     # The key in its data of a time that makes it stale sooner.
     ends_by: str = ""
+    # Whether the subscription form offers it to this person.
+    is_offered: Callable[[Any], bool] = lambda user: True
 
     def alert(
         self,

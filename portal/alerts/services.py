@@ -16,6 +16,7 @@ from portal.region.models import Place
 TOPIC = "outbox"
 # All e-mail goes through one relay, which shouldn't get a connection for each person.
 MAIL_LANES = 4
+PLACES_AT_ONCE = 100
 
 
 def _lane(receiver: User | Channel) -> str:
@@ -62,7 +63,7 @@ def members(places: list[Place], managers: bool = False) -> list[User]:
     return list(User.objects.filter(belongs, is_active=True).exclude(ONLY_INVITED))
 
 
-def publish(alert: Alert) -> None:
+def publish(alert: Alert, *, and_managers_of: Place | None = None) -> None:
     """Sends an alert to everyone who subscribes to it, once each."""
     channels = []
     people = []
@@ -77,17 +78,38 @@ def publish(alert: Alert) -> None:
         else:
             places.append(subscription.place)
     people += members(places)
+    if and_managers_of:
+        managers = members([and_managers_of], managers=True)
+        people += managers
+        channels += _direct_channels([and_managers_of], managers)
     queue(alert, [*channels, *(user for user in people if user.email)])
 
 
-def _tell_directly(places: list[Place], people: list[User], alert: Alert) -> None:
+def _direct_channels(places: list[Place], people: list[User]) -> QuerySet[Channel]:
     theirs = Q(*((place.KIND, place) for place in places), user__in=people, _connector=Q.OR)
-    queue(alert, [*Channel.objects.filter(theirs, direct=True), *(user for user in people if user.email)])
+    return Channel.objects.filter(theirs, direct=True)
+
+
+def _tell_directly(places: list[Place], people: list[User], alert: Alert) -> None:
+    queue(alert, [*_direct_channels(places, people), *(user for user in people if user.email)])
 
 
 def tell(place: Place, alert: Alert, *, managers: bool = False) -> None:
     """Sends an alert to a place's own people and channels, with no subscription."""
     _tell_directly([place], members([place], managers), alert)
+
+
+def tell_each(places: list[Place], alert: Alert) -> None:
+    """Someone who works at several of them is told once."""
+    # SQLite limits how many conditions one statement has.
+    people: list[User] = []
+    channels: list[Channel] = []
+    for start in range(0, len(places), PLACES_AT_ONCE):
+        some = places[start : start + PLACES_AT_ONCE]
+        theirs = members(some)
+        people += theirs
+        channels += _direct_channels(some, theirs)
+    queue(alert, [*channels, *(user for user in people if user.email)])
 
 
 def tell_with_administrators(places: list[Place], alert: Alert) -> None:

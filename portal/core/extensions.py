@@ -19,5 +19,8 @@ class ExtensionPoint(Generic[Extension]):
     def add(self, *extensions: Extension) -> None:
         self._extensions += extensions
 
+    def __contains__(self, extension: object) -> bool:
+        return extension in self._extensions
+
     def __iter__(self) -> Iterator[Extension]:
         return iter(self._extensions)

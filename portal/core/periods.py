@@ -34,6 +34,12 @@ class Period:
             raise Refused(f"That range is too long. A report covers {MOST_YEARS} years at most.", "start")
         return cls(start, end)
 
+    @classmethod
+    def month_of(cls, day: date, months: int = 1) -> "Period":
+        """That day's whole month, and as many before it as make up `months`."""
+        number = _month_number(day)
+        return cls(_first_day(number + 1 - months), _first_day(number + 1) - DAY)
+
     @property
     def starts_at(self) -> datetime:
         return midnight(self.start)

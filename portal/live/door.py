@@ -19,6 +19,7 @@ Answer = TypeVar("Answer")
 class Door:
     def __init__(self) -> None:
         self.for_catching_up = asyncio.Semaphore(AT_ONCE)
+        self.for_the_unhurried = asyncio.Semaphore(1)
         self.programs_places = asyncio.Semaphore(AT_ONCE)
         self.programs_inside = asyncio.Semaphore(MOST_INSIDE)
 

@@ -37,6 +37,8 @@ FEEDS = ExtensionPoint[Feed]()
 SHARED_VIEWS = ExtensionPoint[str]()
 # The names of the URLs that programs and open screens call all day, which take turns.
 QUEUED_VIEWS = ExtensionPoint[str]()
+# The names of the URLs to which many programs post at the same moment. They go one at a time, apart from those above.
+UNHURRIED_VIEWS = ExtensionPoint[str]()
 
 
 def event(name: str, data: object) -> bytes:

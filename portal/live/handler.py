@@ -13,14 +13,21 @@ from django.core.handlers.asgi import ASGIHandler
 from django.db import connection
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.urls import reverse
+from django.urls import Resolver404, resolve, reverse
 
 from portal.core.turns import turns
 from portal.live.door import CAN_WAIT, door
-from portal.live.events import QUEUED_VIEWS
+from portal.live.events import QUEUED_VIEWS, UNHURRIED_VIEWS
 
 # A thread is started only when none is free. Requests that wait for a lock mustn't keep the board waiting too.
 MOST_THREADS = 256
+
+
+def _is_unhurried(request: HttpRequest) -> bool:
+    try:
+        return request.method == "POST" and resolve(request.path_info).url_name in UNHURRIED_VIEWS
+    except Resolver404:
+        return False
 
 
 class Handler(ASGIHandler):
@@ -38,6 +45,9 @@ class Handler(ASGIHandler):
         # Here, and not in the gateway, so that a slow upload doesn't hold the turn.
         if request.path in self.queued:
             return await door.for_a_program(partial(respond, request, can_wait=True))
+        if _is_unhurried(request):
+            async with door.for_the_unhurried:
+                return await respond(request, can_wait=True)
         return await respond(request, can_wait=CAN_WAIT in getattr(request, "scope", {}))
 
     def _respond(self, request: HttpRequest, *, can_wait: bool) -> HttpResponseBase:

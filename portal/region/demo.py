@@ -84,6 +84,8 @@ def load(now: datetime) -> None:
         )
         hospital.capabilities = CAPABILITIES.get(example.name, {})
         store(hospital)
+    # Its invented history is older than it is.
+    Hospital.objects.update(off_board=[])
     for number, (name, home) in enumerate(counties.items(), start=50):
         if name != "Montgomery":
             store(Center(name=f"{name} County", slug=home.slug, county=home, phone=f"(717) 555-01{number}"))

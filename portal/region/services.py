@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from django.core.exceptions import ValidationError
 from django.db.models import Model
+from django.utils import timezone
 
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
@@ -30,6 +31,9 @@ def store(record: Model, changed: list[str] | None = None) -> None:
     if isinstance(record, Hospital) and (changed is None or {"address", "zip_code"} & set(changed)):
         positions.place(record)
         changed = changed and [*changed, "zip_latitude", "zip_longitude"]
+    if isinstance(record, Hospital) and (changed is None or record._state.adding or "is_active" in changed):
+        record.note_whether_on_board(timezone.now().timestamp())
+        changed = changed and [*changed, "off_board"]
     if changed is not None and not record._state.adding:
         record.save(update_fields={field.name for field in record._meta.concrete_fields} & set(changed))
         return

@@ -38,7 +38,8 @@ class Journal:
         model = type(record)
         stored = None if record._state.adding else model._default_manager.filter(pk=record.pk).first()
         yield
-        after = values_of(record)
+        # Read again, since a long import's own copy may be out of date in the fields that it didn't save.
+        after = values_of(model._default_manager.get(pk=record.pk) if stored else record)
         if stored is None:
             self._step(model).added[str(record.pk)] = after
             return

@@ -21,6 +21,7 @@ from portal.api.base import ApiView, Call, cleaned
 from portal.api.filters import filters_of
 from portal.api.refusals import problems
 from portal.core.periods import Period
+from portal.tables.bars import Bars
 from portal.tables.writer import download, wants_download
 from portal.web.fields import PeriodForm
 
@@ -69,6 +70,9 @@ class Table:
     words: int = 1
     note: str = ""
     layout: Layout | None = None
+    # Drawn above it, under its caption.
+    chart: Bars | None = None
+    chart_caption: str = ""
 
     @property
     def key(self) -> str:
@@ -134,6 +138,10 @@ class TableReport:
                 raise ImproperlyConfigured(f"Add “{table.key}” to the layouts of the report “{self.title}”.")
         return tables
 
+    def _as_laid_out(self, tables: list[Table]) -> list[Table]:
+        """A page shows them in the order of `layouts`."""
+        return sorted(tables, key=lambda table: self.layouts.index(table.layout) if table.layout else 0)
+
     def page(self) -> View:
         @allow(self.allowed)
         def view(request: Request) -> HttpResponseBase:
@@ -146,7 +154,9 @@ class TableReport:
             if wants_download(request):
                 table = _table_to_download(request, tables)
                 return download(request, f"{table.title} {period}", table.header, table.rows)
-            return render(request, "tables/report.html", {**context, "period": period, "tables": tables})
+            return render(
+                request, "tables/report.html", {**context, "period": period, "tables": self._as_laid_out(tables)}
+            )
 
         return view
 

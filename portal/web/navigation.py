@@ -1,5 +1,6 @@
 """Menus. An entry shows only to people whom its view would let in."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -9,7 +10,7 @@ from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
 from portal.accounts.access import Request, View, admits
 from portal.core.extensions import ExtensionPoint
-from portal.region.models import Place
+from portal.region.models import Place, Region
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Entry:
     # Lands only members of this kind of place.
     home_of: type[Place] = Place
     current: bool = False
+    # For a part that a region turns on. It is given the region, and whether the person is signed in.
+    is_on: Callable[[Region, bool], bool] | None = None
 
     @property
     def url(self) -> str:
@@ -47,7 +50,12 @@ def _view(url_name: str) -> View:
 
 def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
     user = getattr(request, "user", None)
-    return [entry for entry in entries if admits(_view(entry.url_name), user)]
+    admitted = [entry for entry in entries if admits(_view(entry.url_name), user)]
+    if not any(entry.is_on for entry in admitted):
+        return admitted
+    region = Region.current()
+    is_signed_in = bool(user and user.is_authenticated)
+    return [entry for entry in admitted if entry.is_on is None or entry.is_on(region, is_signed_in)]
 
 
 def menu(request: HttpRequest, group: str) -> list[Entry]:

@@ -1,4 +1,5 @@
 // Fits the board to the screen at the largest readable size, and turns pages where it can't fit.
+import "./check-in.js";
 import { setText } from "./clock.js";
 
 const GAP = 12;
@@ -12,7 +13,6 @@ let pages = 1;
 let pageIndex = 0;
 let turnedAt = Date.now();
 let fittedShape = "";
-let checkedInAt = 0;
 
 function pageWidth() {
   return board.clientWidth + GAP;
@@ -100,15 +100,6 @@ function update({ contentChanged }) {
   showPage();
 }
 
-function checkIn() {
-  if (!document.querySelector("[data-registered]")) return;
-  if (Date.now() - checkedInAt < 25_000) return;
-  checkedInAt = Date.now();
-  fetch(location.pathname, { method: "POST", credentials: "omit" }).catch(() => {});
-}
-
 document.addEventListener("tick", () => update({ contentChanged: false }));
 document.addEventListener("live", () => update({ contentChanged: true }));
-// A registered display checks in only while its board is known to be live.
-document.addEventListener("confirmed", checkIn);
 update({ contentChanged: true });

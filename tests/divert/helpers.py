@@ -1,10 +1,13 @@
 from django.utils import timezone
+from rest_framework.test import APIClient
 
 from divert import policy_file
+from divert.models import Feed, Load, Measure
 from divert.queries import board
+from divert.queries.load import Gauge
 from divert.queries.verdicts import verdict
-from divert.services import status
-from portal.region.models import Center
+from divert.services import measures, reporting, status
+from portal.region.models import Center, Region
 from tests.helpers import LGH, acting, hospital, staff
 
 
@@ -63,3 +66,33 @@ time_critical = true
 code = "stroke"
 time_critical = true
 """
+
+
+def use_every_measure():
+    Measure.objects.update(is_active=True)
+    Region.objects.update(shows_load=True)
+
+
+def add_feed(slug=LGH, **fields):
+    """Gives the feed, and a client with its token."""
+    feed = Feed(hospital=hospital(slug), name="Bed system", **fields)
+    secret = reporting.give_token(feed)
+    feed.save()
+    client = APIClient(headers={"Authorization": f"Bearer {secret}"})
+    client.default_format = "json"
+    return feed, client
+
+
+def report_numbers(slug=LGH, at=None, **numbers):
+    place = hospital(slug)
+    return measures.post(sender=staff(place), hospital=place, numbers=numbers, at=at, is_typed=True)
+
+
+def standing(slug=LGH):
+    """A hospital's numbers and scores as they are now, by code."""
+    load = Load.objects.filter(hospital__slug=slug).first()
+    return {figure.code: figure for figure in Gauge(timezone.now()).everything(load)}
+
+
+def values(slug=LGH):
+    return {code: figure.value for code, figure in standing(slug).items()}

@@ -24,7 +24,7 @@ PARTS = {
     "crew": lambda: (unit().pk, f"/crew/{unit().pk}/"),
     "inbound": lambda: (hospital().pk, f"/inbound/{LGH}/"),
 }
-FOR_ANYONE_SIGNED_IN = {"banners", "turns", "statuses", "notes", "verdicts", "choices"}
+FOR_ANYONE_SIGNED_IN = {"banners", "turns", "statuses", "notes", "load", "verdicts", "choices"}
 PEOPLE = {
     "administrator": lambda: person("admin"),
     "nurse": lambda: person("user"),

@@ -8,7 +8,7 @@ from django.urls import get_resolver, reverse
 from dispatch.incidents.models import CadCode
 from dispatch.patching.models import Team
 from dispatch.units.models import CenterSetup, Unit
-from divert.models import Area, Capacity, Need
+from divert.models import Area, Capacity, Feed, Need
 from portal.alerts.models import Channel, Subscription
 from portal.lists.catalog import Catalog
 from portal.region.models import Agency, Center, Hospital, Region
@@ -223,6 +223,7 @@ def one_of_each(region):
     center.display_set.get_or_create(name="Front wall")
     CadCode.objects.create(center=center, code="H1", hospital=hospital())
     example_provider()
+    Feed.objects.create(hospital=hospital(), name="Beds", digest="0")
     admin = person("admin")
     admin.email = "admin@example.org"
     admin.save()

@@ -30,6 +30,10 @@ def test_a_releases_database_opens_whole(release, tmp_path):
         assert "Medic 6-1 dispatched" in client.get(f"/api/v1/incidents/{incident['id']}/").text
         assert client.get("/api/v1/procedures/").json()["results"][0]["title"] == "DRILL: Air ambulance"
         assert client.get("/api/v1/reports/diverts/?start=2026-01-01&end=2026-12-31").json()["total"]["count"] == 2
+        [capacity] = client.get("/api/v1/capacity/").json()["results"]
+        assert capacity["free_beds"] == 0
+        history = f"/api/v1/hospitals/{capacity['hospital']}/readings/?start=2026-06-10&end=2026-06-10"
+        assert client.get(history).json()["results"][0]["values"] == {"free_beds": 0}
 
 
 def promised(schema):

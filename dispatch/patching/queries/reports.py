@@ -4,31 +4,16 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 
 from django.db.models import Count, F, Q
-from django.utils import timezone
 
-from dispatch.patching.models import Decision, Patch, Trip
+from dispatch.patching.models import Decision, Patch
 from dispatch.units.queries import involving
 from portal.accounts.access import manages_something
 from portal.accounts.models import User
-from portal.core.formats import length
 from portal.core.periods import Period
 from portal.region import names
-from portal.region.models import Agency, Center, Hospital, Region
+from portal.region.models import Agency, Center, Hospital
 from portal.tables.report import Column, Layout, Row, Table, TableReport, spread
 
-OFFLOAD_TABLE = Layout(
-    "offload_times",
-    "Offload times",
-    [
-        Column("hospital", "Hospital", str),
-        Column("month", "Month", str),
-        Column("offloads", "Offloads", int),
-        Column("median_min", "Median (min)", float),
-        Column("90th_percentile_min", "90th percentile (min)", float),
-        Column("percent_within_standard", "% within standard", float),
-        Column("not_marked", "Not marked", int),
-    ],
-)
 PATCHES_TABLE = Layout(
     "patches",
     "Patches",
@@ -55,21 +40,6 @@ DECISIONS_TABLE = Layout(
 
 
 @dataclass
-class _Offloads:
-    waits: list[timedelta] = field(default_factory=list)
-    not_marked: int = 0
-
-    def percent_within(self, standard: timedelta) -> float | None:
-        if not self.waits:
-            return None
-        within = [wait for wait in self.waits if wait <= standard]
-        return round(100 * len(within) / len(self.waits), 1)
-
-    def figures(self, standard: timedelta) -> Row:
-        return [len(self.waits), *spread(self.waits), self.percent_within(standard), self.not_marked]
-
-
-@dataclass
 class _Patches:
     count: int = 0
     for_command: int = 0
@@ -78,29 +48,6 @@ class _Patches:
 
     def figures(self) -> Row:
         return [self.count, self.for_command, self.re_alerted, *spread(self.waits)]
-
-
-def offload(user: User, period: Period) -> list[Table]:
-    standard = timedelta(minutes=Region.current().offload_minutes)
-    managed = involving(user, Hospital, Center, Agency, manager=True)
-    arrivals = Trip.objects.filter(
-        managed, period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"]
-    )
-    hospital_names = names.by_id(Hospital)
-    groups: defaultdict[tuple[str, str], _Offloads] = defaultdict(_Offloads)
-    values = arrivals.values_list("hospital", "arrived_at", "ended_at", "outcome")
-    for hospital, arrived_at, ended_at, outcome in values:
-        assert ended_at
-        assert arrived_at
-        for month in (f"{timezone.localtime(arrived_at):%Y-%m}", "All"):
-            group = groups[hospital_names[hospital], month]
-            if outcome == "transferred" and ended_at >= arrived_at:
-                group.waits.append(ended_at - arrived_at)
-            else:
-                group.not_marked += 1
-    rows = [[*labels, *group.figures(standard)] for labels, group in sorted(groups.items())]
-    note = f"The standard is {length(standard)}. “Not marked” arrived, but nobody pressed Care transferred."
-    return [OFFLOAD_TABLE.table(rows, note)]
 
 
 def patches(user: User, period: Period) -> list[Table]:
@@ -141,15 +88,6 @@ def _decision_rows(user: User, period: Period, hospital_names: dict[int, str]) -
     return sorted(rows)
 
 
-OFFLOAD = TableReport(
-    title="Offload",
-    about="From an ambulance's arrival to the transfer of care, by the month of arrival, against the region's "
-    "standard.",
-    allowed=manages_something,
-    tables=offload,
-    layouts=[OFFLOAD_TABLE],
-    schema_name="OffloadReport",
-)
 PATCHES = TableReport(
     title="Patches",
     about="A wait runs from the request until a channel is assigned.",

@@ -1,13 +1,14 @@
 """Trips and patches, within what a person may see."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Count, F, Min, Prefetch, QuerySet
+from django.db.models import F, Prefetch, QuerySet
 
 from dispatch.patching.models import Decision, Patch, RadioChannel, Trip, TripMessage
+from dispatch.patching.queries import ambulances
 from dispatch.patching.queries.cards import ChannelCard, Outlook, PatchCard, QueuedPatch, TripCard
 from dispatch.patching.rules import channels
 from dispatch.units.models import CenterSetup
@@ -153,13 +154,6 @@ def patch_queue(user: User, center: Center, now: datetime, memory: Memory = NO_M
     return Queue(queued, [ChannelCard(channel, holders.get(channel.pk)) for channel in plan])
 
 
-@prepared
-def _ambulance_counts(hospital_ids: list[int]) -> QuerySet[Trip, Any]:
-    under_way = Trip.objects.filter(outcome="", is_drill=False, hospital__in=hospital_ids)
-    return under_way.values("hospital").annotate(all=Count("pk"), waiting=Count("arrived_at"), since=Min("arrived_at"))
-
-
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
-    for row in _ambulance_counts(board.ids_of(hospitals)):
-        inbound = row["all"] - row["waiting"]
-        yield row["hospital"], {"template": "patching/parts/note.html", "inbound": inbound, **row}
+    for hospital_id, counted in ambulances.at(board.ids_of(hospitals)).items():
+        yield hospital_id, {"template": "patching/parts/note.html", **asdict(counted)}

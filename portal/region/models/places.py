@@ -116,6 +116,8 @@ class Hospital(Place, Located):
         default=True,
         help_text="Clear this for a hospital that has closed. Its history stays.",
     )
+    # When it wasn't on the board, as pairs of seconds since 1970. An open start or end is null.
+    off_board = models.JSONField(default=list, blank=True, editable=False)
     # From imported lists, to know the hospital again after it is renamed.
     cms_id = models.CharField(max_length=40, blank=True, editable=False)
     list_id = models.CharField(max_length=40, blank=True, editable=False)
@@ -135,6 +137,16 @@ class Hospital(Place, Located):
     def capabilities(self, held: dict[str, str]) -> None:
         self.capability_levels = held
         self.trauma_center = TRAUMA in held
+
+    def note_whether_on_board(self, now: float) -> None:
+        """Call this before saving one that is new, or may have left the board or come back."""
+        if self._state.adding:
+            self.off_board = [[None, None]]
+        is_off = bool(self.off_board) and self.off_board[-1][1] is None
+        if is_off and self.is_active:
+            self.off_board = [*self.off_board[:-1], [self.off_board[-1][0], round(now)]]
+        elif not is_off and not self.is_active:
+            self.off_board = [*self.off_board, [round(now), None]]
 
     @property
     def is_approximate(self) -> bool:

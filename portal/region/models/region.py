@@ -1,8 +1,35 @@
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.utils.deconstruct import deconstructible
 
 from portal.core.prepared import first, prepared
+
+
+def read_breaks(text: str) -> list[int]:
+    return [int(number) for number in text.replace(",", " ").split()]
+
+
+@deconstructible
+@dataclass
+class RisingNumbers:
+    count: int = 0
+
+    def __call__(self, text: str) -> None:
+        is_numbers = re.fullmatch(r"[0-9]{1,4}([, ]+[0-9]{1,4}){0,9}", text)
+        if not is_numbers or read_breaks(text) != sorted(set(read_breaks(text))):
+            raise ValidationError("Give whole numbers in rising order, with commas between them.")
+        if self.count and len(read_breaks(text)) != self.count:
+            raise ValidationError(f"Give {self.count} numbers.")
+
+
+def breaks(name: str, default: str, count: int = 0) -> Any:
+    return models.CharField(name, max_length=60, default=default, validators=[RisingNumbers(count)])
 
 
 class Region(models.Model):
@@ -39,6 +66,30 @@ class Region(models.Model):
         validators=[MinValueValidator(1), MaxValueValidator(1440)],
         help_text="Only for diverts that need approval.",
     )
+    offload_percent = models.PositiveSmallIntegerField(
+        "the offload standard must be met this often (percent)",
+        default=90,
+        validators=[MinValueValidator(1), MaxValueValidator(100)],
+        help_text="It is judged by month.",
+    )
+    offload_bands = breaks("bands of offload times (minutes)", "20, 30, 60, 120")
+    delay_ambulances = models.PositiveSmallIntegerField(
+        "flag an offload delay when this many ambulances are waiting",
+        default=0,
+        validators=[MaxValueValidator(99)],
+        help_text="With 0, none is flagged.",
+    )
+    delay_minutes = models.PositiveSmallIntegerField(
+        "and each has waited (minutes)", default=30, validators=[MinValueValidator(1), MaxValueValidator(300)]
+    )
+    shows_load = models.BooleanField("show ED load, the view of the whole region", default=False)
+    # Which parts of that view need no sign-in.
+    public_load = models.JSONField(default=list, blank=True)
+    occupancy_levels = breaks("occupancy's levels go up to (percent)", "75, 100, 130", count=3)
+    nedocs_levels = breaks("NEDOCS's levels go up to", "20, 60, 100, 140, 180", count=5)
+    has_bulletins = models.BooleanField("administrators, centers and hospitals can post bulletins", default=False)
+    # The first day of the latest month whose review was announced.
+    review_announced_for = models.DateField(null=True, editable=False)
     admins_need_codes = models.BooleanField("administrators must use an authenticator app", default=False)
     backed_up_at = models.DateTimeField(null=True, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)

@@ -63,9 +63,9 @@ def _show(trip: Trip, before: Trip | None) -> None:
         topics.touch(board.notes_topic(trip.hospital_id))
 
 
-def _as_counted(trip: Trip) -> tuple[bool, bool, datetime | None]:
+def _as_counted(trip: Trip) -> tuple[bool, int | None, datetime | None]:
     """All that the board's note about ambulances takes from a trip."""
-    return trip.is_drill, bool(trip.outcome), trip.arrived_at
+    return trip.is_drill or trip.is_left_behind or bool(trip.outcome), trip.unit_id, trip.arrived_at
 
 
 def save_and_log(trip: Trip, actor: User | None, text: str, at: datetime | None = None) -> None:

@@ -1,0 +1,253 @@
+"""The offload report: from an ambulance's arrival to the transfer of care, against the region's standard."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from itertools import pairwise
+
+from django.db.models import Count, F, Q, QuerySet
+from django.utils import timezone
+
+from dispatch.patching.models import OffloadDelay, Trip
+from dispatch.units.queries import involving
+from divert.queries.review import Section
+from portal.accounts.access import manages_something
+from portal.accounts.models import User
+from portal.core.formats import counted, length
+from portal.core.periods import Period
+from portal.region import names
+from portal.region.models import Agency, Center, Hospital, Region
+from portal.region.models.region import read_breaks
+from portal.tables.bars import bars
+from portal.tables.report import Cell, Column, Layout, Row, Table, TableReport, spread
+
+# With fewer others, the region's line would give away another hospital's figures.
+LEAST_OTHER_HOSPITALS = 3
+
+TIMES = [
+    Column("offloads", "Offloads", int),
+    Column("median_min", "Median (min)", float),
+    Column("90th_percentile_min", "90th percentile (min)", float),
+    Column("percent_within_standard", "% within standard", float),
+]
+COSTS = [Column("hours_lost", "Ambulance hours lost", float), Column("percent_not_marked", "% not marked", float)]
+BY_MONTH = Layout(
+    "by_month",
+    "By month",
+    [
+        Column("month", "Month", str),
+        Column("standard", "Standard", str),
+        *TIMES,
+        Column("regions_percent_within_standard", "Region's % within", float),
+        *COSTS,
+    ],
+)
+RANKING = Layout(
+    "ranking",
+    "Ranking",
+    [
+        Column("hospital", "Hospital", str),
+        Column("months_met", "Standard met", str),
+        Column("months_missed", "Missed in", str),
+        *TIMES,
+        *COSTS,
+    ],
+)
+BANDS = Layout(
+    "time_bands",
+    "Time bands",
+    [Column("band", "Wait", str), Column("offloads", "Offloads", int), Column("percent", "%", float)],
+)
+OFFLOAD_TABLE = Layout(
+    "offload_times",
+    "Offload times",
+    [
+        Column("hospital", "Hospital", str),
+        Column("month", "Month", str),
+        *TIMES,
+        Column("not_marked", "Not marked", int),
+    ],
+)
+
+
+def _percent(part: float, whole: float) -> float | None:
+    return round(100 * part / whole, 1) if whole else None
+
+
+@dataclass
+class _Offloads:
+    standard: timedelta
+    waits: list[timedelta] = field(default_factory=list)
+    not_marked: int = 0
+    # For each ambulance's stay, its time past the standard. Two patients in one lose its time once.
+    lost: dict[object, timedelta] = field(default_factory=dict)
+
+    def add(self, stay: object, wait: timedelta | None) -> None:
+        if wait is None:
+            self.not_marked += 1
+            return
+        self.waits.append(wait)
+        if wait > self.standard:
+            self.lost[stay] = max(wait - self.standard, self.lost.get(stay, timedelta()))
+
+    @property
+    def within(self) -> int:
+        return sum(wait <= self.standard for wait in self.waits)
+
+    @property
+    def percent_within(self) -> float | None:
+        return _percent(self.within, len(self.waits))
+
+    def verdict(self, percent: int) -> str:
+        if not self.waits:
+            return ""
+        return "Met" if 100 * self.within >= percent * len(self.waits) else "Missed"
+
+    @property
+    def times(self) -> list[Cell]:
+        return [len(self.waits), *spread(self.waits), self.percent_within]
+
+    @property
+    def costs(self) -> list[Cell]:
+        hours = sum(self.lost.values(), timedelta()) / timedelta(hours=1)
+        return [round(hours, 1), _percent(self.not_marked, self.not_marked + len(self.waits))]
+
+
+def _arrivals(period: Period) -> QuerySet[Trip]:
+    return Trip.objects.filter(period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"])
+
+
+class _Report:
+    """Its groups are by a hospital's ID and a month's first day. None in either stands for all."""
+
+    def __init__(self, chosen: Q, period: Period) -> None:
+        self.period = period
+        self.region = Region.current()
+        self.standard = timedelta(minutes=self.region.offload_minutes)
+        self.names = names.by_id(Hospital)
+        self.groups: defaultdict[tuple[int | None, date | None], _Offloads] = defaultdict(self._new_group)
+        columns = ["hospital", "unit_name", "arrived_at", "ended_at", "outcome"]
+        zone = timezone.get_default_timezone()
+        for hospital, unit, arrived_at, ended_at, outcome in _arrivals(period).filter(chosen).values_list(*columns):
+            is_marked = outcome == "transferred" and ended_at >= arrived_at
+            month = arrived_at.astimezone(zone).date().replace(day=1)
+            for key in ((hospital, month), (hospital, None), (None, month), (None, None)):
+                self.groups[key].add((hospital, unit, arrived_at), ended_at - arrived_at if is_marked else None)
+        self.hospitals = {hospital for hospital, _ in self.groups if hospital}
+
+    def _new_group(self) -> _Offloads:
+        return _Offloads(self.standard)
+
+    def group(self, hospital: int | None, month: date | None) -> _Offloads:
+        return self.groups.get((hospital, month)) or self._new_group()
+
+    @property
+    def the_standard(self) -> str:
+        return f"The standard is {length(self.standard)}, {self.region.offload_percent}% of the time in each month."
+
+    def _regions_percent(self, month: date) -> float | None:
+        """For the whole calendar month, so that two reports with different dates can't be subtracted."""
+        whole = Period.month_of(month)
+        timed = _arrivals(whole).filter(outcome="transferred", ended_at__gte=F("arrived_at")).order_by()
+        within = Count("pk", filter=Q(ended_at__lte=F("arrived_at") + self.standard))
+        counts = list(timed.values_list("hospital").annotate(all=Count("pk"), within=within))
+        others = [hospital for hospital, _, _ in counts if hospital not in self.hospitals]
+        if 0 < len(others) < LEAST_OTHER_HOSPITALS:
+            return None
+        return _percent(sum(each[2] for each in counts), sum(each[1] for each in counts))
+
+    def by_month(self) -> Table:
+        months = [month for month in self.period.months if (None, month) in self.groups]
+        rows: list[Row] = []
+        for month in months:
+            group = self.group(None, month)
+            verdict = group.verdict(self.region.offload_percent)
+            rows.append([f"{month:%Y-%m}", verdict, *group.times, self._regions_percent(month), *group.costs])
+        if len(months) > 1:
+            rows.append(["All", "", *self.group(None, None).times, None, *self.group(None, None).costs])
+        table = BY_MONTH.table(rows, f"{self.the_standard} Hours lost are those past the standard.")
+        if len(months) > 1:
+            percents = [self.group(None, month).percent_within for month in months]
+            table.chart = bars([f"{month:%b %Y}" for month in months], percents, self.region.offload_percent)
+            table.chart_caption = "Percent within the standard. The dashed line is the target."
+        return table
+
+    def ranking(self) -> Table:
+        def rank(hospital: int) -> tuple[float, str]:
+            percent = self.group(hospital, None).percent_within
+            return 1 if percent is None else -percent, self.names[hospital]
+
+        rows = []
+        for hospital in sorted(self.hospitals, key=rank):
+            verdicts = {
+                month: self.group(hospital, month).verdict(self.region.offload_percent) for month in self.period.months
+            }
+            missed = [f"{month:%b %Y}" for month, verdict in verdicts.items() if verdict == "Missed"]
+            met = list(verdicts.values()).count("Met")
+            total = self.group(hospital, None)
+            record = f"{met} of {counted(met + len(missed), 'month')}"
+            rows.append([self.names[hospital], record, ", ".join(missed), *total.times, *total.costs])
+        return RANKING.table(rows, "The most within the standard comes first.")
+
+    def bands(self) -> Table:
+        breaks = read_breaks(self.region.offload_bands)
+        waits = self.group(None, None).waits
+        counts = Counter(bisect_left(breaks, wait / timedelta(minutes=1)) for wait in waits)
+        labels = [f"Up to {breaks[0]} min", *(f"Over {low}, to {high} min" for low, high in pairwise(breaks))]
+        labels.append(f"Over {breaks[-1]} min")
+        rows = [[label, counts[place], _percent(counts[place], len(waits))] for place, label in enumerate(labels)]
+        return BANDS.table(rows if waits else [])
+
+    def by_hospital_and_month(self) -> Table:
+        rows = [
+            [self.names[hospital], f"{month:%Y-%m}" if month else "All", *group.times, group.not_marked]
+            for (hospital, month), group in self.groups.items()
+            if hospital
+        ]
+        note = "“Not marked” arrived, but nobody pressed Care transferred."
+        return OFFLOAD_TABLE.table(sorted(rows, key=lambda row: (str(row[0]), str(row[1]))), note)
+
+
+def offload(user: User, period: Period) -> list[Table]:
+    report = _Report(involving(user, Hospital, Center, Agency, manager=True), period)
+    # A download that names no table has always been the first.
+    return [report.by_hospital_and_month(), report.by_month(), report.ranking(), report.bands()]
+
+
+def review_section(hospitals: QuerySet[Hospital], month: Period, months: Period) -> Section | None:
+    """`months` are those up to this one, for its trend."""
+    chosen = Q(hospital__in=hospitals.values("pk"))
+    this_month = _Report(chosen, month)
+    trend = _Report(chosen, months)
+    if not trend.hospitals:
+        return None
+    total = this_month.group(None, None)
+    delays = OffloadDelay.objects.filter(chosen, month.holds("started_at")).count()
+    findings = []
+    if total.waits:
+        verdict = total.verdict(this_month.region.offload_percent).lower()
+        hours_lost, not_marked = total.costs
+        taken = f"{total.percent_within}% of {counted(len(total.waits), 'patient')}"
+        findings.append(
+            f"The offload standard was {verdict}: {taken} were taken within {length(this_month.standard)}, "
+            f"against a target of {this_month.region.offload_percent}%. Ambulances lost {hours_lost} hours past it. "
+            f"{not_marked}% of arrivals were never marked."
+        )
+    if delays:
+        findings.append(f"An offload delay was flagged {counted(delays, 'time')}.")
+    tables = [trend.by_month(), this_month.bands()]
+    if len(this_month.hospitals) > 1:
+        tables.append(this_month.ranking())
+    return Section("Ambulance offload", findings, tables)
+
+
+OFFLOAD = TableReport(
+    title="Offload",
+    about="From an ambulance's arrival to the transfer of care, by the month of arrival, against the region's "
+    "standard.",
+    allowed=manages_something,
+    tables=offload,
+    layouts=[BY_MONTH, RANKING, BANDS, OFFLOAD_TABLE],
+    schema_name="OffloadReport",
+)

@@ -1,0 +1,49 @@
+"""A figure's last 12 hours, as a value for each half hour, and the small line that is drawn from it."""
+
+from datetime import datetime
+from typing import Any
+
+STEP_SECONDS = 1800
+STEPS = 24
+# A number that was typed holds for a while, so the line crosses a gap this long.
+LONGEST_GAP = 5
+WIDTH = 120
+HEIGHT = 24
+
+# "code" is the figure's. "points" has a value for each step's number, as text.
+Trail = dict[str, Any]
+
+
+def _step(moment: datetime) -> int:
+    return int(moment.timestamp() // STEP_SECONDS)
+
+
+def _points(trail: Trail, code: str, now: datetime) -> dict[int, float]:
+    first = _step(now) - STEPS
+    stored = trail["points"] if trail.get("code") == code else {}
+    return {int(step): value for step, value in stored.items() if int(step) >= first}
+
+
+def with_point(trail: Trail, code: str, value: float | None, at: datetime, now: datetime) -> Trail:
+    points = _points(trail, code, now)
+    is_late = trail.get("at", 0) > at.timestamp()
+    if value is None or (is_late and _step(at) in points):
+        return trail
+    points[_step(at)] = value
+    newest = max(trail.get("at", 0), at.timestamp())
+    return {"code": code, "at": newest, "points": {str(step): each for step, each in points.items()}}
+
+
+def path(trail: Trail, code: str, top: float, now: datetime) -> str:
+    """An SVG path, which breaks where nothing was reported. A value over `top` is drawn at the top."""
+    first = _step(now) - STEPS
+    commands = []
+    last = None
+    for step, value in sorted(_points(trail, code, now).items()):
+        x = (step - first) * WIDTH // STEPS
+        y = round(HEIGHT * (1 - min(value / top, 1)))
+        is_joined = last is not None and step - last <= LONGEST_GAP
+        # "h0" makes a dot of a point that stands alone.
+        commands.append(f"L{x} {y}" if is_joined else f"M{x} {y}h0")
+        last = step
+    return "".join(commands)

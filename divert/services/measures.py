@@ -1,0 +1,183 @@
+"""Takes a hospital's numbers, from its staff or its own systems."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from django.core.exceptions import PermissionDenied
+from django.utils import timezone
+
+from divert.models import Feed, Load, Measure, Reading
+from divert.queries import board
+from divert.queries.load import ANSWERS, Gauge, due_topic, open_roll_call
+from divert.rules import trails
+from divert.rules.load import NEDOCS, OCCUPANCY
+from portal.accounts import access
+from portal.accounts.models import User
+from portal.core.errors import Refused
+from portal.live import topics
+from portal.region.models import Hospital
+
+CLOCKS_DIFFER_BY = timedelta(minutes=1)
+EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
+# A program's first reading in each stretch of this length is kept this long. Any other is kept for two days.
+THINNING = [(timedelta(hours=6), timedelta(days=3 * 365)), (timedelta(hours=1), timedelta(days=70))]
+KEEP_ALL = timedelta(days=2)
+
+# For each measure's code, its number, or None to clear it.
+Numbers = Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Receipt:
+    at: datetime
+    stored: list[str]
+    # These went only into the history, since a newer number is already here.
+    late: list[str]
+    unknown: list[str]
+
+
+def check(measure: Measure, value: object) -> float | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
+        raise Refused(f"{measure} must be a number.", measure.code)
+    least = 1 if measure.is_total else 0
+    if not least <= value <= measure.most:
+        raise Refused(f"{measure} must be from {least} to {measure.most:,}.", measure.code)
+    if value == math.floor(value):
+        return int(value)
+    if not measure.has_decimals:
+        raise Refused(f"{measure} must be a whole number.", measure.code)
+    return round(value, 2)
+
+
+def _time(at: datetime | None, now: datetime) -> datetime:
+    if at is None:
+        return now
+    if at > now + CLOCKS_DIFFER_BY:
+        raise Refused("That time is in the future. Check the sender's clock, and the time's offset.", "at")
+    if at < EARLIEST:
+        raise Refused("That time is too long ago.", "at")
+    return min(at, now)
+
+
+def locked_load(hospital: Hospital) -> Load:
+    loads = Load.objects.select_for_update()
+    found = loads.filter(hospital=hospital).first()
+    return found or loads.get_or_create(hospital=hospital, defaults={"watched_since": timezone.now()})[0]
+
+
+@topics.atomic()
+def post(
+    *,
+    sender: User | Feed,
+    hospital: Hospital,
+    numbers: Numbers,
+    at: datetime | None = None,
+    notice: str | None = None,
+    is_typed: bool = False,
+) -> Receipt:
+    """All of it is stored, or none. Measures that it doesn't name stay as they are."""
+    require_may_post(sender, hospital)
+    load = locked_load(hospital)
+    gauge = Gauge(timezone.now())
+    at = _time(at, gauge.now)
+    known = {code: check(gauge.measures[code], value) for code, value in numbers.items() if code in gauge.measures}
+    unknown = [code for code in numbers if code not in known]
+    if not known and notice is None:
+        given = (
+            f"None of these is a measure in use here: {', '.join(unknown)[:500]}." if unknown else "It has no number."
+        )
+        raise Refused(f"{given} The measures are: {', '.join(gauge.measures)}.")
+
+    late = [code for code in known if code in load.latest and load.latest[code][1] > at.timestamp()]
+    feed_minutes = sender.quiet_minutes if isinstance(sender, Feed) else None
+    # Then what staff are reminded of stays as it is.
+    was_all_fed = feed_minutes and all(code in load.latest and load.latest[code][2] for code in known)
+    load.latest |= {code: [value, at.timestamp(), feed_minutes] for code, value in known.items() if code not in late}
+    if notice is not None:
+        load.notice = notice
+        load.notice_at = at
+    if reported := {code: value for code, value in known.items() if value is not None}:
+        reading = _reading(gauge, load, reported, at, sender)
+        reading.keep_until = None if is_typed else _keep_until(reading)
+        reading.save()
+        load.trail = trails.with_point(load.trail, gauge.headline, getattr(reading, gauge.headline), at, gauge.now)
+        _answer_roll_call(load, at, gauge.now)
+    plan_reminder(load, gauge)
+    load.save()
+    if any(gauge.measures[code].due_minutes for code in known) and not was_all_fed:
+        topics.touch(due_topic(hospital.pk))
+    if isinstance(sender, Feed):
+        _note_heard(sender, at, gauge.now)
+    topics.touch(board.notes_topic(hospital.pk))
+    return Receipt(at, [code for code in known if code not in late], late, unknown)
+
+
+def require_may_post(sender: User | Feed, hospital: Hospital) -> None:
+    if isinstance(sender, User):
+        access.require(sender, hospital)
+    elif sender.hospital_id != hospital.pk:
+        raise PermissionDenied("That token is another hospital's.")
+
+
+def _reading(gauge: Gauge, load: Load, reported: dict[str, float], at: datetime, sender: User | Feed) -> Reading:
+    """Its scores take nothing from a later report, bed totals aside."""
+    then = {code: stored for code, stored in load.latest.items() if _was_known(gauge, code, stored[1], at)}
+    then |= {code: [value, at.timestamp(), None] for code, value in reported.items()}
+    figures = gauge.figures(Load(latest=then))
+    scores = gauge.scores(figures, at)
+    return Reading(
+        hospital_id=load.pk,
+        at=at,
+        values=reported,
+        occupancy=scores[OCCUPANCY].value if OCCUPANCY in scores else None,
+        nedocs=scores[NEDOCS].value if NEDOCS in scores else None,
+        waiting=reported.get("waiting"),
+        actor=sender if isinstance(sender, User) else None,
+        source=sender.pk if isinstance(sender, Feed) else 0,
+    )
+
+
+def _was_known(gauge: Gauge, code: str, seconds: float, at: datetime) -> bool:
+    return code in gauge.measures and (seconds <= at.timestamp() or gauge.measures[code].is_total)
+
+
+def _keep_until(reading: Reading) -> datetime:
+    """Deciding this now makes thinning no more than deleting what is due."""
+    longest, _ = THINNING[0]
+    start = EARLIEST + (reading.at - EARLIEST) // longest * longest
+    same_sender = Reading.objects.filter(hospital=reading.hospital_id, source=reading.source)
+    times = list(same_sender.filter(at__gte=start, at__lt=start + longest).values_list("at", flat=True))
+    for stretch, kept_for in THINNING:
+        if not any((at - start) // stretch == (reading.at - start) // stretch for at in times):
+            return reading.at + kept_for
+    return reading.at + KEEP_ALL
+
+
+def _answer_roll_call(load: Load, at: datetime, now: datetime) -> None:
+    call = open_roll_call(now)
+    if call and load.answered_id != call.pk and at >= call.at:
+        load.answered = call
+        load.answered_at = now
+        topics.touch(ANSWERS, due_topic(load.pk))
+
+
+def plan_reminder(load: Load, gauge: Gauge) -> None:
+    """A hospital is reminded once of each lapse. The caller saves it."""
+    due = gauge.due_times(load).values()
+    load.remind_at = min((at for at in due if load.reminded_at is None or at > load.reminded_at), default=None)
+
+
+def _note_heard(feed: Feed, at: datetime, now: datetime) -> None:
+    """A feed that keeps sending one old report is as quiet as one that sends nothing."""
+    feed.refresh_from_db(fields=["heard_at", "tell_at"])
+    if feed.heard_at and feed.heard_at >= at:
+        return
+    was_quiet = feed.heard_at is not None and feed.tell_at is None
+    feed.heard_at = at
+    quiet_from = at + timedelta(minutes=feed.quiet_minutes)
+    feed.tell_at = None if was_quiet and quiet_from <= now else quiet_from
+    feed.save(update_fields=["heard_at", "tell_at"])

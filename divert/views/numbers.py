@@ -1,0 +1,63 @@
+"""The part of a hospital's status page where staff post its numbers."""
+
+from contextlib import nullcontext
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from divert.forms.load import NumbersForm
+from divert.models import Load
+from divert.queries.load import Gauge
+from divert.services import capacity, measures
+from portal.accounts import access
+from portal.accounts.access import Request, allow, member_of
+from portal.live import topics
+from portal.region.models import Hospital
+from portal.web import edits
+from portal.web.navigation import back
+from portal.web.posted import shown_on
+
+
+def are_posted(request: Request) -> bool:
+    return "notice" in request.POST or "free_beds" in request.POST
+
+
+def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
+    """What the page shows, or None once the request's numbers have been stored."""
+    is_posting = are_posted(request)
+    with edits.locked(request, hospital) if is_posting else nullcontext():
+        gauge = Gauge(timezone.now())
+        load = Load.objects.filter(hospital=hospital).first()
+        form = NumbersForm(request.POST if is_posting else None, gauge, load)
+        if form.is_valid():
+            notice = form.cleaned_data["notice"]
+            capacity.update(actor=request.user, hospital=hospital, numbers=form.numbers, notice=notice, is_typed=True)
+            messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
+            if form.left_stale:
+                advice = "Change them, or press No change if they are still right."
+                messages.warning(request, f"These are still stale: {', '.join(form.left_stale)}. {advice}")
+            return None
+    note = (
+        {"lines": gauge.note_lines(load, form.figures), "scores": gauge.scores(form.figures).values()} if load else {}
+    )
+    return {"capacity_form": form, "note": note}
+
+
+@allow(member_of(Hospital))
+@require_POST
+def confirm(request: Request, slug: str) -> HttpResponse:
+    """No change: the same numbers, as of now."""
+    hospital = get_object_or_404(Hospital, slug=slug)
+    access.require(request.user, hospital)
+    with shown_on(request), topics.atomic():
+        numbers = NumbersForm(None, Gauge(timezone.now()), measures.locked_load(hospital)).confirmable
+        if numbers:
+            measures.post(sender=request.user, hospital=hospital, numbers=numbers, is_typed=True)
+            messages.success(request, "Confirmed: your numbers are as they were.")
+        else:
+            messages.error(request, "There is no typed number to confirm. Post your numbers instead.")
+    return back(request, "status", slug)

@@ -1,0 +1,53 @@
+from datetime import timedelta
+
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from portal.region.models import Region
+from tests.divert.helpers import add_feed, declare, report_numbers, use_every_measure
+from tests.helpers import LGH
+
+
+def test_a_center_asks_and_a_nurse_answers_while_both_pages_stay_open(server, window):
+    use_every_measure()
+    view = window("/load/", "crew")
+    nurse = window(f"/status/{LGH}/", "user")
+    asking = window("/load/ask/", "dispatcher")
+    asking.get_by_label("Why").fill("Bus crash")
+    asking.get_by_role("button", name="Ask every hospital now").click()
+    expect(nurse.get_by_text("Bus crash")).to_be_visible()
+
+    nurse.get_by_label("ED census").fill("42")
+    nurse.get_by_label("ED beds", exact=True).fill("30")
+    nurse.get_by_role("button", name="Post").click()
+    expect(nurse.get_by_text("Bus crash")).to_be_hidden()
+    expect(asking.locator("#answers")).to_contain_text("ED census: 42")
+    row = view.locator(f"#load-of-{LGH}")
+    expect(row).to_contain_text("140% Far over capacity")
+    declare()
+    expect(row).to_contain_text("ED divert")
+
+
+def test_a_score_leaves_an_open_screen_when_its_feed_goes_quiet(server, window):
+    use_every_measure()
+    report_numbers(ed_beds=30)
+    score = window("/load/", "crew").locator(f"#load-of-{LGH}").get_by_text("50%")
+    _, feed = add_feed(quiet_minutes=2)
+    nearly_quiet = timezone.now() - timedelta(seconds=112)
+    feed.post(f"/api/v1/hospitals/{LGH}/measures/", {"ed_census": 15, "at": nearly_quiet.isoformat()})
+    expect(score).to_be_visible()
+    expect(score).to_be_hidden()
+
+
+def test_a_bulletin_arrives_and_its_acknowledgement_comes_back(server, window):
+    Region.objects.update(has_bulletins=True)
+    nurse = window(f"/inbound/{LGH}/", "user")
+    sender = window("/bulletins/", "dispatcher")
+    sender.get_by_label("Text").fill("Route 30 is closed")
+    sender.get_by_label("Lancaster General Hospital").check()
+    sender.get_by_label("Each place must acknowledge").check()
+    sender.get_by_role("button", name="Post").click()
+    expect(sender.get_by_text("Not acknowledged")).to_be_visible()
+    nurse.locator(".bulletin").get_by_role("button", name="Acknowledge").click()
+    expect(sender.get_by_text("Not acknowledged")).to_be_hidden()
+    expect(nurse.get_by_text("Route 30 is closed")).to_be_visible()

@@ -1,0 +1,233 @@
+"""Staff's numbers: the form, the scores, reminders and requests to update."""
+
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from divert import policy_file
+from divert.models import Capacity, Measure, Reading
+from divert.services import reporting
+from portal.alerts.models import Message
+from portal.clock.sweep import sweep
+from portal.core.errors import Conflict, Refused
+from portal.region.models import Region
+from tests.divert.helpers import active, add_feed, adopt, report_numbers, standing, use_every_measure, values
+from tests.helpers import LGH, hospital, member, person, together
+from tests.pages import OpenForm, seen
+
+pytestmark = pytest.mark.usefixtures("region", "clock")
+PAGE = f"/status/{LGH}/"
+MINUTE = timedelta(minutes=1)
+CROWDED = {
+    "ed_census": 45,
+    "ed_beds": 30,
+    "ed_admitted": 10,
+    "hospital_beds": 300,
+    "ed_ventilated": 1,
+    "longest_admit_hours": 6,
+    "last_door_to_bed_hours": 1.5,
+}
+CENSUS_DUE_HOURLY = '[[measures]]\ncode = "ed_census"\ndue_minutes = 60'
+
+
+@pytest.fixture(autouse=True)
+def every_measure(region):
+    use_every_measure()
+
+
+@pytest.fixture
+def form(web):
+    return lambda name="user": OpenForm(web(name), PAGE, having="notice")
+
+
+def told(kind):
+    return list(Message.objects.filter(kind=kind).values_list("user__username", flat=True))
+
+
+@pytest.mark.parametrize(
+    ("census", "level"),
+    [
+        (0, "Normal"),
+        (75, "Normal"),
+        (76, "Busy"),
+        (100, "Busy"),
+        (101, "Over capacity"),
+        (130, "Over capacity"),
+        (131, "Far over capacity"),
+    ],
+)
+def test_occupancys_levels(census, level):
+    report_numbers(ed_census=census, ed_beds=100)
+    assert standing()["occupancy"].value == census
+    assert standing()["occupancy"].level == level
+
+
+def test_nedocs_follows_its_formula():
+    report_numbers(**CROWDED)
+    assert standing()["nedocs"].value == round(-20 + 128.7 + 20 + 13.4 + 5.58 + 8.46, 1)
+    assert standing()["nedocs"].level == "Severely overcrowded"
+
+
+@pytest.mark.parametrize(("others", "score"), [(0, 0), (70, 200)])
+def test_nedocs_stays_within_its_scale(others, score):
+    report_numbers(**dict.fromkeys(CROWDED, others) | {"ed_beds": 30, "hospital_beds": 300})
+    assert values()["nedocs"] == score
+
+
+def test_a_region_can_move_the_levels():
+    Region.objects.update(nedocs_levels="50, 100, 160, 180, 190")
+    report_numbers(**CROWDED)
+    assert standing()["nedocs"].level == "Extremely busy"
+
+
+@pytest.mark.parametrize("lacking", CROWDED)
+def test_a_missing_input_gives_no_score(lacking):
+    report_numbers(**CROWDED | {lacking: None})
+    assert "nedocs" not in values()
+
+
+def test_a_stale_input_gives_no_score_and_a_bed_total_is_never_stale(clock):
+    report_numbers(**CROWDED)
+    clock.shift(119 * MINUTE)
+    assert "nedocs" in values()
+    clock.shift(MINUTE)
+    report_numbers(ed_census=15)
+    assert "nedocs" not in values()
+    assert values()["occupancy"] == 50
+
+
+def test_a_score_is_as_old_as_its_oldest_input_apart_from_bed_totals(clock):
+    report_numbers(ed_beds=30, hospital_beds=300)
+    clock.shift(timedelta(days=9))
+    oldest = timezone.now()
+    report_numbers(ed_admitted=4, ed_ventilated=0, longest_admit_hours=1, last_door_to_bed_hours=0)
+    clock.shift(20 * MINUTE)
+    report_numbers(ed_census=20)
+    assert standing()["nedocs"].at == oldest
+
+
+def test_a_number_never_declares_a_divert():
+    report_numbers(ed_census=300, ed_beds=10, free_beds=0)
+    sweep()
+    assert active() == set()
+
+
+def test_one_form_posts_every_measure(form):
+    form().save(**CROWDED, free_beds=0)
+    assert values().items() >= (CROWDED | {"free_beds": 0, "occupancy": 150}).items()
+    assert Capacity.objects.get().free_beds == 0
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "message"),
+    [
+        ("ed_census", "-1", "ED census must be from 0 to 999."),
+        ("ed_census", "4500", "ED census must be from 0 to 999."),
+        ("ed_census", "4.5", "ED census must be a whole number."),
+        ("ed_census", "many", "Enter a number."),
+        ("ed_census", "nan", "ED census must be a number."),
+        ("ed_beds", "0", "ED beds must be from 1 to 999."),
+    ],
+)
+def test_a_bad_number_is_named_at_its_field_and_nothing_is_stored(form, field, typed, message):
+    reply = form().save(waiting=3, **{field: typed})
+    assert reply.context["capacity_form"].errors == {field: [message]}
+    assert message in seen(reply)
+    assert values() == {}
+
+
+def test_two_nurses_who_change_different_numbers_keep_both(form):
+    report_numbers(free_beds=1, waiting=1)
+    first = form()
+    second = form("manager")
+    first.save(free_beds=5)
+    second.save(waiting=9)
+    assert values() == {"free_beds": 5, "waiting": 9}
+
+
+@pytest.mark.django_db(transaction=True)
+def test_two_first_posts_at_once_keep_both():
+    together(lambda: report_numbers(free_beds=2), lambda: report_numbers(waiting=7))
+    assert values() == {"free_beds": 2, "waiting": 7}
+
+
+def test_changing_one_number_leaves_a_stale_one_stale(form, clock):
+    report_numbers(ed_census=10, ed_beds=30)
+    clock.shift(timedelta(hours=9))
+    page = form()
+    page.save(waiting=12)
+    assert "occupancy" not in values()
+    assert "These are still stale: ED census." in seen(page.client.get(PAGE))
+
+
+def test_no_change_renews_what_was_typed_but_not_what_a_feed_sent(web, clock):
+    report_numbers(waiting=3)
+    _, feed = add_feed()
+    feed.post(f"/api/v1/hospitals/{LGH}/measures/", {"ed_census": 9})
+    clock.shift(timedelta(hours=3))
+    web("user").post(f"{PAGE}no-change/")
+    assert standing()["waiting"].at == timezone.now()
+    assert standing()["ed_census"].is_stale(timezone.now())
+
+
+def test_the_capacity_route_leaves_other_measures(api):
+    report_numbers(ed_census=20, waiting=4)
+    api("user").post(f"/api/v1/hospitals/{LGH}/capacity/", {"free_beds": 2})
+    assert values() == {"free_beds": 2, "ed_census": 20}
+
+
+def test_an_overdue_hospital_is_reminded_once_for_each_lapse(clock):
+    member("nurse", hospital())
+    adopt(CENSUS_DUE_HOURLY)
+    for lapses in (1, 2):
+        report_numbers(ed_census=20)
+        clock.shift(59 * MINUTE)
+        sweep()
+        assert told("measures.overdue").count("nurse") == lapses - 1
+        for _ in range(2):
+            clock.shift(MINUTE)
+            sweep()
+        assert told("measures.overdue").count("nurse") == lapses
+
+
+def test_a_hospital_that_has_never_reported_gets_a_banner(web, clock):
+    adopt(CENSUS_DUE_HOURLY)
+    assert "Update the numbers" not in seen(web("user").get("/"))
+    clock.shift(60 * MINUTE)
+    assert "Update the numbers of Lancaster General Hospital." in seen(web("user").get("/"))
+
+
+def test_a_request_to_update_shows_who_has_answered(web):
+    member("nurse", hospital())
+    web("dispatcher").post("/load/ask/", {"reason": "Bus crash"})
+    assert "nurse" in told("measures.asked")
+    assert "Bus crash" in seen(web("user").get("/"))
+    report_numbers(free_beds=4)
+    assert "Bus crash" not in seen(web("user").get("/"))
+    assert "Answered (1) 12:00 Lancaster General Hospital Free ED beds: 4" in seen(web("dispatcher").get("/load/ask/"))
+
+
+def test_a_report_from_before_the_request_doesnt_answer_it(web):
+    reporting.call_roll(actor=person("dispatcher"))
+    report_numbers(at=timezone.now() - MINUTE, free_beds=4)
+    assert "Answered (0)" in seen(web("dispatcher").get("/load/ask/"))
+
+
+def test_two_centers_dont_ask_twice():
+    reporting.call_roll(actor=person("dispatcher"))
+    with pytest.raises(Conflict, match="was asked at 12:00"):
+        reporting.call_roll(actor=person("admin"))
+
+
+def test_a_policy_file_adds_a_measure():
+    adopt('[[measures]]\ncode = "icu_beds"\nname = "Free ICU beds"\nmost = 200')
+    report_numbers(icu_beds=3)
+    assert Reading.objects.get().values == {"icu_beds": 3}
+    assert 'code = "icu_beds"' in policy_file.export()
+
+
+def test_a_measure_cant_take_a_scores_code():
+    with pytest.raises(Refused, match="meaning of its own"):
+        adopt('[[measures]]\ncode = "nedocs"\nname = "Ours"')
+    assert not Measure.objects.filter(code="nedocs").exists()
