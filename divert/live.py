@@ -105,6 +105,7 @@ def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[
     for load in loads:
         figures = gauge.figures(load)
         lines = gauge.note_lines(load, figures)
-        scores = list(gauge.scores(figures).values())
+        # One is enough under a status. The regional view has both.
+        scores = list(gauge.scores(figures).values())[:1]
         if lines or scores:
             yield load.pk, {"template": "divert/parts/capacity.html", "lines": lines, "scores": scores}

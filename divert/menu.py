@@ -15,15 +15,18 @@ from portal.region.models import Center, Hospital, Region
 from portal.web.navigation import Entry
 
 
-def _shows_load(region: Region, is_signed_in: bool) -> bool:
-    return region.shows_load and (is_signed_in or bool(region.public_load))
+def _shows_load(region: Region, user: User | None) -> bool:
+    if user is None:
+        return region.shows_load and bool(region.public_load)
+    # A crew's tabs must fit under a thumb, so their way to it is on the board.
+    return region.shows_load and bool(user.is_admin or user.places(Hospital) or user.places(Center))
 
 
 ENTRIES = [
     Entry("Board", "board", order=0),
     Entry("Change status", "choose-hospital", order=10, landing=50, home_of=Hospital),
     Entry("ED load", "load", order=1, is_on=_shows_load),
-    Entry("Bulletins", "bulletins", order=60, is_on=lambda region, is_signed_in: region.has_bulletins),
+    Entry("Bulletins", "bulletins", order=60, is_on=lambda region, user: region.has_bulletins),
     Entry("Monthly review", "review", "reports", order=40),
     Entry("Load and diverts", "load-report", "reports", order=15, is_on=_shows_load),
     Entry("Measures", "measures", "region", "The numbers that hospitals report.", 24),

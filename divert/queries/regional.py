@@ -22,8 +22,8 @@ PARTS = {
     "ambulances": "Inbound and waiting ambulances",
     "wait": "The longest wait, and offload delay",
 }
-# The top of the small line, so that every hospital's is on one scale.
-TRAIL_TOPS = {OCCUPANCY: 160, "waiting": 40}
+# The bottom and the top of the small line, so that every hospital's is on one scale.
+TRAIL_SCALES = {OCCUPANCY: (40, 150), "waiting": (0, 30)}
 NOTHING = format_html('<span class="quiet">{}</span>', "–")
 
 
@@ -62,6 +62,10 @@ class Column:
     # The most comes first, and what has nothing last.
     amount: Callable[[Row], float] | None = None
 
+    @property
+    def is_sortable(self) -> bool:
+        return self.amount is not None
+
 
 class RegionalView:
     """Its cells are built here, since a template would take most of a second over 500 hospitals' cells."""
@@ -97,7 +101,7 @@ class RegionalView:
         for pk in hospital_ids:
             load = loads.get(pk)
             figures = gauge.figures(load, only=needed)
-            trail = trails.path(load.trail, gauge.headline, TRAIL_TOPS[gauge.headline], self.now) if load else ""
+            trail = trails.path(load.trail, gauge.headline, TRAIL_SCALES[gauge.headline], self.now) if load else ""
             row = Row(figures | gauge.scores(figures), trail, ambulances.get(pk, Ambulances()))
             row.cells = [_cell(column, pk, column.draw(row)) for column in self.columns]
             rows[pk] = row
@@ -147,7 +151,7 @@ class RegionalView:
             return NOTHING
         box = f"-3 -3 {trails.WIDTH + 6} {trails.HEIGHT + 6}"
         # Where occupancy is 100%.
-        full = round(trails.HEIGHT * (1 - 100 / TRAIL_TOPS[OCCUPANCY]))
+        full = trails.height_of(100, TRAIL_SCALES[OCCUPANCY])
         mark = f'<path class="full" d="M0 {full}H{trails.WIDTH}"/>' if self.gauge.headline == OCCUPANCY else ""
         label = f"{self.gauge.headline_name} over the last 12 hours"
         return f'<svg class="trail" viewBox="{box}" role="img" aria-label="{label}">{mark}<path d="{row.trail}"/></svg>'

@@ -8,7 +8,7 @@ STEPS = 24
 # A number that was typed holds for a while, so the line crosses a gap this long.
 LONGEST_GAP = 5
 WIDTH = 120
-HEIGHT = 24
+HEIGHT = 30
 
 # "code" is the figure's. "points" has a value for each step's number, as text.
 Trail = dict[str, Any]
@@ -34,14 +34,20 @@ def with_point(trail: Trail, code: str, value: float | None, at: datetime, now: 
     return {"code": code, "at": newest, "points": {str(step): each for step, each in points.items()}}
 
 
-def path(trail: Trail, code: str, top: float, now: datetime) -> str:
-    """An SVG path, which breaks where nothing was reported. A value over `top` is drawn at the top."""
+def height_of(value: float, scale: tuple[int, int]) -> int:
+    """Gives its y. A value beyond the scale is drawn at the edge."""
+    bottom, top = scale
+    return round(HEIGHT * (top - min(max(value, bottom), top)) / (top - bottom))
+
+
+def path(trail: Trail, code: str, scale: tuple[int, int], now: datetime) -> str:
+    """An SVG path, which breaks where nothing was reported."""
     first = _step(now) - STEPS
     commands = []
     last = None
     for step, value in sorted(_points(trail, code, now).items()):
         x = (step - first) * WIDTH // STEPS
-        y = round(HEIGHT * (1 - min(value / top, 1)))
+        y = height_of(value, scale)
         is_joined = last is not None and step - last <= LONGEST_GAP
         # "h0" makes a dot of a point that stands alone.
         commands.append(f"L{x} {y}" if is_joined else f"M{x} {y}h0")

@@ -9,6 +9,7 @@ from django.urls import resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
 from portal.accounts.access import Request, View, admits
+from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.region.models import Place, Region
 
@@ -25,8 +26,8 @@ class Entry:
     # Lands only members of this kind of place.
     home_of: type[Place] = Place
     current: bool = False
-    # For a part that a region turns on. It is given the region, and whether the person is signed in.
-    is_on: Callable[[Region, bool], bool] | None = None
+    # For a part that a region turns on. It is given the region, and the person if they are signed in.
+    is_on: Callable[[Region, User | None], bool] | None = None
 
     @property
     def url(self) -> str:
@@ -54,8 +55,8 @@ def _allowed(request: HttpRequest, entries: list[Entry]) -> list[Entry]:
     if not any(entry.is_on for entry in admitted):
         return admitted
     region = Region.current()
-    is_signed_in = bool(user and user.is_authenticated)
-    return [entry for entry in admitted if entry.is_on is None or entry.is_on(region, is_signed_in)]
+    person = user if isinstance(user, User) else None
+    return [entry for entry in admitted if entry.is_on is None or entry.is_on(region, person)]
 
 
 def menu(request: HttpRequest, group: str) -> list[Entry]:

@@ -41,6 +41,7 @@ def test_a_row_has_status_load_and_ambulances(busy, web):
 def test_it_sorts_by_a_column_with_the_silent_last(busy, web):
     report_numbers("york-hospital", ed_census=90, ed_beds=30)
     report_numbers("memorial-hospital", ed_census=0, ed_beds=30)
+    assert "?sort=is-occupancy" in links(web("crew").get("/load/"))
     names = seen_in(web("crew").get("/load/?sort=is-occupancy"), "//tbody//th")
     assert names[:3] == ["York Hospital", "Lancaster General Hospital", "Memorial Hospital"]
 
@@ -49,7 +50,7 @@ def test_the_small_line_breaks_where_nothing_was_reported(busy, web, clock):
     for hours in (1, 5, 1):
         clock.shift(timedelta(hours=hours))
         report_numbers(ed_census=24)
-    assert 'd="M50 6h0L60 12M110 12h0L120 12"' in web("crew").get("/load/").text
+    assert 'd="M50 8h0L60 19M110 19h0L120 19"' in web("crew").get("/load/").text
 
 
 def test_the_public_sees_none_of_it_by_default(busy):
