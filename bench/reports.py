@@ -21,7 +21,7 @@ from tests.servers import Server, run, scratch_database
 
 DIVERTS = 1_000_000
 DAYS = 5 * 365
-FIELDS = "hospital type started_at expires_at ends_at outcome renewals reason authorized_by source is_void"
+FIELDS = "hospital type started_at expires_at ends_at outcome renewals reason authorized_by source is_void closes"
 
 
 def add_history() -> None:
@@ -31,7 +31,7 @@ def add_history() -> None:
     def row(number: int) -> tuple[object, ...]:
         start = first + timedelta(days=DAYS * number / DIVERTS)
         end = start + timedelta(minutes=dice.randrange(10, 480))
-        return dice.choice(hospitals), dice.choice(types), start, end, end, "expired", 0, "", "", "", False
+        return dice.choice(hospitals), dice.choice(types), start, end, end, "expired", 0, "", "", "", False, False
 
     with transaction.atomic():
         insert_rows(

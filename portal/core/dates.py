@@ -25,7 +25,7 @@ LONGEST_CLOCK = len("11:59:59.000000 PM")
 ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?(?![:\d])")
 SPREADSHEET_DAYS = re.compile(r"\d{5}([.,]\d+)?")
-UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")
+UNIX_TIME = re.compile(r"1\d{9}(\d{3})?(\.0)?")
 CLOCK_WITHOUT_COLON = re.compile(r"(?<=[-/]\d\d) (\d\d)(\d\d)$")
 # These don't say whether it is summer, so they are read in the file's own zone.
 VAGUE_ZONES = ("ET", "CT", "MT", "PT")

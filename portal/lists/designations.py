@@ -32,7 +32,7 @@ class Designations:
     def read(self, row: Row, hospital: Hospital) -> dict[str, str]:
         """A `capabilities` cell lists them all, except that a column for one of them has its own say."""
         held = hospital.capabilities
-        trauma = facilities.trauma(row["trauma_center"])
+        trauma = facilities.trauma(row["trauma_center"]) or facilities.trauma_in_kind(row["type"])
         if row["capabilities"]:
             held = capabilities.read(row["capabilities"], list(self.capabilities.values()))
             self._compare_trauma(hospital, Capability.TRAUMA in held, trauma)

@@ -15,8 +15,10 @@ def _any_of(stems: str) -> re.Pattern[str]:
 
 
 EMERGENCY_ROOM = _any_of(
-    "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, fsed."
+    "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, standing ed., "
+    "freestanding ed., standing er., freestanding er., fsed."
 )
+DENIED_EMERGENCY_ROOM = re.compile(r"(?i)\b(no|non|not|without|w/o)\W+(an? )?(e[dr]\b|emergency)")
 NO_EMERGENCY_ROOM = _any_of(
     "blood, kidney, dental, primary care, family, "
     "non acute, sub acute, post acute, non emergency, cancer, orthop, eye.,"
@@ -65,6 +67,8 @@ NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5"}
 def takes_ambulances(kind: str) -> bool | None:
     """Judges a kind of facility, or a name, by its words. None if they don't say."""
     words = kind.replace("_", " ")
+    if DENIED_EMERGENCY_ROOM.search(words) or re.search(r"(?i)\b(opening|planned|proposed)\b", words):
+        return False
     if EMERGENCY_ROOM.search(words):
         return True
     if NO_EMERGENCY_ROOM.search(words):
@@ -146,11 +150,16 @@ def trauma(cell: str) -> Trauma | None:
     parts = [part for part in re.split(r"[,;]", in_force(cell)) if part.strip() and "rehab" not in part.lower()]
     parts = [part for part in parts if has(part.strip(), "trauma_center")]
     for_children = [part for part in parts if re.search(r"(?i)\bp(a?ediatric|eds?)\b", part)]
-    for_adults = [part for part in parts if part not in for_children or re.search(r"(?i)adult|/|&|\band\b", part)]
+    for_adults = [part for part in parts if part not in for_children or re.search(r"(?i)adult|[/&+]|\band\b", part)]
     # A lone 1 may only mean yes.
     found = LEVEL.search(for_adults[0]) if for_adults and cell != "1" else None
     level = NUMERALS.get(found[1].lower(), found[1]) if found else ""
     return Trauma(bool(parts), level, bool(for_children), bool(for_adults))
+
+
+def trauma_in_kind(kind: str) -> Trauma | None:
+    """Some lists have no column for trauma, and give "Trauma Center, Level 2" as a kind of facility."""
+    return trauma(kind) if re.search(r"(?i)^(level \w+ )?trauma cent(er|re)", kind) else None
 
 
 def _kinds(values: Cells) -> float:

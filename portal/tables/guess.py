@@ -93,6 +93,13 @@ class Guess:
         used = [*self.found.values(), *(sample for pair in self.split.values() for sample in pair)]
         return [sample for sample in self._samples if sample not in used]
 
+    def loose_guesses(self) -> Iterator[str]:
+        """Says where a header has the right word, but is about something else too, as "Station address" is."""
+        for column in self._open:
+            sample = self.found.get(column.name)
+            if sample and 0 < sample.naming(column) < LEAST_SCORE and not column.holds.is_telling:
+                yield f"“{sample.header}” was read as {column.name}, but may mean something else. Check the preview."
+
     def _take_best_scores(self) -> None:
         scores = [(_score(column, sample), column, sample) for column in self._open for sample in self._samples]
         unused = self.unused
@@ -190,7 +197,7 @@ class Guess:
     def _lookalikes(self, column: Column) -> list[Sample]:
         if column.holds is MOMENTS:
             return self._could_be(column)
-        unused = [sample for sample in self.unused if sample.tells_rows_apart]
+        unused = [sample for sample in self.unused if sample.tells_rows_apart and not sample.holds_row_numbers]
         enough = LEAST_FIT if column.required else WELL_FITTING
         fitting = [sample for sample in unused if (sample.fit(column.holds) or 0) >= enough]
         # Its cells are too common a kind to say anything without its word.

@@ -43,7 +43,7 @@ DAY_COLUMNS = [
 # What a row may give besides its `address`.
 POSITION_COLUMNS = [
     Column("house_number", "street id, house id, address id", holds=contents.NUMBERS, strict=True),
-    Column("street_type", "street type, street suffix", strict=True),
+    Column("street_type", "street type, street suffix, st type", strict=True),
     Column(
         "latitude", "latitude, y", holds=contents.LATITUDES, often_with="address coordinate incident location point"
     ),
@@ -131,7 +131,7 @@ class Importer(Generic[Item]):
         self.journal = Journal(self.title, options.get("file_name", ""), actor)
         self.choices = [Choice.read(table, line, keeps=True) for line in options.get("only", [])]
         self.choices += [Choice.read(table, line, keeps=False) for line in options.get("without", [])]
-        for note in table.notes:
+        for note in [*table.notes, *table.guess.loose_guesses()]:
             self.result.warnings.add(note)
         self.prepare()
 

@@ -57,6 +57,10 @@ class Sample:
         return len(set(self.cells)) > 1 or len(self.cells) < 3
 
     @property
+    def holds_row_numbers(self) -> bool:
+        return len(self.cells) > 5 and self.cells == [str(number + 1) for number in range(len(self.cells))]
+
+    @property
     def holds_days(self) -> bool:
         return bool(self.judged) and all(map(dates.is_day, self.judged))
 

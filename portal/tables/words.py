@@ -8,7 +8,7 @@ from functools import lru_cache
 
 # Each word, and the abbreviations and other forms that are read as it.
 FORMS = {
-    "address": "addr addrs adr",
+    "address": "addr addrln addrs adr",
     "adult": "adu",
     "agency": "agy",
     "apparatus": "app",

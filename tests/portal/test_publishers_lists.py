@@ -335,3 +335,15 @@ def test_a_namesake_at_another_address_is_pointed_out(load):
     load(FIRST_LIST)
     said = load("Name,County,Address,ZIP\nLinden Health System,York,900 Oak Road,17331")
     assert "will move from 12 Elm Street to 900 Oak Road" in said
+
+
+@pytest.mark.parametrize("kind", ["No Emergency Department", "Hospital - Non ED", "Free-Standing ED (Opening 2030)"])
+def test_a_kind_that_denies_an_emergency_room_is_left_out(load, kind):
+    load(f"Name,Type\nOak,Hospital\nAsh,Free Standing ED\nLinden,{kind}")
+    assert names() == ["Ash", "Oak"]
+
+
+def test_a_trauma_level_may_be_given_as_the_kind(load):
+    load("Name,Type\nOak,Hospital (Trauma Capable)\nLinden,Trauma Center L-2")
+    assert hospital("linden").capabilities == {"trauma": "2"}
+    assert hospital("oak").capabilities == {}

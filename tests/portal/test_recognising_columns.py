@@ -216,3 +216,24 @@ def test_an_answer_settles_a_question():
     table = read(HistoryImporter, Received=[AT(0)] * 2, Type=["Fall"] * 2, Rig=["M12", "E4"])
     table.remap({"unit": ""})
     assert asked(table) == {}
+
+
+def test_a_streets_type_isnt_a_calls():
+    table = read(HistoryImporter, received=AT(0), street="Oak", st_type="Ave", descript="Fall")
+    assert table.mapping["type"] == "descript"
+
+
+def test_a_time_in_milliseconds_isnt_a_unit():
+    table = read(HistoryImporter, received=AT(0), TIMEFIRSTUNITASSIGNED="1743602460000")
+    assert "unit" not in table.mapping
+
+
+def test_row_numbers_arent_asked_about_as_a_kind():
+    table = read(HospitalImporter, name=[f"{letter} Hospital" for letter in "ABCDEF"], cat=list("123456"))
+    assert asked(table) == {}
+
+
+def test_a_header_that_is_about_something_else_too_is_pointed_out():
+    table = read(HistoryImporter, received=AT(0), Station__address="4 Oak St")
+    [warning] = table.guess.loose_guesses()
+    assert warning.startswith("“Station address” was read as address")

@@ -49,8 +49,12 @@ def _units(cells: contents.Cells) -> float:
         names = unit_names(cell)
         return all(len(name) < 14 and re.fullmatch(r"[A-Za-z]{1,9}[ -]?\d{1,4}(-\d+)?[A-Z]?", name) for name in names)
 
-    are_ticks = contents.YES_OR_NO.fit(cells) == 1
-    return 0 if are_ticks else max(share(are_radio_names)(cells), 0.6 * share(lambda cell: ":" not in cell)(cells))
+    are_ticks_or_times = contents.YES_OR_NO.fit(cells) == 1 or contents.matching(r"\d{10,}(\.\d+)?")(cells) == 1
+    return (
+        0
+        if are_ticks_or_times
+        else max(share(are_radio_names)(cells), 0.6 * share(lambda cell: ":" not in cell)(cells))
+    )
 
 
 def _time_column(name: str) -> Column:
