@@ -37,7 +37,9 @@ def with_point(trail: Trail, code: str, value: float | None, at: datetime, now: 
 def height_of(value: float, scale: tuple[int, int]) -> int:
     """Gives its y. A value beyond the scale is drawn at the edge."""
     bottom, top = scale
-    return round(HEIGHT * (top - min(max(value, bottom), top)) / (top - bottom))
+    if value >= top:
+        return 0
+    return HEIGHT if value <= bottom else round(HEIGHT * (top - value) / (top - bottom))
 
 
 def path(trail: Trail, code: str, scale: tuple[int, int], now: datetime) -> str:

@@ -1,21 +1,22 @@
 """The offload report: from an ambulance's arrival to the transfer of care, against the region's standard."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import pairwise
 
-from django.db.models import Count, F, Q, QuerySet
-from django.utils import timezone
+from django.db.models import Count, Q, QuerySet
 
 from dispatch.patching.models import OffloadDelay, Trip
 from dispatch.units.queries import involving
+from divert.queries.figures import Epoch
 from divert.queries.review import Section
 from portal.accounts.access import manages_something
 from portal.accounts.models import User
 from portal.core.formats import counted, length
-from portal.core.periods import Period
+from portal.core.periods import Period, midnight
 from portal.region import names
 from portal.region.models import Agency, Center, Hospital, Region
 from portal.region.models.region import read_breaks
@@ -24,6 +25,10 @@ from portal.tables.report import Cell, Column, Layout, Row, Table, TableReport, 
 
 # With fewer others, the region's line would give away another hospital's figures.
 LEAST_OTHER_HOSPITALS = 3
+
+# In seconds, since building datetimes would take most of a report's time.
+ARRIVED = Epoch("arrived_at")
+WAIT = Epoch("ended_at") - ARRIVED
 
 TIMES = [
     Column("offloads", "Offloads", int),
@@ -91,6 +96,11 @@ class _Offloads:
         if wait > self.standard:
             self.lost[stay] = max(wait - self.standard, self.lost.get(stay, timedelta()))
 
+    def take_in(self, other: "_Offloads") -> None:
+        self.waits += other.waits
+        self.not_marked += other.not_marked
+        self.lost |= other.lost
+
     @property
     def within(self) -> int:
         return sum(wait <= self.standard for wait in self.waits)
@@ -125,16 +135,26 @@ class _Report:
         self.period = period
         self.region = Region.current()
         self.standard = timedelta(minutes=self.region.offload_minutes)
-        self.names = names.by_id(Hospital)
         self.groups: defaultdict[tuple[int | None, date | None], _Offloads] = defaultdict(self._new_group)
-        columns = ["hospital", "unit_name", "arrived_at", "ended_at", "outcome"]
-        zone = timezone.get_default_timezone()
-        for hospital, unit, arrived_at, ended_at, outcome in _arrivals(period).filter(chosen).values_list(*columns):
-            is_marked = outcome == "transferred" and ended_at >= arrived_at
-            month = arrived_at.astimezone(zone).date().replace(day=1)
-            for key in ((hospital, month), (hospital, None), (None, month), (None, None)):
-                self.groups[key].add((hospital, unit, arrived_at), ended_at - arrived_at if is_marked else None)
+        self._read(_arrivals(period).filter(chosen))
+        for (hospital, of_month), group in list(self.groups.items()):
+            for wider in ((hospital, None), (None, of_month), (None, None)):
+                self.groups[wider].take_in(group)
         self.hospitals = {hospital for hospital, _ in self.groups if hospital}
+
+    def _read(self, trips: QuerySet[Trip]) -> None:
+        months = self.period.months
+        later_months = [midnight(month).timestamp() for month in months[1:]]
+        for hospital, unit, arrived, wait, outcome in trips.values_list(
+            "hospital", "unit_name", ARRIVED, WAIT, "outcome"
+        ):
+            is_marked = outcome == "transferred" and wait >= 0
+            group = self.groups[hospital, months[bisect_right(later_months, round(arrived, 2))]]
+            group.add((hospital, unit, arrived), timedelta(seconds=round(wait)) if is_marked else None)
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        return names.by_id(Hospital)
 
     def _new_group(self) -> _Offloads:
         return _Offloads(self.standard)
@@ -149,21 +169,23 @@ class _Report:
     def _regions_percent(self, month: date) -> float | None:
         """For the whole calendar month, so that two reports with different dates can't be subtracted."""
         whole = Period.month_of(month)
-        timed = _arrivals(whole).filter(outcome="transferred", ended_at__gte=F("arrived_at")).order_by()
-        within = Count("pk", filter=Q(ended_at__lte=F("arrived_at") + self.standard))
+        timed = _arrivals(whole).alias(wait=WAIT).filter(outcome="transferred", wait__gte=0).order_by()
+        within = Count("pk", filter=Q(wait__lt=self.standard.total_seconds() + 0.5))
         counts = list(timed.values_list("hospital").annotate(all=Count("pk"), within=within))
         others = [hospital for hospital, _, _ in counts if hospital not in self.hospitals]
         if 0 < len(others) < LEAST_OTHER_HOSPITALS:
             return None
         return _percent(sum(each[2] for each in counts), sum(each[1] for each in counts))
 
-    def by_month(self) -> Table:
+    def by_month(self, *, compare_from: date = date.min) -> Table:
+        """The region's line reads every hospital's trips, so it can be kept to the latest months."""
         months = [month for month in self.period.months if (None, month) in self.groups]
         rows: list[Row] = []
         for month in months:
             group = self.group(None, month)
             verdict = group.verdict(self.region.offload_percent)
-            rows.append([f"{month:%Y-%m}", verdict, *group.times, self._regions_percent(month), *group.costs])
+            regions = self._regions_percent(month) if month >= compare_from else None
+            rows.append([f"{month:%Y-%m}", verdict, *group.times, regions, *group.costs])
         if len(months) > 1:
             rows.append(["All", "", *self.group(None, None).times, None, *self.group(None, None).costs])
         table = BY_MONTH.table(rows, f"{self.the_standard} Hours lost are those past the standard.")
@@ -236,7 +258,7 @@ def review_section(hospitals: QuerySet[Hospital], month: Period, months: Period)
         )
     if delays:
         findings.append(f"An offload delay was flagged {counted(delays, 'time')}.")
-    tables = [trend.by_month(), this_month.bands()]
+    tables = [trend.by_month(compare_from=month.start), this_month.bands()]
     if len(this_month.hospitals) > 1:
         tables.append(this_month.ranking())
     return Section("Ambulance offload", findings, tables)
