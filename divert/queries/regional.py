@@ -84,8 +84,8 @@ class RegionalView:
             "load": [self._figure_column(code, name) for code, name in shown],
             "trail": [Column("trail", "Last 12 hours", self._trail)],
             "ambulances": [
-                self._count_column("inbound", "Inbound"),
-                self._count_column("waiting", "Waiting to offload"),
+                self._count_column("inbound", "Ambulances inbound"),
+                self._count_column("waiting", "Ambulances waiting"),
             ],
             "wait": [Column("wait", "Longest wait", self._wait, self._seconds_waited)],
         }

@@ -63,7 +63,7 @@ def test_the_public_sees_none_of_it_by_default(busy):
 def test_the_public_sees_only_the_chosen_parts(busy):
     Region.objects.update(public_load=["ambulances"])
     page = Client().get("/load/")
-    assert seen_in(page, "//thead//th") == ["Hospital", "Status", "Inbound", "Waiting to offload"]
+    assert seen_in(page, "//thead//th") == ["Hospital", "Status", "Ambulances inbound", "Ambulances waiting"]
     assert "120%" not in page.text
 
 

@@ -1,7 +1,8 @@
 """The ambulances that are on their way to each hospital, or waiting at it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -51,6 +52,17 @@ def _count(trips: Iterable[tuple[Any, ...]], region: Region) -> dict[int, Ambula
 def at(hospital_ids: list[int]) -> dict[int, Ambulances]:
     trips = _bound_for(hospital_ids)
     return _count(trips, Region.current()) if trips else {}
+
+
+def notes(hospital_ids: list[int]) -> dict[int, dict[str, Any]]:
+    """The note under a status counts patients, as the ED's own screen does."""
+    trips = _bound_for(hospital_ids)
+    patients = Counter((hospital, bool(arrived_at)) for hospital, *_, arrived_at in trips)
+    counted = _count(trips, Region.current()) if trips else {}
+    return {
+        pk: asdict(each) | {"inbound": patients[pk, False], "waiting": patients[pk, True]}
+        for pk, each in counted.items()
+    }
 
 
 def delayed(region: Region, now: datetime) -> dict[int, datetime]:

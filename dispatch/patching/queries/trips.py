@@ -1,7 +1,7 @@
 """Trips and patches, within what a person may see."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -155,5 +155,5 @@ def patch_queue(user: User, center: Center, now: datetime, memory: Memory = NO_M
 
 
 def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[int, dict[str, Any]]]:
-    for hospital_id, counted in ambulances.at(board.ids_of(hospitals)).items():
-        yield hospital_id, {"template": "patching/parts/note.html", **asdict(counted)}
+    for hospital_id, note in ambulances.notes(board.ids_of(hospitals)).items():
+        yield hospital_id, {"template": "patching/parts/note.html", **note}
