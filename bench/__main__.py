@@ -7,7 +7,7 @@ import tempfile
 
 from tests.servers import scratch_database
 
-PARTS = ["live", "signed_in", "scale", "reports", "load", "console", "incident"]
+PARTS = ["live", "signed_in", "scale", "reports", "load", "alerts", "console", "incident"]
 MOST_SECONDS = 900
 
 servers = {"SQLite": ""} | ({"PostgreSQL": url} if (url := os.environ.get("BENCH_DATABASE_URL")) else {})

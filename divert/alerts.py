@@ -73,9 +73,9 @@ RENEWED = Kind(
 ENDED = Kind("divert.ended", "A divert is ended early or replaced", _is_off, subscribable=True, facets=FACETS)
 EXPIRED = Kind("divert.expired", "A divert expires", _is_off, subscribable=True, facets=FACETS)
 OVERLOAD = Kind("overload", "An overload starts or ends", _overload_is_unchanged, subscribable=True, facets=(WHERE,))
-LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed, ends_by="expires_at")
+LAPSING = Kind("divert.lapsing", "A divert is about to lapse", _is_unrenewed, ends_by="expires_at", is_urgent=True)
 DISPLAY = Kind("display", "A display goes dark", _display_is_unchanged)
-REQUESTED = Kind("divert.requested", "A divert awaits approval", _is_waiting, ends_by="until")
+REQUESTED = Kind("divert.requested", "A divert awaits approval", _is_waiting, ends_by="until", is_urgent=True)
 DECIDED = Kind("divert.decided", "A request is answered or lapses, or an authority gives an order", _is_latest_word)
 # For each kind of log entry that is announced.
 ANNOUNCED = {

@@ -165,6 +165,9 @@ NAMES: dict[str, dict[str, str]] = {
     "dispatch.patching.plugs": {
         "board_notes": "dispatch.patching.queries.trips:board_notes",
     },
+    "portal.alerts.delivery": {
+        "back_off": "portal.alerts.tries:back_off",
+    },
     "dispatch.patching.queries.reports": {
         "OFFLOAD": "dispatch.patching.queries.offload:OFFLOAD",
         "offload": "dispatch.patching.queries.offload:offload",

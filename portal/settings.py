@@ -28,7 +28,8 @@ WEB_WORKERS = env.number("DIVERTBOARD_WORKERS", 1)
 REDIS_URL = env.text("REDIS_URL")
 
 globals().update(env.email())
-EMAIL_TIMEOUT = 10
+# A relay that scans what it takes can be slow to say so, and giving up would send it again.
+EMAIL_TIMEOUT = 60
 DEFAULT_FROM_EMAIL = env.text("DIVERTBOARD_EMAIL_FROM", f"divertboard@{_site.hostname or 'localhost'}")
 MAP_TILES = env.map_tiles()
 MAP_CREDIT = env.text("DIVERTBOARD_MAP_CREDIT")

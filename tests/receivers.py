@@ -1,5 +1,6 @@
 """Local stand-ins for a mail server, a webhook's receiver and a push service."""
 
+import asyncio
 import base64
 import email
 import json
@@ -7,6 +8,7 @@ import secrets
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs
 
 import http_ece
 from aiosmtpd.controller import Controller
@@ -22,6 +24,8 @@ class Handler(BaseHTTPRequestHandler):
         self.server.calls.append({"headers": dict(self.headers), "body": body, **json.loads(body)})
         self.server.answering.wait()
         self.send_response(self.server.status)
+        for name, value in self.server.headers.items():
+            self.send_header(name, value)
         self.end_headers()
 
     def log_message(self, *args):
@@ -34,6 +38,7 @@ def webhook_receiver(handler=Handler):
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         server.calls = []
         server.status = 204
+        server.headers = {}
         server.answering = threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}/hidden-path"
         server.handle_error = lambda *args: None
@@ -46,16 +51,48 @@ def webhook_receiver(handler=Handler):
             server.shutdown()
 
 
+class SmsHandler(Handler):
+    """An SMS provider, which takes one number at a time, as Twilio does."""
+
+    def do_POST(self):
+        number = parse_qs(self.rfile.read(int(self.headers["content-length"])).decode())["To"][0]
+        status = self.server.statuses.get(number, 201)
+        self.server.calls.append((number, status))
+        self.send_response(status)
+        self.end_headers()
+
+
+@contextmanager
+def sms_provider():
+    """Set `statuses[number]` to make one number fail."""
+    with webhook_receiver(SmsHandler) as provider:
+        provider.statuses = {}
+        yield provider
+
+
 class Mailbox(list):
+    """Set `answer` to refuse messages, and `delay` to take that many seconds over each."""
+
+    answer = "250 OK"
+    delay = 0
+    connections = 0
+
+    async def handle_EHLO(self, server, session, envelope, hostname, responses):
+        session.host_name = hostname
+        self.connections += 1
+        return responses
+
     async def handle_DATA(self, server, session, envelope):
         self.append(email.message_from_bytes(envelope.content))
-        return "250 OK"
+        await asyncio.sleep(self.delay)
+        return self.answer
 
 
 @contextmanager
 def mail_server():
     controller = Controller(mailbox := Mailbox(), hostname="127.0.0.1", port=free_port(), server_hostname="localhost")
     controller.start()
+    mailbox.port = controller.port
     mailbox.url = f"smtp://127.0.0.1:{controller.port}"
     try:
         yield mailbox

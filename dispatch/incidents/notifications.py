@@ -24,8 +24,8 @@ def _has_no_call(data: dict[str, Any]) -> bool:
     return not Response.objects.filter(unit=data["unit"], is_active=True).exists()
 
 
-NEW_CALL = Kind("call.new", "A crew has a new call", _is_unanswered, fresh_for=FRESH_FOR)
-STAND_DOWN = Kind("call.stand_down", "A crew is stood down", _has_no_call, fresh_for=FRESH_FOR)
+NEW_CALL = Kind("call.new", "A crew has a new call", _is_unanswered, fresh_for=FRESH_FOR, is_urgent=True)
+STAND_DOWN = Kind("call.stand_down", "A crew is stood down", _has_no_call, fresh_for=FRESH_FOR, is_urgent=True)
 
 
 def tell_crew(response: Response, *, was_active: bool) -> None:

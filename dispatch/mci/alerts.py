@@ -8,4 +8,4 @@ def _is_still_true(data: dict[str, Any]) -> bool:
     return MassCasualty.objects.filter(pk=data["mci"], closed_at__isnull=data["open"]).exists()
 
 
-MASS_CASUALTY = Kind("mci", "A mass casualty incident", _is_still_true)
+MASS_CASUALTY = Kind("mci", "A mass casualty incident", _is_still_true, is_urgent=True)

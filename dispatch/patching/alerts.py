@@ -19,8 +19,10 @@ def _is_still_stood_down(data: dict[str, Any]) -> bool:
     return first is not None and not first.trip.activations.filter(need=first.need_id, stood_down_at=None).exists()
 
 
-CALLED_IN = Kind("team.called_in", "A time-critical patient is coming", _is_still_wanted)
-STOOD_DOWN = Kind("team.stood_down", "A time-critical patient is no longer coming", _is_still_stood_down)
+CALLED_IN = Kind("team.called_in", "A time-critical patient is coming", _is_still_wanted, is_urgent=True)
+STOOD_DOWN = Kind(
+    "team.stood_down", "A time-critical patient is no longer coming", _is_still_stood_down, is_urgent=True
+)
 
 
 def _others_coming(activation: Activation) -> int:

@@ -32,10 +32,16 @@ def _is_assigned(data: dict[str, Any]) -> bool:
     return Patch.objects.filter(pk=data["patch"], cleared_at=None).exists()
 
 
-ACKNOWLEDGED = Kind("trip.acknowledged", "The ED acknowledges a crew", _has_same_bay, fresh_for=FRESH_FOR)
-CHANNEL = Kind("trip.channel", "A crew is given a channel", _is_assigned, fresh_for=timedelta(minutes=5))
-MESSAGE = Kind("trip.message", "A message between a crew and the ED", _is_open, fresh_for=FRESH_FOR)
-NEW_VERDICT = Kind("trip.verdict", "A verdict changes en route", _is_latest_verdict, fresh_for=FRESH_FOR)
+ACKNOWLEDGED = Kind(
+    "trip.acknowledged", "The ED acknowledges a crew", _has_same_bay, fresh_for=FRESH_FOR, is_urgent=True
+)
+CHANNEL = Kind(
+    "trip.channel", "A crew is given a channel", _is_assigned, fresh_for=timedelta(minutes=5), is_urgent=True
+)
+MESSAGE = Kind("trip.message", "A message between a crew and the ED", _is_open, fresh_for=FRESH_FOR, is_urgent=True)
+NEW_VERDICT = Kind(
+    "trip.verdict", "A verdict changes en route", _is_latest_verdict, fresh_for=FRESH_FOR, is_urgent=True
+)
 KINDS = [ACKNOWLEDGED, CHANNEL, MESSAGE, NEW_VERDICT]
 
 

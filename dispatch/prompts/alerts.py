@@ -11,7 +11,7 @@ def _is_unanswered(data: dict[str, Any]) -> bool:
     return Prompt.objects.filter(pk=data["prompt"], answered_at=None).exists()
 
 
-IGNORED = Kind("prompt", "A prompt is ignored", _is_unanswered)
+IGNORED = Kind("prompt", "A prompt is ignored", _is_unanswered, is_urgent=True)
 
 
 def ignored(prompt: Prompt) -> Alert:

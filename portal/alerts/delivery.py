@@ -1,39 +1,40 @@
 """Empties the outbox, at least once for each message.
 
-The sweep only claims a lane's next message and hands it off, so no receiver can hold it up. A claim
-that isn't settled, because its sender died, expires, and the message is tried again.
+The sweep only claims a lane's next messages and hands them off, so no receiver can hold it up. A sender renews its
+claim for as long as it lives. One that has died lets it expire, and those messages are tried again.
 """
 
 import logging
 import threading
+import time
 import uuid
+from contextlib import closing, suppress
 from datetime import datetime, timedelta
 from pkgutil import resolve_name
 
 from django.conf import settings
-from django.db import connection
-from django.db.models import F, Min, QuerySet
+from django.db import DatabaseError, OperationalError, connection
+from django.db.models import Count, Min, Q, QuerySet
 from django.utils import timezone
 
-from portal.alerts import devices, kinds, push, services, transports
-from portal.alerts.models import Channel, Message
+from portal.alerts.models import Message
+from portal.alerts.transports import Sender
+from portal.alerts.tries import Tries, release_connection
 from portal.clock.rows import DueRows
 from portal.live import topics
-from portal.region.models import Region
 
 logger = logging.getLogger(__name__)
 
 CLAIM = timedelta(seconds=30)
-FIRST_WAIT = timedelta(seconds=5)
-LONGEST_WAIT = timedelta(minutes=10)
-GIVE_UP_AFTER = timedelta(days=1)
+RENEW_EVERY = 10
 KEEP = timedelta(days=90)
 MOST_LANES = 48
-
-
-def back_off(tries: int) -> timedelta:
-    doublings = min(tries - 1, 20)
-    return min(FIRST_WAIT * 2**doublings, LONGEST_WAIT)
+MOST_AT_ONCE = 50
+# Seconds. A sender then records what it has done, and looks for something more urgent.
+LONGEST_RUN = 0.3
+LONGEST_OUTAGE = 600
+# New messages come before retries, so that one bad mailbox doesn't delay them.
+IN_TURN = ("-is_urgent", "tries", "pk")
 
 
 def _waiting() -> QuerySet[Message]:
@@ -44,35 +45,29 @@ def _due(now: datetime) -> QuerySet[Message]:
     return _waiting().filter(next_at__lte=now)
 
 
-def _first_in(lane: str, due: QuerySet[Message]) -> int | None:
-    # New messages first, so that one bad mailbox's retries don't delay them.
-    return due.filter(lane=lane).order_by("tries", "pk").values_list("pk", flat=True).first()
+def _next_in(lane: str, due: QuerySet[Message], most: int) -> list[int]:
+    return list(due.filter(lane=lane).order_by(*IN_TURN).values_list("pk", flat=True)[:most])
 
 
-def _claim(pk: int, now: datetime) -> str | None:
-    claim = uuid.uuid4().hex
-    taken = _due(now).filter(pk=pk).update(claim=claim, next_at=now + CLAIM, tries=F("tries") + 1)
-    return claim if taken else None
-
-
-def _claim_next(lane: str, now: datetime) -> str | None:
-    first = _first_in(lane, _due(now))
-    return _claim(first, now) if first else None
+def _claim(ids: list[int], claim: str, now: datetime) -> bool:
+    return bool(ids and _due(now).filter(pk__in=ids).update(claim=claim, next_at=now + CLAIM))
 
 
 def hand_out(now: datetime) -> None:
     busy = set(_waiting().filter(next_at__gt=now).exclude(claim="").values_list("lane", flat=True))
     rows = DueRows("Hand out alerts", _due(now), now)
-    lanes = rows.ready.exclude(lane__in=busy).values("lane").annotate(fewest=Min("tries"))
+    lanes = rows.ready.exclude(lane__in=busy).values("lane")
+    lanes = lanes.annotate(urgent=Count("pk", filter=Q(is_urgent=True)), fewest=Min("tries"))
     room = max(0, MOST_LANES - len(busy))
-    for lane in lanes.order_by("fewest")[:room]:
-        if first := _first_in(lane["lane"], rows.ready):
+    for lane in lanes.order_by("-urgent", "fewest")[:room]:
+        for first in _next_in(lane["lane"], rows.ready, 1):
             with rows.isolated(first):
                 _hand_over(first, now)
 
 
 def _hand_over(pk: int, now: datetime) -> None:
-    if claim := _claim(pk, now):
+    claim = uuid.uuid4().hex
+    if _claim([pk], claim, now):
         try:
             start(claim)
         except Exception:
@@ -89,87 +84,57 @@ def start(claim: str) -> None:
         threading.Thread(target=deliver, args=[claim], daemon=True).start()
 
 
-def deliver(claim: str | None) -> None:
+def deliver(claim: str) -> None:
     """Sends a claimed message, then the rest of its lane until one fails."""
+    is_over = threading.Event()
+    threading.Thread(target=_keep_claim, args=[claim, is_over], daemon=True).start()
     try:
-        while claim:
-            message = _waiting().select_related("user", "channel").filter(claim=claim).first()
-            if message is None or not _try(message):
-                break
-            claim = _claim_next(message.lane, timezone.now())
+        with closing(Sender()) as sender:
+            while _send_claimed(claim, sender):
+                pass
     except Exception:
         logger.exception("Delivery stopped; its claim will expire")
     finally:
-        _release_connection()
+        is_over.set()
+        release_connection()
 
 
-def _release_connection() -> None:
-    if not connection.in_atomic_block:
+def _keep_claim(claim: str, is_over: threading.Event) -> None:
+    while not is_over.wait(RENEW_EVERY):
+        with suppress(DatabaseError):
+            _waiting().filter(claim=claim).update(next_at=timezone.now() + CLAIM)
         connection.close()
 
 
-def _try(message: Message) -> bool:
-    """Tries a message once, and says whether it is settled: sent, dropped or given up on."""
-    error = ""
-    try:
-        state = _send_if_true(message)
-    except Exception as failure:
-        error = _in_words(failure)
-        state = Message.State.FAILED if _is_final(message, failure) else Message.State.WAITING
-        logger.warning("A message in lane %s wasn't delivered. The outbox has the cause.", message.lane)
-    _record(message, state, error)
-    return state != Message.State.WAITING
+def _send_claimed(claim: str, sender: Sender) -> bool:
+    """Says whether it has claimed more."""
+    messages = list(_waiting().select_related("user", "channel").filter(claim=claim).order_by(*IN_TURN))
+    if not messages:
+        return False
+    tries = Tries(messages, sender)
+    stop_at = time.monotonic() + LONGEST_RUN
+    for message in messages:
+        can_go_on = tries.make(message)
+        if not can_go_on or time.monotonic() > stop_at:
+            break
+    return _record(tries, claim, messages[0].lane if can_go_on else None)
 
 
-def _send_if_true(message: Message) -> Message.State:
-    if not kinds.still_true(message.kind, message.data):
-        return Message.State.DROPPED
-    if Region.current().is_demo:
-        return Message.State.SENT
-    if message.channel and message.channel.kind == Channel.PUSH:
-        return _push_if_fresh(message, message.channel)
-    _release_connection()  # A slow receiver mustn't hold a database connection.
-    transports.send(message)
-    return Message.State.SENT
-
-
-def _push_if_fresh(message: Message, device: Channel) -> Message.State:
-    stale_at = kinds.stale_at(message.kind, message.data, message.created_at)
-    if stale_at <= timezone.now():
-        return Message.State.DROPPED
-    key = push.server_key()
-    _release_connection()
-    try:
-        transports.send_to_device(message, device, key, stale_at)
-    except transports.DeviceIsGone:
-        # Unless it has been turned on again meanwhile, at a new address.
-        for gone in Channel.objects.filter(pk=device.pk, address=device.address):
-            devices.turn_off(gone)
-        raise
-    return Message.State.SENT
-
-
-def _in_words(failure: Exception) -> str:
-    if isinstance(failure, transports.Undelivered):
-        return str(failure)
-    # Another library's message might repeat the channel's URL.
-    return f"Sending broke with {type(failure).__name__}."
-
-
-def _is_final(message: Message, failure: Exception) -> bool:
-    if isinstance(failure, transports.Undeliverable) or message.kind == kinds.TEST.code:
-        return True
-    return timezone.now() - message.created_at > GIVE_UP_AFTER
-
-
-def _record(message: Message, state: Message.State, error: str) -> None:
-    next_at = timezone.now()
-    if error:
-        next_at += back_off(message.tries)
-    with topics.atomic():
-        still_claimed = Message.objects.filter(pk=message.pk, claim=message.claim)
-        still_claimed.update(state=state, error=error[:300], claim="", next_at=next_at)
-        topics.touch(services.TOPIC)
+def _record(tries: Tries, claim: str, go_on_in: str | None) -> bool:
+    """What has been sent would go again if it weren't recorded, so this outlasts a database that is away."""
+    give_up_at = time.monotonic() + LONGEST_OUTAGE
+    while True:
+        try:
+            # One transaction, so that the sweep never finds the lane free and starts a second sender.
+            with topics.atomic():
+                tries.record(claim)
+                now = timezone.now()
+                return go_on_in is not None and _claim(_next_in(go_on_in, _due(now), MOST_AT_ONCE), claim, now)
+        except OperationalError:
+            if time.monotonic() > give_up_at:
+                raise
+            release_connection()
+            time.sleep(1)
 
 
 def discard_old(now: datetime) -> None:

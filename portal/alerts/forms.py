@@ -69,6 +69,10 @@ class ChannelForm(OwnedForm):
                 transports.check_url(kind, address)
             except Refused as refusal:
                 raise forms.ValidationError(str(refusal)) from refusal
+        if address and address != self.instance.address:
+            self.instance.trouble = ""
+            self.instance.is_stopped = False
+            self.changed_data += ["trouble", "is_stopped"]
         return address or self.instance.address
 
 
@@ -91,13 +95,30 @@ class SubscriptionForm(OwnedForm):
         for facet in self.facets:
             self.fields[facet.name] = forms.MultipleChoiceField(
                 label=facet.label,
-                choices=facet.choices(),
+                choices=self._choices(facet),
                 initial=self.instance.filters.get(facet.name),
                 required=False,
                 widget=boxes,
                 help_text="Choose none for all.",
             )
         super().prepare()
+
+    def _choices(self, facet: kinds.Facet) -> list[tuple[str, str]]:
+        """A choice that has gone stays ticked. Without it, a subscription to one hospital would become one to all."""
+        offered = dict(facet.choices())
+        gone = [each for each in self.instance.filters.get(facet.name, []) if each not in offered]
+        return [
+            *((each, "One that is no longer on the board, for which nothing is sent") for each in gone),
+            *offered.items(),
+        ]
+
+    def store(self) -> str:
+        done = super().store()
+        for facet in self.facets:
+            chosen = self.instance.filters.get(facet.name)
+            if chosen and dict(facet.choices()).keys().isdisjoint(chosen):
+                return f"{done} It covers nothing, since all that it names under “{facet.label}” has left the board."
+        return done
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

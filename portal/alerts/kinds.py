@@ -28,6 +28,7 @@ class Alert:
     data: dict[str, Any] = field(default_factory=dict)
     # For each facet, the choices that this alert falls under.
     tags: dict[str, list[str]] = field(default_factory=dict)
+    is_urgent: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Kind:
     ends_by: str = ""
     # Whether the subscription form offers it to this person.
     is_offered: Callable[[Any], bool] = lambda user: True
+    # It goes before whatever else is waiting.
+    is_urgent: bool = False
 
     def alert(
         self,
@@ -61,12 +64,13 @@ class Kind:
         facet_names = {facet.name for facet in self.facets}
         if set(tags or {}) != facet_names:
             raise ValueError(f"An alert of the kind “{self.code}” needs exactly these tags: {sorted(facet_names)}.")
-        return Alert(self.code, title, body, path, data or {}, tags or {})
+        return Alert(self.code, title, body, path, data or {}, tags or {}, self.is_urgent)
 
 
 KINDS = ExtensionPoint[Kind]()
 TEST = Kind("test", "A test", fresh_for=timedelta(minutes=2))
-KINDS.add(TEST)
+CHANNEL_FAILED = Kind("channel.failed", "A channel has stopped working")
+KINDS.add(TEST, CHANNEL_FAILED)
 
 
 def subscribable() -> list[Kind]:

@@ -61,6 +61,17 @@ class Channel(Owned):
         "also gets its owner's own messages", default=True, help_text="Such as a reminder that a divert will lapse."
     )
 
+    # Why its last message failed for good, until one goes through.
+    trouble = models.CharField(max_length=300, blank=True, editable=False)
+    # Its receiver has said that it wants no more. Only a test is then sent.
+    is_stopped = models.BooleanField(default=False, editable=False)
+
+    @property
+    def state(self) -> str:
+        if self.is_stopped:
+            return f"Stopped until a test works. {self.trouble}"
+        return f"Failing. {self.trouble}" if self.trouble else ""
+
     @property
     def is_off(self) -> bool:
         """A device that has been turned off is kept only for the subscriptions that name it."""
@@ -140,6 +151,13 @@ class Message(models.Model):
     next_at = models.DateTimeField(default=timezone.now)
     claim = models.CharField(max_length=32, blank=True)
     error = models.CharField(max_length=300, blank=True)
+    is_urgent = models.BooleanField(default=False)
+    # The failed tries that may have reached a person all the same.
+    doubts = models.PositiveSmallIntegerField(default=0)
+    # Of a channel with several recipients, digests of those that have it.
+    reached = models.JSONField(default=list)
+    # The IDs of the subscriptions that asked for it. Empty if it needs none.
+    asked_by = models.JSONField(default=list)
 
     class Meta:
         ordering = ["-pk"]
@@ -163,6 +181,10 @@ class Message(models.Model):
         if self.state == self.State.SENT:
             return "good"
         return "bad" if self.error else ""
+
+    @property
+    def text(self) -> str:
+        return f"{self.body}\n{self.link}".strip()
 
     @property
     def link(self) -> str:

@@ -1,44 +1,27 @@
-"""Sends one message. Nothing here uses the database, and no error repeats a channel's URL."""
+"""Sends messages. Nothing here uses the database, and no error repeats a channel's URL."""
 
 import json
-from collections.abc import Callable
-from datetime import datetime
-from functools import partial
-from smtplib import SMTPRecipientsRefused
-from typing import Any
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime, timedelta
 from urllib.parse import urlsplit
 
 import requests
-from django.conf import settings
-from django.core.mail import EmailMessage
 from django.utils import timezone
+from django.utils.http import parse_http_date_safe
 from py_vapid import Vapid
 from standardwebhooks import Webhook
 
-from portal.alerts import addresses, push
+from portal.alerts import addresses, apprise_services, mail, push
+from portal.alerts.failures import DeviceIsGone, Undeliverable, Undelivered, Unwanted
 from portal.alerts.models import Channel, Message
 from portal.core.errors import Refused
 from portal.core.formats import iso
 
-TIMEOUT = (5, 10)
-
-
-class Undelivered(Exception):
-    pass
-
-
-class Undeliverable(Undelivered):
-    """Trying again won't help until someone changes a setting."""
-
-
-class DeviceIsGone(Undeliverable):
-    """Its push service will never take another message for it."""
-
-
-def _apprise(url: str) -> Any:
-    import apprise  # Slow to load, and most processes never need it.
-
-    return apprise.Apprise.instantiate(url)
+TIMEOUT = (5, 20)
+LONGEST_RETRY_AFTER = 6 * 3600
+# A reply is read only so that its connection can be used again.
+LONGEST_REPLY = 10_000
 
 
 def check_url(kind: str, url: str) -> None:
@@ -52,100 +35,102 @@ def check_url(kind: str, url: str) -> None:
     is_web_address = parts.scheme in ("http", "https") and host and " " not in url
     if kind == "webhook" and not is_web_address:
         raise Refused("A webhook's URL starts with https:// or http://.", "address")
-    # A template is a file on the server.
-    if kind == "apprise" and ("template=" in parts.query or not _apprise(url)):
+    if kind == "apprise" and not apprise_services.service_at(url):
         raise Refused("Apprise doesn't accept that URL. Its documentation has the form for each service.", "address")
     if addresses.is_refused(host):
         raise Refused(addresses.REFUSAL, "address")
 
 
-def _text(message: Message) -> str:
-    return f"{message.body}\n{message.link}".strip()
-
-
 def mail_is_set_up() -> bool:
-    return bool(settings.EMAIL_HOST) or "smtp" not in settings.EMAIL_BACKEND
+    return mail.is_set_up()
 
 
-def _mail(message: Message, address: str) -> None:
-    if not mail_is_set_up():
-        raise Undeliverable("E-mail isn't set up. The server's operator must set DIVERTBOARD_EMAIL_URL.")
-    if not address:
-        raise Undeliverable("This person has no e-mail address.")
-    subject = " ".join(message.title.split())
-    headers = {"Message-ID": f"<{message.key}@{urlsplit(settings.SITE_URL).hostname}>"}
-    try:
-        EmailMessage(subject, _text(message), to=[address], headers=headers).send()
-    except SMTPRecipientsRefused as error:
-        _, (code, words) = error.recipients.popitem()
-        failure = Undeliverable if code >= 500 else Undelivered
-        raise failure(f"The mail server refused the address: {code} {words.decode(errors='replace')}") from error
-    except OSError as error:
-        raise Undelivered(f"The mail server didn't take it: {error}") from error
-
-
-def _webhook(message: Message, channel: Channel) -> None:
-    data = {**message.data, "title": message.title, "text": message.body, "url": message.link}
-    body = json.dumps({"type": message.kind, "timestamp": iso(message.created_at), "data": data})
-    now = timezone.now()
-    key = str(message.key)
-    headers = {
-        "content-type": "application/json",
-        "webhook-id": key,
-        "webhook-timestamp": str(int(now.timestamp())),
-        "webhook-signature": Webhook(channel.secret).sign(key, now, body),
-    }
-    status = _post(channel.address, body, headers)
-    if not 200 <= status < 300:
-        raise Undelivered(f"The receiver answered {status}.")
-
-
-def _post(url: str, body: str | bytes, headers: dict[str, str]) -> int:
-    try:
-        reply = requests.post(url, body, headers=headers, timeout=TIMEOUT, allow_redirects=False, stream=True)
-    except requests.RequestException as error:
-        raise Undelivered(f"The receiver couldn't be reached ({type(error).__name__}).") from None
-    reply.close()
-    return reply.status_code
-
-
-def _push(message: Message, channel: Channel, key: Vapid, stale_at: datetime) -> None:
-    status = _post(channel.address, push.encrypted(message, channel, stale_at), push.headers(channel, key, stale_at))
-    if status in (404, 410):
-        raise DeviceIsGone("The device no longer takes notifications.")
-    if 400 <= status < 500 and status not in (408, 429):
-        raise Undeliverable(f"The push service refused it, with {status}.")
-    if not 200 <= status < 300:
-        raise Undelivered(f"The push service answered {status}.")
-
-
-def _notify(message: Message, channel: Channel) -> None:
-    service = _apprise(channel.address)
-    if not service or not service.notify(body=_text(message), title=message.title):
-        raise Undelivered("The service couldn't be reached, or refused the message.")
-
-
-def send(message: Message) -> None:
-    channel = message.channel
-    if channel is None:
-        _mail(message, message.user.email if message.user else "")
-    elif channel.kind == "email":
-        _mail(message, channel.address)
-    elif channel.kind == "webhook":
-        _guarded(partial(_webhook, message, channel))
-    else:
-        _guarded(partial(_notify, message, channel))
-
-
-def send_to_device(message: Message, channel: Channel, key: Vapid, stale_at: datetime) -> None:
-    _guarded(partial(_push, message, channel, key, stale_at))
-
-
-def _guarded(send_to_url: Callable[[], None]) -> None:
+@contextmanager
+def _guarded() -> Iterator[None]:
     with addresses.public_only() as refusals:
         try:
-            send_to_url()
+            yield
         except Undelivered:
             if refusals:
                 raise Undeliverable(addresses.REFUSAL) from None
             raise
+
+
+def _retry_after(reply: requests.Response) -> timedelta | None:
+    text = reply.headers.get("Retry-After", "").strip()
+    if text.isdecimal():
+        seconds: float = int(text[:9])
+    elif moment := parse_http_date_safe(text):
+        seconds = moment - timezone.now().timestamp()
+    else:
+        return None
+    return timedelta(seconds=min(max(seconds, 0), LONGEST_RETRY_AFTER))
+
+
+class Sender:
+    """Keeps its connections open from one message to the next, until it is closed."""
+
+    def __init__(self) -> None:
+        self._relay = mail.Relay()
+        self._web = requests.Session()
+
+    def close(self) -> None:
+        self._relay.close()
+        self._web.close()
+
+    def send(self, message: Message) -> None:
+        channel = message.channel
+        if channel is None:
+            self._relay.send(message, message.user.email if message.user else "")
+        elif channel.kind == "email":
+            self._relay.send(message, channel.address)
+        elif channel.kind == "webhook":
+            with _guarded():
+                self._webhook(message, channel)
+        else:
+            with _guarded():
+                apprise_services.send(message, channel.address)
+
+    def send_to_device(self, message: Message, channel: Channel, key: Vapid, stale_at: datetime) -> None:
+        with _guarded():
+            body = push.encrypted(message, channel, stale_at)
+            reply = self._post(channel.address, body, push.headers(channel, key, stale_at))
+        status = reply.status_code
+        if status in (404, 410):
+            raise DeviceIsGone("The device no longer takes notifications.")
+        if 400 <= status < 500 and status not in (408, 429):
+            raise Undeliverable(f"The push service refused it, with {status}.")
+        if not 200 <= status < 300:
+            raise Undelivered(f"The push service answered {status}.", _retry_after(reply))
+
+    def _webhook(self, message: Message, channel: Channel) -> None:
+        data = {**message.data, "title": message.title, "text": message.body, "url": message.link}
+        body = json.dumps({"type": message.kind, "timestamp": iso(message.created_at), "data": data})
+        now = timezone.now()
+        key = str(message.key)
+        headers = {
+            "content-type": "application/json",
+            "webhook-id": key,
+            "webhook-timestamp": str(int(now.timestamp())),
+            "webhook-signature": Webhook(channel.secret).sign(key, now, body),
+        }
+        reply = self._post(channel.address, body, headers)
+        if reply.status_code == 410:
+            raise Unwanted("The receiver answered 410, which means that it wants no more.")
+        if not 200 <= reply.status_code < 300:
+            raise Undelivered(f"The receiver answered {reply.status_code}.", _retry_after(reply))
+
+    def _post(self, url: str, body: str | bytes, headers: dict[str, str]) -> requests.Response:
+        try:
+            reply = self._web.post(url, body, headers=headers, timeout=TIMEOUT, allow_redirects=False, stream=True)
+        except requests.RequestException as error:
+            raise Undelivered(f"The receiver couldn't be reached ({type(error).__name__}).") from None
+        with reply, suppress(requests.RequestException, ValueError):
+            if reply.status_code == 204 or int(reply.headers.get("Content-Length", "")) < LONGEST_REPLY:
+                next(reply.iter_content(LONGEST_REPLY), None)
+        return reply
+
+
+def send(message: Message) -> None:
+    with closing(Sender()) as sender:
+        sender.send(message)

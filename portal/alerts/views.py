@@ -22,7 +22,7 @@ SUBSCRIPTIONS = Catalog(
 CHANNELS = Catalog(
     "channels",
     forms.ChannelForm,
-    [("For", "owner"), ("Kind", "kind_in_words")],
+    [("For", "owner"), ("Kind", "kind_in_words"), ("State", "state")],
     about="Where alerts can go, besides each person's own e-mail. A subscription chooses what is sent.",
     allowed=signed_in,
     records=queries.channels,

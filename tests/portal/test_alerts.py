@@ -8,6 +8,7 @@ from divert.models import Area, Display
 from portal.accounts.services import delete_person
 from portal.alerts import delivery
 from portal.alerts.models import Channel, Message, Subscription
+from portal.alerts.tries import back_off
 from portal.clock.sweep import sweep
 from portal.region.models import Center, Region
 from tests.divert.helpers import declare, end, renew
@@ -132,7 +133,7 @@ def test_an_administrators_retry_goes_at_once_signed_and_with_the_same_id(failed
 
 
 def test_back_off_is_capped():
-    assert [delivery.back_off(tries).seconds for tries in (1, 2, 7, 8, 500)] == [5, 10, 320, 600, 600]
+    assert [back_off(tries).seconds for tries in (1, 2, 7, 8, 500)] == [5, 10, 320, 600, 600]
 
 
 @pytest.mark.parametrize("again", [False, True])
@@ -185,7 +186,7 @@ def test_a_name_for_a_private_address_is_refused_when_sent(receiver, settings, k
     declare()
     sweep()
     assert receiver.calls == []
-    assert Message.objects.get().state == "failed"
+    assert Message.objects.get(kind="divert.started").state == "failed"
 
 
 def test_only_an_administrator_adds_a_url(receiver, web):
