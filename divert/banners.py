@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from divert.queries import bulletins
 from divert.queries.load import ROLL_CALL, Gauge, due_topic, open_roll_call, stored_loads
+from divert.rules.load import Figure
 from portal.accounts.models import User
 from portal.region.models import Hospital, Region
 
@@ -19,7 +20,8 @@ class Due(NamedTuple):
     # When a request to update now ends. What is overdue stays so.
     until: datetime | None
     why: str
-    can_confirm: bool
+    # What No change would confirm. Empty if it wouldn't be enough.
+    to_confirm: list[Figure]
 
 
 def numbers_due(user: User) -> dict[str, Any]:
@@ -33,13 +35,21 @@ def numbers_due(user: User) -> dict[str, Any]:
     due = []
     for hospital in hospitals:
         load = loads.get(hospital.pk)
-        typed = {code for code, each in gauge.figures(load).items() if each.stale_from and not each.is_fed}
+        typed = {code: each for code, each in gauge.figures(load).items() if each.stale_from and not each.is_fed}
         if call and (load is None or load.answered_id != call.pk):
             why = f"Every hospital is asked to update now. {call.reason}"
-            due.append(Due(hospital, call.at, call.ends_at, why, bool(typed)))
+            due.append(Due(hospital, call.at, call.ends_at, why, list(typed.values())))
         elif load and (times := gauge.due_times(load)):
             can_confirm = all(measure.code in typed for measure in times)
-            due.append(Due(hospital, min(times.values()), None, "They are overdue.", can_confirm))
+            due.append(
+                Due(
+                    hospital,
+                    min(times.values()),
+                    None,
+                    "They are overdue.",
+                    list(typed.values()) if can_confirm else [],
+                )
+            )
     topics = [ROLL_CALL, *(due_topic(hospital.pk) for hospital in hospitals)]
     return {"template": TEMPLATE, "topics": " ".join(topics), "due": due}
 

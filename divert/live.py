@@ -57,7 +57,7 @@ def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]
 def _draw_load(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
     view = regional.RegionalView(now, regional.PARTS)
     rows = view.rows_without_status(board.hospital_ids(topics))
-    return {board.notes_topic(pk): "".join(row.cells) for pk, row in rows.items()}
+    return {board.notes_topic(pk): "".join([row.delay_flag, *row.cells]) for pk, row in rows.items()}
 
 
 def _turns(viewer: User, subject: None, now: datetime, memory: Memory) -> Content:
@@ -89,6 +89,7 @@ def topics_for(user: User) -> list[str]:
     topics = [board.STAFF]
     topics += [f"displays/{center.pk}" for center in user.places(Center)]
     topics += [authority.requests_topic(hospital.pk) for hospital in user.places(Hospital)]
+    topics += [board.notes_topic(hospital.pk) for hospital in user.places(Hospital)]
     topics += [bulletins.answers_topic(place) for place in user.places()]
     if user.is_dispatcher:
         topics.append(ANSWERS)

@@ -71,7 +71,7 @@ class MeasuresReceipt(serializers.Serializer):
     unknown = serializers.ListField(child=serializers.CharField(), help_text="These codes were passed over.")
 
 
-def _moment(text: object) -> datetime | None:
+def _moment(text: object, field: str) -> datetime | None:
     if text is None:
         return None
     try:
@@ -79,7 +79,7 @@ def _moment(text: object) -> datetime | None:
     except ValueError:
         moment = None
     if moment is None or moment.tzinfo is None or not 1970 < moment.year < 9999:
-        raise Refused("Give the time in ISO 8601 with its offset, like 2026-03-05T08:15:00-05:00.", "at")
+        raise Refused("Give the time in ISO 8601 with its offset, like 2026-03-05T08:15:00-05:00.", field)
     return moment
 
 
@@ -87,10 +87,10 @@ def _read(body: object) -> tuple[dict[str, object], datetime | None]:
     if not isinstance(body, dict):
         raise Refused('Send an object like {"ed_census": 41}, or a FHIR MeasureReport.')
     if "resourceType" not in body:
-        return {code: value for code, value in body.items() if code != "at"}, _moment(body.get("at"))
+        return {code: value for code, value in body.items() if code != "at"}, _moment(body.get("at"), "at")
     report = fhir.measure_report(body)
     codes = {measure.loinc: measure.code for measure in measures_in_use() if measure.loinc}
-    return fhir.numbers(report, codes), _moment(fhir.time_of(report))
+    return fhir.numbers(report, codes), _moment(fhir.time_of(report), "date")
 
 
 # A feed's token is sent as any other is, so the docs page needs no second box for it.

@@ -1,3 +1,4 @@
+import json
 from typing import Any
 
 from django import forms
@@ -17,6 +18,8 @@ from portal.lists.forms import CodedForm
 from portal.region.models import Hospital, Region
 from portal.web.edits import EditForm
 
+PARTS_OF = [("free_beds", "ed_beds"), ("ed_admitted", "ed_census"), ("ed_ventilated", "ed_census")]
+
 
 class NumberField(forms.FloatField):
     def __init__(self, measure: Measure, figure: Figure | None) -> None:
@@ -35,7 +38,7 @@ def _age(figure: Figure | None) -> str:
     if figure is None:
         return ""
     source = "From your feed, " if figure.is_fed else ""
-    stale = " (stale)" if figure.is_stale(timezone.now()) else ""
+    stale = f" ({figure.shown}, stale)" if figure.is_stale(timezone.now()) else ""
     return format_html('{}<span data-ago="{}">{}</span>{}', source, ms(figure.at), ago(figure.at), stale)
 
 
@@ -45,12 +48,41 @@ class NumbersForm(EditForm, forms.Form):
     def __init__(self, data: Any, gauge: Gauge, load: Load | None) -> None:
         self.now = gauge.now
         self.figures = gauge.figures(load)
-        initial: dict[str, Any] = {code: figure.value for code, figure in self.figures.items()}
+        initial: dict[str, Any] = {
+            code: figure.value for code, figure in self.figures.items() if not self._is_quiet(figure)
+        }
         super().__init__(data, initial=initial | {"notice": load.notice if load else ""})
         for code, measure in gauge.measures.items():
             self.fields[code] = NumberField(measure, self.figures.get(code))
         self.fields["notice"] = forms.CharField(label="Notice for crews", max_length=140, required=False)
         self.codes = list(gauge.measures)
+
+    def _is_quiet(self, figure: Figure) -> bool:
+        """A quiet feed's number isn't filled in, so that staff can type the same one."""
+        return figure.is_fed and figure.is_stale(self.now)
+
+    @property
+    def standing(self) -> str:
+        """Stands for the numbers that No change would confirm, so that it can't confirm a colleague's newer ones."""
+        return json.dumps(self.confirmable, sort_keys=True)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Numbers that can't both be right. They are only pointed out, since a bed total may be the wrong one."""
+        found = []
+        for part, whole in PARTS_OF:
+            some = self.cleaned_data.get(part)
+            all_of_them = self.cleaned_data.get(whole)
+            if some is not None and all_of_them is not None and some > all_of_them:
+                found.append(f"Check these: “{self.fields[part].label}” is more than “{self.fields[whole].label}”.")
+        return found
+
+    def clean(self) -> dict[str, Any]:
+        if "confirm" in self.data and self.data.get("standing") != self.standing:
+            self.add_error(
+                None, "A colleague posted other numbers after you opened the page. Check them, and press again."
+            )
+        return self.cleaned_data
 
     @property
     def number_fields(self) -> list[forms.BoundField]:
@@ -68,7 +100,8 @@ class NumbersForm(EditForm, forms.Form):
         sent = {code: self.cleaned_data[code] for code in self.codes if code in self.data}
         changed = {code for code, value in sent.items() if value != self.initial.get(code)}
         vouched_for = set(self.confirmable)
-        if changed or self.cleaned_data["notice"] != self.initial["notice"]:
+        is_edited = changed or self.cleaned_data["notice"] != self.initial["notice"]
+        if is_edited and "confirm" not in self.data:
             vouched_for -= {figure.code for figure in self._stale}
         return {code: value for code, value in sent.items() if code in changed | vouched_for}
 
@@ -113,6 +146,7 @@ class FeedForm(RecordForm):
 
     def store(self) -> str:
         if self.instance.pk:
+            reporting.follow_quiet_time(self.instance, before=self.initial["quiet_minutes"])
             return super().store()
         secret = reporting.give_token(self.instance)
         return f"{super().store()} Copy its token now, since it won't be shown again: {secret}"

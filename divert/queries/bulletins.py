@@ -35,7 +35,7 @@ def shown_to(user: User, now: datetime) -> list[Recipient]:
     """One for each bulletin, though the person may be at several of its places."""
     found = _sent_to(user.places(Hospital), user.places(Center), user.places(Agency), now)
     by_bulletin = {each.bulletin_id: each for each in sorted(found, key=lambda each: each.must_acknowledge)}
-    return [by_bulletin[pk] for pk in sorted(by_bulletin, reverse=True)]
+    return sorted(by_bulletin.values(), key=lambda each: (not each.must_acknowledge, -each.bulletin_id))
 
 
 def posted_by(user: User) -> QuerySet[Bulletin]:

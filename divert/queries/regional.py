@@ -47,6 +47,8 @@ class Row:
     trail: str
     ambulances: Ambulances
     cells: list[SafeString] = field(default_factory=list)
+    # It goes beside the status, where a narrow screen still shows it.
+    delay_flag: str = ""
     status: Status | None = None
 
     @property
@@ -104,6 +106,8 @@ class RegionalView:
             trail = trails.path(load.trail, gauge.headline, TRAIL_SCALES[gauge.headline], self.now) if load else ""
             row = Row(figures | gauge.scores(figures), trail, ambulances.get(pk, Ambulances()))
             row.cells = [_cell(column, pk, column.draw(row)) for column in self.columns]
+            if "wait" in self.parts:
+                row.delay_flag = self._delay_flag(pk, row.ambulances.delay_from)
             rows[pk] = row
         return rows
 
@@ -164,12 +168,14 @@ class RegionalView:
         since = row.ambulances.since
         if since is None:
             return NOTHING
-        waited = f'<b data-since="{ms(since)}">{length(self.now - since)}</b>'
-        delay_from = row.ambulances.delay_from
-        if delay_from is None:
-            return waited
-        hidden = " hidden" if self.now < delay_from else ""
-        return f'{waited} <span class="tag bad" data-from="{ms(delay_from)}"{hidden}>Offload delay</span>'
+        return f'<b data-since="{ms(since)}">{length(self.now - since)}</b>'
+
+    def _delay_flag(self, hospital_id: int, delay_from: datetime | None) -> SafeString:
+        flag = ""
+        if delay_from:
+            hidden = " hidden" if self.now < delay_from else ""
+            flag = f'<span class="tag bad" data-from="{ms(delay_from)}"{hidden}>Offload delay</span>'
+        return SafeString(f'<div id="delay-{hospital_id}">{flag}</div>')
 
 
 def _cell(column: Column, hospital_id: int, html: str) -> SafeString:

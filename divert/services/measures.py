@@ -92,6 +92,9 @@ def post(
         )
         raise Refused(f"{given} The measures are: {', '.join(gauge.measures)}.")
 
+    is_repeat = not is_typed and all(
+        load.latest.get(code, [])[:2] == [value, at.timestamp()] for code, value in known.items()
+    )
     late = [code for code in known if code in load.latest and load.latest[code][1] > at.timestamp()]
     feed_minutes = sender.quiet_minutes if isinstance(sender, Feed) else None
     # Then what staff are reminded of stays as it is.
@@ -100,7 +103,8 @@ def post(
     if notice is not None:
         load.notice = notice
         load.notice_at = at
-    if reported := {code: value for code, value in known.items() if value is not None}:
+    reported = {code: value for code, value in known.items() if value is not None}
+    if reported and not is_repeat:
         reading = _reading(gauge, load, reported, at, sender)
         reading.keep_until = None if is_typed else _keep_until(reading)
         reading.save()

@@ -61,6 +61,18 @@ def give_token(feed: Feed) -> str:
 
 
 @topics.atomic()
+def follow_quiet_time(feed: Feed, *, before: int) -> None:
+    """What a feed has already sent goes stale by its new time too."""
+    load = measures.locked_load(feed.hospital)
+    for stored in load.latest.values():
+        if stored[2] == before:
+            stored[2] = feed.quiet_minutes
+    load.save(update_fields=["latest"])
+    Feed.objects.filter(pk=feed.pk).exclude(tell_at=None).update(tell_at=feed.quiet_from)
+    topics.touch(board.notes_topic(load.pk))
+
+
+@topics.atomic()
 def call_roll(*, actor: User, reason: str = "") -> RollCall:
     if not may_call_roll(actor):
         raise PermissionDenied("Only a comm center or an administrator can ask every hospital.")

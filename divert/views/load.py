@@ -24,24 +24,26 @@ from portal.live.events import shared_until
 from portal.region.models import Region
 from portal.web.posted import parameter, posted, shown_on
 
-# Only a signed-in screen is pushed these rows, so any other fetches them.
+# Only a signed-in screen is pushed these rows, so any other fetches them. So does one that is sorted by them.
 UNPUSHED_LASTS = timedelta(seconds=15)
-# The order, and the small lines, follow the clock.
+# The small lines follow the clock.
 PUSHED_LASTS = timedelta(minutes=5)
 
 
-def _context(request: HttpRequest, parts: Collection[str], division: str, is_pushed: bool) -> dict[str, Any]:
+def _context(
+    request: HttpRequest, parts: Collection[str], division: str, is_pushed: bool, sort: str = ""
+) -> dict[str, Any]:
     now = timezone.now()
     view = RegionalView(now, parts)
     hospitals = board.hospitals(division=division, county=slugify(parameter(request, "county")))
-    sort = parameter(request, "sort")
+    sort = parameter(request, "sort") or sort
     return {
         "title": "ED load",
         "columns": view.columns,
         "rows": view.rows(board.statuses(hospitals, now), sort),
         "sort": sort,
         "overloads": board.overloads(now),
-        "refresh_at": now + (PUSHED_LASTS if is_pushed else UNPUSHED_LASTS),
+        "refresh_at": now + (PUSHED_LASTS if is_pushed and not sort else UNPUSHED_LASTS),
         "pushed_rows": f"{live.STATUSES.key()} {live.LOAD.key()}" if is_pushed else "",
     }
 
@@ -64,7 +66,10 @@ def regional(request: HttpRequest) -> HttpResponse:
 
 
 def on_wall(request: HttpRequest, display: Display) -> HttpResponse:
-    context = _context(request, PARTS, display.division.slug if display.division else "", is_pushed=False)
+    """Diverts come first, so that they are on its first page."""
+    context = _context(
+        request, PARTS, display.division.slug if display.division else "", is_pushed=False, sort="status"
+    )
     return render(request, "divert/load_wall.html", context | {"display": display})
 
 

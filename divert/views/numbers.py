@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from divert.forms.load import NumbersForm
 from divert.models import Load
+from divert.queries import board
 from divert.queries.load import Gauge
 from divert.services import capacity, measures
 from portal.accounts import access
@@ -37,6 +38,8 @@ def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
             notice = form.cleaned_data["notice"]
             capacity.update(actor=request.user, hospital=hospital, numbers=form.numbers, notice=notice, is_typed=True)
             messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
+            for doubt in form.doubts:
+                messages.warning(request, doubt)
             if form.left_stale:
                 advice = "Change them, or press No change if they are still right."
                 messages.warning(request, f"These are still stale: {', '.join(form.left_stale)}. {advice}")
@@ -44,7 +47,7 @@ def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
     note = (
         {"lines": gauge.note_lines(load, form.figures), "scores": gauge.scores(form.figures).values()} if load else {}
     )
-    return {"capacity_form": form, "note": note}
+    return {"capacity_form": form, "note": note, "notes_topic": board.notes_topic(hospital.pk)}
 
 
 @allow(member_of(Hospital))

@@ -22,7 +22,7 @@ class BearerToken(TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
         token = first(_tokens(digest(key)))
         if token is None:
-            raise AuthenticationFailed("That token is unknown or has been revoked.")
+            raise AuthenticationFailed("That token is unknown, has been revoked, or isn't for this route.")
         now = timezone.now()
         # The time of use is kept only roughly, so that most reads write nothing.
         if token.used_at is None or now - token.used_at > timedelta(minutes=10):

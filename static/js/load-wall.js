@@ -36,6 +36,10 @@ function showPage() {
   const starts = pageStarts();
   const index = Math.floor(Date.now() / 1000 / PAGE_SECONDS) % starts.length;
   scroller().scrollTop = starts[index];
+  const bottom = scroller().scrollTop + scroller().clientHeight + 1;
+  for (const row of scroller().querySelectorAll("tbody tr")) {
+    row.style.visibility = row.offsetTop + row.offsetHeight > bottom ? "hidden" : "";
+  }
   setText(document.getElementById("wall-page"), starts.length > 1 ? `Page ${index + 1} of ${starts.length}` : "");
 }
 

@@ -51,4 +51,16 @@ resumeWhatWasLeft();
 addEventListener("pageshow", reloadIfRestored);
 addEventListener("click", printIfAsked);
 addEventListener("click", confirmFirst);
+// The answer is pushed, so the page needn't load again and lose what has been typed on it.
+async function sendInPlace(event) {
+  const form = event.target;
+  if (!("inPlace" in form.dataset)) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  const sending = fetch(form.action, { method: "POST", body: new FormData(form) });
+  const reply = await sending.catch(() => null);
+  if (!reply?.ok || reply.url.includes("/sign-in/")) form.submit();
+}
+
+addEventListener("submit", sendInPlace, { capture: true });
 addEventListener("submit", refuseLargeFile);

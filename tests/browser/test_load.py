@@ -41,7 +41,8 @@ def test_a_score_leaves_an_open_screen_when_its_feed_goes_quiet(server, window):
 
 def test_a_bulletin_arrives_and_its_acknowledgement_comes_back(server, window):
     Region.objects.update(has_bulletins=True)
-    nurse = window(f"/inbound/{LGH}/", "user")
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.get_by_label("Free ED beds").fill("33")
     sender = window("/bulletins/", "dispatcher")
     sender.get_by_label("Text").fill("Route 30 is closed")
     sender.get_by_label("Lancaster General Hospital").check()
@@ -50,4 +51,5 @@ def test_a_bulletin_arrives_and_its_acknowledgement_comes_back(server, window):
     expect(sender.get_by_text("Not acknowledged")).to_be_visible()
     nurse.locator(".bulletin").get_by_role("button", name="Acknowledge").click()
     expect(sender.get_by_text("Not acknowledged")).to_be_hidden()
-    expect(nurse.get_by_text("Route 30 is closed")).to_be_visible()
+    expect(nurse.get_by_text("Acknowledged: Route 30 is closed")).to_be_visible()
+    expect(nurse.get_by_label("Free ED beds")).to_have_value("33")

@@ -148,3 +148,12 @@ def test_the_review_says_whether_the_standard_was_met(web):
     offloaded("2026-05-06", [10, 90])
     [brief] = seen_in(web("manager").get("/reports/review/"), "//section[h2='In brief']")
     assert "The offload standard was missed: 50.0% of 2 patients" in brief
+
+
+def test_a_month_is_judged_whole_whatever_the_dates_and_only_once_it_is_over(api):
+    offloaded("2026-05-06", [90])
+    offloaded("2026-05-30", [10])
+    offloaded("2026-06-02", [10])
+    found = api("manager").get("/api/v1/reports/offload/?start=2026-05-25&end=2026-06-10").json()["tables"]
+    assert [row["standard"] for row in found["by_month"]] == ["Missed", "Met so far", ""]
+    assert found["ranking"][0]["months_met"] == "0 of 1 month"

@@ -50,7 +50,7 @@ def test_the_first_to_acknowledge_speaks_for_the_place(web):
     bulletin = post(places=[hospital(), hospital("york-hospital")], wants_acknowledgement=True)
     for name in ("user", "manager"):
         web(name).post(f"/bulletins/{bulletin.pk}/acknowledge/")
-    assert "Acknowledge" not in seen(web("manager").get("/"))
+    assert "/acknowledge/" not in web("manager").get("/").text
     page = seen(web("dispatcher").get("/bulletins/"))
     assert f"Lancaster General Hospital 12:00, {person('user')}" in page
     assert "York Hospital Not acknowledged" in page

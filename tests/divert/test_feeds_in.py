@@ -13,6 +13,7 @@ from portal.alerts.models import Message
 from portal.clock.sweep import sweep
 from tests.divert.helpers import add_feed, report_numbers, standing, use_every_measure, values
 from tests.helpers import LGH, at, hospital, member
+from tests.pages import OpenForm
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 ROUTE = f"/api/v1/hospitals/{LGH}/measures/"
@@ -205,3 +206,15 @@ def test_old_readings_are_thinned_and_typed_ones_stay(clock):
         clock.shift(timedelta(days=days))
         reporting.thin_readings(timezone.now())
         assert Reading.objects.count() == 1 + fed
+
+
+def test_a_report_that_is_sent_again_is_kept_once(feed):
+    for _ in range(2):
+        assert feed.post(ROUTE, {"ed_census": 20, "at": ago(1)}).status_code == 201
+    assert Reading.objects.count() == 1
+
+
+def test_a_shorter_quiet_time_applies_to_what_was_already_sent(feed, web):
+    feed.post(ROUTE, {"ed_census": 20, "at": ago(5)})
+    OpenForm(web("manager"), f"/manage/feeds/{hospital().feeds.get().pk}/").save(quiet_minutes=2)
+    assert standing()["ed_census"].is_stale(timezone.now())

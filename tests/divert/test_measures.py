@@ -231,3 +231,33 @@ def test_a_measure_cant_take_a_scores_code():
     with pytest.raises(Refused, match="meaning of its own"):
         adopt('[[measures]]\ncode = "nedocs"\nname = "Ours"')
     assert not Measure.objects.filter(code="nedocs").exists()
+
+
+def test_no_change_doesnt_confirm_what_a_colleague_posted_meanwhile(form, clock):
+    report_numbers(waiting=3)
+    page = form()
+    posted_at = report_numbers(waiting=11).at
+    clock.shift(MINUTE)
+    assert "A colleague posted other numbers" in seen(page.save(confirm=1))
+    assert standing()["waiting"].at == posted_at
+    page.save(confirm=1)
+    assert standing()["waiting"].at == timezone.now()
+
+
+def test_no_change_keeps_what_was_typed(form):
+    report_numbers(waiting=3)
+    form().save(confirm=1, waiting=25)
+    assert values() == {"waiting": 25}
+
+
+def test_staff_can_vouch_for_a_quiet_feeds_number(form, clock):
+    add_feed()[1].post(f"/api/v1/hospitals/{LGH}/measures/", {"ed_census": 84, "ed_beds": 60})
+    clock.shift(30 * MINUTE)
+    form().save(ed_census=84)
+    assert values()["occupancy"] == 140
+
+
+def test_numbers_that_cant_both_be_right_are_pointed_out(form):
+    page = form()
+    page.save(free_beds=300, ed_beds=60)
+    assert "“Free ED beds” is more than “ED beds”" in seen(page.client.get(PAGE))

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
 
 from dispatch.patching.models import OffloadDelay, Trip
 from dispatch.units.queries import involving
@@ -166,6 +167,11 @@ class _Report:
     def the_standard(self) -> str:
         return f"The standard is {length(self.standard)}, {self.region.offload_percent}% of the time in each month."
 
+    def verdict(self, hospital: int | None, month: date) -> str:
+        verdict = self.group(hospital, month).verdict(self.region.offload_percent)
+        is_over = Period.month_of(month).end < timezone.localdate()
+        return f"{verdict} so far" if verdict and not is_over else verdict
+
     def _regions_percent(self, month: date) -> float | None:
         """For the whole calendar month, so that two reports with different dates can't be subtracted."""
         whole = Period.month_of(month)
@@ -183,12 +189,12 @@ class _Report:
         rows: list[Row] = []
         for month in months:
             group = self.group(None, month)
-            verdict = group.verdict(self.region.offload_percent)
+            verdict = self.verdict(None, month)
             regions = self._regions_percent(month) if month >= compare_from else None
             rows.append([f"{month:%Y-%m}", verdict, *group.times, regions, *group.costs])
         if len(months) > 1:
             rows.append(["All", "", *self.group(None, None).times, None, *self.group(None, None).costs])
-        table = BY_MONTH.table(rows, f"{self.the_standard} Hours lost are those past the standard.")
+        table = BY_MONTH.table(rows, f"{self.the_standard} These are whole months, whatever the dates.")
         if len(months) > 1:
             percents = [self.group(None, month).percent_within for month in months]
             table.chart = bars([f"{month:%b %Y}" for month in months], percents, self.region.offload_percent)
@@ -202,15 +208,13 @@ class _Report:
 
         rows = []
         for hospital in sorted(self.hospitals, key=rank):
-            verdicts = {
-                month: self.group(hospital, month).verdict(self.region.offload_percent) for month in self.period.months
-            }
+            verdicts = {month: self.verdict(hospital, month) for month in self.period.months}
             missed = [f"{month:%b %Y}" for month, verdict in verdicts.items() if verdict == "Missed"]
             met = list(verdicts.values()).count("Met")
             total = self.group(hospital, None)
-            record = f"{met} of {counted(met + len(missed), 'month')}"
+            record = f"{met} of {counted(met + len(missed), 'month')}" if met or missed else ""
             rows.append([self.names[hospital], record, ", ".join(missed), *total.times, *total.costs])
-        return RANKING.table(rows, "The most within the standard comes first.")
+        return RANKING.table(rows, "Over whole months. The most within the standard comes first.")
 
     def bands(self) -> Table:
         breaks = read_breaks(self.region.offload_bands)
@@ -232,9 +236,13 @@ class _Report:
 
 
 def offload(user: User, period: Period) -> list[Table]:
-    report = _Report(involving(user, Hospital, Center, Agency, manager=True), period)
+    chosen = involving(user, Hospital, Center, Agency, manager=True)
+    report = _Report(chosen, period)
+    # The standard is judged by month, and a few of a month's days can say the opposite of the whole.
+    whole_months = Period.month_of(period.end, len(period.months))
+    judged = report if whole_months == period else _Report(chosen, whole_months)
     # A download that names no table has always been the first.
-    return [report.by_hospital_and_month(), report.by_month(), report.ranking(), report.bands()]
+    return [report.by_hospital_and_month(), judged.by_month(), judged.ranking(), report.bands()]
 
 
 def review_section(hospitals: QuerySet[Hospital], month: Period, months: Period) -> Section | None:
@@ -248,7 +256,7 @@ def review_section(hospitals: QuerySet[Hospital], month: Period, months: Period)
     delays = OffloadDelay.objects.filter(chosen, month.holds("started_at")).count()
     findings = []
     if total.waits:
-        verdict = total.verdict(this_month.region.offload_percent).lower()
+        verdict = this_month.verdict(None, month.start).lower()
         hours_lost, not_marked = total.costs
         taken = f"{total.percent_within}% of {counted(len(total.waits), 'patient')}"
         findings.append(
