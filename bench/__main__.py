@@ -15,6 +15,11 @@ for database, server in servers.items():
     for part in sys.argv[1:] or PARTS:
         print(f"\n== {part} on {database}", flush=True)
         with tempfile.TemporaryDirectory() as folder, scratch_database(server) as url:
-            env = os.environ | {"DIVERTBOARD_DATA": folder, "DATABASE_URL": url, "REDIS_URL": ""}
+            env = os.environ | {
+                "DIVERTBOARD_DATA": folder,
+                "DATABASE_URL": url,
+                "REDIS_URL": "",
+                "DIVERTBOARD_BACKUPS_KEPT": "0",
+            }
             code = f"import bench.common; from bench.{part} import main; main()"
             subprocess.run([sys.executable, "-c", code], env=env, check=True, timeout=MOST_SECONDS)

@@ -10,7 +10,7 @@ from divert.models import Area, AuthorityEvent, Display, Divert, DivertEvent, Di
 from divert.queries import board
 from divert.queries.allowances import Renewal
 from divert.queries.status import divert_json
-from portal.alerts.kinds import Facet, Kind
+from portal.alerts.kinds import Alert, Facet, Kind
 from portal.alerts.services import publish, tell, tell_with_administrators
 from portal.core.formats import iso, when
 from portal.region.models import Center, County, Hospital
@@ -112,6 +112,10 @@ def _data(divert: Divert) -> dict[str, Any]:
     return divert_json(divert) | {"hospital": divert.hospital.slug}
 
 
+def about(divert: Divert, kind: Kind, title: str, body: str) -> Alert:
+    return kind.alert(title, body, "/", _data(divert), {"where": where_is(divert.hospital), "type": [divert.type.code]})
+
+
 def announce(event: DivertEvent) -> None:
     kind = ANNOUNCED.get(event.kind)
     if kind is None:
@@ -128,7 +132,7 @@ def announce(event: DivertEvent) -> None:
     else:
         title = f"{hospital} is off {divert.type} divert"
         body = f"It {happened} {when(event.at)}."
-    publish(kind.alert(title, body, "/", _data(divert), {"where": where_is(hospital), "type": [divert.type.code]}))
+    publish(about(divert, kind, title, body))
 
 
 def announce_authority(event: AuthorityEvent) -> None:

@@ -14,11 +14,14 @@ from divert.models import (
     OverloadEvent,
 )
 from divert.queries.board import NOTES
-from divert.services import authority, bulletins, displays, overload, region, reporting, reviews, status
+from divert.queries.load import silence_of_feeds
+from divert.services import authority, bulletins, displays, overload, region, reporting, restoring, reviews, status
 from portal.alerts.kinds import KINDS
 from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.live.events import FEEDS, SHARED_VIEWS, UNHURRIED_VIEWS, Feed
+from portal.ops.backups import RESTORE_WATCHERS
+from portal.ops.metrics import GAUGES
 from portal.region.models import Hospital
 from portal.region.services import AFTER_EDIT
 from portal.screens.parts import PUSHED
@@ -40,6 +43,8 @@ UNDO_RULES.add(UndoRule(Hospital, takes_along=(Load,)))
 
 FEEDS.add(Feed("board", live.render, live.lapsed))
 SHARED_VIEWS.add("board", "wall", "load", "api-board", "api-stream", "api-have")
+RESTORE_WATCHERS.add(restoring.watch)
+GAUGES.add(silence_of_feeds)
 UNHURRIED_VIEWS.add("api-measures")
 TOPICS.add(live.topics_for)
 NOTES.add(live.board_notes)

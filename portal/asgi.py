@@ -15,7 +15,10 @@ from portal.clock.sweep import sweep_forever  # noqa: E402
 from portal.live.gateway import Gateway  # noqa: E402
 from portal.live.handler import Handler  # noqa: E402
 from portal.live.watcher import listen_forever  # noqa: E402
+from portal.ops.damage import leave_a_replaced_file  # noqa: E402
+from portal.ops.health import beat_forever  # noqa: E402
 from portal.ops.lifespan import Job, Lifespan  # noqa: E402
+from portal.ops.schedule import back_up_forever  # noqa: E402
 from portal.screens.painter import watch_and_paint_forever  # noqa: E402
 
 django = Handler()
@@ -26,7 +29,7 @@ for storage in storages:
     files.add_files(storage.location, settings.STATIC_URL + (getattr(storage, "prefix", None) or ""))
 
 site = wrap_asgi_with_proxy_headers(files, settings.TRUSTED_PROXIES) if settings.TRUSTED_PROXIES else files
-jobs: list[Job] = [watch_and_paint_forever, listen_forever]
+jobs: list[Job] = [watch_and_paint_forever, listen_forever, back_up_forever, beat_forever, leave_a_replaced_file]
 if not settings.REDIS_URL:
     jobs.append(sweep_forever)
 application = Lifespan(site, jobs)

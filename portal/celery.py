@@ -4,6 +4,7 @@ Redis carries only nudges. Deadlines and messages are rows, so nothing is lost w
 """
 
 import os
+import ssl
 
 from celery import Celery
 from celery.signals import setup_logging
@@ -24,6 +25,9 @@ app.conf.update(
     broker_connection_max_retries=None,
     broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 5},
 )
+if os.environ.get("REDIS_URL", "").startswith("rediss://"):
+    # Celery's own default checks no certificate.
+    app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 
 
 @setup_logging.connect

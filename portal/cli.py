@@ -10,7 +10,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 
-from portal.ops.environment import default_folder
+from portal.ops.environment import default_folder, read_file
 
 
 def main() -> None:
@@ -18,6 +18,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal that can't show a name mustn't fail the command.
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    _read_settings_file()
     if sys.argv[1:2] != ["makemigrations"]:
         os.umask(0o077)  # The database holds secrets and patient reports.
     if sys.argv[1:2] == ["demo"] and not os.environ.get("DIVERTBOARD_DATA"):
@@ -35,9 +36,18 @@ def main() -> None:
         execute_from_command_line(["divertboard", *sys.argv[1:]])
 
 
+def _read_settings_file() -> None:
+    if sys.argv[1:2] == ["--env"] and sys.argv[2:]:
+        try:
+            read_file(sys.argv[2])
+        except ImproperlyConfigured as error:
+            sys.exit(f"Divertboard {error}")
+        del sys.argv[1:3]
+
+
 def _list_commands() -> None:
     django.setup()
-    print("Usage: divertboard COMMAND [--help]\n")
+    print("Usage: divertboard [--env FILE] COMMAND [--help]\n")
     for name, app in sorted(get_commands().items()):
         if app in settings.OUR_APPS:
             print(f"  {name:<20}{load_command_class(app, name).help}")

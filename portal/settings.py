@@ -21,11 +21,18 @@ if _site.scheme == "https":
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
 TRUSTED_PROXIES = env.items("DIVERTBOARD_PROXIES") or (["127.0.0.1", "::1"] if _site.scheme == "https" else [])
 RATE_LIMIT = env.number("DIVERTBOARD_RATE_LIMIT", 3000)
 WEB_WORKERS = env.number("DIVERTBOARD_WORKERS", 1)
 REDIS_URL = env.text("REDIS_URL")
+BACKUP_FOLDER = Path(env.text("DIVERTBOARD_BACKUPS") or DATA_FOLDER / "backups").expanduser().resolve()
+BACKUPS_KEPT = env.number("DIVERTBOARD_BACKUPS_KEPT", 14)
+# While this file is there, an SQLite database in the data folder is only a leftover.
+POSTGRESQL_MARK = DATA_FOLDER / "uses-postgresql"
+METRICS_TOKEN = env.text("DIVERTBOARD_METRICS_TOKEN")
+LOGS_REQUESTS = bool(env.number("DIVERTBOARD_LOG_REQUESTS", 0))
+HEARTBEAT_URL = env.web_address("DIVERTBOARD_HEARTBEAT_URL")
 
 globals().update(env.email())
 # A relay that scans what it takes can be slow to say so, and giving up would send it again.
@@ -85,6 +92,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "portal.ops.middleware.watch_requests",
     "portal.web.middleware.security_headers",
     "django.middleware.security.SecurityMiddleware",
     "portal.web.middleware.refuse_large_bodies",
@@ -180,10 +188,14 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "filters": {"repeats": {"()": "portal.ops.repeats.SkipRepeats"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}},
+    "handlers": {
+        "console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]},
+        "every_line": {"class": "logging.StreamHandler", "formatter": "plain"},
+    },
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "divertboard.requests": {"handlers": ["every_line"], "level": "INFO", "propagate": False},
         "axes": {"level": "ERROR"},
         # These would write channel URLs, which are secrets.
         **{name: {"level": "CRITICAL"} for name in ("apprise", "urllib3")},

@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from portal.api import docs
-from portal.ops import health
+from portal.ops import health, metrics
 from portal.web import maps, stream, views, worker
 from portal.web.admin import records
 
@@ -14,6 +14,7 @@ urlpatterns = [
     path("manage/start/", views.getting_started, name="checklist"),
     path("reports/", views.reports, name="reports"),
     path("healthz", health.healthz, name="healthz"),
+    path("metrics", metrics.page, name="metrics"),
     path("manage/health/", health.page, name="health"),
     path("admin/", records.urls),
     path("api/v1/schema/", docs.schema, name="api-schema"),

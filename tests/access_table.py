@@ -73,6 +73,8 @@ TABLE = {
     "board": Route(GET, EVERYONE),
     "wall": Route(GET, EVERYONE),
     "live": Route(GET, EVERYONE),
+    # It takes its own token, and nobody's sign-in.
+    "metrics": Route(GET, NOBODY),
     "healthz": Route(BOTH, EVERYONE),
     "sign-in": Route(BOTH, EVERYONE),
     "sign-out": Route(POST, EVERYONE),

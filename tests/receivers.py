@@ -5,8 +5,9 @@ import base64
 import email
 import json
 import secrets
+import socket
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs
 
@@ -26,6 +27,11 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(self.server.status)
         for name, value in self.server.headers.items():
             self.send_header(name, value)
+        self.end_headers()
+
+    def do_GET(self):
+        self.server.calls.append({"path": self.path})
+        self.send_response(self.server.status)
         self.end_headers()
 
     def log_message(self, *args):
@@ -123,3 +129,42 @@ def push_service():
         point = service.key.public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
         service.subscription = {"endpoint": service.url, "p256dh": _encoded(point), "auth": _encoded(service.secret)}
         yield service
+
+
+class Tunnel:
+    """Passes connections on to a local port. After `swallow`, those that are open carry nothing and stay open."""
+
+    def __init__(self, port):
+        self.target = ("127.0.0.1", port)
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.port = self.listener.getsockname()[1]
+        self.sockets = []
+        self.swallowed = set()
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near, _ = self.listener.accept()
+                far = socket.create_connection(self.target)
+                self.sockets += [near, far]
+                for ends in ((near, far), (far, near)):
+                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self._carry, args=ends, daemon=True).start()
+
+    def _carry(self, source, target):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                if source not in self.swallowed:
+                    target.sendall(data)
+            if source not in self.swallowed:
+                target.shutdown(socket.SHUT_WR)
+
+    def swallow(self):
+        self.swallowed.update(self.sockets)
+
+    def close(self):
+        for each in [self.listener, *self.sockets]:
+            with suppress(OSError):
+                each.shutdown(socket.SHUT_RDWR)
+            each.close()

@@ -10,6 +10,7 @@ gc.set_threshold(100_000)
 for name in [name for name in os.environ if name.startswith("DIVERTBOARD_") or name == "REDIS_URL"]:
     del os.environ[name]
 os.environ["DIVERTBOARD_DATA"] = tempfile.mkdtemp(prefix="divertboard-test-")
+os.environ["DIVERTBOARD_BACKUPS_KEPT"] = "0"
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 # Playwright runs an event loop in the tests' thread.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"

@@ -10,7 +10,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.console import shift
 from dispatch.console.models import ScriptedEvent
-from dispatch.incidents.services import record
+from dispatch.incidents.services import erasing, record
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching import notifications
 from dispatch.patching.models import Trip
@@ -174,7 +174,15 @@ def offload_delays(clock):
     return Case(delays.follow_waits, delays, "publish")
 
 
+def old_callers(clock):
+    for number in ("1", "2"):
+        send(cad(0, "received", incident=number), cad(0, "closed", incident=number))
+    clock.shift(365 * DAY)
+    return Case(erasing.erase_old_callers, erasing, "_erase")
+
+
 CASES = [
+    old_callers,
     overdue_numbers,
     quiet_feeds,
     offload_delays,

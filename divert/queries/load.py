@@ -6,8 +6,9 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
 from django.db.models import QuerySet
+from prometheus_client.core import GaugeMetricFamily
 
-from divert.models import Load, Measure, RollCall
+from divert.models import Feed, Load, Measure, RollCall
 from divert.rules import load as rules
 from divert.rules.load import NEDOCS, OCCUPANCY, Figure
 from portal.core.prepared import first, prepared
@@ -118,3 +119,12 @@ class Gauge:
             key = with_numbers[0] if with_numbers else (load.notice_at, load.notice_at + rules.STALE_AFTER)
             parts.setdefault(key, []).append(load.notice)
         return [NoteLine(" · ".join(texts), at, old_from) for (at, old_from), texts in parts.items()]
+
+
+def silence_of_feeds(now: datetime) -> GaugeMetricFamily:
+    name = "divertboard_feed_silence_seconds"
+    gauge = GaugeMetricFamily(name, "The age of each feed's newest report.", labels=["hospital", "feed"])
+    for slug, pk, heard_at in Feed.objects.values_list("hospital__slug", "pk", "heard_at"):
+        if heard_at:
+            gauge.add_metric([slug, str(pk)], (now - heard_at).total_seconds())
+    return gauge

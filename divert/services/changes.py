@@ -139,6 +139,8 @@ class Change:
         self.log(divert, outcome)
 
     def extend(self, divert: Divert, minutes: int | None, **notes: str) -> None:
+        # The server's clock may have been put back since it began.
+        divert.started_at = min(divert.started_at, self.now)
         divert.expires_at = divert.ends_at = self.expiry(divert.type, minutes)
         divert.terms = divert.type.terms
         divert.renewals += 1

@@ -41,3 +41,9 @@ def may_edit(actor: User, person: User) -> bool:
         return True
     manages_all_their_places = set(person.places()) <= set(actor.places(manager=True))
     return may_remove(actor, person) and manages_all_their_places
+
+
+def tokens_in_words(person: User) -> str:
+    """For a page that resets a password, which revokes them."""
+    labels = ", ".join(f"“{token}”" for token in person.tokens.all())
+    return f"These API tokens will stop working, and what uses them will need new ones: {labels}." if labels else ""

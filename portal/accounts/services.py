@@ -143,14 +143,17 @@ def change_person(
         person_changed.send(User, person=person, actor=actor)
 
 
-def set_password(*, actor: User | None, person: User, password: str) -> None:
-    """Sets a password, which also signs the person out everywhere and lifts any lockout."""
+def set_password(*, actor: User | None, person: User, password: str, keep_tokens: bool = False) -> None:
+    """Sets a password, which also signs the person out everywhere, lifts any lockout and revokes their API tokens."""
     if actor != person:
         _require_edit(actor, person)
     hash_password(person, password)
     with topics.atomic():
         person.save(update_fields=["password"])
         Invitation.objects.filter(user=person, accepted_at=None).update(accepted_at=timezone.now())
+        for token in [] if keep_tokens else person.tokens.all():
+            audit.record(actor, f"Revoked API token “{token}” of {person}")
+            token.delete()
         lift_lockout(username=person.username)
         audit.record(actor, f"Set the password of {person}")
         topics.touch(topics.person(person.pk))

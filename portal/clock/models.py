@@ -8,6 +8,9 @@ class Pulse(models.Model):
     at = models.DateTimeField()
     # The start of the current unbroken run of sweeps.
     since = models.DateTimeField()
+    # The latest time that the clock was found to have gone back, and by how many seconds.
+    stepped_at = models.DateTimeField(null=True)
+    stepped_by = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
         return f"Swept at {self.at}"

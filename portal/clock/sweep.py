@@ -56,7 +56,15 @@ def _beat(now: datetime) -> None:
     pulse = Pulse(pk=1, at=now, since=now)
     if last and now - last.at < STALLED_AFTER:
         pulse.since = last.since
-    Pulse.objects.bulk_create([pulse], update_conflicts=True, unique_fields=["id"], update_fields=["at", "since"])
+    changed = ["at", "since"]
+    if last and last.at - now > STALLED_AFTER:
+        pulse.since = pulse.stepped_at = now
+        pulse.stepped_by = round((last.at - now).total_seconds())
+        changed += ["stepped_at", "stepped_by"]
+        logger.warning(
+            "The clock has gone back by %d seconds. Running diverts will last that much longer.", pulse.stepped_by
+        )
+    Pulse.objects.bulk_create([pulse], update_conflicts=True, unique_fields=["id"], update_fields=changed)
 
 
 def sweep_forever(stop: threading.Event) -> None:

@@ -7,14 +7,18 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import OperationalError, connection
+from django.db import DatabaseError, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.utils.text import capfirst
 
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
+from portal.core.faults import DAMAGED, database_in_words, fault_behind
 
 # Each runs before serving, and raises `Refused` if a file or a setting of the region's is unfit to serve with.
 START_CHECKS = ExtensionPoint[Callable[[], None]]()
+# Each runs before a database that is in use gets a new release's migrations.
+BEFORE_MIGRATING = ExtensionPoint[Callable[[], None]]()
 
 
 def migrate() -> None:
@@ -22,6 +26,8 @@ def migrate() -> None:
         fcntl.flock(lock, fcntl.LOCK_EX)
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            for prepare in BEFORE_MIGRATING if executor.loader.applied_migrations else []:
+                prepare()
             call_command("migrate", verbosity=0, interactive=False)
 
 
@@ -29,10 +35,13 @@ class Command(BaseCommand):
     requires_system_checks: list[str] = []
     # A server checks the region's own files first. A mistake in one mustn't stop a backup.
     runs_for_long = False
+    # A restore must start even when the database can't be opened.
+    migrates_first = True
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
-            migrate()
+            if self.migrates_first:
+                migrate()
             if self.runs_for_long:
                 for check in START_CHECKS:
                     check()
@@ -41,5 +50,10 @@ class Command(BaseCommand):
             raise CommandError(str(refusal)) from refusal
         except OSError as error:
             raise CommandError(f"{error.strerror}: {error.filename}") from error
-        except OperationalError as error:
+        except DatabaseError as error:
+            if fault_behind(error) == DAMAGED:
+                advice = "Load a backup with “divertboard restore FILE --replace”."
+                raise CommandError(f"{capfirst(database_in_words())} is damaged: {error}. {advice}") from error
+            if not isinstance(error, OperationalError):
+                raise
             raise CommandError(f"The database can't be used: {error}") from error

@@ -19,13 +19,14 @@ class RegionForm(EditForm, forms.ModelForm):
             "admins_need_codes",
             "offload_minutes",
             "retention_days",
+            "caller_days",
             "request_minutes",
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         # A program that knows nothing of these settings leaves them as they are.
-        for name in ("request_minutes", "shift_hours"):
+        for name in ("request_minutes", "shift_hours", "caller_days"):
             self.fields[name].disabled = self.is_bound and name not in self.data
 
 

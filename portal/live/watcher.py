@@ -11,6 +11,7 @@ from django.db import connection
 from django.utils import timezone
 
 from portal.core.formats import iso
+from portal.core.meters import PUSH_DELAY, STREAMS
 from portal.core.turns import turns
 from portal.live import topics
 from portal.live.events import FEEDS, SCREENS, Feed, event
@@ -88,9 +89,14 @@ def _look_and_publish(watcher: Watcher) -> None:
     hub.wake_watcher.clear()
     # A busy process looks far more often than it polls.
     is_time = abs(timezone.now() - watcher.looked_at).total_seconds() >= POLL_SECONDS
+    seen = watcher.version
     if batch := watcher.look(at_the_clock=is_time):
         hub.loop.call_soon_threadsafe(hub.publish, watcher.version, batch)
         hub.wait_for_writes()
+    if watcher.version > seen:
+        # A version is the time of its commit.
+        PUSH_DELAY.observe(max(0, time.time() - min(watcher.changed.values(), default=watcher.version) / 1e6))
+    STREAMS.set(len(hub.clients))
     hub.confirmed_at = time.monotonic()
 
 

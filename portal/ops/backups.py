@@ -6,15 +6,18 @@ import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from enum import Enum, auto
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from django.apps import apps
+from django.apps.registry import Apps
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS as LIVE
 from django.db import DatabaseError, OperationalError, connection, connections, transaction
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 from django.utils import timezone
@@ -24,31 +27,51 @@ from portal.accounts import audit
 from portal.accounts.models import User
 from portal.core.bulk import insert_rows
 from portal.core.errors import Refused
+from portal.core.extensions import ExtensionPoint
 from portal.live import topics
 from portal.region.models import Region
 
 FILE = "backup"
+# Each is called before the data is replaced, and told whether that data is what people last saw. What it gives is
+# called afterwards, to tell them of the difference.
+RESTORE_WATCHERS = ExtensionPoint[Callable[[bool], Callable[[], None]]]()
 
 
-def _models() -> list[type[Model]]:
+class Before(Enum):
+    """What a restore replaces."""
+
+    EMPTY = auto()
+    KNOWN = auto()
+    LOST = auto()
+
+
+def _models(registry: Apps) -> list[type[Model]]:
     # Django makes its own tables' rows again, and screens' versions must keep rising.
     kept_apart = {"admin", "auth", "contenttypes", "live"}
-    return [model for model in apps.get_models(include_auto_created=True) if model._meta.app_label not in kept_apart]
+    every = registry.get_models(include_auto_created=True)
+    return [model for model in every if model._meta.app_label not in kept_apart]
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[None]:
-    """Opens the file as a second database, migrated to this release."""
+    """Opens the file as a second database."""
     config = {LIVE: {"ENGINE": "django.db.backends.sqlite3", "NAME": str(path)}}
     connections.settings[FILE] = connections.configure_settings(config)[LIVE]
     try:
-        if _is_from_later_release():
-            raise Refused("That backup was made by a later release. Upgrade Divertboard first.")
-        call_command("migrate", database=FILE, verbosity=0, interactive=False)
         yield
     finally:
         connections[FILE].close()
         del connections[FILE], connections.settings[FILE]
+
+
+def _make_live_tables_in_file() -> Apps:
+    """Gives their models. Before an upgrade, those aren't this release's."""
+    loader = MigrationLoader(connection)
+    applied = loader.applied_migrations.keys() & loader.graph.nodes.keys()
+    followed = {
+        parent.key for key in applied for parent in loader.graph.node_map[key].parents if parent.key[0] == key[0]
+    }
+    return MigrationExecutor(connections[FILE]).migrate(sorted(applied - followed)).apps
 
 
 def _is_from_later_release() -> bool:
@@ -65,10 +88,10 @@ def _copy_rows(model: type[Model], source: str, target: str) -> None:
         insert_rows(model, fields, batch, target)
 
 
-def _copy(source: str, target: str) -> None:
+def _copy(source: str, target: str, registry: Apps = apps) -> None:
     """Replaces the target's rows with the source's, in the caller's transaction. Sign-ins aren't carried over."""
     into = connections[target]
-    models = _models()
+    models = _models(registry)
     tables = [model._meta.db_table for model in models]
     with into.cursor() as cursor:
         for statement in into.ops.sql_flush(no_style(), tables, allow_cascade=True):
@@ -78,6 +101,14 @@ def _copy(source: str, target: str) -> None:
                 _copy_rows(model, source, target)
         for statement in into.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
+
+
+def _copy_postgresql_into(path: Path) -> None:
+    with _opened(path):
+        registry = _make_live_tables_in_file()
+        with transaction.atomic(), transaction.atomic(using=FILE):
+            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            _copy(LIVE, FILE, registry)
 
 
 def back_up(path: Path) -> None:
@@ -90,9 +121,9 @@ def back_up(path: Path) -> None:
             with connection.cursor() as cursor:
                 cursor.execute("VACUUM INTO %s", [str(draft)])
         else:
-            with _opened(draft), transaction.atomic(), transaction.atomic(using=FILE):
-                connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-                _copy(LIVE, FILE)
+            _copy_postgresql_into(draft)
+        if not is_whole(draft):
+            raise Refused("The backup came out damaged, so it wasn't kept. The database itself may be damaged.")
         draft.chmod(0o600)
         with draft.open("rb") as written:
             os.fsync(written.fileno())
@@ -105,31 +136,48 @@ def note_made() -> None:
         Region.objects.update_or_create(pk=1, defaults={"backed_up_at": timezone.now()})
 
 
-def _require_whole(path: Path) -> None:
+def is_whole(path: Path) -> bool:
     try:
         with closing(sqlite3.connect(path)) as file:
             file.execute("SELECT count(*) FROM region_region")
-            whole = file.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+            return file.execute("PRAGMA integrity_check").fetchone() == ("ok",)
     except sqlite3.DatabaseError:
-        whole = False
-    if not whole:
-        raise Refused("That file is damaged or isn't a Divertboard backup. Nothing was changed.")
+        return False
+
+
+@contextmanager
+def upgraded(path: Path) -> Iterator[Path]:
+    """Gives a checked copy of a backup, migrated to this release."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(shutil.copyfile(path, Path(folder) / "draft"))
+        if not is_whole(draft):
+            raise Refused("That file is damaged or isn't a Divertboard backup. Nothing was changed.")
+        with _opened(draft):
+            if _is_from_later_release():
+                raise Refused("That backup was made by a later release. Upgrade Divertboard first.")
+            call_command("migrate", database=FILE, verbosity=0, interactive=False)
+        yield draft
 
 
 def restore(path: Path) -> None:
+    with upgraded(path) as draft:
+        load(draft, path.name, Before.KNOWN)
+
+
+def load(draft: Path, name: str, before: Before) -> None:
     """One transaction, so a running server shows either the old data or the restored."""
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(shutil.copyfile(path, Path(folder) / "draft"))
-        _require_whole(draft)
-        with _opened(draft):
-            despite_deadlocks(partial(_replace, path.name))
+    with _opened(draft):
+        despite_deadlocks(partial(_replace, name, before))
 
 
 @topics.atomic()
-def _replace(name: str) -> None:
+def _replace(name: str, before: Before) -> None:
     topics.touch(topics.REGION, *map(topics.person, User.objects.values_list("pk", flat=True)))
+    tellers = [watch(before is Before.KNOWN) for watch in RESTORE_WATCHERS] if before is not Before.EMPTY else []
     _copy(FILE, LIVE)
     audit.record(None, f"Restored the backup {name}")
+    for tell in tellers:
+        tell()
 
 
 def despite_deadlocks(transact: Callable[[], None], tries: int = 5) -> None:

@@ -37,5 +37,11 @@ STEPS = [
         [("Health", "health")],
         order=30,
     ),
-    Step("Make backups", "Run “divertboard backup” every night, and copy the file off the server.", _backups, order=80),
+    Step(
+        "Check the backups",
+        "One is made each day. Have them copied off the server.",
+        _backups,
+        [("Health", "health")],
+        order=80,
+    ),
 ]

@@ -83,12 +83,20 @@ def database(folder: Path) -> dict[str, Any]:
     url = text("DATABASE_URL")
     if url.startswith(("postgres://", "postgresql://")):
         config = _parsed("DATABASE_URL", environ.Env.db_url_config)
+        from portal.ops.postgresql import WatchedConnection  # SQLite needs none of it.
+
+        is_behind_a_pooler = not number("DIVERTBOARD_KEEP_PLANS", 1)
         config["CONN_HEALTH_CHECKS"] = True
+        config["DISABLE_SERVER_SIDE_CURSORS"] = is_behind_a_pooler
         config["OPTIONS"] = {
             "connect_timeout": 5,
+            # A server that has gone without a word is noticed in seconds, and not in the system's two hours.
+            "keepalives_idle": 5,
+            "keepalives_interval": 2,
+            "keepalives_count": 3,
             # This applies only to portal.core.prepared's queries.
-            "prepare_threshold": 2 if number("DIVERTBOARD_KEEP_PLANS", 1) else None,
-            "pool": {"min_size": 1, "max_size": 16, "timeout": 5},
+            "prepare_threshold": None if is_behind_a_pooler else 2,
+            "pool": {"min_size": 1, "max_size": 16, "timeout": 5, "connection_class": WatchedConnection},
             **config.get("OPTIONS", {}),
         }
         return config
@@ -111,6 +119,25 @@ def site_url() -> SplitResult:
     if url.geturl() and not is_site:
         raise ImproperlyConfigured("DIVERTBOARD_URL must be like https://board.example.org, with no path.")
     return url
+
+
+def web_address(name: str) -> str:
+    if text(name) and not text(name).startswith(("http://", "https://")):
+        raise ImproperlyConfigured(f"{name} must start with https:// or http://.")
+    return text(name)
+
+
+def read_file(path: str) -> None:
+    """Takes settings from lines like NAME=value, as systemd does. A shell would trip over an ampersand in one."""
+    try:
+        lines = Path(path).read_text().splitlines()
+    except OSError as error:
+        raise ImproperlyConfigured(f"can't read {path}: {error.strerror}.") from error
+    for line in lines:
+        name, is_setting, value = (part.strip() for part in line.partition("="))
+        if is_setting and not name.startswith(("#", ";")):
+            is_quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+            os.environ[name] = value[1:-1] if is_quoted else value
 
 
 def email() -> dict[str, Any]:

@@ -1,6 +1,10 @@
 """What this app adds to the layers below it."""
 
-from portal.ops import checklist
+from portal.core.commands import BEFORE_MIGRATING
+from portal.ops import checklist, health, schedule
 from portal.web.checklist import STEPS
+from portal.web.context import BANNERS
 
+BANNERS.add(health.banner)
+BEFORE_MIGRATING.add(schedule.before_upgrade)
 STEPS.add(*checklist.STEPS)

@@ -168,5 +168,5 @@ class NewPersonForm(PersonForm, AccountForm):
     editing = False
 
 
-class TokenForm(forms.Form):
+class TokenForm(Confirmed):
     label = forms.CharField(label="What will use it", max_length=100, help_text="For example: bed management system.")

@@ -1,13 +1,17 @@
 """The pages that belong to no app: the ways in to the menus, and the error pages."""
 
+import sys
+
 from django.conf import settings
-from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.contrib.sessions.exceptions import SessionInterrupted
+from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import is_valid_path
 
 from portal.accounts.access import Request, allow, is_admin, manages_something, signed_in
+from portal.core.faults import DISK_FULL, fault_behind
 from portal.core.formats import zone_note
 from portal.live.bodies import BODY_LIMIT
 from portal.region.models import Hospital
@@ -76,8 +80,19 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
         return too_large(request, f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields")
     if isinstance(exception, TooManyFilesSent):
         return too_large(request, f"{settings.DATA_UPLOAD_MAX_NUMBER_FILES:,} files")
-    advice = "If this is the board's usual address, its operator must add the name to DIVERTBOARD_HOSTS."
+    # Django raises this when it can't save a sign-in, whatever the cause.
+    if isinstance(exception, SessionInterrupted) and (fault := fault_behind(exception)):
+        return _database_fault(request, fault)
+    advice = "Nothing was changed. Go back, reload the page and try again."
+    if isinstance(exception, DisallowedHost):
+        advice = "If this is the board's usual address, its operator must add the name to DIVERTBOARD_HOSTS."
     return _problem(request, 400, "The server can't accept that request", advice, bare=True)
+
+
+def _database_fault(request: HttpRequest, fault: str) -> HttpResponse:
+    title = "The server's disk is full" if fault == DISK_FULL else f"The server's database is {fault}"
+    advice = "Changes can't be saved until its operator mends that. Phone your comm center with any change of status."
+    return _problem(request, 503, title, advice, bare=True)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -100,5 +115,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if fault := fault_behind(sys.exception()):
+        return _database_fault(request, fault)
     advice = "Check the board to see whether your change was saved. If it is urgent, phone your comm center."
     return _problem(request, 500, "Something went wrong on the server", advice, bare=True)

@@ -1,5 +1,8 @@
 """What was under way when 0.1.0 was upgraded carries on."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 from django.db.backends.sqlite3.base import DatabaseWrapper as SQLiteDatabase
 
@@ -20,8 +23,8 @@ EPHRATA = "ephrata-community-hospital"
 def migrated(tmp_path_factory, django_db_setup, django_db_blocker):
     """The release's database as a backup of this one, so that it is migrated once."""
     path = write_database(RELEASES[0], tmp_path_factory.mktemp("release") / "old.sqlite3")
-    with django_db_blocker.unblock(), backups._opened(path):
-        return path
+    with django_db_blocker.unblock(), backups.upgraded(path) as upgraded:
+        return Path(shutil.copyfile(upgraded, path))
 
 
 @pytest.fixture

@@ -40,6 +40,7 @@ class Incident(Located):
     eido_id = models.CharField(max_length=200, blank=True)
     flags = models.JSONField(default=list)
     needs_review = models.BooleanField(default=False)
+    is_caller_erased = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["-opened_at", "-pk"]
@@ -49,6 +50,9 @@ class Incident(Located):
             models.Index(fields=["center"], condition=Q(is_open=True), name="open_incidents"),
             models.Index(fields=["center"], condition=Q(needs_review=True), name="flagged_incidents"),
             models.Index(fields=["eido_id"], condition=~Q(eido_id=""), name="eido_incidents"),
+            models.Index(
+                fields=["opened_at"], condition=Q(is_caller_erased=False, is_imported=False), name="with_callers"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -132,6 +132,8 @@ def rebuild(incident: Incident) -> None:
     incident.flags = every_flag(incident, course, parts)
     reviewed = incident.facts.get("reviewed", [])
     incident.needs_review = any(flag not in reviewed for flag in incident.flags)
+    # A late event may have brought the caller back.
+    incident.is_caller_erased = False
     incident.save()
     keep_prompts(incident, course, glossary)
     if incident.is_open and incident.raises_alarm:

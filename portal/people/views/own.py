@@ -18,11 +18,11 @@ from portal.web.posted import posted, shown_on
 
 @allow(signed_in)
 def account(request: Request) -> HttpResponse:
-    form = TokenForm(posted(request))
+    form = TokenForm(posted(request), request=request)
     secret = None
     if form.is_valid():
-        secret = services.create_token(actor=request.user, person=request.user, **form.cleaned_data)
-        form = TokenForm()
+        secret = services.create_token(actor=request.user, person=request.user, label=form.cleaned_data["label"])
+        form = TokenForm(request=request)
     linked = request.user.identities.select_related("provider")
     context = {
         "form": form,
@@ -43,7 +43,8 @@ def password(request: Request) -> HttpResponse:
     form = OwnPasswordForm(posted(request), request=request)
     if form.is_valid():
         with shown_on(form):
-            services.set_password(actor=request.user, person=request.user, password=form.cleaned_data["password"])
+            chosen = form.cleaned_data["password"]
+            services.set_password(actor=request.user, person=request.user, password=chosen, keep_tokens=True)
             update_session_auth_hash(request, request.user)
             messages.success(request, "Your password is changed. Other screens using it are signed out.")
             return redirect("account")

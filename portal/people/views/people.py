@@ -95,7 +95,7 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
     act = partial(services.set_password, actor=request.user, person=person)
     context = {
         "title": f"Reset the password of {person}",
-        "about": "This signs them out everywhere and lifts any lockout.",
+        "about": f"This signs them out everywhere and lifts any lockout. {queries.tokens_in_words(person)}",
         "submit": "Set password",
     }
     done = f"Set a new password for {person}."

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from portal.accounts import services
+from portal.accounts import queries, services
 from portal.accounts.access import public
 from portal.accounts.models import User
 from portal.people.forms import ForgottenForm, NewPasswordForm
@@ -37,4 +37,12 @@ def choose(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     form = NewPasswordForm(posted(request))
     act = partial(services.set_password, actor=person, person=person)
     done = f"Your password is changed. Sign in as {person.username}."
-    return form_page(request, form, act, reverse("sign-in"), done, title="Choose a new password")
+    return form_page(
+        request,
+        form,
+        act,
+        reverse("sign-in"),
+        done,
+        title="Choose a new password",
+        about=queries.tokens_in_words(person),
+    )

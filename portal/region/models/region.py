@@ -60,6 +60,11 @@ class Region(models.Model):
         validators=[MinValueValidator(1)],
         help_text="The times stay. Shortening this erases older details at once, for good.",
     )
+    caller_days = models.PositiveSmallIntegerField(
+        "erase callers' names and numbers after (days)",
+        default=365,
+        help_text="From closed incidents, for good. With 0, they are kept.",
+    )
     request_minutes = models.PositiveSmallIntegerField(
         "a request for approval lapses after (minutes)",
         default=15,

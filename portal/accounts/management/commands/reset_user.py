@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal.accounts import codes, services
+from portal.accounts import codes, queries, services
 from portal.accounts.management.commands.add_user import ask_password
 from portal.accounts.management.commands.create_token import named
 from portal.core import commands
@@ -15,6 +15,8 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, name: str, **options: Any) -> None:
         person = named(name)
+        if revoked := queries.tokens_in_words(person):
+            self.stdout.write(revoked)
         services.set_password(actor=None, person=person, password=ask_password())
         codes.turn_off(actor=None, person=person)
         self.stdout.write(f"{person.username} can sign in with the new password.")

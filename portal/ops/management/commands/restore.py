@@ -3,17 +3,21 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.db import DatabaseError
 
 from portal.accounts.models import User
 from portal.core import commands
 from portal.core.errors import Refused
-from portal.ops import backups
-from portal.ops.management.commands.backup import dated_file
+from portal.core.faults import database_in_words
+from portal.ops import backups, damage
+from portal.ops.backups import Before
+from portal.ops.schedule import dated_file
 from portal.region.models import Hospital
 
 
 class Command(commands.Command):
     help = "Loads a backup from either kind of database. Safe while serving."
+    migrates_first = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
@@ -22,11 +26,32 @@ class Command(commands.Command):
     def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
         if not file.is_file():
             raise Refused(f"There is no file {file}.")
-        if User.objects.exists() or Hospital.objects.exists():
-            if not replace:
-                raise Refused("This database holds data. Add --replace to replace it; it is backed up first.")
-            kept = dated_file(settings.DATA_FOLDER / "backups", "before-restore")
-            backups.back_up(kept)
-            self.stdout.write(f"The data as it was is in {kept}")
-        backups.restore(file)
-        self.stdout.write("Restored. Everyone must sign in again. Ask hospitals to check their status.")
+        with backups.upgraded(file) as draft:
+            try:
+                before = self._keep_what_is_there(replace)
+            except DatabaseError as error:
+                if not damage.is_damage(error):
+                    raise
+                before = self._set_aside(draft, replace)
+            backups.load(draft, file.name, before)
+        self.stdout.write(f"Restored into {database_in_words()}.")
+        self.stdout.write("Everyone must sign in again. Ask hospitals to check their status.")
+
+    def _keep_what_is_there(self, replace: bool) -> Before:
+        damage.check()
+        commands.migrate()
+        if not User.objects.exists() and not Hospital.objects.exists():
+            return Before.EMPTY
+        if not replace:
+            raise Refused("This database holds data. Add --replace to replace it; it is backed up first.")
+        kept = dated_file(settings.BACKUP_FOLDER, "before-restore")
+        backups.back_up(kept)
+        self.stdout.write(f"The data as it was is in {kept}")
+        return Before.KNOWN
+
+    def _set_aside(self, draft: Path, replace: bool) -> Before:
+        if not replace:
+            raise Refused("This database is damaged. Add --replace to set it aside and load the backup.")
+        self.stdout.write(f"The database was damaged, and has been set aside as {damage.set_aside(draft)}")
+        commands.migrate()
+        return Before.LOST

@@ -3,11 +3,12 @@ import os
 import resource
 import socket
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
-from django.db import connections
+from django.db import connection, connections
 from django.urls import reverse
 from granian import Granian
 from granian.constants import Interfaces
@@ -16,6 +17,7 @@ from granian.log import LogLevels
 from portal.accounts import first_admin
 from portal.core import commands
 from portal.core.errors import Refused
+from portal.ops import metrics
 
 # Granian's default would stop accepting after 1,024 open displays.
 CONNECTIONS = 20_000
@@ -36,6 +38,10 @@ class Command(commands.Command):
         listen_on = _free_address(host, port)
         name = _name_in_url(host)
         served_at = f"http://{name}:{port}"
+        for warning in _warnings():
+            self.stderr.write(f"Warning: {warning}")
+        _note_which_database()
+        metrics.share_between_processes()
         # The web processes read their settings from the environment.
         if not os.environ.get("DIVERTBOARD_HOSTS") and not os.environ.get("DIVERTBOARD_URL"):
             os.environ["DIVERTBOARD_HOSTS"] = "*" if host in EVERY_ADDRESS else name
@@ -67,6 +73,20 @@ class Command(commands.Command):
         if first_admin.is_needed():
             link = address + reverse("first-admin", args=[first_admin.token()])
             self.stdout.write(f"\nCreate the first administrator with this one-time link:\n{link}\n")
+
+
+def _warnings() -> Iterator[str]:
+    if os.environ.get("DIVERTBOARD_HOSTS") and not settings.HAS_PUBLIC_URL:
+        yield "DIVERTBOARD_URL isn't set, so links in e-mail will lead to this machine's own address."
+    if settings.TIME_ZONE in ("EST", "MST"):
+        yield f"The zone {settings.TIME_ZONE} has no daylight time. Did you mean one like America/New_York?"
+
+
+def _note_which_database() -> None:
+    if connection.vendor == "postgresql":
+        settings.POSTGRESQL_MARK.touch()
+    else:
+        settings.POSTGRESQL_MARK.unlink(missing_ok=True)
 
 
 def _name_in_url(host: str) -> str:

@@ -1,0 +1,130 @@
+"""Backups and restores through the real command, on both databases."""
+
+import os
+import sqlite3
+import time
+from contextlib import closing
+from datetime import timedelta
+from pathlib import Path
+
+import httpx
+import psycopg
+import pytest
+from django.utils import timezone
+
+from portal.ops import schedule
+from tests.receivers import webhook_receiver
+from tests.servers import Server, run, scratch_database, wait_for
+
+SUBSCRIBE = """
+from portal.accounts.models import User
+from portal.alerts.models import Channel, Subscription
+user = User.objects.create(username="admin", full_name="Administrator", is_admin=True)
+channel = Channel.objects.create(user=user, kind="webhook", address="{url}")
+Subscription.objects.create(user=user, channel=channel, kinds=["divert.started", "divert.ended"])
+"""
+
+
+@pytest.fixture(params=["SQLite", "PostgreSQL"])
+def env(request, tmp_path):
+    """The settings of a region of two hospitals."""
+    with scratch_database(os.environ["TEST_DATABASE_URL"] if request.param == "PostgreSQL" else "") as url:
+        settings = {"DIVERTBOARD_DATA": str(tmp_path), "DATABASE_URL": url, "DIVERTBOARD_ALERTS_ALLOW": "127.0.0.1"}
+        (tmp_path / "list.csv").write_text("name\nOak\nAsh")
+        command("import_hospitals", tmp_path / "list.csv", **settings)
+        yield settings
+
+
+def command(*args, **env):
+    done = run(*args, **env)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def damage(env, folder):
+    if env["DATABASE_URL"]:
+        with psycopg.connect(env["DATABASE_URL"]) as database:
+            database.execute("DROP TABLE region_hospital CASCADE")
+        return
+    with closing(sqlite3.connect(folder / "divertboard.sqlite3")) as database:
+        database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    with (folder / "divertboard.sqlite3").open("r+b") as file:
+        file.write(bytes(4096))
+
+
+def diverting(client):
+    try:
+        reply = client.get("/api/v1/board/")
+    except httpx.TransportError:
+        return None
+    return reply.is_success and [each["slug"] for each in reply.json()["hospitals"] if each["diverts"]]
+
+
+def test_a_restore_tells_subscribers_what_it_changed_and_mends_a_damaged_database_under_a_server(env, tmp_path):
+    file = tmp_path / "region.backup"
+    with webhook_receiver() as cad:
+        command("shell", "-c", SUBSCRIBE.format(url=cad.url), **env)
+        with Server(**env) as server, server.client(command("create_token", "admin", **env).strip()) as client:
+
+            def told(count):
+                wait_for(lambda: len(cad.calls) == count, 60)
+                return {
+                    (call["type"], call["data"]["hospital"]) for call in cad.calls if "backup" in call["data"]["text"]
+                }
+
+            client.post("/api/v1/hospitals/oak/diverts/", json={"type": "ed"})
+            told(1)
+            command("backup", file, **env)
+            client.post("/api/v1/hospitals/oak/diverts/ed/end/")
+            client.post("/api/v1/hospitals/ash/diverts/", json={"type": "ed"})
+            told(3)
+            assert "Restored into the " in command("restore", file, "--replace", **env)
+            assert told(5) == {("divert.started", "oak"), ("divert.ended", "ash")}
+
+            cad.calls.clear()
+            damage(env, tmp_path)
+            assert "is damaged" in run("backup", **env).stderr
+            assert "Add --replace" in run("restore", file, **env).stderr
+            assert "set aside as" in command("restore", file, "--replace", **env)
+            assert told(1) == {("divert.started", "oak")}
+            assert wait_for(lambda: diverting(client), 60) == ["oak"]
+
+
+def test_an_upgrade_is_backed_up_first_and_that_backup_loads(env, tmp_path):
+    command("migrate", "clock", "0002", **env)
+    upgrade = run("export_policy", **env | {"DIVERTBOARD_BACKUPS_KEPT": "2"})
+    [file] = (tmp_path / "backups").glob("before-upgrade-*")
+    assert str(file) in upgrade.stderr
+    with closing(sqlite3.connect(file)) as backup:
+        assert backup.execute("SELECT count(*) FROM django_migrations WHERE app = 'clock'").fetchone() == (2,)
+    elsewhere = {"DIVERTBOARD_DATA": str(tmp_path / "elsewhere"), "DATABASE_URL": ""}
+    command("restore", file, **elsewhere)
+    assert "2 unchanged" in command("import_hospitals", tmp_path / "list.csv", **elsewhere)
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_a_backup_is_made_each_day_and_only_the_oldest_daily_ones_go(env, tmp_path, settings, monkeypatch):
+    settings.BACKUP_FOLDER = tmp_path / "kept"
+    for name, value in (env | {"DIVERTBOARD_BACKUPS": str(tmp_path / "kept"), "DIVERTBOARD_BACKUPS_KEPT": "2"}).items():
+        monkeypatch.setenv(name, value)
+    by_hand = command("backup").strip()
+    made = []
+    for _ in range(3):
+        assert schedule.back_up_if_due()
+        assert not schedule.is_due(timezone.now() + timedelta(hours=23))
+        made.append(max(settings.BACKUP_FOLDER.glob("daily-*")))
+        os.utime(made[-1], (0, time.time() - 24 * 3600))
+    assert set(settings.BACKUP_FOLDER.iterdir()) == {Path(by_hand), *made[1:]}
+
+
+@pytest.mark.parametrize("env", ["PostgreSQL"], indirect=True)
+def test_a_settings_file_may_hold_an_ampersand_and_a_leftover_file_is_never_backed_up(env, tmp_path):
+    leftover = env | {"DATABASE_URL": ""}
+    command("import_hospitals", tmp_path / "list.csv", **leftover)
+    with Server(**env):
+        pass
+    assert "last served with PostgreSQL" in run("backup", **leftover).stderr
+    (tmp_path / "settings").write_text(
+        f"# Ours\nDATABASE_URL={env['DATABASE_URL']}?sslmode=prefer&application_name=board\n"
+    )
+    assert "Backed up the PostgreSQL database" in run("--env", tmp_path / "settings", "backup", **leftover).stderr
