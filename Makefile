@@ -9,7 +9,7 @@ OXFMT := npx --yes oxfmt@0.74.0
 TEST_DATABASE_URL ?= postgresql://postgres@127.0.0.1/postgres
 TEST_REDIS_URL ?= redis://127.0.0.1:6379/9
 
-.PHONY: demo test test-services check format bench drill
+.PHONY: demo test test-services check format bench drill screenshots
 
 demo: $(INSTALLED)
 	$(BIN)/divertboard demo --port $(PORT)
@@ -21,7 +21,10 @@ test-services: $(READY)
 	TEST_DATABASE_URL=$(TEST_DATABASE_URL) TEST_REDIS_URL=$(TEST_REDIS_URL) $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 drill: $(READY)
-	$(BIN)/python -m pytest -q -s tests/drill.py
+	$(BIN)/python -m pytest -q -s tests/drill.py tests/drill_faults.py
+
+screenshots: $(READY)
+	$(BIN)/python -m tests.screenshots
 
 bench: $(READY)
 	$(BIN)/python -m bench $(ARGS)

@@ -23,9 +23,9 @@ def _shows_load(region: Region, user: User | None) -> bool:
 
 
 ENTRIES = [
-    Entry("Board", "board", order=0),
+    Entry("Board", "board", order=0, leads=True),
     Entry("Change status", "choose-hospital", order=10, landing=50, home_of=Hospital),
-    Entry("ED load", "load", order=1, is_on=_shows_load),
+    Entry("ED load", "load", order=1, is_on=_shows_load, leads=True),
     Entry("Bulletins", "bulletins", order=60, is_on=lambda region, user: region.has_bulletins),
     Entry("Monthly review", "review", "reports", order=40),
     Entry("Load and diverts", "load-report", "reports", order=15, is_on=_shows_load),

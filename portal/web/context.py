@@ -32,9 +32,11 @@ PUSHED.add(BANNERS_PART)
 def frame(request: HttpRequest) -> dict[str, Any]:
     """What base.html needs around every page."""
     user = getattr(request, "user", None)
+    in_the_bar, under_more = navigation.top_menu(request)
     context: dict[str, Any] = {
         "region": Region.current(),
-        "menu": navigation.menu(request, "top"),
+        "menu": in_the_bar,
+        "more_menu": under_more,
         "report_tabs": partial(navigation.menu, request, "reports"),
         "carried_over": partial(navigation.carried_over, request),
         "now": timezone.now(),

@@ -28,13 +28,15 @@ class Entry:
     current: bool = False
     # For a part that a region turns on. It is given the region, and the person if they are signed in.
     is_on: Callable[[Region, User | None], bool] | None = None
+    # It is in an administrator's bar, wherever they work.
+    leads: bool = False
 
     @property
     def url(self) -> str:
         return _url(self.url_name)
 
 
-OWN = [Entry("Reports", "reports", order=80), Entry("Manage", "manage", order=90, landing=1)]
+OWN = [Entry("Reports", "reports", order=80, leads=True), Entry("Manage", "manage", order=90, landing=1, leads=True)]
 MENU = ExtensionPoint[Entry]()
 MENU.add(*OWN)
 
@@ -66,6 +68,16 @@ def menu(request: HttpRequest, group: str) -> list[Entry]:
     depth = 2 if group == "top" else 3
     section = request.path.split("/")[:depth]
     return [replace(entry, current=entry.url.split("/")[:depth] == section) for entry in shown]
+
+
+def top_menu(request: HttpRequest) -> tuple[list[Entry], list[Entry]]:
+    """The entries in the bar, and those under More. An administrator can open everyone's pages."""
+    entries = menu(request, "top")
+    user = getattr(request, "user", None)
+    if not isinstance(user, User) or not user.is_admin:
+        return entries, []
+    own = [each for each in entries if each.leads or (each.home_of is not Place and user.places(each.home_of))]
+    return own, [each for each in entries if each not in own]
 
 
 def landing(request: Request) -> str:

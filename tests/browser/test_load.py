@@ -53,3 +53,12 @@ def test_a_bulletin_arrives_and_its_acknowledgement_comes_back(server, window):
     expect(sender.get_by_text("Not acknowledged")).to_be_hidden()
     expect(nurse.get_by_text("Acknowledged: Route 30 is closed")).to_be_visible()
     expect(nurse.get_by_label("Free ED beds")).to_have_value("33")
+
+
+def test_an_administrators_bar_fits_on_one_line_with_everything_turned_on(server, window):
+    Region.objects.update(shows_load=True, has_bulletins=True)
+    page = window("/manage/", "admin", width=1024)
+    assert page.locator("header.top").bounding_box()["height"] < 60
+    page.get_by_text("More", exact=True).click()
+    page.get_by_role("link", name="Bulletins", exact=True).click()
+    expect(page.get_by_role("heading", name="Bulletins")).to_be_visible()
