@@ -111,7 +111,7 @@ class NumbersForm(EditForm, forms.Form):
 
     @property
     def left_stale(self) -> list[str]:
-        return [figure.name for figure in self._stale if not figure.is_fed and figure.code not in self.numbers]
+        return [figure.name for figure in self._stale if figure.code not in self.numbers]
 
 
 class RollCallForm(forms.Form):

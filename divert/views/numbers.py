@@ -41,7 +41,7 @@ def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
             for doubt in form.doubts:
                 messages.warning(request, doubt)
             if form.left_stale:
-                advice = "Change them, or press No change if they are still right."
+                advice = "Type any that are empty, or press No change if they are still right."
                 messages.warning(request, f"These are still stale: {', '.join(form.left_stale)}. {advice}")
             return None
     note = (

@@ -6,7 +6,10 @@ const moreButton = document.getElementById("more-banners");
 
 function fold() {
   const banners = [...strip.querySelectorAll("[data-part] .banner")].filter((banner) => !banner.hidden);
-  const first = banners.find((banner) => banner.matches(".urgent, form")) ?? banners[0];
+  const first =
+    banners.find((banner) => banner.matches(".urgent, form")) ??
+    banners.find((banner) => !banner.matches(".bulletin")) ??
+    banners[0];
   // A style, since an update would take off a class.
   for (const banner of banners) banner.style.setProperty("--when-folded", banner === first ? "flex" : "none");
   const isOpen = moreButton.ariaExpanded === "true";

@@ -36,9 +36,11 @@ function showPage() {
   const starts = pageStarts();
   const index = Math.floor(Date.now() / 1000 / PAGE_SECONDS) % starts.length;
   scroller().scrollTop = starts[index];
+  const top = scroller().scrollTop + scroller().querySelector("thead").offsetHeight - 2;
   const bottom = scroller().scrollTop + scroller().clientHeight + 1;
   for (const row of scroller().querySelectorAll("tbody tr")) {
-    row.style.visibility = row.offsetTop + row.offsetHeight > bottom ? "hidden" : "";
+    const isOnThisPage = row.offsetTop >= top && row.offsetTop + row.offsetHeight <= bottom;
+    row.style.visibility = isOnThisPage ? "" : "hidden";
   }
   setText(document.getElementById("wall-page"), starts.length > 1 ? `Page ${index + 1} of ${starts.length}` : "");
 }

@@ -62,5 +62,18 @@ async function sendInPlace(event) {
   if (!reply?.ok || reply.url.includes("/sign-in/")) form.submit();
 }
 
+function keepFocusWhereItIs(event) {
+  if (event.target.closest("[data-in-place] button")) event.preventDefault();
+}
+
+function closeMoreMenu(event) {
+  const menu = document.querySelector(".top .more[open]");
+  const isLeaving = event.type === "click" ? !menu?.contains(event.target) : event.key === "Escape";
+  if (menu && isLeaving) menu.open = false;
+}
+
+addEventListener("mousedown", keepFocusWhereItIs);
+addEventListener("click", closeMoreMenu);
+addEventListener("keydown", closeMoreMenu);
 addEventListener("submit", sendInPlace, { capture: true });
 addEventListener("submit", refuseLargeFile);

@@ -261,3 +261,11 @@ def test_numbers_that_cant_both_be_right_are_pointed_out(form):
     page = form()
     page.save(free_beds=300, ed_beds=60)
     assert "“Free ED beds” is more than “ED beds”" in seen(page.client.get(PAGE))
+
+
+def test_staff_are_told_if_a_feed_went_quiet_under_their_open_page(form, clock):
+    add_feed(quiet_minutes=2)[1].post(f"/api/v1/hospitals/{LGH}/measures/", {"ed_census": 77})
+    page = form()
+    clock.shift(2 * MINUTE)
+    page.save()
+    assert "These are still stale: ED census." in seen(page.client.get(PAGE))

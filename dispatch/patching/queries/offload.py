@@ -194,7 +194,7 @@ class _Report:
             rows.append([f"{month:%Y-%m}", verdict, *group.times, regions, *group.costs])
         if len(months) > 1:
             rows.append(["All", "", *self.group(None, None).times, None, *self.group(None, None).costs])
-        table = BY_MONTH.table(rows, f"{self.the_standard} These are whole months, whatever the dates.")
+        table = BY_MONTH.table(rows, f"{self.the_standard} Each month is counted whole.")
         if len(months) > 1:
             percents = [self.group(None, month).percent_within for month in months]
             table.chart = bars([f"{month:%b %Y}" for month in months], percents, self.region.offload_percent)
@@ -214,7 +214,7 @@ class _Report:
             total = self.group(hospital, None)
             record = f"{met} of {counted(met + len(missed), 'month')}" if met or missed else ""
             rows.append([self.names[hospital], record, ", ".join(missed), *total.times, *total.costs])
-        return RANKING.table(rows, "Over whole months. The most within the standard comes first.")
+        return RANKING.table(rows, f"{self.period}. The most within the standard comes first.")
 
     def bands(self) -> Table:
         breaks = read_breaks(self.region.offload_bands)
@@ -223,7 +223,7 @@ class _Report:
         labels = [f"Up to {breaks[0]} min", *(f"Over {low}, to {high} min" for low, high in pairwise(breaks))]
         labels.append(f"Over {breaks[-1]} min")
         rows = [[label, counts[place], _percent(counts[place], len(waits))] for place, label in enumerate(labels)]
-        return BANDS.table(rows if waits else [])
+        return BANDS.table(rows if waits else [], f"{self.period}.")
 
     def by_hospital_and_month(self) -> Table:
         rows = [
