@@ -42,5 +42,7 @@ def fault_behind(error: BaseException | None) -> str:
         by_sqlite = SQLITE_FAULTS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         if fault := by_sqlite or POSTGRESQL_FAULTS.get(getattr(error, "sqlstate", None) or ""):
             return fault
+        if isinstance(error, sqlite3.Error) and "no such table" in str(error):
+            return DAMAGED
         error = error.__cause__ or error.__context__
     return DISK_FULL if is_disk_full() else ""

@@ -114,6 +114,8 @@ def _copy_postgresql_into(path: Path) -> None:
 def back_up(path: Path) -> None:
     if path.exists():
         raise Refused(f"{path} already exists. Choose another name.")
+    if not os.access(path.parent, os.W_OK):
+        raise Refused(f"No backup can be written in {path.parent}. Mend that folder, or set DIVERTBOARD_BACKUPS.")
     # Written beside it and then renamed, so that a file of this name is always whole.
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / "draft"

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from portal.alerts.transports import mail_is_set_up
 from portal.core.formats import full_when
-from portal.region.models import Region
+from portal.ops import schedule
 from portal.web.checklist import Step
 
 BACKUP_LASTS = timedelta(days=7)
@@ -23,7 +23,7 @@ def _mail() -> str:
 
 
 def _backups() -> str:
-    latest = Region.current().backed_up_at
+    latest = schedule.latest()
     if latest is None:
         return "None has been made."
     return f"The latest is from {full_when(latest)}." if timezone.now() - latest > BACKUP_LASTS else ""

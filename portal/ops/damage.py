@@ -1,5 +1,6 @@
 """Sets a damaged database aside, so that a backup can take its place."""
 
+import logging
 import os
 import shutil
 import threading
@@ -10,6 +11,8 @@ from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from portal.core.faults import DAMAGED, fault_behind
+
+logger = logging.getLogger(__name__)
 
 # A write-ahead log belongs to its own file, and would damage any other.
 BESIDE_IT = ("-wal", "-shm")
@@ -28,35 +31,55 @@ def check() -> None:
 
 
 def is_damage(error: DatabaseError) -> bool:
-    return isinstance(error, Damaged) or fault_behind(error) == DAMAGED or "no such table" in str(error)
+    return isinstance(error, Damaged) or fault_behind(error) == DAMAGED
 
 
 def set_aside(replacement: Path) -> str:
-    """Says where it now is. SQLite's file is swapped in one step, so a running server never makes an empty one."""
+    """Says where it now is."""
     stamp = f"damaged_{timezone.now():%Y%m%d_%H%M%S}"
     connection.close()
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"ALTER SCHEMA public RENAME TO {stamp}; CREATE SCHEMA public")
         return f"the schema {stamp}"
-    live = Path(connection.settings_dict["NAME"])
-    aside = f"{live}.{stamp}"
-    incoming = shutil.copyfile(replacement, f"{live}.incoming")
-    os.link(live, aside)
+    aside = f"{connection.settings_dict['NAME']}.{stamp}"
+    os.link(connection.settings_dict["NAME"], aside)
     for suffix in BESIDE_IT:
         with suppress(FileNotFoundError):
-            os.replace(f"{live}{suffix}", f"{aside}{suffix}")
-    os.replace(incoming, live)
+            os.replace(f"{connection.settings_dict['NAME']}{suffix}", f"{aside}{suffix}")
+    swap_in(replacement)
     return aside
 
 
+def is_missing() -> bool:
+    """Whether SQLite's file is gone, or is the blank one that opening it makes."""
+    return connection.vendor == "sqlite" and not connection.introspection.table_names()
+
+
+def swap_in(replacement: Path) -> None:
+    """In one step, so that a running server never shows an empty board."""
+    connection.close()
+    live = connection.settings_dict["NAME"]
+    incoming = shutil.copyfile(replacement, f"{live}.incoming")
+    for suffix in BESIDE_IT:
+        Path(f"{live}{suffix}").unlink(missing_ok=True)
+    os.replace(incoming, live)
+
+
+def _identity(file: Path) -> int | None:
+    with suppress(FileNotFoundError):
+        return file.stat().st_ino
+    return None
+
+
 def leave_a_replaced_file(stop: threading.Event) -> None:
-    """A web process would go on using the old file. It ends instead, and the server starts another."""
+    """A web process would go on writing to a file that nobody else has. It ends, and the server starts another."""
     if connection.vendor != "sqlite":
         return
     live = Path(connection.settings_dict["NAME"])
-    opened = live.stat().st_ino
-    while not stop.wait(0.5):
-        with suppress(FileNotFoundError):
-            if live.stat().st_ino != opened:
-                os._exit(1)
+    opened = _identity(live)
+    while not stop.wait(0.2):
+        if opened and _identity(live) != opened:
+            logger.warning("The database's file was replaced or removed, so this web process is starting again.")
+            os._exit(1)
+        opened = opened or _identity(live)

@@ -21,7 +21,7 @@ from portal.alerts.services import recent_failures
 from portal.clock.models import Failure, Pulse
 from portal.clock.sweep import STALLED_AFTER
 from portal.core.faults import DISK_FULL, UNREACHABLE, fault_behind, is_disk_full
-from portal.region.models import Region
+from portal.ops import schedule
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +51,9 @@ def _write_fault() -> str:
 
 
 def _backup_state(now: datetime) -> str:
-    latest = Region.current().backed_up_at
+    latest = schedule.latest()
+    if schedule.failure():
+        return "failing"
     if latest is None:
         return "none"
     return "old" if now - latest > BACKUP_OLD_AFTER else "ok"
@@ -128,6 +130,8 @@ def page(request: Request) -> HttpResponse:
         "outbox": outbox,
         "celery": bool(settings.REDIS_URL),
         "email": settings.EMAIL_HOST,
+        "backed_up_at": schedule.latest(),
+        "backup_failure": schedule.failure(),
         "backup_folder": settings.BACKUP_FOLDER,
         "backups_kept": settings.BACKUPS_KEPT,
         "site_url": settings.SITE_URL,

@@ -22,7 +22,7 @@ from portal.alerts.models import Message
 from portal.alerts.services import recent_failures
 from portal.clock.models import Failure, Pulse
 from portal.core.extensions import ExtensionPoint
-from portal.region.models import Region
+from portal.ops import schedule
 
 # Other apps' figures, read from the database at each scrape.
 GAUGES = ExtensionPoint[Callable[[datetime], GaugeMetricFamily]]()
@@ -77,7 +77,7 @@ def _stored(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("outbox_waiting", "Messages not yet sent.", waiting["count"])
     yield _gauge("outbox_oldest_seconds", "The age of the oldest of them.", age(waiting["oldest"] or now))
     yield _gauge("outbox_failing", "Messages being retried, or given up on in a day.", recent_failures(now).count())
-    yield _gauge("backup_age_seconds", "Since the latest backup.", age(Region.current().backed_up_at))
+    yield _gauge("backup_age_seconds", "Since the latest backup.", age(schedule.latest()))
     yield from (read(now) for read in GAUGES)
 
 

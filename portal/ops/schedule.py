@@ -5,15 +5,20 @@ import logging
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from django.conf import settings
 from django.db import DatabaseError, connection
 from django.utils import timezone
+from django.utils.text import capfirst
 
+from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.faults import database_in_words
 from portal.ops import backups
+from portal.region.models import Hospital, Region
 
 logger = logging.getLogger(__name__)
 
@@ -55,6 +60,35 @@ def before_upgrade() -> None:
     print(f"Upgrading the database. It was backed up first, to {file}", file=sys.stderr)
 
 
+def latest() -> datetime | None:
+    """By this machine's own folder, since a restored database remembers another's backups."""
+    if not settings.BACKUPS_KEPT:
+        return Region.current().backed_up_at
+    times = [file.stat().st_mtime for file in settings.BACKUP_FOLDER.glob("*.backup")]
+    return datetime.fromtimestamp(max(times), UTC) if times else None
+
+
+def _failure_note() -> Path:
+    return settings.DATA_FOLDER / "backup-failed"
+
+
+def failure() -> str:
+    """Why the latest daily backup failed, if it did."""
+    with suppress(FileNotFoundError):
+        return _failure_note().read_text()
+    return ""
+
+
+def refuse_a_lost_database() -> None:
+    """An empty board that looks healthy would tell every crew that nobody is on divert."""
+    made = _made(DAILY)
+    if made and not User.objects.exists() and not Hospital.objects.exists():
+        raise Refused(
+            f"{capfirst(database_in_words())} is empty, but this server has made backups. Load the latest with "
+            f"“divertboard restore {made[-1]}”, or move them away to start a new region."
+        )
+
+
 def is_due(now: datetime) -> bool:
     made = _made(DAILY)
     return not made or abs(now - datetime.fromtimestamp(made[-1].stat().st_mtime, UTC)) >= EVERY
@@ -76,7 +110,11 @@ def back_up_if_due() -> bool:
         ]
         done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
-        logger.error("The daily backup failed: %s", done.stderr.strip()[-500:])
+        cause = done.stderr.strip().rpartition("\n")[2].removeprefix("CommandError: ")
+        logger.error("The daily backup failed: %s", cause)
+        _failure_note().write_text(cause or "It was stopped.")
+    else:
+        _failure_note().unlink(missing_ok=True)
     return not done.returncode
 
 

@@ -109,3 +109,13 @@ def test_the_request_log_has_routes_and_no_secrets(settings, client, caplog, mon
     assert "GET display 404" in caplog.text
     assert "a-secret-link" not in caplog.text
     assert "stroke" not in caplog.text
+
+
+def test_health_goes_by_this_machines_own_backups_and_says_why_they_fail(client, web, settings, tmp_path):
+    settings.BACKUPS_KEPT = 2
+    settings.DATA_FOLDER = settings.BACKUP_FOLDER = tmp_path
+    Region.objects.update(backed_up_at=timezone.now())
+    assert client.get("/healthz").json()["backup"] == "none"
+    (tmp_path / "backup-failed").write_text("No space left on device")
+    assert client.get("/healthz").json()["backup"] == "failing"
+    assert "The last try failed No space left on device" in seen(web("admin").get("/manage/health/"))

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from portal.ops import schedule
 from tests.receivers import webhook_receiver
-from tests.servers import Server, run, scratch_database, wait_for
+from tests.servers import Server, free_port, run, scratch_database, wait_for
 
 SUBSCRIBE = """
 from portal.accounts.models import User
@@ -128,3 +128,17 @@ def test_a_settings_file_may_hold_an_ampersand_and_a_leftover_file_is_never_back
         f"# Ours\nDATABASE_URL={env['DATABASE_URL']}?sslmode=prefer&application_name=board\n"
     )
     assert "Backed up the PostgreSQL database" in run("--env", tmp_path / "settings", "backup", **leftover).stderr
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_a_deleted_database_is_never_served_as_an_empty_board(env, tmp_path):
+    file = command("backup", "--daily", **env).strip()
+    with Server(**env) as server, server.client() as client:
+        (tmp_path / "divertboard.sqlite3").unlink()
+        wait_for(lambda: diverting(client) is False, 60)
+        command("restore", file, "--replace", **env)
+        wait_for(lambda: diverting(client) == [], 60)
+        assert len(client.get("/api/v1/board/").json()["hospitals"]) == 2
+    for each in tmp_path.glob("divertboard.sqlite3*"):
+        each.unlink()
+    assert f"divertboard restore {file}" in run("serve", "--port", free_port(), **env).stderr

@@ -28,7 +28,7 @@ class Command(commands.Command):
             raise Refused(f"There is no file {file}.")
         with backups.upgraded(file) as draft:
             try:
-                before = self._keep_what_is_there(replace)
+                before = self._keep_what_is_there(draft, replace)
             except DatabaseError as error:
                 if not damage.is_damage(error):
                     raise
@@ -37,7 +37,10 @@ class Command(commands.Command):
         self.stdout.write(f"Restored into {database_in_words()}.")
         self.stdout.write("Everyone must sign in again. Ask hospitals to check their status.")
 
-    def _keep_what_is_there(self, replace: bool) -> Before:
+    def _keep_what_is_there(self, draft: Path, replace: bool) -> Before:
+        if damage.is_missing():
+            damage.swap_in(draft)
+            return Before.EMPTY
         damage.check()
         commands.migrate()
         if not User.objects.exists() and not Hospital.objects.exists():
