@@ -1,6 +1,7 @@
 import os
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -30,14 +31,24 @@ from tests.servers import Server, wait_for
 EXAMPLE = {}
 
 
-def load_example():
-    """The example region and its people, without invented history."""
-    # A migration adds these, but a test that commits empties every table when it ends.
+def add_standard_lists():
+    """Migrations add these, but a test that commits empties every table when it ends."""
     if not DivertType.objects.exists():
         import_module("divert.migrations.0002_standard_types").add_types(apps)
         import_module("divert.migrations.0004_standard_needs").add_needs(apps)
         import_module("divert.migrations.0006_standard_questions").add_questions(apps)
         import_module("divert.migrations.0008_standard_measures").add_measures(apps)
+
+
+@pytest.fixture
+def new_region(db):
+    """One with no hospital and no person."""
+    add_standard_lists()
+
+
+def load_example():
+    """The example region and its people, without invented history."""
+    add_standard_lists()
     with topics.atomic():
         topics.touch(topics.REGION)
         if EXAMPLE:
@@ -158,12 +169,10 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: next((rank for rank, name in enumerate(SLOW_FIRST) if name in item.nodeid), 99))
 
 
-# These need services or are slow, so they are left to `make test-services`.
-collect_ignore = (
-    []
-    if os.environ.get("TEST_DATABASE_URL")
-    else ["production", "browser/test_accessibility.py", "test_query_counts.py"]
-)
+# These need services or are slow, so they are left to `make test-services`. A few pages are still driven on SQLite.
+QUICK_IN_A_BROWSER = {"test_board.py", "test_patching.py", "test_policy.py"}
+in_a_browser = [path for path in Path(__file__).parent.glob("browser/test_*.py") if path.name not in QUICK_IN_A_BROWSER]
+collect_ignore = [] if os.environ.get("TEST_DATABASE_URL") else ["production", "test_query_counts.py", *in_a_browser]
 
 
 @pytest.fixture

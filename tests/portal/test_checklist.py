@@ -57,9 +57,9 @@ def test_it_names_the_setting_for_mail(db, settings):
 @pytest.mark.django_db(transaction=True)
 def test_a_backup_counts_for_a_week(region, tmp_path):
     command("backup", tmp_path)
-    assert lacking("Make backups") == ""
+    assert lacking("Check the backups") == ""
     Region.objects.update(backed_up_at=timezone.now() - timedelta(days=8))
-    assert "The latest is from" in lacking("Make backups")
+    assert "The latest is from" in lacking("Check the backups")
 
 
 def test_it_names_a_center_with_no_channels(region):

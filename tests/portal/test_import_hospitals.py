@@ -5,7 +5,7 @@ from portal.region.models import Hospital
 from tests.helpers import command, hospital, shared
 from tests.pages import Forms, seen, seen_in
 
-pytestmark = pytest.mark.django_db
+pytestmark = pytest.mark.usefixtures("new_region")
 OURS = """name,county,division,trauma_center,medical_command,latitude,longitude,phone
 Mercy,York,South,yes,no,39.9,-76.7,555-0100
 Mercy,Adams County,West,,,,,

@@ -9,7 +9,7 @@ from portal.region.capitals import readable
 from portal.region.models import Hospital
 from tests.helpers import command, hospital, shared
 
-pytestmark = pytest.mark.django_db
+pytestmark = pytest.mark.usefixtures("new_region")
 
 
 @pytest.fixture
