@@ -1,16 +1,19 @@
 """How board changes reach open screens."""
 
-from collections.abc import Iterable, Iterator
-from datetime import datetime
+from collections.abc import Hashable, Iterable, Iterator
+from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
+from django.utils import timezone
 
 from divert.models import Divert, OpenOrder, Overload
 from divert.queries import authority, board, bulletins, regional
-from divert.queries.load import ANSWERS, Gauge, stored_loads
+from divert.queries.load import ANSWERS, Gauge, NoteLine, stored_loads
 from divert.queries.status import Status
+from divert.rules.load import Figure
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.formats import iso
@@ -104,9 +107,23 @@ def board_notes(hospitals: QuerySet[Hospital], now: datetime) -> Iterator[tuple[
         return
     gauge = Gauge(now)
     for load in loads:
-        figures = gauge.figures(load)
+        figures, scores = gauge.headline_score(load)
         lines = gauge.note_lines(load, figures)
-        # One is enough under a status. The regional view has both.
-        scores = list(gauge.scores(figures).values())[:1]
         if lines or scores:
-            yield load.pk, {"template": "divert/parts/capacity.html", "lines": lines, "scores": scores}
+            times = [*(line.at for line in lines), *(score.at for score in scores)]
+            ages = tuple((now - at) // timedelta(minutes=1) for at in times)
+            are_old = tuple(bool(line.old_from and line.old_from <= now) for line in lines)
+            yield (
+                load.pk,
+                {
+                    "template": "divert/parts/drawn_note.html",
+                    "html": _drawn_note(tuple(lines), tuple(scores), (ages, are_old)),
+                },
+            )
+
+
+@lru_cache(maxsize=2000)
+def _drawn_note(lines: tuple[NoteLine, ...], scores: tuple[Figure, ...], by_the_clock: Hashable) -> str:
+    """Every signed-in board shows every hospital's, so each is drawn once for as long as it reads the same."""
+    note = {"lines": lines, "scores": scores}
+    return render_to_string("divert/parts/capacity.html", {"note": note, "now": timezone.now()})

@@ -22,10 +22,9 @@ PARTS_OF = [("free_beds", "ed_beds"), ("ed_admitted", "ed_census"), ("ed_ventila
 
 
 class NumberField(forms.FloatField):
-    def __init__(self, measure: Measure, figure: Figure | None) -> None:
+    def __init__(self, measure: Measure) -> None:
         self.measure = measure
-        widget = forms.NumberInput({"min": 0, "step": "any", "inputmode": "decimal"})
-        super().__init__(label=measure.name, required=False, widget=widget, help_text=_age(figure))
+        super().__init__(label=measure.name, required=False)
 
     def to_python(self, value: Any) -> Any:
         try:
@@ -53,7 +52,7 @@ class NumbersForm(EditForm, forms.Form):
         }
         super().__init__(data, initial=initial | {"notice": load.notice if load else ""})
         for code, measure in gauge.measures.items():
-            self.fields[code] = NumberField(measure, self.figures.get(code))
+            self.fields[code] = NumberField(measure)
         self.fields["notice"] = forms.CharField(label="Notice for crews", max_length=140, required=False)
         self.codes = list(gauge.measures)
 
@@ -85,8 +84,17 @@ class NumbersForm(EditForm, forms.Form):
         return self.cleaned_data
 
     @property
-    def number_fields(self) -> list[forms.BoundField]:
-        return [self[code] for code in self.codes]
+    def number_fields(self) -> list[dict[str, str]]:
+        return [
+            {
+                "code": field.name,
+                "label": str(field.label),
+                "value": "" if field.value() is None else str(field.value()),
+                "error": " ".join(map(str, self.errors.get(field.name, []))),
+                "age": _age(self.figures.get(field.name)),
+            }
+            for field in (self[code] for code in self.codes)
+        ]
 
     @property
     def confirmable(self) -> dict[str, float]:

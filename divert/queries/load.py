@@ -94,6 +94,15 @@ class Gauge:
     def scores(self, figures: dict[str, Figure], at: datetime | None = None) -> dict[str, Figure]:
         return rules.scores(figures, self.levels, at or self.now) if self.scores_in_use else {}
 
+    def headline_score(self, load: Load) -> tuple[dict[str, Figure], list[Figure]]:
+        """The figures that a note under a status needs, and its one score. The regional view has both."""
+        first = self.scores_in_use[:1]
+        inputs = {code for score in first for code in score.inputs}
+        figures = self.figures(
+            load, only=[code for code, each in self.measures.items() if each.for_crews or code in inputs]
+        )
+        return figures, list(self.scores(figures).values())[:1]
+
     def everything(self, load: Load | None) -> list[Figure]:
         figures = self.figures(load)
         return [*figures.values(), *self.scores(figures).values()]
