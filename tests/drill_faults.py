@@ -180,7 +180,9 @@ def first_release(folder):
 
 
 @on_both
-def test_an_upgrade_from_the_first_release_with_calls_under_way(site):
+def test_an_upgrade_from_the_first_release_with_calls_under_way(site, monkeypatch):
+    # The web server looks in its working folder first, and would find this release there.
+    monkeypatch.chdir(site.folder)
     old = site.env | first_release(site.folder / "old")
     call = {"center": "lancaster", "incident": "drill-1", "unit": "Medic 6-1"}
     inbound = "/api/v1/trips/?hospital=lancaster-general-hospital"
