@@ -49,7 +49,7 @@ def _draw_statuses(variant: str, topics: set[str], now: datetime) -> dict[str, s
 
 def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
     ids = board.hospital_ids(topics)
-    notes = board.notes_of(Hospital.objects.filter(pk__in=ids), now)
+    notes = board.notes_of(board.with_ids(ids), now)
     rows: dict[str, str] = {}
     for pk in ids:
         context = {"hospital_id": pk, "notes": notes[pk], "now": now}

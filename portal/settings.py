@@ -115,7 +115,7 @@ _assets = _package if (_package / "templates").is_dir() else _package.parent
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static", ("leaflet", leaflet.BASE_DIR)]
 # An open page reloads itself when this changes, since its script may no longer fit what the server sends.
-_scripts = b"".join(path.read_bytes() for path in sorted((_assets / "static" / "js").glob("*.js")))
+_scripts = b"".join(path.read_bytes() for path in sorted((_assets / "static" / "js").rglob("*.js")))
 PAGES_RELEASE = f"{RELEASE}-{zlib.crc32(_scripts):08x}"
 TEMPLATES = [
     {
@@ -150,6 +150,7 @@ PASSWORD_RESET_TIMEOUT = 3600
 OTP_TOTP_ISSUER = "Divertboard"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
+SESSION_ENGINE = "portal.accounts.session_store"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CSRF_FAILURE_VIEW = "portal.web.views.stale_form"
 

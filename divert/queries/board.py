@@ -55,7 +55,21 @@ def open_orders(now: datetime) -> QuerySet[OpenOrder]:
     return OpenOrder.objects.filter(ends_at__gt=now)
 
 
+class _ById(QuerySet[Hospital]):
+    # Any further filter gives a new query, without these.
+    ids: list[int] | None = None
+
+
+def with_ids(ids: list[int]) -> QuerySet[Hospital]:
+    """These hospitals, in a form of which `ids_of` needn't ask the database."""
+    found = _ById(Hospital).filter(pk__in=ids)
+    found.ids = ids
+    return found
+
+
 def ids_of(hospitals: QuerySet[Hospital]) -> list[int]:
+    if isinstance(hospitals, _ById) and hospitals.ids is not None:
+        return hospitals.ids
     return list(hospitals.order_by().values_list("pk", flat=True))
 
 

@@ -72,6 +72,20 @@ class User(AbstractBaseUser):
         return tuple(sorted(keys))
 
     @property
+    def kinds_of_role(self) -> tuple[object, ...]:
+        """This person's roles, apart from where they hold them."""
+        return self.is_admin, *((each.place.KIND, each.is_manager) for each in self.belongs)
+
+    def with_place_ids(self, ids: list[int]) -> "User":
+        """Someone with the same kinds of role at other places, for whom a prepared query is built."""
+        someone = User(is_admin=self.is_admin)
+        someone.belongs = [
+            Membership(is_manager=each.is_manager, **{each.place.KIND: type(each.place)(pk=pk)})
+            for each, pk in zip(self.belongs, ids, strict=True)
+        ]
+        return someone
+
+    @property
     def scope_digest(self) -> str:
         """An open page compares this with its own, to learn that its person's roles have changed."""
         return f"{zlib.crc32(' '.join(self.scope).encode()):08x}"

@@ -39,6 +39,7 @@ def sweep() -> bool:
 def _run_jobs() -> bool:
     succeeded = True
     for job in JOBS:
+        turns.let_others_in()
         try:
             job(timezone.now())
         except Exception as error:

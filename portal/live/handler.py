@@ -5,15 +5,16 @@ loop at each middleware. That was most of what a small request cost.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from asgiref.sync import sync_to_async
 from django.core.handlers.asgi import ASGIHandler
-from django.db import connection
+from django.core.signals import request_started
+from django.db import close_old_connections, connection, reset_queries
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.urls import Resolver404, resolve, reverse
+from django.urls import Resolver404, ResolverMatch, resolve, reverse
 
 from portal.core.turns import turns
 from portal.live.door import CAN_WAIT, door
@@ -21,11 +22,20 @@ from portal.live.events import QUEUED_VIEWS, UNHURRIED_VIEWS
 
 # A thread is started only when none is free. Requests that wait for a lock mustn't keep the board waiting too.
 MOST_THREADS = 256
+LONGEST_REMEMBERED_PATH = 200
+
+
+_remembered_route = lru_cache(maxsize=10_000)(resolve)
+
+
+def _route(path: str) -> ResolverMatch:
+    """Django tries some hundreds of patterns in turn, and the busiest come last."""
+    return _remembered_route(path) if len(path) < LONGEST_REMEMBERED_PATH else resolve(path)
 
 
 def _is_unhurried(request: HttpRequest) -> bool:
     try:
-        return request.method == "POST" and resolve(request.path_info).url_name in UNHURRIED_VIEWS
+        return request.method == "POST" and _route(request.path_info).url_name in UNHURRIED_VIEWS
     except Resolver404:
         return False
 
@@ -35,6 +45,13 @@ class Handler(ASGIHandler):
         self.load_middleware(is_async=False)
         self.threads = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="request")
         self.queued = {reverse(name) for name in QUEUED_VIEWS}
+        # These would wake another thread for each request, only to tidy that thread's own connection.
+        request_started.disconnect(reset_queries)
+        request_started.disconnect(close_old_connections)
+
+    def resolve_request(self, request: HttpRequest) -> ResolverMatch:
+        request.resolver_match = _route(request.path_info)
+        return request.resolver_match
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         # Django's own gives each request a thread here, which would only send its signals.

@@ -87,7 +87,7 @@ def joined(pieces: Iterable[SafeString]) -> SafeString:
 
 
 def _digest(html: str) -> str:
-    lasting = RUNNING_TIMES.sub(r"\1", html)
+    lasting = "".join(RUNNING_TIMES.split(html))
     return hashlib.blake2b(lasting.encode(), digest_size=8).hexdigest()
 
 

@@ -18,7 +18,7 @@ from divert.queries import board
 from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.core.prepared import prepared_if_any
-from portal.region.models import Agency, Hospital
+from portal.region.models import Agency
 from portal.screens.memory import Memory
 from portal.screens.parts import Content, Part, Rows
 
@@ -32,7 +32,7 @@ def _add_hospital_notes(coming: list[TripCard], now: datetime) -> list[str]:
     """Gives the topics that change them."""
     ids = [card.record.hospital_id for card in coming]
     if ids:
-        notes = board.notes_of(Hospital.objects.filter(pk__in=ids), now)
+        notes = board.notes_of(board.with_ids(ids), now)
         for card in coming:
             card.hospital_notes = notes[card.record.hospital_id]
     return [board.notes_topic(pk) for pk in ids]

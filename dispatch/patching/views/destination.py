@@ -29,7 +29,7 @@ def check(request: HttpRequest) -> HttpResponse:
     context = {"form": form, "found": found, "listing": listed, "may_patch": may_patch, "map": maps.asked_for(request)}
     if found and request.user.is_authenticated:
         statuses = [each.status for each in found]
-        board.add_notes(statuses, board.hospitals().filter(pk__in=[each.hospital.pk for each in statuses]), now)
+        board.add_notes(statuses, board.with_ids([each.hospital.pk for each in statuses]), now)
         verdicts = verdict_rows.key(form.cleaned_data["need"], listed.nearest_command, may_patch)
         context["pushed_rows"] = f"{verdicts} {NOTES.key()}"
     response = render(request, "patching/destination.html", context)

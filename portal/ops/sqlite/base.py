@@ -8,6 +8,8 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
 
 from django.db.backends.sqlite3 import base
 
@@ -16,6 +18,8 @@ TRY_EVERY = 0.002
 LONGEST_WAIT = 5
 # Writers that leave their process's queue all poll the file, where the unlucky can wait until they fail.
 LONGEST_IN_QUEUE = 60
+# Characters. Longer queries are bulk writes, which seldom come twice.
+LONGEST_REMEMBERED = 20_000
 
 
 # A process's own writers wait here, asleep. A crowd that kept trying the file would slow the one that is writing.
@@ -45,7 +49,24 @@ def _first_of_all(path: str) -> Iterator[None]:
         yield
 
 
+@lru_cache(maxsize=2000)
+def _with_question_marks(sql: str) -> str:
+    return base.FORMAT_QMARK_REGEX.sub("?", sql).replace("%%", "%")
+
+
+class _Cursor(base.SQLiteCursorWrapper):
+    """Rewriting a long query's blanks for SQLite can take longer than running it."""
+
+    def convert_query(self, query: str, *, param_names: list[str] | None = None) -> str:
+        if param_names is None and len(query) < LONGEST_REMEMBERED:
+            return _with_question_marks(query)
+        return super().convert_query(query, param_names=param_names)
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
+    def create_cursor(self, name: str | None = None) -> Any:
+        return self.connection.cursor(factory=_Cursor)
+
     def _start_transaction_under_autocommit(self) -> None:
         with _first_in_this_process(), _first_of_all(f"{self.settings_dict['NAME']}-turn"):
             super()._start_transaction_under_autocommit()  # type: ignore[misc]
