@@ -20,6 +20,8 @@ CELLS_WEIGHT = 0.8
 CLOSE = 0.015
 # A column that matters wins a header from one that doesn't, unless that one fits it this much better.
 FIRST_CLAIM = 0.2
+# Cells that fit this much better than those of a well-named column put that one in doubt.
+PLAINER_BY = 0.2
 # A call's later times come within this of its first. A column of lengths, read as times of day, doesn't.
 LATER_TIMES_WITHIN = timedelta(hours=4)
 CLOCKS_DIFFER_BY = timedelta(minutes=10)
@@ -59,6 +61,12 @@ def _score(column: Column, sample: Sample) -> float:
     return score if score >= LEAST_SCORE else 0
 
 
+def _claim(score: float, column: Column, sample: Sample) -> tuple[bool, float]:
+    """Every row should have what matters, so for that a nearly empty column comes last, whatever its header."""
+    says_nothing = column.matters and sample.is_nearly_empty
+    return not says_nothing, score + FIRST_CLAIM * column.matters
+
+
 def _may_follow(later: Sample, earlier: Sample) -> bool:
     return (later.usually_after(earlier) or timedelta()) >= timedelta()
 
@@ -84,6 +92,7 @@ class Guess:
         self.split: dict[str, tuple[Sample, Sample]] = {}
         self._pair_split_times()
         self._take_best_scores()
+        self._prefer_descriptions()
         self._drop_times_out_of_order()
         self._take_times_by_order()
         self.questions = list(self._questions())
@@ -103,12 +112,30 @@ class Guess:
     def _take_best_scores(self) -> None:
         scores = [(_score(column, sample), column, sample) for column in self._open for sample in self._samples]
         unused = self.unused
-        scores.sort(key=lambda option: option[0] + FIRST_CLAIM * option[1].matters, reverse=True)
+        scores.sort(key=lambda option: _claim(*option), reverse=True)
         for score, column, sample in scores:
             if score > 0 and column.name not in self.found and sample in unused:
                 self.found[column.name] = sample
                 self._pair_split_times()
                 unused = self.unused
+
+    def _prefer_descriptions(self) -> None:
+        """A well-named column of codes gives way to the one that spells them out, whatever that one's header."""
+        for column in self._open:
+            for sample in self._plainer(column):
+                taken = self.found[column.name]
+                if len(taken.values) < len(taken.filled) and sample.groups_rows_like(taken):
+                    self.found[column.name] = sample
+                    break
+
+    def _plainer(self, column: Column) -> list[Sample]:
+        """The unused columns whose cells say that they are this one far better than the taken one's do."""
+        taken = self.found.get(column.name)
+        if taken is None or not column.matters or not column.holds.is_telling or column.required:
+            return []
+        enough = max(WELL_FITTING, (taken.fit(column.holds) or 0) + PLAINER_BY)
+        full = [sample for sample in self.unused if not sample.is_nearly_empty and _score(column, sample)]
+        return [sample for sample in full if (sample.fit(column.holds) or 0) >= enough]
 
     def _pair_split_times(self) -> None:
         """Pairs "Start date" with "Start time", whichever of the two was taken for the start."""
@@ -184,10 +211,14 @@ class Guess:
         score = _score(column, taken)
         rivals = [sample for sample in self.unused if abs(_score(column, sample) - score) < CLOSE]
         rivals = [sample for sample in rivals if score and sample.judged and not sample.groups_rows_like(taken)]
+        rivals = [sample for sample in rivals if taken.is_nearly_empty or not sample.is_nearly_empty]
         # "Actual end" shows that a plain "End" may be only a plan.
-        rivals += [sample for sample in self.unused if sample.corrects(taken) and sample not in rivals]
+        rivals += [sample for sample in self.unused if sample.corrects(taken)]
+        rivals += self._plainer(column)
+        if taken.is_nearly_empty:
+            rivals += self._lookalikes(column)
         if rivals:
-            return [taken, *rivals]
+            return [taken, *dict.fromkeys(rivals)]
         # A bad time is reported with its row. Any other column that holds the wrong thing would be read in silence.
         holds_something_else = (
             column.holds is not MOMENTS and taken.judged and (taken.fit(column.holds) or 0) < LEAST_FIT

@@ -14,6 +14,8 @@ from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, SUBJECT_WORDS, wo
 MOST_ROWS = 1000
 MOST_JUDGED = 60
 LONGEST_CELL = 200
+# A column with less than this share of its cells filled is nearly empty.
+LEAST_FILLED = 0.25
 ANY_DAY = "2001-01-01"
 DAY = timedelta(days=1)
 
@@ -32,9 +34,9 @@ class Sample:
         self.header = header
         self._prefixes = prefixes
         self.cells = [_cell(row, place) for row in rows]
-        filled = [cell for cell in self.cells if cell and cell != header]
-        self.judged = filled[:: len(filled) // MOST_JUDGED + 1]
-        self.values = list(dict.fromkeys(filled))
+        self.filled = [cell for cell in self.cells if cell and cell != header]
+        self.judged = self.filled[:: len(self.filled) // MOST_JUDGED + 1]
+        self.values = list(dict.fromkeys(self.filled))
         self._fits: dict[Contents, float] = {}
 
     def naming(self, column: Column) -> float:
@@ -51,6 +53,10 @@ class Sample:
     @property
     def is_about_something_else(self) -> bool:
         return bool(words(self.header) & (ELSEWHERE_WORDS | SUBJECT_WORDS - {"type", "unit"}))
+
+    @property
+    def is_nearly_empty(self) -> bool:
+        return len(self.filled) < LEAST_FILLED * len(self.cells)
 
     @property
     def tells_rows_apart(self) -> bool:

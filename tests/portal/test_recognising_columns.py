@@ -237,3 +237,30 @@ def test_a_header_that_is_about_something_else_too_is_pointed_out():
     table = read(HistoryImporter, received=AT(0), Station__address="4 Oak St")
     [warning] = table.guess.loose_guesses()
     assert warning.startswith("“Station address” was read as address")
+
+
+TREES = ["Oak", "Ash", "Yew", "Elm", "Fir", "Box"]
+KINDS = ["General Acute Care Hospital"] * 3 + ["Acute Psychiatric Hospital", "Nursing Home", "Nursing Home"]
+
+
+@pytest.mark.parametrize("last_cell", ["", "Hospice"])
+def test_a_nearly_empty_column_loses_to_one_that_holds_kinds(last_cell):
+    table = read(HospitalImporter, Name=TREES, Care__Type=[""] * 5 + [last_cell], QX7=KINDS)
+    assert table.mapping["type"] == "QX7"
+    assert asked(table) == {}
+
+
+def test_kinds_in_words_beat_their_well_named_codes():
+    table = read(HospitalImporter, Name=TREES, Type__Code=["GACH"] * 3 + ["PH", "NH", "NH"], QX7=KINDS)
+    assert table.mapping["type"] == "QX7"
+    assert asked(table) == {}
+
+
+def test_kinds_in_words_are_asked_about_beside_codes_that_differ():
+    table = read(HospitalImporter, Name=TREES, Type__Code=["GACH", "SNF", "B"] * 2, QX7=KINDS)
+    assert asked(table) == {"type": ["Type Code", "QX7"]}
+
+
+def test_an_empty_column_doesnt_hide_one_that_looks_like_the_unit():
+    table = read(HistoryImporter, Received=[AT(0)] * 2, Type=["Fall"] * 2, Unit=["", ""], Rig=["M12", "E4"])
+    assert asked(table) == {"unit": ["Unit", "Rig"]}
