@@ -19,6 +19,8 @@ class Contents:
     fit: Callable[[Cells], float]
     # Whether such cells say which column they are, whatever its header.
     is_telling: bool = False
+    # Whether cells that fit could as well be something else, so that a person is asked.
+    are_ambiguous: Callable[[Cells], bool] = lambda cells: False
 
 
 def share(test: Callable[[str], object]) -> Callable[[Cells], float]:

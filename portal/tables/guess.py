@@ -223,7 +223,8 @@ class Guess:
         holds_something_else = (
             column.holds is not MOMENTS and taken.judged and (taken.fit(column.holds) or 0) < LEAST_FIT
         )
-        return [taken] if holds_something_else and not column.required else []
+        is_ambiguous = taken.naming(column) != OWN_NAME and column.holds.are_ambiguous(taken.filled)
+        return [taken] if (holds_something_else or is_ambiguous) and not column.required else []
 
     def _lookalikes(self, column: Column) -> list[Sample]:
         if column.holds is MOMENTS:

@@ -264,3 +264,24 @@ def test_kinds_in_words_are_asked_about_beside_codes_that_differ():
 def test_an_empty_column_doesnt_hide_one_that_looks_like_the_unit():
     table = read(HistoryImporter, Received=[AT(0)] * 2, Type=["Fall"] * 2, Unit=["", ""], Rig=["M12", "E4"])
     assert asked(table) == {"unit": ["Unit", "Rig"]}
+
+
+def calls_with(**columns):
+    return read(HistoryImporter, Received=[AT(0)] * 3, Type=["Fall"] * 3, **columns)
+
+
+def test_a_count_of_vehicles_isnt_the_unit():
+    table = calls_with(Vehicle__Tally=["0", "3", "1"])
+    assert "unit" not in table.mapping
+    assert asked(table) == {}
+
+
+def test_small_numbers_are_asked_about_as_the_unit():
+    assert asked(calls_with(Units=["1", "3", "12"])) == {"unit": ["Units"]}
+
+
+@pytest.mark.parametrize(("header", "cells"), [("Apparatus", ["681", "72", "2501"]), ("unit", ["1", "2", "3"])])
+def test_units_can_go_by_numbers(header, cells):
+    table = calls_with(**{header: cells})
+    assert table.mapping["unit"] == header
+    assert asked(table) == {}

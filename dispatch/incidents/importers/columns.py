@@ -1,7 +1,9 @@
 """What a CAD's export calls its columns, and how it writes its units."""
 
 import re
+from statistics import median
 
+from portal.tables import cells as values
 from portal.tables import contents
 from portal.tables.columns import Column
 from portal.tables.contents import Contents, share
@@ -22,6 +24,8 @@ CALLED = {
     "available": "available, clear, in service, close, end, complete, release, return",
     "cancelled": "cancel",
 }
+# A call usually has fewer units or people than this, and a unit's number is usually higher.
+USUAL_COUNT_UNDER = 10
 # Like E1, AIR12 or 6M2.
 SHORT_NAME = r"\d*[A-Za-z]+-?\d[\w-]*"
 # Like Medic 6-1.
@@ -42,6 +46,11 @@ def unit_names(cell: str) -> list[str]:
     return names
 
 
+def _may_be_counts(cells: contents.Cells) -> bool:
+    numbers = [number for number in map(values.number, cells) if number is not None]
+    return bool(cells) and len(numbers) == len(cells) and median(numbers) < USUAL_COUNT_UNDER
+
+
 def _units(cells: contents.Cells) -> float:
     """A unit can go by a number alone, but such a column needs a header that says so."""
 
@@ -50,11 +59,11 @@ def _units(cells: contents.Cells) -> float:
         return all(len(name) < 14 and re.fullmatch(r"[A-Za-z]{1,9}[ -]?\d{1,4}(-\d+)?[A-Z]?", name) for name in names)
 
     are_ticks_or_times = contents.YES_OR_NO.fit(cells) == 1 or contents.matching(r"\d{10,}(\.\d+)?")(cells) == 1
-    return (
-        0
-        if are_ticks_or_times
-        else max(share(are_radio_names)(cells), 0.6 * share(lambda cell: ":" not in cell)(cells))
-    )
+    # No unit is called 0.
+    are_counts = _may_be_counts(cells) and 0 in map(values.number, cells)
+    if are_ticks_or_times or are_counts:
+        return 0
+    return max(share(are_radio_names)(cells), 0.6 * share(lambda cell: ":" not in cell)(cells))
 
 
 def _time_column(name: str) -> Column:
@@ -75,7 +84,7 @@ COLUMNS = [
     Column(
         "unit",
         "unit, radio name, call sign, callsign, apparatus, vehicle, resource, squad, ambulance, medic, company",
-        holds=Contents(_units),
+        holds=Contents(_units, are_ambiguous=_may_be_counts),
         often_with="id name code dispatch assign respond first rescue",
         matters=True,
     ),
