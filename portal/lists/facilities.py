@@ -64,10 +64,16 @@ LEVEL = re.compile(r"(?i)\b(?:L|level)?(i{1,3}|iv|v|[1-5])\b")
 NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5"}
 
 
+def says_no_emergency_room(kind: str) -> bool:
+    """Whether it denies having one, or has none yet."""
+    words = kind.replace("_", " ")
+    return bool(DENIED_EMERGENCY_ROOM.search(words) or re.search(r"(?i)\b(opening|planned|proposed)\b", words))
+
+
 def takes_ambulances(kind: str) -> bool | None:
     """Judges a kind of facility, or a name, by its words. None if they don't say."""
     words = kind.replace("_", " ")
-    if DENIED_EMERGENCY_ROOM.search(words) or re.search(r"(?i)\b(opening|planned|proposed)\b", words):
+    if says_no_emergency_room(kind):
         return False
     if EMERGENCY_ROOM.search(words):
         return True
@@ -175,6 +181,15 @@ def _kinds_with_hospitals(values: Cells) -> float:
     return _kinds(values) * (1 if any(map(takes_ambulances, values)) else 0.6)
 
 
+def _mark_some_for_other_care(values: Cells) -> bool:
+    """Whether a few repeated values set some rows apart as psychiatric, nursing and the like."""
+    different = set(values)
+    are_categories = 1 < len(different) <= len(values) * 0.8
+    return are_categories and any(
+        NAMED_FOR_OTHER_CARE.search(cell) and takes_ambulances(cell) is False for cell in different
+    )
+
+
 def _names(values: Cells) -> float:
     """Any words can be a name, but only a column of different hospitals' names needs no header."""
     are_different = len(set(values)) > max(2, len(values) * 0.8)
@@ -182,7 +197,7 @@ def _names(values: Cells) -> float:
 
 
 NAMES = Contents(_names, is_telling=True)
-KINDS = Contents(_kinds_with_hospitals, is_telling=True)
+KINDS = Contents(_kinds_with_hospitals, is_telling=True, are_suggestive=_mark_some_for_other_care)
 SUBKINDS = Contents(_kinds)
 DESIGNATIONS = Contents(share(lambda cell: _says(cell) is not None and not re.fullmatch(r"\d\d+|[6-9]", cell)))
 # Six characters, of which the first two are a state's. A spreadsheet drops a zero in front.

@@ -12,6 +12,7 @@ from portal.core.errors import Refused
 from portal.lists import facilities
 from portal.lists.designations import CAPABILITY_COLUMNS, OF_A_DESIGNATION, Designations
 from portal.lists.facilities import DESIGNATIONS
+from portal.lists.kinds import ListedKinds
 from portal.lists.matching import KnownHospitals, has_moved
 from portal.region import positions, services, states
 from portal.region.capitals import readable
@@ -130,6 +131,7 @@ class HospitalImporter(Importer[Listed]):
             self.counties[fold(county.name)].append(county)
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
         self.designations = Designations(self.warn)
+        self.kinds = ListedKinds(self.table)
         # A list is known by its header.
         self.list_key = f"{zlib.crc32(fold(''.join(self.table.header)).encode()):08x}"
         # Whoever wrote such a file for us meant every row of it.
@@ -213,7 +215,7 @@ class HospitalImporter(Importer[Listed]):
         has_one = facilities.has(row["emergency_services"] or self.if_no_tick, "emergency_services")
         if has_one is False and not self.is_chosen_by("emergency_services"):
             raise LeftOut("no emergency services")
-        if has_one and facilities.takes_ambulances(row["type"]) is False:
+        if has_one and self.kinds.takes_ambulances(row["type"]) is False:
             self.warn(f"“{readable(row['name'])}” isn't a general hospital, but was kept for its emergency services")
         if has_one or not (why := self._why_no_ambulances(row)):
             return
@@ -226,13 +228,23 @@ class HospitalImporter(Importer[Listed]):
     def _why_no_ambulances(self, row: Row) -> str:
         if self.is_chosen_by("type") or self.is_chosen_by("subtype"):
             return ""
-        kinds = {row[column]: facilities.takes_ambulances(row[column]) for column in ("type", "subtype") if row[column]}
+        kinds = {row[column]: self.kinds.takes_ambulances(row[column]) for column in ("type", "subtype") if row[column]}
         for kind, takes_them in kinds.items():
             if takes_them is False:
                 return f"of the type “{kind.lower()}”, which takes no ambulances"
         if kinds and not any(kinds.values()) and not facilities.takes_ambulances(row["name"]):
             return f"of the type “{next(iter(kinds)).lower()}”, which isn't known to take ambulances"
-        return "" if self.is_in_our_columns else self._judge_by_name(row["name"], list(kinds))
+        why = "" if self.is_in_our_columns else self._judge_by_name(row["name"], list(kinds))
+        if not why:
+            self._warn_of_inferred_kinds(row["name"], list(kinds))
+        return why
+
+    def _warn_of_inferred_kinds(self, name: str, kinds: list[str]) -> None:
+        by_words = [facilities.takes_ambulances(kind) for kind in kinds]
+        if False in by_words:
+            self.warn(f"“{readable(name)}” was kept as a general hospital, though its type lists other care too")
+        elif kinds and not any(by_words) and not facilities.takes_ambulances(name):
+            self.warn(f"“{readable(name)}” was kept, since most others of its type are named as hospitals")
 
     def _judge_by_name(self, name: str, kinds: list[str]) -> str:
         is_for_other_care = facilities.is_named_for_other_care(name)

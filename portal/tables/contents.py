@@ -21,6 +21,8 @@ class Contents:
     is_telling: bool = False
     # Whether cells that fit could as well be something else, so that a person is asked.
     are_ambiguous: Callable[[Cells], bool] = lambda cells: False
+    # Whether cells say enough to be asked about, however few of them fit and whatever their header.
+    are_suggestive: Callable[[Cells], bool] = lambda cells: False
 
 
 def share(test: Callable[[str], object]) -> Callable[[Cells], float]:

@@ -217,6 +217,8 @@ class Guess:
         rivals += self._plainer(column)
         if taken.is_nearly_empty:
             rivals += self._lookalikes(column)
+        elif not taken.tells_rows_apart:
+            rivals += self._suggestive(column)
         if rivals:
             return [taken, *dict.fromkeys(rivals)]
         # A bad time is reported with its row. Any other column that holds the wrong thing would be read in silence.
@@ -237,4 +239,7 @@ class Guess:
             return [sample for sample in fitting if column.is_mentioned_in(sample.header)]
         fitting = [sample for sample in fitting if not sample.is_about_something_else]
         named = [sample for sample in unused if sample.naming(column) >= WELL_NAMED and len(sample.values) > 1]
-        return list(dict.fromkeys([*named, *fitting]))
+        return list(dict.fromkeys([*named, *fitting, *self._suggestive(column)]))
+
+    def _suggestive(self, column: Column) -> list[Sample]:
+        return [sample for sample in self.unused if column.holds.are_suggestive(sample.filled)]

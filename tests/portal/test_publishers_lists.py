@@ -347,3 +347,46 @@ def test_a_trauma_level_may_be_given_as_the_kind(load):
     load("Name,Type\nOak,Hospital (Trauma Capable)\nLinden,Trauma Center L-2")
     assert hospital("linden").capabilities == {"trauma": "2"}
     assert hospital("oak").capabilities == {}
+
+
+OFFERED = """Name,Offers
+Oak Hospital,Staffed Wards
+Ash Medical Center,Staffed Wards
+Linden,Staffed Wards
+Yew Hospital,Staffed Wards & Psychiatric Wards
+Elm Hospital,Psychiatric Wards"""
+
+
+def test_a_column_that_marks_some_rows_for_other_care_is_asked_about(load):
+    with pytest.raises(CommandError, match="--column type=Offers"):
+        load(OFFERED)
+
+
+def test_other_care_is_asked_about_where_the_type_is_the_same_for_all(load):
+    header, *rows = OFFERED.splitlines()
+    with pytest.raises(CommandError, match="--column type=Offers"):
+        load("\n".join([f"{header},Type", *(f"{row},Hospital" for row in rows)]))
+
+
+def test_a_lists_own_words_for_a_hospital_are_known_by_who_has_them(load):
+    said = load(OFFERED, "--column", "type=Offers")
+    assert names() == ["Ash Medical Center", "Linden", "Oak Hospital", "Yew Hospital"]
+    assert "“Linden” was kept, since most others" in said
+    assert "“Yew Hospital” was kept as a general hospital" in said
+
+
+@pytest.mark.parametrize(
+    "kind", ["General Acute Care & Psychiatric", "Rehabilitation; Acute Care", "Critical Access, Nursing Home"]
+)
+def test_a_general_hospital_may_list_other_care_too(load, kind):
+    load(f'Name,Type\nOak,Critical Access\nLinden,"{kind}"')
+    assert names() == ["Linden", "Oak"]
+
+
+@pytest.mark.parametrize(
+    "kind",
+    ["Hospital, Psychiatric", "Acute and Chronic Psychiatric", "Long Term, Acute Care", "Acute Care; no ER"],
+)
+def test_words_that_qualify_a_kind_arent_a_second_kind(load, kind):
+    load(f'Name,Type\nOak,Hospital\nLinden,"{kind}"')
+    assert names() == ["Oak"]
