@@ -140,3 +140,34 @@ def test_one_number_for_another_type_and_address_hours_later_is_another_call(tab
     rows = "11,M1,Fall,2 B St,2025-03-04 23:00\n11,M2,Stroke,9 Z St,2025-03-05 06:00"
     imported(table(f"incident,unit,type,address,received\n{rows}"))
     assert list(Incident.objects.values_list("number", "type")) == [("11/250305", "Stroke"), ("11", "Fall")]
+
+
+def numbers():
+    return sorted(Incident.objects.values_list("number", flat=True))
+
+
+def test_with_no_addresses_another_type_hours_later_is_another_call(table):
+    said = imported(table("incident,type,received\n11,Fall,2025-03-04 08:00\n11,Stroke,2025-03-04 11:00"))
+    assert numbers() == ["11", "11/250304"]
+    assert "is an earlier call's" in said
+
+
+def test_a_number_can_be_used_three_times_in_a_day(table):
+    rows = "11,Fall,2025-03-04 08:00\n11,Stroke,2025-03-04 11:00\n11,Burn,2025-03-04 15:30"
+    file = table(f"incident,type,received\n{rows}")
+    imported(file)
+    assert numbers() == ["11", "11/250304", "11/250304-1530"]
+    assert "3 rows: 3 already here" in imported(file)
+
+
+@pytest.mark.parametrize("row", ["11,Stroke,2025-03-04 08:20", "11,Fall,2025-03-04 14:00"])
+def test_a_row_that_may_be_another_call_isnt_dropped_in_silence(table, row):
+    said = imported(table(f"incident,type,received\n11,Fall,2025-03-04 08:00\n{row}"))
+    assert "Row 3: it was taken to be part of the call “11”" in said
+
+
+def test_a_further_unit_for_a_call_whose_type_changed_is_no_surprise(table):
+    rows = "11,M1,Fall,2025-03-04 08:00\n11,M2,Stroke,2025-03-04 08:20"
+    said = imported(table(f"incident,unit,type,dispatched\n{rows}"))
+    assert numbers() == ["11"]
+    assert "Warning" not in said

@@ -26,8 +26,10 @@ from portal.tables.reader import Row
 LIMITS = {"incident": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
 LONGEST_UNIT_NAME = 40
 # Rows of one number are two calls if they are further apart than this: with the same type and address, with one of
-# those different, and with both.
+# those different, and with both. Where they have only one of the two, its being different counts as both.
 LONGEST_CALL = (timedelta(days=7), timedelta(hours=12), timedelta(hours=1))
+# What is added to a number that an earlier call has used, and to one used twice in a day: its name and its format.
+NUMBER_ENDINGS = {"date": "/%y%m%d", "time": "/%y%m%d-%H%M"}
 # The name of the response in a row that has a unit's times but no unit.
 UNNAMED_UNIT = "First unit"
 
@@ -43,6 +45,33 @@ class ParsedRow(TypedDict):
     priority: str
     position: tuple[float | None, float | None]
     units: list[str]
+
+
+@dataclass(frozen=True)
+class _Call:
+    """What tells one call from another of the same number."""
+
+    opened_at: datetime
+    type: str
+    address: str
+
+    @classmethod
+    def of_row(cls, item: ParsedRow) -> "_Call":
+        return cls(item["opened_at"], item["row"]["type"], item["row"]["address"])
+
+    @classmethod
+    def of_incident(cls, incident: Incident) -> "_Call":
+        return cls(incident.opened_at, incident.type, incident.address)
+
+    def differences(self, other: "_Call") -> int:
+        pairs = [(self.type, other.type), (self.address, other.address)]
+        agreements = [mine == theirs for mine, theirs in pairs if mine and theirs]
+        if agreements and not any(agreements):
+            return len(pairs)
+        return sum(mine != theirs for mine, theirs in pairs)
+
+    def is_another_than(self, other: "_Call") -> bool:
+        return abs(self.opened_at - other.opened_at) > LONGEST_CALL[self.differences(other)]
 
 
 @dataclass
@@ -188,33 +217,49 @@ class HistoryImporter(Importer[ParsedRow]):
         if self.write:
             CenterSetup.locked(self.center)
         batch = self._load({item["number"] for item in items})
-        if self._renumber_reused(batch, items):
+        for ending in NUMBER_ENDINGS:
+            if not self._renumber_reused(batch, items, ending):
+                break
             batch = self._load({item["number"] for item in items})
         for item in items:
             added_incident = self._add_incident(batch, item)
             added_responses = [self._add_response(batch, item, name) for name in item["units"] or [""]]
             if not added_incident and not any(added_responses):
                 self.result.counts["already here"] += 1
+            if not added_incident:
+                self._warn_if_another_call(batch.incidents[item["number"]], item, any(added_responses))
         self._give_examples(batch.new_incidents)
         self.previous_numbers = batch.numbers
         if self.write:
             self._store(batch)
 
-    def _renumber_reused(self, batch: _Batch, items: list[ParsedRow]) -> bool:
+    def _renumber_reused(self, batch: _Batch, items: list[ParsedRow], ending: str = "date") -> bool:
         """Some CADs start their numbers again each year or day. A later call with a used one gets its date added."""
-        calls = {number: (each.opened_at, each.type, each.address) for number, each in batch.incidents.items()}
+        calls = {number: _Call.of_incident(incident) for number, incident in batch.incidents.items()}
         has_renumbered = False
         for item in items:
-            row = item["row"]
-            this_call = (item["opened_at"], row["type"], row["address"])
-            opened_at, type, address = calls.setdefault(item["number"], this_call)
-            differences = (type != row["type"]) + (address != row["address"])
-            if abs(item["opened_at"] - opened_at) > LONGEST_CALL[differences]:
-                text = f"the number “{item['number']}” is an earlier call's, so its date was added to it"
-                self.result.warnings.add_for_row(row.number, text)
-                item["number"] = f"{item['number'][:33]}/{item['opened_at'].astimezone(self.dates.zone):%y%m%d}"
+            call = _Call.of_row(item)
+            if call.is_another_than(calls.setdefault(item["number"], call)):
+                text = f"the number “{item['number']}” is an earlier call's, so its {ending} was added to it"
+                self.result.warnings.add_for_row(item["row"].number, text)
+                added = call.opened_at.astimezone(self.dates.zone).strftime(NUMBER_ENDINGS[ending])
+                number = item["row"]["incident"] or item["number"]
+                item["number"] = number[: LIMITS["incident"] - len(added)] + added
                 has_renumbered = True
         return has_renumbered
+
+    def _warn_if_another_call(self, incident: Incident, item: ParsedRow, added_a_response: bool) -> None:
+        """Points out a row that is too like its number's call to be kept apart, but may not be the same."""
+        gap = abs(item["opened_at"] - incident.opened_at)
+        if not gap:
+            return
+        differs = _Call.of_row(item).differences(_Call.of_incident(incident)) > 0
+        is_much_later = gap > min(LONGEST_CALL)
+        # A further unit is often sent later, or after the type has changed.
+        is_doubtful = (differs and is_much_later) if added_a_response else (differs or is_much_later)
+        if is_doubtful:
+            text = f"it was taken to be part of the call “{incident.number}”, though its time differs"
+            self.result.warnings.add_for_row(item["row"].number, f"{text}. If it isn't, give it a number of its own")
 
     def _load(self, numbers: set[str]) -> _Batch:
         stored = Incident.objects.filter(center=self.center_id, number__in=numbers).order_by()
