@@ -122,6 +122,7 @@ class HospitalImporter(Importer[Listed]):
         ),
         Column("subtype", "sub type, type, category, class", holds=facilities.SUBKINDS, often_with="hospital license"),
         *standing.COLUMNS,
+        standing.OTHER_STATUS,
     ]
 
     def prepare(self) -> None:
@@ -205,11 +206,20 @@ class HospitalImporter(Importer[Listed]):
                 raise NotChosen(f"not in {names[0]} County" if len(names) == 1 else "not in the chosen counties")
             self.states_of[county].add(states.code(row["state"]))
 
+    def _leave_out_closed(self, row: Row) -> None:
+        if standing.is_over(row):
+            if not self.is_chosen_by("status") and not self._is_chosen_as_closed(row):
+                raise LeftOut("closed")
+        elif standing.is_over_by_other_status(row) and not self.is_chosen_by("other_status"):
+            raise LeftOut(f"closed, according to {self.table.mapping['other_status']}")
+
+    def _is_chosen_as_closed(self, row: Row) -> bool:
+        return standing.is_over_by_other_status(row) and self.is_chosen_by("other_status")
+
     def _leave_out_without_emergency_room(self, row: Row) -> None:
         if row.is_total("name"):
             raise LeftOut("a totals row")
-        if standing.is_over(row) and not self.is_chosen_by("status"):
-            raise LeftOut("closed")
+        self._leave_out_closed(row)
         if self.options.get("every_kind"):
             return
         has_one = facilities.has(row["emergency_services"] or self.if_no_tick, "emergency_services")

@@ -22,7 +22,7 @@ class Column:
     `others` are phrases that mean it too, likeliest first, with commas between them. A header needs all the words of
     one, in any order and form. `often_with` are words that may come with a phrase. If the column is `strict`, no
     others may. One that `matters` is never guessed at in silence. One that is `by_hand` is only read when a person
-    names it.
+    names it. One that is `second_to` another is looked for last, and only in a file that has that other.
     """
 
     def __init__(
@@ -36,6 +36,7 @@ class Column:
         strict: bool = False,
         matters: bool = False,
         by_hand: bool = False,
+        second_to: str = "",
     ) -> None:
         self.name = name
         self.required = required
@@ -43,6 +44,7 @@ class Column:
         self.strict = strict
         self.matters = matters or required
         self.by_hand = by_hand
+        self.second_to = second_to
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))
         usual = [word for text in often_with.split() for word in words(text)]

@@ -84,7 +84,8 @@ def _follows(later: Sample, earlier: Sample) -> bool:
 class Guess:
     def __init__(self, columns: Sequence[Column], samples: Sequence[Sample], chosen: Mapping[str, int | None]) -> None:
         """`chosen` is what a person has said: for one of our columns, its place in a row, or None for none."""
-        self._open = [column for column in columns if column.name not in chosen]
+        unsaid = [column for column in columns if column.name not in chosen]
+        self._open = [column for column in unsaid if not column.second_to]
         self._times = [column for column in columns if column.holds is MOMENTS]
         self._samples = [sample for sample in samples if sample.header]
         self.found = {name: samples[place] for name, place in chosen.items() if place is not None}
@@ -96,6 +97,10 @@ class Guess:
         self._drop_times_out_of_order()
         self._take_times_by_order()
         self.questions = list(self._questions())
+        # After the questions, so that being a second doesn't hide a column that may be the first.
+        for column in unsaid:
+            if column.second_to in self.found:
+                self._take_second(column)
 
     @property
     def unused(self) -> list[Sample]:
@@ -118,6 +123,12 @@ class Guess:
                 self.found[column.name] = sample
                 self._pair_split_times()
                 unused = self.unused
+
+    def _take_second(self, column: Column) -> None:
+        fitting = [sample for sample in self.unused if sample.judged and _score(column, sample)]
+        if fitting:
+            # One that is the same in every row has the least to add.
+            self.found[column.name] = max(fitting, key=lambda sample: (sample.tells_rows_apart, _score(column, sample)))
 
     def _prefer_descriptions(self) -> None:
         """A well-named column of codes gives way to the one that spells them out, whatever that one's header."""

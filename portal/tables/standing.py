@@ -29,13 +29,13 @@ CANCELLED = Column(
     strict=True,
 )
 EVENT_COLUMNS = [CANCELLED, Column("outcome", "status, outcome", holds=OUTCOMES, often_with="record entry")]
+OF_A_STATUS = "operating operational license hospital close employee employment unit type code"
+# Strict, since a lapsed "Trauma status" or "Accreditation status" closes nothing.
+OTHER_STATUS = Column(
+    "other_status", "status, open", holds=STATUSES, often_with=OF_A_STATUS, strict=True, second_to="status"
+)
 COLUMNS = [
-    Column(
-        "status",
-        "status, open",
-        holds=STATUSES,
-        often_with="operating operational license hospital close employee employment unit",
-    ),
+    Column("status", "status, open", holds=STATUSES, often_with=OF_A_STATUS),
     Column("is_open", "open, active, enabled", holds=contents.YES_OR_NO, often_with="currently", strict=True),
     Column(
         "ended_on",
@@ -56,6 +56,11 @@ def is_over(row: Row) -> bool:
         return True
     # Someone who was hired again keeps the date on which they first left.
     return bool(row["ended_on"]) and not IN_FORCE.search(row["status"]) and _has_passed(row["ended_on"])
+
+
+def is_over_by_other_status(row: Row) -> bool:
+    """A license can stay active after the doors have closed."""
+    return bool(OVER.search(row["other_status"]))
 
 
 def _has_passed(day: str) -> bool:
