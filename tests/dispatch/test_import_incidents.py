@@ -171,3 +171,10 @@ def test_a_further_unit_for_a_call_whose_type_changed_is_no_surprise(table):
     said = imported(table(f"incident,unit,type,dispatched\n{rows}"))
     assert numbers() == ["11"]
     assert "Warning" not in said
+
+
+@pytest.mark.parametrize(("header", "code"), [("Call Type ID", "52B1"), ("Nature Code", "745")])
+def test_a_call_with_no_description_has_its_code_as_its_type(table, header, code):
+    rows = f"1,17A1,Fall at home,2025-03-04 08:00\n2,{code},,2025-03-04 09:00"
+    imported(table(f"incident,{header},Call Type Description,received\n{rows}"))
+    assert dict(Incident.objects.values_list("number", "type")) == {"1": "Fall at home", "2": code}

@@ -66,6 +66,10 @@ def _units(cells: contents.Cells) -> float:
     return max(share(are_radio_names)(cells), 0.6 * share(lambda cell: ":" not in cell)(cells))
 
 
+def _types_or_codes(cells: contents.Cells) -> float:
+    return max(contents.CATEGORIES.fit(cells), 0.5 * contents.IDS.fit(cells))
+
+
 def _time_column(name: str) -> Column:
     if name != "received":
         return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=f"{OF_A_CALL} {OF_A_UNIT} scene")
@@ -96,6 +100,14 @@ COLUMNS = [
         holds=contents.CATEGORIES,
         often_with=f"{OF_A_CALL} dispatch chief name",
         matters=True,
+    ),
+    Column(
+        "other_type",
+        "type code, type id, problem, nature, type, complaint",
+        holds=Contents(_types_or_codes),
+        often_with=f"{OF_A_CALL} dispatch chief name initial original",
+        strict=True,
+        second_to="type",
     ),
     Column("priority", "final priority, priority, severity", often_with=f"{OF_A_CALL} response level code"),
     Column(

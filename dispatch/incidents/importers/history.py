@@ -163,6 +163,8 @@ class HistoryImporter(Importer[ParsedRow]):
         if None in position:
             position = (None, None)
         number = self._number(row, opened_at)
+        # After the number, which must come out the same whether or not the second column is read.
+        row.cells["type"] = row["type"] or row["other_type"]
         row.cells["address"] = row.street_address()
         for name, most in LIMITS.items():
             if len(row[name]) > most:
