@@ -268,7 +268,7 @@ class HospitalImporter(Importer[Listed]):
 
     def _fields(self, row: Row) -> Fields:
         """The hospital's own fields that the row fills in."""
-        latitude, longitude = row.position()
+        latitude, longitude = self.position_of(row)
         fields: Fields = {
             "name": readable(row.need("name")),
             "medical_command": row.yes("medical_command"),

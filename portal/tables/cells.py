@@ -14,8 +14,13 @@ DENIAL = re.compile(r"(?i)\b(no|not|non|none|without|un(classified|designated|ve
 UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 
 DEGREES = r"(-?\d{1,3}(?:\.\d+)?)"
-# Well-known text has the longitude first.
-WELL_KNOWN_POINT = re.compile(rf"(?i)POINT ?\( ?{DEGREES} {DEGREES} ?\)$")
+# Well-known text and GeoJSON have the longitude first, and may have a height. Of several points, the first is read.
+WELL_KNOWN_POINT = re.compile(
+    rf"(?i)(?:MULTI)?POINT ?Z?M? ?\([( ]{{0,3}}{DEGREES} {DEGREES}(?=[ ,)])[-\d., ()]*(?<=\))$"
+)
+GEOJSON_POINT = re.compile(r"""(?i)["']type["'] ?: ?["'](Multi)?Point["']""")
+GEOJSON_COORDINATES = re.compile(rf"""["']coordinates["'] ?:[\[ ]+{DEGREES} ?, ?{DEGREES} ?[,\]]""")
+SHAPE = re.compile(r"""(?i)["']coordinates["'] ?:|^(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON) ?Z?M? ?\(""")
 PAIR = re.compile(r"(?:^|\()(-?\d{1,2}\.\d+)°?, ?(-?\d{1,3}\.\d+)°?\)?$")
 CLOCK_LENGTH = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 WORDED_LENGTH = re.compile(r"(?i)(?:(\d{1,4}(?:\.\d+)?) ?h(?:ours?|rs?)?)?,? ?(?:(\d{1,6}) ?m(?:inutes?|ins?)?)?")
@@ -45,8 +50,9 @@ def number(cell: str) -> float | None:
 
 
 def point(cell: str) -> tuple[float, float] | None:
-    """The latitude and longitude that a cell ends with."""
-    if found := WELL_KNOWN_POINT.search(cell):
+    """The latitude and longitude that a cell ends with, or that it holds as GeoJSON."""
+    found = GEOJSON_COORDINATES.search(cell) if GEOJSON_POINT.search(cell) else WELL_KNOWN_POINT.search(cell)
+    if found:
         latitude, longitude = float(found[2]), float(found[1])
     elif found := PAIR.search(cell):
         latitude, longitude = float(found[1]), float(found[2])

@@ -75,6 +75,11 @@ def _degrees(limit: int, west_or_south: int, east_or_north: int) -> Callable[[Ce
     return lambda cells: sum(map(fit, cells)) / len(cells)
 
 
+def _points(cells: Cells) -> float:
+    """A shape that isn't a point in degrees fits a little, so that a well-named column of them gets a warning."""
+    return max(share(values.point)(cells), 0.5 * share(values.SHAPE.search)(cells))
+
+
 def _phones(cells: Cells) -> float:
     """A run of digits may be a phone, but only one that is written like a phone needs no header."""
     long_enough = share(lambda cell: len(re.findall(r"\d", cell)) >= 7 and not dates.is_day(cell))(cells)
@@ -102,7 +107,7 @@ LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.
 
 LATITUDES = Contents(_degrees(90, 17, 72))
 LONGITUDES = Contents(_degrees(180, -180, -52))
-POINTS = Contents(share(values.point), is_telling=True)
+POINTS = Contents(_points, is_telling=True)
 STREETS = Contents(_streets)
 STATES = Contents(share(lambda cell: states.code(cell) in states.NAMES))
 ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"))

@@ -19,7 +19,7 @@ from portal.core.errors import Refused
 from portal.live import topics
 from portal.region import services
 from portal.region.models import Place
-from portal.tables import contents, zones
+from portal.tables import cells, contents, zones
 from portal.tables.choices import Choice
 from portal.tables.journal import Journal
 from portal.tables.models import SavedMapping
@@ -169,6 +169,12 @@ class Importer(Generic[Item]):
         if not day and row["day"] and row["month"] and row["year"]:
             day = "-".join([row["year"], row["month"].zfill(2), row["day"].zfill(2)])
         return joined(day, text) if day and clock(text) else text
+
+    def position_of(self, row: Row) -> tuple[float | None, float | None]:
+        position = row.position()
+        if position == (None, None) and row["position"] and not cells.point(row["position"]):
+            self.warn(f"position is “{row['position'][:60]}”, which isn't a point in degrees, so it wasn't read")
+        return position
 
     def warn(self, text: str) -> None:
         self.result.warnings.add_for_row(self.row_number, text)

@@ -178,3 +178,38 @@ def test_a_call_with_no_description_has_its_code_as_its_type(table, header, code
     rows = f"1,17A1,Fall at home,2025-03-04 08:00\n2,{code},,2025-03-04 09:00"
     imported(table(f"incident,{header},Call Type Description,received\n{rows}"))
     assert dict(Incident.objects.values_list("number", "type")) == {"1": "Fall at home", "2": code}
+
+
+def call_at(cell, header="geometry"):
+    quoted = cell.replace('"', '""')
+    return f'incident,received,{header}\n7,2025-03-04 08:00,"{quoted}"'
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '{"type": "Point", "coordinates": [-76.3, 40.04]}',
+        '{"coordinates":[[-76.3,40.04,12]],"type":"MultiPoint"}',
+        "{'type': 'Feature', 'geometry': {'type': 'Point', 'coordinates': [-76.3, 40.04]}}",
+        "SRID=4326;POINT(-76.3 40.04)",
+        "West Point 10 20 (40.04, -76.3)",
+        "POINT Z (-76.3 40.04 12)",
+        "MULTIPOINT ((-76.3 40.04), (-76.4 40.05))",
+    ],
+)
+def test_a_position_can_be_geojson_or_well_known_text(table, cell):
+    imported(table(call_at(cell, header="shp")))
+    assert Incident.objects.values_list("latitude", "longitude").get() == (40.04, -76.3)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "POINT (2391001.5 260114.2)",
+        '{"type": "Point", "coordinates": [2391001.5, 26.2]}',
+        '{"type": "LineString", "coordinates": [[-76.3, 40.04], [-76.4, 40.05]]}',
+    ],
+)
+def test_a_position_that_cant_be_read_gets_a_warning(table, cell):
+    assert "isn't a point in degrees" in imported(table(call_at(cell)))
+    assert Incident.objects.get().latitude is None

@@ -159,7 +159,7 @@ class HistoryImporter(Importer[ParsedRow]):
         opened_at = next(iter(times.values()))
         if opened_at > self.now:
             raise Refused("its time is in the future")
-        position = row.position()
+        position = self.position_of(row)
         if None in position:
             position = (None, None)
         number = self._number(row, opened_at)
