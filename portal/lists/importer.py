@@ -15,7 +15,7 @@ from portal.lists.facilities import DESIGNATIONS
 from portal.lists.kinds import ListedKinds
 from portal.lists.matching import KnownHospitals, has_moved
 from portal.region import positions, services, states
-from portal.region.capitals import readable
+from portal.region.capitals import is_in_capitals, readable
 from portal.region.models import County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
 from portal.tables import cells, contents, standing
@@ -369,7 +369,7 @@ def _keep_what_is_better(hospital: Hospital, fields: Fields, row: Row) -> None:
     # Someone may have tidied what a list gives in capitals.
     for name in ("name", "address"):
         stored = getattr(hospital, name)
-        if row[name].isupper() and not stored.isupper() and fold(fields.get(name, "")) == fold(stored):
+        if is_in_capitals(row[name]) and not is_in_capitals(stored) and fold(fields.get(name, "")) == fold(stored):
             fields.pop(name, None)
     # The first list to give an ID keeps its place.
     if hospital.cms_id:

@@ -4,6 +4,8 @@ import re
 
 WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)?")
 SMALL_WORDS = {"AND", "AT", "BY", "FOR", "IN", "OF", "ON", "THE"}
+# As in McKEE and MARY's.
+SMALL_LETTERS_AMONG_CAPITALS = re.compile(r"^Mc(?=[A-Z])|['’]s$")
 # These have no vowel, but aren't initials.
 CONTRACTIONS = {"BLVD", "CNTR", "CNTY", "CT", "CTR", "DR", "FT", "HLTH", "HTS", "LN", "LTD", "MT", "PL", "RD", "ST"}
 # These are initials, though they could be words.
@@ -19,7 +21,9 @@ def _are_initials(word: str) -> bool:
 
 
 def _readable_word(found: re.Match[str]) -> str:
-    word = found[0]
+    if found[0].islower():
+        return found[0]
+    word = found[0].upper()
     if re.fullmatch(r"\d+(ST|ND|RD|TH)", word):
         return word.lower()
     is_state_before_zip = re.match(r"[A-Z]{2},? +\d{5}\b", found.string[found.start() :])
@@ -30,8 +34,19 @@ def _readable_word(found: re.Match[str]) -> str:
     return re.sub(r"^(Mc|[OD]['’])(\w)", lambda parts: parts[1] + parts[2].upper(), word.capitalize())
 
 
+def is_in_capitals(name: str) -> bool:
+    """Whether it is all capitals, or would be but for a few words like "for". "MUSC Health" was written with care."""
+    if name.isupper():
+        return True
+    words = [SMALL_LETTERS_AMONG_CAPITALS.sub("", word) for word in WORD.findall(name) if not word[0].isdigit()]
+    capitals = [word for word in words if word.isupper()]
+    small = [word for word in words if word.islower()]
+    has_mixed_word = len(capitals) + len(small) < len(words)
+    return not has_mixed_word and len(capitals) > max(1, len(small))
+
+
 def readable(name: str) -> str:
-    """Gives "UPMC St. Mary's Hospital of McKeesport". A name that has any small letter is left as it is."""
-    if not name.isupper():
+    """Gives "UPMC St. Mary's Hospital of McKeesport". A name that isn't in capitals is left as it is."""
+    if not is_in_capitals(name):
         return name
     return WORD.sub(_readable_word, name)

@@ -422,3 +422,17 @@ def test_a_status_that_was_set_aside_isnt_read_as_the_second(load):
 def test_the_status_of_something_else_closes_nothing(load):
     load("Name,Status,Accreditation Status\nOak Hospital,Open,Expired")
     assert names() == ["Oak Hospital"]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("LINDEN CENTER for MOTHERS and BABIES", "Linden Center for Mothers and Babies"),
+        ("ST. ANNE's HOSPITAL of McKEE", "St. Anne's Hospital of McKee"),
+        ("OAK HOSPITAL at 5th STREET", "Oak Hospital at 5th Street"),
+        ("AVERA ASH Hospital", "AVERA ASH Hospital"),
+        ("MUSC east", "MUSC east"),
+    ],
+)
+def test_a_few_small_words_dont_keep_a_name_in_capitals(name, expected):
+    assert readable(name) == expected
