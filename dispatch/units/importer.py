@@ -1,5 +1,6 @@
 """Reads a roster: a row for each unit."""
 
+import re
 from itertools import chain
 
 from django.db.models import Model
@@ -20,6 +21,10 @@ APPARATUS = {"engine", "truck", "ladder", "tanker", "brush", "rescue", "hazmat",
 APPARATUS |= {"attack", "rit"}
 LEVELS = {fold(level): level for level in Level.values} | dict.fromkeys(APPARATUS, "FIRE")
 LEVELS |= {"medic": "ALS", "paramedic": "ALS", "ambulance": "BLS", "basic": "BLS", "firstresponder": "QRS"}
+# What a word in a unit's name says of it. In many places a "Rescue" or a "Squad" is an ambulance.
+LEVELS_IN_NAMES = {word: level for word, level in LEVELS.items() if word not in {"rescue", "squad", "rescuesquad"}}
+LEVELS_IN_NAMES |= dict.fromkeys(["pumper", "tower", "quint", "battalion"], "FIRE")
+SHORT_FOR_APPARATUS = {"e", "en", "eng", "l", "ld", "lad", "t", "tk", "trk", "twr"}
 
 
 # For each of a unit's fields, its new value.
@@ -35,6 +40,14 @@ UNDOING = [
         concerns=lambda request: [live.general_topic(request.center)],
     ),
 ]
+
+
+def level_in_name(name: str) -> str:
+    """Gives FIRE for "Engine 9" or "12TK4", and nothing for "681". Of several such words, the last counts."""
+    words = re.findall(r"[a-z]+", name.lower())
+    if len(words) == 1 and words[0] in SHORT_FOR_APPARATUS and name[-1].isdigit():
+        return "FIRE"
+    return next((LEVELS_IN_NAMES[word] for word in reversed(words) if word in LEVELS_IN_NAMES), "")
 
 
 def centers_by_name() -> dict[str, Center]:

@@ -3,6 +3,7 @@ from django.core.management import CommandError
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.prompts.models import Prompt
+from dispatch.units.models import Unit
 from portal.alerts.models import Message
 from tests.helpers import at, command, shared
 
@@ -213,3 +214,27 @@ def test_a_position_can_be_geojson_or_well_known_text(table, cell):
 def test_a_position_that_cant_be_read_gets_a_warning(table, cell):
     assert "isn't a point in degrees" in imported(table(call_at(cell)))
     assert Incident.objects.get().latitude is None
+
+
+@pytest.mark.parametrize(
+    ("name", "level"),
+    [
+        ("Engine 77", "FIRE"),
+        ("Oak Truck 77", "FIRE"),
+        ("12TK77", "FIRE"),
+        ("E77", "FIRE"),
+        ("Medic 77", "ALS"),
+        ("Rescue 77", "BLS"),
+        ("77E", "BLS"),
+        ("977", "BLS"),
+    ],
+)
+def test_a_new_unit_with_no_level_goes_by_its_name(table, name, level):
+    said = imported(table(f"incident,unit,received\n7,{name},2025-03-04 08:00"), "--create-missing")
+    assert Unit.objects.get(name=name).level == level
+    assert f"Row 2: the new unit “{name}” has no known level, so it is added as {level}" in said
+
+
+def test_a_level_in_the_file_outweighs_a_name(table):
+    imported(table("incident,unit,level,received\n7,Engine 77,QRS,2025-03-04 08:00"), "--create-missing")
+    assert Unit.objects.get(name="Engine 77").level == "QRS"

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from dispatch.incidents.importers.columns import CALLED, COLUMNS, unit_names
 from dispatch.incidents.models import Incident, Response, Rules
-from dispatch.units.importer import LEVELS
+from dispatch.units.importer import LEVELS, level_in_name
 from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal.accounts.access import member_of, reach
 from portal.core import bulk
@@ -32,6 +32,8 @@ LONGEST_CALL = (timedelta(days=7), timedelta(hours=12), timedelta(hours=1))
 NUMBER_ENDINGS = {"date": "/%y%m%d", "time": "/%y%m%d-%H%M"}
 # The name of the response in a row that has a unit's times but no unit.
 UNNAMED_UNIT = "First unit"
+# For a unit whose level neither the file, the roster nor its name gives.
+USUAL_LEVEL = "BLS"
 
 # An incident's number, a unit's name in lower case, and when it was dispatched.
 ResponseKey = tuple[str, str, datetime | None]
@@ -328,28 +330,35 @@ class HistoryImporter(Importer[ParsedRow]):
         times = {name: at for name, at in item["times"].items() if name != "received"}
         level = LEVELS.get(fold(row["level"]), "")
         response = Response(status=next(reversed(times), "dispatched"), hospital=row["hospital"], **times)
-        if unit := self._unit(unit_name, level or "BLS"):
+        if unit := self._unit(unit_name, level, row.number):
             response.unit_id = unit.pk
             response.unit_name = unit.name
             response.agency_id = unit.agency_id
             response.level = goes_as(level or unit.level)
         else:
             response.unit_name = unit_name or UNNAMED_UNIT
-            response.level = goes_as(level or "BLS")
+            response.level = goes_as(level or level_in_name(unit_name) or USUAL_LEVEL)
         return response
 
-    def _unit(self, name: str, level: str) -> Unit | None:
+    def _unit(self, name: str, level: str, row_number: int = 0) -> Unit | None:
         if not name:
             return None
         unit = self.units.get(name.lower())
         if unit is None and self.options["create_missing"]:
-            unit = Unit(name=name, center=self.center, level=level)
+            unit = Unit(name=name, center=self.center, level=level or self._guess_level(name, row_number))
             self.units[name.lower()] = unit
             self.result.counts["new units"] += 1
             if self.write:
                 with self.journal.noting(unit):
                     unit.save()
         return unit
+
+    def _guess_level(self, name: str, row_number: int) -> str:
+        named = level_in_name(name)
+        how = f"as {named}, going by its name" if named else f"as {USUAL_LEVEL}"
+        text = f"the new unit “{name}” has no known level, so it is added {how}. Check it on the roster"
+        self.result.warnings.add_for_row(row_number, text)
+        return named or USUAL_LEVEL
 
     def _flag(self, incident: Incident, response: Response, item: ParsedRow) -> None:
         flags = []
