@@ -109,6 +109,7 @@ class ImportCommand(commands.Command):
             self.stdout.write(result.advice)
         if result.import_id:
             self.stdout.write(f"To undo this: divertboard undo_import {result.import_id}")
+            self.stdout.write("If it added anything wrongly, undo it first: importing again removes nothing.")
         self.stdout.write(result.summary)
 
     def _report_first_rows(self, result: Result) -> None:

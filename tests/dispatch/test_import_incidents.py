@@ -238,3 +238,7 @@ def test_a_new_unit_with_no_level_goes_by_its_name(table, name, level):
 def test_a_level_in_the_file_outweighs_a_name(table):
     imported(table("incident,unit,level,received\n7,Engine 77,QRS,2025-03-04 08:00"), "--create-missing")
     assert Unit.objects.get(name="Engine 77").level == "QRS"
+
+
+def test_an_import_says_to_undo_it_before_a_corrected_one(table):
+    assert "undo it first: importing again removes nothing" in imported(table(EXPORT))
