@@ -1,17 +1,4 @@
-"""What an earlier release offered under another name. Old imports are forwarded; Divertboard itself uses none."""
-
-import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import cache, wraps
-from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from inspect import Signature, signature
-from operator import attrgetter
-from pkgutil import resolve_name
-from types import ModuleType
-from typing import Any
+"""Each name that an earlier release offered, and what now answers to it."""
 
 # A whole module that moved: its old name, and its new.
 MODULES: dict[str, str] = {
@@ -132,8 +119,8 @@ NAMES: dict[str, dict[str, str]] = {
         "flags": "dispatch.incidents.rules.flags:roster_and_profile_flags",
     },
     "dispatch.incidents.services.transport": {
-        "follow": "portal.moved:_follow",
-        "withdraw": "portal.moved:_withdraw",
+        "follow": "portal.moved.adapters:_follow",
+        "withdraw": "portal.moved.adapters:_withdraw",
     },
     "dispatch.incidents.views.work": {
         "act": "dispatch.incidents.views.incidents:act",
@@ -173,8 +160,8 @@ NAMES: dict[str, dict[str, str]] = {
         "offload": "dispatch.patching.queries.offload:offload",
     },
     "dispatch.patching.queries.trips": {
-        "annotated": "portal.moved:_annotated",
-        "queue": "portal.moved:_queue",
+        "annotated": "portal.moved.adapters:_annotated",
+        "queue": "portal.moved.adapters:_queue",
     },
     "dispatch.patching.services.trips": {
         "UNFINISHED_AFTER": "dispatch.patching.services.upkeep:UNFINISHED_AFTER",
@@ -247,12 +234,12 @@ NAMES: dict[str, dict[str, str]] = {
         "cleaned": "portal.api.base:cleaned",
         "explain": "portal.api.refusals:explain",
         "found": "portal.api.base:found",
-        "posts": "portal.moved:_posts",
+        "posts": "portal.moved.adapters:_posts",
         "problems": "portal.api.refusals:problems",
         "valid": "portal.api.base:valid",
     },
     "portal.api_lists": {
-        "Listing": "portal.moved:_Listing",
+        "Listing": "portal.moved.adapters:_Listing",
     },
     "portal.choosing": {
         "own": "portal.web.choosing:own_place",
@@ -264,8 +251,8 @@ NAMES: dict[str, dict[str, str]] = {
         "shown_on": "portal.web.posted:shown_on",
     },
     "portal.hooks": {
-        "collect": "portal.moved:_collect",
-        "gather": "portal.moved:_gather",
+        "collect": "portal.moved.adapters:_collect",
+        "gather": "portal.moved.adapters:_gather",
     },
     "portal.live.middleware": {
         "note_version": "portal.web.middleware:note_version",
@@ -310,10 +297,10 @@ METHODS: dict[str, dict[str, str]] = {
         "service": "dispatch.console.commands.units:service",
         "status": "dispatch.console.commands.units:status",
     },
-    "dispatch.console.state:ConsoleState": {"prompts": "portal.moved:_prompts"},
+    "dispatch.console.state:ConsoleState": {"prompts": "portal.moved.adapters:_prompts"},
     "dispatch.incidents.rules.fleet:Fleet": {
-        "next_due": "portal.moved:_next_due",
-        "recommend": "portal.moved:_recommend",
+        "next_due": "portal.moved.adapters:_next_due",
+        "recommend": "portal.moved.adapters:_recommend",
     },
 }
 
@@ -334,225 +321,3 @@ HOOKS = {
     ("plugs", "timeline_lines"): "dispatch.incidents.queries.log:MORE_LINES",
     ("plugs", "topics_for"): "portal.web.stream:TOPICS",
 }
-
-
-def _collect(module: str, name: str) -> list[Any]:
-    if (module, name) in HOOKS:
-        extensions = list(resolve_name(HOOKS[module, name]))
-        # A name in capitals was a list for each app.
-        return [extensions] if name.isupper() else extensions
-    found = []
-    for app in resolve_name("django.conf:settings").OUR_APPS:
-        with suppress(ModuleNotFoundError, AttributeError):
-            found.append(getattr(import_module(f"{app}.{module}"), name))
-    return found
-
-
-def _gather(module: str, name: str) -> list[Any]:
-    return [item for items in _collect(module, name) for item in items]
-
-
-def _withdraw(incident: Any, course: Any) -> None:
-    """Rebuilding an incident now does this."""
-    resolve_name("dispatch.incidents.services.record:rebuild")(incident)
-
-
-def _follow(response: Any, run: Any) -> str:
-    """Rebuilding an incident now does this too."""
-    _withdraw(response.incident, None)
-    flag = f"Unknown hospital {response.hospital}"
-    return flag if flag in response.incident.flags else ""
-
-
-def _recommend(fleet: Any, incident: Any) -> Any:
-    return fleet.recommendation(incident, list(incident.responses.all()))
-
-
-def _next_due(fleet: Any, incident: Any, failed_name: str) -> Any:
-    return fleet.next_due_unit(incident, list(incident.responses.all()), failed_name)
-
-
-def _prompts(state: Any) -> list[Any]:
-    """What a card now holds was set on the prompt itself."""
-    cards = state.prompt_cards()
-    for card in cards:
-        card.prompt.next_unit = card.next_unit
-        card.prompt.may_go_unanswered = card.is_followed_up
-        card.prompt.read_out = card.announcement
-    return [card.prompt for card in cards]
-
-
-def _annotated(user: Any, found: Any, now: Any) -> list[Any]:
-    """What a card now holds was set on the trip itself."""
-    trips = import_module("dispatch.patching.queries.trips")
-    found = list(found)
-    patches = [each for each in found if isinstance(each, trips.Patch)]
-    cards = [card.trip for card in trips.patch_cards(user, patches, now)]
-    cards += trips.trip_cards(user, [each for each in found if isinstance(each, trips.Trip)], now)
-    for card in cards:
-        for name in ("is_readable", "is_called", "needs_answer", "status_now"):
-            setattr(card.record, name, getattr(card, name))
-    return found
-
-
-def _queue(user: Any, center: Any, now: Any) -> Any:
-    """What a card now holds was set on the patch or the channel itself."""
-    queue = resolve_name("dispatch.patching.queries.trips:patch_queue")(user, center, now)
-    for card in queue.patches:
-        card.record.offer = card.offer
-        card.record.is_granted = card.is_granted
-    for card in queue.plan:
-        card.record.holder = card.holder.record if card.holder else None
-    queue.patches = _annotated(user, [card.record for card in queue.patches], now)
-    queue.plan = [card.record for card in queue.plan]
-    return queue
-
-
-def _as_method(function: Any) -> Any:
-    """The function, with its first argument named `self`."""
-
-    def method(*args: Any, **kwargs: Any) -> Any:
-        return function(*args, **kwargs)
-
-    first, *rest = signature(function).parameters.values()
-    vars(method)["__signature__"] = Signature([first.replace(name="self"), *rest])
-    return method
-
-
-def _forward_methods(module: ModuleType) -> None:
-    for path, methods in METHODS.items():
-        module_name, _, class_name = path.partition(":")
-        if module_name == module.__name__:
-            for old, new in methods.items():
-                setattr(getattr(module, class_name), old, _as_method(resolve_name(new)))
-
-
-def _posts(takes: Any, gives: Any, status: int = 200) -> Callable[[Callable[..., Any]], Any]:
-    """Makes a POST route of a function, which is called with the URL's arguments and `data`, the checked body."""
-    # This file is loaded before the settings, which DRF needs.
-    from drf_spectacular.utils import extend_schema
-    from rest_framework.decorators import api_view
-    from rest_framework.response import Response
-
-    valid = resolve_name("portal.api.base:valid")
-    replies = {status: gives, **resolve_name("portal.api.refusals:REFUSALS")}
-
-    def decorate(act: Callable[..., Any]) -> Any:
-        @wraps(act)
-        def view(request: Any, **arguments: Any) -> Response:
-            data = valid(takes, request.data) if takes else {}
-            result = act(request, data=data, **arguments)
-            return Response(gives(result, context={"request": request}).data, status)
-
-        return extend_schema(operation_id=act.__name__, request=takes, responses=replies)(api_view(["POST"])(view))
-
-    return decorate
-
-
-@cache
-def _listing() -> type:
-    """Makes the class for a list that has `records`, and takes a POST if it has `creates_from` and `create`."""
-    from drf_spectacular.utils import extend_schema
-    from rest_framework.response import Response
-
-    list_view: Any = resolve_name("portal.api.lists:ListView")
-    valid = resolve_name("portal.api.base:valid")
-    refusals = resolve_name("portal.api.refusals:problems")(400, 401, 403, 409)
-
-    class Listing(list_view):
-        parameters: list[Any] = []
-        creates_from: Any = None
-
-        def __init_subclass__(cls) -> None:
-            extend_schema(methods=["GET"], parameters=cls.parameters)(cls)
-            if cls.creates_from:
-
-                @extend_schema(request=cls.creates_from, responses={201: cls.serializer_class, **refusals})
-                def post(self: Any, request: Any) -> Response:
-                    record = self.create(request, valid(self.creates_from, request.data))
-                    return Response(self.get_serializer(record).data, 201)
-
-                cls.post = post
-
-        def records(self, request: Any) -> Any:
-            raise NotImplementedError
-
-        def get(self, request: Any, **arguments: Any) -> Response:
-            page = self.paginate_queryset(self.records(request))
-            return self.get_paginated_response(self.get_serializer(page, many=True).data)
-
-    return Listing
-
-
-def __getattr__(name: str) -> type:
-    """A view class can't be made until the settings are loaded, so it is made when it is first asked for."""
-    if name == "_Listing":
-        return _listing()
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-@cache
-def resolve(target: str) -> Any:
-    """What a line of the table points at. One that ends in brackets is called."""
-    found = resolve_name(target.removesuffix("()"))
-    return found() if target.endswith("()") else found
-
-
-def _forward_names(old: str, module: ModuleType) -> None:
-    def find(name: str) -> Any:
-        if name not in NAMES[old]:
-            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        return resolve(NAMES[old][name])
-
-    if old in NAMES:
-        vars(module)["__getattr__"] = find
-
-
-def _forward_attributes(module: ModuleType) -> None:
-    for path, renamed in ATTRIBUTES.items():
-        module_name, _, class_name = path.partition(":")
-        if module_name == module.__name__:
-            for old, new in renamed.items():
-                cls = getattr(module, class_name)
-                # A method or a property is on the class; anything else is set on each instance.
-                setattr(cls, old, vars(cls).get(new) or property(attrgetter(new)))
-
-
-class _OldModule(Loader):
-    """For a module that has moved or gone. One that moved is the very same module under both names."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        old = module.__name__
-        if old in MODULES:
-            module = sys.modules[old] = import_module(MODULES[old])
-        _forward_names(old, module)
-
-
-class _SmallerModule(SourceFileLoader):
-    """For a module that is still there, but has lost some names."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        super().exec_module(module)
-        _forward_names(module.__name__, module)
-        _forward_attributes(module)
-        _forward_methods(module)
-
-
-_CONCERNED = {*MODULES, *NAMES, *(path.partition(":")[0] for path in [*ATTRIBUTES, *METHODS])}
-
-
-class _Finder(MetaPathFinder):
-    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name not in _CONCERNED:
-            return None
-        spec = PathFinder.find_spec(name, path)
-        # A folder that holds only old bytecode has no origin.
-        if name in MODULES or spec is None or spec.origin is None:
-            return ModuleSpec(name, _OldModule())
-        spec.loader = _SmallerModule(name, spec.origin)
-        return spec
-
-
-def install() -> None:
-    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _Finder())
