@@ -40,6 +40,7 @@ WORDS_FOR_DIVERT = re.compile(r"(?i)\b(divert|diversion|bypass)\b")
 OF_A_DIVERT = "divert close status event"
 # The columns that can say when a divert ended. The first that the file has is used.
 END_COLUMNS = ("end", "minutes", "hours", "duration")
+WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 AGAIN = "Other diverts were imported for these hospitals and dates. If this is the same log, check its time zone."
 
@@ -135,7 +136,12 @@ class DivertImporter(Importer[Divert]):
             return named
         if column == "duration":
             raise Refused(f"duration “{text}” has no unit; say that its column is minutes, or hours")
-        amount = row.decimal(column) or 0
+        if not WITH_THOUSANDS.fullmatch(text):
+            amount = row.decimal(column) or 0
+        elif column == "minutes":
+            amount = float(text.replace(",", ""))
+        else:
+            raise Refused(f"hours is “{text}”, whose comma could mark decimals or thousands; write it without")
         if abs(amount) > 1e6:
             raise Refused(f"{column} is “{text}”, which is too long")
         return timedelta(**{column: amount})

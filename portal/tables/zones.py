@@ -50,7 +50,7 @@ def zone_of(table: Table, time_columns: Sequence[str]) -> ZoneInfo | None:
     """From a column of its own, or else the headers of the times, or else a title that speaks of times."""
     sources = table.sources
     if "time_zone" in sources:
-        named = set(map(_zone_called, sources["time_zone"][0].values))
+        named = set(map(_zone_called, {row["time_zone"] for row in table} - {""}))
     else:
         named = {_mentioned_in(sources[name][-1].header) for name in time_columns if name in sources}
     if not any(named):

@@ -135,6 +135,23 @@ def test_an_actual_end_beside_a_plain_one_is_asked_about(table):
         command("import_diverts", file)
 
 
+def test_a_second_zone_is_noticed_however_far_down(table):
+    rows = ["York Hospital,2026-01-15 22:00,2026-01-16 03:00,UTC"] * 1100
+    text = "\n".join(["Hospital,Start,End,Time Zone", *rows, "York Hospital,2026-01-17 08:00,09:00,Pacific"])
+    with pytest.raises(CommandError, match="one known zone"):
+        command("import_diverts", table(text))
+
+
+def test_minutes_can_have_a_comma_for_thousands(table):
+    command("import_diverts", table('hospital,start,minutes\nYork Hospital,2026-01-15 22:00,"1,440"'))
+    assert Divert.objects.get().ends_at == at("2026-01-16T22:00-05:00")
+
+
+def test_hours_whose_comma_could_mean_either_are_refused(table):
+    with pytest.raises(CommandError, match="decimals or thousands"):
+        command("import_diverts", table('hospital,start,hours\nYork Hospital,2026-01-15 22:00,"1,500"'))
+
+
 def test_an_offset_in_a_header_isnt_taken_for_utc(table):
     file = table("Hospital,Start (UTC-05:00),End (UTC-05:00)\nYork Hospital,2026-01-15 22:00,2026-01-16 03:00")
     with pytest.raises(CommandError, match="--time-zone"):
