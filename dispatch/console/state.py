@@ -247,7 +247,8 @@ class ConsoleState:
 
     @cached_property
     def due_count(self) -> int:
-        return sum(reads.due_count(self.center, self.now))
+        listed = sum(prompt.due_at <= self.now for prompt in self._prompts)
+        return listed if listed < MOST_SHOWN else sum(reads.due_count(self.center, self.now))
 
     @property
     def older_prompts(self) -> int:

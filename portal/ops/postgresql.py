@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 # Seconds.
 LOOK_EVERY = 1
 SUSPECT_AFTER = 6
+# A busy server has more prepared queries than psycopg's 100, and PostgreSQL would plan them again and again.
+MOST_PLANS = 500
 AT_WORK = "SELECT pid FROM pg_stat_activity WHERE state = 'active' OR state_change > now() - interval '3 seconds'"
 
 _connections: WeakSet["WatchedConnection"] = WeakSet()
@@ -35,6 +37,7 @@ class WatchedConnection(psycopg.Connection):
     def connect(cls, *args: Any, **kwargs: Any) -> Any:
         connection = super().connect(*args, **kwargs)
         connection.opened_with = args, kwargs
+        connection.prepared_max = MOST_PLANS
         with _lock:
             _connections.add(connection)
             _start_watching()

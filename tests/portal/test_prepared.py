@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 from django.db import connection
+from django.db.models.functions import Length
 from django.utils import timezone
 
 from portal.accounts.access import reach
@@ -79,6 +80,55 @@ def test_each_person_gets_their_own_scope(hospitals):
     assert own(nurse_at(hospitals[1], "second")) == [hospitals[1]]
     assert own(User.objects.create(username="nobody")) == []
     assert own(User.objects.create(username="admin", is_admin=True)) == hospitals
+
+
+def test_people_at_different_places_share_one_build(hospitals):
+    builds = []
+
+    @prepared
+    def own(user):
+        builds.append(user)
+        return reach(user, Hospital)
+
+    assert own(nurse_at(hospitals[0], "first")) == [hospitals[0]]
+    assert own(nurse_at(hospitals[1], "second")) == [hospitals[1]]
+    assert len(builds) == 1
+
+
+def test_a_manager_manages_only_their_own_place_of_two(hospitals):
+    managed = prepared(lambda user: reach(user, Hospital, manager=True))
+    for name, managing in [("first", 0), ("second", 1)]:
+        user = User.objects.create(username=name)
+        for number in (0, 1):
+            Membership.objects.create(user=user, hospital=hospitals[number], is_manager=number == managing)
+        assert managed(user) == [hospitals[managing]]
+
+
+def test_a_record_is_just_what_django_would_make(hospitals):
+    Hospital.objects.create(name="Dogwood", slug="dogwood", capability_levels={"stroke": "primary"})
+    query = Hospital.objects.select_related("county").annotate(letters=Length("name"))
+
+    def insides(record):
+        fields = {name: value for name, value in vars(record).items() if name != "_state"}
+        return fields, vars(record._state)
+
+    assert list(map(insides, prepared(lambda: query)())) == list(map(insides, query))
+
+
+def test_children_come_with_their_own_parents(hospitals, django_assert_num_queries):
+    County.objects.create(name="Empty", slug="empty")
+    counties = prepared(lambda: County.objects.prefetch_related("hospital_set"))
+    [empty, lake] = counties()
+    with django_assert_num_queries(0):
+        assert list(empty.hospital_set.all()) == []
+        assert list(lake.hospital_set.all()) == hospitals
+        assert lake.hospital_set.all()[0].county is lake
+    assert list(lake.hospital_set.filter(name="Birch")) == [hospitals[1]]
+
+
+def test_a_percent_sign_in_the_sql_survives(hospitals):
+    odd_names = prepared(lambda name: Hospital.objects.alias(odd=Length("name") % 2).filter(odd=1, name__gte=name))
+    assert odd_names("Birch") == hospitals[1:]
 
 
 def test_a_person_who_moves_loses_their_old_scope(hospitals):

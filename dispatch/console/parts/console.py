@@ -19,7 +19,7 @@ from dispatch.incidents.models import Incident
 from dispatch.mci.models import MassCasualty
 from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
-from dispatch.patching.queries.cards import TripCard
+from dispatch.patching.queries.cards import QueuedPatch, TripCard
 from dispatch.sop.queries import announcements, runs
 from dispatch.sop.services.logbook import CONDITIONS
 from dispatch.units.models import Unit
@@ -116,11 +116,29 @@ class ConsoleDrawing:
         def draw() -> dict[str, SafeString]:
             queue = trips.patch_queue(self.viewer, self.center, self.now, self.memory)
             flagged_first = sorted(under_way, key=lambda trip: not trip.needs_attention)
-            context = {"center": self.center, "setup": self.state.setup, "queue": queue, "trips": flagged_first}
+            free = tuple(str(channel) for channel in queue.plan if not channel.holder)
+            context = {
+                "setup": self.state.setup,
+                "queue": queue,
+                "patches": joined(self._patch(patch, free) for patch in queue.patches),
+                "trips": joined(self._trip(trip) for trip in flagged_first),
+                "trip_count": len(under_way),
+            }
             return {name: render_piece(f"dispatch/console/{name}.html", **context) for name in ("queue", "trips")}
 
         other_incidents = tuple(trip.other_incident for trip in under_way)
         return self.memory.kept(("queue", self.center.pk, other_incidents), self._trip_topics(under_way), draw)
+
+    def _patch(self, card: QueuedPatch, free_channels: tuple[str, ...]) -> SafeString:
+        """A patch or a trip has no topic of its own, so it is known by all that it holds."""
+        context = {"patch": card, "trip": card.trip, "free_channels": free_channels}
+        draw = partial(render_piece, "dispatch/console/patch.html", **context)
+        return self.memory.kept(("patch", card.contents, free_channels), [self.general], draw)
+
+    def _trip(self, card: TripCard) -> SafeString:
+        draw = partial(render_piece, "dispatch/console/trip.html", trip=card, center=self.center)
+        key = ("trip", self.center.pk, card.contents)
+        return self.memory.kept(key, [self.general, *destinations_of([card])], draw)
 
     def _unit_group(self, status: str, units: list[Unit], times: dict[int, datetime]) -> dict[str, object]:
         tags = joined(
@@ -132,9 +150,17 @@ class ConsoleDrawing:
         return {"status": status, "count": len(units), "tags": tags}
 
     def _hospitals(self) -> SafeString:
-        hospitals = sorted(self.state.nearby.around(None), key=lambda status: not status.for_crews)
-        draw = partial(render_piece, "dispatch/console/nearby.html", hospitals=hospitals, now=self.now)
+        hospitals = self.state.nearby.around(None)
+
+        def draw() -> SafeString:
+            diverting_first = sorted(hospitals, key=lambda status: not status.for_crews)
+            return render_piece("dispatch/console/nearby.html", hospitals=joined(map(self._hospital, diverting_first)))
+
         return self.memory.kept(("hospitals", self.center.pk), topics_of(hospitals), draw)
+
+    def _hospital(self, status: board.Status) -> SafeString:
+        draw = partial(render_piece, "dispatch/console/hospital.html", status=status, now=self.now)
+        return self.memory.public.kept(("hospital", status.hospital.pk), topics_of([status]), draw)
 
 
 # The answer depends on nothing but the arguments, so pages share it too.

@@ -39,6 +39,10 @@ class Card:
     def __hash__(self) -> int:
         return hash(self.record)
 
+    @property
+    def stored_values(self) -> list[object]:
+        return [getattr(self.record, each.attname) for each in self.record._meta.concrete_fields]
+
 
 @dataclass(eq=False)
 class TripCard(Card):
@@ -53,6 +57,12 @@ class TripCard(Card):
     hospital_notes: list[dict[str, Any]] = field(default_factory=list)
     # Only the crew's page and the ED's screen have these.
     messages: list[TripMessage] = field(default_factory=list)
+
+    @property
+    def contents(self) -> str:
+        """Two cards for which this is equal show the same, while their hospital's status stands."""
+        patch_ids = [patch.pk for patch in self.open_patches]
+        return repr([self.stored_values, patch_ids, self.is_readable, self.other_incident])
 
     @property
     def is_severe(self) -> bool:
@@ -157,6 +167,11 @@ class QueuedPatch(PatchCard):
     is_granted: bool
     # A center with no channel plan patches by phone.
     is_by_phone: bool
+
+    @property
+    def contents(self) -> str:
+        """Two cards for which this is equal show the same, while the same channels are free."""
+        return repr([self.stored_values, self.trip.contents, self.offer, self.is_granted, self.is_by_phone])
 
     @property
     def can_be_assigned(self) -> bool:

@@ -1,8 +1,8 @@
 """The hospitals that a center's crews might go to."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 from dispatch.patching.queries.destinations import Position, Site, middle, nearest_sites, sites
 from divert.queries import board
@@ -35,6 +35,7 @@ class Nearby:
         found = sorted(board.kept_statuses(chosen, now, memory), key=_by_name)
         self._by_id = {status.hospital.pk: status for status in found}
         self._sites = tuple(chosen[pk] for pk in self._by_id)
+        self._around = _finder(self._sites, self.county_id)
 
     @cached_property
     def statuses(self) -> dict[Hospital, board.Status]:
@@ -49,10 +50,10 @@ class Nearby:
 
     def around(self, position: Position | None) -> list[board.Status]:
         """Gives the county's hospitals, the nearest three, the nearest trauma center, and any with no known place."""
-        return [self._by_id[pk] for pk in _around(self._sites, position or self.middle, self.county_id)]
+        return [self._by_id[pk] for pk in self._around(position or self.middle)]
 
     def ids_around(self, positions: Iterable[Position | None]) -> set[int]:
-        return {pk for position in positions for pk in _around(self._sites, position or self.middle, self.county_id)}
+        return set().union(*(self._around(position or self.middle) for position in positions))
 
     @cached_property
     def _diverting(self) -> dict[int, str]:
@@ -83,9 +84,13 @@ def nearby_of(center: Center, now: datetime, memory: Memory) -> Nearby:
     return memory.public.kept(("nearby", center.pk), lambda nearby: nearby.topics, lambda: Nearby(center, now, memory))
 
 
-# A console asks this of each open incident at every drawing. The answer depends on nothing but the arguments.
-@lru_cache(maxsize=4096)
-def _around(sites: tuple[Site, ...], position: Position | None, county_id: int | None) -> list[int]:
+@lru_cache(maxsize=64)
+def _finder(sites: tuple[Site, ...], county_id: int | None) -> Callable[[Position | None], list[int]]:
+    """A console asks what is around each open incident at every drawing, and the answer seldom changes."""
+    return lru_cache(maxsize=2000)(partial(_around, sites, county_id))
+
+
+def _around(sites: tuple[Site, ...], county_id: int | None, position: Position | None) -> list[int]:
     ordered = nearest_sites(sites, position, county_id)
     if not county_id:
         return [site.pk for site in ordered]

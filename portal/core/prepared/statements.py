@@ -35,6 +35,8 @@ class Statement:
         except EmptyResultSet:
             self.sql = ""
             return
+        if connection.vendor == "postgresql":
+            self.sql %= tuple(f"${number}" for number in range(1, len(parameters) + 1))
         self.parameters = [slot_or_constant(each) for each in parameters]
         self.converters = compiler.get_converters([column for column, _, _ in compiler.select])
         self.read = _reader(rows._iterable_class, compiler)
@@ -47,7 +49,7 @@ class Statement:
         with database.cursor() as cursor:
             if database.vendor == "postgresql":
                 # Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time.
-                cursor.cursor = psycopg.Cursor(database.connection)
+                cursor.cursor = psycopg.RawCursor(database.connection)
             cursor.execute(self.sql, filled)
             rows = [list(row) for row in cursor.fetchall()]
         for position, (converters, column) in self.converters.items():
