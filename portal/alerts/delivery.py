@@ -19,8 +19,9 @@ from django.utils import timezone
 
 from portal.alerts.models import Message
 from portal.alerts.transports import Sender
-from portal.alerts.tries import Tries, release_connection
+from portal.alerts.tries import Tries
 from portal.clock.rows import DueRows
+from portal.core.connections import release_connection
 from portal.live import topics
 
 logger = logging.getLogger(__name__)

@@ -4,7 +4,6 @@ import json
 import logging
 from datetime import timedelta
 
-from django.db import connection
 from django.db.models import F
 from django.utils import timezone
 
@@ -12,6 +11,7 @@ from portal.alerts import devices, kinds, push, services
 from portal.alerts.failures import DeviceIsGone, Unconfirmed, Undeliverable, Undelivered, Unwanted
 from portal.alerts.models import Channel, Message, Subscription
 from portal.alerts.transports import Sender
+from portal.core.connections import release_connection
 from portal.live import topics
 from portal.region.models import Region
 
@@ -29,12 +29,6 @@ State = Message.State
 def back_off(tries: int) -> timedelta:
     doublings = min(tries - 1, 20)
     return min(FIRST_WAIT * 2**doublings, LONGEST_WAIT)
-
-
-def release_connection() -> None:
-    """A slow receiver mustn't hold a database connection."""
-    if not connection.in_atomic_block:
-        connection.close()
 
 
 class Tries:

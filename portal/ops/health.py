@@ -7,7 +7,7 @@ from typing import Any, NotRequired, TypedDict
 
 import requests
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 from django.db.models import Count, F, Min, Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -20,6 +20,7 @@ from portal.alerts.models import Message
 from portal.alerts.services import recent_failures
 from portal.clock.models import Failure, Pulse
 from portal.clock.sweep import STALLED_AFTER
+from portal.core.connections import release_connection
 from portal.core.faults import DISK_FULL, UNREACHABLE, fault_behind, is_disk_full
 from portal.ops import schedule
 
@@ -84,8 +85,7 @@ def _checks() -> _Checks:
 def send_heartbeat() -> None:
     """Silence is the alarm, so nothing is sent while anything is wrong."""
     is_well = _checks()["ok"]
-    if not connection.in_atomic_block:
-        connection.close()
+    release_connection()
     try:
         if is_well:
             requests.get(settings.HEARTBEAT_URL, timeout=10).raise_for_status()

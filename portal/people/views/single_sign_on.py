@@ -5,7 +5,6 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
-from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -17,6 +16,7 @@ from django.views.decorators.http import require_GET, require_POST
 from portal.accounts import audit
 from portal.accounts.access import Request, allow, public, signed_in
 from portal.accounts.models import Invitation, User
+from portal.core.connections import release_connection
 from portal.core.errors import Refused
 from portal.people import identities, invitations, oidc, sessions
 from portal.people.forms import Confirmed
@@ -75,8 +75,7 @@ def _claims(request: HttpRequest, away: dict[str, Any]) -> tuple[Provider, ident
     provider = identities.providers().filter(pk=away["provider"]).first() if is_expected else None
     if provider is None or timezone.now().timestamp() > away["until"]:
         raise Refused("That sign-in wasn't begun in this browser, has been used or took too long. Start again.")
-    if not connection.in_atomic_block:
-        connection.close()  # A slow provider mustn't hold a database connection.
+    release_connection()
     return provider, oidc.claims_for(provider, away["attempt"], request.GET.get("code", ""))
 
 
