@@ -17,6 +17,8 @@ from portal.core.faults import DAMAGED, database_in_words, fault_behind
 
 # Each runs before serving, and raises `Refused` if a file or a setting of the region's is unfit to serve with.
 START_CHECKS = ExtensionPoint[Callable[[], None]]()
+# Each runs before a command migrates, and raises `Refused` if the database mustn't be used. It may have no tables yet.
+DATABASE_CHECKS = ExtensionPoint[Callable[[], None]]()
 # Each runs before a database that is in use gets a new release's migrations.
 BEFORE_MIGRATING = ExtensionPoint[Callable[[], None]]()
 
@@ -41,6 +43,8 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
             if self.migrates_first:
+                for check in DATABASE_CHECKS:
+                    check()
                 migrate()
             if self.runs_for_long:
                 for check in START_CHECKS:

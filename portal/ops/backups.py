@@ -13,12 +13,14 @@ from pathlib import Path
 
 from django.apps import apps
 from django.apps.registry import Apps
+from django.conf import settings
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS as LIVE
 from django.db import DatabaseError, OperationalError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 from django.utils import timezone
 from psycopg.errors import DeadlockDetected
@@ -29,7 +31,7 @@ from portal.core.bulk import insert_rows
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
 from portal.live import topics
-from portal.region.models import Region
+from portal.region.models import Hospital, Region
 
 FILE = "backup"
 # Each is called before the data is replaced, and told whether that data is what people last saw. What it gives is
@@ -43,6 +45,17 @@ class Before(Enum):
     EMPTY = auto()
     KNOWN = auto()
     LOST = auto()
+
+
+def is_database_empty() -> bool:
+    if not MigrationRecorder(connection).has_table():
+        return True
+    return not User.objects.exists() and not Hospital.objects.exists()
+
+
+def refuse_a_leftover_file() -> None:
+    if connection.vendor == "sqlite" and settings.POSTGRESQL_MARK.exists():
+        raise Refused("This data folder was last served with PostgreSQL, but DATABASE_URL isn't set here.")
 
 
 def _models(registry: Apps) -> list[type[Model]]:

@@ -30,6 +30,7 @@ MOST_FAILURES_SHOWN = 50
 BACKUP_OLD_AFTER = timedelta(days=2)
 STEP_SHOWN_FOR = timedelta(days=1)
 HEARTBEAT_SECONDS = 60
+LOST = "lost"
 
 
 class _Checks(TypedDict):
@@ -63,6 +64,8 @@ def _backup_state(now: datetime) -> str:
 def _checks() -> _Checks:
     now = timezone.now()
     try:
+        if schedule.is_database_lost():
+            return {"ok": False, "database": LOST, "sweep": "unknown"}
         pulse = Pulse.objects.first()
         sweeping = pulse is not None and abs(now - pulse.at) < STALLED_AFTER
         fault = DISK_FULL if is_disk_full() else ""

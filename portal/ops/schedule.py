@@ -14,11 +14,10 @@ from django.db import DatabaseError, connection
 from django.utils import timezone
 from django.utils.text import capfirst
 
-from portal.accounts.models import User
 from portal.core.errors import Refused
 from portal.core.faults import database_in_words
 from portal.ops import backups
-from portal.region.models import Hospital, Region
+from portal.region.models import Region
 
 logger = logging.getLogger(__name__)
 
@@ -79,14 +78,24 @@ def failure() -> str:
     return ""
 
 
+def has_real_data() -> bool:
+    return not backups.is_database_empty() and not Region.current().is_demo
+
+
+def is_database_lost() -> bool:
+    """Only real data gets a daily backup, so a database that is empty after one has lost it."""
+    return bool(_made(DAILY)) and backups.is_database_empty()
+
+
 def refuse_a_lost_database() -> None:
-    """An empty board that looks healthy would tell every crew that nobody is on divert."""
-    made = _made(DAILY)
-    if made and not User.objects.exists() and not Hospital.objects.exists():
-        raise Refused(
-            f"{capfirst(database_in_words())} is empty, but this server has made backups. Load the latest with "
-            f"“divertboard restore {made[-1]}”, or move them away to start a new region."
-        )
+    """Migrating would turn it into an empty board, which tells every crew that nobody is on divert."""
+    if not is_database_lost():
+        return
+    backups.refuse_a_leftover_file()
+    raise Refused(
+        f"{capfirst(database_in_words())} is empty, but this server has made backups. Load the latest with "
+        f"“divertboard restore {_made(DAILY)[-1]}”, or move them away to start a new region."
+    )
 
 
 def is_due(now: datetime) -> bool:

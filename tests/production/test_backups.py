@@ -142,3 +142,14 @@ def test_a_deleted_database_is_never_served_as_an_empty_board(env, tmp_path):
     for each in tmp_path.glob("divertboard.sqlite3*"):
         each.unlink()
     assert f"divertboard restore {file}" in run("serve", "--port", free_port(), **env).stderr
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+@pytest.mark.parametrize("arguments", [["backup", "--daily"], ["export_policy"]])
+def test_no_command_migrates_a_lost_database(env, tmp_path, arguments):
+    file = command("backup", "--daily", **env).strip()
+    for each in tmp_path.glob("divertboard.sqlite3*"):
+        each.unlink()
+    assert f"divertboard restore {file}" in run(*arguments, **env).stderr
+    with closing(sqlite3.connect(tmp_path / "divertboard.sqlite3")) as database:
+        assert database.execute("SELECT name FROM sqlite_master").fetchall() == []

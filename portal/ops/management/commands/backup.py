@@ -5,13 +5,11 @@ from typing import Any
 from django.conf import settings
 from django.db import connection
 
-from portal.accounts.models import User
 from portal.core import commands
 from portal.core.errors import Refused
 from portal.core.faults import database_in_words
-from portal.ops import backups
+from portal.ops import backups, schedule
 from portal.ops.schedule import DAILY, back_up_and_prune, dated_file
-from portal.region.models import Hospital, Region
 
 
 class Command(commands.Command):
@@ -22,12 +20,10 @@ class Command(commands.Command):
         parser.add_argument("--daily", action="store_true", help="make the day's backup, and prune the oldest")
 
     def handle(self, *args: Any, file: Path | None, daily: bool = False, **options: Any) -> None:
-        is_empty = not User.objects.exists() and not Hospital.objects.exists()
-        if daily and (is_empty or Region.current().is_demo):
+        if daily and not schedule.has_real_data():
             return
-        if connection.vendor == "sqlite" and settings.POSTGRESQL_MARK.exists():
-            raise Refused("This data folder was last served with PostgreSQL, but DATABASE_URL isn't set here.")
-        if is_empty:
+        backups.refuse_a_leftover_file()
+        if backups.is_database_empty():
             raise Refused(f"{connection.settings_dict['NAME']} is empty. Are DIVERTBOARD_DATA and DATABASE_URL set?")
         made = back_up_and_prune(DAILY) if daily else _back_up_to(file)
         backups.note_made()

@@ -5,14 +5,12 @@ from typing import Any
 from django.conf import settings
 from django.db import DatabaseError
 
-from portal.accounts.models import User
 from portal.core import commands
 from portal.core.errors import Refused
 from portal.core.faults import database_in_words
 from portal.ops import backups, damage
 from portal.ops.backups import Before
 from portal.ops.schedule import dated_file
-from portal.region.models import Hospital
 
 
 class Command(commands.Command):
@@ -43,7 +41,7 @@ class Command(commands.Command):
             return Before.EMPTY
         damage.check()
         commands.migrate()
-        if not User.objects.exists() and not Hospital.objects.exists():
+        if backups.is_database_empty():
             return Before.EMPTY
         if not replace:
             raise Refused("This database holds data. Add --replace to replace it; it is backed up first.")
