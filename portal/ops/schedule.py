@@ -11,9 +11,11 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import DatabaseError, connection
+from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from django.utils.text import capfirst
 
+from portal.core.connections import release_connection
 from portal.core.errors import Refused
 from portal.core.faults import database_in_words
 from portal.ops import backups
@@ -29,22 +31,39 @@ LOOK_EVERY = 60
 AFTER_A_FAILURE = 3600
 
 
-def dated_file(folder: Path, name: str = "divertboard") -> Path:
+def dated_file(folder: Path, name: str = "divertboard", ending: str = "") -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    return folder / f"{name}-{timezone.now():%Y%m%dT%H%M%S%fZ}.backup"
+    return folder / f"{name}-{timezone.now():%Y%m%dT%H%M%S%fZ}{ending}.backup"
 
 
-def _made(name: str) -> list[Path]:
-    return sorted(settings.BACKUP_FOLDER.glob(f"{name}-*.backup"))
+def _made(name: str, ending: str = "") -> list[Path]:
+    return sorted(settings.BACKUP_FOLDER.glob(f"{name}-*{ending}.backup"))
 
 
-def back_up_and_prune(name: str) -> Path:
-    """Older ones go only once the new one has been checked. Those that a person made are never touched."""
-    file = dated_file(settings.BACKUP_FOLDER, name)
+def _prune(files: list[Path], *, keep: int, new: Path) -> None:
+    """The new file stays even if a clock that stepped back has named it as the oldest."""
+    others = [file for file in files if file != new]
+    for old in others[::-1][keep - 1 :]:
+        old.unlink(missing_ok=True)
+
+
+def back_up_the_day() -> Path:
+    """Older daily backups go only once the new one has been checked."""
+    file = dated_file(settings.BACKUP_FOLDER, DAILY)
     backups.back_up(file)
-    for old in _made(name)[: -max(settings.BACKUPS_KEPT, 1)]:
-        if old != file:
-            old.unlink(missing_ok=True)
+    _failure_note().unlink(missing_ok=True)
+    _prune(_made(DAILY), keep=max(settings.BACKUPS_KEPT, 1), new=file)
+    return file
+
+
+def _back_up_this_schema() -> Path:
+    """A failing upgrade is tried at each restart, so its backups replace each other and not the one from before it."""
+    schema = f"-schema{len(MigrationRecorder(connection).applied_migrations())}"
+    file = dated_file(settings.BACKUP_FOLDER, BEFORE_UPGRADE, schema)
+    backups.back_up(file)
+    _prune(_made(BEFORE_UPGRADE, schema), keep=1, new=file)
+    # With room for only one, a half-upgraded database's would be the one.
+    _prune(_made(BEFORE_UPGRADE), keep=max(settings.BACKUPS_KEPT, 2), new=file)
     return file
 
 
@@ -52,7 +71,7 @@ def before_upgrade() -> None:
     if not settings.BACKUPS_KEPT or "region_region" not in connection.introspection.table_names():
         return
     try:
-        file = back_up_and_prune(BEFORE_UPGRADE)
+        file = _back_up_this_schema()
     except (OSError, DatabaseError, Refused) as error:
         advice = "Make room, or set DIVERTBOARD_BACKUPS_KEPT=0 to go on without one."
         raise Refused(f"The backup before upgrading failed, so nothing was changed: {error}. {advice}") from error
@@ -73,6 +92,8 @@ def _failure_note() -> Path:
 
 def failure() -> str:
     """Why the latest daily backup failed, if it did."""
+    if not settings.BACKUPS_KEPT:
+        return ""
     with suppress(FileNotFoundError):
         return _failure_note().read_text()
     return ""
@@ -122,16 +143,25 @@ def back_up_if_due() -> bool:
         cause = done.stderr.strip().rpartition("\n")[2].removeprefix("CommandError: ")
         logger.error("The daily backup failed: %s", cause)
         _failure_note().write_text(cause or "It was stopped.")
-    else:
-        _failure_note().unlink(missing_ok=True)
     return not done.returncode
+
+
+def _may_have_real_data() -> bool:
+    try:
+        return has_real_data()
+    except DatabaseError:
+        # The backup will fail too, and note why.
+        return True
+    finally:
+        release_connection()
 
 
 def back_up_forever(stop: threading.Event) -> None:
     pause = LOOK_EVERY
     while settings.BACKUPS_KEPT and not stop.wait(pause):
         try:
-            pause = LOOK_EVERY if back_up_if_due() else AFTER_A_FAILURE
+            is_well = back_up_if_due() if _may_have_real_data() else True
+            pause = LOOK_EVERY if is_well else AFTER_A_FAILURE
         except OSError:
             logger.exception("The daily backup failed")
             pause = AFTER_A_FAILURE

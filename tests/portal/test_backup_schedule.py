@@ -1,13 +1,17 @@
 """When backups are made and removed, and what health says of them. A file stands in for each backup."""
 
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 
 from portal.clock.sweep import sweep
 from portal.core.errors import Refused
 from portal.ops import backups, schedule
+from portal.region.models import Hospital, Region
+from tests.helpers import command
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -42,3 +46,58 @@ def test_a_forgotten_database_url_isnt_taken_for_a_loss(settings, folder):
     settings.POSTGRESQL_MARK.touch()
     with pytest.raises(Refused, match="DATABASE_URL isn't set"):
         schedule.refuse_a_lost_database()
+
+
+def add_a_hospital():
+    Hospital.objects.create(name="Oak", slug="oak")
+
+
+def test_a_good_daily_backup_by_hand_ends_a_failure(client, folder):
+    add_a_hospital()
+    (folder / "backup-failed").write_text("No space left on device")
+    command("backup", "--daily")
+    assert client.get("/healthz").json()["backup"] == "ok"
+
+
+@pytest.mark.parametrize("kept", [1, 14])
+def test_a_failing_upgrade_keeps_the_backup_from_before_it(settings, folder, kept):
+    settings.BACKUPS_KEPT = kept
+    schedule.before_upgrade()
+    [untouched] = folder.glob("before-upgrade-*")
+    MigrationRecorder(connection).record_applied("region", "the_first_half")
+    for _ in range(20):
+        schedule.before_upgrade()
+    assert untouched.exists()
+    assert len(list(folder.glob("before-upgrade-*"))) == 2
+
+
+def test_the_backups_of_earlier_upgrades_are_pruned(folder):
+    for release in range(4):
+        schedule.before_upgrade()
+        MigrationRecorder(connection).record_applied("region", f"release_{release}")
+    assert len(list(folder.glob("before-upgrade-*"))) == 2
+
+
+@pytest.fixture
+def starts_a_backup(monkeypatch):
+    """Runs one round of the server's loop."""
+
+    def one_round():
+        run = Mock(return_value=Mock(returncode=0))
+        monkeypatch.setattr(schedule.subprocess, "run", run)
+        schedule.back_up_forever(Mock(wait=Mock(side_effect=[False, True])))
+        return run.called
+
+    return one_round
+
+
+def test_a_region_is_backed_up_only_once_it_has_data(starts_a_backup):
+    assert not starts_a_backup()
+    add_a_hospital()
+    assert starts_a_backup()
+
+
+def test_a_demo_starts_no_backup(starts_a_backup):
+    add_a_hospital()
+    Region.objects.update_or_create(pk=1, defaults={"is_demo": True})
+    assert not starts_a_backup()

@@ -9,7 +9,6 @@ from portal.core import commands
 from portal.core.errors import Refused
 from portal.core.faults import database_in_words
 from portal.ops import backups, schedule
-from portal.ops.schedule import DAILY, back_up_and_prune, dated_file
 
 
 class Command(commands.Command):
@@ -25,7 +24,7 @@ class Command(commands.Command):
         backups.refuse_a_leftover_file()
         if backups.is_database_empty():
             raise Refused(f"{connection.settings_dict['NAME']} is empty. Are DIVERTBOARD_DATA and DATABASE_URL set?")
-        made = back_up_and_prune(DAILY) if daily else _back_up_to(file)
+        made = schedule.back_up_the_day() if daily else _back_up_to(file)
         backups.note_made()
         # Apart from the file's name, which a script may read.
         self.stderr.write(f"Backed up {database_in_words()}.", style_func=str)
@@ -36,6 +35,6 @@ def _back_up_to(file: Path | None) -> Path:
     if file and not file.parent.is_dir():
         raise Refused(f"There is no folder {file.parent}.")
     if file is None or file.is_dir():
-        file = dated_file(file or settings.BACKUP_FOLDER)
+        file = schedule.dated_file(file or settings.BACKUP_FOLDER)
     backups.back_up(file)
     return file
