@@ -1,11 +1,18 @@
 """Reads the counts in a FHIR MeasureReport, as HL7's US SAFR guide writes them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from portal.core.errors import Refused
 
 LOINC = "http://loinc.org"
+
+
+class Counts(NamedTuple):
+    # By our measures' codes.
+    numbers: dict[str, object]
+    # The other groups' codes or IDs. They are kept apart, since one may be spelled like a code of ours.
+    unknown: list[str]
 
 
 def _objects(holder: Any, key: str) -> list[dict[str, Any]]:
@@ -34,23 +41,26 @@ def time_of(report: dict[str, Any]) -> object:
     return report.get("date") or (period.get("end") if isinstance(period, dict) else None)
 
 
-def _counts(report: dict[str, Any]) -> Iterator[tuple[str, list[object]]]:
+def _groups(report: dict[str, Any]) -> Iterator[tuple[str, list[object]]]:
     for group in _objects(report, "group"):
         codings = _objects(group.get("code", {}), "coding")
         codings.sort(key=lambda coding: coding.get("system") != LOINC)
         code = str(codings[0].get("code")) if codings else str(group.get("id", "(no code)"))
         # A count that doesn't apply is absent.
-        yield code, [each["count"] for each in _objects(group, "population") if "count" in each]
+        yield code, [each["count"] for each in _objects(group, "population") if each.get("count") is not None]
 
 
-def numbers(report: dict[str, Any], codes: Mapping[str, str]) -> dict[str, object]:
-    """By our code for each LOINC code in `codes`. Any other stays under its own, to be named as unknown."""
-    found: dict[str, object] = {}
-    for loinc, counts in _counts(report):
+def counts(report: dict[str, Any], codes: Mapping[str, str]) -> Counts:
+    """`codes` has our code for each LOINC code that is in use."""
+    numbers: dict[str, object] = {}
+    unknown = []
+    for loinc, given in _groups(report):
         if loinc not in codes:
-            found[loinc] = None
+            unknown.append(loinc)
             continue
-        for count in counts:
-            if found.setdefault(codes[loinc], count) != count:
+        for count in given:
+            if numbers.setdefault(codes[loinc], count) != count:
                 raise Refused(f"{loinc} has two different counts.", codes[loinc])
-    return found
+    if unknown and not numbers:
+        raise Refused(f"None of these is the LOINC code of a measure in use here: {', '.join(unknown)[:500]}.")
+    return Counts(numbers, list(dict.fromkeys(unknown)))

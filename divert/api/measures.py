@@ -83,14 +83,15 @@ def _moment(text: object, field: str) -> datetime | None:
     return moment
 
 
-def _read(body: object) -> tuple[dict[str, object], datetime | None]:
+def _read(body: object) -> tuple[fhir.Counts, datetime | None]:
     if not isinstance(body, dict):
         raise Refused('Send an object like {"ed_census": 41}, or a FHIR MeasureReport.')
     if "resourceType" not in body:
-        return {code: value for code, value in body.items() if code != "at"}, _moment(body.get("at"), "at")
+        numbers = {code: value for code, value in body.items() if code != "at"}
+        return fhir.Counts(numbers, unknown=[]), _moment(body.get("at"), "at")
     report = fhir.measure_report(body)
     codes = {measure.loinc: measure.code for measure in measures_in_use() if measure.loinc}
-    return fhir.numbers(report, codes), _moment(fhir.time_of(report), "date")
+    return fhir.counts(report, codes), _moment(fhir.time_of(report), "date")
 
 
 # A feed's token is sent as any other is, so the docs page needs no second box for it.
@@ -120,8 +121,9 @@ class MeasuresView(ListView):
         hospital = found(Hospital.objects, "hospital", slug=slug)
         sender = request.auth if isinstance(request.auth, Feed) else request.user
         measures.require_may_post(sender, hospital)
-        numbers, at = _read(request.data)
-        receipt = measures.post(sender=sender, hospital=hospital, numbers=numbers, at=at)
+        counts, at = _read(request.data)
+        receipt = measures.post(sender=sender, hospital=hospital, numbers=counts.numbers, at=at)
+        receipt.unknown.extend(counts.unknown)
         return Response(MeasuresReceipt(receipt).data, 201)
 
 

@@ -218,3 +218,23 @@ def test_a_shorter_quiet_time_applies_to_what_was_already_sent(feed, web):
     feed.post(ROUTE, {"ed_census": 20, "at": ago(5)})
     OpenForm(web("manager"), f"/manage/feeds/{hospital().feeds.get().pk}/").save(quiet_minutes=2)
     assert standing()["ed_census"].is_stale(timezone.now())
+
+
+NAMED_LIKE_OURS = [{"id": "ed_census", "population": [{"count": 41}]}, group("ed_census", count=41)]
+
+
+@pytest.mark.parametrize("stranger", NAMED_LIKE_OURS)
+def test_a_group_with_no_known_loinc_code_is_named_and_changes_nothing(feed, stranger):
+    feed.post(ROUTE, {"ed_census": 40, "at": ago(10)})
+    reply = feed.post(ROUTE, measure_report(stranger, group("112507-9", count=3)))
+    assert reply.json()["unknown"] == ["ed_census"]
+    assert values() == {"ed_census": 40, "ed_admitted": 3}
+
+
+@pytest.mark.parametrize("stranger", NAMED_LIKE_OURS)
+def test_a_report_with_no_known_loinc_code_is_refused(feed, stranger):
+    feed.post(ROUTE, {"ed_census": 40, "at": ago(10)})
+    reply = feed.post(ROUTE, measure_report(stranger))
+    assert reply.status_code == 400
+    assert "ed_census" in reply.json()["detail"]
+    assert values() == {"ed_census": 40}
