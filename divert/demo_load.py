@@ -63,7 +63,8 @@ def freshen(now: datetime) -> None:
             trail = trails.with_point(trail, rules.OCCUPANCY, _occupancy(_numbers(hospital, at)), at, now)
         fresh = {
             "latest": {
-                code: [value, latest_at.timestamp(), None] for code, value in _numbers(hospital, latest_at).items()
+                code: rules.Stored(value, latest_at.timestamp())
+                for code, value in _numbers(hospital, latest_at).items()
             },
             "trail": trail,
             "notice": NOTICES.get(hospital.slug, ""),

@@ -1,5 +1,10 @@
 """What this app adds to the layers below it."""
 
+from typing import Any
+
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
+
 from divert import alerts, banners, checklist, demo, demo_load, live, menu
 from divert.models import (
     AuthorityEvent,
@@ -13,6 +18,7 @@ from divert.models import (
     Overload,
     OverloadEvent,
 )
+from divert.models import Feed as HospitalFeed
 from divert.queries.board import NOTES
 from divert.queries.load import silence_of_feeds
 from divert.services import authority, bulletins, displays, overload, region, reporting, restoring, reviews, status
@@ -59,3 +65,8 @@ admin.show(Need, DivertRequest, OpenOrder, AuthorityEvent)
 examples.RECORDS.add(demo.load)
 examples.HISTORY.add(demo.invent_history, demo_load.invent_history)
 examples.FRESHENERS.add(demo.freshen, demo_load.freshen)
+
+
+@receiver(pre_delete, sender=HospitalFeed)
+def _before_deleting_a_feed(instance: HospitalFeed, **kwargs: Any) -> None:
+    reporting.hand_back_to_staff(instance)

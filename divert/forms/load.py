@@ -154,7 +154,7 @@ class FeedForm(RecordForm):
 
     def store(self) -> str:
         if self.instance.pk:
-            reporting.follow_quiet_time(self.instance, before=self.initial["quiet_minutes"])
+            reporting.follow_quiet_time(self.instance)
             return super().store()
         secret = reporting.give_token(self.instance)
         return f"{super().store()} Copy its token now, since it won't be shown again: {secret}"

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
+from divert.rules.load import NEVER_REPORTED, Stored
 from portal.core.formats import full_when
 from portal.region.models import Coded, Hospital
 
@@ -59,7 +60,7 @@ class Load(models.Model):
     """A hospital's latest numbers. It is one row, so that a post is one write and the regional view one read."""
 
     hospital = models.OneToOneField(Hospital, models.CASCADE, primary_key=True, related_name="+")
-    # For each measure's code: its value or null, its time in seconds since 1970, and a feed's quiet minutes or null.
+    # For each measure's code: a `Stored`, as a list.
     latest = models.JSONField(default=dict)
     notice = models.CharField(max_length=140, blank=True)
     notice_at = models.DateTimeField(null=True)
@@ -75,6 +76,12 @@ class Load(models.Model):
 
     def __str__(self) -> str:
         return f"The load of {self.hospital}"
+
+    def stored(self, code: str) -> Stored:
+        return Stored(*self.latest[code]) if code in self.latest else NEVER_REPORTED
+
+    def sent_by(self, feed: "Feed") -> dict[str, Stored]:
+        return {code: self.stored(code) for code in self.latest if self.stored(code).feed_id == feed.pk}
 
 
 class Feed(models.Model):

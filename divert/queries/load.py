@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from django.db.models import QuerySet
@@ -80,15 +80,16 @@ class Gauge:
 
     def figures(self, load: Load | None, only: Iterable[str] | None = None) -> dict[str, Figure]:
         """In the order of the region's list. Stale ones are among them."""
-        latest = load.latest if load else {}
+        if load is None:
+            return {}
         found = {}
         for code in self.measures if only is None else only:
-            value, seconds, feed_minutes = latest.get(code) or (None, 0, None)
-            if value is not None:
+            stored = load.stored(code)
+            if stored.value is not None:
                 measure = self.measures[code]
-                at = datetime.fromtimestamp(seconds, UTC)
-                stale_from = None if measure.is_total else at + rules.lasts(measure.due_minutes, feed_minutes)
-                found[code] = Figure(code, measure.name, value, at, stale_from, is_fed=bool(feed_minutes))
+                at = stored.at
+                stale_from = None if measure.is_total else at + rules.lasts(measure.due_minutes, stored.feed_minutes)
+                found[code] = Figure(code, measure.name, stored.value, at, stale_from, is_fed=stored.is_fed)
         return found
 
     def scores(self, figures: dict[str, Figure], at: datetime | None = None) -> dict[str, Figure]:
@@ -109,12 +110,11 @@ class Gauge:
 
     def due_times(self, load: Load) -> dict[Measure, datetime]:
         """When each measure that the region wants regularly is next due. A feed's are watched as the feed is."""
-        figures = self.figures(load)
         times = {}
         for code, measure in self.measures.items():
-            figure = figures.get(code)
-            if measure.due_minutes and not (figure and figure.is_fed):
-                times[measure] = (figure.at if figure else load.watched_since) + timedelta(minutes=measure.due_minutes)
+            stored = load.stored(code)
+            if measure.due_minutes and not stored.is_fed:
+                times[measure] = (stored.due_from or load.watched_since) + timedelta(minutes=measure.due_minutes)
         return times
 
     def note_lines(self, load: Load, figures: dict[str, Figure]) -> list[NoteLine]:

@@ -3,7 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
 OCCUPANCY = "occupancy"
 NEDOCS = "nedocs"
@@ -15,6 +16,45 @@ LEVELS = {
     NEDOCS: ["Not busy", "Busy", "Extremely busy", "Overcrowded", "Severely overcrowded", "Dangerously overcrowded"],
 }
 TONES = {OCCUPANCY: ["", "", "warn", "bad"], NEDOCS: ["", "", "", "warn", "bad", "bad"]}
+
+
+class Stored(NamedTuple):
+    """One measure in `Load.latest`, where it is a JSON list."""
+
+    # None once it has been cleared.
+    value: float | None
+    # When it was reported, since 1970.
+    seconds: float
+    # The quiet time of the feed that sent it. It is copied here so that reading a number needs no query.
+    feed_minutes: int | None = None
+    # None if staff typed it, or its feed has been deleted.
+    feed_id: int | None = None
+    # When a clearing took its last number away, since 1970.
+    emptied_seconds: float | None = None
+
+    @property
+    def at(self) -> datetime:
+        return datetime.fromtimestamp(self.seconds, UTC)
+
+    @property
+    def is_fed(self) -> bool:
+        return self.value is not None and self.feed_id is not None
+
+    @property
+    def due_from(self) -> datetime | None:
+        """None if it has never had a number. Clearing it again doesn't put off its reminder."""
+        if self.value is not None:
+            return self.at
+        return datetime.fromtimestamp(self.emptied_seconds, UTC) if self.emptied_seconds else None
+
+    def after(self, earlier: "Stored") -> "Stored":
+        """What is stored when this takes the place of an earlier one."""
+        if self.value is not None:
+            return self
+        return self._replace(emptied_seconds=earlier.emptied_seconds if earlier.value is None else self.seconds)
+
+
+NEVER_REPORTED = Stored(None, 0)
 
 
 @dataclass(frozen=True, slots=True)

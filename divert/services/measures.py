@@ -12,7 +12,7 @@ from divert.models import Feed, Load, Measure, Reading
 from divert.queries import board
 from divert.queries.load import ANSWERS, Gauge, due_topic, open_roll_call
 from divert.rules import trails
-from divert.rules.load import NEDOCS, OCCUPANCY
+from divert.rules.load import NEDOCS, OCCUPANCY, Stored
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.core.errors import Refused
@@ -87,37 +87,27 @@ def post(
     known = {code: check(gauge.measures[code], value) for code, value in numbers.items() if code in gauge.measures}
     unknown = [code for code in numbers if code not in known]
     if not known and notice is None:
-        given = (
-            f"None of these is a measure in use here: {', '.join(unknown)[:500]}." if unknown else "It has no number."
-        )
-        raise Refused(f"{given} The measures are: {', '.join(gauge.measures)}.")
+        raise _nothing_to_store(gauge, unknown)
 
-    is_repeat = not is_typed and all(
-        load.latest.get(code, [])[:2] == [value, at.timestamp()] for code, value in known.items()
-    )
-    late = [code for code in known if code in load.latest and load.latest[code][1] > at.timestamp()]
-    feed_minutes = sender.quiet_minutes if isinstance(sender, Feed) else None
-    # Then what staff are reminded of stays as it is.
-    was_all_fed = feed_minutes and all(code in load.latest and load.latest[code][2] for code in known)
-    load.latest |= {code: [value, at.timestamp(), feed_minutes] for code, value in known.items() if code not in late}
+    sent = {code: _as_stored(value, at, sender) for code, value in known.items()}
+    newest = {code: each for code, each in sent.items() if each.seconds >= load.stored(code).seconds}
+    late = [code for code in sent if code not in newest]
+    reported = {code: value for code, value in known.items() if value is not None}
+    is_new_reading = bool(reported) and (is_typed or not _is_repeat(load, reported, at, sender))
+
+    _store_newest(gauge, load, newest)
     if notice is not None:
         load.notice = notice
         load.notice_at = at
-    reported = {code: value for code, value in known.items() if value is not None}
-    if reported and not is_repeat:
-        reading = _reading(gauge, load, reported, at, sender)
-        reading.keep_until = None if is_typed else _keep_until(reading)
-        reading.save()
-        load.trail = trails.with_point(load.trail, gauge.headline, getattr(reading, gauge.headline), at, gauge.now)
-        _answer_roll_call(load, at, gauge.now)
+    if is_new_reading:
+        _add_to_history(gauge, load, _reading(gauge, load, reported, at, sender), is_typed)
+        _answer_roll_call(gauge, load, reported, at)
     plan_reminder(load, gauge)
     load.save()
-    if any(gauge.measures[code].due_minutes for code in known) and not was_all_fed:
-        topics.touch(due_topic(hospital.pk))
     if isinstance(sender, Feed):
         _note_heard(sender, at, gauge.now)
     topics.touch(board.notes_topic(hospital.pk))
-    return Receipt(at, [code for code in known if code not in late], late, unknown)
+    return Receipt(at, list(newest), late, unknown)
 
 
 def require_may_post(sender: User | Feed, hospital: Hospital) -> None:
@@ -127,10 +117,52 @@ def require_may_post(sender: User | Feed, hospital: Hospital) -> None:
         raise PermissionDenied("That token is another hospital's.")
 
 
+def _nothing_to_store(gauge: Gauge, unknown: list[str]) -> Refused:
+    why = f"None of these is a measure in use here: {', '.join(unknown)[:500]}." if unknown else "It has no number."
+    return Refused(f"{why} The measures are: {', '.join(gauge.measures)}.")
+
+
+def _as_stored(value: float | None, at: datetime, sender: User | Feed) -> Stored:
+    if isinstance(sender, Feed):
+        return Stored(value, at.timestamp(), feed_minutes=sender.quiet_minutes, feed_id=sender.pk)
+    return Stored(value, at.timestamp())
+
+
+def _source(sender: User | Feed) -> int:
+    return sender.pk if isinstance(sender, Feed) else 0
+
+
+def _is_repeat(load: Load, reported: dict[str, float], at: datetime, sender: User | Feed) -> bool:
+    """Whether the history already has this report. The usual one is newer than all that stands, and needs no query."""
+    if any(load.stored(code).seconds < at.timestamp() for code in reported):
+        return False
+    same_moment = Reading.objects.filter(hospital=load.pk, at=at, source=_source(sender))
+    kept: dict[str, float] = {}
+    for values in same_moment.order_by("pk").values_list("values", flat=True):
+        kept |= values
+    return reported.items() <= kept.items()
+
+
+def _store_newest(gauge: Gauge, load: Load, newest: dict[str, Stored]) -> None:
+    for code, stored in newest.items():
+        earlier = load.stored(code)
+        load.latest[code] = stored.after(earlier)
+        # Staff aren't reminded of a feed's numbers, so one that follows another needn't wake their screens.
+        stays_fed = earlier.is_fed and stored.is_fed
+        if gauge.measures[code].due_minutes and not stays_fed:
+            topics.touch(due_topic(load.pk))
+
+
+def _add_to_history(gauge: Gauge, load: Load, reading: Reading, is_typed: bool) -> None:
+    reading.keep_until = None if is_typed else _keep_until(reading)
+    reading.save()
+    load.trail = trails.with_point(load.trail, gauge.headline, getattr(reading, gauge.headline), reading.at, gauge.now)
+
+
 def _reading(gauge: Gauge, load: Load, reported: dict[str, float], at: datetime, sender: User | Feed) -> Reading:
-    """Its scores take nothing from a later report, bed totals aside."""
-    then = {code: stored for code, stored in load.latest.items() if _was_known(gauge, code, stored[1], at)}
-    then |= {code: [value, at.timestamp(), None] for code, value in reported.items()}
+    """A reading's scores take nothing from a later report, bed totals aside."""
+    then = {code: load.stored(code) for code in gauge.measures if _was_known(gauge, load, code, at)}
+    then |= {code: Stored(value, at.timestamp()) for code, value in reported.items()}
     figures = gauge.figures(Load(latest=then))
     scores = gauge.scores(figures, at)
     return Reading(
@@ -141,12 +173,12 @@ def _reading(gauge: Gauge, load: Load, reported: dict[str, float], at: datetime,
         nedocs=scores[NEDOCS].value if NEDOCS in scores else None,
         waiting=reported.get("waiting"),
         actor=sender if isinstance(sender, User) else None,
-        source=sender.pk if isinstance(sender, Feed) else 0,
+        source=_source(sender),
     )
 
 
-def _was_known(gauge: Gauge, code: str, seconds: float, at: datetime) -> bool:
-    return code in gauge.measures and (seconds <= at.timestamp() or gauge.measures[code].is_total)
+def _was_known(gauge: Gauge, load: Load, code: str, at: datetime) -> bool:
+    return load.stored(code).seconds <= at.timestamp() or gauge.measures[code].is_total
 
 
 def _keep_until(reading: Reading) -> datetime:
@@ -161,11 +193,14 @@ def _keep_until(reading: Reading) -> datetime:
     return reading.at + KEEP_ALL
 
 
-def _answer_roll_call(load: Load, at: datetime, now: datetime) -> None:
-    call = open_roll_call(now)
+def _answer_roll_call(gauge: Gauge, load: Load, reported: dict[str, float], at: datetime) -> None:
+    """A bed total says nothing of how full the ED is now, so it is no answer."""
+    if all(gauge.measures[code].is_total for code in reported):
+        return
+    call = open_roll_call(gauge.now)
     if call and load.answered_id != call.pk and at >= call.at:
         load.answered = call
-        load.answered_at = now
+        load.answered_at = gauge.now
         topics.touch(ANSWERS, due_topic(load.pk))
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from divert.models import Feed, Load, Reading, RollCall
 from divert.queries import board
-from divert.queries.load import ANSWERS, ROLL_CALL, Gauge, open_roll_call
+from divert.queries.load import ANSWERS, ROLL_CALL, Gauge, due_topic, open_roll_call
 from divert.services import measures
 from portal.accounts import audit
 from portal.accounts.access import member_of
@@ -61,15 +61,25 @@ def give_token(feed: Feed) -> str:
 
 
 @topics.atomic()
-def follow_quiet_time(feed: Feed, *, before: int) -> None:
+def follow_quiet_time(feed: Feed) -> None:
     """What a feed has already sent goes stale by its new time too."""
     load = measures.locked_load(feed.hospital)
-    for stored in load.latest.values():
-        if stored[2] == before:
-            stored[2] = feed.quiet_minutes
+    for code, stored in load.sent_by(feed).items():
+        load.latest[code] = stored._replace(feed_minutes=feed.quiet_minutes)
     load.save(update_fields=["latest"])
     Feed.objects.filter(pk=feed.pk).exclude(tell_at=None).update(tell_at=feed.quiet_from)
     topics.touch(board.notes_topic(load.pk))
+
+
+@topics.atomic()
+def hand_back_to_staff(feed: Feed) -> None:
+    """Before a feed is deleted. Its numbers go stale when they would have, and staff are reminded of them again."""
+    load = measures.locked_load(feed.hospital)
+    for code, stored in load.sent_by(feed).items():
+        load.latest[code] = stored._replace(feed_id=None)
+    measures.plan_reminder(load, Gauge(timezone.now()))
+    load.save(update_fields=["latest", "remind_at"])
+    topics.touch(board.notes_topic(load.pk), due_topic(load.pk))
 
 
 @topics.atomic()

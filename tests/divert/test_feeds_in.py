@@ -238,3 +238,31 @@ def test_a_report_with_no_known_loinc_code_is_refused(feed, stranger):
     assert reply.status_code == 400
     assert "ed_census" in reply.json()["detail"]
     assert values() == {"ed_census": 40}
+
+
+def test_a_late_report_that_is_sent_again_is_kept_once(feed):
+    feed.post(ROUTE, {"ed_census": 4})
+    for _ in range(3):
+        assert feed.post(ROUTE, {"ed_census": 9, "at": ago(20)}).json()["late"] == ["ed_census"]
+    assert Reading.objects.count() == 2
+
+
+def test_a_correction_with_the_same_time_is_kept(feed):
+    for census in (20, 21, 20):
+        feed.post(ROUTE, {"ed_census": census, "at": ago(1)})
+    assert Reading.objects.count() == 3
+
+
+def test_one_feeds_quiet_time_leaves_anothers_numbers(feed, web):
+    other, others_client = add_feed()
+    feed.post(ROUTE, {"ed_census": 20, "at": ago(5)})
+    others_client.post(ROUTE, {"waiting": 3, "at": ago(5)})
+    OpenForm(web("manager"), f"/manage/feeds/{other.pk}/").save(quiet_minutes=2)
+    assert standing()["waiting"].is_stale(timezone.now())
+    assert not standing()["ed_census"].is_stale(timezone.now())
+
+
+def test_deleting_a_feed_doesnt_freshen_its_stale_numbers(feed, web):
+    feed.post(ROUTE, {"ed_census": 20, "at": ago(40)})
+    web("manager").post(f"/manage/feeds/{hospital().feeds.get().pk}/delete/")
+    assert standing()["ed_census"].is_stale(timezone.now())

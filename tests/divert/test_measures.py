@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from divert import policy_file
-from divert.models import Capacity, Measure, Reading
+from divert.models import Capacity, Load, Measure, Reading
 from divert.services import reporting
 from portal.alerts.models import Message
 from portal.clock.sweep import sweep
@@ -269,3 +269,41 @@ def test_staff_are_told_if_a_feed_went_quiet_under_their_open_page(form, clock):
     clock.shift(2 * MINUTE)
     page.save()
     assert "These are still stale: ED census." in seen(page.client.get(PAGE))
+
+
+def next_reminder():
+    return Load.objects.get(hospital=hospital()).remind_at
+
+
+def test_staff_are_reminded_again_once_a_feed_is_deleted(web):
+    adopt(CENSUS_DUE_HOURLY)
+    feed, client = add_feed()
+    client.post(f"/api/v1/hospitals/{LGH}/measures/", {"ed_census": 9})
+    assert next_reminder() is None
+    web("manager").post(f"/manage/feeds/{feed.pk}/delete/")
+    assert next_reminder() == timezone.now() + 60 * MINUTE
+
+
+def test_a_cleared_number_is_due_from_when_it_was_first_cleared(clock):
+    adopt(CENSUS_DUE_HOURLY)
+    clock.shift(timedelta(days=30))
+    report_numbers(ed_census=3)
+    clock.shift(10 * MINUTE)
+    cleared_at = report_numbers(ed_census=None).at
+    clock.shift(10 * MINUTE)
+    report_numbers(ed_census=None)
+    assert next_reminder() == cleared_at + 60 * MINUTE
+
+
+def test_clearing_what_was_never_reported_doesnt_put_off_its_reminder(clock):
+    adopt(CENSUS_DUE_HOURLY)
+    planned = next_reminder()
+    clock.shift(10 * MINUTE)
+    report_numbers(ed_census=None)
+    assert next_reminder() == planned
+
+
+def test_a_bed_total_doesnt_answer_a_request_to_update(web):
+    reporting.call_roll(actor=person("dispatcher"))
+    report_numbers(ed_beds=30)
+    assert "Answered (0)" in seen(web("dispatcher").get("/load/ask/"))
