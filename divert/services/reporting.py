@@ -93,7 +93,9 @@ def call_roll(*, actor: User, reason: str = "") -> RollCall:
         raise Conflict(f"Every hospital was asked at {clock(earlier.at)}. Their answers are below.")
     RollCall.objects.filter(ends_at__gt=now).update(ends_at=now)
     call = RollCall.objects.create(asked_by=actor, reason=reason, at=now, ends_at=now + ROLL_CALL_LASTS)
-    alert = ASKED.alert("Please update your ED's numbers now", reason, reverse("choose-hospital"), {"request": call.pk})
+    # An alert can be sent anywhere, so the typed reason is only on the banner.
+    body = "Every hospital has been asked. Sign in for the details."
+    alert = ASKED.alert("Please update your ED's numbers now", body, reverse("choose-hospital"), {"request": call.pk})
     tell_each(list(board.hospitals()), alert)
     audit.record(actor, "Asked every hospital to update its numbers")
     topics.touch(ROLL_CALL, ANSWERS)

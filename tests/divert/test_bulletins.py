@@ -81,3 +81,9 @@ def test_one_sender_cant_fill_the_screen():
 def test_nobody_posts_in_anothers_name(sender):
     with pytest.raises(PermissionDenied):
         post(sender=sender())
+
+
+def test_it_shows_the_day_that_it_was_posted(web, clock):
+    post(minutes=3 * 24 * 60)
+    clock.shift(timedelta(days=2))
+    assert f"Jun 10, 12:00: {TEXT}" in seen(web("user").get("/"))

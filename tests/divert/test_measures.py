@@ -307,3 +307,9 @@ def test_a_bed_total_doesnt_answer_a_request_to_update(web):
     reporting.call_roll(actor=person("dispatcher"))
     report_numbers(ed_beds=30)
     assert "Answered (0)" in seen(web("dispatcher").get("/load/ask/"))
+
+
+def test_a_requests_reason_is_in_no_alert():
+    member("nurse", hospital())
+    reporting.call_roll(actor=person("dispatcher"), reason="Bus crash")
+    assert "Bus crash" not in Message.objects.get(kind="measures.asked", user__username="nurse").text
