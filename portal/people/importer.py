@@ -60,6 +60,12 @@ class Invitee:
     gains: dict[Place, bool] = field(default_factory=dict)
     is_counted: bool = False
 
+    def has_role(self, place: Place, *, manages: bool) -> bool:
+        """Whether their account or an earlier row gives them this role, or a higher one."""
+        held = {each.place: each.is_manager for each in self.person.belongs} if self.person.pk else {}
+        held |= self.gains
+        return place in held and (held[place] or not manages)
+
 
 class PeopleImporter(Importer[Invitee]):
     title = "Import people"
@@ -146,10 +152,11 @@ class PeopleImporter(Importer[Invitee]):
     def _known(self, name: str, email: str, place: Place | None) -> User | None:
         if not email:
             return next((each for each in self.by_name[fold(name)] if self._works_at(each, place)), None)
-        if person := self.usernames.get(User.normalize_username(email)):
-            return person
-        # Anyone can give themselves a colleague's address, and mustn't gain that colleague's roles by it.
-        having_it = self.by_address[email.casefold()]
+        named_by_it = self.usernames.get(User.normalize_username(email))
+        if named_by_it and _was_given(named_by_it, email):
+            return named_by_it
+        # Anyone can take a colleague's address, as their own or as a user name, and mustn't gain their roles by it.
+        having_it = [named_by_it] if named_by_it else self.by_address[email.casefold()]
         sure = [each for each in having_it if not each.email_is_self_given or self._works_at(each, place)]
         if len(sure) > 1:
             sure = [each for each in sure if fold(each.full_name) == fold(name)]
@@ -179,30 +186,27 @@ class PeopleImporter(Importer[Invitee]):
         return person
 
     def _gain(self, invitee: Invitee, place: Place | None, role: Role, row: Row) -> None:
-        person = invitee.person
-        held = {each.place: each.is_manager for each in person.belongs} if person.pk else {}
-        held |= invitee.gains
-        if place is None or (place in held and held[place] >= role.manages):
-            if invitee.first_row != row.number:
-                raise LeftOut("repeats an earlier row")
-            return
-        if person.pk:
-            self._require_may_gain(person, place, row)
-        invitee.gains[place] = role.manages
+        if place is not None and not invitee.has_role(place, manages=role.manages):
+            if invitee.person.pk:
+                self._require_may_gain(invitee.person, place, row["email"])
+            invitee.gains[place] = role.manages
+        elif invitee.first_row != row.number:
+            raise LeftOut("repeats an earlier row")
 
-    def _require_may_gain(self, person: User, place: Place, row: Row) -> None:
-        """Whoever holds an account gains its new role, and its place's manager can come to hold it."""
-        address = row["email"]
-        if not address or (self.actor and not queries.may_edit(self.actor, person)):
-            raise Refused(f"“{address or person}” is already on an account; {ON_ITS_PAGE}")
-        is_only_invited = Invitation.objects.filter(user=person, accepted_at=None).exists()
-        is_sure_of_address = person.username == address.casefold() or not person.email_is_self_given
-        if is_only_invited and person.email.casefold() == address.casefold():
+    def _require_may_gain(self, person: User, place: Place, cell: str) -> None:
+        """Whoever holds an account gains its new role, so it must surely be the person whom the row means."""
+        address = _address(cell)
+        refusal = Refused(f"“{address or person}” is already on an account; {ON_ITS_PAGE}")
+        may_edit = self.actor is None or queries.may_edit(self.actor, person)
+        if not may_edit or not _was_given(person, address):
+            raise refusal
+        if Invitation.objects.filter(user=person, accepted_at=None).exists():
             self.warn(f"“{person.username}” gains a role and a new invitation; the earlier link stops working")
-        elif not is_only_invited and is_sure_of_address and place in person.places():
+        elif place in person.places():
             self.warn(f"“{person.username}” already has an account, and becomes a manager")
         else:
-            raise Refused(f"“{address}” is already on an account; {ON_ITS_PAGE}")
+            # The managers of the places where they now work can set its password, and would gain this place too.
+            raise refusal
 
     def as_stored(self, item: Invitee) -> dict[str, object]:
         roles = [f"{place.TITLES[manages]}, {place}" for place, manages in item.gains.items()]
@@ -252,6 +256,11 @@ class PeopleImporter(Importer[Invitee]):
         if self.mailed and not settings.HAS_PUBLIC_URL:
             self.result.warnings.add(f"DIVERTBOARD_URL isn't set, so e-mailed links will lead to {settings.SITE_URL}.")
         self.result.advice = " ".join(advice)
+
+
+def _was_given(person: User, address: str) -> bool:
+    """Whether a manager gave them this address. Their user name proves nothing, since they may have chosen it."""
+    return bool(address) and person.email.casefold() == address.casefold() and not person.email_is_self_given
 
 
 def _name_words(name: str) -> list[str]:

@@ -10,7 +10,7 @@ from portal.accounts.models import Invitation, Membership, User
 from portal.alerts.models import Message
 from portal.clock.sweep import sweep
 from portal.core.errors import Conflict, Refused
-from portal.people import invitations, pasted
+from portal.people import invitations, joining, pasted
 from portal.region.models import Hospital
 from tests.divert.helpers import declare
 from tests.helpers import LGH, command, hospital, member, person, together
@@ -307,11 +307,30 @@ def test_a_pasted_list_is_previewed_and_then_invited(web):
     assert person("b@example.org").roles == "User, Lancaster General Hospital"
 
 
-def test_a_user_name_chosen_through_a_join_link_gains_nobodys_roles(load):
-    member("boss@example.org", hospital())
-    User.objects.filter(username="boss@example.org").update(email_is_self_given=True)
+def join_as(address):
+    join_link = joining.make_link(actor=person("manager"), place=hospital())
+    joining.ask(link=join_link, full_name="Test Joiner", username=address, email=address, password=CHOSEN["password"])
+    return joining.approve(actor=person("manager"), request=joining.requests().get())
+
+
+@pytest.mark.parametrize("place", [LGH, "York Hospital"])
+def test_a_user_name_chosen_through_a_join_link_gains_nobodys_roles(load, place):
+    join_as("boss@example.org")
     with pytest.raises(CommandError, match="already on an account"):
-        load("Test Boss,boss@example.org,York Hospital,manager")
+        load(f"Test Boss,boss@example.org,{place},manager")
+
+
+def test_a_chosen_user_name_gains_nothing_after_a_manager_corrects_the_address(load):
+    joiner = join_as("boss@example.org")
+    corrected = {"full_name": joiner.full_name, "email": "joiner@example.org", "roles": {hospital(): False}}
+    services.change_person(actor=person("manager"), person=joiner, **corrected)
+    with pytest.raises(CommandError, match="already on an account"):
+        load(f"Test Boss,boss@example.org,{LGH},manager")
+
+
+def test_someone_who_joined_by_a_link_is_known_on_their_places_list(load):
+    join_as("nurse@example.org")
+    assert "1 already here" in load(NURSE)
 
 
 def test_an_address_that_a_manager_invited_and_accepted_gains_nothing_later(upload, load):
