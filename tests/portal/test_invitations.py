@@ -298,6 +298,26 @@ def test_addresses_can_be_pasted_as_they_come(text):
     assert list(pasted.people(text)) == [("One, Test", "one@example.org"), ("", "two@example.org")]
 
 
+@pytest.mark.parametrize(
+    ("text", "first", "second"),
+    [
+        ("a@x.org (Ann Lee), b@x.org (Bob Ray)", "Ann Lee", "Bob Ray"),
+        ("a@x.org (Lee, Ann), b@x.org", "Lee, Ann", ""),
+        ("a@x.org, b@x.org (Bob Ray)", "", "Bob Ray"),
+        ("a@x.org (Ann Lee), Bob Ray <b@x.org>", "Ann Lee", "Bob Ray"),
+        ("Ann Lee <a@x.org> (ED), Bob Ray <b@x.org>", "Ann Lee", "Bob Ray"),
+        ("Ann Lee (a@x.org), Bob Ray (b@x.org)", "Ann Lee", "Bob Ray"),
+        ("a@x.org Ann Lee, b@x.org Bob Ray", "Ann Lee", "Bob Ray"),
+        ("a@x.org Ann Lee, b@x.org", "Ann Lee", ""),
+        ("a@x.org, Bob Ray <b@x.org>", "", "Bob Ray"),
+        ("'a@x.org', 'b@x.org'", "", ""),
+        ("“a@x.org”, ‘b@x.org’", "", ""),
+    ],
+)
+def test_each_pasted_address_keeps_its_own_name(text, first, second):
+    assert list(pasted.people(text)) == [(first, "a@x.org"), (second, "b@x.org")]
+
+
 def test_a_pasted_list_is_previewed_and_then_invited(web):
     client = web("manager")
     preview = client.post("/people/invite/", {"place": hospital().key, "addresses": "a@example.org b@example.org"})
