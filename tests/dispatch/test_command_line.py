@@ -320,3 +320,13 @@ def test_an_alarms_overdue_step_comes_first_and_names_its_unit():
         typed(line, "york")
     wait(2)
     assert console_state("york").prompt_cards()[0].prompt.text.startswith("MAYDAY, Engine 1: Command hasn't")
+
+
+@pytest.mark.parametrize("line", ["NEW , 12 Main St", "NEW ,", "NEW ,, Main St", "NEW - 12 Main St", "NEW at Main St"])
+def test_a_new_incident_with_no_type_is_refused(line):
+    with pytest.raises(Refused, match="isn't an incident type"):
+        typed(line)
+
+
+def test_a_comma_typed_apart_is_no_part_of_the_type():
+    assert typed("NEW llama bite , Main St").incident.type == "llama bite"

@@ -11,7 +11,9 @@ MOST_WORDS_IN_A_TYPE = 7
 
 def type_and_place(profile: Profile, words: list[str]) -> tuple[str, list[str]]:
     """The type is one of the profile's codes where the words can mean only that, and otherwise the words themselves."""
-    nature, place = _split(words)
+    before, place = _split(words)
+    # Punctuation alone, such as a comma typed apart, says nothing of what it is.
+    nature = [word for word in before if word] if any(map(fold, before)) else []
     alike = _types_like(profile, nature)
     if len(alike) == 1:
         return alike[0].code, place
