@@ -14,6 +14,7 @@ from divert.models import Reading
 from divert.queries.figures import Epoch, Spans
 from divert.queries.load import Gauge
 from divert.rules.load import OCCUPANCY
+from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.core.periods import Period
 from portal.region.models import Hospital
@@ -34,8 +35,8 @@ class Section:
     tables: list[Table]
 
 
-# Each is given the hospitals, the month, and the months that lead up to it. It gives None if it has nothing to say.
-SECTIONS = ExtensionPoint[Callable[[QuerySet[Hospital], Period, Period], Section | None]]()
+# Each is given the reader, the hospitals, the month, and the months up to it. It gives None if it has nothing to say.
+SECTIONS = ExtensionPoint[Callable[[User, QuerySet[Hospital], Period, Period], Section | None]]()
 
 
 @dataclass(frozen=True)

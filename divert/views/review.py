@@ -51,6 +51,6 @@ def monthly(request: Request) -> HttpResponse:
             "heat_map": charts.heat_map(lead.spans),
             "chart": load_chart(hospitals, lead.spans, now),
             "overloads": history.overloads(month, hospitals).count(),
-            "sections": list(filter(None, (section(hospitals, month, months) for section in SECTIONS))),
+            "sections": list(filter(None, (section(request.user, hospitals, month, months) for section in SECTIONS))),
         }
     return render(request, "divert/review.html", context)

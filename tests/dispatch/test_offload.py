@@ -1,14 +1,16 @@
 """Offload delay, and the offload report."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
 from dispatch.patching.models import OffloadDelay, Trip
+from dispatch.patching.queries import offload
 from dispatch.units.models import Unit
 from portal.alerts.models import Message, Subscription
 from portal.clock.sweep import sweep
-from portal.region.models import Hospital, Region
+from portal.core.periods import Period
+from portal.region.models import Agency, Hospital, Region
 from tests.dispatch.helpers import center, request, step
 from tests.helpers import LGH, at, hospital, member
 from tests.pages import seen, seen_in
@@ -157,3 +159,26 @@ def test_a_month_is_judged_whole_whatever_the_dates_and_only_once_it_is_over(api
     found = api("manager").get("/api/v1/reports/offload/?start=2026-05-25&end=2026-06-10").json()["tables"]
     assert [row["standard"] for row in found["by_month"]] == ["Missed", "Met so far", ""]
     assert found["ranking"][0]["months_met"] == "0 of 1 month"
+
+
+@pytest.mark.parametrize(("others", "line"), [(1, None), (3, 25)])
+def test_an_agencys_own_trip_doesnt_make_the_rest_of_a_hospitals_known(api, others, line):
+    agency = Agency.objects.first()
+    member("both", hospital(), agency, manager=True)
+    offloaded("2026-05-06", [10, 50, 50, 50])
+    for other in Hospital.objects.exclude(slug=LGH)[:others]:
+        offloaded("2026-05-06", [10, 50, 50, 50], other.slug)
+    Trip.objects.filter(arrived_at=at("2026-05-06T01:00-04:00")).update(agency=agency)
+    assert tables(api, "both")["by_month"][0]["regions_percent_within_standard"] == line
+
+
+@pytest.mark.parametrize(("managed", "line"), [(1, 100), (3, None)])
+def test_the_review_of_one_hospital_reckons_with_its_readers_other_hospitals(managed, line):
+    hospitals = list(Hospital.objects.all()[:4])
+    for each in hospitals:
+        offloaded("2026-05-06", [10], each.slug)
+    reader = member("chief", *hospitals[:managed], manager=True)
+    may = Period.month_of(date(2026, 5, 1))
+    section = offload.review_section(reader, Hospital.objects.filter(pk=hospitals[0].pk), may, may)
+    column = [each.key for each in offload.BY_MONTH.columns].index("regions_percent_within_standard")
+    assert section.tables[0].rows[0][column] == line

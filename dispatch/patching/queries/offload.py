@@ -129,29 +129,38 @@ def _arrivals(period: Period) -> QuerySet[Trip]:
     return Trip.objects.filter(period.holds("arrived_at"), is_drill=False, outcome__in=["transferred", "unfinished"])
 
 
-class _Report:
-    """Its groups are by a hospital's ID and a month's first day. None in either stands for all."""
+def _visible_to(user: User) -> Q:
+    return involving(user, Hospital, Center, Agency, manager=True)
 
+
+class _Report:
     def __init__(self, chosen: Q, period: Period) -> None:
+        self.chosen = chosen
         self.period = period
         self.region = Region.current()
         self.standard = timedelta(minutes=self.region.offload_minutes)
-        self.groups: defaultdict[tuple[int | None, date | None], _Offloads] = defaultdict(self._new_group)
-        self._read(_arrivals(period).filter(chosen))
-        for (hospital, of_month), group in list(self.groups.items()):
-            for wider in ((hospital, None), (None, of_month), (None, None)):
-                self.groups[wider].take_in(group)
-        self.hospitals = {hospital for hospital, _ in self.groups if hospital}
+        # Keys are a hospital's ID and a month's first day.
+        self.of_both = self._read(_arrivals(period).filter(chosen))
+        self.of_hospital: defaultdict[int, _Offloads] = defaultdict(self._new_group)
+        self.of_month: defaultdict[date, _Offloads] = defaultdict(self._new_group)
+        self.total = self._new_group()
+        for (hospital, month), group in self.of_both.items():
+            self.of_hospital[hospital].take_in(group)
+            self.of_month[month].take_in(group)
+            self.total.take_in(group)
 
-    def _read(self, trips: QuerySet[Trip]) -> None:
+    def _read(self, trips: QuerySet[Trip]) -> dict[tuple[int, date], _Offloads]:
         months = self.period.months
         later_months = [midnight(month).timestamp() for month in months[1:]]
-        for hospital, unit, arrived, wait, outcome in trips.values_list(
-            "hospital", "unit_name", ARRIVED, WAIT, "outcome"
-        ):
+        groups: defaultdict[tuple[int, date], _Offloads] = defaultdict(self._new_group)
+        rows = trips.values_list("hospital", "unit_name", ARRIVED, WAIT, "outcome")
+        for hospital, unit, arrived, wait, outcome in rows:
+            # SQLite's seconds are a little off, which would put midnight in the month before.
+            month = months[bisect_right(later_months, round(arrived, 2))]
             is_marked = outcome == "transferred" and wait >= 0
-            group = self.groups[hospital, months[bisect_right(later_months, round(arrived, 2))]]
-            group.add((hospital, unit, arrived), timedelta(seconds=round(wait)) if is_marked else None)
+            stay = (hospital, unit, arrived)
+            groups[hospital, month].add(stay, timedelta(seconds=round(wait)) if is_marked else None)
+        return dict(groups)
 
     @cached_property
     def names(self) -> dict[int, str]:
@@ -160,65 +169,71 @@ class _Report:
     def _new_group(self) -> _Offloads:
         return _Offloads(self.standard)
 
-    def group(self, hospital: int | None, month: date | None) -> _Offloads:
-        return self.groups.get((hospital, month)) or self._new_group()
-
     @property
     def the_standard(self) -> str:
         return f"The standard is {length(self.standard)}, {self.region.offload_percent}% of the time in each month."
 
-    def verdict(self, hospital: int | None, month: date) -> str:
-        verdict = self.group(hospital, month).verdict(self.region.offload_percent)
+    def verdict(self, group: _Offloads, month: date) -> str:
+        verdict = group.verdict(self.region.offload_percent)
         is_over = Period.month_of(month).end < timezone.localdate()
         return f"{verdict} so far" if verdict and not is_over else verdict
 
-    def _regions_percent(self, month: date) -> float | None:
-        """For the whole calendar month, so that two reports with different dates can't be subtracted."""
-        whole = Period.month_of(month)
-        timed = _arrivals(whole).alias(wait=WAIT).filter(outcome="transferred", wait__gte=0).order_by()
-        within = Count("pk", filter=Q(wait__lt=self.standard.total_seconds() + 0.5))
-        counts = list(timed.values_list("hospital").annotate(all=Count("pk"), within=within))
-        others = [hospital for hospital, _, _ in counts if hospital not in self.hospitals]
-        if 0 < len(others) < LEAST_OTHER_HOSPITALS:
-            return None
-        return _percent(sum(each[2] for each in counts), sum(each[1] for each in counts))
+    def _regions_percent(self, month: date, reader: User) -> float | None:
+        """The month is taken whole, so that two reports with different dates can't be subtracted."""
+        timed = _arrivals(Period.month_of(month)).alias(wait=WAIT).filter(outcome="transferred", wait__gte=0)
+        hospitals = (
+            timed.order_by()
+            .values("hospital")
+            .annotate(
+                offloads=Count("pk"),
+                within=Count("pk", filter=Q(wait__lt=self.standard.total_seconds() + 0.5)),
+                in_report=Count("pk", filter=self.chosen),
+                visible=Count("pk", filter=_visible_to(reader)),
+            )
+        )
+        # Subtracting this report, or all that its reader may see, leaves the hospitals that have other offloads too.
+        for known in ("in_report", "visible"):
+            others = sum(each[known] < each["offloads"] for each in hospitals)
+            if 0 < others < LEAST_OTHER_HOSPITALS:
+                return None
+        return _percent(sum(each["within"] for each in hospitals), sum(each["offloads"] for each in hospitals))
 
-    def by_month(self, *, compare_from: date = date.min) -> Table:
+    def by_month(self, reader: User, *, compare_from: date = date.min) -> Table:
         """The region's line reads every hospital's trips, so it can be kept to the latest months."""
-        months = [month for month in self.period.months if (None, month) in self.groups]
+        months = sorted(self.of_month)
         rows: list[Row] = []
         for month in months:
-            group = self.group(None, month)
-            verdict = self.verdict(None, month)
-            regions = self._regions_percent(month) if month >= compare_from else None
-            rows.append([f"{month:%Y-%m}", verdict, *group.times, regions, *group.costs])
+            group = self.of_month[month]
+            regions = self._regions_percent(month, reader) if month >= compare_from else None
+            rows.append([f"{month:%Y-%m}", self.verdict(group, month), *group.times, regions, *group.costs])
         if len(months) > 1:
-            rows.append(["All", "", *self.group(None, None).times, None, *self.group(None, None).costs])
+            rows.append(["All", "", *self.total.times, None, *self.total.costs])
         table = BY_MONTH.table(rows, f"{self.the_standard} Each month is counted whole.")
         if len(months) > 1:
-            percents = [self.group(None, month).percent_within for month in months]
+            percents = [self.of_month[month].percent_within for month in months]
             table.chart = bars([f"{month:%b %Y}" for month in months], percents, self.region.offload_percent)
             table.chart_caption = "Percent within the standard. The dashed line is the target."
         return table
 
     def ranking(self) -> Table:
         def rank(hospital: int) -> tuple[float, str]:
-            percent = self.group(hospital, None).percent_within
+            percent = self.of_hospital[hospital].percent_within
             return 1 if percent is None else -percent, self.names[hospital]
 
         rows = []
-        for hospital in sorted(self.hospitals, key=rank):
-            verdicts = {month: self.verdict(hospital, month) for month in self.period.months}
+        for hospital in sorted(self.of_hospital, key=rank):
+            months = [month for month in self.period.months if (hospital, month) in self.of_both]
+            verdicts = {month: self.verdict(self.of_both[hospital, month], month) for month in months}
             missed = [f"{month:%b %Y}" for month, verdict in verdicts.items() if verdict == "Missed"]
             met = list(verdicts.values()).count("Met")
-            total = self.group(hospital, None)
+            total = self.of_hospital[hospital]
             record = f"{met} of {counted(met + len(missed), 'month')}" if met or missed else ""
             rows.append([self.names[hospital], record, ", ".join(missed), *total.times, *total.costs])
         return RANKING.table(rows, f"{self.period}. The most within the standard comes first.")
 
     def bands(self) -> Table:
         breaks = read_breaks(self.region.offload_bands)
-        waits = self.group(None, None).waits
+        waits = self.total.waits
         counts = Counter(bisect_left(breaks, wait / timedelta(minutes=1)) for wait in waits)
         labels = [f"Up to {breaks[0]} min", *(f"Over {low}, to {high} min" for low, high in pairwise(breaks))]
         labels.append(f"Over {breaks[-1]} min")
@@ -226,37 +241,35 @@ class _Report:
         return BANDS.table(rows if waits else [], f"{self.period}.")
 
     def by_hospital_and_month(self) -> Table:
-        rows = [
-            [self.names[hospital], f"{month:%Y-%m}" if month else "All", *group.times, group.not_marked]
-            for (hospital, month), group in self.groups.items()
-            if hospital
-        ]
+        groups = [(hospital, f"{month:%Y-%m}", group) for (hospital, month), group in self.of_both.items()]
+        groups += [(hospital, "All", group) for hospital, group in self.of_hospital.items()]
+        rows = [[self.names[hospital], label, *group.times, group.not_marked] for hospital, label, group in groups]
         note = "“Not marked” arrived, but nobody pressed Care transferred."
         return OFFLOAD_TABLE.table(sorted(rows, key=lambda row: (str(row[0]), str(row[1]))), note)
 
 
 def offload(user: User, period: Period) -> list[Table]:
-    chosen = involving(user, Hospital, Center, Agency, manager=True)
+    chosen = _visible_to(user)
     report = _Report(chosen, period)
     # The standard is judged by month, and a few of a month's days can say the opposite of the whole.
     whole_months = Period.month_of(period.end, len(period.months))
     judged = report if whole_months == period else _Report(chosen, whole_months)
     # A download that names no table has always been the first.
-    return [report.by_hospital_and_month(), judged.by_month(), judged.ranking(), report.bands()]
+    return [report.by_hospital_and_month(), judged.by_month(user), judged.ranking(), report.bands()]
 
 
-def review_section(hospitals: QuerySet[Hospital], month: Period, months: Period) -> Section | None:
+def review_section(reader: User, hospitals: QuerySet[Hospital], month: Period, months: Period) -> Section | None:
     """`months` are those up to this one, for its trend."""
     chosen = Q(hospital__in=hospitals.values("pk"))
     this_month = _Report(chosen, month)
     trend = _Report(chosen, months)
-    if not trend.hospitals:
+    if not trend.of_hospital:
         return None
-    total = this_month.group(None, None)
+    total = this_month.total
     delays = OffloadDelay.objects.filter(chosen, month.holds("started_at")).count()
     findings = []
     if total.waits:
-        verdict = this_month.verdict(None, month.start).lower()
+        verdict = this_month.verdict(total, month.start).lower()
         hours_lost, not_marked = total.costs
         taken = f"{total.percent_within}% of {counted(len(total.waits), 'patient')}"
         findings.append(
@@ -266,8 +279,8 @@ def review_section(hospitals: QuerySet[Hospital], month: Period, months: Period)
         )
     if delays:
         findings.append(f"An offload delay was flagged {counted(delays, 'time')}.")
-    tables = [trend.by_month(compare_from=month.start), this_month.bands()]
-    if len(this_month.hospitals) > 1:
+    tables = [trend.by_month(reader, compare_from=month.start), this_month.bands()]
+    if len(this_month.of_hospital) > 1:
         tables.append(this_month.ranking())
     return Section("Ambulance offload", findings, tables)
 
