@@ -33,7 +33,9 @@ MOST_LANES = 48
 MOST_AT_ONCE = 50
 # Seconds. A sender then records what it has done, and looks for something more urgent.
 LONGEST_RUN = 0.3
+# Seconds. While the database is away, a sender keeps trying to record what it has sent.
 LONGEST_OUTAGE = 600
+RECORD_AGAIN_AFTER = 1
 # New messages come before retries, so that one bad mailbox doesn't delay them.
 IN_TURN = ("-is_urgent", "tries", "pk")
 
@@ -135,7 +137,7 @@ def _record(tries: Tries, claim: str, go_on_in: str | None) -> bool:
             if time.monotonic() > give_up_at:
                 raise
             release_connection()
-            time.sleep(1)
+            time.sleep(RECORD_AGAIN_AFTER)
 
 
 def discard_old(now: datetime) -> None:

@@ -102,30 +102,37 @@ class Tries:
         topics.touch(services.TOPIC)
 
 
-def _is_final(message: Message, failure: Undelivered) -> bool:
-    if isinstance(failure, Undeliverable) or message.kind == kinds.TEST.code or message.doubts >= MOST_DOUBTS:
+def _is_final(message: Message, failure: Undelivered, doubts: int) -> bool:
+    if isinstance(failure, Undeliverable) or message.kind == kinds.TEST.code or doubts >= MOST_DOUBTS:
         return True
     return timezone.now() - message.created_at > GIVE_UP_AFTER
 
 
 def _record_failure(message: Message, failure: Undelivered) -> None:
+    """The message in memory is left as it is, since this runs again if its transaction fails."""
     now = timezone.now()
-    message.tries += 1
-    message.doubts += isinstance(failure, Unconfirmed)
-    message.error = str(failure)[:300]
-    is_final = _is_final(message, failure)
-    waiting = Message.objects.filter(state=State.WAITING, lane=message.lane, claim="")
-    waiting.filter(pk=message.pk).update(
+    tries = message.tries + 1
+    doubts = message.doubts + 1 if isinstance(failure, Unconfirmed) else message.doubts
+    is_final = _is_final(message, failure, doubts)
+    lane = Message.objects.filter(state=State.WAITING, lane=message.lane, claim="")
+    lane.filter(pk=message.pk).update(
         state=State.FAILED if is_final else State.WAITING,
-        next_at=now if is_final else now + back_off(message.tries),
-        **{name: getattr(message, name) for name in ("tries", "doubts", "error", "reached")},
+        next_at=now if is_final else now + back_off(tries),
+        tries=tries,
+        doubts=doubts,
+        error=_cause(failure),
+        reached=message.reached,
     )
     if failure.wait:
-        waiting.filter(next_at__lt=now + failure.wait).update(next_at=now + failure.wait)
+        lane.filter(next_at__lt=now + failure.wait).update(next_at=now + failure.wait)
     if isinstance(failure, Unwanted):
-        waiting.update(state=State.FAILED, error=message.error, next_at=now)
+        lane.update(state=State.FAILED, error=_cause(failure), next_at=now)
     if is_final and message.channel:
         _note_trouble(message.channel, message, failure)
+
+
+def _cause(failure: Undelivered) -> str:
+    return str(failure)[:300]
 
 
 def _note_trouble(tried: Channel, message: Message, failure: Undelivered) -> None:
@@ -136,7 +143,7 @@ def _note_trouble(tried: Channel, message: Message, failure: Undelivered) -> Non
     elif channel and channel.kind != Channel.PUSH:
         # Whoever sent a test is watching it.
         is_news = not channel.trouble and message.kind != kinds.TEST.code
-        channel.trouble = message.error
+        channel.trouble = _cause(failure)
         channel.is_stopped |= isinstance(failure, Unwanted)
         channel.save(update_fields=["trouble", "is_stopped"])
         if is_news:

@@ -3,11 +3,14 @@
 import threading
 from collections import Counter
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from apprise.plugins.twilio import NotifyTwilio
+from django.db import OperationalError
 
-from portal.alerts import apprise_services, delivery, services
+from portal.alerts import apprise_services, delivery, services, tries
+from portal.alerts.failures import Unconfirmed
 from portal.alerts.kinds import TEST, Alert
 from portal.alerts.models import Channel, Message, Subscription
 from portal.clock.sweep import sweep
@@ -239,3 +242,24 @@ def test_a_subscription_whose_one_hospital_has_left_covers_none(web):
     assert "It covers nothing" in seen(form.client.get(form.save(name="Renamed").url))
     declare()
     assert not Message.objects.filter(kind="divert.started").exists()
+
+
+def test_a_failure_counts_once_however_often_recording_it_is_tried(hook, monkeypatch):
+    subscribe(hook.url)
+    declare()
+    record = tries.Tries.record
+    outages = [OperationalError(), OperationalError()]
+
+    def record_then_lose_the_database(self, claim):
+        record(self, claim)
+        if outages:
+            raise outages.pop()
+
+    monkeypatch.setattr(delivery.Sender, "send", Mock(side_effect=Unconfirmed("No answer.")))
+    monkeypatch.setattr(tries.Tries, "record", record_then_lose_the_database)
+    monkeypatch.setattr(delivery, "RECORD_AGAIN_AFTER", 0)
+    sweep()
+    assert not outages
+    assert alert().tries == 1
+    assert alert().doubts == 1
+    assert alert().state == "waiting"
