@@ -7,7 +7,7 @@ from collections import Counter
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from portal.alerts.failures import Unconfirmed, Undeliverable, Undelivered
+from portal.alerts.failures import Unconfirmed, Undeliverable, Undelivered, is_final_refusal
 from portal.alerts.models import Message
 
 # Apprise's own four seconds would call a slow success a failure.
@@ -85,7 +85,7 @@ class _Log(logging.Handler):
             return Undelivered(f"The service couldn't be reached.{recipients}")
         if not self.statuses:
             return Unconfirmed(f"The service refused the message.{recipients}")
-        if all(400 <= status < 500 and status not in (408, 429) for status in self.statuses):
+        if all(is_final_refusal(status) for status in self.statuses):
             return Undeliverable(answers)
         # A code of the service's own may be for good, and a gateway that timed out may have passed it on.
         is_plain = all(status in (408, 429, 500, 502, 503) for status in self.statuses)

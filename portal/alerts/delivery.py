@@ -19,16 +19,16 @@ from django.utils import timezone
 
 from portal.alerts.models import Message
 from portal.alerts.transports import Sender
-from portal.alerts.tries import Tries
+from portal.alerts.tries import Batch
 from portal.clock.rows import DueRows
 from portal.core.connections import release_connection
 from portal.live import topics
 
 logger = logging.getLogger(__name__)
 
-CLAIM = timedelta(seconds=30)
+CLAIM_LASTS = timedelta(seconds=30)
 RENEW_EVERY = 10
-KEEP = timedelta(days=90)
+KEEP_FOR = timedelta(days=90)
 MOST_LANES = 48
 MOST_AT_ONCE = 50
 # Seconds. A sender then records what it has done, and looks for something more urgent.
@@ -37,7 +37,7 @@ LONGEST_RUN = 0.3
 LONGEST_OUTAGE = 600
 RECORD_AGAIN_AFTER = 1
 # New messages come before retries, so that one bad mailbox doesn't delay them.
-IN_TURN = ("-is_urgent", "tries", "pk")
+SENDING_ORDER = ("-is_urgent", "tries", "pk")
 
 
 def _waiting() -> QuerySet[Message]:
@@ -48,12 +48,12 @@ def _due(now: datetime) -> QuerySet[Message]:
     return _waiting().filter(next_at__lte=now)
 
 
-def _next_in(lane: str, due: QuerySet[Message], most: int) -> list[int]:
-    return list(due.filter(lane=lane).order_by(*IN_TURN).values_list("pk", flat=True)[:most])
+def _next_ids(lane: str, due: QuerySet[Message], most: int) -> list[int]:
+    return list(due.filter(lane=lane).order_by(*SENDING_ORDER).values_list("pk", flat=True)[:most])
 
 
 def _claim(ids: list[int], claim: str, now: datetime) -> bool:
-    return bool(ids and _due(now).filter(pk__in=ids).update(claim=claim, next_at=now + CLAIM))
+    return bool(ids and _due(now).filter(pk__in=ids).update(claim=claim, next_at=now + CLAIM_LASTS))
 
 
 def hand_out(now: datetime) -> None:
@@ -63,7 +63,7 @@ def hand_out(now: datetime) -> None:
     lanes = lanes.annotate(urgent=Count("pk", filter=Q(is_urgent=True)), fewest=Min("tries"))
     room = max(0, MOST_LANES - len(busy))
     for lane in lanes.order_by("-urgent", "fewest")[:room]:
-        for first in _next_in(lane["lane"], rows.ready, 1):
+        for first in _next_ids(lane["lane"], rows.ready, 1):
             with rows.isolated(first):
                 _hand_over(first, now)
 
@@ -89,8 +89,8 @@ def start(claim: str) -> None:
 
 def deliver(claim: str) -> None:
     """Sends a claimed message, then the rest of its lane until one fails."""
-    is_over = threading.Event()
-    threading.Thread(target=_keep_claim, args=[claim, is_over], daemon=True).start()
+    is_finished = threading.Event()
+    threading.Thread(target=_renew_claim, args=[claim, is_finished], daemon=True).start()
     try:
         with closing(Sender()) as sender:
             while _send_claimed(claim, sender):
@@ -98,41 +98,43 @@ def deliver(claim: str) -> None:
     except Exception:
         logger.exception("Delivery stopped; its claim will expire")
     finally:
-        is_over.set()
+        is_finished.set()
         release_connection()
 
 
-def _keep_claim(claim: str, is_over: threading.Event) -> None:
-    while not is_over.wait(RENEW_EVERY):
+def _renew_claim(claim: str, is_finished: threading.Event) -> None:
+    while not is_finished.wait(RENEW_EVERY):
         with suppress(DatabaseError):
-            _waiting().filter(claim=claim).update(next_at=timezone.now() + CLAIM)
+            _waiting().filter(claim=claim).update(next_at=timezone.now() + CLAIM_LASTS)
         connection.close()
 
 
 def _send_claimed(claim: str, sender: Sender) -> bool:
-    """Says whether it has claimed more."""
-    messages = list(_waiting().select_related("user", "channel").filter(claim=claim).order_by(*IN_TURN))
+    """Sends what the claim holds, and says whether it has claimed more."""
+    messages = list(_waiting().select_related("user", "channel").filter(claim=claim).order_by(*SENDING_ORDER))
     if not messages:
         return False
-    tries = Tries(messages, sender)
+    batch = Batch(messages, sender)
     stop_at = time.monotonic() + LONGEST_RUN
     for message in messages:
-        can_go_on = tries.make(message)
+        can_go_on = batch.try_to_send(message)
         if not can_go_on or time.monotonic() > stop_at:
             break
-    return _record(tries, claim, messages[0].lane if can_go_on else None)
+    return _record_and_claim_more(batch, claim, messages[0].lane if can_go_on else None)
 
 
-def _record(tries: Tries, claim: str, go_on_in: str | None) -> bool:
+def _record_and_claim_more(batch: Batch, claim: str, lane_to_continue: str | None) -> bool:
     """What has been sent would go again if it weren't recorded, so this outlasts a database that is away."""
     give_up_at = time.monotonic() + LONGEST_OUTAGE
     while True:
         try:
             # One transaction, so that the sweep never finds the lane free and starts a second sender.
             with topics.atomic():
-                tries.record(claim)
+                batch.record(claim)
+                if lane_to_continue is None:
+                    return False
                 now = timezone.now()
-                return go_on_in is not None and _claim(_next_in(go_on_in, _due(now), MOST_AT_ONCE), claim, now)
+                return _claim(_next_ids(lane_to_continue, _due(now), MOST_AT_ONCE), claim, now)
         except OperationalError:
             if time.monotonic() > give_up_at:
                 raise
@@ -141,6 +143,6 @@ def _record(tries: Tries, claim: str, go_on_in: str | None) -> bool:
 
 
 def discard_old(now: datetime) -> None:
-    old = Message.objects.filter(created_at__lt=now - KEEP).exclude(state=Message.State.WAITING)
+    old = Message.objects.filter(created_at__lt=now - KEEP_FOR).exclude(state=Message.State.WAITING)
     if old.exists():
         old.delete()

@@ -26,3 +26,8 @@ class Unwanted(Undeliverable):
 
 class DeviceIsGone(Undeliverable):
     """Its push service will never take another message for it."""
+
+
+def is_final_refusal(status: int) -> bool:
+    """Whether an HTTP status blames the request itself. A time-out or a rate limit passes."""
+    return 400 <= status < 500 and status not in (408, 429)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from uuid import uuid4
+from typing import NamedTuple
+from uuid import UUID, uuid4
 
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Q, QuerySet, prefetch_related_objects
@@ -102,8 +103,10 @@ def _subscribers(alert: Alert) -> dict[Receiver, list[int]]:
             found[receiver].append(subscription.pk)
         else:
             by_place[subscription.place].append(subscription.pk)
-    for person in with_memberships(_members(list(by_place)).distinct()) if by_place else []:
-        found[person] += [pk for place in person.places() for pk in by_place[place]]
+    if by_place:
+        for person in with_memberships(_members(list(by_place)).distinct()):
+            for place in person.places():
+                found[person] += by_place[place]
     return found
 
 
@@ -112,23 +115,38 @@ def publish(alert: Alert, *, and_managers_of: Place | None = None) -> None:
     receivers = _subscribers(alert)
     if and_managers_of:
         managers = members([and_managers_of], managers=True)
-        regardless: list[Receiver] = [*managers, *_direct_channels([and_managers_of], managers)]
-        receivers |= {each: [] for each in regardless}
+        # No subscription asks for these, so ending one can't drop their message.
+        told_directly: list[Receiver] = [*managers, *_direct_channels([and_managers_of], managers)]
+        receivers |= {each: [] for each in told_directly}
     reachable = [each for each in receivers if _takes(each, alert) and (isinstance(each, Channel) or each.email)]
     if reachable:
         topics.touch(TOPIC)
         _insert_copies(alert, {receiver: receivers[receiver] for receiver in reachable})
 
 
+class _Copy(NamedTuple):
+    """The columns in which one alert's messages differ."""
+
+    key: UUID
+    user_id: int | None
+    channel_id: int | None
+    lane: str
+    asked_by: list[int]
+
+
+def _copy_for(receiver: Receiver, asked_by: list[int]) -> _Copy:
+    user_id, channel_id = _ids(receiver)
+    return _Copy(uuid4(), user_id, channel_id, _lane(receiver), asked_by)
+
+
 def _insert_copies(alert: Alert, receivers: dict[Receiver, list[int]]) -> None:
     """What the copies share is prepared once, since whoever pressed is waiting for thousands of them."""
-    first = _message(alert, next(iter(receivers)))
-    own = ["key", "user_id", "channel_id", "lane", "asked_by"]
-    fields = {field.attname: field for field in Message._meta.concrete_fields if not field.primary_key}
-    shared = [name for name in fields if name not in own]
-    rows = ((uuid4(), *_ids(receiver), _lane(receiver), asked_by) for receiver, asked_by in receivers.items())
-    same = {fields[name]: getattr(first, name) for name in shared}
-    bulk.insert_rows(Message, [fields[name] for name in own], rows, DEFAULT_DB_ALIAS, same)
+    field_named = {field.attname: field for field in Message._meta.concrete_fields if not field.primary_key}
+    differing = [field_named[name] for name in _Copy._fields]
+    example = _message(alert, next(iter(receivers)))
+    shared = {field: getattr(example, name) for name, field in field_named.items() if field not in differing}
+    copies = (_copy_for(receiver, asked_by) for receiver, asked_by in receivers.items())
+    bulk.insert_rows(Message, differing, copies, DEFAULT_DB_ALIAS, same=shared)
 
 
 def _direct_channels(places: list[Place], people: list[User]) -> QuerySet[Channel]:

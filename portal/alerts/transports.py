@@ -13,7 +13,7 @@ from py_vapid import Vapid
 from standardwebhooks import Webhook
 
 from portal.alerts import addresses, apprise_services, mail, push
-from portal.alerts.failures import DeviceIsGone, Undeliverable, Undelivered, Unwanted
+from portal.alerts.failures import DeviceIsGone, Undeliverable, Undelivered, Unwanted, is_final_refusal
 from portal.alerts.models import Channel, Message
 from portal.core.errors import Refused
 from portal.core.formats import iso
@@ -98,7 +98,7 @@ class Sender:
         status = reply.status_code
         if status in (404, 410):
             raise DeviceIsGone("The device no longer takes notifications.")
-        if 400 <= status < 500 and status not in (408, 429):
+        if is_final_refusal(status):
             raise Undeliverable(f"The push service refused it, with {status}.")
         if not 200 <= status < 300:
             raise Undelivered(f"The push service answered {status}.", _retry_after(reply))

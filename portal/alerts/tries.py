@@ -1,4 +1,4 @@
-"""One try at a message, and what follows from how it went."""
+"""One try at each of a batch of messages, and what follows from how it went."""
 
 import json
 import logging
@@ -21,7 +21,7 @@ FIRST_WAIT = timedelta(seconds=5)
 LONGEST_WAIT = timedelta(minutes=10)
 GIVE_UP_AFTER = timedelta(days=1)
 # So that nobody gets more copies than this.
-MOST_DOUBTS = 3
+MOST_UNCONFIRMED_TRIES = 3
 
 State = Message.State
 
@@ -31,22 +31,22 @@ def back_off(tries: int) -> timedelta:
     return min(FIRST_WAIT * 2**doublings, LONGEST_WAIT)
 
 
-class Tries:
+class Batch:
     """Sends messages that were claimed together, and then records them all in one transaction."""
 
     def __init__(self, messages: list[Message], sender: Sender) -> None:
         self.sender = sender
         self.is_demo = Region.current().is_demo
-        asking = Subscription.objects.filter(pk__in={pk for message in messages for pk in message.asked_by})
-        self.subscriptions = set(asking.values_list("pk", flat=True))
-        self.truths: dict[str, bool] = {}
-        self.settled: dict[State, list[Message]] = {State.SENT: [], State.DROPPED: []}
+        subscriptions = Subscription.objects.filter(pk__in={pk for message in messages for pk in message.asked_by})
+        self.subscription_ids = set(subscriptions.values_list("pk", flat=True))
+        self.still_true_by_alert: dict[str, bool] = {}
+        self.finished: dict[State, list[Message]] = {State.SENT: [], State.DROPPED: []}
         self.failures: list[tuple[Message, Undelivered]] = []
 
-    def make(self, message: Message) -> bool:
+    def try_to_send(self, message: Message) -> bool:
         """Says whether the lane can go on to its next message."""
         try:
-            self.settled[self._send_if_true(message)].append(message)
+            self.finished[self._send_if_true(message)].append(message)
             return True
         except Undelivered as error:
             failure = error
@@ -57,16 +57,16 @@ class Tries:
         self.failures.append((message, failure))
         return isinstance(failure, Undeliverable) and not isinstance(failure, Unwanted)
 
-    def _is_true(self, message: Message) -> bool:
+    def _is_still_true(self, message: Message) -> bool:
         """One alert's copies are judged once."""
         alert = json.dumps([message.kind, message.data])
-        if alert not in self.truths:
-            self.truths[alert] = kinds.still_true(message.kind, message.data)
-        return self.truths[alert]
+        if alert not in self.still_true_by_alert:
+            self.still_true_by_alert[alert] = kinds.still_true(message.kind, message.data)
+        return self.still_true_by_alert[alert]
 
     def _send_if_true(self, message: Message) -> State:
-        is_unsubscribed = message.asked_by and self.subscriptions.isdisjoint(message.asked_by)
-        if is_unsubscribed or not self._is_true(message):
+        is_unsubscribed = message.asked_by and self.subscription_ids.isdisjoint(message.asked_by)
+        if is_unsubscribed or not self._is_still_true(message):
             return State.DROPPED
         if self.is_demo:
             return State.SENT
@@ -87,12 +87,12 @@ class Tries:
 
     @topics.atomic()
     def record(self, claim: str) -> None:
-        """Ends the claim. A success is settled even if the claim was lost meanwhile."""
+        """Ends the claim. A success is recorded even if the claim was lost meanwhile."""
         now = timezone.now()
-        for state, messages in self.settled.items():
-            settled = Message.objects.filter(pk__in=[message.pk for message in messages])
-            settled.update(state=state, error="", claim="", next_at=now, tries=F("tries") + 1)
-        channels = [message.channel for message in self.settled[State.SENT] if message.channel]
+        for state, messages in self.finished.items():
+            rows = Message.objects.filter(pk__in=[message.pk for message in messages])
+            rows.update(state=state, error="", claim="", next_at=now, tries=F("tries") + 1)
+        channels = [message.channel for message in self.finished[State.SENT] if message.channel]
         Channel.objects.filter(pk__in=[each.pk for each in channels if each.trouble]).update(
             trouble="", is_stopped=False
         )
@@ -103,7 +103,7 @@ class Tries:
 
 
 def _is_final(message: Message, failure: Undelivered, doubts: int) -> bool:
-    if isinstance(failure, Undeliverable) or message.kind == kinds.TEST.code or doubts >= MOST_DOUBTS:
+    if isinstance(failure, Undeliverable) or message.kind == kinds.TEST.code or doubts >= MOST_UNCONFIRMED_TRIES:
         return True
     return timezone.now() - message.created_at > GIVE_UP_AFTER
 
@@ -135,9 +135,9 @@ def _cause(failure: Undelivered) -> str:
     return str(failure)[:300]
 
 
-def _note_trouble(tried: Channel, message: Message, failure: Undelivered) -> None:
+def _note_trouble(as_tried: Channel, message: Message, failure: Undelivered) -> None:
     # Unless it has been given a new address meanwhile.
-    channel = Channel.objects.filter(pk=tried.pk, address=tried.address).first()
+    channel = Channel.objects.filter(pk=as_tried.pk, address=as_tried.address).first()
     if channel and isinstance(failure, DeviceIsGone):
         devices.turn_off(channel)
     elif channel and channel.kind != Channel.PUSH:

@@ -247,7 +247,7 @@ def test_a_subscription_whose_one_hospital_has_left_covers_none(web):
 def test_a_failure_counts_once_however_often_recording_it_is_tried(hook, monkeypatch):
     subscribe(hook.url)
     declare()
-    record = tries.Tries.record
+    record = tries.Batch.record
     outages = [OperationalError(), OperationalError()]
 
     def record_then_lose_the_database(self, claim):
@@ -256,7 +256,7 @@ def test_a_failure_counts_once_however_often_recording_it_is_tried(hook, monkeyp
             raise outages.pop()
 
     monkeypatch.setattr(delivery.Sender, "send", Mock(side_effect=Unconfirmed("No answer.")))
-    monkeypatch.setattr(tries.Tries, "record", record_then_lose_the_database)
+    monkeypatch.setattr(tries.Batch, "record", record_then_lose_the_database)
     monkeypatch.setattr(delivery, "RECORD_AGAIN_AFTER", 0)
     sweep()
     assert not outages
