@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from divert.queries import bulletins
 from divert.queries.load import ROLL_CALL, Gauge, due_topic, open_roll_call, stored_loads
-from divert.rules.load import Figure
+from divert.rules.load import Figure, confirmable
 from portal.accounts.models import User
 from portal.region.models import Hospital, Region
 
@@ -35,21 +35,14 @@ def numbers_due(user: User) -> dict[str, Any]:
     due = []
     for hospital in hospitals:
         load = loads.get(hospital.pk)
-        typed = {code: each for code, each in gauge.figures(load).items() if each.stale_from and not each.is_fed}
+        typed = confirmable(gauge.figures(load))
         if call and (load is None or load.answered_id != call.pk):
             why = f"Every hospital is asked to update now. {call.reason}"
             due.append(Due(hospital, call.at, call.ends_at, why, list(typed.values())))
         elif load and (times := gauge.due_times(load)):
             can_confirm = all(measure.code in typed for measure in times)
-            due.append(
-                Due(
-                    hospital,
-                    min(times.values()),
-                    None,
-                    "They are overdue.",
-                    list(typed.values()) if can_confirm else [],
-                )
-            )
+            to_confirm = list(typed.values()) if can_confirm else []
+            due.append(Due(hospital, min(times.values()), None, "They are overdue.", to_confirm))
     topics = [ROLL_CALL, *(due_topic(hospital.pk) for hospital in hospitals)]
     return {"template": TEMPLATE, "topics": " ".join(topics), "due": due}
 

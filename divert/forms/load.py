@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from divert.models import Feed, Load, Measure
 from divert.queries.load import Gauge
 from divert.queries.regional import PARTS
-from divert.rules.load import Figure
+from divert.rules.load import Figure, confirmable
 from divert.services import measures, reporting
 from portal.accounts.access import reach
 from portal.core.errors import Refused
@@ -63,7 +63,7 @@ class NumbersForm(EditForm, forms.Form):
     @property
     def standing(self) -> str:
         """Stands for the numbers that No change would confirm, so that it can't confirm a colleague's newer ones."""
-        return json.dumps(self.confirmable, sort_keys=True)
+        return json.dumps({code: each.value for code, each in confirmable(self.figures).items()}, sort_keys=True)
 
     @property
     def doubts(self) -> list[str]:
@@ -97,17 +97,12 @@ class NumbersForm(EditForm, forms.Form):
         ]
 
     @property
-    def confirmable(self) -> dict[str, float]:
-        """What staff can say is unchanged. Nobody vouches for a feed's number by leaving it alone."""
-        return {code: each.value for code, each in self.figures.items() if each.stale_from and not each.is_fed}
-
-    @property
     def numbers(self) -> dict[str, float | None]:
         """Changing one field says that the fresh ones still hold, but nothing of one that has gone stale."""
         # A program, or a page that was opened earlier, may know nothing of some measures.
         sent = {code: self.cleaned_data[code] for code in self.codes if code in self.data}
         changed = {code for code, value in sent.items() if value != self.initial.get(code)}
-        vouched_for = set(self.confirmable)
+        vouched_for = set(confirmable(self.figures))
         is_edited = changed or self.cleaned_data["notice"] != self.initial["notice"]
         if is_edited and "confirm" not in self.data:
             vouched_for -= {figure.code for figure in self._stale}

@@ -82,6 +82,11 @@ class Figure:
         return f"{self.value:g}"
 
 
+def confirmable(figures: Mapping[str, Figure]) -> dict[str, Figure]:
+    """What staff can say is unchanged. A bed total needs no confirming, and nobody vouches for a feed's number."""
+    return {code: each for code, each in figures.items() if each.stale_from and not each.is_fed}
+
+
 def lasts(due_minutes: int | None, feed_minutes: int | None) -> timedelta:
     if feed_minutes:
         return timedelta(minutes=feed_minutes)

@@ -12,7 +12,7 @@ from divert.models import Feed, Load, Measure, Reading
 from divert.queries import board
 from divert.queries.load import ANSWERS, Gauge, due_topic, open_roll_call
 from divert.rules import trails
-from divert.rules.load import NEDOCS, OCCUPANCY, Stored
+from divert.rules.load import NEDOCS, OCCUPANCY, Stored, confirmable
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.core.errors import Refused
@@ -108,6 +108,17 @@ def post(
         _note_heard(sender, at, gauge.now)
     topics.touch(board.notes_topic(hospital.pk))
     return Receipt(at, list(newest), late, unknown)
+
+
+@topics.atomic()
+def confirm(*, actor: User, hospital: Hospital) -> None:
+    """No change: posts the numbers that staff typed again, as of now."""
+    access.require(actor, hospital)
+    figures = Gauge(timezone.now()).figures(locked_load(hospital))
+    numbers = {code: each.value for code, each in confirmable(figures).items()}
+    if not numbers:
+        raise Refused("There is no typed number to confirm. Post your numbers instead.")
+    post(sender=actor, hospital=hospital, numbers=numbers, is_typed=True)
 
 
 def require_may_post(sender: User | Feed, hospital: Hospital) -> None:

@@ -16,7 +16,6 @@ from divert.queries.load import Gauge
 from divert.services import capacity, measures
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
-from portal.live import topics
 from portal.region.models import Hospital
 from portal.web import edits
 from portal.web.navigation import back
@@ -53,14 +52,9 @@ def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
 @allow(member_of(Hospital))
 @require_POST
 def confirm(request: Request, slug: str) -> HttpResponse:
-    """No change: the same numbers, as of now."""
     hospital = get_object_or_404(Hospital, slug=slug)
     access.require(request.user, hospital)
-    with shown_on(request), topics.atomic():
-        numbers = NumbersForm(None, Gauge(timezone.now()), measures.locked_load(hospital)).confirmable
-        if numbers:
-            measures.post(sender=request.user, hospital=hospital, numbers=numbers, is_typed=True)
-            messages.success(request, "Confirmed: your numbers are as they were.")
-        else:
-            messages.error(request, "There is no typed number to confirm. Post your numbers instead.")
+    with shown_on(request):
+        measures.confirm(actor=request.user, hospital=hospital)
+        messages.success(request, "Confirmed: your numbers are as they were.")
     return back(request, "status", slug)

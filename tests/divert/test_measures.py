@@ -313,3 +313,8 @@ def test_a_requests_reason_is_in_no_alert():
     member("nurse", hospital())
     reporting.call_roll(actor=person("dispatcher"), reason="Bus crash")
     assert "Bus crash" not in Message.objects.get(kind="measures.asked", user__username="nurse").text
+
+
+def test_no_change_needs_a_typed_number(web):
+    report_numbers(ed_beds=30)
+    assert "no typed number to confirm" in seen(web("user").post(f"{PAGE}no-change/", follow=True))
