@@ -106,10 +106,17 @@ class Spans:
         """The same hospitals and time, with only these types' diverts."""
         some = copy(self)
         chosen = np.isin(self.type, type_ids)
-        for name in ("hospital", "type", "renewals", "outcome", "began_within", "starts", "ends"):
-            setattr(some, name, getattr(self, name)[chosen])
-        for name in ("pair", "starts_by_type", "starts_by_hospital"):
-            vars(some).pop(name, None)
+        some.hospital = self.hospital[chosen]
+        some.type = self.type[chosen]
+        some.renewals = self.renewals[chosen]
+        some.outcome = self.outcome[chosen]
+        some.began_within = self.began_within[chosen]
+        some.starts = self.starts[chosen]
+        some.ends = self.ends[chosen]
+        # The copy may have brought these along, as they were worked out for every type.
+        some.pair = self.pair[chosen]
+        some.starts_by_type = without_overlap(some.pair, some.starts, some.ends)
+        some.starts_by_hospital = without_overlap(some.hospital, some.starts, some.ends)
         return some
 
     def seconds_on_board(self, hospital_id: int) -> float:

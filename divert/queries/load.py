@@ -95,13 +95,14 @@ class Gauge:
     def scores(self, figures: dict[str, Figure], at: datetime | None = None) -> dict[str, Figure]:
         return rules.scores(figures, self.levels, at or self.now) if self.scores_in_use else {}
 
+    def codes_to_show(self, scores: Iterable[rules.Score]) -> list[str]:
+        """The measures that crews see, and those that these scores are worked out from."""
+        inputs = {code for score in scores for code in score.inputs}
+        return [code for code, measure in self.measures.items() if measure.for_crews or code in inputs]
+
     def headline_score(self, load: Load) -> tuple[dict[str, Figure], list[Figure]]:
         """The figures that a note under a status needs, and its one score. The regional view has both."""
-        first = self.scores_in_use[:1]
-        inputs = {code for score in first for code in score.inputs}
-        figures = self.figures(
-            load, only=[code for code, each in self.measures.items() if each.for_crews or code in inputs]
-        )
+        figures = self.figures(load, only=self.codes_to_show(self.scores_in_use[:1]))
         return figures, list(self.scores(figures).values())[:1]
 
     def everything(self, load: Load | None) -> list[Figure]:

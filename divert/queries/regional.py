@@ -97,8 +97,7 @@ class RegionalView:
         gauge = self.gauge
         loads = {load.pk: load for load in stored_loads(hospital_ids)}
         ambulances = {pk: each for count in AMBULANCES for pk, each in count(hospital_ids).items()}
-        inputs = {code for score in gauge.scores_in_use for code in score.inputs}
-        needed = [code for code, measure in gauge.measures.items() if measure.for_crews or code in inputs]
+        needed = gauge.codes_to_show(gauge.scores_in_use)
         rows = {}
         for pk in hospital_ids:
             load = loads.get(pk)

@@ -14,6 +14,7 @@ from divert.models import Reading
 from divert.queries.figures import Epoch, Spans
 from divert.queries.load import Gauge
 from divert.rules.load import OCCUPANCY
+from divert.rules.trails import broken_line
 from portal.accounts.models import User
 from portal.core.extensions import ExtensionPoint
 from portal.core.periods import Period
@@ -89,13 +90,7 @@ def load_chart(hospitals: QuerySet[Hospital], spans: Spans, now: datetime) -> Lo
     def y(value: float) -> float:
         return round(BASELINE - BAR_HEIGHT * value / top, 1)
 
-    line = []
-    last = None
-    for index, value in sorted(means.items()):
-        point = f"{BARS_LEFT + (index + 0.5) * width:.1f} {y(value)}"
-        is_joined = last is not None and (index - last) * step <= max(step, LONGEST_GAP)
-        line.append(f"L{point}" if is_joined else f"M{point}h0")
-        last = index
+    points = {index: f"{BARS_LEFT + (index + 0.5) * width:.1f} {y(value)}" for index, value in means.items()}
     diverts = [
         f"M{BARS_LEFT + index * width:.1f} {BASELINE}v{-BAR_HEIGHT * min(shares[index], 1):.1f}h{width:.2f}V{BASELINE}z"
         for index in np.flatnonzero(shares)
@@ -104,7 +99,7 @@ def load_chart(hospitals: QuerySet[Hospital], spans: Spans, now: datetime) -> Lo
     off = [value for index, value in means.items() if index < len(shares) and shares[index] < 0.5]
     return LoadChart(
         name=gauge.headline_name,
-        line="".join(line),
+        line=broken_line(points, longest_gap=max(1, LONGEST_GAP / step)),
         diverts="".join(diverts),
         lines=[(BASELINE - BAR_HEIGHT * halves // 2, top * halves / 2) for halves in range(3)],
         ticks=ticks(spans, BARS_LEFT),

@@ -1,5 +1,6 @@
 """A figure's last 12 hours, as a value for each half hour, and the small line that is drawn from it."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -45,13 +46,20 @@ def height_of(value: float, scale: tuple[int, int]) -> int:
 def path(trail: Trail, code: str, scale: tuple[int, int], now: datetime) -> str:
     """An SVG path, which breaks where nothing was reported."""
     first = _step(now) - STEPS
+    points = {
+        step: f"{(step - first) * WIDTH // STEPS} {height_of(value, scale)}"
+        for step, value in _points(trail, code, now).items()
+    }
+    return broken_line(points, LONGEST_GAP)
+
+
+def broken_line(points: Mapping[int, str], longest_gap: float) -> str:
+    """An SVG path through each step's "x y", which breaks between steps that are further apart than the gap."""
     commands = []
     last = None
-    for step, value in sorted(_points(trail, code, now).items()):
-        x = (step - first) * WIDTH // STEPS
-        y = height_of(value, scale)
-        is_joined = last is not None and step - last <= LONGEST_GAP
+    for step, point in sorted(points.items()):
+        is_joined = last is not None and step - last <= longest_gap
         # "h0" makes a dot of a point that stands alone.
-        commands.append(f"L{x} {y}" if is_joined else f"M{x} {y}h0")
+        commands.append(f"L{point}" if is_joined else f"M{point}h0")
         last = step
     return "".join(commands)
