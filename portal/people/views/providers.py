@@ -55,22 +55,25 @@ class ProviderForm(RecordForm):
 
     @classmethod
     def look_up(cls, posted: QueryDict, record: Any) -> dict[str, Any]:
-        """A provider that is down can still be turned off."""
         issuer = posted.get("issuer", "").strip()
-        is_same = record is not None and issuer in ("", record.issuer)
-        if (is_same and "is_active" not in posted) or not (issuer or is_same):
+        # A disabled field isn't posted.
+        keeps_its_issuer = record is not None and issuer in ("", record.issuer)
+        if keeps_its_issuer:
+            return _refreshed(record) if "is_active" in posted else {}
+        if not issuer:
             return {}
         try:
-            return {"metadata": oidc.discover(record.issuer if is_same else issuer)}
+            return {"metadata": oidc.discover(issuer)}
         except Refused as refusal:
-            return {} if is_same else {"refusal": str(refusal)}
+            return {"refusal": str(refusal)}
 
     def clean_issuer(self) -> str:
         if "refusal" in self.looked_up:
             raise forms.ValidationError(self.looked_up["refusal"])
-        metadata = self.looked_up.get("metadata")
-        if metadata and not (self.fields["issuer"].disabled and metadata["issuer"] != self.instance.issuer):
-            self.instance.metadata = metadata
+        if metadata := self.looked_up.get("metadata"):
+            may_change_issuer = not self.fields["issuer"].disabled
+            if may_change_issuer or metadata["issuer"] == self.instance.issuer:
+                self.instance.metadata = metadata
         return self.instance.metadata.get("issuer", self.cleaned_data["issuer"])
 
     def store(self) -> str:
@@ -79,6 +82,14 @@ class ProviderForm(RecordForm):
 
     def saved(self) -> None:
         identities.recheck_people(self.instance)
+
+
+def _refreshed(provider: Provider) -> dict[str, Any]:
+    """A provider that is down keeps the metadata that it has, so that it can still be edited."""
+    try:
+        return {"metadata": oidc.discover(provider.issuer)}
+    except Refused:
+        return {}
 
 
 def _return_address(user: User) -> str:
