@@ -77,14 +77,22 @@ def _opened(path: Path) -> Iterator[None]:
         del connections[FILE], connections.settings[FILE]
 
 
-def _make_live_tables_in_file() -> Apps:
-    """Gives their models. Before an upgrade, those aren't this release's."""
+def _latest_applied_migrations() -> list[tuple[str, str]]:
+    """Each app's last migration in the live database."""
     loader = MigrationLoader(connection)
     applied = loader.applied_migrations.keys() & loader.graph.nodes.keys()
-    followed = {
-        parent.key for key in applied for parent in loader.graph.node_map[key].parents if parent.key[0] == key[0]
-    }
-    return MigrationExecutor(connections[FILE]).migrate(sorted(applied - followed)).apps
+    latest = []
+    for app, name in sorted(applied):
+        children = loader.graph.node_map[app, name].children
+        successors = {child.key for child in children if child.key[0] == app}
+        if not successors & applied:
+            latest.append((app, name))
+    return latest
+
+
+def _make_live_tables_in_file() -> Apps:
+    """Gives the models of the tables that it made. Before an upgrade, those aren't this release's."""
+    return MigrationExecutor(connections[FILE]).migrate(_latest_applied_migrations()).apps
 
 
 def _is_from_later_release() -> bool:
@@ -146,7 +154,7 @@ def back_up(path: Path) -> None:
 
 
 def note_made() -> None:
-    """For the checklist. A backup is often made from a database that can no longer be written."""
+    """Notes the time for the checklist. A backup is often made from a database that can no longer be written."""
     with suppress(DatabaseError):
         Region.objects.update_or_create(pk=1, defaults={"backed_up_at": timezone.now()})
 
@@ -180,7 +188,7 @@ def restore(path: Path) -> None:
 
 
 def load(draft: Path, name: str, before: Before) -> None:
-    """One transaction, so a running server shows either the old data or the restored."""
+    """Loads a backup in one transaction, so that a running server shows either the old data or the restored."""
     with _opened(draft):
         despite_deadlocks(partial(_replace, name, before))
 

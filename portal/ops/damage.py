@@ -35,7 +35,7 @@ def is_damage(error: DatabaseError) -> bool:
 
 
 def set_aside(replacement: Path) -> str:
-    """Says where it now is."""
+    """Moves the damaged database out of the way, and says where it now is."""
     stamp = f"damaged_{timezone.now():%Y%m%d_%H%M%S}"
     connection.close()
     if connection.vendor == "postgresql":
@@ -57,7 +57,7 @@ def is_missing() -> bool:
 
 
 def swap_in(replacement: Path) -> None:
-    """In one step, so that a running server never shows an empty board."""
+    """Replaces SQLite's file in one step, so that a running server never shows an empty board."""
     connection.close()
     live = connection.settings_dict["NAME"]
     incoming = shutil.copyfile(replacement, f"{live}.incoming")

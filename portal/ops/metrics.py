@@ -30,7 +30,7 @@ SHARED = "PROMETHEUS_MULTIPROC_DIR"
 
 
 def share_between_processes() -> None:
-    """Call this before the web processes start."""
+    """Gives the web processes one folder for their figures. Call it before they start."""
     if settings.METRICS_TOKEN:
         root = settings.DATA_FOLDER / "metrics"
         for folder in root.glob("[0-9]*"):

@@ -56,7 +56,7 @@ class WatchedConnection(psycopg.Connection):
         return since is not None and time.monotonic() - since > SUSPECT_AFTER
 
     def cut(self) -> None:
-        """Whoever is waiting on it gets an error, and the pool replaces it."""
+        """Whoever is waiting on this connection gets an error, and the pool replaces it."""
         with suppress(psycopg.Error, OSError), socket.socket(fileno=os.dup(self.fileno())) as same:
             same.shutdown(socket.SHUT_RDWR)
 

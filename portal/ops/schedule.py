@@ -79,7 +79,7 @@ def before_upgrade() -> None:
 
 
 def latest() -> datetime | None:
-    """By this machine's own folder, since a restored database remembers another's backups."""
+    """The time of the newest backup in this machine's folder. A restored database remembers another machine's."""
     if not settings.BACKUPS_KEPT:
         return Region.current().backed_up_at
     times = [file.stat().st_mtime for file in settings.BACKUP_FOLDER.glob("*.backup")]
@@ -125,7 +125,7 @@ def is_due(now: datetime) -> bool:
 
 
 def back_up_if_due() -> bool:
-    """Says whether all is well. It runs as a command, so that the web process stays quick."""
+    """Gives False if the backup failed. It is made by another process, so that the web process stays quick."""
     with (settings.DATA_FOLDER / "backup.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not is_due(timezone.now()):
