@@ -76,6 +76,12 @@ class NumbersForm(EditForm, forms.Form):
                 found.append(f"Check these: “{self.fields[part].label}” is more than “{self.fields[whole].label}”.")
         return found
 
+    @property
+    def kept_from_colleagues(self) -> list[str]:
+        """Typing a number again looks like leaving it alone, so its person must hear that it didn't count."""
+        newer = [self.figures[code] for code in self.overtaken if code in self.figures]
+        return [f"{figure.name}: {figure.shown}" for figure in newer if not figure.is_fed]
+
     def clean(self) -> dict[str, Any]:
         if "confirm" in self.data and self.data.get("standing") != self.standing:
             self.add_error(

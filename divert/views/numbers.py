@@ -1,5 +1,6 @@
 """The part of a hospital's status page where staff post its numbers."""
 
+from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import Any
 
@@ -26,6 +27,14 @@ def are_posted(request: Request) -> bool:
     return "notice" in request.POST or "free_beds" in request.POST
 
 
+def _warnings(form: NumbersForm) -> Iterator[str]:
+    if kept := ", ".join(form.kept_from_colleagues):
+        yield f"A colleague's newer numbers were kept ({kept}). If they are wrong, change them and post again."
+    yield from form.doubts
+    if stale := ", ".join(form.left_stale):
+        yield f"These are still stale: {stale}. Type any that are empty, or press No change if they are still right."
+
+
 def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
     """What the page shows, or None once the request's numbers have been stored."""
     is_posting = are_posted(request)
@@ -37,11 +46,8 @@ def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
             notice = form.cleaned_data["notice"]
             capacity.update(actor=request.user, hospital=hospital, numbers=form.numbers, notice=notice, is_typed=True)
             messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
-            for doubt in form.doubts:
-                messages.warning(request, doubt)
-            if form.left_stale:
-                advice = "Type any that are empty, or press No change if they are still right."
-                messages.warning(request, f"These are still stale: {', '.join(form.left_stale)}. {advice}")
+            for warning in _warnings(form):
+                messages.warning(request, warning)
             return None
     note = (
         {"lines": gauge.note_lines(load, form.figures), "scores": gauge.scores(form.figures).values()} if load else {}

@@ -139,6 +139,8 @@ class EditForm(forms.BaseForm):
         super().__init__(*args, **kwargs)
         self._is_merged = False
         self._clashes: dict[str, str] = {}
+        # The fields that its person left as they were shown, and that someone else has changed since.
+        self.overtaken: list[str] = []
         if self.editing:
             self.fields[SHOWN] = ShownField(required=False)
 
@@ -190,6 +192,8 @@ class EditForm(forms.BaseForm):
                 self._clashes[name] = "This was changed after you opened the page."
         elif shown is None or theirs == shown:
             self._put(name, _as_sent(field, stored))
+            if shown and someone_else_changed_it:
+                self.overtaken.append(name)
         elif someone_else_changed_it:
             now = _in_words(field, stored)
             happened = f"changed to “{now}”" if now else "cleared"

@@ -1,5 +1,6 @@
 // Says what a declaration will start and end, before it is sent.
 import { clock, now, setText } from "./clock.js";
+import "./unposted.js";
 
 const MOST_DIVERTS = 3;
 const MINUTE = 60_000;

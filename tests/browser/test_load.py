@@ -62,3 +62,15 @@ def test_an_administrators_bar_fits_on_one_line_with_everything_turned_on(server
     page.get_by_text("More", exact=True).click()
     page.get_by_role("link", name="Bulletins", exact=True).click()
     expect(page.get_by_role("heading", name="Bulletins")).to_be_visible()
+
+
+def test_numbers_that_werent_posted_outlast_going_on_divert(server, window):
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.get_by_label("Patients waiting").fill("25")
+    nurse.locator("[name=type][value=ed]").check()
+    nurse.get_by_role("button", name="Go on divert").click()
+    expect(nurse.get_by_text("hasn't been posted yet")).to_be_visible()
+    expect(nurse.get_by_label("Patients waiting")).to_have_value("25")
+    nurse.get_by_role("button", name="Post").click()
+    expect(nurse.locator("#numbers-now")).to_contain_text("Patients waiting: 25")
+    expect(nurse.get_by_text("hasn't been posted yet")).to_be_hidden()

@@ -233,6 +233,15 @@ def test_a_measure_cant_take_a_scores_code():
     assert not Measure.objects.filter(code="nedocs").exists()
 
 
+def test_staff_are_told_when_a_colleagues_newer_number_is_kept(form, web):
+    report_numbers(waiting=0)
+    page = form()
+    report_numbers(waiting=5)
+    reply = page.save(waiting=0)
+    assert values()["waiting"] == 5
+    assert "newer numbers were kept (Patients waiting: 5)" in seen(reply.client.get(reply.url))
+
+
 def test_no_change_doesnt_confirm_what_a_colleague_posted_meanwhile(form, clock):
     report_numbers(waiting=3)
     page = form()
