@@ -2,7 +2,7 @@
 
 from dispatch.incidents import demo, notifications
 from dispatch.incidents.importers import undoing
-from dispatch.incidents.services import codes, erasing, following, record, waiting
+from dispatch.incidents.services import codes, erasing, following, passing_on, record, waiting
 from dispatch.patching.followers import FOLLOWERS, Follower
 from portal.alerts.kinds import KINDS
 from portal.clock.sweep import JOBS
@@ -12,7 +12,7 @@ from portal.live.events import QUEUED_VIEWS
 from portal.region.services import AFTER_EDIT
 from portal.tables.undo import UNDO_RULES
 
-JOBS.add(record.raise_prompts, waiting.finish_abandoned, erasing.erase_old_callers)
+JOBS.add(passing_on.keep_in_step, record.raise_prompts, waiting.finish_abandoned, erasing.erase_old_callers)
 KINDS.add(notifications.NEW_CALL, notifications.STAND_DOWN)
 START_CHECKS.add(waiting.finish_before_serving)
 QUEUED_VIEWS.add("api-events")

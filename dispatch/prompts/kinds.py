@@ -147,6 +147,8 @@ ACKNOWLEDGE = declare(Kind("acknowledge", (Button("Acknowledged", ACKNOWLEDGED, 
 MASS_CASUALTY = declare(Kind("mass_casualty", (Button("Not needed", DONE),), read_out=ReadOut.HOSPITALS))
 TAKE_CALL = declare(Kind("take_call", (Button("Acknowledge", DONE, MAIN_KEY),)))
 HANDED_CALL = declare(Kind("handed_call", (Button("They have it", DONE, MAIN_KEY),)))
+TAKE_NEWS = declare(Kind("take_news", (Button("Acknowledge", DONE, MAIN_KEY),)))
+HANDED_NEWS = declare(Kind("handed_news", (Button("They know", DONE, MAIN_KEY),)))
 
 # Raised by the logbook and by procedures.
 READ_OUT = declare(Kind("read_out", read_out=ReadOut.OUT_OF_SERVICE))

@@ -2,7 +2,8 @@
 
 from dispatch.console.commands.natures import type_and_place
 from dispatch.console.commands.outcome import Outcome
-from dispatch.console.commands.typed import TypedLine, in_brief
+from dispatch.console.commands.typed import TypedLine, handed_warning, in_brief
+from dispatch.incidents.rules.hand_overs import OWN_FACTS
 from dispatch.incidents.services import actions
 from dispatch.incidents.services.actions.incidents import free_talkgroup
 from dispatch.incidents.services.actions.units import needs_to_waive
@@ -34,9 +35,10 @@ def set_fact(line: TypedLine) -> Outcome:
         raise Refused(f"Say what the {word} is.")
     incident = line.incident()
     name, value = _fact(line, word, incident.profile)
-    line.intend(f"Set the {word} of {in_brief(incident)} to {value}.")
+    warning = "" if name in OWN_FACTS else handed_warning(incident)
+    line.intend(f"Set the {word} of {in_brief(incident)} to {value}.", warning)
     actions.update(actor=line.actor, incident=incident, **{name: value})
-    return Outcome(f"{incident}: {word} {value}.")
+    return Outcome(f"{incident}: {word} {value}. {warning}".strip(), is_warning=bool(warning))
 
 
 def _fact(line: TypedLine, word: str, profile: Profile) -> tuple[str, str | int]:
@@ -61,9 +63,10 @@ def tell(line: TypedLine) -> Outcome:
     if not line.words:
         raise Refused("TELL needs what the crews are to know.")
     incident = line.incident_for_text()
-    line.intend(f"Put a note on the crews' screens for {in_brief(incident)}.")
+    warning = handed_warning(incident)
+    line.intend(f"Put a note on the crews' screens for {in_brief(incident)}.", warning)
     actions.note(actor=line.actor, incident=incident, note=line.rest, for_crews=True)
-    return Outcome(f"{incident}: the note is on its crews' screens.")
+    return Outcome(f"{incident}: the note is on its crews' screens. {warning}".strip(), is_warning=bool(warning))
 
 
 def talkgroup(line: TypedLine) -> Outcome:

@@ -34,6 +34,12 @@ def in_brief(incident: Incident) -> str:
     return f"{incident} ({', '.join(filter(None, [incident.title, incident.address]))})"
 
 
+def handed_warning(incident: Incident) -> str:
+    """For a command that adds to what is known of a call."""
+    to = incident.facts.get("handed_to")
+    return f"{to} has this call, and is prompted with this. Phone them if it can't wait." if to else ""
+
+
 class TypedLine:
     """A code, then its words. Reading a unit takes its name off the words."""
 

@@ -8,7 +8,7 @@ from django.utils.http import urlencode
 
 from dispatch.console.commands.destinations import hospital_warning
 from dispatch.console.commands.outcome import Outcome
-from dispatch.console.commands.typed import TypedLine, in_brief
+from dispatch.console.commands.typed import TypedLine, handed_warning, in_brief
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions, statuses, transport
 from dispatch.incidents.services.actions.units import require_can_go
@@ -115,9 +115,10 @@ def _incident_status(line: TypedLine, event: str) -> Outcome:
         return _ask_who_cancels(incident)
     if event == "note" and not line.words:
         raise Refused("A note needs its text.")
-    line.intend(f"Record “{words(event)}” on {in_brief(incident)}.")
+    warning = handed_warning(incident) if line.words else ""
+    line.intend(f"Record “{words(event)}” on {in_brief(incident)}.", warning)
     actions.note(actor=line.actor, incident=incident, event=event, note=line.rest)
-    return Outcome(f"{incident}: {words(event)}.")
+    return Outcome(f"{incident}: {words(event)}. {warning}".strip(), is_warning=bool(warning))
 
 
 def _unit_status(line: TypedLine, response: Response, event: str) -> Outcome:

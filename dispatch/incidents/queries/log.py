@@ -34,6 +34,8 @@ LABELS = {
     "safety": "scene safety: ",
     "requested_hospital": "caller wants ",
     "handed_from": "handed over by ",
+    "passed_to": "passed on to ",
+    "read_by": "acknowledged by ",
     "members": "members ",
     "needed": "crew needs ",
     "disposition": "disposition ",

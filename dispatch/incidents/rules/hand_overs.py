@@ -1,29 +1,167 @@
-"""The prompts of a call that one center hands to another."""
+"""A call that one center hands to another: what is still to be passed on, and the prompts at both."""
 
-from datetime import timedelta
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
 
-from dispatch.profiles.course import Course
+from dispatch.profiles.course import FACTS, Course, Event
 from dispatch.profiles.schema import TimerStep
 from dispatch.profiles.timers import Due
 from dispatch.profiles.triggers import answer_to
 from dispatch.prompts import kinds
 
 ACKNOWLEDGE_WITHIN = timedelta(minutes=1)
+# These mean something only at the center that took the call.
+OWN_FACTS = {"box", "talkgroup", "eido_id", "requested_hospital_id"}
+SHARED_FACTS = [name for name in FACTS if name not in OWN_FACTS]
+# Dispatching a unit records the weather, which is no news of the call.
+NEWS_FACTS = [name for name in SHARED_FACTS if name != "severe_weather"]
+# An entry with one of these is about the center's own work, whatever its note says.
+HOUSEKEEPING = {"handed_to", "taken_by", "reviewed", "teaches", "waives"}
+
+
+@dataclass(frozen=True)
+class News:
+    """What one entry says that the other center should know."""
+
+    event: Event
+    # The names of the facts that it changed.
+    facts: frozenset[str]
+    note: str
+
+
+def all_news(course: Course) -> list[News]:
+    changed = dict(_changed_facts(course))
+    struck = {event.key: event for event in course.struck}
+    found = []
+    for event in course.events:
+        if event.name == "correction" and event.data.get("corrects") in struck:
+            news = _taking_back(event, struck[event.data["corrects"]])
+        else:
+            news = News(event, changed.get(event.key, frozenset()), _note_of(event))
+        if news.facts or news.note:
+            found.append(news)
+    return found
+
+
+def _changed_facts(course: Course) -> Iterator[tuple[str, frozenset[str]]]:
+    """A CAD may repeat every fact with each update, so an entry's own data doesn't say what it changed."""
+    before: dict[str, Any] = {}
+    for event, facts in course.revisions:
+        yield event.key, frozenset(name for name in NEWS_FACTS if facts.get(name) != before.get(name))
+        before = facts
+
+
+def _note_of(event: Event) -> str:
+    if event.name == "advised" or HOUSEKEEPING & event.data.keys() or not event.data.get("note"):
+        return ""
+    return f"{event.unit}: {event.data['note']}" if event.unit else event.data["note"]
+
+
+def _taking_back(correction: Event, struck: Event) -> News:
+    named = {*struck.data, *struck.data.get("cleared", [])}
+    note = _note_of(struck)
+    return News(correction, frozenset(named.intersection(NEWS_FACTS)), f"Taken back: {note}" if note else "")
+
+
+def _handing(course: Course) -> Event | None:
+    return next((event for event in course.events if "handed_to" in event.data), None)
+
+
+def untold(course: Course) -> list[News]:
+    """The news that hasn't been passed on. It goes by keys, since a CAD's entry may arrive after its time."""
+    handing = _handing(course)
+    if handing is None:
+        return []
+    told = {key for event in course.events for key in event.data.get("passed_on", [])}
+    if "passed_on" not in handing.data:
+        # Earlier versions didn't list what went with the call.
+        told.update(event.key for event in [*course.events, *course.struck] if event.order < handing.order)
+    found = [news for news in all_news(course) if _is_untold(news.event, told)]
+    found = [replace(news, facts=news.facts - _told_since(news.event, course, told)) for news in found]
+    return [news for news in found if news.facts or news.note]
+
+
+def _told_since(late: Event, course: Course, told: set[str]) -> set[str]:
+    """The facts for which the other center already has a later value than that entry's."""
+    later = [event for event in course.events if event.key in told and event.order > late.order]
+    return {name for event in later if event.name in ("received", "updated") for name in event.data}
+
+
+def _is_untold(event: Event, told: set[str]) -> bool:
+    if event.key in told:
+        return False
+    corrects_what_was_told = event.data.get("corrects") in told
+    if event.name == "correction":
+        return corrects_what_was_told
+    # Any other entry that corrects one only gives it another time.
+    return not corrects_what_was_told
 
 
 def prompts(course: Course) -> list[Due]:
-    found = []
+    found: list[Due] = []
     for event in course.events:
         if "handed_from" in event.data:
-            text = f"{event.data['handed_from']} has handed you this call."
-            step = TimerStep(minutes=0, prompt=kinds.TAKE_CALL.name, text=text)
-            found.append(Due(step, "", event.at, answer=answer_to(step.prompt, course)))
+            found += [_take_call(course, event), *_take_news(course, event.data["handed_from"])]
         if "handed_to" in event.data:
             text = f"{event.data['handed_to']} hasn't acknowledged this call. Phone them."
-            step = TimerStep(minutes=0, prompt=kinds.HANDED_CALL.name, text=text)
             # Closing our incident doesn't settle this: the call could then be nobody's.
-            answer = course.replies.get(step.prompt)
-            due_at = event.at + ACKNOWLEDGE_WITHIN
-            if answer is None or answer.at > due_at:
-                found.append(Due(step, "", due_at, answer=answer))
+            found += _chase(kinds.HANDED_CALL, text, event.at, course.replies.get(kinds.HANDED_CALL.name))
+            found += _chase_news(course, event.data["handed_to"])
     return found
+
+
+def _take_call(course: Course, received: Event) -> Due:
+    text = f"{received.data['handed_from']} has handed you this call."
+    step = TimerStep(minutes=0, prompt=kinds.TAKE_CALL.name, text=text)
+    first_of_each_unit = [run.events[0] for episode in course.episodes for run in episode.runs]
+    return Due(step, "", received.at, answer=_earliest([answer_to(step.prompt, course), *first_of_each_unit]))
+
+
+def _earliest(events: Iterable[Event | None]) -> Event | None:
+    return min((event for event in events if event), key=lambda event: event.order, default=None)
+
+
+def _take_news(course: Course, origin: str) -> list[Due]:
+    """Each takes the place of the last, so it chimes again, and a press meant for the last can't settle it.
+
+    The words name only the subjects, since a prompt also goes into alerts and the logbook.
+    """
+    found: list[Due] = []
+    subjects: list[str] = []
+    for event in course.events:
+        is_reply = event.data.get("prompt") == kinds.TAKE_NEWS.name
+        if found and (is_reply or "news_of" in event.data):
+            found[-1].settle(event)
+        if is_reply:
+            subjects = []
+        elif "news_of" in event.data:
+            subjects = list(dict.fromkeys([*subjects, *event.data["news_of"]]))
+            text = f"New {', '.join(subjects)} from {origin}. Read it, and tell any unit on the call."
+            found.append(Due(TimerStep(minutes=0, prompt=kinds.TAKE_NEWS.name, text=text), "", event.at))
+    return found
+
+
+def _chase_news(course: Course, to: str) -> list[Due]:
+    """Runs from the first news since their last acknowledgement, even if it couldn't be passed on."""
+    text = f"{to} hasn't acknowledged the news of this call. Phone them."
+    waiting = {news.event.key for news in untold(course)}
+    found: list[Due] = []
+    since = None
+    for event in course.events:
+        if since is None and ("passed_to" in event.data or event.key in waiting):
+            since = event.at
+        elif since and event.data.get("prompt") == kinds.HANDED_NEWS.name:
+            found += _chase(kinds.HANDED_NEWS, text, since, event)
+            since = None
+    if since:
+        found += _chase(kinds.HANDED_NEWS, text, since, None)
+    return found
+
+
+def _chase(kind: kinds.Kind, text: str, since: datetime, answer: Event | None) -> list[Due]:
+    due_at = since + ACKNOWLEDGE_WITHIN
+    if answer and answer.at <= due_at:
+        return []
+    return [Due(TimerStep(minutes=0, prompt=kind.name, text=text), "", due_at, answer=answer)]

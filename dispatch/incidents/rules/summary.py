@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from dispatch.incidents.models import Incident
+from dispatch.incidents.rules import hand_overs
 from dispatch.profiles import triggers
 from dispatch.profiles.circumstances import of_call
 from dispatch.profiles.course import Course, Episode, Event
@@ -39,7 +40,8 @@ def summarize(incident: Incident, course: Course) -> None:
         "in_trouble": next((firing.cause.unit for firing in firings if firing.trigger.alarm), ""),
         "is_never_voiced": _is_never_voiced(incident.profile, course),
         "notes": [_note(event) for event in course.events if _is_written_note(event)][-MOST_NOTES:],
-        "follow_up": _follow_up(course.events[-1]),
+        "follow_up": _follow_up(_latest_own(course)),
+        "has_untold_news": bool(hand_overs.untold(course)),
         "needed": _last_for_each_unit(episode, "needed"),
         "dispositions": _last_for_each_unit(episode, "disposition"),
         **_needs_facts(course),
@@ -66,7 +68,7 @@ def _noted_facts(events: list[Event]) -> dict[str, object]:
         if event.name == "advised":
             facts["advised"] = event.data.get("note", "")
             facts["advised_at"] = event.at.timestamp()
-        for name in ("delayed_until", "handed_to", "handed_from", "handed_incident", "taken_by"):
+        for name in ("delayed_until", "handed_to", "handed_as", "handed_from", "handed_incident", "taken_by"):
             if name in event.data:
                 facts[name] = event.data[name]
         if "reviewed" in event.data:
@@ -80,10 +82,24 @@ def _is_written_note(event: Event) -> bool:
     return "note" in event.data and not is_bookkeeping
 
 
-def _note(event: Event) -> dict[str, Any]:
+def is_for_crews(event: Event) -> bool:
     """A CAD's notes are for crews. A dispatcher's stay at the center unless they were told to the crews."""
-    is_for_crews = not event.key.startswith("portal-") or event.data.get("for_crews", False)
-    return {"text": event.data["note"], "unit": event.unit, "at": event.at.timestamp(), "for_crews": is_for_crews}
+    return not event.key.startswith("portal-") or event.data.get("for_crews", False)
+
+
+def _note(event: Event) -> dict[str, Any]:
+    return {
+        "text": event.data["note"],
+        "unit": event.unit,
+        "at": event.at.timestamp(),
+        "for_crews": is_for_crews(event),
+    }
+
+
+def _latest_own(course: Course) -> Event:
+    """Passing an entry on to another center leaves it still to be read out here."""
+    own = (event for event in reversed(course.events) if "passed_on" not in event.data)
+    return next(own, course.events[-1])
 
 
 def _follow_up(latest: Event) -> dict[str, str] | None:

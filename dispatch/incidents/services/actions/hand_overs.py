@@ -3,10 +3,11 @@
 from typing import Any
 
 from dispatch.incidents.models import Incident
+from dispatch.incidents.rules.hand_overs import SHARED_FACTS, all_news, untold
 from dispatch.incidents.services import record
 from dispatch.incidents.services.actions.incidents import next_number
 from dispatch.incidents.services.actions.locking import working
-from dispatch.profiles.course import FACTS, Course
+from dispatch.profiles.course import Course
 from dispatch.prompts import kinds
 from dispatch.units.models import CenterSetup
 from portal.accounts import access
@@ -15,8 +16,8 @@ from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center
 
-# These mean something only at the center that took the call.
-NOT_HANDED = {"type", "priority", "response_class", "box", "talkgroup", "eido_id", "requested_hospital_id"}
+# Each county has its own codes for these.
+CODED_FACTS = {"type", "priority", "response_class"}
 
 
 def lock_both(one: Center, other: Center) -> None:
@@ -47,15 +48,23 @@ def hand_over(*, actor: User, incident: Incident, to: Center) -> Incident:
             "handed_incident": incident.pk,
             "note": " ".join(notes),
         }
-        theirs = record.add(theirs, actor, "received", **_facts_for(theirs, incident), **origin)
-        record.add(incident, actor, "note", note=f"Handed to {to} as {theirs}", handed_to=to.name)
+        theirs = record.add(theirs, actor, "received", **facts_for(theirs, incident), **origin)
+        record.add(
+            incident,
+            actor,
+            "note",
+            note=f"Handed to {to} as {theirs}",
+            handed_to=to.name,
+            handed_as=theirs.pk,
+            passed_on=[news.event.key for news in all_news(Course(incident.history))],
+        )
         return theirs
 
 
-def _facts_for(theirs: Incident, ours: Incident) -> dict[str, Any]:
+def facts_for(theirs: Incident, ours: Incident) -> dict[str, Any]:
     """The facts in words that the other center's SOP knows, since codes differ between counties."""
     known = Course(ours.history).facts
-    facts = {name: known[name] for name in FACTS if name in known and name not in NOT_HANDED}
+    facts = {name: known[name] for name in SHARED_FACTS if name in known and name not in CODED_FACTS}
     listed = theirs.profile.type(ours.title)
     facts["type"] = listed.code if listed else ours.type and ours.title
     same_class = [code for code, each in theirs.profile.classes.items() if each.name == ours.urgency]
@@ -68,8 +77,15 @@ def origin_of(incident: Incident) -> Incident:
     return Incident.objects.select_related("center").get(pk=incident.facts["handed_incident"])
 
 
-def tell_origin(actor: User, incident: Incident) -> None:
+def tell_origin(actor: User | None, incident: Incident) -> None:
     """Both centers are locked."""
     center = incident.center.name
     note = f"{center} acknowledged the call"
     record.add(origin_of(incident), actor, "note", note=note, taken_by=center, prompt=kinds.HANDED_CALL.name)
+
+
+def tell_origin_news_is_read(actor: User, incident: Incident) -> None:
+    """Both centers are locked. If more news is on its way, the origin goes on waiting for that to be read."""
+    origin = origin_of(incident)
+    if not untold(Course(origin.history)):
+        record.add(origin, actor, "answered", read_by=incident.center.name, prompt=kinds.HANDED_NEWS.name)

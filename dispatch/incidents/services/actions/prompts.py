@@ -24,7 +24,7 @@ ANSWERS = list(kinds.ANSWERS)
 def answer(*, actor: User, prompt: Prompt, how: str, unit: str = "") -> None:
     """Records the answer whose code is `how`. `unit` is the next due that the dispatcher was shown."""
     access.require(actor, prompt.center)
-    handed = prompt.incident if prompt.name == kinds.TAKE_CALL.name else None
+    handed = prompt.incident if prompt.kind in (kinds.TAKE_CALL, kinds.TAKE_NEWS) else None
     if handed:
         hand_overs.lock_both(prompt.center, hand_overs.origin_of(handed).center)
     CenterSetup.locked(prompt.center)
@@ -43,7 +43,9 @@ def answer(*, actor: User, prompt: Prompt, how: str, unit: str = "") -> None:
         record.add(incident, actor, given.event, prompt.unit, prompt=prompt.name)
     else:
         record.add(incident, actor, given.event, prompt.unit)
-    if handed:
+    if handed and prompt.kind is kinds.TAKE_NEWS:
+        hand_overs.tell_origin_news_is_read(actor, handed)
+    elif handed:
         hand_overs.tell_origin(actor, handed)
 
 
