@@ -4,6 +4,7 @@ from difflib import get_close_matches
 
 from django.urls import reverse
 
+from dispatch.console.commands.alarms import alarm_warning, unit_by_last_word
 from dispatch.console.commands.natures import type_and_place
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine
@@ -31,7 +32,7 @@ def new(line: TypedLine) -> Outcome:
         facts |= _unit_in_trouble(line)
     elif not line.words:
         raise Refused(f"Say where the {_title(profile, type)} is. If that has no number, put a comma before it.")
-    warning = _doubt(profile, type, priority)
+    warning = alarm_warning(line, facts) if is_alarm(profile, type) else _doubt(profile, type, priority)
     line.intend(f"Open {_summary(profile, facts)}.", warning)
     incident = actions.open_incident(actor=line.actor, center=line.center, **facts)
     return Outcome(f"Opened {incident}. {warning}".strip(), is_warning=bool(warning), incident=incident)
@@ -73,11 +74,13 @@ def is_alarm(profile: Profile, type: str) -> bool:
 
 
 def _unit_in_trouble(line: TypedLine) -> dict[str, str]:
-    """Only a whole name counts, since addresses begin with numbers. With no address, it is where it was sent."""
+    """Before an address, only a whole name counts. With no address, it is where it was sent."""
     units = {fold(unit.name): unit for unit in line.state.fleet.units}
     for size in range(len(line.words), 0, -1):
         if unit := units.get(fold(" ".join(line.words[:size]))):
             return {"unit": unit.name, "address": " ".join(line.words[size:])[:200] or _where_is(unit)}
+    if unit := unit_by_last_word(line):
+        return {"unit": unit.name, "address": _where_is(unit)}
     return {}
 
 

@@ -22,11 +22,19 @@ def start(line: TypedLine) -> Outcome:
     subject = line.rest[:200]
     procedure = procedures.named(incident.profile if incident else line.profile, code)
     about = [procedure.title, subject, f"on {in_brief(incident)}" if incident else "", "as a drill" if is_drill else ""]
-    line.intend(f"Start: {', '.join(filter(None, about))}.", "That sounds the alarm." if procedure.alarm else "")
+    repeat = _repeat_warning(line, code, subject) if procedure.alarm and not is_drill else ""
+    warning = f"That sounds the alarm. {repeat}".strip() if procedure.alarm else ""
+    line.intend(f"Start: {', '.join(filter(None, about))}.", warning)
     run = procedures.start(
         actor=line.actor, center=line.center, code=code, subject=subject, incident=incident, is_drill=is_drill
     )
-    return Outcome(go_to=run.get_absolute_url())
+    return Outcome(repeat, go_to=run.get_absolute_url(), is_warning=bool(repeat))
+
+
+def _repeat_warning(line: TypedLine, code: str, subject: str) -> str:
+    sounded = runs(line.actor).filter(center=line.center, code=code, closed_at=None, is_drill=False)
+    same = sounded.filter(subject__iexact=subject).first()
+    return f"One is already open: {same}." if same else ""
 
 
 def do_step(line: TypedLine) -> Outcome:
