@@ -51,7 +51,7 @@ class PromptCard:
     is_followed_up: bool = False
     # The words with which to page its unit.
     announcement: str = ""
-    # With no unit to offer: the one that it would have, and the call that has that.
+    # With no unit to offer: a free one that would do, and why it isn't offered.
     offered_elsewhere: str = ""
 
     @property

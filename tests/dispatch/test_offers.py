@@ -123,3 +123,19 @@ def test_a_next_due_prompt_names_the_call_that_has_its_unit():
     send(cad(-7, "dispatched", "X1", level="BLS", box="1"))
     [card] = console_state().prompt_cards()
     assert card.offered_elsewhere == "Ambulance 6-2 is offered to 26-M0001"
+
+
+@pytest.mark.parametrize(
+    ("others", "words"),
+    [
+        ([], "MICU 6-3 is free, but its station hasn't answered"),
+        (["NEW C2 2 Demo Road @1"], "MICU 6-3 is offered to 26-M0001, and its station hasn't answered"),
+        (["OOS 6-3 no crew"], ""),
+    ],
+)
+def test_a_next_due_prompt_names_a_free_unit_of_the_silent_station(others, words):
+    send(cad(-7, "dispatched", "Ambulance 6-2", type="C2", box="1"))
+    run("OOS 82-2 no crew", "OOS 56-1 no crew", *others, minutes=0)
+    [card] = console_state().prompt_cards()
+    assert card.next_unit is None
+    assert card.offered_elsewhere == words

@@ -69,6 +69,11 @@ def _replacement(incident: Incident, apparatus: str) -> str:
     return next((each.by for each in incident.profile.turnover.replacements if failure.call_for(each)), apparatus)
 
 
+def _latest_of(unit_name: str, responses: Sequence[Response]) -> Response | None:
+    own = [response for response in responses if response.unit_name.lower() == unit_name.lower()]
+    return own[-1] if own else None
+
+
 @dataclass
 class Fleet:
     """A center's units and run cards at one moment."""
@@ -236,16 +241,13 @@ class Fleet:
         self, incident: Incident, responses: Sequence[Response], failed_name: str, held: Collection[int | None] = ()
     ) -> Unit | None:
         """The unit to send in place of one that hasn't answered."""
-        own = [response for response in responses if response.unit_name.lower() == failed_name.lower()]
-        if not own:
+        failed = _latest_of(failed_name, responses)
+        if failed is None:
             return None
-        failed = own[-1]
-        silent = self._station_ids([failed, *(response for response in responses if response.status == "turnover")])
+        silent = self._silent_stations(failed, responses)
         stations = [station for station in self._stations(incident) if station.pk not in silent]
-        kind = failed.level
+        kind = self._kind_to_replace(incident, failed)
         unit = self.by_id.get(failed.unit_id)
-        if unit and unit.apparatus:
-            kind = _replacement(incident, unit.apparatus.lower())
         if unit and unit.station and incident.profile.turnover.second_crew_first:
             stations.insert(0, unit.station)
         tried = {*held, *(response.unit_id for response in responses)}
@@ -254,6 +256,26 @@ class Fleet:
                 return free[0]
         return None
 
-    def _station_ids(self, responses: Sequence[Response]) -> set[int]:
-        units = self.with_ids(response.unit_id for response in responses)
+    def passed_over_unit(self, incident: Incident, responses: Sequence[Response], failed_name: str) -> Unit | None:
+        """A free unit that would do, but isn't the next due because its station hasn't answered this call."""
+        failed = _latest_of(failed_name, responses)
+        if failed is None:
+            return None
+        kind = self._kind_to_replace(incident, failed)
+        tried = {response.unit_id for response in responses}
+        for pk in sorted(self._silent_stations(failed, responses)):
+            station = self.based_at[pk][0].station
+            if station and (free := self._free(station, kind, tried)):
+                return free[0]
+        return None
+
+    def _kind_to_replace(self, incident: Incident, failed: Response) -> str:
+        unit = self.by_id.get(failed.unit_id)
+        if unit and unit.apparatus:
+            return _replacement(incident, unit.apparatus.lower())
+        return failed.level
+
+    def _silent_stations(self, failed: Response, responses: Sequence[Response]) -> set[int]:
+        turned_over = [response for response in responses if response.status == "turnover"]
+        units = self.with_ids(response.unit_id for response in [failed, *turned_over])
         return {unit.station_id for unit in units if unit.station_id}

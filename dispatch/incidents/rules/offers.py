@@ -58,6 +58,7 @@ class Offers:
         self._held: dict[int | None, str] = {}
         # Once one call has found no unit, every later call like it gets the same answer. There may be hundreds.
         self._left_without: dict[object, Recommendation] = {}
+        self._passed_over: dict[int, Unit] = {}
         due, coming = _by_incident(prompts, fleet.now)
         for incident in incidents:
             if incident.pk in unmet:
@@ -66,6 +67,8 @@ class Offers:
         # A unit that may yet answer holds nothing back from a call that is waiting now.
         for incident in incidents:
             self._offer_next_due(incident, coming.get(incident.pk, []))
+        # Last, since a less urgent call may have been offered the unit.
+        self.next_due_elsewhere |= {pk: self._why_passed_over(unit) for pk, unit in self._passed_over.items()}
 
     def _recommend(self, incident: Incident, needs: Counter[str]) -> None:
         responses = list(incident.responses.all())
@@ -87,12 +90,20 @@ class Offers:
 
     def _offer_next_due(self, incident: Incident, prompts: list[Prompt]) -> None:
         for prompt in prompts:
-            unit = self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit, self._held)
+            responses = list(incident.responses.all())
+            unit = self.fleet.next_due_unit(incident, responses, prompt.unit, self._held)
             self.next_due[prompt.pk] = unit
             if unit:
                 self._held[unit.pk] = incident.number
-            elif held := self.fleet.next_due_unit(incident, list(incident.responses.all()), prompt.unit):
+            elif held := self.fleet.next_due_unit(incident, responses, prompt.unit):
                 self.next_due_elsewhere[prompt.pk] = f"{held} is offered to {self._held[held.pk]}"
+            elif passed_over := self.fleet.passed_over_unit(incident, responses, prompt.unit):
+                self._passed_over[prompt.pk] = passed_over
+
+    def _why_passed_over(self, unit: Unit) -> str:
+        if unit.pk in self._held:
+            return f"{unit} is offered to {self._held[unit.pk]}, and its station hasn't answered"
+        return f"{unit} is free, but its station hasn't answered"
 
 
 def _by_incident(prompts: Iterable[Prompt], now: datetime) -> tuple[dict[int, list[Prompt]], dict[int, list[Prompt]]]:
