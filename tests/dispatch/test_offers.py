@@ -139,3 +139,9 @@ def test_a_next_due_prompt_names_a_free_unit_of_the_silent_station(others, words
     [card] = console_state().prompt_cards()
     assert card.next_unit is None
     assert card.offered_elsewhere == words
+
+
+def test_an_older_call_that_has_a_unit_is_listed_later_but_chooses_first():
+    run("NEW C1 1 Older Road @1", "D 6-2", "NEW C1 2 Newer Road @1")
+    assert [each.address for each in console_state().incidents] == ["2 Newer Road", "1 Older Road"]
+    assert card_of("1 Older Road").recommendation.unit_names == ["Medic 6-1"]
