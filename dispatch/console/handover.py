@@ -50,6 +50,8 @@ def _lists(shift: dict[str, Any]) -> dict[str, list[str]]:
 def _incident(row: Row) -> str:
     incident = row.incident
     facts = [incident.urgency, *(f"{each} {words(each.status)}" for each in incident.responses.all())]
+    if incident.is_declared_mass_casualty:
+        facts.insert(0, "mass casualty")
     if row.recommendation:
         facts.append(f"needs {row.recommendation.needs_in_words}")
     drill = "DRILL " if incident.is_drill else ""

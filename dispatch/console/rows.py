@@ -44,6 +44,7 @@ class Line(NamedTuple):
     urgency: str
     tone: str
     is_drill: bool
+    is_mass_casualty: bool
     title: str
     in_trouble: str
     address: str
@@ -95,6 +96,7 @@ class Row:
             urgency=incident.urgency,
             tone=self._tone,
             is_drill=incident.is_drill,
+            is_mass_casualty=incident.is_declared_mass_casualty,
             title=incident.title,
             in_trouble=facts.get("in_trouble", ""),
             address=incident.address,

@@ -330,3 +330,16 @@ def test_a_new_incident_with_no_type_is_refused(line):
 
 def test_a_comma_typed_apart_is_no_part_of_the_type():
     assert typed("NEW llama bite , Main St").incident.type == "llama bite"
+
+
+@pytest.mark.parametrize(
+    ("page", "row"), [(CONSOLE, "//*[@id='incidents']//*[@data-item]"), (f"{CONSOLE}handover/", "//li[span/br]")]
+)
+def test_an_incidents_row_says_mass_casualty_while_one_is_declared(web, page, row):
+    client = web("dispatcher")
+    incident = typed("NEW C2 1 Demo Road").incident
+    actor = staff(center())
+    mci = casualties.declare(actor=actor, center=center(), location="the mill", patient_count=12, incident=incident)
+    assert "Mass casualty" in seen_in(client.get(page), row)[0]
+    casualties.close(actor=actor, mci=mci)
+    assert "Mass casualty" not in seen_in(client.get(page), row)[0]

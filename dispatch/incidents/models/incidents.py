@@ -93,6 +93,11 @@ class Incident(Located):
         return any(trigger.mass_casualty for trigger in self.triggers)
 
     @property
+    def is_declared_mass_casualty(self) -> bool:
+        """Whether a person has declared one for it that is still open. `is_mass_casualty` is what its SOP says."""
+        return self.facts.get("is_declared_mass_casualty", False)
+
+    @property
     def raises_alarm(self) -> bool:
         return any(trigger.alarm for trigger in self.triggers)
 

@@ -36,6 +36,7 @@ LABELS = {
     "handed_from": "handed over by ",
     "passed_to": "passed on to ",
     "read_by": "acknowledged by ",
+    "ended": "end of the ",
     "members": "members ",
     "needed": "crew needs ",
     "disposition": "disposition ",
@@ -111,8 +112,9 @@ def _details(event: Event, hospitals: dict[str, str]) -> list[str]:
     data = dict(event.data)
     if "hospital" in data:
         data["hospital"] = hospitals.get(data["hospital"], data["hospital"])
-    if "prompt" in data:
-        data["prompt"] = words(data["prompt"])
+    for name in ("prompt", "ended"):
+        if name in data:
+            data[name] = words(data[name])
     details = []
     if code := data.get("status_code"):
         details.append(f"sent as {code}" if "means" in data else f"unknown status {code}")

@@ -40,6 +40,7 @@ def summarize(incident: Incident, course: Course) -> None:
         "in_trouble": next((firing.cause.unit for firing in firings if firing.trigger.alarm), ""),
         "is_never_voiced": _is_never_voiced(incident.profile, course),
         "notes": [_note(event) for event in course.events if _is_written_note(event)][-MOST_NOTES:],
+        "is_declared_mass_casualty": _is_declared_mass_casualty(course),
         "follow_up": _follow_up(_latest_own(course)),
         "has_untold_news": bool(hand_overs.untold(course)),
         "needed": _last_for_each_unit(episode, "needed"),
@@ -53,6 +54,16 @@ def _is_never_voiced(profile: Profile, course: Course) -> bool:
     """It stays so if its name is later replaced by its street address."""
     places = [facts.get(name, "") for _, facts in course.revisions for name in ("address", "cross_streets")]
     return any(words.lower() in place.lower() for words in profile.never_voiced for place in places)
+
+
+def _is_declared_mass_casualty(course: Course) -> bool:
+    """Declaring one, or changing its count, is an update that answers the prompt to declare it."""
+    for event in reversed(course.events):
+        if event.data.get("ended") == triggers.MASS_CASUALTY:
+            return False
+        if event.name == "updated" and event.data.get("prompt") == triggers.MASS_CASUALTY:
+            return True
+    return False
 
 
 def _disposition(episode: Episode) -> str:

@@ -75,9 +75,19 @@ def finish(mci: MassCasualty, actor: User, how: str) -> None:
     save_and_log(mci, actor, how)
     tell_hospitals(mci, mci.polls.all(), "No more patients will be assigned. You can release what you held for it.")
     logbook.write(actor=actor, center=mci.center, category="procedure", text=f"{how}: {mci}")
+    _tell_incident_of_end(mci)
     if mci.is_drill:
         for patient in mci.patients.filter(trip__outcome=""):
             trips.finish(trips.locked(patient.trip), actor, Trip.Outcome.UNFINISHED, mci.closed_at)
+
+
+def _tell_incident_of_end(mci: MassCasualty) -> None:
+    incident = mci.incident
+    if incident is None or not incident.is_declared_mass_casualty:
+        return
+    if not MassCasualty.objects.filter(incident=incident, is_drill=incident.is_drill, closed_at=None).exists():
+        # It is nobody's entry, so that UNDO passes over it.
+        record.add(incident, None, "updated", ended=kinds.MASS_CASUALTY.name)
 
 
 def close(*, actor: User, mci: MassCasualty) -> None:
