@@ -13,7 +13,7 @@ from portal.core.errors import Refused
 from tests.dispatch.helpers import center, typed, unit
 from tests.divert.helpers import declare
 from tests.helpers import at, command, person, staff, together
-from tests.pages import seen
+from tests.pages import filled_in, seen
 
 pytestmark = pytest.mark.usefixtures("region")
 PAGE = "/console/lancaster/logbook/"
@@ -101,6 +101,20 @@ def test_the_handover_page_has_what_the_next_shift_needs(busy_shift, web):
     page = seen(web("dispatcher").get("/console/lancaster/handover/"))
     for wanted in ("1 Demo Road", "Dispatch the next due", "until Jun 10, 14:00", "flat tire", "Bridge closed"):
         assert wanted in page
+
+
+@pytest.mark.parametrize("announcement", ["Bridge closed", ""])
+def test_adding_an_announcement_keeps_the_handover_note(web, announcement):
+    fields = {"text": announcement, "days": 1, "taken": "Pat takes over"}
+    page = web("dispatcher").post("/console/lancaster/handover/", fields, follow=True)
+    assert filled_in(page, "taken") == ["Pat takes over"]
+
+
+def test_an_announcement_isnt_logged_as_the_handover_note(web):
+    fields = {"text": "Bridge closed", "days": 1, "taken": ""}
+    assert "Say who takes over." in seen(
+        web("dispatcher").post("/console/lancaster/handover/log/", fields, follow=True)
+    )
 
 
 def test_the_apis_handover_has_what_the_next_shift_needs(busy_shift, api):
