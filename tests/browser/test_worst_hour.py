@@ -2,11 +2,13 @@ import pytest
 from playwright.sync_api import expect
 
 from dispatch.incidents.models import Incident, Response
+from dispatch.mci import services as casualties
 from dispatch.patching.models import Patch
 from dispatch.sop.models import ProcedureRun
 from tests.browser import worst_hour
 from tests.browser.worst_hour import PATCHES, SILENT, WAITING
-from tests.dispatch.helpers import cad, send
+from tests.dispatch.helpers import cad, center, send, typed
+from tests.helpers import staff
 
 COUNT_IN_VIEW = """selector => [...document.querySelectorAll(selector)].filter(element => {
   const box = element.getBoundingClientRect();
@@ -89,3 +91,32 @@ def test_on_a_laptop_only_the_lists_scroll(crowded, height):
     assert console.evaluate("document.documentElement.scrollHeight") == height
     for always in ["[name=line]", ".alarm", ".due", ".patch", ".call.selected"]:
         assert console.evaluate(COUNT_IN_VIEW, always), always
+
+
+IS_UNCUT = """element => {
+  const box = element.getBoundingClientRect();
+  return element.contains(document.elementFromPoint(box.right - 3, box.top + box.height / 2));
+}"""
+
+
+def test_on_a_laptop_a_short_calls_row_shows_that_it_was_handed(window):
+    for number in range(1, 7):
+        typed(f"NEW C1 {number} Demo Road")
+    typed("HAND york #0006")
+    console = window("/console/lancaster/", "dispatcher", 1366, 768)
+    assert console.locator(".call .tag", has_text="Handed to York County").evaluate(IS_UNCUT)
+
+
+def test_on_a_laptop_a_polls_link_fits_the_pane(window):
+    casualties.declare(actor=staff(center()), center=center(), location="the mill", patient_count=12)
+    console = window("/console/lancaster/", "dispatcher", 1366, 768)
+    console.get_by_role("link", name="Mass casualty at the mill").click()
+    assert console.get_by_role("link", name="Enter for them").first.evaluate(IS_UNCUT)
+
+
+def test_an_empty_patch_queue_gives_way_to_due_prompts(window):
+    send(*(cad(-7, "dispatched", f"X{number}", incident=f"n{number}", level="BLS") for number in range(20)))
+    console = window("/console/lancaster/", "dispatcher", 1366, 640)
+    heading = console.locator("#queue header").bounding_box()
+    assert console.locator("#queue").bounding_box()["height"] < 1.5 * heading["height"]
+    assert console.evaluate(COUNT_IN_VIEW, "#queue h2") == 1
