@@ -79,10 +79,11 @@ class User(AbstractBaseUser):
     def with_place_ids(self, ids: list[int]) -> "User":
         """Someone with the same kinds of role at other places, for whom a prepared query is built."""
         someone = User(is_admin=self.is_admin)
-        someone.belongs = [
-            Membership(is_manager=each.is_manager, **{each.place.KIND: type(each.place)(pk=pk)})
-            for each, pk in zip(self.belongs, ids, strict=True)
-        ]
+        someone.belongs = []
+        for membership, pk in zip(self.belongs, ids, strict=True):
+            place = type(membership.place)()
+            place.pk = pk
+            someone.belongs.append(Membership(is_manager=membership.is_manager, **{place.KIND: place}))
         return someone
 
     @property

@@ -4,7 +4,6 @@ from datetime import timedelta
 
 import pytest
 from django.db import InterfaceError, OperationalError, connection
-from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from psycopg.errors import AdminShutdown, DeadlockDetected
 
@@ -60,8 +59,21 @@ def sweep_each_second(clock, seconds):
         clock.shift(1)
 
 
+def queries_of_a_sweep():
+    """Django's own record of queries lacks the text of those that PostgreSQL has prepared."""
+    made = []
+
+    def note(execute, sql, *details):
+        made.append(sql)
+        return execute(sql, *details)
+
+    with connection.execute_wrapper(note):
+        sweep()
+    return made
+
+
 def writes(queries):
-    return [query["sql"] for query in queries if not query["sql"].startswith("SELECT")]
+    return [sql for sql in queries if not sql.startswith("SELECT")]
 
 
 def caused_by(cause):
@@ -240,20 +252,14 @@ def test_an_errors_message_is_not_stored(job):
 def test_a_waiting_failure_causes_no_writes(job):
     job.add(KeyError())
     sweep()
-    with CaptureQueriesContext(connection) as queries:
-        sweep()
-    assert writes(queries) == []
+    assert writes(queries_of_a_sweep()) == []
 
 
 def test_an_idle_sweep_writes_nothing():
     sweep()
-    with CaptureQueriesContext(connection) as queries:
-        sweep()
-    assert writes(queries) == []
+    assert writes(queries_of_a_sweep()) == []
 
 
 def test_an_idle_sweep_looks_for_failures_once():
     sweep()
-    with CaptureQueriesContext(connection) as queries:
-        sweep()
-    assert len([query for query in queries if "clock_failure" in query["sql"]]) == 1
+    assert len([sql for sql in queries_of_a_sweep() if "clock_failure" in sql]) == 1

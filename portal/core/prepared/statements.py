@@ -37,7 +37,7 @@ class Statement:
             return
         if connection.vendor == "postgresql":
             self.sql %= tuple(f"${number}" for number in range(1, len(parameters) + 1))
-        self.parameters = [slot_or_constant(each) for each in parameters]
+        self.parameters: list[Any] = [slot_or_constant(each) for each in parameters]
         self.converters = compiler.get_converters([column for column, _, _ in compiler.select])
         self.read = _reader(rows._iterable_class, compiler)
 
