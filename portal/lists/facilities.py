@@ -35,6 +35,14 @@ NAMED_FOR_OTHER_CARE = _any_of(
     "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment center, "
     "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, vibra."
 )
+NAMED_FOR_A_SPECIALTY = _any_of(
+    "cancer, oncolog, orthop, spine., spinal, eye institute, eye center, eye hosp, specialty center, specialty care, "
+    "specialty surg, surgical specialty, surgical institute, surgery hosp, special surgery, endoscopy, bariatric, "
+    "fertility, birth center, birthing center, sleep center, wound care, geriatric, chronic, palliative, "
+    "post acute, sub acute, detox, substance, alcohol, chemical dependency, developmental, correctional, prison."
+)
+# Some hospitals of these kinds have an emergency room, and some don't.
+NAMED_FOR_A_DOUBTFUL_SPECIALTY = _any_of("heart., cardiac, cardiovascular, eye., women, maternity, neuro, surgical")
 IN_HOSPITALS_NAMES = _any_of(
     "regional, memorial, infirmary, campus, er., med ctr, med center, health system, healthcare"
 )
@@ -90,7 +98,12 @@ def is_general(kind: str) -> bool:
 def is_named_for_other_care(name: str) -> bool:
     """In "Oak Hospital and Nursing Home", the hospital comes first."""
     first_part = re.split(r"(?i)(?<=hospital|l center) (?:and|&) ", name)[0]
-    return bool(NAMED_FOR_OTHER_CARE.search(first_part)) and not EMERGENCY_ROOM.search(name)
+    is_other_care = NAMED_FOR_OTHER_CARE.search(first_part) or NAMED_FOR_A_SPECIALTY.search(first_part)
+    return bool(is_other_care) and not EMERGENCY_ROOM.search(name)
+
+
+def may_be_named_for_a_specialty(name: str) -> bool:
+    return bool(NAMED_FOR_A_DOUBTFUL_SPECIALTY.search(re.sub(r"(?i)\b(sacred|immaculate) heart", "", name)))
 
 
 def is_named_as_hospital(name: str) -> bool:

@@ -148,6 +148,19 @@ class HospitalImporter(Importer[Listed]):
             raise Refused("The file has no county column to choose by.")
         if self.state and "state" not in self.table.places:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
+        self._warn_if_judged_by_names()
+
+    def _warn_if_judged_by_names(self) -> None:
+        if self.is_in_our_columns or self.options.get("every_kind"):
+            return
+        filled = {name for name, samples in self.table.sources.items() if samples[0].filled}
+        if filled & {"type", "subtype", "emergency_services"}:
+            return
+        rows = "every row but a trauma center's" if "trauma_center" in filled else "every row"
+        self.result.warnings.add(
+            f"The file gives no kind of facility and no emergency services, so {rows} was judged by its name alone. "
+            f"Check that each one kept takes ambulances, and drop any other with {self.option('without')}."
+        )
 
     def _only_ticks(self, column: str) -> bool:
         """Where a column never says no, an empty cell does."""
@@ -262,7 +275,10 @@ class HospitalImporter(Importer[Listed]):
             return "named for care other than emergencies"
         if not kinds and facilities.is_named_as_something_else(name):
             return "not named as a hospital"
-        if is_for_other_care or not (kinds or facilities.is_named_as_hospital(name)):
+        is_plainly_a_hospital = facilities.is_named_as_hospital(name) and not facilities.may_be_named_for_a_specialty(
+            name
+        )
+        if is_for_other_care or not (kinds or is_plainly_a_hospital):
             self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
         return ""
 

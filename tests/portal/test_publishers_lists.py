@@ -436,3 +436,24 @@ def test_the_status_of_something_else_closes_nothing(load):
 )
 def test_a_few_small_words_dont_keep_a_name_in_capitals(name, expected):
     assert readable(name) == expected
+
+
+def test_a_list_with_no_kinds_is_said_to_be_judged_by_its_names(load):
+    assert "every row was judged by its name alone" in load("Facility,Beds\nOak Hospital,40")
+
+
+@pytest.mark.parametrize("text", ["Facility,Type\nOak,Hospital", "Facility,ER\nOak,Yes", "name\nOak Hospital"])
+def test_no_other_list_is_said_to_be_judged_by_its_names(load, text):
+    assert "name alone" not in load(text)
+
+
+@pytest.mark.parametrize("name", ["Hospital of the Ash Cancer Center", "Ash Orthopaedic Hospital", "Ash Eye Institute"])
+def test_specialty_care_is_known_by_its_name(load, name):
+    load(f"Facility,Beds\nOak Hospital and Cancer Center,40\n{name},20")
+    assert names() == ["Oak Hospital and Cancer Center"]
+
+
+def test_a_specialty_that_may_have_an_emergency_room_is_pointed_out(load):
+    said = load("Facility,Beds\nAsh Heart Hospital,40\nSacred Heart Hospital,20")
+    assert "“Ash Heart Hospital” was kept" in said
+    assert "“Sacred Heart Hospital”" not in said
