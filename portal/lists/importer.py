@@ -9,7 +9,7 @@ from typing import Any
 from django import forms
 
 from portal.core.errors import Refused
-from portal.lists import facilities
+from portal.lists import facilities, phones
 from portal.lists.designations import CAPABILITY_COLUMNS, OF_A_DESIGNATION, Designations
 from portal.lists.facilities import DESIGNATIONS
 from portal.lists.kinds import ListedKinds
@@ -24,6 +24,7 @@ from portal.tables.reader import Column, Row
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
+AREA_CODES = contents.Contents(contents.share(phones.AREA_CODE.fullmatch))
 OF_A_FACILITY = "hospital provider location business"
 OF_AN_ADDRESS = f"{OF_A_FACILITY} address"
 
@@ -86,6 +87,7 @@ class HospitalImporter(Importer[Listed]):
         ),
         *POSITION_COLUMNS,
         Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),
+        Column("area_code", "area code, phone area, npa", holds=AREA_CODES, often_with=OF_A_FACILITY, strict=True),
         Column("address", "address, street", holds=contents.STREETS, often_with=f"{OF_A_FACILITY} street line"),
         Column("city", "city, town, municipality", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} town name"),
         Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_AN_ADDRESS} province code name"),
@@ -290,7 +292,7 @@ class HospitalImporter(Importer[Listed]):
             "medical_command": row.yes("medical_command"),
             "latitude": latitude,
             "longitude": longitude,
-            "phone": row["phone"],
+            "phone": self._phone(row),
             "address": ", ".join(readable(part) for part in (row.street_address(), row["city"]) if part),
             "zip_code": self._zip_code(row),
             # Spreadsheets drop the leading zero.
@@ -302,6 +304,12 @@ class HospitalImporter(Importer[Listed]):
             self.warn("only one of latitude and longitude is given, so neither was read")
             del fields["latitude"], fields["longitude"]
         return {name: value for name, value in fields.items() if value not in (None, "")}
+
+    def _phone(self, row: Row) -> str:
+        phone = phones.read(row["phone"], row["area_code"])
+        if row["phone"] and not phone:
+            self.warn(f"phone is “{row['phone'][:60]}”, in which no number to ring was found, so it wasn't read")
+        return phone
 
     def _zip_code(self, row: Row) -> str:
         """Gives the first five digits. Spreadsheets drop leading zeros."""

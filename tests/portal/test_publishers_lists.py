@@ -457,3 +457,32 @@ def test_a_specialty_that_may_have_an_emergency_room_is_pointed_out(load):
     said = load("Facility,Beds\nAsh Heart Hospital,40\nSacred Heart Hospital,20")
     assert "“Ash Heart Hospital” was kept" in said
     assert "“Sacred Heart Hospital”" not in said
+
+
+@pytest.mark.parametrize(
+    ("cell", "phone"),
+    [
+        ("Main Number: (717) 555 - 0100\nEmergency Room Number: (717) 555 - 0122", "(717) 555-0122"),
+        ("Admitting 717-555-0101, Gift Shop 717-555-0102, Health Educ", "717-555-0101"),
+        ("717-555-0100 main; 717-555-0122 ER", "717-555-0122"),
+        ("717-555-0122 (ED), 717-555-0100", "717-555-0122"),
+        ("717-555-0100, ER: 717-555-0122 ext. 4", "717-555-0122 ext. 4"),
+        ("Fax 717-555-0109 Office 717-555-0100 Non-emergency 717-555-0103", "717-555-0100"),
+        ("+1 717 555 0100", "+1 717 555 0100"),
+    ],
+)
+def test_the_emergency_departments_phone_is_read_or_else_the_first(load, cell, phone):
+    load(f'name,phone\nLinden,"{cell}"')
+    assert hospital("linden").phone == phone
+
+
+def test_an_unreadable_phone_is_only_warned_of(load):
+    said = load("name,phone\nLinden,Ask at the front desk for the number of the nurse in charge")
+    assert hospital("linden").phone == ""
+    assert "no number to ring was found" in said
+
+
+@pytest.mark.parametrize(("cell", "phone"), [("5550100", "(717) 555-0100"), ("814-555-0100", "814-555-0100")])
+def test_a_local_number_takes_its_area_code(load, cell, phone):
+    load(f"Name,Tel Area Code,Telephone\nLinden Hospital,717,{cell}")
+    assert hospital("linden-hospital").phone == phone
