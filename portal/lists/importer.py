@@ -9,7 +9,7 @@ from typing import Any
 from django import forms
 
 from portal.core.errors import Refused
-from portal.lists import facilities, phones
+from portal.lists import cms, facilities, phones
 from portal.lists.designations import CAPABILITY_COLUMNS, OF_A_DESIGNATION, Designations
 from portal.lists.facilities import DESIGNATIONS
 from portal.lists.kinds import ListedKinds
@@ -99,6 +99,7 @@ class HospitalImporter(Importer[Listed]):
             holds=facilities.CMS_IDS,
             often_with="certification provider",
             strict=True,
+            is_borne_out=cms.are_its_numbers,
         ),
         Column(
             "list_id",

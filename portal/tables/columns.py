@@ -1,7 +1,9 @@
 """One of our columns, and how well a header's words say that it is meant."""
 
+from collections.abc import Callable, Mapping
+
 from portal.region.rules import fold
-from portal.tables.contents import ANYTHING, Contents
+from portal.tables.contents import ANYTHING, Cells, Contents
 from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, SUBJECT_WORDS, words
 
 # A header that is our own name for the column beats any other.
@@ -23,6 +25,7 @@ class Column:
     one, in any order and form. `often_with` are words that may come with a phrase. If the column is `strict`, no
     others may. One that `matters` is never guessed at in silence. One that is `by_hand` is only read when a person
     names it. One that is `second_to` another is looked for last, and only in a file that has that other.
+    `is_borne_out` can reject a guess, given its header and the cells of every column found, by our names.
     """
 
     def __init__(
@@ -37,6 +40,7 @@ class Column:
         matters: bool = False,
         by_hand: bool = False,
         second_to: str = "",
+        is_borne_out: Callable[[str, Mapping[str, Cells]], bool] = lambda header, found: True,
     ) -> None:
         self.name = name
         self.required = required
@@ -45,6 +49,7 @@ class Column:
         self.matters = matters or required
         self.by_hand = by_hand
         self.second_to = second_to
+        self.is_borne_out = is_borne_out
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))
         usual = [word for text in often_with.split() for word in words(text)]

@@ -93,6 +93,7 @@ class Guess:
         self.split: dict[str, tuple[Sample, Sample]] = {}
         self._pair_split_times()
         self._take_best_scores()
+        self._drop_what_isnt_borne_out()
         self._prefer_descriptions()
         self._drop_times_out_of_order()
         self._take_times_by_order()
@@ -123,6 +124,17 @@ class Guess:
                 self.found[column.name] = sample
                 self._pair_split_times()
                 unused = self.unused
+
+    def _drop_what_isnt_borne_out(self) -> None:
+        """What is dropped may then be another of our columns."""
+        cells = {name: sample.cells for name, sample in self.found.items()}
+        taken = [column for column in self._open if column.name in self.found]
+        rejected = [column for column in taken if not column.is_borne_out(self.found[column.name].header, cells)]
+        for column in rejected:
+            self._drop(column)
+            self._open.remove(column)
+        if rejected:
+            self._take_best_scores()
 
     def _take_second(self, column: Column) -> None:
         fitting = [sample for sample in self.unused if sample.judged and _score(column, sample)]

@@ -285,3 +285,11 @@ def test_units_can_go_by_numbers(header, cells):
     table = calls_with(**{header: cells})
     assert table.mapping["unit"] == header
     assert asked(table) == {}
+
+
+@pytest.mark.parametrize(
+    ("number", "state", "ours"), [("390901", "PA", "cms_id"), ("120901", "PA", "list_id"), ("390901", "", "list_id")]
+)
+def test_a_facility_id_is_cmss_only_if_it_starts_as_its_states_do(number, state, ours):
+    table = read(HospitalImporter, name="Oak Hospital", Facility__ID=number, State=state)
+    assert table.mapping[ours] == "Facility ID"
