@@ -33,6 +33,7 @@ class Designations:
         """A `capabilities` cell lists them all, except that a column for one of them has its own say."""
         held = hospital.capabilities
         trauma = facilities.trauma(row["trauma_center"]) or facilities.trauma_in_kind(row["type"])
+        trauma = trauma or facilities.trauma_in_kind(row["subtype"])
         if row["capabilities"]:
             held = capabilities.read(row["capabilities"], list(self.capabilities.values()))
             self._compare_trauma(hospital, Capability.TRAUMA in held, trauma)

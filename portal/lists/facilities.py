@@ -16,7 +16,8 @@ def _any_of(stems: str) -> re.Pattern[str]:
 
 EMERGENCY_ROOM = _any_of(
     "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, standing ed., "
-    "freestanding ed., standing er., freestanding er., fsed."
+    "freestanding ed., standing er., freestanding er., fsed., 9 1 1 receiving, ambulance receiving, "
+    "paramedic receiving, ems receiving"
 )
 DENIED_EMERGENCY_ROOM = re.compile(r"(?i)\b(no|non|not|without|w/o)\W+(an? )?(e[dr]\b|emergency)")
 NO_EMERGENCY_ROOM = _any_of(
@@ -46,7 +47,7 @@ NAMED_FOR_A_DOUBTFUL_SPECIALTY = _any_of("heart., cardiac, cardiovascular, eye.,
 IN_HOSPITALS_NAMES = _any_of(
     "regional, memorial, infirmary, campus, er., med ctr, med center, health system, healthcare"
 )
-GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach.")
+GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach., 9 1 1 receiving")
 HOSPITAL = _any_of(
     "hosp, acute, general, critical access, medical center, medical centre, short term, child, pediatric, women, "
     "military, veteran, trauma, emergency, teaching, cah., gach., stach."
@@ -69,6 +70,8 @@ PLAIN_WORDS = _any_of(
 # A state's own code, such as RTC or PARC.
 DESIGNATION_CODE = re.compile(r"\b[A-Z]{2,3}[CHF]\b")
 LEVEL = re.compile(r"(?i)\b(?:L|level)?(i{1,3}|iv|v|[1-5])\b")
+# Anything longer is prose about one facility.
+MOST_WORDS_IN_A_KIND = 10
 NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5"}
 
 
@@ -196,7 +199,7 @@ def _kinds_with_hospitals(values: Cells) -> float:
 
 def _mark_some_for_other_care(values: Cells) -> bool:
     """Whether a few repeated values set some rows apart as psychiatric, nursing and the like."""
-    different = set(values)
+    different = {cell for cell in values if len(cell.split()) <= MOST_WORDS_IN_A_KIND}
     are_categories = 1 < len(different) <= len(values) * 0.8
     return are_categories and any(
         NAMED_FOR_OTHER_CARE.search(cell) and takes_ambulances(cell) is False for cell in different

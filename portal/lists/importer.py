@@ -123,7 +123,13 @@ class HospitalImporter(Importer[Listed]):
             often_with="hospital provider license service care",
             matters=True,
         ),
-        Column("subtype", "sub type, type, category, class", holds=facilities.SUBKINDS, often_with="hospital license"),
+        Column(
+            "subtype",
+            "sub type, type, category, class",
+            holds=facilities.SUBKINDS,
+            often_with="hospital license",
+            refines="type",
+        ),
         *standing.COLUMNS,
         standing.OTHER_STATUS,
     ]
@@ -136,6 +142,7 @@ class HospitalImporter(Importer[Listed]):
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
         self.designations = Designations(self.warn)
         self.kinds = ListedKinds(self.table)
+        self.listed: dict[str, Listed] = {}
         # A list is known by its header.
         self.list_key = f"{zlib.crc32(fold(''.join(self.table.header)).encode()):08x}"
         # Whoever wrote such a file for us meant every row of it.
@@ -152,6 +159,9 @@ class HospitalImporter(Importer[Listed]):
         if self.state and "state" not in self.table.places:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
         self._warn_if_judged_by_names()
+        if self.kinds.heading:
+            header = self.table.mapping[self.kinds.heading]
+            self.result.warnings.add(f"“{header}” is the same in every row, so no row was left out because of it.")
 
     def _warn_if_judged_by_names(self) -> None:
         if self.is_in_our_columns or self.options.get("every_kind"):
@@ -195,7 +205,9 @@ class HospitalImporter(Importer[Listed]):
             fields["division"] = division
         changes = [name for name, value in fields.items() if getattr(hospital, name) != value]
         if earlier := self.known.first_rows.get(hospital.slug):
-            if changes:
+            if changes == ["capabilities"] and _only_adds_trauma(row, hospital):
+                self._add_to_earlier(self.listed[hospital.slug], fields["capabilities"])
+            elif changes:
                 raise Refused(f"“{given.name}” is also in row {earlier}, with another {changes[0]}")
             raise LeftOut("repeats an earlier row")
 
@@ -210,7 +222,17 @@ class HospitalImporter(Importer[Listed]):
         self.count(hospital, bool(changes))
         if changes:
             self.result.examples.add(_example(hospital, county, changes))
-        return Listed(hospital, county, division, bool(changes))
+        self.listed[hospital.slug] = Listed(hospital, county, division, bool(changes))
+        return self.listed[hospital.slug]
+
+    def _add_to_earlier(self, earlier: Listed, capabilities: dict[str, str]) -> None:
+        """Nothing is stored until every row is read, so the earlier row's hospital can still change."""
+        earlier.hospital.capabilities = capabilities
+        self.warn(f"“{earlier.hospital}” is listed again as a trauma center, and was read as one")
+        if not earlier.changed:
+            earlier.changed = True
+            self.result.counts["unchanged"] -= 1
+            self.result.counts["updated"] += 1
 
     def _leave_out_elsewhere(self, row: Row) -> None:
         if self.state and "state" in self.table.places and states.code(row["state"]) != self.state:
@@ -254,7 +276,8 @@ class HospitalImporter(Importer[Listed]):
     def _why_no_ambulances(self, row: Row) -> str:
         if self.is_chosen_by("type") or self.is_chosen_by("subtype"):
             return ""
-        kinds = {row[column]: self.kinds.takes_ambulances(row[column]) for column in ("type", "subtype") if row[column]}
+        given = [row[column] for column in ("type", "subtype") if row[column] and column != self.kinds.heading]
+        kinds = {kind: self.kinds.takes_ambulances(kind) for kind in given}
         for kind, takes_them in kinds.items():
             if takes_them is False:
                 return f"of the type “{kind.lower()}”, which takes no ambulances"
@@ -387,6 +410,13 @@ class HospitalImporter(Importer[Listed]):
                         self.store(area)
                 self.store(item.hospital)
         services.tell_apps()
+
+
+def _only_adds_trauma(row: Row, hospital: Hospital) -> bool:
+    """Some lists have a row for each of a hospital's roles, and "Trauma Center" needn't be the first."""
+    is_trauma_row = any(facilities.trauma_in_kind(row[column]) for column in ("type", "subtype"))
+    has_own_columns = bool(row["trauma_center"] or row["capabilities"])
+    return is_trauma_row and not has_own_columns and not hospital.trauma_center
 
 
 def _keep_what_is_better(hospital: Hospital, fields: Fields, row: Row) -> None:

@@ -17,6 +17,23 @@ class ListedKinds:
     def __init__(self, table: Table) -> None:
         # The kinds that are, alone in a cell, this list's words for a general hospital.
         self._general = {fold(kind) for kind, names in _names_by_kind(table).items() if _is_general(kind, names)}
+        # The column, if any, that only heads the whole list.
+        self.heading = self._heading(table)
+
+    def _heading(self, table: Table) -> str:
+        """One kind throughout, like "Health and Mental Health", can't rule out what the other column calls general."""
+        sources = table.sources
+        if "type" not in sources or "subtype" not in sources:
+            return ""
+        for name, other_name in (("type", "subtype"), ("subtype", "type")):
+            sample = sources[name][0]
+            other = sources[other_name][0]
+            if sample.tells_rows_apart or not sample.values or not other.tells_rows_apart:
+                continue
+            has_general = any(facilities.is_general(kind) and self.takes_ambulances(kind) for kind in other.values)
+            if has_general and self.takes_ambulances(sample.values[0]) is False:
+                return name
+        return ""
 
     def takes_ambulances(self, cell: str) -> bool | None:
         """A general hospital is one still, whatever other care its cell lists."""

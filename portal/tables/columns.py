@@ -25,6 +25,7 @@ class Column:
     one, in any order and form. `often_with` are words that may come with a phrase. If the column is `strict`, no
     others may. One that `matters` is never guessed at in silence. One that is `by_hand` is only read when a person
     names it. One that is `second_to` another is looked for last, and only in a file that has that other.
+    One that `refines` another is taken, if it can be, from a column that tells rows apart.
     `is_borne_out` can reject a guess, given its header and the cells of every column found, by our names.
     """
 
@@ -40,6 +41,7 @@ class Column:
         matters: bool = False,
         by_hand: bool = False,
         second_to: str = "",
+        refines: str = "",
         is_borne_out: Callable[[str, Mapping[str, Cells]], bool] = lambda header, found: True,
     ) -> None:
         self.name = name
@@ -49,6 +51,7 @@ class Column:
         self.matters = matters or required
         self.by_hand = by_hand
         self.second_to = second_to
+        self.refines = refines
         self.is_borne_out = is_borne_out
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))

@@ -64,6 +64,8 @@ def _score(column: Column, sample: Sample) -> float:
 def _claim(score: float, column: Column, sample: Sample) -> tuple[bool, float]:
     """Every row should have what matters, so for that a nearly empty column comes last, whatever its header."""
     says_nothing = column.matters and sample.is_nearly_empty
+    if column.refines and not (sample.judged and sample.tells_rows_apart):
+        says_nothing = True
     return not says_nothing, score + FIRST_CLAIM * column.matters
 
 
@@ -241,7 +243,7 @@ class Guess:
         if taken.is_nearly_empty:
             rivals += self._lookalikes(column)
         elif not taken.tells_rows_apart:
-            rivals += self._suggestive(column)
+            rivals += self._more_telling(column, in_doubt=bool(rivals))
         if rivals:
             return [taken, *dict.fromkeys(rivals)]
         # A bad time is reported with its row. Any other column that holds the wrong thing would be read in silence.
@@ -263,6 +265,17 @@ class Guess:
         fitting = [sample for sample in fitting if not sample.is_about_something_else]
         named = [sample for sample in unused if sample.naming(column) >= WELL_NAMED and len(sample.values) > 1]
         return list(dict.fromkeys([*named, *fitting, *self._suggestive(column)]))
+
+    def _more_telling(self, column: Column, in_doubt: bool) -> list[Sample]:
+        """What to offer beside a column that is the same in every row."""
+        varied = [sample for sample in self.unused if len(sample.values) > 1 and column.holds.is_telling]
+        offered = [sample for sample in varied if sample.naming(column) >= WELL_NAMED and _score(column, sample)]
+        offered += self._suggestive(column)
+        if not offered and not in_doubt:
+            return []
+        # One that refines it is read anyway, so it is no reason to ask, but it may be the best answer.
+        finer = [self.found.get(other.name) for other in self._open if other.refines == column.name]
+        return [*(sample for sample in finer if sample and sample.tells_rows_apart), *offered]
 
     def _suggestive(self, column: Column) -> list[Sample]:
         return [sample for sample in self.unused if column.holds.are_suggestive(sample.filled)]

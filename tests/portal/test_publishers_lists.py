@@ -486,3 +486,32 @@ def test_an_unreadable_phone_is_only_warned_of(load):
 def test_a_local_number_takes_its_area_code(load, cell, phone):
     load(f"Name,Tel Area Code,Telephone\nLinden Hospital,717,{cell}")
     assert hospital("linden-hospital").phone == phone
+
+
+DIRECTORY = """Name,Category 1,Category 2,Category 3
+Oak Hospital,Health and Mental Health,Hospitals,911 Receiving
+Ash Hospital,Health and Mental Health,Hospitals,911 Receiving
+Yew Hospital,Health and Mental Health,Hospitals,Rehabilitation
+Oak Hospital,Health and Mental Health,Hospitals,Trauma Center"""
+
+
+@pytest.mark.parametrize("flags", [[], ["--column", "type=Category 3"], ["--column", "type=Category 1"]])
+def test_a_kind_that_every_row_has_doesnt_overrule_one_that_varies(load, flags):
+    load(DIRECTORY, *flags)
+    assert names() == ["Ash Hospital", "Oak Hospital"]
+
+
+def test_a_kind_that_every_row_has_counts_where_nothing_contradicts_it(load):
+    with pytest.raises(CommandError, match="every row was left out"):
+        load("Name,Type,Subtype\nOak,Psychiatric,Children\nAsh,Psychiatric,Adult\nYew,Psychiatric,Adult")
+
+
+def test_a_column_of_kinds_is_offered_beside_one_that_never_varies(load):
+    with pytest.raises(CommandError, match="--column 'type=Category 3'"):
+        load(DIRECTORY, "--column", "subtype=")
+
+
+def test_a_later_row_can_make_a_hospital_a_trauma_center(load):
+    load(DIRECTORY.rpartition("\n")[0])
+    assert "1 updated" in load(DIRECTORY)
+    assert hospital("oak-hospital").trauma_center
