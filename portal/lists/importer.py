@@ -20,7 +20,7 @@ from portal.region.models import County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
 from portal.tables import cells, contents, standing
 from portal.tables.importer import POSITION_COLUMNS, Importer, LeftOut, NotChosen, Options
-from portal.tables.reader import Column, Row
+from portal.tables.reader import Column, ColumnNeeded, Row
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
@@ -143,6 +143,7 @@ class HospitalImporter(Importer[Listed]):
         self.designations = Designations(self.warn)
         self.kinds = ListedKinds(self.table)
         self.listed: dict[str, Listed] = {}
+        self.is_any_left_out_by_kind = False
         # A list is known by its header.
         self.list_key = f"{zlib.crc32(fold(''.join(self.table.header)).encode()):08x}"
         # Whoever wrote such a file for us meant every row of it.
@@ -155,7 +156,7 @@ class HospitalImporter(Importer[Listed]):
         # For each chosen county, the states in which the file has one of that name.
         self.states_of: defaultdict[str, set[str]] = defaultdict(set)
         if self.chosen_counties and "county" not in self.table.places:
-            raise Refused("The file has no county column to choose by.")
+            raise ColumnNeeded("The file has no county column to choose by.", ["county"])
         if self.state and "state" not in self.table.places:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
         self._warn_if_judged_by_names()
@@ -262,6 +263,7 @@ class HospitalImporter(Importer[Listed]):
             return
         has_one = facilities.has(row["emergency_services"] or self.if_no_tick, "emergency_services")
         if has_one is False and not self.is_chosen_by("emergency_services"):
+            self.is_any_left_out_by_kind = True
             raise LeftOut("no emergency services")
         if has_one and self.kinds.takes_ambulances(row["type"]) is False:
             self.warn(f"“{readable(row['name'])}” isn't a general hospital, but was kept for its emergency services")
@@ -270,6 +272,7 @@ class HospitalImporter(Importer[Listed]):
         # Lists get a hospital's type wrong more often than its trauma level.
         trauma = facilities.trauma(row["trauma_center"])
         if not trauma or not trauma.is_center:
+            self.is_any_left_out_by_kind = True
             raise LeftOut(why)
         self.warn(f"“{readable(row['name'])}” was kept as a trauma center, though it seems to take no ambulances")
 
@@ -392,6 +395,8 @@ class HospitalImporter(Importer[Listed]):
         }
 
     def conclude(self) -> None:
+        if self.is_any_left_out_by_kind and self.result.has_nothing_to_import:
+            self.result.warnings.add(f"To keep rows whatever their kind, use {self.option('every_kind')}.")
         for key, name in self.chosen_counties.items():
             found_in = sorted(self.states_of[key])
             if not found_in:

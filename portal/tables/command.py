@@ -12,7 +12,7 @@ from portal.core import commands
 from portal.core.errors import Refused
 from portal.tables.guess import Question
 from portal.tables.importer import Importer, flag, open_table, run_import
-from portal.tables.reader import Table, Unsettled
+from portal.tables.reader import ColumnNeeded, Table, Unsettled
 from portal.tables.results import MOST_SHOWN, LeftOutRows, Lines, Result
 from portal.web.fields import LinesField
 
@@ -73,6 +73,9 @@ class ImportCommand(commands.Command):
         except Unsettled as doubt:
             asked = [line for question in doubt.questions for line in _with_flags(question, table)]
             raise Refused("\n".join(["Nothing was imported. Run it again with an answer to each.", *asked])) from doubt
+        except ColumnNeeded as need:
+            flags = [f"  --column {shlex.quote(name + '=' + (need.header or 'HEADER'))}" for name in need.columns]
+            raise Refused("\n".join([f"{need} To settle it, run it again with:", *flags])) from need
 
     def show_progress(self, done: int, total: int | None) -> None:
         if not self.stderr.isatty():

@@ -21,7 +21,7 @@ from portal.tables.guess import Guess, Question
 from portal.tables.header import MOST_COLUMNS, best_header
 from portal.tables.sample import MOST_ROWS, Sample
 
-__all__ = ["Column", "Row", "Table", "Unsettled", "tidy"]
+__all__ = ["Column", "ColumnNeeded", "Row", "Table", "Unsettled", "tidy"]
 
 TOTAL = re.compile(r"(?i)(grand )?totals?:?")
 
@@ -32,6 +32,15 @@ class Unsettled(Refused):
     def __init__(self, questions: list[Question]) -> None:
         super().__init__(" ".join(map(str, questions)))
         self.questions = questions
+
+
+class ColumnNeeded(Refused):
+    """A refusal that naming one of these columns would settle. `header` is the likely one, if any is."""
+
+    def __init__(self, message: str, columns: Sequence[str], header: str = "") -> None:
+        super().__init__(message)
+        self.columns = columns
+        self.header = header
 
 
 @dataclass(slots=True)
@@ -172,7 +181,8 @@ class Table:
         missing = [column.name for column in self.columns if column.required and column.name not in self.places]
         if missing:
             shown = ", ".join(filter(None, self.header))[:300]
-            raise Refused(f"No column for {' or '.join(missing)} was found. Row {self.header_row} has: {shown}.")
+            message = f"No column for {' or '.join(missing)} was found. Row {self.header_row} has: {shown}."
+            raise ColumnNeeded(message, missing)
         headers = [cell.lower() for cell in self.header]
         for header in self.mapping.values():
             if headers.count(header.lower()) > 1:
@@ -182,7 +192,7 @@ class Table:
         """Refuses a file that has none of these columns, of which there are at least two."""
         if not any(name in self.places for name in names):
             wanted = f"{', '.join(names[:-1])} or {names[-1]}"
-            raise Refused(f"No column for {wanted} was found. The header has: {', '.join(self.header)}.")
+            raise ColumnNeeded(f"No column for {wanted} was found. The header has: {', '.join(self.header)}.", names)
 
     def _lines(self) -> Iterator[tuple[int, list[str]]]:
         for number, cells in self.reading.lines():

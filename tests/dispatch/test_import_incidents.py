@@ -242,3 +242,17 @@ def test_a_level_in_the_file_outweighs_a_name(table):
 
 def test_an_import_says_to_undo_it_before_a_corrected_one(table):
     assert "undo it first: importing again removes nothing" in imported(table(EXPORT))
+
+
+@pytest.mark.parametrize("day", ["1/15/2026", "1/15/2026 12:00:00 AM"])
+def test_a_refusal_of_dates_alone_prints_the_flag_that_settles_it(table, day):
+    file = table(f"Incident,Call Date,Nature\n7,{day},Fall\n")
+    with pytest.raises(CommandError, match="--column 'received=Call Date'"):
+        imported(file)
+    assert "each call was put at midnight" in imported(file, "--column", "received=Call Date")
+    assert Incident.objects.count() == 1
+
+
+def test_a_refusal_for_want_of_a_column_prints_its_flag(table):
+    with pytest.raises(CommandError, match="--column received=HEADER"):
+        imported(table("Incident,Nature\n7,Fall\n"))

@@ -14,13 +14,14 @@ from dispatch.units.importer import LEVELS, level_in_name
 from dispatch.units.models import CenterSetup, Unit, goes_as
 from portal.accounts.access import member_of, reach
 from portal.core import bulk
+from portal.core.dates import joined
 from portal.core.errors import Refused
 from portal.core.formats import full_when, words
 from portal.live import topics
 from portal.region.models import Center
 from portal.region.rules import fold
 from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer
-from portal.tables.reader import Row
+from portal.tables.reader import ColumnNeeded, Row
 
 # The most characters that each column can hold.
 LIMITS = {"incident": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
@@ -122,6 +123,10 @@ class HistoryImporter(Importer[ParsedRow]):
 
     def prepare(self) -> None:
         self._check_times()
+        self.has_only_days = self._has_only_days()
+        if self.has_only_days:
+            header = self.table.mapping["received"]
+            self.result.warnings.add(f"“{header}” has no times of day, so each call was put at midnight.")
         self.center = self._center(self.options["center"])
         # In a dry run a new center isn't saved, and has no records.
         self.center_id = self.center.pk or 0
@@ -137,10 +142,21 @@ class HistoryImporter(Importer[ParsedRow]):
     def _check_times(self) -> None:
         places = self.table.places
         if "date" in places and not places.keys() & {"received", "dispatched"}:
-            raise Refused(f"“{self.table.mapping['date']}” has dates, but no column has a call's time of day.")
+            header = self.table.mapping["date"]
+            message = f"“{header}” has dates, but no column has a call's time of day."
+            raise ColumnNeeded(
+                f"{message} If it is read as received, each call is put at midnight.", ["received"], header
+            )
         self.table.require_any("received", "dispatched")
         if spare := [f"“{sample.header}”" for sample in self.table.guess.spare_times()]:
             self.result.warnings.add(f"These columns hold times, and weren't read: {', '.join(spare)}.")
+
+    def _has_only_days(self) -> bool:
+        """Whether a person has said to take a column of dates as the calls' only time."""
+        is_chosen = self.table.chosen.get("received") is not None
+        if not is_chosen or self.table.places.keys() & CALLED.keys() != {"received"}:
+            return False
+        return all(sample.holds_days for sample in self.table.sources["received"])
 
     def _center(self, slug: str) -> Center:
         if center := Center.objects.filter(slug=slug).first():
@@ -155,6 +171,8 @@ class HistoryImporter(Importer[ParsedRow]):
         return center
 
     def parse(self, row: Row) -> ParsedRow:
+        if self.has_only_days and row["received"] and ":" not in row["received"]:
+            row.cells["received"] = joined(row["received"], "00:00")
         times = self._times(row)
         if not times:
             raise Refused("it has no time")
