@@ -21,7 +21,9 @@ WELL_KNOWN_POINT = re.compile(
 GEOJSON_POINT = re.compile(r"""(?i)["']type["'] ?: ?["'](Multi)?Point["']""")
 GEOJSON_COORDINATES = re.compile(rf"""["']coordinates["'] ?:[\[ ]+{DEGREES} ?, ?{DEGREES} ?[,\]]""")
 SHAPE = re.compile(r"""(?i)["']coordinates["'] ?:|^(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON) ?Z?M? ?\(""")
-PAIR = re.compile(r"(?:^|\()(-?\d{1,2}\.\d+)°?, ?(-?\d{1,3}\.\d+)°?\)?$")
+PAIR = re.compile(r"(?:^|\()(-?\d{1,3}\.\d+)°?, ?(-?\d{1,3}\.\d+)°?\)?$")
+# Only Antarctica is further south, so a pair that starts with less has its longitude first.
+SOUTHMOST_LATITUDE = -56
 CLOCK_LENGTH = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 WORDED_LENGTH = re.compile(r"(?i)(?:(\d{1,4}(?:\.\d+)?) ?h(?:ours?|rs?)?)?,? ?(?:(\d{1,6}) ?m(?:inutes?|ins?)?)?")
 
@@ -56,6 +58,9 @@ def point(cell: str) -> tuple[float, float] | None:
         latitude, longitude = float(found[2]), float(found[1])
     elif found := PAIR.search(cell):
         latitude, longitude = float(found[1]), float(found[2])
+        is_no_latitude = latitude > 90 or latitude < SOUTHMOST_LATITUDE
+        if is_no_latitude and longitude > 0:
+            latitude, longitude = longitude, latitude
     else:
         return None
     return (latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None

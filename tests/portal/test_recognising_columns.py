@@ -293,3 +293,17 @@ def test_units_can_go_by_numbers(header, cells):
 def test_a_facility_id_is_cmss_only_if_it_starts_as_its_states_do(number, state, ours):
     table = read(HospitalImporter, name="Oak Hospital", Facility__ID=number, State=state)
     assert table.mapping[ours] == "Facility ID"
+
+
+@pytest.mark.parametrize(
+    ("cell", "position"),
+    [
+        ("(-104.9,39.7)", (39.7, -104.9)),
+        ("-76.3, 40.04", (40.04, -76.3)),
+        ("(40.04, -76.3)", (40.04, -76.3)),
+        ("(-33.9, 18.4)", (-33.9, 18.4)),
+    ],
+)
+def test_a_pair_of_degrees_is_read_in_either_order(cell, position):
+    [row] = read(HistoryImporter, Received=AT(0), Location=cell)
+    assert row.position() == position
