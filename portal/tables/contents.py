@@ -50,6 +50,8 @@ def _words(cells: Cells) -> float:
 
 def _categories(cells: Cells) -> float:
     """A few short values that repeat. A number can be a category's code."""
+    if matching(r"(?i)(fe)?male")(cells) > 0.5:
+        return 0
     are_few = len(set(cells)) <= max(12, len(cells) * 0.7)
     described = _words(cells)
     coded = 0.5 * matching(r"\d{1,4}")(cells)

@@ -86,7 +86,7 @@ FILLER = """
     a abbr actual and at by cad date description facility for full geo gis gmt has in is local main next of or
     physical primary site std the time to utc value was when
 """
-# Words that make a column about something else: another party, another place, a count or a plan.
+# Words that make a column about something else: another party, another place, a count, a plan or a person.
 ELSEWHERE = """
     administrator alias alt alternate area avg battalion beat bed beds billing caller ceo cooperator council count
     country delay director district elapsed fax fid fips flag former grid group indc indicator jurisdiction legal
@@ -94,6 +94,7 @@ ELSEWHERE = """
     previous property qy region row sec seconds secs sector sequence shift source supervisor system total tract
     update updated url ward watch web website
     anticipated estimated expected planned projected scheduled
+    age ethnicity gender insurance language payer race sex weather
 """
 # Words that are some column's whole subject. "Address state" is more a state than an address.
 SUBJECTS = """

@@ -307,3 +307,11 @@ def test_a_facility_id_is_cmss_only_if_it_starts_as_its_states_do(number, state,
 def test_a_pair_of_degrees_is_read_in_either_order(cell, position):
     [row] = read(HistoryImporter, Received=AT(0), Location=cell)
     assert row.position() == position
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Pt_Sex", ["Man", "Woman"]), ("Race", ["Asian", "White"]), ("Q4", ["Male", "Female"])]
+)
+def test_what_describes_a_patient_isnt_offered_as_the_type(header, cells):
+    table = read(HistoryImporter, Received=[AT(0)] * 2, Finding=["Chest pain", "Weakness"], **{header: cells})
+    assert asked(table) == {"type": ["Finding"]}
