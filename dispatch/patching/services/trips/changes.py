@@ -132,6 +132,11 @@ def finish(trip: Trip, actor: User | None, outcome: str, at: datetime) -> None:
     save_and_log(trip, actor, trip.get_outcome_display(), at)
 
 
+def clear_patches_on_arrival(trip: Trip) -> None:
+    """One that is being kept open lasts until the trip ends. The caller saves the trip, which shows the change."""
+    Patch.objects.filter(trip=trip, cleared_at=None, is_held=False).update(cleared_at=timezone.now(), channel=None)
+
+
 def _reopen(trip: Trip, *, has_arrived: bool) -> None:
     trip.outcome = ""
     trip.ended_at = None
@@ -146,6 +151,8 @@ def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at:
     if trip.outcome and not outcome:
         _reopen(trip, has_arrived=arrived_at is not None)
     if trip.arrived_at != arrived_at:
+        if trip.pk and not trip.arrived_at:
+            clear_patches_on_arrival(trip)
         trip.arrived_at = arrived_at
         save_and_log(trip, None, "Arrived" if arrived_at else "Hasn't arrived after all", arrived_at)
     already_ends_so = trip.outcome == outcome and trip.ended_at == ended_at

@@ -8,7 +8,15 @@ from dispatch.patching import notifications
 from dispatch.patching.followers import TripStep
 from dispatch.patching.models import Trip
 from dispatch.patching.models.trips import LONGEST_BAY
-from dispatch.patching.services.trips.changes import NOT_COMING, companions, finish, moment_of, save_and_log, tell_apps
+from dispatch.patching.services.trips.changes import (
+    NOT_COMING,
+    clear_patches_on_arrival,
+    companions,
+    finish,
+    moment_of,
+    save_and_log,
+    tell_apps,
+)
 from dispatch.patching.services.trips.guards import locked, require_any, require_ems, require_open
 from portal.accounts.models import User
 from portal.core.errors import Conflict, Refused
@@ -54,7 +62,7 @@ def arrive(*, actor: User, trip: Trip, at: datetime | None = None) -> None:
     if not trip.arrived_at:
         require_open(trip)
         trip.arrived_at = moment_of(trip, at)
-        trip.patches.filter(cleared_at=None, is_held=False).update(cleared_at=timezone.now(), channel=None)
+        clear_patches_on_arrival(trip)
         save_and_log(trip, actor, "Arrived", trip.arrived_at)
         tell_apps(trip, actor, TripStep.AT_HOSPITAL)
         for other in companions(trip):
