@@ -2,10 +2,10 @@ import pytest
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions
-from dispatch.patching.models import Patch
+from dispatch.patching.models import Patch, Trip
 from dispatch.prompts.models import Prompt
 from portal.core.errors import Refused
-from tests.dispatch.helpers import act, cards, center, due_prompts, request, run, typed, unit, wait
+from tests.dispatch.helpers import act, cards, center, due_prompts, previewed, request, run, step, typed, unit, wait
 from tests.helpers import staff
 from tests.pages import seen
 
@@ -101,3 +101,114 @@ def test_a_status_that_a_colleague_has_built_on_isnt_undone(on_scene):
 def test_undoing_a_transport_says_when_the_ed_still_expects_a_reported_patient(on_scene):
     run("T 6-2 LGH", "PATCH 6-2 ephrata 2 pain")
     assert "Ephrata Community Hospital still expects the patient" in typed("UNDO", by="dispatcher").said
+
+
+def undo():
+    wait(1)
+    return typed("UNDO", by="dispatcher")
+
+
+@pytest.fixture
+def on_the_way(on_scene):
+    run("PATCH 6-2 LGH 2 confused", "T 6-2 LGH", "ASSIGN 6-2")
+    return Patch.objects.get()
+
+
+@pytest.mark.parametrize("line", ["AV 6-2", "AV 6-1 6-2"])
+@pytest.mark.parametrize("enter", [previewed, typed])
+def test_a_release_says_that_a_patient_is_still_on_the_way(on_the_way, enter, line):
+    outcome = enter(line)
+    assert outcome.is_warning
+    assert "A patient is still on the way to Lancaster General Hospital." in outcome.said
+    assert "tells the ED that they aren't coming, and clears the patch." in outcome.said
+
+
+def test_a_release_with_nobody_on_the_way_has_no_warning(on_the_way):
+    assert not previewed("AV 6-1").is_warning
+    run("AH 6-2")
+    assert not previewed("AV 6-2").is_warning
+
+
+@pytest.mark.parametrize("line", ["AV 6-2", "AH 6-2", "T 6-2 ephrata"])
+def test_undoing_a_status_gives_back_the_patch_that_it_cleared(on_the_way, line):
+    run(line)
+    assert Patch.objects.get().state == "cleared"
+    assert f"is open again, on {on_the_way.channel_name}." in undo().said
+    assert Patch.objects.get().channel == on_the_way.channel
+    assert cards() == [("coming", "confused")]
+
+
+def test_both_of_a_patients_patches_come_back(on_the_way):
+    step(on_the_way, "command")
+    run("AV 6-2", "UNDO")
+    assert Patch.objects.filter(cleared_at=None).count() == 2
+
+
+def test_an_ed_that_was_stood_down_must_answer_again(on_the_way):
+    run("ALERT 6-2", "ANSWERED 6-2", "AV 6-2")
+    assert "must acknowledge again" in undo().said
+    assert Patch.objects.get().state == "alerted"
+
+
+def test_a_patch_that_a_person_cleared_stays_cleared(on_the_way):
+    run("CLEAR 6-2", "AV 6-2", "UNDO")
+    assert cards() == [("coming", "confused")]
+    assert Patch.objects.get().state == "cleared"
+
+
+def test_an_old_clearing_doesnt_stand_in_the_way_of_undoing_a_release(on_the_way):
+    run("CLEAR 6-2", "UNDO", "AV 6-2", "UNDO")
+    assert Patch.objects.get().state == "assigned"
+
+
+def test_undoing_a_release_names_a_channel_that_has_gone(on_the_way):
+    run("AV 6-2")
+    act(request(), "assign", channel=on_the_way.channel_name)
+    assert f"back in the queue, since another patch has {on_the_way.channel_name}." in undo().said
+    assert Patch.objects.get(pk=on_the_way.pk).state == "waiting"
+
+
+def test_undoing_a_release_names_a_patch_that_was_asked_for_again(on_the_way):
+    run("AV 6-2", "PATCH 6-2 LGH 2 still confused")
+    assert "stays cleared, since it has asked for another" in undo().said
+    assert Patch.objects.get(pk=on_the_way.pk).state == "cleared"
+
+
+def test_undoing_a_release_names_another_centers_patch(on_scene):
+    patch = request("york-hospital")
+    run("AV 6-1")
+    assert f"stays cleared, since {patch.center} had it" in undo().said
+    assert Patch.objects.get().state == "cleared"
+
+
+@pytest.fixture
+def earlier_patient(region, clock):
+    """Nobody marked their arrival, and the unit is on another call."""
+    patch = request(complaint="Croup")
+    step(patch, "acknowledge")
+    wait(20)
+    run("NEW C1 1 Demo Road @1", "D 6-1", "OS 6-1")
+    return patch.trip
+
+
+def test_a_release_says_that_it_closes_an_earlier_patients_trip(earlier_patient):
+    assert "An earlier patient is still shown on the way to Lancaster General" in previewed("AV 6-1").said
+
+
+def test_undoing_a_release_gives_back_an_earlier_patients_card(earlier_patient):
+    run("AV 6-1")
+    assert cards() == []
+    assert "earlier patient is back on the screen" in undo().said
+    run("NOTE Rebuilt")
+    assert cards() == [("coming", "Croup")]
+    assert Trip.objects.get().is_left_behind
+    assert Trip.objects.get().acknowledged_at
+
+
+def test_an_earlier_patient_stays_closed_if_the_unit_has_finished_another_call_since(earlier_patient):
+    run("AV 6-1")
+    for line in ("NEW C1 2 Demo Road", "D 6-1", "OS 6-1", "AV 6-1"):
+        wait(1)
+        typed(line, by="supervisor")
+    assert "stays over: not marked" in undo().said
+    assert cards() == []

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine, in_brief
@@ -53,7 +53,9 @@ def _latest_entry(line: TypedLine, unit: str) -> IncidentEvent | None:
 
 def _latest_clearing(line: TypedLine, unit: str) -> Patch | None:
     clearings = TripEvent.objects.filter(actor=line.actor, text=CLEARED, at__gt=line.state.now - WITHIN)
-    cleared = Patch.objects.filter(center=line.center, trip__in=clearings.values("trip"))
+    # A patch that a status has cleared since then comes back with that status's undoing.
+    own_clearing = clearings.filter(trip=OuterRef("trip"), at__gte=OuterRef("cleared_at"))
+    cleared = Patch.objects.filter(Exists(own_clearing), center=line.center)
     cleared = cleared.filter(cleared_at__gt=line.state.now - WITHIN)
     if unit:
         cleared = cleared.filter(trip__unit_name__iexact=unit)
@@ -80,9 +82,9 @@ def _undo_entry(line: TypedLine, entry: IncidentEvent) -> Outcome:
     if later := _later_status(entry):
         raise Refused(f"“{describe(later)}” has been entered since {what}. Use Correct, in the incident's log.")
     line.intend(f"Undo {what}, on {in_brief(incident)}.", _standing_report(entry))
-    actions.undo(actor=line.actor, entry=entry)
-    warning = f"{_standing_report(entry)} {_double_booking(incident)}".strip()
-    return Outcome(f"Undid {what} on {incident}. {warning}".strip(), is_warning=bool(warning))
+    restored = actions.undo(actor=line.actor, entry=entry)
+    warnings = list(filter(None, [*restored.warnings, _standing_report(entry), _double_booking(incident)]))
+    return Outcome(" ".join([f"Undid {what} on {incident}.", *restored.done, *warnings]), is_warning=bool(warnings))
 
 
 def _later_status(entry: IncidentEvent) -> IncidentEvent | None:

@@ -8,6 +8,7 @@ from django.utils.http import urlencode
 
 from dispatch.console.commands.destinations import hospital_warning
 from dispatch.console.commands.outcome import Outcome
+from dispatch.console.commands.releases import release_warning
 from dispatch.console.commands.typed import TypedLine, handed_warning, in_brief
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions, statuses, transport
@@ -103,10 +104,17 @@ def _several(line: TypedLine, event: str) -> Outcome:
         responses.append(_on_a_call(line, event))
     details = [_details(line, response, event) for response in responses]
     said = f"{', '.join(map(str, responses))}: {words(event)}"
-    line.intend(f"{said}, on {' and '.join(dict.fromkeys(str(each.incident) for each in responses))}.")
+    warning = " ".join(filter(None, (release_warning(response, event) for response in responses)))
+    line.intend(f"{said}, on {' and '.join(dict.fromkeys(str(each.incident) for each in responses))}.", warning)
     for response, own in zip(responses, details, strict=True):
         actions.set_status(actor=line.actor, response=response, event=event, **own)
-    return Outcome(f"{said}.")
+    return _entered(f"{said}.", warning)
+
+
+def _entered(said: str, warning: str) -> Outcome:
+    if not warning:
+        return Outcome(said)
+    return Outcome(f"{said} {warning} If that was a mistake, UNDO.", is_warning=True)
 
 
 def _incident_status(line: TypedLine, event: str) -> Outcome:
@@ -123,17 +131,18 @@ def _incident_status(line: TypedLine, event: str) -> Outcome:
 
 def _unit_status(line: TypedLine, response: Response, event: str) -> Outcome:
     if event == "cancelled" and response.incident.profile.may_cancel:
-        return _ask_who_cancels(response.incident, response.unit_name)
+        return _ask_who_cancels(response.incident, response.unit_name, release_warning(response, event))
     if event == "transporting":
         return _transporting(line, response)
     if event == "crew_confirmed" and line.words and line.words[0].lower() == "needs":
         line.words.pop(0)
         return _needs_crew(line, response)
     details = _details(line, response, event)
-    line.intend(f"{response}: {words(event)}, on {in_brief(response.incident)}.")
+    warning = release_warning(response, event)
+    line.intend(f"{response}: {words(event)}, on {in_brief(response.incident)}.", warning)
     record = actions.note_of_unit if event in NOT_STATUSES else actions.set_status
     record(actor=line.actor, response=response, event=event, **details)
-    return Outcome(f"{response}: {words(event)}.")
+    return _entered(f"{response}: {words(event)}.", warning)
 
 
 def _details(line: TypedLine, response: Response, event: str) -> dict[str, Any]:
@@ -208,7 +217,7 @@ def _divert_warning(line: TypedLine, response: Response, hospital: Hospital) -> 
     return hospital_warning(board.status(hospital, line.state.now), trip)
 
 
-def _ask_who_cancels(incident: Incident, unit: str = "") -> Outcome:
+def _ask_who_cancels(incident: Incident, unit: str = "", warning: str = "") -> Outcome:
     page = reverse("cancel-incident", args=[incident.pk])
     said = f"Ask who is cancelling {unit or 'every unit'} on {in_brief(incident)}."
-    return Outcome(said, go_to=f"{page}?{urlencode({'unit': unit})}")
+    return Outcome(f"{said} {warning}".strip(), go_to=f"{page}?{urlencode({'unit': unit})}", is_warning=bool(warning))

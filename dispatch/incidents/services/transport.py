@@ -35,6 +35,24 @@ def under_way(incident: Incident) -> QuerySet[Trip]:
     return own.filter(outcome="", arrived_at=None).select_related("hospital")
 
 
+def aboard(response: Response) -> list[Trip]:
+    """The patients whom a unit is still carrying. Releasing it tells their EDs that they aren't coming."""
+    return list(under_way(response.incident).filter(transport__response=response, transport__is_aboard=True))
+
+
+def unmarked_at_release(response: Response, event: str) -> list[Trip]:
+    """A unit's flagged earlier patients, whose trips that release would close as not marked."""
+    flagged = Trip.objects.filter(outcome="", arrived_at=None, is_left_behind=True).select_related("hospital")
+    of_this_call = flagged.filter(transport__response=response, transport__is_aboard=False)
+    found = list(of_this_call.filter(transport__passenger__parted_at=None))
+    if event == "available":
+        others = flagged.filter(unit=response.unit_id, unit_name__iexact=response.radio_name)
+        others = others.filter(unit_center=response.incident.center_id).exclude(transport__response=response)
+        still_carried = Transport.objects.filter(is_aboard=True, response__is_active=True).values("trip")
+        found += [trip for trip in others.exclude(pk__in=still_carried) if _set_out_after(response, trip.aboard_since)]
+    return found
+
+
 def calls_of(trip: Trip) -> QuerySet[Response]:
     """The calls of a trip's unit."""
     if trip.unit_id:

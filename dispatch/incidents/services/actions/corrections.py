@@ -6,7 +6,7 @@ from datetime import datetime
 from django.utils import timezone
 
 from dispatch.incidents.models import Incident, IncidentEvent
-from dispatch.incidents.services import entries, record
+from dispatch.incidents.services import entries, record, restoring
 from dispatch.incidents.services.actions.incidents import note
 from dispatch.incidents.services.actions.locking import working
 from dispatch.profiles.course import Course
@@ -40,13 +40,15 @@ def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datet
         record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
 
 
-def undo(*, actor: User, entry: IncidentEvent) -> None:
-    """Strikes an entry out, and puts back a crew that it took out of service."""
+def undo(*, actor: User, entry: IncidentEvent) -> restoring.Restored:
+    """Strikes an entry out, and puts back a crew that it took out of service, and the trips and patches it ended."""
     with working(actor, entry.incident, even_closed=True) as incident:
+        moved = restoring.trips_moved_by(entry)
         correct(actor=actor, incident=incident, key=entry.key, reason="Undone")
         change_id = entry.data.get("service_change")
         if change_id and (unit := Unit.objects.filter(service=change_id).first()):
             roster.put_back(unit, f"Its turnover on {incident} was undone")
+        return restoring.restore(actor, record.locked(incident.center, incident.number), entry, moved)
 
 
 def _check_time(incident: Incident, at: datetime, *, may_open_it: bool) -> None:

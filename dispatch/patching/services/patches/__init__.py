@@ -1,6 +1,6 @@
 """Requests for a patch, and what a center does with them."""
 
-from dispatch.patching.services.patches.actions import ACTIONS, TRIP_ACTIONS, act, act_on_trip, undo_clearing
+from dispatch.patching.services.patches.actions import ACTIONS, TRIP_ACTIONS, act, act_on_trip, reopen, undo_clearing
 from dispatch.patching.services.patches.requests import REPORTED_WITHIN, call_again, redirect, request
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "act_on_trip",
     "call_again",
     "redirect",
+    "reopen",
     "request",
     "undo_clearing",
 ]

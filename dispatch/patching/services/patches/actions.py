@@ -154,6 +154,12 @@ def undo_clearing(*, actor: User, patch: Patch) -> Patch:
     patch.trip = trip
     if trip.outcome or trip.patches.filter(cleared_at=None).exists():
         raise Conflict(f"{trip.unit_name} has finished that trip, or has a patch open.")
+    reopen(patch, actor)
+    return patch
+
+
+def reopen(patch: Patch, actor: User) -> None:
+    """Opens a cleared patch, on its own channel if that is free. The caller holds its center's and trip's locks."""
     patch.cleared_at = None
     plan = RadioChannel.objects.filter(center=patch.center, name=patch.channel_name)
     patch.channel = plan.filter(patch=None).first()
@@ -163,7 +169,6 @@ def undo_clearing(*, actor: User, patch: Patch) -> Patch:
         patch.alerted_at = None
         patch.is_held = False
     save_and_log(patch, actor, "Undid clearing the patch")
-    return patch
 
 
 def act_on_trip(

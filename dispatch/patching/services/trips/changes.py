@@ -146,6 +146,13 @@ def _reopen(trip: Trip, *, has_arrived: bool) -> None:
     save_and_log(trip, None, "Isn't over after all")
 
 
+def put_back(trip: Trip, actor: User) -> None:
+    """Opens a trip that was closed as not marked. Its ED was told nothing, so its acknowledgement stands."""
+    trip.outcome = ""
+    trip.ended_at = None
+    save_and_log(trip, actor, "Isn't over after all")
+
+
 def bring_to(trip: Trip, *, arrived_at: datetime | None, outcome: str, ended_at: datetime | None) -> None:
     """Makes a trip say what its unit's statuses now do, whichever way that moves it."""
     if trip.outcome and not outcome:
