@@ -2,8 +2,11 @@
 
 import pytest
 
-from dispatch.patching.models import Patch
-from tests.dispatch.helpers import act, cards, press, run, step
+from dispatch.patching.models import Patch, Trip
+from portal.core.formats import clock as clock_time
+from tests.dispatch.helpers import act, cards, press, request, run, step, wait
+from tests.helpers import LGH
+from tests.pages import seen_in
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -40,3 +43,33 @@ def test_a_call_for_command_at_the_door_outlasts_a_later_entry(both):
     step(both[0], "command")
     run("NOTE Rebuilt")
     assert len(open_patches()) == 1
+
+
+def notice(web, trip):
+    [words] = seen_in(web("user").get(f"/inbound/{LGH}/"), f"//form[@id='trip-{trip.pk}']")
+    return words
+
+
+def test_the_ed_is_told_which_of_two_is_still_coming(both, web):
+    step(both[0], "cancel")
+    words = notice(web, both[0].trip)
+    assert "One of Medic 6-1's patients isn't coming." in words
+    assert "It still has another for you: Cut hand." in words
+    assert "Fall" not in web("user").get(f"/inbound/{LGH}/").text
+
+
+def test_the_ed_knows_a_withdrawn_patient_by_their_times(web):
+    patch = request(eta_minutes=12)
+    wait(3)
+    step(patch, "cancel")
+    trip = Trip.objects.get()
+    assert f"announced at {clock_time(trip.started_at)}, and due at {clock_time(trip.eta)}." in notice(web, trip)
+
+
+def test_a_units_later_patient_isnt_counted_as_another(web):
+    run("NEW C1 1 Demo Road @1", "D 6-1", "T 6-1 LGH", "AV 6-1")
+    withdrawn = Trip.objects.get()
+    run("NEW C1 2 Demo Road @1", "D 6-1", "T 6-1 LGH")
+    words = notice(web, withdrawn)
+    assert "Medic 6-1's earlier patient isn't coming." in words
+    assert "another" not in words

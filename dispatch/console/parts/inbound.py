@@ -9,6 +9,7 @@ from dispatch.mci.models import Poll
 from dispatch.mci.queries import inbound_context
 from dispatch.patching.models import Patch, Trip
 from dispatch.patching.queries import trips
+from dispatch.patching.queries.cards import WithdrawnCard
 from divert.queries import board
 from portal.accounts.access import reach
 from portal.accounts.models import User
@@ -43,9 +44,8 @@ def _inbound(viewer: User, hospital: Hospital, now: datetime, memory: Memory) ->
         "hospital": hospital,
         "status": board.kept_statuses([hospital.pk], now, memory)[0],
         "coming": sorted(coming, key=attrgetter("place_at_the_door")),
-        "units_coming": {card.record.unit_name for card in coming},
         "waiting": sorted(waiting, key=attrgetter("record.arrived_at")),
-        "not_coming": [card for card in cards if card.record.outcome],
+        "not_coming": [WithdrawnCard.among(card.record, coming + waiting) for card in cards if card.record.outcome],
         "calls": trips.patch_cards(viewer, _command_calls(viewer, hospital), now, memory),
         "polls": _polls(viewer, hospital),
     }

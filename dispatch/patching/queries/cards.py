@@ -1,6 +1,7 @@
 """Trips, patches and channels as the pages show them: each with what is true of it for this viewer, now."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Model
@@ -109,6 +110,10 @@ class TripCard(Card):
     def is_unaccounted_for(self) -> bool:
         return self.record.is_left_behind and not self.record.arrived_at
 
+    def was_on_the_way_at(self, moment: datetime) -> bool:
+        had_arrived = self.record.arrived_at is not None and self.record.arrived_at < moment
+        return self.record.started_at <= moment and not had_arrived and not self.record.is_left_behind
+
     @property
     def has_new_verdict(self) -> bool:
         if self.outlook is None:
@@ -152,6 +157,30 @@ class TripCard(Card):
     @property
     def readable_details(self) -> list[tuple[str, object]]:
         return self.record.details if self.is_readable else []
+
+
+@dataclass(eq=False)
+class WithdrawnCard(Card):
+    """A patient who isn't coming. The ED may no longer read their report, so times and the others must say who."""
+
+    record: Trip
+    # The unit's other patients who were on the way when this one was withdrawn.
+    fellows: list[TripCard]
+    # The unit has since set out for this hospital with someone else.
+    has_later_patient: bool
+
+    @classmethod
+    def among(cls, trip: Trip, open_cards: list[TripCard]) -> "WithdrawnCard":
+        ended_at = trip.ended_at or trip.started_at
+        own = [card for card in open_cards if card.record.same_unit == trip.same_unit]
+        fellows = [card for card in own if card.was_on_the_way_at(ended_at)]
+        return cls(trip, fellows, has_later_patient=any(card.record.started_at > ended_at for card in own))
+
+    @property
+    def still_coming(self) -> list[str]:
+        """Names each of the others as their own card does."""
+        coming = [card for card in self.fellows if not card.record.arrived_at]
+        return [card.record.headline or "no report yet" for card in coming if card.is_readable]
 
 
 @dataclass(eq=False)
