@@ -1,6 +1,6 @@
 """The calls on a crew's page, and the statuses that it offers for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import chain
 
@@ -80,6 +80,13 @@ class CrewCall:
     hospitals: list[board.Status]
     # Dispatch has yet to acknowledge the crew's last status.
     is_unreceived: bool
+    # Every patient who is aboard.
+    aboard: list[TripCard] = field(default_factory=list)
+
+    @property
+    def travelling_together(self) -> str:
+        """The ids of the trips that one redirect or arrival may move, for the page's script."""
+        return " ".join(str(card.record.pk) for card in self.aboard if not card.record.arrived_at)
 
     @property
     def incident(self) -> Incident:
@@ -184,9 +191,11 @@ def calls_of(unit: Unit, under_way: list[TripCard], now: datetime, memory: Memor
     calls = []
     for response in responses:
         incident = response.incident
+        aboard = _trips_aboard(response, under_way)
         call = CrewCall(
             response,
-            trip=_trip_aboard(response, under_way),
+            trip=aboard[0] if aboard else None,
+            aboard=aboard,
             around=sorted(nearby.around(incident.position), key=lambda status: status.hospital.name),
             hospitals=nearby.nearest_to(incident.position),
             is_unreceived=bool(_unreceived(incident, unit.name)),
@@ -202,8 +211,8 @@ def _shown_responses(unit: Unit, now: datetime) -> list[Response]:
     return [latest for latest in _latest(unit, now - LAST_CALL_FOR) if latest.status in ["available", *CALLED_OFF]]
 
 
-def _trip_aboard(response: Response, under_way: list[TripCard]) -> TripCard | None:
+def _trips_aboard(response: Response, under_way: list[TripCard]) -> list[TripCard]:
     if not under_way:
-        return None
+        return []
     aboard = set(response.transports.filter(is_aboard=True).values_list("trip", flat=True))
-    return next((trip for trip in under_way if trip.pk in aboard), None)
+    return [trip for trip in under_way if trip.pk in aboard]

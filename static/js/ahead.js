@@ -12,6 +12,7 @@ const part = crew.querySelector("[data-part]");
 // For each status: its own words, and the statuses that follow it, likeliest first.
 const STATUSES = JSON.parse(document.getElementById("statuses").textContent);
 const STATUS_AFTER_STEP = { arrive: "at_hospital", transfer: "care_transferred" };
+const TRIP_STEPS = ["arrive", "transfer", "cancel"];
 // For each press that was taken, when this page learned so.
 const takenAt = new Map();
 const askedAfresh = new Set();
@@ -105,12 +106,43 @@ function tripSteps(steps) {
   return [stateLine(last.label, last), element("div", { class: "buttons" }, transfer)];
 }
 
+function hospitalOf(trip) {
+  return document.getElementById(`trip-${trip}`)?.dataset.hospital;
+}
+
+// As on the server, patients on one call who are bound for one hospital are redirected together, and arrive together.
+function alsoMoves(press, trip) {
+  if (press.step === "redirect" && new URLSearchParams(press.fields).getAll("also").includes(trip)) return true;
+  if (!["redirect", "arrive"].includes(press.step) || hospitalOf(press.trip) !== hospitalOf(trip)) return false;
+  const loads = [...crew.querySelectorAll("[data-together]")].map((call) => call.dataset.together.split(" "));
+  return loads.some((load) => load.includes(trip) && load.includes(press.trip));
+}
+
+function pressesOn(trip, ahead) {
+  const found = [];
+  for (const press of ahead.filter((each) => each.trip)) {
+    const isOnTheWay = !found.some((each) => TRIP_STEPS.includes(each.step));
+    if (press.trip === trip || (isOnTheWay && alsoMoves(press, trip))) found.push(press);
+  }
+  return found;
+}
+
 function stepsOf(trip, ahead) {
-  return ahead.filter((press) => press.trip === trip && ["arrive", "transfer", "cancel"].includes(press.step));
+  return pressesOn(trip, ahead).filter((press) => TRIP_STEPS.includes(press.step));
 }
 
 function redirectOf(trip, ahead) {
-  return ahead.filter((press) => press.trip === trip && press.step === "redirect").at(-1);
+  return pressesOn(trip, ahead)
+    .filter((press) => press.step === "redirect")
+    .at(-1);
+}
+
+function showRedirect(card, redirect) {
+  addedTo(card.querySelector("[data-state]"), stateLine(`Redirected to ${redirect.hospitalName}`, redirect));
+  // The server refuses a press on a redirected trip, unless it shows that the crew knew where they were going.
+  for (const form of card.querySelectorAll("form[action^='/trips/']")) {
+    addedTo(form, element("input", { type: "hidden", name: "hospital", value: redirect.hospital }));
+  }
 }
 
 function showTrip(form, ahead) {
@@ -119,9 +151,9 @@ function showTrip(form, ahead) {
   const redirect = redirectOf(trip, ahead);
   hide(form.querySelectorAll("[data-as-sent]"), steps.length > 0);
   // What is said of the first hospital is no longer this patient's.
-  hide(form.closest("section").querySelectorAll("[data-of-hospital]"), Boolean(redirect));
-  if (redirect)
-    addedTo(form.querySelector("[data-state]"), stateLine(`Redirected to ${redirect.hospitalName}`, redirect));
+  const card = form.closest("section");
+  hide(card.querySelectorAll("[data-of-hospital]"), Boolean(redirect));
+  if (redirect) showRedirect(card, redirect);
   for (const link of form.querySelectorAll("a[href*='hospital=']")) {
     const query = new URLSearchParams(link.search);
     link.dataset.boundFor ??= query.get("hospital");

@@ -266,3 +266,44 @@ def test_a_patient_from_a_cancelled_call_goes_where_the_crew_last_chose(window, 
     tap(phone, "We have this patient")
     wait_for(lambda: cards(EPHRATA) == [("coming", "Crushing pain")])
     assert cards() == []
+
+
+def two_aboard():
+    dispatch()
+    typed(f"T 6-1 {LGH}")
+    return request(complaint="Fall").trip, request(complaint="Cut hand").trip
+
+
+def redirect_first(phone):
+    phone.get_by_role("link", name="Redirect").first.click()
+    phone.get_by_label("New destination").select_option(EPHRATA)
+    tap(phone, "Redirect")
+
+
+def test_a_redirect_and_an_arrival_with_no_signal_show_for_both_patients(window, signal):
+    first, second = two_aboard()
+    phone = open_phone(window, signal)
+    signal.cut()
+    redirect_first(phone)
+    expect(phone.get_by_text("Redirected to Ephrata")).to_have_count(2)
+    expect(phone.get_by_role("heading", name="To Lancaster General")).to_have_count(0)
+    phone.locator(f"#trip-{second.pk}").get_by_role("button", name="Arrived").click()
+    expect(phone.get_by_role("button", name="Care transferred")).to_have_count(2)
+    phone.locator(f"#trip-{first.pk}").get_by_role("button", name="Care transferred").click()
+    expect(phone.get_by_role("button", name="Care transferred")).to_have_count(1)
+    signal.restore()
+    wait_for(lambda: cards(EPHRATA) == [("waiting", "Cut hand")])
+
+
+def test_sideways_the_arrived_button_doesnt_cover_the_new_destination(window, signal):
+    two_aboard()
+    phone = open_phone(window, signal)
+    phone.set_viewport_size({"width": 720, "height": 360})
+    signal.cut()
+    redirect_first(phone)
+    expect(phone.locator("#outbox")).to_contain_text("Not sent yet")
+    destination = phone.get_by_text("Redirected to Ephrata").first
+    expect(destination).to_be_in_viewport(ratio=1)
+    words = destination.bounding_box()
+    button = phone.get_by_role("button", name="Arrived").first.bounding_box()
+    assert words["y"] + words["height"] <= button["y"]
