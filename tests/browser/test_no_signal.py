@@ -307,3 +307,11 @@ def test_sideways_the_arrived_button_doesnt_cover_the_new_destination(window, si
     words = destination.bounding_box()
     button = phone.get_by_role("button", name="Arrived").first.bounding_box()
     assert words["y"] + words["height"] <= button["y"]
+
+
+def test_the_copy_of_the_patch_form_doesnt_keep_where_the_unit_was_bound(window, signal):
+    two_aboard()
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Request a patch").click()
+    expect(phone.locator("[name=hospital]")).to_have_value("")

@@ -4,9 +4,9 @@ import pytest
 
 from dispatch.patching.models import Patch, Trip
 from portal.core.formats import clock as clock_time
-from tests.dispatch.helpers import act, cards, press, request, run, step, wait
+from tests.dispatch.helpers import EPHRATA, act, cards, press, request, run, step, unit, wait
 from tests.helpers import LGH
-from tests.pages import seen_in
+from tests.pages import seen, seen_in
 
 pytestmark = pytest.mark.usefixtures("region", "clock")
 
@@ -73,3 +73,34 @@ def test_a_units_later_patient_isnt_counted_as_another(web):
     words = notice(web, withdrawn)
     assert "Medic 6-1's earlier patient isn't coming." in words
     assert "another" not in words
+
+
+def patch_form(web):
+    phone = web("crew")
+    phone.get(f"/crew/{unit().pk}/")
+    return phone.get("/patches/new/")
+
+
+def chosen_hospitals(web):
+    return seen_in(patch_form(web), "//select[@name='hospital']/option[@selected][@value!='']")
+
+
+def test_a_second_report_is_for_where_the_unit_is_bound(both, web):
+    [chosen] = chosen_hospitals(web)
+    assert chosen.startswith("Lancaster General Hospital")
+
+
+@pytest.mark.parametrize("lines", [["AH 6-1"], ["AV 6-1", "NEW C1 2 Demo Road @1", "D 6-1"]])
+def test_no_hospital_is_chosen_once_that_journey_is_over(both, web, lines):
+    run(*lines)
+    assert chosen_hospitals(web) == []
+
+
+def test_no_hospital_is_chosen_for_a_unit_that_is_bound_for_two(web):
+    request()
+    request(EPHRATA, complaint="Fall")
+    assert chosen_hospitals(web) == []
+
+
+def test_the_need_has_a_label(web):
+    assert "Need Not given" in seen(patch_form(web))

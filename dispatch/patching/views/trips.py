@@ -83,9 +83,18 @@ def _patch_form(request: Request, trip: Trip | None) -> forms.PatchForm:
     initial = _initial(request)
     if trip:
         initial |= forms.as_last_sent(trip)
-    elif unreported := _own_trips(request).filter(patient_class=None, arrived_at=None).first():
-        initial.setdefault("hospital", unreported.hospital.slug)
+    elif slug := _bound_for(request):
+        # A phone's copy of this form forgets the choice, in copies.js, so it can't reach a later call.
+        initial.setdefault("hospital", slug)
     return forms.PatchForm(posted(request), user=request.user, editing=bool(trip), initial=initial)
+
+
+def _bound_for(request: Request) -> str:
+    """The slug of the hospital that the crew's next report is probably for. With two, only they can say."""
+    coming = list(_own_trips(request).filter(arrived_at=None).prefetch_related(None))
+    unreported = [trip for trip in coming if not trip.is_reported]
+    slugs = {trip.hospital.slug for trip in unreported or coming}
+    return slugs.pop() if len(slugs) == 1 else ""
 
 
 def _own_trips(request: Request) -> QuerySet[Trip]:
