@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import chain
 
 from django.db.models import QuerySet
-from django.utils.html import format_html_join
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from dispatch.incidents.models import Incident, Response
@@ -20,6 +21,7 @@ from divert.queries import board
 from portal.core.formats import words
 from portal.core.prepared import prepared
 from portal.screens.memory import Memory
+from portal.screens.parts import joined
 
 # What a crew is offered after each status, likeliest first.
 NEXT = {
@@ -127,8 +129,7 @@ class CrewCall:
         """For a crew that gets to the scene with no signal. Only those that the page keeps current give a status."""
         marks = {each.hospital.pk: f": {each.for_crews.upper()}" for each in self.advised_of if each.for_crews}
         hospitals = [status.hospital for status in self.hospitals]
-        choices = ((each.pk, each.slug, each.name, marks.get(each.pk, "")) for each in hospitals)
-        return format_html_join("", '<option data-row="choice-{}" value="{}">{}{}</option>', choices)
+        return joined(_plain_choice(each.pk, each.slug, each.name + marks.get(each.pk, "")) for each in hospitals)
 
     @property
     def is_checked(self) -> bool:
@@ -148,6 +149,11 @@ class CrewCall:
                 continue
             buttons.append(StatusButton(event, label_of(event), is_likeliest=place == 0))
         return buttons
+
+
+@lru_cache(maxsize=5000)
+def _plain_choice(pk: int, slug: str, words: str) -> SafeString:
+    return format_html('<option data-row="choice-{}" value="{}">{}</option>', pk, slug, words)
 
 
 def _is_checked(response: Response) -> bool:

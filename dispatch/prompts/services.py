@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch import live
@@ -12,7 +13,7 @@ from dispatch.prompts import alerts, kinds
 from dispatch.prompts.models import Prompt
 from portal.accounts.models import User
 from portal.alerts.services import tell
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.live import topics
 from portal.region.models import Center
 
@@ -90,9 +91,14 @@ def _withdraw(unwanted: list[Prompt], now: datetime) -> None:
         Prompt.objects.filter(pk__in=moot).update(is_moot=True, answered_at=now, answer="Not due after all")
 
 
+def _due_on_no_incident(now: datetime) -> QuerySet[Prompt]:
+    return Prompt.objects.filter(is_raised=False, due_at__lte=now, incident=None)
+
+
+@if_any(_due_on_no_incident)
 def raise_others(now: datetime) -> None:
     """Raises the prompts of procedures and read-outs. An incident raises its own."""
-    due = Prompt.objects.filter(is_raised=False, due_at__lte=now, incident=None)
+    due = _due_on_no_incident(now)
     centers = Center.objects.filter(pk__in=due.values("center"))
     rows = DueRows("Raise procedures' and read-outs' prompts", centers, now)
     for center in rows.ready:
@@ -101,8 +107,13 @@ def raise_others(now: datetime) -> None:
             live.show(center)
 
 
+def _ignored(now: datetime) -> QuerySet[Prompt]:
+    return Prompt.objects.filter(answered_at=None, is_raised=True, is_escalated=False, escalate_at__lte=now)
+
+
+@if_any(_ignored)
 def escalate(now: datetime) -> None:
-    ignored = Prompt.objects.filter(answered_at=None, is_raised=True, is_escalated=False, escalate_at__lte=now)
+    ignored = _ignored(now)
     rows = DueRows("Escalate ignored prompts", ignored, now)
     for prompt in rows.ready.select_related("center")[:100]:
         with rows.isolated(prompt.pk), topics.atomic():

@@ -104,8 +104,6 @@ def verdict(status: Status, need: Need | str) -> Verdict:
 
 def every_verdict(status: Status, known: Iterable[Need]) -> str:
     """JSON for a page's script, which shows the one for the need that is chosen. One left out is a plain yes."""
-    answers = {need.code: verdict(status, need) for need in known}
-    notable = {
-        code: [each.state, str(each)] for code, each in answers.items() if status.diverts or not each.is_accepting
-    }
-    return json.dumps(notable)
+    notable = [need for need in known if status.diverts or not is_suited(status.hospital, need)]
+    answers = {need.code: verdict(status, need) for need in notable}
+    return json.dumps({code: [each.state, str(each)] for code, each in answers.items()})

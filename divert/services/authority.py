@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 
 from divert.models import AuthorityEvent, Divert, DivertEvent, DivertRequest, OpenOrder
 from divert.queries import authority, board
@@ -10,7 +11,7 @@ from divert.services import requests
 from divert.services.changes import Asked, Change
 from divert.services.status import changing, require_allowed
 from portal.accounts.models import User
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Hospital
@@ -62,8 +63,13 @@ def withdraw(
         return request
 
 
+def _unanswered(now: datetime) -> QuerySet[DivertRequest]:
+    return DivertRequest.objects.filter(outcome="", ends_at__lte=now)
+
+
+@if_any(_unanswered)
 def record_lapses(now: datetime) -> None:
-    lapsed = DivertRequest.objects.filter(outcome="", ends_at__lte=now)
+    lapsed = _unanswered(now)
     rows = DueRows("Record lapsed requests", Hospital.objects.filter(pk__in=lapsed.values("hospital")), now)
     for hospital in rows.ready:
         with rows.isolated(hospital.pk), changing(hospital, None) as change:

@@ -13,7 +13,7 @@ from divert.queries.allowances import blocking
 from divert.services.changes import Change
 from portal.accounts.access import member_of
 from portal.accounts.models import User
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Center, Hospital
@@ -107,8 +107,13 @@ def review(areas: QuerySet[Area], *, may_start: bool) -> None:
         _review(area, timezone.now(), may_start)
 
 
+def _timed_out(now: datetime) -> QuerySet[Area]:
+    return Area.objects.filter(overloads__is_open=True, overloads__ends_at__lte=now)
+
+
+@if_any(_timed_out)
 def record_ends(now: datetime) -> None:
-    due = Area.objects.filter(overloads__is_open=True, overloads__ends_at__lte=now)
+    due = _timed_out(now)
     rows = DueRows("End overloads", due, now)
     for area in rows.ready:
         with rows.isolated(area.pk):

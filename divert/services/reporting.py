@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -18,7 +19,7 @@ from portal.accounts.models import User
 from portal.accounts.services import digest
 from portal.alerts.kinds import Kind
 from portal.alerts.services import tell, tell_each
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict
 from portal.core.formats import clock, when
 from portal.live import topics
@@ -119,8 +120,13 @@ def follow_policy() -> None:
             load.save(update_fields=["remind_at"])
 
 
+def _overdue(now: datetime) -> QuerySet[Load]:
+    return Load.objects.filter(remind_at__lte=now)
+
+
+@if_any(_overdue)
 def remind_overdue(now: datetime) -> None:
-    rows = DueRows("Remind hospitals of overdue numbers", Load.objects.filter(remind_at__lte=now), now)
+    rows = DueRows("Remind hospitals of overdue numbers", _overdue(now), now)
     for due in rows.ready.select_related("hospital")[:MOST_AT_ONCE]:
         with rows.isolated(due.pk), topics.atomic():
             _remind(measures.locked_load(due.hospital), Gauge(now))
@@ -138,8 +144,13 @@ def _remind(load: Load, gauge: Gauge) -> None:
     load.save(update_fields=["reminded_at", "remind_at"])
 
 
+def _gone_quiet(now: datetime) -> QuerySet[Feed]:
+    return Feed.objects.filter(tell_at__lte=now)
+
+
+@if_any(_gone_quiet)
 def notice_quiet_feeds(now: datetime) -> None:
-    due = Feed.objects.filter(tell_at__lte=now)
+    due = _gone_quiet(now)
     rows = DueRows("Tell hospitals of quiet feeds", due, now)
     for feed in rows.ready.select_related("hospital")[:MOST_AT_ONCE]:
         with rows.isolated(feed.pk), topics.atomic():

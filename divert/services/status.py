@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from divert import alerts, rules
@@ -13,7 +14,7 @@ from divert.queries import authority, board
 from divert.services import overload, requests
 from divert.services.changes import Asked, Change
 from portal.accounts.models import User
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
 from portal.live import topics
 from portal.region.models import Hospital
@@ -164,16 +165,25 @@ def end(
         return divert
 
 
+def _lapsed(now: datetime) -> QuerySet[Divert]:
+    return Divert.objects.filter(slot__isnull=False, expires_at__lte=now)
+
+
+@if_any(_lapsed)
 def record_expiries(now: datetime) -> None:
-    lapsed = Divert.objects.filter(slot__isnull=False, expires_at__lte=now)
-    rows = DueRows("Record expired diverts", Hospital.objects.filter(pk__in=lapsed.values("hospital")), now)
+    rows = DueRows("Record expired diverts", Hospital.objects.filter(pk__in=_lapsed(now).values("hospital")), now)
     for hospital in rows.ready:
         with rows.isolated(hospital.pk), changing(hospital, None):
             pass  # Beginning a change records what has expired.
 
 
+def _lapsing(now: datetime) -> QuerySet[Divert]:
+    return board.active(now).filter(remind_at__lte=now)
+
+
+@if_any(_lapsing)
 def send_reminders(now: datetime) -> None:
-    due = board.active(now).filter(remind_at__lte=now)
+    due = _lapsing(now)
     rows = DueRows("Remind hospitals of expiring diverts", due, now)
     for divert in rows.ready.select_related("hospital"):
         with rows.isolated(divert.pk), topics.atomic():

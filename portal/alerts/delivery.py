@@ -20,7 +20,7 @@ from django.utils import timezone
 from portal.alerts.models import Message
 from portal.alerts.transports import Sender
 from portal.alerts.tries import Batch
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.connections import release_connection
 from portal.live import topics
 
@@ -56,6 +56,7 @@ def _claim(ids: list[int], claim: str, now: datetime) -> bool:
     return bool(ids and _due(now).filter(pk__in=ids).update(claim=claim, next_at=now + CLAIM_LASTS))
 
 
+@if_any(_due)
 def hand_out(now: datetime) -> None:
     busy = set(_waiting().filter(next_at__gt=now).exclude(claim="").values_list("lane", flat=True))
     rows = DueRows("Hand out alerts", _due(now), now)

@@ -8,12 +8,12 @@ for divert in rows.ready[:100]:
 
 import logging
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime, timedelta
-from functools import cached_property
-from typing import Generic, TypeVar
+from functools import cached_property, wraps
+from typing import Any, Generic, TypeVar
 
 import psycopg
 from django.db import InterfaceError, OperationalError
@@ -21,6 +21,7 @@ from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from portal.clock.models import Failure
+from portal.core.prepared import has_rows
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ POSTGRESQL_STATEMENT_ERRORS = ("40", "54", "55", "57014")
 SQLITE_STATEMENT_ERRORS = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_TOOBIG)
 
 Row = TypeVar("Row", bound=Model)
+Job = Callable[[datetime], None]
 
 
 class Round:
@@ -63,6 +65,24 @@ def new_round() -> Iterator[Round]:
         yield current
     finally:
         _round.reset(token)
+
+
+def if_any(due: Callable[[datetime], QuerySet[Any, Any]]) -> Callable[[Job], Job]:
+    """Skips a job unless this query finds something. Building its own queries each second would cost far more.
+
+    The query is prepared, so it may only hand the time to a filter.
+    """
+    is_due = has_rows(due)
+
+    def decorate(job: Job) -> Job:
+        @wraps(job)
+        def guarded(now: datetime) -> None:
+            if is_due(now):
+                job(now)
+
+        return guarded
+
+    return decorate
 
 
 def is_database_lost(error: Exception) -> bool:

@@ -16,6 +16,8 @@ from django.db import connection
 
 # All in seconds. Work that nobody is waiting at a screen for lets a later press go first for this long.
 PATIENCE = 0.1
+# A page that a screen fetches by itself, or a hospital's feed, lets drawings and CADs go first too.
+LONG_PATIENCE = 0.4
 # A long request, such as a report, then carries on beside the others.
 LONGEST_TURN = 0.15
 # Once it is due, nothing waits longer than this.
@@ -41,8 +43,10 @@ class Turns:
         self.own = threading.local()
 
     @contextmanager
-    def take(self, *, can_wait: bool) -> Iterator[None]:
+    def take(self, *, can_wait: bool, is_unhurried: bool = False) -> Iterator[None]:
         ticket = _Ticket(PATIENCE if can_wait else 0)
+        if is_unhurried:
+            ticket.patience = LONG_PATIENCE
         self.own.ticket = ticket
         self._wait(ticket)
         try:

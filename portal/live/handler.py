@@ -64,11 +64,12 @@ class Handler(ASGIHandler):
             return await door.for_a_program(partial(respond, request, can_wait=True))
         if _is_unhurried(request):
             async with door.for_the_unhurried:
-                return await respond(request, can_wait=True)
-        return await respond(request, can_wait=CAN_WAIT in getattr(request, "scope", {}))
+                return await respond(request, can_wait=True, is_unhurried=True)
+        can_wait = CAN_WAIT in getattr(request, "scope", {})
+        return await respond(request, can_wait=can_wait, is_unhurried=can_wait and "X-Background" in request.headers)
 
-    def _respond(self, request: HttpRequest, *, can_wait: bool) -> HttpResponseBase:
-        with turns.take(can_wait=can_wait):
+    def _respond(self, request: HttpRequest, *, can_wait: bool, is_unhurried: bool = False) -> HttpResponseBase:
+        with turns.take(can_wait=can_wait, is_unhurried=is_unhurried):
             response = self.get_response(request)
         # PostgreSQL's goes back to its pool. After a failure, SQLite's might be part-way through an old read.
         if connection.vendor != "sqlite" or response.status_code >= 500:

@@ -16,7 +16,7 @@ from dispatch.incidents.services.actions.hand_overs import facts_for, lock_both,
 from dispatch.profiles.course import Course
 from dispatch.prompts import kinds
 from dispatch.prompts.models import Prompt
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.formats import words
 from portal.live import topics
 
@@ -34,6 +34,7 @@ SUBJECTS = {
 UNQUOTED = {"caller", "callback", "latitude", "longitude"}
 
 
+@if_any(lambda now: _unsettled())
 def keep_in_step(now: datetime) -> None:
     rows = DueRows("Pass on the news of handed calls", _unsettled(), now)
     for ours in rows.ready.select_related("center"):

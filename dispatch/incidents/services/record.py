@@ -24,7 +24,7 @@ from dispatch.prompts.models import Prompt
 from dispatch.units import services as roster
 from dispatch.units.models import CenterSetup, Station
 from portal.accounts.models import User
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict
 from portal.core.extensions import ExtensionPoint
 from portal.core.prepared import first, prepared
@@ -164,8 +164,13 @@ def _restore_late_crews(incident: Incident, parts: list[Part]) -> None:
             roster.put_back(unit, f"Answered {incident} after all")
 
 
+def _unraised(now: datetime) -> QuerySet[Prompt]:
+    return Prompt.objects.filter(is_raised=False, due_at__lte=now)
+
+
+@if_any(_unraised)
 def raise_prompts(now: datetime) -> None:
-    due = Prompt.objects.filter(is_raised=False, due_at__lte=now).values("incident")
+    due = _unraised(now).values("incident")
     incidents = DueRows("Raise incidents' prompts", Incident.objects.filter(pk__in=due), now)
     for incident in incidents.ready.select_related("center")[:200]:
         with incidents.isolated(incident.pk), topics.atomic():

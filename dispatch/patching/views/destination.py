@@ -26,7 +26,8 @@ def check(request: HttpRequest) -> HttpResponse:
     listed = listing(**form.cleaned_data, now=now) if form.is_valid() else Listing([])
     found = listed.destinations
     may_patch = request.user.is_authenticated and in_ems(request.user)
-    context = {"form": form, "found": found, "listing": listed, "may_patch": may_patch, "map": maps.asked_for(request)}
+    answers = [(each, verdict_rows.drawn(each, may_patch=may_patch)) for each in found]
+    context = {"form": form, "found": answers, "listing": listed, "map": maps.asked_for(request)}
     if found and request.user.is_authenticated:
         statuses = [each.status for each in found]
         board.add_notes(statuses, board.with_ids([each.hospital.pk for each in statuses]), now)

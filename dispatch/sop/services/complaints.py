@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch.incidents.models import Incident
@@ -14,7 +15,7 @@ from portal.accounts import access
 from portal.accounts.models import User
 from portal.alerts import services as alerts
 from portal.alerts.kinds import Kind
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
 from portal.core.formats import full_when
 from portal.live import topics
@@ -145,8 +146,13 @@ def advance(*, actor: User, complaint: Complaint, step: str, note: str = "") -> 
     return complaint
 
 
+def _with_a_step_due(now: datetime) -> QuerySet[Complaint]:
+    return Complaint.objects.filter(due_at__lte=now, is_prompted=False)
+
+
+@if_any(_with_a_step_due)
 def prompt_reviewers(now: datetime) -> None:
-    due = Complaint.objects.filter(due_at__lte=now, is_prompted=False)
+    due = _with_a_step_due(now)
     rows = DueRows("Prompt complaints' reviewers", due, now)
     for complaint in rows.ready:
         with rows.isolated(complaint.pk), topics.atomic():
