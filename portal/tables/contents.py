@@ -10,6 +10,8 @@ from portal.tables import cells as values
 
 Cells = Sequence[str]
 OF_A_STREET = re.compile(r"(?i)\d|[&/]|\b(st|street|ave?|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pike)\b")
+# These repeat as a call's types do, and are a patient's sex, or a kind of road.
+OTHER_CATEGORIES = r"(?i)((fe)?male|st|street|av|ave|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pl|ter|cir|pkwy)\.?"
 EMAIL = re.compile(r"\S@\S+\.\S")
 
 
@@ -50,7 +52,7 @@ def _words(cells: Cells) -> float:
 
 def _categories(cells: Cells) -> float:
     """A few short values that repeat. A number can be a category's code."""
-    if matching(r"(?i)(fe)?male")(cells) > 0.5:
+    if matching(OTHER_CATEGORIES)(cells) > 0.5:
         return 0
     are_few = len(set(cells)) <= max(12, len(cells) * 0.7)
     described = _words(cells)

@@ -24,6 +24,8 @@ FIRST_CLAIM = 0.2
 PLAINER_BY = 0.2
 # A call's later times come within this of its first. A column of lengths, read as times of day, doesn't.
 LATER_TIMES_WITHIN = timedelta(hours=4)
+# A date alone is a midnight, perhaps in another zone.
+SAME_DAY_WITHIN = timedelta(days=2)
 CLOCKS_DIFFER_BY = timedelta(minutes=10)
 
 
@@ -81,6 +83,13 @@ def _follows(later: Sample, earlier: Sample) -> bool:
     if gap is not None and (later.holds_clocks or earlier.holds_clocks):
         return gap < LATER_TIMES_WITHIN or gap > timedelta(days=1) - CLOCKS_DIFFER_BY
     return _may_follow(later, earlier)
+
+
+def _gives_another_day(other: Sample, taken: Sample) -> bool:
+    """An export may put a time of day on the day of its upload, and keep the true date beside it."""
+    if not other.is_about_the_same_as(taken) or other.holds_clocks or taken.holds_clocks:
+        return False
+    return abs(other.usually_after(taken) or timedelta()) > SAME_DAY_WITHIN
 
 
 class Guess:
@@ -240,6 +249,8 @@ class Guess:
         # "Actual end" shows that a plain "End" may be only a plan.
         rivals += [sample for sample in self.unused if sample.corrects(taken)]
         rivals += self._plainer(column)
+        if column.holds is MOMENTS and column.name not in self.split:
+            rivals += [sample for sample in self.unused if _gives_another_day(sample, taken)]
         if taken.is_nearly_empty:
             rivals += self._lookalikes(column)
         elif not taken.tells_rows_apart:

@@ -315,3 +315,19 @@ def test_a_pair_of_degrees_is_read_in_either_order(cell, position):
 def test_what_describes_a_patient_isnt_offered_as_the_type(header, cells):
     table = read(HistoryImporter, Received=[AT(0)] * 2, Finding=["Chest pain", "Weakness"], **{header: cells})
     assert asked(table) == {"type": ["Finding"]}
+
+
+def test_a_kind_of_road_is_no_calls_type():
+    table = read(HistoryImporter, received=[AT(1), AT(2)], street=["Elm", "Oak"], st_type=["ST", "AV"])
+    assert "type" not in table.mapping
+    assert table.mapping["street_type"] == "st_type"
+
+
+def test_a_time_and_its_date_that_disagree_are_asked_about():
+    table = read(HistoryImporter, call_time=[AT(1), AT(2)], call_date=["2023-06-10 00:00:01", "2023-06-11 00:00:01"])
+    assert set(asked(table)["received"]) == {"call_time", "call_date"}
+
+
+def test_a_time_beside_its_own_date_is_not_asked_about():
+    table = read(HistoryImporter, call_time=[AT(1), AT(2)], call_date=["2025-04-02", "2025-04-02"])
+    assert asked(table) == {}
