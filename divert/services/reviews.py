@@ -32,8 +32,8 @@ def announce_new_month(now: datetime) -> None:
     if current._state.adding or not _is_new(current, month):
         return
     with topics.atomic():
-        region = Region.locked()
-        if not _is_new(region, month):
+        region = Region.objects.select_for_update().first()
+        if region is None or not _is_new(region, month):
             return
         # The first sweep of all only notes where it starts from.
         if region.review_announced_for:
