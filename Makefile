@@ -4,6 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 INSTALLED := .venv/.installed
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/pytest --dist loadfile --no-loadscope-reorder
 OXFMT := npx --yes oxfmt@0.74.0
 
 TEST_DATABASE_URL ?= postgresql://postgres@127.0.0.1/postgres
@@ -15,10 +16,11 @@ demo: $(INSTALLED)
 	$(BIN)/divertboard demo --port $(PORT)
 
 test: $(READY)
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -n 3 -m 'not slow' $(ARGS)
 
 test-services: $(READY)
-	TEST_DATABASE_URL=$(TEST_DATABASE_URL) TEST_REDIS_URL=$(TEST_REDIS_URL) $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -n 2 -m slow
+	TEST_DATABASE_URL=$(TEST_DATABASE_URL) TEST_REDIS_URL=$(TEST_REDIS_URL) $(PYTEST) -n 2 $(ARGS)
 
 drill: $(READY)
 	$(BIN)/python -m pytest -q -s tests/drill.py tests/drill_faults.py

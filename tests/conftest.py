@@ -163,6 +163,24 @@ def server(running_server, transactional_db, region):
 SLOW_FIRST = ("test_access.py", "test_start.py", "browser/", "production/", "test_query_counts.py")
 
 
+# `make test` leaves these to `make test-services`, which runs them on both databases.
+SLOW = (
+    "browser/test_patching.py",
+    "browser/test_policy.py",
+    "portal/test_start.py",
+    "portal/test_operating.py",
+    "releases/test_data_and_api.py",
+    "releases/test_in_flight",
+    "test_random_shifts.py",
+    "test_a_sixth_county_is_a_file",
+)
+
+
+def pytest_itemcollected(item):
+    if any(name in item.nodeid for name in SLOW):
+        item.add_marker("slow")
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     """So that no worker is left alone with a long file at the end."""
