@@ -20,3 +20,11 @@ def write_database(release, path):
         for script in ("database.sql", "in_flight.sql"):
             database.executescript((release / script).read_text())
     return path
+
+
+def lost_columns(release, client):
+    lost = []
+    for route, tables in snapshot(release, "reports").items():
+        now = client.get(route).json()["tables"]
+        lost += [(table, key) for table, keys in tables.items() for key in keys if key not in now[table][0]]
+    return lost

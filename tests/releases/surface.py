@@ -63,6 +63,8 @@ def arguments(function):
             words.append("**")
         elif parameter.kind != parameter.VAR_POSITIONAL:
             words.append(parameter.name if parameter.default is parameter.empty else f"{parameter.name}=")
+    if nameless := sum(each.kind == each.POSITIONAL_ONLY for each in inspect.signature(function).parameters.values()):
+        words.insert(nameless, "/")
     return ", ".join(words)
 
 

@@ -1,45 +1,23 @@
 """What was under way when 0.1.0 was upgraded carries on."""
 
-import shutil
-from pathlib import Path
-
 import pytest
-from django.db.backends.sqlite3.base import DatabaseWrapper as SQLiteDatabase
 
 from dispatch.incidents.models import Incident, IncidentEvent
 from dispatch.incidents.services.intake import Intake
 from dispatch.mci.models import Patient
 from dispatch.patching.models import Patch, Trip
 from portal.clock.sweep import sweep
-from portal.ops import backups
 from tests.dispatch.helpers import cad, send, typed
-from tests.helpers import LGH, at
-from tests.releases.stored import RELEASES, snapshot, write_database
+from tests.helpers import LGH
+from tests.releases.stored import RELEASES, lost_columns
 
+RELEASE = RELEASES[0]
 EPHRATA = "ephrata-community-hospital"
 
 
-@pytest.fixture(scope="module")
-def migrated(tmp_path_factory, django_db_setup, django_db_blocker):
-    """The release's database as a backup of this one, so that it is migrated once."""
-    path = write_database(RELEASES[0], tmp_path_factory.mktemp("release") / "old.sqlite3")
-    with django_db_blocker.unblock(), backups.upgraded(path) as upgraded:
-        return Path(shutil.copyfile(upgraded, path))
-
-
 @pytest.fixture
-def region(migrated, db, time_machine, monkeypatch):
+def region(upgraded_region):
     """In place of the example region."""
-    time_machine.move_to(at("2026-06-10T12:20:00-04:00").timestamp(), tick=False)
-    with monkeypatch.context() as patch:
-        # Django's tests refuse a database that isn't in the settings.
-        patch.setattr(SQLiteDatabase, "ensure_connection", _ensure_connection)
-        backups.restore(migrated)
-
-
-def _ensure_connection(database):
-    if database.connection is None:
-        database.connect()
 
 
 pytestmark = pytest.mark.usefixtures("region")
@@ -100,11 +78,7 @@ def test_a_waiting_alert_is_sent(mailoutbox):
 
 
 def test_no_column_of_a_report_has_disappeared(api):
-    gone = []
-    for route, tables in snapshot(RELEASES[0], "reports").items():
-        now = api("admin").get(route).json()["tables"]
-        gone += [(table, key) for table, keys in tables.items() for key in keys if key not in now[table][0]]
-    assert gone == []
+    assert lost_columns(RELEASE, api("admin")) == []
 
 
 def test_a_trip_that_could_be_either_centers_stays_unlinked():

@@ -13,7 +13,7 @@ PROFILES = [path for release in RELEASES for path in sorted(release.glob("profil
 OLD_YORK = RELEASES[0] / "profiles" / "york.toml"
 
 
-@pytest.mark.parametrize("path", PROFILES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", PROFILES, ids=lambda path: f"{path.parents[1].name} {path.stem}")
 def test_it_loads_with_all_its_rules(path):
     written = tomllib.loads(path.read_text())
     profile = loading.read(path)

@@ -36,13 +36,15 @@ def test_no_address_has_disappeared(release):
 def still_takes(function, written):
     """Whether calls with the fewest and the most of the old arguments still fit, each in its old place."""
     words = [word for word in written.split(", ") if word]
+    nameless = words.index("/") if "/" in words else 0
+    words = [word for word in words if word != "/"]
     by_place = words[: words.index("*")] if "*" in words else words
     by_place = [word.rstrip("=") for word in by_place if word != "**"]
-    named = [word for word in words if word not in ("*", "**")]
+    named = [word for word in words[nameless:] if word not in ("*", "**")]
     signature = inspect.signature(function)
     try:
-        signature.bind(**{word: None for word in named if not word.endswith("=")})
-        signature.bind(**{word.rstrip("="): None for word in named})
+        signature.bind(*[None] * nameless, **{word: None for word in named if not word.endswith("=")})
+        signature.bind(*[None] * nameless, **{word.rstrip("="): None for word in named})
     except TypeError:
         return False
     takes_any_keyword = "**" in surface.arguments(function)
