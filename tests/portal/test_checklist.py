@@ -10,6 +10,7 @@ from portal.web import checklist
 from tests.divert.helpers import declare
 from tests.helpers import LGH, command, hospital, member
 from tests.pages import seen
+from tests.servers import run
 
 
 def lacking(title):
@@ -55,8 +56,8 @@ def test_it_names_the_setting_for_mail(db, settings):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_a_backup_counts_for_a_week(region, tmp_path):
-    command("backup", tmp_path)
+def test_a_backup_counts_for_a_week(region, tmp_path, database_url):
+    run("backup", tmp_path, DATABASE_URL=database_url).check_returncode()
     assert lacking("Check the backups") == ""
     Region.objects.update(backed_up_at=timezone.now() - timedelta(days=8))
     assert "The latest is from" in lacking("Check the backups")

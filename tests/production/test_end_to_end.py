@@ -64,16 +64,21 @@ def test_a_region_moves_from_sqlite_to_postgresql_whole(tmp_path):
         run("shell", "-c", "from portal import commands, demo; commands.migrate(); demo.prepare()", **sqlite).returncode
         == 0
     )
+    # First, since making a backup notes when it was made.
+    before = dump(sqlite)
     run("backup", tmp_path / "moving", **sqlite)
     with scratch_database(os.environ["TEST_DATABASE_URL"]) as url:
         postgres = sqlite | {"DATABASE_URL": url}
         assert run("restore", tmp_path / "moving", **postgres).returncode == 0
-        left_out = [f"--exclude={name}" for name in ("live", "auth", "contenttypes", "accounts.AuditEntry")]
-        before, after = (run("dumpdata", "--format=jsonl", *left_out, **env).stdout for env in (sqlite, postgres))
         assert before.count("divert.divert") > 1000
-        assert records(after) == records(before)
+        assert records(dump(postgres)) == records(before)
         assert run("create_token", "admin", **postgres).returncode == 0
 
 
-def records(dump):
-    return sorted(json.dumps(json.loads(line), sort_keys=True) for line in dump.splitlines())
+def dump(env):
+    left_out = [f"--exclude={name}" for name in ("live", "auth", "contenttypes", "accounts.AuditEntry")]
+    return run("dumpdata", "--format=jsonl", *left_out, **env).stdout
+
+
+def records(lines):
+    return sorted(json.dumps(json.loads(line), sort_keys=True) for line in lines.splitlines())
