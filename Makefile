@@ -50,11 +50,11 @@ format: $(READY)
 
 # The demo needs none of the development tools, and only the modules that it loads need compiling.
 $(INSTALLED): pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) --no-compile -e .
 	touch $@
 
 $(READY): pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) -e '.[dev]'
 	touch $@ $(INSTALLED)
