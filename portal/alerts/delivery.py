@@ -28,6 +28,8 @@ logger = logging.getLogger(__name__)
 
 CLAIM_LASTS = timedelta(seconds=30)
 RENEW_EVERY = 10
+# No message is made, or claimed, this far ahead by a clock that is right.
+TOO_FAR_AHEAD = 2 * CLAIM_LASTS
 KEEP_FOR = timedelta(days=90)
 MOST_LANES = 48
 MOST_AT_ONCE = 50
@@ -143,7 +145,25 @@ def _record_and_claim_more(batch: Batch, claim: str, lane_to_continue: str | Non
             time.sleep(RECORD_AGAIN_AFTER)
 
 
+def _claimed_past(moment: datetime) -> QuerySet[Message]:
+    return _waiting().exclude(claim="").filter(next_at__gt=moment)
+
+
+def _made_after(moment: datetime) -> QuerySet[Message]:
+    return _waiting().filter(claim="", created_at__gt=moment)
+
+
+@if_any(lambda moment: _claimed_past(moment) | _made_after(moment), ago=-TOO_FAR_AHEAD)
+def follow_clock_back(now: datetime) -> None:
+    """Once the clock has been set back, a dead sender's claim would hold up its whole lane for that long."""
+    _claimed_past(now + TOO_FAR_AHEAD).update(next_at=now + CLAIM_LASTS)
+    _made_after(now + TOO_FAR_AHEAD).update(created_at=now, next_at=now)
+
+
+def _finished_and_made_before(moment: datetime) -> QuerySet[Message]:
+    return Message.objects.filter(created_at__lt=moment).exclude(state=Message.State.WAITING)
+
+
+@if_any(_finished_and_made_before, ago=KEEP_FOR)
 def discard_old(now: datetime) -> None:
-    old = Message.objects.filter(created_at__lt=now - KEEP_FOR).exclude(state=Message.State.WAITING)
-    if old.exists():
-        old.delete()
+    _finished_and_made_before(now - KEEP_FOR).delete()

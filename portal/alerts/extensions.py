@@ -10,7 +10,7 @@ from portal.core.commands import START_CHECKS
 from portal.web.navigation import MENU
 from portal.web.stream import TOPICS
 
-JOBS.add(delivery.hand_out, delivery.discard_old)
+JOBS.add(delivery.follow_clock_back, delivery.hand_out, delivery.discard_old)
 MENU.add(*menu.ENTRIES)
 START_CHECKS.add(push.make_key_at_start)
 TOPICS.add(services.topics_for)

@@ -67,17 +67,17 @@ def new_round() -> Iterator[Round]:
         _round.reset(token)
 
 
-def if_any(due: Callable[[datetime], QuerySet[Any, Any]]) -> Callable[[Job], Job]:
+def if_any(due: Callable[[datetime], QuerySet[Any, Any]], *, ago: timedelta = timedelta()) -> Callable[[Job], Job]:
     """Skips a job unless this query finds something. Building its own queries each second would cost far more.
 
-    The query is prepared, so it may only hand the time to a filter.
+    The query is given the time that long `ago`. It is prepared, so it may only hand that to a filter.
     """
     is_due = has_rows(due)
 
     def decorate(job: Job) -> Job:
         @wraps(job)
         def guarded(now: datetime) -> None:
-            if is_due(now):
+            if is_due(now - ago):
                 job(now)
 
         return guarded

@@ -6,7 +6,7 @@ from standardwebhooks import Webhook
 
 from divert.models import Area, Display
 from portal.accounts.services import delete_person
-from portal.alerts import delivery
+from portal.alerts import delivery, services
 from portal.alerts.models import Channel, Message, Subscription
 from portal.alerts.tries import back_off
 from portal.clock.sweep import sweep
@@ -162,6 +162,28 @@ def test_a_dead_senders_claim_expires(receiver, clock, monkeypatch):
         clock.shift(seconds)
         sweep()
         assert len(receiver.calls) == calls
+
+
+def test_a_dead_senders_claim_expires_though_the_clock_went_back(receiver, clock, monkeypatch):
+    channel = subscribe(receiver.url)
+    declare()
+    with monkeypatch.context() as dead:
+        dead.setattr(delivery, "start", lambda claim: None)
+        sweep()
+    clock.shift(-3600)
+    services.send_test(channel)
+    sweep()
+    assert not receiver.calls
+    clock.shift(30)
+    sweep()
+    assert "test" in [call["type"] for call in receiver.calls]
+
+
+def test_a_message_made_before_the_clock_went_back_leaves_at_once(receiver, clock):
+    services.send_test(subscribe(receiver.url))
+    clock.shift(-3600)
+    sweep()
+    assert len(receiver.calls) == 1
 
 
 def test_apprise_carries_a_test(receiver, web):
