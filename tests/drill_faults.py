@@ -1,9 +1,7 @@
 """More of `make drill`: the faults of one machine, each on SQLite and on PostgreSQL where it can be."""
 
-import io
 import sqlite3
 import subprocess
-import tarfile
 import tempfile
 import time
 from collections import Counter
@@ -174,8 +172,8 @@ def first_release(folder):
     archive = subprocess.run(
         ["git", "archive", FIRST_RELEASE], cwd=Path(__file__).parents[1], capture_output=True, check=True
     )
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
+    folder.mkdir()
+    subprocess.run(["tar", "--extract", "--directory", folder], input=archive.stdout, check=True)
     return {"PYTHONPATH": str(folder)}
 
 
