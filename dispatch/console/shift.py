@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch.console.models import ScriptedEvent
@@ -14,7 +15,7 @@ from dispatch.patching.queries.destinations import middle, nearest
 from dispatch.profiles.schema import Profile
 from dispatch.prompts import kinds
 from divert.queries import board
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict
 from portal.core.formats import iso
 from portal.live import topics
@@ -84,8 +85,13 @@ def _script(profile: Profile, silent_unit: str, unit: str, hospital: str) -> lis
     ]
 
 
+def _due(now: datetime) -> QuerySet[ScriptedEvent]:
+    return ScriptedEvent.objects.filter(due_at__lte=now)
+
+
+@if_any(_due)
 def send_due(now: datetime) -> None:
-    rows = DueRows("Play the demo's shift", ScriptedEvent.objects.filter(due_at__lte=now), now)
+    rows = DueRows("Play the demo's shift", _due(now), now)
     for scripted in rows.ready.order_by("pk"):
         with rows.isolated(scripted.pk), topics.atomic():
             Intake(None).take(scripted.event)

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -9,7 +10,7 @@ from divert.alerts import DISPLAY
 from divert.models import Display
 from portal.alerts.services import tell
 from portal.clock.models import Pulse
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.core.formats import when
 from portal.live import topics
 
@@ -31,8 +32,13 @@ def check_in(display: Display) -> None:
         _announce(display, False, "It is showing the live board again.")
 
 
+def _silent_since(moment: datetime) -> QuerySet[Display]:
+    return Display.objects.filter(is_dark=False, seen_at__lte=moment)
+
+
+@if_any(_silent_since, ago=DARK_AFTER)
 def notice_dark(now: datetime) -> None:
-    silent = Display.objects.filter(is_dark=False, seen_at__lte=now - DARK_AFTER)
+    silent = _silent_since(now - DARK_AFTER)
     rows = DueRows("Notice dark wall displays", silent, now)
     for display in rows.ready.select_related("center"):
         # After the server's own outage, displays get time to come back.

@@ -160,6 +160,11 @@ def notice_quiet_feeds(now: datetime) -> None:
                 tell(feed.hospital, QUIET.alert(title, body, reverse("feeds"), {"feed": feed.pk}), managers=True)
 
 
+def _unwanted_readings(now: datetime) -> QuerySet[Reading]:
+    return Reading.objects.filter(keep_until__lte=now)
+
+
+@if_any(_unwanted_readings)
 def thin_readings(now: datetime) -> None:
-    if old := list(Reading.objects.filter(keep_until__lte=now).values_list("pk", flat=True)[:MOST_THINNED]):
-        Reading.objects.filter(pk__in=old).delete()
+    old = list(_unwanted_readings(now).values_list("pk", flat=True)[:MOST_THINNED])
+    Reading.objects.filter(pk__in=old).delete()

@@ -7,12 +7,13 @@ request that brought it.
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from dispatch.incidents.models import WaitingEvent
 from dispatch.incidents.services import record
 from dispatch.units.models import CenterSetup
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.live import topics
 from portal.region.models import Center
 
@@ -33,8 +34,12 @@ def add_to_incident(center: Center, number: str) -> None:
         waiting.delete()
 
 
+def _accepted_by(moment: datetime) -> QuerySet[WaitingEvent]:
+    return WaitingEvent.objects.filter(accepted_at__lte=moment)
+
+
 def _due(accepted_by: datetime, now: datetime) -> DueRows[WaitingEvent]:
-    waiting = WaitingEvent.objects.filter(accepted_at__lte=accepted_by).select_related("center")
+    waiting = _accepted_by(accepted_by).select_related("center")
     return DueRows("Finish CAD batches that were cut off", waiting, now)
 
 
@@ -44,6 +49,7 @@ def _finish(rows: DueRows[WaitingEvent], events: Iterable[WaitingEvent]) -> None
             add_to_incident(event.center, event.incident_number)
 
 
+@if_any(_accepted_by, ago=ABANDONED_AFTER)
 def finish_abandoned(now: datetime) -> None:
     rows = _due(now - ABANDONED_AFTER, now)
     _finish(rows, rows.ready[:MOST_IN_A_SWEEP])

@@ -2,13 +2,13 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from dispatch import live
 from dispatch.patching.models import Submission, Trip, TripMessage
 from dispatch.patching.models.trips import REPORT
 from dispatch.patching.services import trips
-from portal.clock.rows import DueRows
+from portal.clock.rows import DueRows, if_any
 from portal.live import topics
 from portal.region.models import Region
 
@@ -29,10 +29,14 @@ def close_forgotten(now: datetime) -> None:
     _clear_unnoted(now)
 
 
+def _open_since(moment: datetime) -> QuerySet[Trip]:
+    return Trip.objects.filter(outcome="", started_at__lte=moment)
+
+
+@if_any(_open_since, ago=UNFINISHED_AFTER)
 def _finish_unmarked(now: datetime) -> None:
     """A trip that nobody finished mustn't count as a wait for ever."""
-    forgotten = Trip.objects.filter(outcome="", started_at__lte=now - UNFINISHED_AFTER)
-    rows = DueRows("Close forgotten trips", forgotten, now)
+    rows = DueRows("Close forgotten trips", _open_since(now - UNFINISHED_AFTER), now)
     for trip in rows.ready:
         with rows.isolated(trip.pk), topics.atomic():
             trip = trips.locked(trip)
@@ -40,8 +44,13 @@ def _finish_unmarked(now: datetime) -> None:
                 trips.finish(trip, None, Trip.Outcome.UNFINISHED, trip.started_at + UNFINISHED_AFTER)
 
 
+def _not_coming_since(moment: datetime) -> QuerySet[Trip]:
+    return Trip.objects.filter(unnoted=True, ended_at__lte=moment)
+
+
+@if_any(_not_coming_since, ago=trips.NOT_COMING_SHOWN_FOR)
 def _clear_unnoted(now: datetime) -> None:
-    not_coming = Trip.objects.filter(unnoted=True, ended_at__lte=now - trips.NOT_COMING_SHOWN_FOR)
+    not_coming = _not_coming_since(now - trips.NOT_COMING_SHOWN_FOR)
     rows = DueRows("Clear trips that aren't coming", not_coming, now)
     for trip in rows.ready:
         with rows.isolated(trip.pk), topics.atomic():
