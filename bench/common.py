@@ -16,6 +16,7 @@ from django.test import Client  # noqa: E402
 
 from portal.accounts.models import User  # noqa: E402
 from portal.core.commands import migrate  # noqa: E402
+from portal.people.sessions import BACKEND  # noqa: E402
 from portal.region.models import County, Hospital  # noqa: E402
 
 migrate()
@@ -51,7 +52,7 @@ def administrator() -> User:
 
 def cookies(user: User) -> dict[str, str]:
     client = Client()
-    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    client.force_login(user, BACKEND)
     return {"sessionid": str(client.session.session_key)}
 
 

@@ -20,6 +20,7 @@ from portal.core.bulk import insert_rows
 from portal.live import topics
 from portal.live.models import Topic
 from portal.ops.backups import despite_deadlocks
+from portal.people.sessions import BACKEND
 from portal.region.models import Region
 from portal.screens import audiences
 from tests.helpers import at, events, person
@@ -91,7 +92,7 @@ def clock(time_machine):
 def web(region):
     def signed_in(name):
         client = Client()
-        client.force_login(person(name), "django.contrib.auth.backends.ModelBackend")
+        client.force_login(person(name), BACKEND)
         return client
 
     return signed_in

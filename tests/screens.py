@@ -10,6 +10,7 @@ from lxml import html
 from portal.live import events
 from portal.live.hub import Client
 from portal.live.watcher import Watcher
+from portal.people.sessions import BACKEND
 from portal.screens.painter import Painter
 
 # The script keeps these up to date, and every screen has its own form token.
@@ -19,7 +20,7 @@ LABELS = ["data-digest", "data-drawn", "data-receipt"]
 
 def signed_in(user):
     browser = Browser()
-    browser.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    browser.force_login(user, BACKEND)
     return browser
 
 

@@ -26,8 +26,14 @@ from portal.api.lists import ListView
 from portal.api.refusals import problems
 from portal.api.tokens import BearerScheme, BearerToken
 from portal.core.errors import Refused
+from portal.core.prepared import first, prepared
 from portal.region.models import Hospital
 from portal.web.fields import PeriodForm
+
+
+@prepared
+def _feeds_with(token_digest: str) -> QuerySet[Feed]:
+    return Feed.objects.filter(digest=token_digest).order_by()
 
 
 class FeedToken(BearerToken):
@@ -36,7 +42,7 @@ class FeedToken(BearerToken):
     def authenticate_credentials(self, key: str) -> tuple[Any, Any]:
         if not key.startswith(FEED_PREFIX):
             return super().authenticate_credentials(key)
-        feed = Feed.objects.filter(digest=digest(key)).first()
+        feed = first(_feeds_with(digest(key)))
         if feed is None:
             raise AuthenticationFailed("That token is unknown or has been revoked.")
         return AnonymousUser(), feed

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from divert.models import Feed, Load, Measure, Reading
@@ -16,6 +17,7 @@ from divert.rules.load import NEDOCS, OCCUPANCY, Stored, confirmable
 from portal.accounts import access
 from portal.accounts.models import User
 from portal.core.errors import Refused
+from portal.core.prepared import first, prepared
 from portal.live import topics
 from portal.region.models import Hospital
 
@@ -63,10 +65,16 @@ def _time(at: datetime | None, now: datetime) -> datetime:
     return min(at, now)
 
 
+@prepared
+def _locked_loads(hospital: Hospital) -> QuerySet[Load]:
+    return Load.objects.select_for_update().filter(hospital=hospital)
+
+
 def locked_load(hospital: Hospital) -> Load:
+    if found := first(_locked_loads(hospital)):
+        return found
     loads = Load.objects.select_for_update()
-    found = loads.filter(hospital=hospital).first()
-    return found or loads.get_or_create(hospital=hospital, defaults={"watched_since": timezone.now()})[0]
+    return loads.get_or_create(hospital=hospital, defaults={"watched_since": timezone.now()})[0]
 
 
 @topics.atomic()
@@ -192,12 +200,17 @@ def _was_known(gauge: Gauge, load: Load, code: str, at: datetime) -> bool:
     return load.stored(code).seconds <= at.timestamp() or gauge.measures[code].is_total
 
 
+@prepared
+def _times_sent(hospital_id: int, source: int, start: datetime, end: datetime) -> QuerySet[Reading, datetime]:
+    same_sender = Reading.objects.filter(hospital=hospital_id, source=source)
+    return same_sender.filter(at__gte=start, at__lt=end).values_list("at", flat=True)
+
+
 def _keep_until(reading: Reading) -> datetime:
     """Deciding this now makes thinning no more than deleting what is due."""
     longest, _ = THINNING[0]
     start = EARLIEST + (reading.at - EARLIEST) // longest * longest
-    same_sender = Reading.objects.filter(hospital=reading.hospital_id, source=reading.source)
-    times = list(same_sender.filter(at__gte=start, at__lt=start + longest).values_list("at", flat=True))
+    times = _times_sent(reading.hospital_id, reading.source, start, start + longest)
     for stretch, kept_for in THINNING:
         if not any((at - start) // stretch == (reading.at - start) // stretch for at in times):
             return reading.at + kept_for

@@ -15,6 +15,7 @@ from portal.accounts.access import member_of
 from portal.accounts.models import User
 from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
+from portal.core.prepared import prepared
 from portal.live import topics
 from portal.region.models import Center, Hospital
 
@@ -40,10 +41,15 @@ def _open(area: Area, cause: str, now: datetime, until: datetime) -> Overload:
     return overload
 
 
+@prepared
+def _locked_if_any_ends_diverts() -> QuerySet[Area, tuple[int]]:
+    any_ends_diverts = Exists(Area.objects.filter(ends_diverts=True))
+    return Area.objects.filter(any_ends_diverts).order_by("pk").select_for_update(no_key=True).values_list("pk")
+
+
 def lock_if_any_ends_diverts() -> None:
     """Such an overload ends diverts without their hospitals' locks, so then every change first locks every area."""
-    any_ends_diverts = Exists(Area.objects.filter(ends_diverts=True))
-    list(Area.objects.filter(any_ends_diverts).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    _locked_if_any_ends_diverts()
 
 
 def _end_diverts(overload: Overload) -> None:

@@ -16,10 +16,16 @@ from divert.services.changes import Asked, Change
 from portal.accounts.models import User
 from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
+from portal.core.prepared import prepared
 from portal.live import topics
 from portal.region.models import Hospital
 
 Kind = DivertEvent.Kind
+
+
+@prepared
+def _open_diverts(hospital: Hospital) -> QuerySet[Divert]:
+    return Divert.objects.filter(hospital=hospital, slot__isnull=False).select_related("type").order_by("expires_at")
 
 
 def begin(hospital_id: int, actor: User | None, phoned_in_by: str = "") -> Change:
@@ -31,7 +37,8 @@ def begin(hospital_id: int, actor: User | None, phoned_in_by: str = "") -> Chang
     overload.lock_if_any_ends_diverts()
     # Read after the lock, so that changes are in the order of their times.
     change = Change(hospital, actor, timezone.now(), phoned_in_by)
-    for divert in hospital.diverts.filter(slot__isnull=False).select_related("type").order_by("expires_at"):
+    for divert in _open_diverts(hospital):
+        divert.hospital = hospital
         if divert.expires_at <= change.now:
             change.close(divert, Kind.EXPIRED)
         else:

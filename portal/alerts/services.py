@@ -18,6 +18,7 @@ from portal.alerts.kinds import CHANNEL_FAILED, TEST, Alert
 from portal.alerts.models import Channel, Message, Subscription
 from portal.core import bulk
 from portal.core.errors import Refused
+from portal.core.prepared import prepared
 from portal.live import topics
 from portal.region.models import PLACES, Place
 
@@ -91,12 +92,16 @@ def members(places: list[Place], managers: bool = False) -> list[User]:
     return list(_members(places, managers)) if places else []
 
 
+@prepared
+def _subscriptions() -> QuerySet[Subscription]:
+    return Subscription.objects.select_related("channel", "user").order_by("pk")
+
+
 def _subscribers(alert: Alert) -> dict[Receiver, list[int]]:
     """For each receiver, the IDs of the subscriptions that want this alert for it."""
     found: defaultdict[Receiver, list[int]] = defaultdict(list)
     by_place: defaultdict[Place, list[int]] = defaultdict(list)
-    every = Subscription.objects.select_related("channel", "user").order_by("pk")
-    wanting = [subscription for subscription in every if subscription.wants(alert)]
+    wanting = [subscription for subscription in _subscriptions() if subscription.wants(alert)]
     prefetch_related_objects([each for each in wanting if not each.user_id], *(kind.KIND for kind in PLACES))
     for subscription in wanting:
         if receiver := subscription.channel or subscription.user:

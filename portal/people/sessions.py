@@ -11,7 +11,7 @@ from portal.accounts import audit, codes
 from portal.accounts.models import User
 from portal.people import identities
 
-BACKEND = "django.contrib.auth.backends.ModelBackend"
+BACKEND = "portal.accounts.backends.SignedIn"
 # In the session, between a first factor and its code: the person's ID, their password's hash and where to go next.
 AWAITING_CODE = "half_in"
 SIGNED_IN_AT = "signed_in_at"

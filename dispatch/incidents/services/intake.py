@@ -31,6 +31,8 @@ MOST_EVENTS = 1000
 # A batch with more than this is added an incident at a time, since it would keep others from writing for too long.
 MOST_INCIDENTS_AT_ONCE = 10
 MOST_EVENTS_AT_ONCE = 100
+# A quiet feed is judged in minutes, so a busy one needn't be noted at every event.
+SEEN_TO_WITHIN = timedelta(seconds=10)
 MOST_AHEAD = timedelta(minutes=15)
 
 
@@ -173,7 +175,7 @@ class Intake:
         for center in sorted(centers, key=lambda center: center.pk):
             # The center's lock makes a repeat wait for the first, and so be seen as a repeat.
             center.setup = CenterSetup.locked(center)
-            CenterSetup.objects.filter(center=center).update(cad_seen_at=self.now)
+            self._note_seen(center.setup)
             live.show_calls(center)
         news = self._without_repeats(batch, centers)
         by_incident: defaultdict[Call, list[NewEvent]] = defaultdict(list)
@@ -185,6 +187,10 @@ class Intake:
             for (center, number), new_events in by_incident.items():
                 self._add_to_incident(center, number, new_events)
         self.receipt.status = 201 if self.receipt.stored else 200
+
+    def _note_seen(self, setup: CenterSetup) -> None:
+        if setup.cad_seen_at is None or abs(self.now - setup.cad_seen_at) >= SEEN_TO_WITHIN:
+            CenterSetup.objects.filter(pk=setup.pk).update(cad_seen_at=self.now)
 
     def _call(self, sent: Sent) -> Call:
         return self.center(sent.center), sent.incident
