@@ -4,6 +4,8 @@ import math
 import re
 from datetime import timedelta
 
+from portal.core import dates
+
 # What lists put in a cell that they have nothing for.
 BLANKS = {"n/a", "#n/a", "na", "null", "(null)", "<null>", "nan", "not available", "-", "--", "—", "-999", "\\n"}
 BLANKS |= {"missing", "unknown", "unk", "tbd", "not reported"}
@@ -26,6 +28,11 @@ PAIR = re.compile(r"(?:^|\()(-?\d{1,3}\.\d+)°?, ?(-?\d{1,3}\.\d+)°?\)?$")
 SOUTHMOST_LATITUDE = -56
 CLOCK_LENGTH = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 WORDED_LENGTH = re.compile(r"(?i)(?:(\d{1,4}(?:\.\d+)?) ?h(?:ours?|rs?)?)?,? ?(?:(\d{1,6}) ?m(?:inutes?|ins?)?)?")
+# A name and its time, like "E2=23:20:31", "Medic 1: 11:21 PM" or "E2 (2026-01-15 23:20)".
+NAMED_TIME = re.compile(
+    r"(?i)[ ,;|]*(?P<name>\w[\w -]{0,39}?)(?: ?[=@(] ?|: | - )"
+    r"(?P<time>(?:\d{1,4}[/-]\d\d?[/-]\d{1,4}[ T])?\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m\b)?)\)?"
+)
 
 
 def tidy(cell: str) -> str:
@@ -71,6 +78,17 @@ def without_point(cell: str) -> str:
     if not cell.endswith(")"):
         return cell
     return PAIR.sub("", WELL_KNOWN_POINT.sub("", cell)).strip()
+
+
+def named_times(cell: str) -> list[tuple[str, str]]:
+    """Each name and its time, if the cell is a list of them and nothing else."""
+    pairs = []
+    end = 0
+    while found := NAMED_TIME.match(cell, end):
+        pairs.append((found["name"], found["time"]))
+        end = found.end()
+    is_a_date = bool(pairs) and dates.is_moment(pairs[0][0])
+    return [] if is_a_date or cell[end:].strip(" ,;|") else pairs
 
 
 def length(cell: str) -> timedelta | None:

@@ -26,6 +26,7 @@ class Column:
     others may. One that `matters` is never guessed at in silence. One that is `by_hand` is only read when a person
     names it. One that is `second_to` another is looked for last, and only in a file that has that other.
     One that `refines` another is taken, if it can be, from a column that tells rows apart.
+    One that is the `number_of` another may be headed only "Number", if it stands just before that other.
     `is_borne_out` can reject a guess, given its header and the cells of every column found, by our names.
     """
 
@@ -42,6 +43,7 @@ class Column:
         by_hand: bool = False,
         second_to: str = "",
         refines: str = "",
+        number_of: str = "",
         is_borne_out: Callable[[str, Mapping[str, Cells]], bool] = lambda header, found: True,
     ) -> None:
         self.name = name
@@ -52,6 +54,7 @@ class Column:
         self.by_hand = by_hand
         self.second_to = second_to
         self.refines = refines
+        self.number_of = number_of
         self.is_borne_out = is_borne_out
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))

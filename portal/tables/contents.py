@@ -25,6 +25,8 @@ class Contents:
     are_ambiguous: Callable[[Cells], bool] = lambda cells: False
     # Whether cells say enough to be asked about, however few of them fit and whatever their header.
     are_suggestive: Callable[[Cells], bool] = lambda cells: False
+    # How well cells must fit under a header with a word that isn't accounted for, as "Address qualifier" has.
+    least_if_loosely_named: float = 0
 
 
 def share(test: Callable[[str], object]) -> Callable[[Cells], float]:
@@ -90,11 +92,18 @@ def _phones(cells: Cells) -> float:
     return 0.7 * long_enough + 0.3 * share(re.compile(r"\d{3}\)?[ .-]\d{3}[.-]\d{4}\b").search)(cells)
 
 
+def clocks(cells: Cells) -> float:
+    """Numbers like 301 are lengths, and not times of day, if others among them are like 288."""
+    if share(lambda cell: cell.isdecimal() and not dates.clock(cell))(cells) > 0.15:
+        return 0
+    return share(dates.clock)(cells)
+
+
 def _moments(cells: Cells) -> float:
     """A date with its time fits best, then a time of day, then a date alone."""
     if share(dates.is_day)(cells) == 1:
         return 0.55
-    return max(share(dates.is_moment)(cells), 0.8 * share(dates.clock)(cells))
+    return max(share(dates.is_moment)(cells), 0.8 * clocks(cells))
 
 
 ANYTHING = Contents(lambda cells: 1)
@@ -112,7 +121,10 @@ LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.
 LATITUDES = Contents(_degrees(90, 17, 72))
 LONGITUDES = Contents(_degrees(180, -180, -52))
 POINTS = Contents(_points, is_telling=True)
-STREETS = Contents(_streets)
+STREETS = Contents(_streets, least_if_loosely_named=0.8)
+HOUSE_NUMBERS = Contents(matching(r"\d{1,5}(\.0|[A-Za-z]|-\d{1,4}| 1/2)?"))
+NUMBERED = Contents(matching(r"\d+ .+"))
+DIRECTIONS = Contents(matching(r"(?i)([NS][EW]?|[EW]|north|south|east|west)\.?"))
 STATES = Contents(share(lambda cell: states.code(cell) in states.NAMES))
 ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"))
 PHONES = Contents(_phones, is_telling=True)

@@ -1,11 +1,12 @@
 """Decides which of a file's columns is which of ours, by its header's words and by its cells."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
 from portal.tables.columns import OWN_NAME, Column
-from portal.tables.contents import MOMENTS
+from portal.tables.contents import MOMENTS, NUMBERED
 from portal.tables.sample import Sample
 
 # The least that a header's words must score, that its cells must fit, and that the two must come to.
@@ -24,9 +25,10 @@ FIRST_CLAIM = 0.2
 PLAINER_BY = 0.2
 # A call's later times come within this of its first. A column of lengths, read as times of day, doesn't.
 LATER_TIMES_WITHIN = timedelta(hours=4)
-# A date alone is a midnight, perhaps in another zone.
-SAME_DAY_WITHIN = timedelta(days=2)
 CLOCKS_DIFFER_BY = timedelta(minutes=10)
+BARE_NUMBER = re.compile(r"(?i)number|num|nbr|no\.?|#")
+# A street's direction may stand between its number and its name.
+NUMBER_WITHIN = 2
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Question:
 
 def _score(column: Column, sample: Sample) -> float:
     """Gives 0 where the sample can't be that column."""
+    if sample.holds_named_times and column.holds is not MOMENTS:
+        return 0
     named = sample.naming(column)
     if named < LEAST_NAMED:
         is_told = column.holds.is_telling and not sample.is_about_something_else
@@ -54,7 +58,10 @@ def _score(column: Column, sample: Sample) -> float:
         return LEAST_SCORE + (told - WELL_FITTING) / 2 if told >= WELL_FITTING else 0
     fit = sample.fit(column.holds)
     if fit is None:
-        return named - 0.2
+        # A loose header is too little to settle what matters.
+        return 0 if column.matters and named < WELL_NAMED else named - 0.2
+    if named < WELL_NAMED and fit < column.holds.least_if_loosely_named:
+        return 0
     if fit < LEAST_FIT:
         # Our own column with bad cells is still ours, and its rows say what is wrong with them.
         says_nothing = column.matters and not column.required and not sample.tells_rows_apart
@@ -89,7 +96,7 @@ def _gives_another_day(other: Sample, taken: Sample) -> bool:
     """An export may put a time of day on the day of its upload, and keep the true date beside it."""
     if not other.is_about_the_same_as(taken) or other.holds_clocks or taken.holds_clocks:
         return False
-    return abs(other.usually_after(taken) or timedelta()) > SAME_DAY_WITHIN
+    return other.is_days_from(taken)
 
 
 class Guess:
@@ -104,9 +111,11 @@ class Guess:
         self.split: dict[str, tuple[Sample, Sample]] = {}
         self._pair_split_times()
         self._take_best_scores()
+        self._take_bare_numbers()
         self._drop_what_isnt_borne_out()
         self._prefer_descriptions()
         self._drop_times_out_of_order()
+        self._take_named_times()
         self._take_times_by_order()
         self.questions = list(self._questions())
         # After the questions, so that being a second doesn't hide a column that may be the first.
@@ -123,7 +132,10 @@ class Guess:
         """Says where a header has the right word, but is about something else too, as "Station address" is."""
         for column in self._open:
             sample = self.found.get(column.name)
-            if sample and 0 < sample.naming(column) < LEAST_SCORE and not column.holds.is_telling:
+            if sample is None or column.holds.is_telling:
+                continue
+            named = sample.naming(column)
+            if named < LEAST_SCORE and (named or sample.holds_named_times):
                 yield f"“{sample.header}” was read as {column.name}, but may mean something else. Check the preview."
 
     def _take_best_scores(self) -> None:
@@ -135,6 +147,25 @@ class Guess:
                 self.found[column.name] = sample
                 self._pair_split_times()
                 unused = self.unused
+
+    def _take_bare_numbers(self) -> None:
+        """A "Number" before a street that has none is the house's, unless it is in order and so can be the row's ID."""
+        for column in filter(self._is_lacking, self._open):
+            street = self.found.get(column.number_of)
+            if street is None or (street.fit(NUMBERED) or 0) > 0.5:
+                continue
+            for sample in self._samples:
+                is_beside = 0 < street.place - sample.place <= NUMBER_WITHIN
+                if is_beside and BARE_NUMBER.fullmatch(sample.header) and self._gives_way(sample, column):
+                    self.found = {name: taken for name, taken in self.found.items() if taken is not sample}
+                    self.found[column.name] = sample
+                    self._take_best_scores()
+
+    def _gives_way(self, sample: Sample, column: Column) -> bool:
+        if (sample.fit(column.holds) or 0) < WELL_FITTING or sample.holds_row_numbers:
+            return False
+        is_a_guess = any(self.found.get(other.name) is sample for other in self._open)
+        return sample in self.unused or (is_a_guess and not sample.is_in_order)
 
     def _drop_what_isnt_borne_out(self) -> None:
         """What is dropped may then be another of our columns."""
@@ -183,6 +214,13 @@ class Guess:
                 elif taken.holds_clocks and other.holds_days:
                     self.split[column.name] = other, taken
 
+    def _take_named_times(self) -> None:
+        """A file's one list of units and times, headed only "Units", gives the first time after the call's own."""
+        lists = [sample for sample in self._samples if sample.holds_named_times]
+        column = next((column for column in self._times if not column.matters), None)
+        if len(lists) == 1 and lists[0] in self.unused and column and self._is_lacking(column):
+            self.found[column.name] = lists[0]
+
     def _take_times_by_order(self) -> None:
         """Where the words say nothing, and there is a column for each time that matters, the earlier comes first."""
         wanted = [column for column in self._times if column.matters and self._is_lacking(column)]
@@ -219,8 +257,20 @@ class Guess:
         if taken and taken[0] not in self._times[:2] and self._is_a_guess(taken[0]) and not self.spare_times():
             self._drop(taken.pop(0))
         for column in taken[1:]:
-            if self._is_a_guess(column) and not _follows(self._time_of(column), self._time_of(taken[0])):
+            tried = []
+            while column.name in self.found and self._is_out_of_order(column, taken[0]):
+                tried.append(self.found[column.name])
                 self._drop(column)
+                self._take_next_best(column, tried)
+
+    def _is_out_of_order(self, column: Column, first: Column) -> bool:
+        return self._is_a_guess(column) and not _follows(self._time_of(column), self._time_of(first))
+
+    def _take_next_best(self, column: Column, tried: list[Sample]) -> None:
+        left = [sample for sample in self.unused if sample not in tried and _score(column, sample)]
+        if left:
+            self.found[column.name] = max(left, key=lambda sample: _score(column, sample))
+            self._pair_split_times()
 
     def _is_a_guess(self, column: Column) -> bool:
         return column in self._open and not column.matters and self.found[column.name].naming(column) != OWN_NAME

@@ -42,8 +42,21 @@ DAY_COLUMNS = [
 ]
 # What a row may give besides its `address`.
 POSITION_COLUMNS = [
-    Column("house_number", "street id, house id, address id", holds=contents.NUMBERS, strict=True),
-    Column("street_type", "street type, street suffix, st type", strict=True),
+    Column(
+        "house_number",
+        "street id, house id, address id, st id",
+        holds=contents.HOUSE_NUMBERS,
+        strict=True,
+        number_of="address",
+    ),
+    Column(
+        "street_prefix",
+        "street prefix, st prefix, street direction, prefix direction, prefix",
+        holds=contents.DIRECTIONS,
+        strict=True,
+    ),
+    Column("street_type", "street type, st type, street suffix", strict=True),
+    Column("street_suffix", "street suffix, st suffix, post direction", strict=True, second_to="address"),
     Column(
         "latitude", "latitude, y", holds=contents.LATITUDES, often_with="address coordinate incident location point"
     ),

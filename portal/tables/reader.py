@@ -13,7 +13,7 @@ from portal.core import dates
 from portal.core.errors import Refused
 from portal.region.rules import fold
 from portal.tables import cells as values
-from portal.tables import words
+from portal.tables import legend, repairs, words
 from portal.tables.cells import BLANKS, NO, YES, tidy
 from portal.tables.columns import Column
 from portal.tables.files import Reading, readings
@@ -24,6 +24,9 @@ from portal.tables.sample import MOST_ROWS, Sample
 __all__ = ["Column", "ColumnNeeded", "Row", "Table", "Unsettled", "tidy"]
 
 TOTAL = re.compile(r"(?i)(grand )?totals?:?")
+ADDRESS_PARTS = ("house_number", "street_prefix", "street_type", "street_suffix")
+# A house's number and then a street's name. "50 Street NW" is only a name.
+STARTS_WITH_HOUSE = re.compile(r"(?i)\d+ (?!(st|street|ave?|avenue|rd|road)\.?( [NSEW]{1,2})?$)")
 
 
 class Unsettled(Refused):
@@ -88,8 +91,17 @@ class Row:
     def street_address(self) -> str:
         """Puts together an address that is in parts."""
         street = values.without_point(self["address"])
-        number = "" if street.partition(" ")[0].isdigit() else self["house_number"]
-        return " ".join(filter(None, [number, street, self["street_type"]])) if street else ""
+        if not street or self.cells.keys().isdisjoint(ADDRESS_PARTS):
+            return street
+        before = [self["house_number"].removesuffix(".0"), self["street_prefix"]]
+        if STARTS_WITH_HOUSE.match(street):
+            before = []
+        # An export may give the whole street as well as its parts.
+        has = street.lower().split()
+        after = [self["street_type"], self["street_suffix"]]
+        before = [part for part in before if part.lower() != has[0]]
+        after = [part for part in after if part.lower() not in has[1:]]
+        return " ".join(filter(None, [*before, street, *after]))
 
     def position(self) -> tuple[float | None, float | None]:
         """From `latitude` and `longitude`, or else from one cell. Lists write 0, 0 for none."""
@@ -117,18 +129,48 @@ class Table:
         if best.reading.sheet and len(options) > 1:
             others = ", ".join(option.reading.sheet for option in options if option is not best)
             self.notes.append(f"Only the sheet “{best.reading.sheet}” was read. To read another, name it: {others}.")
+        # The number of the last row that isn't data.
+        self._data_after = self.header_row
+        self._repairs: dict[int, repairs.Repair] = {}
         # What a person has said: for one of our columns, its place in a row, or None for none.
         self.chosen: dict[str, int | None] = {}
         self._guess()
 
     @cached_property
     def samples(self) -> list[Sample]:
+        """Also settles which rows are data, and which columns need repair."""
+        rows = self._first_rows()
+        samples = self._sample(rows)
+        self._repairs = repairs.find(samples)
+        self.notes += [repair.warning for repair in self._repairs.values() if repair.warning]
+        return self._sample(list(map(self._repaired, rows))) if self._repairs else samples
+
+    def _first_rows(self) -> list[list[str]]:
+        """Passes over any rows that only describe the columns."""
+        numbers = []
         rows = []
         with suppress(Refused):  # It is raised again when the rows are read.
-            for _, cells in islice(self._lines(), MOST_ROWS):
+            for number, cells in islice(self._lines(), MOST_ROWS):
+                numbers.append(number)
                 rows.append(cells[:MOST_COLUMNS])
+        skipped = legend.length(self.header, rows)
+        for number, cells in zip(numbers[:skipped], rows, strict=False):
+            self._data_after = number
+            if [tidy(cell) for cell in cells] != self.header:
+                shown = ", ".join(filter(None, map(tidy, cells)))[:60]
+                self.notes.append(f"Row {number} describes the columns, so it wasn't read as data: “{shown}”.")
+        return rows[skipped:]
+
+    def _sample(self, rows: list[list[str]]) -> list[Sample]:
         prefixes = words.prefixes(self.header)
         return [Sample(place, header, rows, prefixes) for place, header in enumerate(self.header)]
+
+    def _repaired(self, cells: list[str]) -> list[str]:
+        cells = cells.copy()
+        for place, repair in self._repairs.items():
+            if place < len(cells):
+                cells[place] = repair.of_cell(tidy(cells[place]))
+        return cells
 
     def _guess(self) -> None:
         self.guess = Guess(self.columns, self.samples, self.chosen)
@@ -196,19 +238,20 @@ class Table:
 
     def _lines(self) -> Iterator[tuple[int, list[str]]]:
         for number, cells in self.reading.lines():
-            if number > self.header_row and any(map(str.isalnum, "".join(cells))):
+            if number > self._data_after and any(map(str.isalnum, "".join(cells))):
                 yield number, cells
 
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
         heading = {name: header.lower() for name, header in self.mapping.items()}
-        for number, cells in self._lines():
+        for number, line in self._lines():
+            cells = self._repaired(line) if self._repairs else line
             found = {name: tidy(cells[place]) for name, place in self.places.items() if place < len(cells)}
             if all(found.get(name, "").lower() == header for name, header in heading.items()):
                 continue  # The header again, where two exports were joined.
             for name, (day, clock) in self.guess.split.items():
                 found[name] = _whole_time(cells, day.place, clock.place)
-            row = Row(number, {name: text for name, text in found.items() if text.lower() not in BLANKS}, line=cells)
+            row = Row(number, {name: text for name, text in found.items() if text.lower() not in BLANKS}, line=line)
             row.is_short = len(cells) < width
             if width < MOST_COLUMNS and "".join(cells[width:]).strip():
                 row.fault = "it has more cells than the header; put quotes around any text with a comma in it"

@@ -2,27 +2,37 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from itertools import islice
 from statistics import median
 
 from portal.core import dates
 from portal.core.errors import Refused
-from portal.tables.cells import BLANKS, tidy
+from portal.tables.cells import BLANKS, named_times, tidy
 from portal.tables.columns import Column
-from portal.tables.contents import Contents, share
+from portal.tables.contents import Cells, Contents, clocks, share
 from portal.tables.words import ELSEWHERE_WORDS, FILLER_WORDS, SUBJECT_WORDS, words
 
 MOST_ROWS = 1000
 MOST_JUDGED = 60
+FEW = 6
 LONGEST_CELL = 200
 # A column with less than this share of its cells filled is nearly empty.
 LEAST_FILLED = 0.25
 ANY_DAY = "2001-01-01"
 DAY = timedelta(days=1)
+# A date alone is a midnight, perhaps in another zone.
+SAME_DAY_WITHIN = timedelta(days=2)
 
 
 def _cell(row: list[str], place: int) -> str:
     text = tidy(row[place][:LONGEST_CELL]) if place < len(row) else ""
     return "" if text.lower() in BLANKS else text
+
+
+def _first_time(row: list[str], place: int) -> str:
+    pairs = named_times(tidy(row[place])) if place < len(row) else []
+    return pairs[0][1] if pairs else _cell(row, place)
 
 
 class Sample:
@@ -34,6 +44,11 @@ class Sample:
         self.header = header
         self._prefixes = prefixes
         self.cells = [_cell(row, place) for row in rows]
+        # A column that lists a time for each of several names is judged by each cell's first.
+        first = list(islice((row[place] for row, cell in zip(rows, self.cells, strict=True) if cell), FEW))
+        self.holds_named_times = bool(first) and share(lambda cell: named_times(tidy(cell)))(first) >= 0.5
+        if self.holds_named_times:
+            self.cells = [_first_time(row, place) for row in rows]
         self.filled = [cell for cell in self.cells if cell and cell != header]
         self.judged = self.filled[:: len(self.filled) // MOST_JUDGED + 1]
         self.values = list(dict.fromkeys(self.filled))
@@ -67,17 +82,23 @@ class Sample:
         return len(self.cells) > 5 and self.cells == [str(number + 1) for number in range(len(self.cells))]
 
     @property
+    def is_in_order(self) -> bool:
+        """Whether its cells only rise or only fall, as the numbers of a list's rows or of calls do."""
+        keys = [(len(cell), cell) for cell in self.filled]
+        return keys in (sorted(keys), sorted(keys, reverse=True))
+
+    @cached_property
     def holds_days(self) -> bool:
         return bool(self.judged) and all(map(dates.is_day, self.judged))
 
-    @property
+    @cached_property
     def holds_clocks(self) -> bool:
         """An empty column counts if its header says "time", so that its date isn't taken for a midnight."""
         says_time = "time" in words(self.header)
         if not self.judged:
             return says_time
-        is_clock = dates.clock if says_time else dates.TIME_OF_DAY.fullmatch
-        return share(is_clock)(self.judged) > 0.5
+        fit = clocks if says_time else share(dates.TIME_OF_DAY.fullmatch)
+        return fit(self.judged) > 0.5
 
     def is_about_the_same_as(self, other: "Sample") -> bool:
         return words(self.header) - FILLER_WORDS == words(other.header) - FILLER_WORDS
@@ -90,19 +111,27 @@ class Sample:
         pairs = {pair for pair in zip(self.cells, other.cells, strict=True) if all(pair)}
         return len(pairs) == len({mine for mine, _ in pairs}) == len({theirs for _, theirs in pairs})
 
+    def is_days_from(self, other: "Sample") -> bool:
+        cells = [dates.joined(cell, "00:00") if dates.is_day(cell) else cell for cell in self.cells]
+        return abs(_usual_gap(other.cells, cells) or timedelta()) > SAME_DAY_WITHIN
+
     def usually_after(self, other: "Sample") -> timedelta | None:
         """The median time from the other's cell to this one's. Where either has no date, it is under a day."""
-        pairs = [pair for pair in zip(other.cells, self.cells, strict=True) if all(pair)][:MOST_JUDGED]
-        day_first = bool(dates.day_comes_first(cell for pair in pairs for cell in pair))
-        reader = dates.Dates(UTC, day_first, lambda warning: None)
-        gaps = []
-        for earlier, later in pairs:
-            try:
-                gap = _moment(reader, later) - _moment(reader, earlier)
-            except Refused:
-                continue
-            gaps.append(gap % DAY if dates.clock(earlier) or dates.clock(later) else gap)
-        return timedelta(seconds=median(gap.total_seconds() for gap in gaps)) if gaps else None
+        return _usual_gap(other.cells, self.cells)
+
+
+def _usual_gap(first: Cells, second: Cells) -> timedelta | None:
+    pairs = [pair for pair in zip(first, second, strict=True) if all(pair)][:MOST_JUDGED]
+    day_first = bool(dates.day_comes_first(cell for pair in pairs for cell in pair))
+    reader = dates.Dates(UTC, day_first, lambda warning: None)
+    gaps = []
+    for earlier, later in pairs:
+        try:
+            gap = _moment(reader, later) - _moment(reader, earlier)
+        except Refused:
+            continue
+        gaps.append(gap % DAY if dates.clock(earlier) or dates.clock(later) else gap)
+    return timedelta(seconds=median(gap.total_seconds() for gap in gaps)) if gaps else None
 
 
 def _moment(reader: dates.Dates, cell: str) -> datetime:

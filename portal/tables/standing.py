@@ -12,7 +12,8 @@ from portal.tables.contents import Contents, share
 from portal.tables.reader import Row
 
 OVER = re.compile(
-    r"(?i)^[it]$|\b(close|inactive|not (open|active)|term(inat|ed)|suspen|expired|revoked|surrender|cancel|defunct|"
+    r"(?i)^[it]$|\b(close|inactive|no[nt][ -]?(open|active|operat|in operat|licensed)|term(inat|ed)|suspen|"
+    r"expired|revoked|surrender|cancel|defunct|"
     r"former|retired|resigned|separated|deceased|disabled|decommission|sold|void|withdr)"
 )
 IN_FORCE = re.compile(r"(?i)^[al]$|\b(open|active|licensed|operat|current|in service|employed|leave)")
@@ -35,7 +36,7 @@ OTHER_STATUS = Column(
     "other_status", "status, open", holds=STATUSES, often_with=OF_A_STATUS, strict=True, second_to="status"
 )
 COLUMNS = [
-    Column("status", "status, open", holds=STATUSES, often_with=OF_A_STATUS),
+    Column("status", "status, open, operating, operational", holds=STATUSES, often_with=OF_A_STATUS),
     Column("is_open", "open, active, enabled", holds=contents.YES_OR_NO, often_with="currently", strict=True),
     Column(
         "ended_on",

@@ -11,6 +11,7 @@ FORMS = {
     "address": "addr addrln addrs adr",
     "adult": "adu",
     "agency": "agy",
+    "alarm": "alm",
     "apparatus": "app",
     "arrive": "arr arriv arrival arrived arriving arv arvd",
     "assign": "assigned assignment assn",
@@ -35,6 +36,7 @@ FORMS = {
     "description": "desc descr descrip descript dsc text txt",
     "destination": "dest",
     "dispatch": "disp dispatched dsp mobilisation mobilised mobilized",
+    "direction": "dir directional",
     "disposition": "dispo",
     "divert": "bypass diversion diverted",
     "email": "mail",
@@ -63,6 +65,7 @@ FORMS = {
     "original": "orig",
     "pediatric": "paediatric ped pediatrics peds",
     "phone": "ph phn tel telephone",
+    "prefix": "pfx pre",
     "priority": "pri prio",
     "provider": "prov prvdr",
     "receive": "rcvd rec received recv recvd",
@@ -74,7 +77,8 @@ FORMS = {
     "start": "began begin begun started starting",
     "station": "sta stations stn",
     "status": "stat",
-    "time": "stamp timestamp tm ts",
+    "suffix": "sfx suf",
+    "time": "stamp times timestamp tm ts",
     "township": "twp",
     "transport": "transported transporting",
     "type": "kind typ",
@@ -103,7 +107,7 @@ SUBJECTS = """
 """
 # Other words to look for where a header runs its words together.
 OTHERS = """
-    acute alarm box business call care cath class department division duration final first from initial last level
+    acute box business call care cath class department division duration final first from initial last level
     line mobile nature on operational or out patient pick postal problem province release resource response return
     role room route scene sign squad street stroke sub town transfer trauma up vehicle x y
 """

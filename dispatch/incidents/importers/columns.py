@@ -1,6 +1,7 @@
 """What a CAD's export calls its columns, and how it writes its units."""
 
 import re
+from collections.abc import Mapping
 from statistics import median
 
 from portal.tables import cells as values
@@ -8,6 +9,7 @@ from portal.tables import contents
 from portal.tables.columns import Column
 from portal.tables.contents import Contents, share
 from portal.tables.importer import DAY_COLUMNS, POSITION_COLUMNS
+from portal.tables.words import words
 
 OF_A_CALL = "call incident event master alarm fire ems final"
 OF_A_UNIT = "unit apparatus vehicle first last crew ambulance"
@@ -18,7 +20,7 @@ CALLED = {
     "responding": "enroute, on way, respond, response, activation, mobile",
     "on_scene": "on scene, arrive, at scene",
     "patient_contact": "patient contact, patient",
-    "transporting": "transport, depart, to hospital",
+    "transporting": "transport, depart, enroute hospital, to hospital",
     "at_hospital": "hospital arrive, destination arrive, at hospital, hospital, destination",
     "care_transferred": "care transferred, transfer care, handover",
     "available": "available, clear, in service, close, end, complete, release, return",
@@ -34,6 +36,8 @@ SPOKEN_NAME = r"[A-Za-z]+ \d[\w-]*"
 
 def unit_names(cell: str) -> list[str]:
     """The units that a cell lists: "E1 M2", "Medic 6, Engine 7" and "Medic 6 Engine 7" are each two."""
+    if timed := values.named_times(cell):
+        return [name for name, _ in timed]
     names = []
     for part in filter(None, map(str.strip, re.split(r"[,;|]", cell))):
         pieces = part.split()
@@ -70,9 +74,19 @@ def _types_or_codes(cells: contents.Cells) -> float:
     return max(contents.CATEGORIES.fit(cells), 0.5 * contents.IDS.fit(cells))
 
 
+def _is_with_a_patient(header: str, found: Mapping[str, contents.Cells]) -> bool:
+    """An engine leaves too, so "Time left" is a transport only in a file that tells of hospitals."""
+    return bool(words(header) & {"transport", "hospital", "scene"} or found.keys() & {"at_hospital", "hospital"})
+
+
 def _time_column(name: str) -> Column:
+    often_with = f"{OF_A_CALL} {OF_A_UNIT} scene"
+    if name == "transporting":
+        return Column(
+            name, CALLED[name], holds=contents.MOMENTS, often_with=often_with, is_borne_out=_is_with_a_patient
+        )
     if name != "received":
-        return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=f"{OF_A_CALL} {OF_A_UNIT} scene")
+        return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=often_with)
     # Its phrases are so general that any other word may make it another time.
     often_with = f"{OF_A_CALL} receive create enter report phone 911"
     return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=often_with, strict=True, matters=True)
@@ -96,7 +110,7 @@ COLUMNS = [
     Column(
         "type",
         "final type, problem, nature, type, complaint, title, call description, incident description, "
-        "event description, class, category, reason, description",
+        "event description, class, category, reason, description, incident group, call group",
         holds=contents.CATEGORIES,
         often_with=f"{OF_A_CALL} dispatch chief name",
         matters=True,

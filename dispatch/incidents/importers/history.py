@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 from django import forms
 from django.utils import timezone
 
+from dispatch.incidents.importers import unit_times
 from dispatch.incidents.importers.columns import CALLED, COLUMNS, unit_names
 from dispatch.incidents.models import Incident, Response, Rules
 from dispatch.units.importer import LEVELS, level_in_name
@@ -20,7 +21,8 @@ from portal.core.formats import full_when, words
 from portal.live import topics
 from portal.region.models import Center
 from portal.region.rules import fold
-from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer
+from portal.tables.cells import named_times
+from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer, LeftOut
 from portal.tables.reader import ColumnNeeded, Row
 
 # The most characters that each column can hold.
@@ -48,6 +50,8 @@ class ParsedRow(TypedDict):
     priority: str
     position: tuple[float | None, float | None]
     units: list[str]
+    # Each unit and its own times, where the row's cells list them.
+    responses: list[tuple[str, unit_times.Times]]
 
 
 @dataclass(frozen=True)
@@ -135,6 +139,7 @@ class HistoryImporter(Importer[ParsedRow]):
         self.units = {unit.name.lower(): unit for unit in Unit.objects.filter(center=self.center_id)}
         self.emergencies = {fold(word) for word in self.options["emergency"].split(",")} - {""}
         self.time_columns = [name for name in CALLED if name in self.table.places]
+        self.lists_times = any(self.table.sources[name][-1].holds_named_times for name in self.time_columns)
         self.now = timezone.now()
         self.previous_numbers: set[str] = set()
         self.warned_of_priorities = False
@@ -173,7 +178,9 @@ class HistoryImporter(Importer[ParsedRow]):
     def parse(self, row: Row) -> ParsedRow:
         if self.has_only_days and row["received"] and ":" not in row["received"]:
             row.cells["received"] = joined(row["received"], "00:00")
-        times = self._times(row)
+        times, responses = self._listed_times(row) if self.lists_times else (self._times(row), [])
+        if not times and "received" not in self.time_columns and row["date"]:
+            raise LeftOut("no unit was dispatched, and the file has no other time of day")
         if not times:
             raise Refused("it has no time")
         opened_at = next(iter(times.values()))
@@ -189,13 +196,19 @@ class HistoryImporter(Importer[ParsedRow]):
         for name, most in LIMITS.items():
             if len(row[name]) > most:
                 raise Refused(f"{name} is longer than {most} characters")
+        units = self._unit_names(row["unit"])
+        if responses:
+            timed = {name.lower() for name, _ in responses}
+            responses += [(name, {}) for name in units if name.lower() not in timed]
+            units = list(dict.fromkeys(name for name, _ in responses))
         return {
             "row": row,
             "times": times,
             "number": number,
             "opened_at": opened_at,
             "position": position,
-            "units": self._unit_names(row["unit"]),
+            "units": units,
+            "responses": responses,
             "priority": self._priority(row["priority"]),
         }
 
@@ -208,6 +221,22 @@ class HistoryImporter(Importer[ParsedRow]):
                 if first is None:
                     first = times[name]
         return times
+
+    def _listed_times(self, row: Row) -> tuple[unit_times.Times, list[tuple[str, unit_times.Times]]]:
+        """The call's first time of each kind, and each unit's own. A time with no name is every unit's."""
+        listed = {}
+        shared = {}
+        first = None
+        for name in filter(row.cells.get, self.time_columns):
+            entries = named_times(row[name]) or [("", row[name])]
+            if first is None:
+                first = unit_times.earliest([self.dates.read(self.with_day(row, text), name) for _, text in entries])
+            listed[name] = [(unit, self.dates.read_after(text, name, first)) for unit, text in entries]
+            if not entries[0][0]:
+                shared[name] = listed[name][0][1]
+        times = {name: min(moment for _, moment in entries) for name, entries in listed.items()}
+        responses = unit_times.responses({name: listed[name] for name in listed if name not in shared})
+        return times, [(unit, _in_order(shared | own)) for unit, own in responses]
 
     def _unit_names(self, cell: str) -> list[str]:
         names = [cell] if cell.lower() in self.units or cell.isalnum() else unit_names(cell)
@@ -245,7 +274,12 @@ class HistoryImporter(Importer[ParsedRow]):
             batch = self._load({item["number"] for item in items})
         for item in items:
             added_incident = self._add_incident(batch, item)
-            added_responses = [self._add_response(batch, item, name) for name in item["units"] or [""]]
+            if item["responses"]:
+                added_responses = [
+                    self._add_response(batch, {**item, "times": times}, name) for name, times in item["responses"]
+                ]
+            else:
+                added_responses = [self._add_response(batch, item, name) for name in item["units"] or [""]]
             if not added_incident and not any(added_responses):
                 self.result.counts["already here"] += 1
             if not added_incident:
@@ -429,6 +463,10 @@ class HistoryImporter(Importer[ParsedRow]):
     def _store_flags(self, incident: Incident) -> None:
         with self.journal.noting(incident):
             incident.save(update_fields=["flags", "needs_review"])
+
+
+def _in_order(times: unit_times.Times) -> unit_times.Times:
+    return {name: times[name] for name in CALLED if name in times}
 
 
 def _to_the_second(moment: datetime | None) -> str:

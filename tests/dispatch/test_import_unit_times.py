@@ -1,0 +1,65 @@
+"""Exports whose cells list a time for each unit. Every row here is invented."""
+
+import pytest
+
+from dispatch.incidents.models import Incident, Response
+from tests.helpers import at, command
+
+pytestmark = pytest.mark.usefixtures("region")
+HEADER = "Incident,Date,Dispatch Times,Arrive Times\n"
+
+
+@pytest.fixture
+def load(table):
+    return lambda text: command("import_incidents", table(text), "--center", "lancaster")
+
+
+def times(name):
+    responses = Response.objects.filter(unit_name=name).order_by("dispatched")
+    return list(responses.values_list("dispatched", "on_scene"))
+
+
+def on(day, clock):
+    return at(f"2026-01-{day}T{clock}-05:00")
+
+
+@pytest.mark.parametrize(
+    "cell", ["E2=23:20:31, M1=23:21:02", "E2: 23:20:31; M1: 23:21:02", "E2 (23:20:31) M1 (23:21:02)"]
+)
+def test_each_unit_gets_its_own_times(load, cell):
+    load(f'{HEADER}7,2026-01-15,"{cell}",M1=23:30:00')
+    assert times("E2") == [(on(15, "23:20:31"), None)]
+    assert times("M1") == [(on(15, "23:21:02"), on(15, "23:30"))]
+
+
+def test_a_call_opens_at_its_first_time_in_any_order_across_midnight(load):
+    load(f'{HEADER}7,2026-01-15,"E2=00:02, M1=23:55",M1=00:04')
+    assert Incident.objects.get().opened_at == on(15, "23:55")
+    assert times("E2") == [(on(16, "00:02"), None)]
+
+
+def test_a_unit_dispatched_twice_has_two_responses(load):
+    load(f'{HEADER}7,2026-01-15,"E2=10:00, E2=10:20",E2=10:25')
+    assert times("E2") == [(on(15, "10:00"), None), (on(15, "10:20"), on(15, "10:25"))]
+
+
+def test_a_time_with_no_name_is_every_units(load):
+    load(f'{HEADER}7,2026-01-15,10:00,"E2=10:05, M1=10:07"')
+    assert times("M1") == [(on(15, "10:00"), on(15, "10:07"))]
+
+
+def test_a_list_headed_only_units_is_read_as_their_dispatch_with_a_warning(load):
+    said = load('Incident,Received,Units\n7,2026-01-15 10:00,"E2=10:01, M1=10:02"')
+    assert times("M1") == [(on(15, "10:02"), None)]
+    assert "“Units” was read as dispatched" in said
+
+
+def test_a_call_with_only_a_date_is_left_out_by_number(load):
+    said = load(f"{HEADER}7,2026-01-15,E2=10:00,\n8,2026-01-15,NULL,NULL")
+    assert "no other time of day. 8." in said
+
+
+def test_importing_again_adds_nothing(load):
+    text = f'{HEADER}7,2026-01-15,"E2=10:00, E2=10:20","E2=10:25, M1=10:26"'
+    load(text)
+    assert "1 already here" in load(text)
