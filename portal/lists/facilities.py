@@ -27,7 +27,8 @@ NO_EMERGENCY_ROOM = _any_of(
     "dialysis, renal, esrd., surgery, surgical center, ambulatory, outpatient, lab., laborator, pharmac, assisted, "
     "residen, diagnostic, extension, school, urgent, adult, intermediate, health center, health centre, birth, "
     "chemical, substance, alcohol, drug, addiction, recovery, treatment, correction, prison, day care, imaging, "
-    "therapy, office, agency, snf., fqhc., asc., hha., extended care, continuing care, care home, personal care"
+    "therapy, office, agency, snf., ipf., irf., fqhc., asc., hha., "
+    "extended care, continuing care, care home, personal care"
 )
 # "Clinic" and "Health Center" are in the names of hospitals with emergency rooms too. These seldom are.
 NAMED_FOR_OTHER_CARE = _any_of(
@@ -47,10 +48,18 @@ NAMED_FOR_A_DOUBTFUL_SPECIALTY = _any_of("heart., cardiac, cardiovascular, eye.,
 IN_HOSPITALS_NAMES = _any_of(
     "regional, memorial, infirmary, campus, er., med ctr, med center, health system, healthcare"
 )
-GENERAL_HOSPITAL = _any_of("acute, general, critical access, short term, emergency, cah., gach., 9 1 1 receiving")
+GENERAL_HOSPITAL = _any_of(
+    "acute, general, critical access, short term, emergency, cah., gach., sth., stach., 9 1 1 receiving"
+)
+# A license for short-term or acute care is also given to hospitals with no emergency room. These aren't.
+ALWAYS_WITH_EMERGENCY_ROOM = _any_of("critical access, cah., emergency, 9 1 1 receiving, trauma")
+NAMED_FOR_GENERAL_CARE = re.compile(
+    r"(?i)\b(general|regional|community|memorial|county|med(ical)? (center|ctr|and|&))(?!\w)"
+)
+MEDICAL_AND_SURGICAL = re.compile(r"(?i)\bmed(ical)?\W+(and )?surgical")
 HOSPITAL = _any_of(
     "hosp, acute, general, critical access, medical center, medical centre, short term, child, pediatric, women, "
-    "military, veteran, trauma, emergency, teaching, cah., gach., stach."
+    "military, veteran, trauma, emergency, teaching, cah., gach., sth., stach."
 )
 
 # The words that states use for a designation, where they use no level.
@@ -94,15 +103,22 @@ def takes_ambulances(kind: str) -> bool | None:
 
 
 def is_general(kind: str) -> bool:
-    """Whether a kind says more than "hospital", and so outweighs a name."""
+    """Whether a kind says more than "hospital"."""
     return bool(GENERAL_HOSPITAL.search(kind))
 
 
 def is_named_for_other_care(name: str) -> bool:
     """In "Oak Hospital and Nursing Home", the hospital comes first."""
-    first_part = re.split(r"(?i)(?<=hospital|l center) (?:and|&) ", name)[0]
+    first_part = re.split(r"(?i)(?<=hospital|l center) (?:and|&) ", MEDICAL_AND_SURGICAL.sub("", name))[0]
     is_other_care = NAMED_FOR_OTHER_CARE.search(first_part) or NAMED_FOR_A_SPECIALTY.search(first_part)
     return bool(is_other_care) and not EMERGENCY_ROOM.search(name)
+
+
+def outweighs_name(kind: str, name: str) -> bool:
+    """Whether a hospital that is named for other care should be kept for its kind."""
+    if ALWAYS_WITH_EMERGENCY_ROOM.search(kind):
+        return True
+    return is_general(kind) and bool(NAMED_FOR_GENERAL_CARE.search(name))
 
 
 def may_be_named_for_a_specialty(name: str) -> bool:

@@ -24,6 +24,7 @@ from portal.tables.reader import Column, ColumnNeeded, Row
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
+CODE = re.compile(r"[A-Z\d-]{1,5}")
 AREA_CODES = contents.Contents(contents.share(phones.AREA_CODE.fullmatch))
 OF_A_FACILITY = "hospital provider location business"
 OF_AN_ADDRESS = f"{OF_A_FACILITY} address"
@@ -77,6 +78,14 @@ class HospitalImporter(Importer[Listed]):
             holds=facilities.NAMES,
             often_with=f"{OF_A_FACILITY} title health center",
         ),
+        Column(
+            "other_name",
+            "legal name, name, dba",
+            holds=contents.WORDS,
+            often_with=f"{OF_A_FACILITY} organization entity",
+            strict=True,
+            second_to="name",
+        ),
         Column("county", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} name"),
         Column("division", "zone", often_with="name ems", strict=True),
         Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
@@ -89,6 +98,14 @@ class HospitalImporter(Importer[Listed]):
         Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),
         Column("area_code", "area code, phone area, npa", holds=AREA_CODES, often_with=OF_A_FACILITY, strict=True),
         Column("address", "address, street", holds=contents.STREETS, often_with=f"{OF_A_FACILITY} street line"),
+        Column(
+            "other_address",
+            "address, street",
+            holds=contents.STREETS,
+            often_with="2 line",
+            strict=True,
+            second_to="address",
+        ),
         Column("city", "city, town, municipality", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} town name"),
         Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_AN_ADDRESS} province code name"),
         Column("zip_code", "zip, postal", holds=contents.ZIP_CODES, often_with=f"{OF_AN_ADDRESS} code 5"),
@@ -150,6 +167,8 @@ class HospitalImporter(Importer[Listed]):
         self.is_in_our_columns = all(fold(ours) == fold(theirs) for ours, theirs in self.table.mapping.items())
         self.is_in_our_columns &= not self.table.unused
         self.if_no_tick = "no" if self._only_ticks("emergency_services") else ""
+        levels = self.table.sources["trauma_center"][0].values if "trauma_center" in self.table.places else []
+        self.has_numbered_levels = not {"2", "3", "4", "5"}.isdisjoint(levels)
         self.state = self.options["state"].upper()
         names = map(county_name, re.split("[,;]", self.options["county"]))
         self.chosen_counties = {fold(name): name for name in names if name}
@@ -182,6 +201,7 @@ class HospitalImporter(Importer[Listed]):
         return bool(values) and not any(map(cells.is_denial, values))
 
     def parse(self, row: Row) -> Listed:
+        self._fill_in(row)
         self._leave_out_elsewhere(row)
         self._leave_out_without_emergency_room(row)
         fields = self._fields(row)
@@ -225,6 +245,13 @@ class HospitalImporter(Importer[Listed]):
             self.result.examples.add(_example(hospital, county, changes))
         self.listed[hospital.slug] = Listed(hospital, county, division, bool(changes))
         return self.listed[hospital.slug]
+
+    def _fill_in(self, row: Row) -> None:
+        """A hospital with no trading name goes by its legal one. Among other levels, a trauma 1 is more than a yes."""
+        row.cells["name"] = row["name"] or row["other_name"]
+        row.cells["address"] = row["address"] or row["other_address"]
+        if row["trauma_center"] == "1" and self.has_numbered_levels:
+            row.cells["trauma_center"] = "Level 1"
 
     def _add_to_earlier(self, earlier: Listed, capabilities: dict[str, str]) -> None:
         """Nothing is stored until every row is read, so the earlier row's hospital can still change."""
@@ -297,10 +324,12 @@ class HospitalImporter(Importer[Listed]):
             self.warn(f"“{readable(name)}” was kept as a general hospital, though its type lists other care too")
         elif kinds and not any(by_words) and not facilities.takes_ambulances(name):
             self.warn(f"“{readable(name)}” was kept, since most others of its type are named as hospitals")
+        elif kinds and not any(by_words) and CODE.fullmatch(kinds[0]):
+            self.warn(f"“{readable(name)}” was kept for its name, since its type is a code that isn't known")
 
     def _judge_by_name(self, name: str, kinds: list[str]) -> str:
         is_for_other_care = facilities.is_named_for_other_care(name)
-        if is_for_other_care and not any(map(facilities.is_general, kinds)):
+        if is_for_other_care and not any(facilities.outweighs_name(kind, name) for kind in kinds):
             return "named for care other than emergencies"
         if not kinds and facilities.is_named_as_something_else(name):
             return "not named as a hospital"
@@ -320,7 +349,7 @@ class HospitalImporter(Importer[Listed]):
             "latitude": latitude,
             "longitude": longitude,
             "phone": self._phone(row),
-            "address": ", ".join(readable(part) for part in (row.street_address(), row["city"]) if part),
+            "address": _address(row),
             "zip_code": self._zip_code(row),
             # Spreadsheets drop the leading zero.
             "cms_id": row["cms_id"].zfill(6) if row["cms_id"] else "",
@@ -415,6 +444,12 @@ class HospitalImporter(Importer[Listed]):
                         self.store(area)
                 self.store(item.hospital)
         services.tell_apps()
+
+
+def _address(row: Row) -> str:
+    street = row.street_address()
+    has_city = re.search(rf"(?i), ?{re.escape(row['city'])}(,|$| [A-Z]{{2}} \d)", street) if "," in street else None
+    return ", ".join(readable(part) for part in (street, "" if has_city else row["city"]) if part)
 
 
 def _only_adds_trauma(row: Row, hospital: Hospital) -> bool:

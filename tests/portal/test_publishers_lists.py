@@ -64,8 +64,51 @@ def test_a_hospital_with_a_nursing_home_is_a_hospital(load):
 
 
 def test_a_name_that_belies_its_type_is_pointed_out(load):
-    said = load("Facility,Type\nAsh Rehabilitation Institute,General Acute Care")
-    assert "“Ash Rehabilitation Institute” was kept" in said
+    said = load("Facility,Type\nAsh Medical and Mental Health Center,General Acute Care")
+    assert "“Ash Medical and Mental Health Center” was kept" in said
+
+
+@pytest.mark.parametrize("name", ["Ash Spine Hospital", "Ash Surgical Hospital", "Ash Rehabilitation Institute"])
+def test_a_short_term_license_doesnt_outweigh_a_name_for_other_care(load, name):
+    said = load(f"Facility,Type\nOak Hospital,Short term\n{name},Short term")
+    assert names() == ["Oak Hospital"]
+    assert f"named for care other than emergencies. {name}." in said
+
+
+@pytest.mark.parametrize(
+    "row", ["Ash Specialty Hospital,Critical Access", "Ash Medical and Surgical Hospital,Hospital"]
+)
+def test_a_general_hospital_with_a_specialty_in_its_name_is_kept(load, row):
+    load(f"Facility,Type\n{row}")
+    assert len(names()) == 1
+
+
+def test_a_type_in_an_unknown_code_is_pointed_out(load):
+    said = load("Facility,Type\nOak Hospital,STH\nElm Hospital,IPF\nYew Hospital,CAH\nAsh Hospital,XQ")
+    assert names() == ["Ash Hospital", "Oak Hospital", "Yew Hospital"]
+    assert "“Ash Hospital” was kept for its name" in said
+
+
+def test_a_hospital_with_no_trading_name_goes_by_its_legal_one(load):
+    load("Legal Name,DBA Name\nOak Holdings LLC,Oak Hospital\nAsh Hospital,")
+    assert names() == ["Ash Hospital", "Oak Hospital"]
+
+
+@pytest.mark.parametrize("status", ["Not Operating", "Non-operational"])
+def test_a_hospital_that_isnt_operating_is_left_out(load, status):
+    load(f"Facility,Operating\nOak Hospital,Active\nAsh Hospital,{status}")
+    assert names() == ["Oak Hospital"]
+
+
+def test_a_trauma_1_among_other_levels_is_a_level(load):
+    load("Facility,Trauma\nOak Hospital,1\nAsh Hospital,3")
+    assert hospital("oak-hospital").capabilities == {"trauma": "1"}
+
+
+@pytest.mark.parametrize("cells", ['"4 Oak St, Elmton",', ",4 Oak St"])
+def test_an_address_has_its_street_and_its_city_once(load, cells):
+    load(f"Facility,Address1,Address2,City\nOak Hospital,{cells},Elmton\nAsh Hospital,9 Ash Rd,,Elmton")
+    assert hospital("oak-hospital").address == "4 Oak St, Elmton"
 
 
 def test_a_file_in_our_own_columns_is_taken_whole(load):
