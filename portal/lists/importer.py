@@ -24,6 +24,7 @@ from portal.tables.reader import Column, ColumnNeeded, Row
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
+STATE_AND_ZIP = re.compile(r" [A-Z]{2} \d{5}.*")
 CODE = re.compile(r"[A-Z\d-]{1,5}")
 AREA_CODES = contents.Contents(contents.share(phones.AREA_CODE.fullmatch))
 OF_A_FACILITY = "hospital provider location business"
@@ -448,7 +449,7 @@ class HospitalImporter(Importer[Listed]):
 
 def _address(row: Row) -> str:
     street = row.street_address()
-    has_city = re.search(rf"(?i), ?{re.escape(row['city'])}(,|$| [A-Z]{{2}} \d)", street) if "," in street else None
+    has_city = any(fold(STATE_AND_ZIP.sub("", part)) == fold(row["city"]) for part in street.split(",")[1:])
     return ", ".join(readable(part) for part in (street, "" if has_city else row["city"]) if part)
 
 

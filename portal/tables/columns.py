@@ -26,7 +26,7 @@ class Column:
     others may. One that `matters` is never guessed at in silence. One that is `by_hand` is only read when a person
     names it. One that is `second_to` another is looked for last, and only in a file that has that other.
     One that `refines` another is taken, if it can be, from a column that tells rows apart.
-    One that is the `number_of` another may be headed only "Number", if it stands just before that other.
+    One that is the `number_of` another may be headed only "Number", if it stands beside that other.
     `is_borne_out` can reject a guess, given its header and the cells of every column found, by our names.
     """
 

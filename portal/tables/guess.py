@@ -149,13 +149,13 @@ class Guess:
                 unused = self.unused
 
     def _take_bare_numbers(self) -> None:
-        """A "Number" before a street that has none is the house's, unless it is in order and so can be the row's ID."""
+        """A "Number" beside a street that has none is the house's, unless it is in order and so can be the row's ID."""
         for column in filter(self._is_lacking, self._open):
             street = self.found.get(column.number_of)
             if street is None or (street.fit(NUMBERED) or 0) > 0.5:
                 continue
             for sample in self._samples:
-                is_beside = 0 < street.place - sample.place <= NUMBER_WITHIN
+                is_beside = 0 < abs(street.place - sample.place) <= NUMBER_WITHIN
                 if is_beside and BARE_NUMBER.fullmatch(sample.header) and self._gives_way(sample, column):
                     self.found = {name: taken for name, taken in self.found.items() if taken is not sample}
                     self.found[column.name] = sample

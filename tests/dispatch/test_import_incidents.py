@@ -59,6 +59,11 @@ def test_a_bad_row_stops_the_file(table):
     assert not Incident.objects.exists()
 
 
+def test_half_a_position_is_pointed_out(table):
+    said = imported(table("Incident,Received,Latitude,Longitude\n7,2026-01-15 10:00,40.0411,"))
+    assert "only one of latitude and longitude" in said
+
+
 def test_san_franciscos_unit_responses():
     imported(shared("samples/sf_unit_responses.csv"), "--create-missing", "--emergency", "3")
     assert Incident.objects.count() == 5292

@@ -63,3 +63,8 @@ def test_importing_again_adds_nothing(load):
     text = f'{HEADER}7,2026-01-15,"E2=10:00, E2=10:20","E2=10:25, M1=10:26"'
     load(text)
     assert "1 already here" in load(text)
+
+
+def test_a_unit_with_no_time_of_its_own_has_the_calls(load):
+    load("Incident,Unit,Dispatched,Arrive Times\n7,E2 M1,2026-01-15 10:00,E2=10:05")
+    assert times("M1") == [(on(15, "10:00"), None)]

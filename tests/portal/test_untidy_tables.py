@@ -101,6 +101,7 @@ def test_a_remark_about_the_address_isnt_the_address():
     ("header", "cells", "address"),
     [
         ("Number,St Prefix,Street,St Type,St Suffix", "4,N,Oak,Rd,Ext", "4 N Oak Rd Ext"),
+        ("Street,No.", "Oak Rd,4", "4 Oak Rd"),
         ("House No,Street", "5010,50 Street", "5010 50 Street"),
         ("House No,Prefix,Street,Street Type", "4,N,4 N Oak Rd,Rd", "4 N Oak Rd"),
     ],

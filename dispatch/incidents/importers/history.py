@@ -187,7 +187,8 @@ class HistoryImporter(Importer[ParsedRow]):
         if opened_at > self.now:
             raise Refused("its time is in the future")
         position = self.position_of(row)
-        if None in position:
+        if position.count(None) == 1:
+            self.warn("only one of latitude and longitude is given, so neither was read")
             position = (None, None)
         number = self._number(row, opened_at)
         # After the number, which must come out the same whether or not the second column is read.
@@ -196,11 +197,7 @@ class HistoryImporter(Importer[ParsedRow]):
         for name, most in LIMITS.items():
             if len(row[name]) > most:
                 raise Refused(f"{name} is longer than {most} characters")
-        units = self._unit_names(row["unit"])
-        if responses:
-            timed = {name.lower() for name, _ in responses}
-            responses += [(name, {}) for name in units if name.lower() not in timed]
-            units = list(dict.fromkeys(name for name, _ in responses))
+        units = list(dict.fromkeys(name for name, _ in responses)) if responses else self._unit_names(row["unit"])
         return {
             "row": row,
             "times": times,
@@ -236,6 +233,9 @@ class HistoryImporter(Importer[ParsedRow]):
                 shared[name] = listed[name][0][1]
         times = {name: min(moment for _, moment in entries) for name, entries in listed.items()}
         responses = unit_times.responses({name: listed[name] for name in listed if name not in shared})
+        if responses:
+            timed = {unit.lower() for unit, _ in responses}
+            responses += [(unit, {}) for unit in self._unit_names(row["unit"]) if unit.lower() not in timed]
         return times, [(unit, _in_order(shared | own)) for unit, own in responses]
 
     def _unit_names(self, cell: str) -> list[str]:
