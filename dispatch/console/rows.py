@@ -101,7 +101,7 @@ class Row:
             in_trouble=facts.get("in_trouble", ""),
             address=incident.address,
             safety=facts.get("safety", ""),
-            note=incident.notes[-1].text if "notes" in facts else "",
+            note=incident.leading_note,
             needs=found.needs_in_words if found else "",
             shortage=found.shortage if found else "",
             has_doubts=bool(doubts_about(incident, found, self.double_booked, may_repeat=self.may_repeat)),

@@ -1,6 +1,7 @@
 """A call that Lancaster has handed to York: what reaches York afterwards, and when Lancaster must phone."""
 
 import pytest
+from django.urls import reverse
 
 from dispatch.incidents.models import Incident
 from dispatch.incidents.services import actions
@@ -8,9 +9,11 @@ from dispatch.prompts.models import Prompt
 from portal.clock.sweep import sweep
 from portal.core.errors import Conflict
 from tests.dispatch.helpers import cad, center, due_prompts, previewed, run, send, typed, wait
-from tests.helpers import staff
+from tests.helpers import person, staff
+from tests.pages import seen
 
 pytestmark = pytest.mark.usefixtures("handed")
+CLOSED = "From Lancaster County: Closed its own record of the call."
 
 
 @pytest.fixture
@@ -101,7 +104,7 @@ def test_news_is_passed_on_though_lancaster_closes_at_once():
     run("NOTE gun in house", "CLOSE", minutes=0)
     sweep()
     sweep()
-    assert yorks_notes() == ["dog in yard", "From Lancaster County: gun in house"]
+    assert yorks_notes() == ["dog in yard", "From Lancaster County: gun in house", CLOSED]
 
 
 def test_a_cads_late_update_is_passed_on_and_leaves_yorks_own_corrections():
@@ -140,3 +143,95 @@ def test_sending_a_unit_acknowledges_the_call(by_cad):
     wait(2)
     assert due_prompts() == []
     assert incident("lancaster").facts["taken_by"] == "York County"
+
+
+@pytest.fixture
+def taken(handed):
+    wait(1 / 60)
+    typed("D Ambulance 1", "york")
+    sweep()
+
+
+def cancel():
+    wait(1 / 60)
+    actions.cancel(actor=person("dispatcher"), incident=incident("lancaster"), who="Medical command", note="no patient")
+    sweep()
+
+
+def test_a_cancellation_prompts_york_and_leaves_its_unit_on_the_call(taken):
+    cancel()
+    assert yorks_notes()[-1] == "From Lancaster County: Cancelled the call. Asked by: Medical command. no patient"
+    assert open_prompt("take_news").text.startswith("New cancellation from Lancaster County.")
+    assert incident("york").responses.get().is_active
+
+
+def test_lancaster_is_told_to_phone_until_york_acknowledges_a_cancellation(taken):
+    cancel()
+    wait(1)
+    assert due_prompts() == ["handed_news"]
+    acknowledge(open_prompt("take_news"))
+    assert due_prompts() == []
+
+
+def test_an_undone_cancellation_prompts_york_again(taken):
+    cancel()
+    acknowledge(open_prompt("take_news"))
+    enter("UNDO")
+    assert yorks_notes()[-1].startswith("From Lancaster County: Taken back: Cancelled the call.")
+    assert "take_news" in due_prompts("york")
+
+
+def test_a_cads_cancellation_is_told_once_and_not_to_yorks_crews(taken):
+    send(cad(0, "cancelled", incident="26-M0001"), cad(1 / 60, "closed", incident="26-M0001"))
+    wait(1 / 30)
+    sweep()
+    assert yorks_notes() == ["dog in yard", "From Lancaster County: Cancelled the call."]
+    assert not incident("york").notes[-1].for_crews
+
+
+def test_cancelling_one_of_lancasters_units_is_no_news(taken):
+    send(cad(0, "dispatched", "QRS 56", incident="26-M0001"), cad(0, "cancelled", "QRS 56", incident="26-M0001"))
+    sweep()
+    assert yorks_notes() == ["dog in yard"]
+
+
+def test_a_plain_closing_is_noted_at_york_and_prompts_nobody(taken):
+    enter("CLOSE")
+    assert yorks_notes()[-1] == CLOSED
+    assert incident("york").leading_note == "dog in yard"
+    wait(2)
+    assert "take_news" not in due_prompts("york")
+    assert due_prompts() == []
+
+
+def test_a_closing_with_a_disposition_prompts_york(taken):
+    send(cad(0, "closed", incident="26-M0001", disposition="Caller cancelled"))
+    sweep()
+    assert yorks_notes()[-1] == f"{CLOSED} Disposition: Caller cancelled."
+    assert "take_news" in due_prompts("york")
+
+
+def test_a_reopening_prompts_york(taken):
+    enter("CLOSE")
+    actions.reopen(actor=person("dispatcher"), incident=incident("lancaster"))
+    sweep()
+    assert yorks_notes()[-1] == "From Lancaster County: Reopened the call."
+    assert "take_news" in due_prompts("york")
+
+
+def test_cancelling_what_york_has_closed_prompts_nobody(taken):
+    typed("CLOSE", "york")
+    cancel()
+    wait(2)
+    assert due_prompts("york") == []
+    assert due_prompts() == []
+
+
+def test_closing_says_that_york_hasnt_acknowledged():
+    assert "York County hasn't acknowledged this call yet" in previewed("CLOSE").said
+
+
+@pytest.mark.parametrize(("page", "words"), [("cancel", "has this call"), ("close", "keeps this call")])
+def test_the_forms_that_end_a_call_say_that_york_has_it(taken, web, page, words):
+    reply = web("dispatcher").get(reverse(f"{page}-incident", args=[incident("lancaster").pk]))
+    assert f"York County {words}" in seen(reply)

@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from dispatch.console.commands.outcome import Outcome
 from dispatch.console.commands.typed import TypedLine, in_brief
+from dispatch.incidents.rules.hand_overs import closing_warning
 from dispatch.incidents.services import actions, transport
 from dispatch.incidents.services.actions.hand_overs import require_can_be_handed
 from dispatch.incidents.services.actions.incidents import checked_disposition, default_disposition
@@ -35,7 +36,8 @@ def close(line: TypedLine) -> Outcome:
         return Outcome(f"Open the form to close {in_brief(incident)}.", reverse("close-incident", args=[incident.pk]))
     disposition = checked_disposition(incident, line.rest[:100])
     on_it = ", ".join(str(response) for response in incident.responses.filter(is_active=True))
-    line.intend(f"Close {in_brief(incident)}.", f"That releases {on_it}." if on_it else "")
+    releases = f"That releases {on_it}." if on_it else ""
+    line.intend(f"Close {in_brief(incident)}.", f"{releases} {closing_warning(incident)}".strip())
     actions.close(actor=line.actor, incident=incident, disposition=disposition)
     return Outcome(f"{incident}: closed.")
 

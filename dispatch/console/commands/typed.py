@@ -10,6 +10,7 @@ from dispatch.console.commands.outcome import Foreseen, Outcome
 from dispatch.console.state import ConsoleState
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.queries.names import Vocabulary, hospitals_called
+from dispatch.incidents.rules.hand_overs import news_warning
 from dispatch.units.models import Unit
 from dispatch.units.queries import called
 from divert.queries import board
@@ -36,8 +37,7 @@ def in_brief(incident: Incident) -> str:
 
 def handed_warning(incident: Incident) -> str:
     """For a command that adds to what is known of a call."""
-    to = incident.facts.get("handed_to")
-    return f"{to} has this call, and is prompted with this. Phone them if it can't wait." if to else ""
+    return news_warning(incident)
 
 
 class TypedLine:

@@ -18,6 +18,7 @@ class Note:
     unit: str
     at: datetime
     for_crews: bool
+    is_routine: bool = False
 
 
 class Incident(Located):
@@ -116,6 +117,11 @@ class Incident(Located):
         """Its latest, oldest first."""
         stored = self.facts.get("notes", [])
         return [Note(**note | {"at": datetime.fromtimestamp(note["at"], UTC)}) for note in stored]
+
+    @property
+    def leading_note(self) -> str:
+        """The text of its latest note. A routine one doesn't take the place of a warning."""
+        return next((note.text for note in reversed(self.notes) if not note.is_routine), "")
 
     @property
     def has_caller(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
+from dispatch.incidents.models import Incident
 from dispatch.profiles.course import FACTS, Course, Event
 from dispatch.profiles.schema import TimerStep
 from dispatch.profiles.timers import Due
@@ -19,6 +20,12 @@ SHARED_FACTS = [name for name in FACTS if name not in OWN_FACTS]
 NEWS_FACTS = [name for name in SHARED_FACTS if name != "severe_weather"]
 # An entry with one of these is about the center's own work, whatever its note says.
 HOUSEKEEPING = {"handed_to", "taken_by", "reviewed", "teaches", "waives"}
+# What the other center is told of each entry that ends a call or takes it up again.
+TURNS = {
+    "cancelled": "Cancelled the call.",
+    "closed": "Closed its own record of the call.",
+    "reopened": "Reopened the call.",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,38 @@ class News:
     # The names of the facts that it changed.
     facts: frozenset[str]
     note: str
+    # Which of TURNS it is, or takes back.
+    turn: str = ""
+    # A center closes its own record of every call that it hands over, so that alone interrupts nobody.
+    is_routine: bool = False
+
+    @property
+    def subject(self) -> str:
+        """What the other center's prompt calls its note."""
+        return "cancellation" if self.event.name == self.turn == "cancelled" else "note"
+
+
+def news_warning(incident: Incident) -> str:
+    """For whoever adds to what is known of a call."""
+    to = incident.facts.get("handed_to")
+    return f"{to} has this call, and is prompted with this. Phone them if it can't wait." if to else ""
+
+
+def cancelling_warning(incident: Incident) -> str:
+    to = incident.facts.get("handed_to")
+    if not to:
+        return ""
+    return f"{to} has this call. Cancelling all of it prompts them, but only they can stand their units down."
+
+
+def closing_warning(incident: Incident) -> str:
+    to = incident.facts.get("handed_to")
+    if not to:
+        return ""
+    has_it = f"{to} keeps this call" if "taken_by" in incident.facts else f"{to} hasn't acknowledged this call yet"
+    if incident.profile.dispositions:
+        return f"{has_it}, and is prompted with your disposition."
+    return f"{has_it}. If it has been called off, cancel it instead, which prompts them."
 
 
 def all_news(course: Course) -> list[News]:
@@ -38,6 +77,8 @@ def all_news(course: Course) -> list[News]:
     for event in course.events:
         if event.name == "correction" and event.data.get("corrects") in struck:
             news = _taking_back(event, struck[event.data["corrects"]])
+        elif _is_turn(event, course):
+            news = _turn(event, changed.get(event.key, frozenset()))
         else:
             news = News(event, changed.get(event.key, frozenset()), _note_of(event))
         if news.facts or news.note:
@@ -59,7 +100,31 @@ def _note_of(event: Event) -> str:
     return f"{event.unit}: {event.data['note']}" if event.unit else event.data["note"]
 
 
+def _ends_the_call(event: Event) -> bool:
+    return event.name == "closed" or (event.name == "cancelled" and not event.unit)
+
+
+def _is_turn(event: Event, course: Course) -> bool:
+    """A CAD may repeat these. After a closing, only a cancellation or a disposition says anything more."""
+    if any(event in (episode.closed, episode.reopened) for episode in course.episodes):
+        return True
+    return _ends_the_call(event) and (event.name == "cancelled" or "disposition" in event.data)
+
+
+def _turn(event: Event, facts: frozenset[str]) -> News:
+    sentences = [TURNS[event.name]]
+    if who := event.data.get("who"):
+        sentences.append(f"Asked by: {who}.")
+    if note := _note_of(event):
+        sentences.append(note)
+    is_routine = event.name == "closed" and not note and "disposition" not in event.data
+    return News(event, facts, " ".join(sentences), event.name, is_routine)
+
+
 def _taking_back(correction: Event, struck: Event) -> News:
+    if _ends_the_call(struck) or struck.name == "reopened":
+        turn = _turn(struck, frozenset())
+        return replace(turn, event=correction, note=f"Taken back: {turn.note}")
     named = {*struck.data, *struck.data.get("cleared", [])}
     note = _note_of(struck)
     return News(correction, frozenset(named.intersection(NEWS_FACTS)), f"Taken back: {note}" if note else "")

@@ -99,12 +99,15 @@ def is_for_crews(event: Event) -> bool:
 
 
 def _note(event: Event) -> dict[str, Any]:
-    return {
+    note = {
         "text": event.data["note"],
         "unit": event.unit,
         "at": event.at.timestamp(),
         "for_crews": is_for_crews(event),
     }
+    if event.data.get("is_routine"):
+        note["is_routine"] = True
+    return note
 
 
 def _latest_own(course: Course) -> Event:

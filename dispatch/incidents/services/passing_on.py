@@ -83,11 +83,32 @@ def _pass_on(news: list[News], ours: Incident, theirs: Incident) -> None:
         _change_facts(changes, ours, theirs)
     notes = [each for each in news if each.note]
     for each in notes:
-        text = f"From {ours.center}: {each.note}"
-        record.add(theirs, None, "note", note=text, for_crews=is_for_crews(each.event), news_of=["note"])
+        _add_note(each, ours, theirs)
     # If they knew it all already, they have nothing to acknowledge.
-    passed_to = theirs.center.name if changes or notes else ""
+    is_prompted = bool(changes) or any(_needs_reading(each, theirs) for each in notes)
+    passed_to = theirs.center.name if is_prompted else ""
     record.add(ours, None, "note", passed_on=[each.event.key for each in news], passed_to=passed_to)
+
+
+def _needs_reading(news: News, theirs: Incident) -> bool:
+    is_over_for_both = news.event.name in ("cancelled", "closed") and bool(news.turn) and not theirs.is_open
+    return not news.is_routine and not is_over_for_both
+
+
+def _add_note(news: News, ours: Incident, theirs: Incident) -> None:
+    text = f"From {ours.center}: {news.note}"
+    if news.turn and (code := news.event.data.get("disposition")):
+        text += f" Disposition: {ours.profile.every_disposition.get(code, code)}."
+    record.add(
+        theirs,
+        None,
+        "note",
+        note=text,
+        # Only their own dispatcher stands their crews down.
+        for_crews=is_for_crews(news.event) and not news.turn,
+        news_of=[news.subject] if _needs_reading(news, theirs) else None,
+        is_routine=news.is_routine,
+    )
 
 
 def _changes(names: set[str], ours: Incident, theirs: Incident) -> dict[str, Any]:

@@ -7,11 +7,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from dispatch.incidents import forms
 from dispatch.incidents.models import Incident
 from dispatch.incidents.queries import log
+from dispatch.incidents.rules import hand_overs
 from dispatch.incidents.services import actions
 from dispatch.incidents.services.transport import under_way
 from dispatch.units.access import dispatchers
@@ -29,6 +31,11 @@ from portal.web.posted import form_page, parameter, posted, shown_on
 
 def _ours(request: Request, pk: int) -> Incident:
     return get_object_or_404(Incident.objects.filter(involving(request.user, Center)), pk=pk)
+
+
+def _with_warning(warning: str, about: str = "") -> str:
+    """The words above a form."""
+    return format_html('<b class="danger">{}</b> {}', warning, about) if warning else about
 
 
 def console_url(center: Center) -> str:
@@ -92,6 +99,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
         act,
         console_url(incident.center),
         title=f"Cancel on {incident}",
+        about=_with_warning(hand_overs.cancelling_warning(incident)),
         danger="Record the cancellation",
         leave="Go back",
     )
@@ -103,7 +111,8 @@ def close(request: Request, pk: int) -> HttpResponse:
     form = forms.CloseForm(posted(request), incident=incident)
     act = partial(actions.close, actor=request.user, incident=incident)
     inbound = [f"{trip} is still on the way, and stays on that ED's screen." for trip in under_way(incident)]
-    about = " ".join(["Its units are released.", *dict.fromkeys(inbound)])
+    effects = " ".join(["Its units are released.", *dict.fromkeys(inbound)])
+    about = _with_warning(hand_overs.closing_warning(incident), effects)
     then = console_url(incident.center)
     return form_page(request, form, act, then, title=f"Close {incident}?", about=about, submit="Close", leave="Go back")
 
