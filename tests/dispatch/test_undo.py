@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from dispatch.incidents.models import Incident, Response
 from dispatch.incidents.services import actions
@@ -136,6 +137,28 @@ def test_undoing_a_status_gives_back_the_patch_that_it_cleared(on_the_way, line)
     assert f"is open again, on {on_the_way.channel_name}." in undo().said
     assert Patch.objects.get().channel == on_the_way.channel
     assert cards() == [("coming", "confused")]
+
+
+def strike_out(web, name):
+    """Uses Correct on the incident's page, and gives the page that follows."""
+    incident = Incident.objects.get()
+    wait(1)
+    form = {"entry": incident.events.get(name=name).key, "strike": "on", "reason": "Wrong unit"}
+    return seen(web("supervisor").post(reverse("correct-incident", args=[incident.pk]), form, follow=True))
+
+
+@pytest.mark.parametrize(("line", "name"), [("AV 6-2", "available"), ("AH 6-2", "at_hospital")])
+def test_striking_out_a_status_gives_back_the_patch_that_it_cleared(on_the_way, web, line, name):
+    run(line)
+    page = strike_out(web, name)
+    assert f"is open again, on {on_the_way.channel_name}." in page
+    assert "Wrong unit" in page
+    assert Patch.objects.get().state == "assigned"
+
+
+def test_striking_out_a_release_says_that_the_ed_was_stood_down(on_the_way, web):
+    run("AV 6-2")
+    assert "must acknowledge again" in strike_out(web, "available")
 
 
 def test_both_of_a_patients_patches_come_back(on_the_way):

@@ -1,5 +1,6 @@
 """What dispatchers send about an incident."""
 
+from datetime import datetime
 from functools import partial
 
 from django.contrib import messages
@@ -122,7 +123,17 @@ def correct(request: Request, pk: int) -> HttpResponse:
     incident = _ours(request, pk)
     entry = get_object_or_404(incident.events, key=parameter(request, "entry"))
     form = forms.CorrectionForm(posted(request), initial={"at": timezone.localtime(entry.at)})
-    act = partial(actions.correct, actor=request.user, incident=incident, key=entry.key)
+
+    def act(*, at: datetime | None, reason: str) -> None:
+        if at:
+            actions.correct(actor=request.user, incident=incident, key=entry.key, reason=reason, at=at)
+            return
+        restored = actions.undo(actor=request.user, entry=entry, reason=reason)
+        for sentence in restored.done:
+            messages.success(request, sentence)
+        for sentence in restored.warnings:
+            messages.warning(request, sentence)
+
     about = f"{log.describe(entry)}, at {full_when(entry.at)}. The old entry stays, struck out."
     return form_page(request, form, act, reverse("incident", args=[pk]), title="Correct an entry", about=about)
 

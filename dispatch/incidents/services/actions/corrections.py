@@ -40,11 +40,11 @@ def correct(*, actor: User, incident: Incident, key: str, reason: str, at: datet
         record.store(incident, [replace(new, unit_id=old.unit_id, hospital_id=old.hospital_id)])
 
 
-def undo(*, actor: User, entry: IncidentEvent) -> restoring.Restored:
+def undo(*, actor: User, entry: IncidentEvent, reason: str = "Undone") -> restoring.Restored:
     """Strikes an entry out, and puts back a crew that it took out of service, and the trips and patches it ended."""
     with working(actor, entry.incident, even_closed=True) as incident:
         moved = restoring.trips_moved_by(entry)
-        correct(actor=actor, incident=incident, key=entry.key, reason="Undone")
+        correct(actor=actor, incident=incident, key=entry.key, reason=reason)
         change_id = entry.data.get("service_change")
         if change_id and (unit := Unit.objects.filter(service=change_id).first()):
             roster.put_back(unit, f"Its turnover on {incident} was undone")
