@@ -66,6 +66,24 @@ def test_the_line_says_that_york_has_the_call(line):
     assert "York County has this call" in typed(line).said
 
 
+def test_the_update_form_says_that_york_has_the_call(web):
+    page = web("dispatcher").get(reverse("edit-incident", args=[incident("lancaster").pk]))
+    assert "York County has this call" in seen(page)
+
+
+@pytest.mark.parametrize(
+    ("page", "form"),
+    [
+        ("edit-incident", {"type": "chest pain", "address": "9 Corrected Road"}),
+        ("act-on-incident", {"action": "note", "note": "gun in house"}),
+    ],
+)
+def test_saving_news_says_that_york_has_the_call(web, page, form):
+    reply = web("dispatcher").post(reverse(page, args=[incident("lancaster").pk]), form, follow=True)
+    assert reply.redirect_chain
+    assert "York County has this call" in seen(reply)
+
+
 def test_what_means_nothing_to_york_isnt_passed_on():
     assert "York" not in previewed("SET box 4").said
     enter("SET box 4", "ENOUGH")

@@ -62,13 +62,24 @@ def edit(request: Request, pk: int) -> HttpResponse:
     profile = incident.profile
     with edits.locked(request, partial(CenterSetup.locked, incident.center), incident):
         form = forms.IncidentForm(posted(request), profile=profile, editing=True, initial=_as_entered(incident))
+        warning = hand_overs.news_warning(incident)
 
         def act(**fields: str) -> None:
             actions.update(actor=request.user, incident=incident, **form.changes)
+            # The call may have been handed over since the form was opened.
+            if warning and form.changes.keys() - hand_overs.OWN_FACTS:
+                messages.warning(request, warning)
 
         then = console_url(incident.center) if "pane" in request.GET else reverse("incident", args=[pk])
         return form_page(
-            request, form, act, then, title=f"Update {incident}", extra="incidents/parts/types.html", profile=profile
+            request,
+            form,
+            act,
+            then,
+            title=f"Update {incident}",
+            about=_with_warning(warning),
+            extra="incidents/parts/types.html",
+            profile=profile,
         )
 
 
@@ -153,6 +164,8 @@ def act(request: Request, pk: int) -> HttpResponse:
                 )
             case "note" if parameter(request, "note"):
                 actions.note(actor=request.user, incident=incident, note=parameter(request, "note"))
+                if warning := hand_overs.news_warning(incident):
+                    messages.warning(request, warning)
             case "waive":
                 messages.success(request, actions.waive_needs(actor=request.user, incident=incident))
             case "reopen":
