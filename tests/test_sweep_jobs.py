@@ -10,7 +10,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.console import shift
 from dispatch.console.models import ScriptedEvent
-from dispatch.incidents.services import erasing, record
+from dispatch.incidents.services import erasing, passing_on, record
 from dispatch.incidents.services.intake import Intake
 from dispatch.patching import notifications
 from dispatch.patching.models import Trip
@@ -28,7 +28,7 @@ from portal.alerts import delivery
 from portal.alerts.models import Channel, Following, Message
 from portal.clock.models import Failure, Pulse
 from portal.region.models import Center, Region
-from tests.dispatch.helpers import cad, center, request, send
+from tests.dispatch.helpers import cad, center, request, send, typed
 from tests.divert.helpers import add_feed, declare, report_numbers
 from tests.helpers import LGH, hospital, member, person
 
@@ -181,7 +181,16 @@ def old_callers(clock):
     return Case(erasing.erase_old_callers, erasing, "_erase")
 
 
+def handed_news(clock):
+    for number in ("26-A1", "26-A2"):
+        send(cad(0, "received", incident=number))
+        typed(f"HAND york #{number}")
+        typed(f"NOTE side door #{number}")
+    return Case(passing_on.keep_in_step, passing_on, "_pass_on")
+
+
 CASES = [
+    handed_news,
     old_callers,
     overdue_numbers,
     quiet_feeds,
