@@ -6,7 +6,7 @@ from django.utils import timezone
 from dispatch import live
 from dispatch.mci.models import Poll
 from dispatch.sop.models import ProcedureRun
-from dispatch.sop.queries import complaints, reviews, runs
+from dispatch.sop.queries import alarms, complaints, reviews, runs
 from dispatch.units.queries import awaiting_answer, manages_ems
 from portal.accounts.models import User
 from portal.core.prepared import prepared
@@ -55,7 +55,7 @@ def banner(user: User) -> dict[str, Any]:
     return {
         "template": "dispatch/parts/banners.html",
         "topics": " ".join(live.general_topic(place) for place in user.places() if not isinstance(place, Agency)),
-        "runs": _open_runs(user),
+        "alarms": alarms(_open_runs(user)),
         "polls": _unanswered_polls(user.places(Hospital)),
         "roster_requests": awaiting_answer(user),
         "complaints": [complaint for complaint in due if reviews(user, complaint)],

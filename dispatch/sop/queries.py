@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from datetime import date
 
 from django.db.models import Prefetch, Q, QuerySet
@@ -17,6 +18,23 @@ def runs(user: User) -> QuerySet[ProcedureRun]:
         .select_related("center", "incident")
         .prefetch_related(entries)
     )
+
+
+@dataclass(frozen=True)
+class Alarm:
+    run: ProcedureRun
+    # The first one still open that this may only repeat.
+    earlier: ProcedureRun | None
+
+
+def alarms(open_runs: list[ProcedureRun]) -> list[Alarm]:
+    """The alarms among runs that have already been read, in the same order."""
+    found = []
+    for run in open_runs:
+        if run.procedure.alarm:
+            earlier = [other for other in open_runs if other.pk < run.pk and run.may_repeat(other)]
+            found.append(Alarm(run, min(earlier, key=lambda other: other.pk, default=None)))
+    return found
 
 
 def logbook(user: User) -> QuerySet[LogbookEntry]:

@@ -42,6 +42,15 @@ def deadlines(
             yield step, ready_at + timedelta(minutes=step.minutes)
 
 
+def may_be_one_subject(one: str, other: str) -> bool:
+    """An alarm's subject is a unit, a place, a unit at a place, or blank. Two units at one place are two subjects."""
+    if not one or not other:
+        return True
+    ones = one.lower().split(" at ")
+    others = other.lower().split(" at ")
+    return ones[0] in others or others[0] in ones
+
+
 def on(day: date, clock: time) -> datetime:
     return localize(datetime.combine(day, clock), timezone.get_default_timezone())[0]
 

@@ -1,9 +1,11 @@
 """An alarm typed in a hurry always sounds, and says what is doubtful about it."""
 
 import pytest
+from django.urls import reverse
 
 from dispatch.sop.models import ProcedureRun
-from tests.dispatch.helpers import add_units, previewed, run, typed, use_profile, wait
+from tests.dispatch.helpers import add_units, cad, previewed, run, send, typed, use_profile, wait
+from tests.pages import seen
 
 pytestmark = pytest.mark.usefixtures("fire")
 
@@ -45,3 +47,40 @@ def test_a_number_that_two_working_units_share_still_sounds():
 def test_a_number_before_more_words_is_an_address_and_says_so():
     assert "“74” is taken as the place, not as Truck 74." in typed("MAYDAY 74 Elm Street").said
     assert str(ProcedureRun.objects.get()) == "MAYDAY, 74 Elm Street"
+
+
+def repeats_shown(web, name="dispatcher"):
+    return seen(web(name).get("/console/lancaster/")).count("One is already open")
+
+
+def press_red_button(web, code="mayday"):
+    wait(1)
+    web("dispatcher").post(reverse("procedures", args=["lancaster"]), {"code": code})
+
+
+@pytest.mark.parametrize("name", ["supervisor", "admin"])
+def test_the_red_button_sounds_again_and_its_banner_says_that_one_is_open(web, name):
+    run("MAYDAY Truck 74")
+    press_red_button(web)
+    assert repeats_shown(web, name) == 1
+    assert [each.is_sounding for each in ProcedureRun.objects.all()] == [True, True]
+
+
+def test_an_alarm_typed_after_the_red_button_may_be_a_repeat(web):
+    press_red_button(web)
+    run("MAYDAY Truck 74")
+    assert repeats_shown(web, "supervisor") == 1
+
+
+def test_an_alarm_of_another_kind_is_no_repeat(web):
+    press_red_button(web)
+    press_red_button(web, "evacuation")
+    assert repeats_shown(web) == 0
+
+
+@pytest.mark.parametrize(("unit", "repeats"), [("Truck 74", 1), (None, 1), ("Engine 74", 0)])
+def test_a_cads_alarm_may_be_a_repeat_unless_it_names_another_unit(web, unit, repeats):
+    run("MAYDAY Truck 74")
+    send(cad(0, "received", unit, type="MAYDAY", address="9 Mill Road"))
+    assert repeats_shown(web) == repeats
+    assert ProcedureRun.objects.count() == 2

@@ -20,7 +20,7 @@ from dispatch.mci.models import MassCasualty
 from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
 from dispatch.patching.queries.cards import QueuedPatch, TripCard
-from dispatch.sop.queries import announcements, runs
+from dispatch.sop.queries import alarms, announcements, runs
 from dispatch.sop.services.logbook import CONDITIONS
 from dispatch.units.models import Unit
 from divert.queries import board
@@ -80,9 +80,11 @@ class ConsoleDrawing:
         return self.state.nearby.ids_around({None, *(each.position for each in incidents)}) | set(filter(None, wanted))
 
     def _notices(self) -> dict[str, object]:
+        open_runs = list(runs(self.viewer).filter(center=self.center, closed_at=None))
         return {
             "overloads": board.open_overloads(self.now),
-            "runs": list(runs(self.viewer).filter(center=self.center, closed_at=None)),
+            "runs": open_runs,
+            "alarms": alarms(open_runs),
             "mass_casualties": list(MassCasualty.objects.filter(center=self.center, closed_at=None)),
         }
 

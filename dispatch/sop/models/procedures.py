@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from dispatch.incidents.models import Incident, Rules, pinned
 from dispatch.profiles.schema import Procedure, Profile, Step
-from dispatch.sop.rules import deadlines
+from dispatch.sop.rules import deadlines, may_be_one_subject
 from portal.core.logs import LogEntry
 from portal.region.models import Center
 
@@ -70,6 +70,11 @@ class ProcedureRun(Occasion):
     @property
     def shown_from(self) -> datetime:
         return self.delayed_until or self.opened_at
+
+    def may_repeat(self, other: "ProcedureRun") -> bool:
+        """Whether both could be about one emergency."""
+        is_same_kind = (self.center_id, self.code, self.is_drill) == (other.center_id, other.code, other.is_drill)
+        return is_same_kind and may_be_one_subject(self.subject, other.subject)
 
     def deadlines(self, done: Mapping[str, "StepDone"]) -> Iterator[tuple[Step, datetime]]:
         """Gives each timed step that can be done, and when it is due. Nothing is due while a drill is put off."""
