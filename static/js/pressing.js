@@ -19,12 +19,14 @@ function latest(test) {
 }
 
 // What the phone has chosen that the page doesn't know yet. The server needs it, to tell what has been overtaken.
-function addWhatIsAhead(fields, trip) {
+function addWhatIsAhead(fields, trip, isRedirect) {
   for (const press of allPresses()) {
     if (press.state !== "refused" && press.hospital && fields.has("event")) fields.append("bound_for", press.hospital);
   }
   const redirect = trip && latest((press) => press.trip === trip && press.step === "redirect");
   if (redirect) fields.set("trip_of", redirect.key);
+  const lastRedirect = latest((press) => press.step === "redirect");
+  if (isRedirect && lastRedirect) fields.set("bound_for", lastRedirect.hospital);
 }
 
 function describe(form, submitter) {
@@ -37,7 +39,7 @@ function describe(form, submitter) {
   const isReport = fields.has("complaint");
   const namesHospital = isReport || isRedirect || step === "transporting";
   const trip = fields.get("trip_of") || fields.get("same_patient") || action.match(TRIP_IN_ADDRESS)?.[1] || "";
-  addWhatIsAhead(fields, trip);
+  addWhatIsAhead(fields, trip, isRedirect);
   const chosen = namesHospital && fields.get("hospital") ? form.elements.hospital.selectedOptions[0] : null;
   return {
     action,

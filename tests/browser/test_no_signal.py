@@ -295,6 +295,22 @@ def test_a_redirect_and_an_arrival_with_no_signal_show_for_both_patients(window,
     wait_for(lambda: cards(EPHRATA) == [("waiting", "Cut hand")])
 
 
+def test_a_second_redirect_with_no_signal_can_be_made_from_the_other_patients_card(window, signal):
+    first, second = two_aboard()
+    phone = open_phone(window, signal)
+    signal.cut()
+    redirect_first(phone)
+    expect(phone.get_by_text("Redirected to Ephrata")).to_have_count(2)
+    phone.locator(f"#trip-{second.pk}").get_by_role("link", name="Redirect").click()
+    phone.get_by_label("New destination").select_option("york-hospital")
+    tap(phone, "Redirect")
+    expect(phone.get_by_text("Redirected to York")).to_have_count(2)
+    phone.locator(f"#trip-{first.pk}").get_by_role("button", name="Arrived").click()
+    expect(phone.get_by_role("button", name="Care transferred")).to_have_count(2)
+    signal.restore()
+    wait_for(lambda: sorted(cards("york-hospital")) == [("waiting", "Cut hand"), ("waiting", "Fall")])
+
+
 def test_sideways_the_arrived_button_doesnt_cover_the_new_destination(window, signal):
     two_aboard()
     phone = open_phone(window, signal)

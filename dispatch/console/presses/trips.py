@@ -55,9 +55,11 @@ def _trip_as_pressed(press: Press, pk: int) -> Trip:
     raise Overtaken("It follows a redirect that wasn't taken.", _send_for(_successor(trip) or trip))
 
 
-def _require_not_redirected(trip: Trip) -> None:
+def _require_not_redirected(trip: Trip, insisting: str = "") -> None:
+    """`insisting` is the button's words, for a press that isn't meant for the new hospital."""
     if new := _successor(trip):
-        raise Overtaken(f"This patient was redirected to {new.hospital} at {clock(new.started_at)}.", _send_for(new))
+        anyway = Anyway(insisting, {"trip": str(new.pk)}) if insisting else _send_for(new)
+        raise Overtaken(f"This patient was redirected to {new.hospital} at {clock(new.started_at)}.", anyway)
 
 
 def named_trip(press: Press, pk: int) -> Trip:
@@ -130,7 +132,10 @@ def redirect(press: Press) -> Taken:
     if already and already.hospital.slug == press.text("hospital"):
         # Dispatch has taken the same redirect by radio.
         return Taken(trip=already)
-    _require_not_redirected(trip)
+    if already and already.hospital.slug == press.text("bound_for"):
+        # The crew did that itself, from the card of another patient aboard.
+        trip = already
+    _require_not_redirected(trip, insisting="Redirect anyway")
     _require_not_arrived_since(press, trip)
     form = RedirectForm(press.fields, user=press.actor, aboard=[trip], perhaps=trips.possible_companions(trip))
     require_valid(form)

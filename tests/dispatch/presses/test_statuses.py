@@ -91,6 +91,14 @@ def test_a_redirect_that_dispatch_also_took_by_radio_holds_nothing_up(call, deli
     assert cards(EPHRATA) == [("waiting", "Worse")]
 
 
+def test_a_redirect_that_dispatch_has_overtaken_offers_to_redirect_anyway(call, deliver):
+    run(f"T 6-1 {LGH}")
+    redirect = pressed(f"/trips/{request().trip_id}/redirect/", hospital="york-hospital")
+    run(f"T 6-1 {EPHRATA}")
+    [answer] = deliver(redirect)
+    assert answer["anyway"]["label"] == "Redirect anyway"
+
+
 def test_what_follows_a_redirect_that_was_not_taken_can_still_be_sent(deliver):
     trip = request().trip
     arrived = trip_press(trip.pk, "arrive", trip_of="a" * 32)
