@@ -74,3 +74,29 @@ def test_numbers_that_werent_posted_outlast_going_on_divert(server, window):
     nurse.get_by_role("button", name="Post").click()
     expect(nurse.locator("#numbers-now")).to_contain_text("Patients waiting: 25")
     expect(nurse.get_by_text("hasn't been posted yet")).to_be_hidden()
+
+
+def go_on_divert(nurse):
+    nurse.locator("[name=type][value=ed]").check()
+    nurse.get_by_role("button", name="Go on divert").click()
+    expect(nurse.get_by_text("hasn't been posted yet")).to_be_visible()
+
+
+def test_numbers_kept_through_a_divert_still_clash_with_a_colleagues(server, window):
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.get_by_label("Patients waiting").fill("25")
+    report_numbers(waiting=40)
+    go_on_divert(nurse)
+    nurse.get_by_role("button", name="Post").click()
+    expect(nurse.locator("#about-waiting")).to_contain_text("This was changed to “40”")
+
+
+def test_numbers_that_were_refused_outlast_going_on_divert(server, window):
+    nurse = window(f"/status/{LGH}/", "user")
+    nurse.get_by_label("Patients waiting").fill("25")
+    nurse.get_by_label("Free ED beds").fill("99999")
+    with nurse.expect_event("load"):
+        nurse.get_by_role("button", name="Post").click()
+    expect(nurse.locator("#about-free_beds")).to_contain_text("must be from 0 to")
+    go_on_divert(nurse)
+    expect(nurse.get_by_label("Patients waiting")).to_have_value("25")
