@@ -7,8 +7,9 @@ from playwright.sync_api import expect
 
 from dispatch.mci import services as casualties
 from divert.models import Need
+from portal.region.models import Hospital
 from tests.dispatch.helpers import cad, center, request, send, unit
-from tests.divert.helpers import TIME_CRITICAL, adopt, declare, renew
+from tests.divert.helpers import TIME_CRITICAL, adopt, declare, renew, report_numbers, use_every_measure
 from tests.helpers import LGH, person
 
 AS_IN_SAFARI_15 = """{
@@ -71,6 +72,32 @@ def test_three_destinations_are_in_view_on_a_phone(window):
     phone = window("/destination/?county=lancaster", "crew", 360, 664)
     third = phone.locator(".destination").nth(2).bounding_box()
     assert third["y"] + third["height"] <= phone.locator(".top nav").bounding_box()["y"]
+
+
+def destinations_with_numbers(window, census):
+    use_every_measure()
+    for slug in Hospital.objects.filter(county__slug="lancaster").values_list("slug", flat=True):
+        report_numbers(slug, free_beds=8, waiting=7, ed_census=census, ed_beds=40)
+    return window("/destination/?county=lancaster", "crew", 360, 640)
+
+
+def is_above_the_tabs(phone, part):
+    box = part.bounding_box()
+    return box["y"] + box["height"] <= phone.locator(".top nav").bounding_box()["y"]
+
+
+def test_three_destinations_are_in_view_with_their_numbers(server, window):
+    phone = destinations_with_numbers(window, census=20)
+    third = phone.locator(".destination").nth(2)
+    expect(third.get_by_text("Free ED beds: 8")).to_be_visible()
+    assert is_above_the_tabs(phone, third)
+
+
+def test_three_crowded_destinations_show_their_verdicts_and_scores(server, window):
+    phone = destinations_with_numbers(window, census=60)
+    third = phone.locator(".destination").nth(2)
+    assert is_above_the_tabs(phone, third.locator(".verdict"))
+    assert is_above_the_tabs(phone, third.get_by_text("Far over capacity"))
 
 
 def test_the_destination_check_goes_back_to_the_last_county(window):
