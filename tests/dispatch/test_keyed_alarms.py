@@ -2,6 +2,7 @@
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from dispatch.sop.models import ProcedureRun
 from tests.dispatch.helpers import add_units, cad, previewed, run, send, typed, use_profile, wait
@@ -84,3 +85,37 @@ def test_a_cads_alarm_may_be_a_repeat_unless_it_names_another_unit(web, unit, re
     send(cad(0, "received", unit, type="MAYDAY", address="9 Mill Road"))
     assert repeats_shown(web) == repeats
     assert ProcedureRun.objects.count() == 2
+
+
+def subjects():
+    return [each.subject for each in ProcedureRun.objects.order_by("pk")]
+
+
+def test_a_second_units_mayday_on_the_same_cad_incident_sounds_too():
+    send(cad(0, "received", "Truck 74", type="MAYDAY", address="9 Mill Road"))
+    wait(1)
+    send(cad(0, "updated", "Engine 74", type="MAYDAY"))
+    send(cad(0, "note", note="Ladder to the rear"))
+    assert subjects() == ["Truck 74 at 9 Mill Road", "Engine 74 at 9 Mill Road"]
+
+
+@pytest.mark.parametrize(("event", "unit"), [("updated", "Truck 74"), ("updated", None), ("dispatched", "Engine 74")])
+def test_a_cad_that_repeats_the_type_sounds_no_second_alarm(event, unit):
+    send(cad(0, "received", "Truck 74", type="MAYDAY", address="9 Mill Road"))
+    ProcedureRun.objects.update(closed_at=timezone.now())
+    wait(1)
+    send(cad(0, event, unit, type="MAYDAY"))
+    assert subjects() == ["Truck 74 at 9 Mill Road"]
+
+
+@pytest.mark.parametrize(("was_closed", "alarms"), [(True, 2), (False, 1)])
+def test_a_call_that_becomes_a_mayday_again_sounds_unless_its_alarm_is_still_open(was_closed, alarms):
+    send(cad(0, "received", "Truck 74", type="MAYDAY", address="9 Mill Road"))
+    wait(1)
+    send(cad(0, "updated", type="SFR"))
+    if was_closed:
+        ProcedureRun.objects.update(closed_at=timezone.now())
+    wait(1)
+    send(cad(0, "updated", type="MAYDAY"))
+    send(cad(0, "note", note="Ladder to the rear"))
+    assert ProcedureRun.objects.count() == alarms

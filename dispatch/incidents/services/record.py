@@ -147,10 +147,9 @@ def rebuild(incident: Incident) -> None:
 
 
 def _raise_alarms(incident: Incident, course: Course) -> None:
-    for firing in triggers.fired(incident.profile, course):
-        if firing.trigger.alarm:
-            for start in ALARMS:
-                start(incident, firing)
+    for firing in triggers.alarms(incident.profile, course):
+        for start in ALARMS:
+            start(incident, firing)
 
 
 def _restore_late_crews(incident: Incident, parts: list[Part]) -> None:

@@ -148,11 +148,24 @@ def _settle_reminders(actor: User, incident: Incident, code: str) -> None:
             record.add(incident, actor, "answered", prompt=trigger.code)
 
 
+def _run_for(incident: Incident, firing: Firing) -> ProcedureRun | None:
+    runs = ProcedureRun.objects.filter(incident=incident, code=firing.trigger.alarm).order_by("pk")
+    if not firing.is_further:
+        return runs.first()
+    unit = firing.cause.unit.lower()
+    for run in runs:
+        is_that_units = not unit or run.subject.lower().partition(" at ")[0] == unit
+        was_over = run.closed_at is not None and run.closed_at < firing.cause.at
+        if is_that_units and not was_over:
+            return run
+    return None
+
+
 def raise_alarm(incident: Incident, firing: Firing) -> None:
     """Starts an incident's alarm once, and keeps its unit and place up to date as they become known."""
     code = firing.trigger.alarm
     subject = " at ".join(filter(None, [firing.cause.unit, incident.address]))[:200]
-    run = ProcedureRun.objects.filter(incident=incident, code=code).first()
+    run = _run_for(incident, firing)
     if run is None:
         run = ProcedureRun(center=incident.center, incident=incident, code=code, subject=subject)
         run.rules_id = incident.rules_id
@@ -160,7 +173,7 @@ def raise_alarm(incident: Incident, firing: Firing) -> None:
         run.opened_at = timezone.now()
         save_and_log(run, None, f"Set off by incident {incident}")
         logbook.append(incident.center, None, f"Started: {run}", "procedure")
-    elif not run.closed_at and subject != run.subject:
+    elif not run.closed_at and subject != run.subject and (firing.cause.unit or not firing.is_further):
         run.subject = subject
         save_and_log(run, None, f"Now {subject or 'with no place'}")
 
