@@ -27,6 +27,7 @@ from psycopg.errors import DeadlockDetected
 
 from portal.accounts import audit
 from portal.accounts.models import User
+from portal.core import commands
 from portal.core.bulk import insert_rows
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
@@ -191,6 +192,16 @@ def load(draft: Path, name: str, before: Before) -> None:
     """Loads a backup in one transaction, so that a running server shows either the old data or the restored."""
     with _opened(draft):
         despite_deadlocks(partial(_replace, name, before))
+
+
+def load_with_tables(draft: Path, name: str, before: Before) -> None:
+    """Makes PostgreSQL's tables in the same transaction. A running server would show empty ones as an empty board."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        # A table can't be altered or emptied while checks of the rows that migrations add are pending.
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        commands.migrate()
+        cursor.execute("SET CONSTRAINTS ALL DEFERRED")
+        load(draft, name, before)
 
 
 @topics.atomic()

@@ -51,9 +51,13 @@ def set_aside(replacement: Path) -> str:
     return aside
 
 
+def has_no_tables() -> bool:
+    return not connection.introspection.table_names()
+
+
 def is_missing() -> bool:
     """Whether SQLite's file is gone, or is the blank one that opening it makes."""
-    return connection.vendor == "sqlite" and not connection.introspection.table_names()
+    return connection.vendor == "sqlite" and has_no_tables()
 
 
 def swap_in(replacement: Path) -> None:

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
@@ -153,3 +154,19 @@ def test_no_command_migrates_a_lost_database(env, tmp_path, arguments):
     assert f"divertboard restore {file}" in run(*arguments, **env).stderr
     with closing(sqlite3.connect(tmp_path / "divertboard.sqlite3")) as database:
         assert database.execute("SELECT name FROM sqlite_master").fetchall() == []
+
+
+@pytest.mark.parametrize("env", ["PostgreSQL"], indirect=True)
+@pytest.mark.parametrize("loss", ["DROP SCHEMA public CASCADE; CREATE SCHEMA public", "DROP TABLE region_hospital CASCADE"])
+def test_no_empty_board_is_served_during_a_restore(env, loss):
+    file = command("backup", **env).strip()
+    with Server(**env) as server, server.client() as client, ThreadPoolExecutor() as pool:
+        with psycopg.connect(env["DATABASE_URL"]) as database:
+            database.execute(loss)
+        restoring = pool.submit(command, "restore", file, "--replace", **env)
+        while not restoring.done():
+            reply = client.get("/api/v1/board/")
+            assert not reply.is_success or len(reply.json()["hospitals"]) == 2
+            time.sleep(0.1)
+        assert "Restored" in restoring.result()
+        wait_for(lambda: diverting(client) == [], 60)

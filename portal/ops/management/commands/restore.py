@@ -31,13 +31,18 @@ class Command(commands.Command):
                 if not damage.is_damage(error):
                     raise
                 before = self._set_aside(draft, replace)
-            backups.load(draft, file.name, before)
+            if damage.has_no_tables():
+                backups.load_with_tables(draft, file.name, before)
+            else:
+                backups.load(draft, file.name, before)
         self.stdout.write(f"Restored into {database_in_words()}.")
         self.stdout.write("Everyone must sign in again. Ask hospitals to check their status.")
 
     def _keep_what_is_there(self, draft: Path, replace: bool) -> Before:
         if damage.is_missing():
             damage.swap_in(draft)
+            return Before.EMPTY
+        if damage.has_no_tables():
             return Before.EMPTY
         damage.check()
         commands.migrate()
@@ -54,5 +59,4 @@ class Command(commands.Command):
         if not replace:
             raise Refused("This database is damaged. Add --replace to set it aside and load the backup.")
         self.stdout.write(f"The database was damaged, and has been set aside as {damage.set_aside(draft)}")
-        commands.migrate()
         return Before.LOST
