@@ -35,6 +35,7 @@ from portal.live import topics
 from portal.region.models import Hospital, Region
 
 FILE = "backup"
+DRAFT = ".divertboard-draft-"
 # Each is called before the data is replaced, and told whether that data is what people last saw. What it gives is
 # called afterwards, to tell them of the difference.
 RESTORE_WATCHERS = ExtensionPoint[Callable[[bool], Callable[[], None]]]()
@@ -139,7 +140,7 @@ def back_up(path: Path) -> None:
     if not os.access(path.parent, os.W_OK):
         raise Refused(f"No backup can be written in {path.parent}. Mend that folder, or set DIVERTBOARD_BACKUPS.")
     # Written beside it and then renamed, so that a file of this name is always whole.
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+    with tempfile.TemporaryDirectory(prefix=DRAFT, dir=path.parent) as folder:
         draft = Path(folder) / "draft"
         if connection.vendor == "sqlite":
             with connection.cursor() as cursor:

@@ -2,6 +2,8 @@
 
 import fcntl
 import logging
+import re
+import shutil
 import subprocess
 import sys
 import threading
@@ -40,6 +42,32 @@ def _made(name: str, ending: str = "") -> list[Path]:
     return sorted(settings.BACKUP_FOLDER.glob(f"{name}-*{ending}.backup"))
 
 
+def _made_at(file: Path) -> datetime:
+    """A copy's own time is that of the copying, so the name is believed if it is earlier."""
+    written = datetime.fromtimestamp(file.stat().st_mtime, UTC)
+    if stamp := re.search(r"\d{8}T\d{12}Z", file.name):
+        with suppress(ValueError):
+            return min(written, datetime.strptime(stamp[0], "%Y%m%dT%H%M%S%f%z"))
+    return written
+
+
+def _times(pattern: str, now: datetime) -> dict[Path, datetime]:
+    """Leaves out what was made while the clock was far ahead, which would pass for the latest."""
+    times = {}
+    for file in settings.BACKUP_FOLDER.glob(pattern):
+        with suppress(FileNotFoundError):
+            times[file] = _made_at(file)
+    return {file: min(at, now) for file, at in times.items() if at - now < EVERY}
+
+
+def _remove_old_drafts() -> None:
+    """A backup that was killed leaves its draft, which is as large as the database."""
+    for folder in settings.BACKUP_FOLDER.glob(f"{backups.DRAFT}*"):
+        with suppress(OSError):
+            if timezone.now() - _made_at(folder) >= EVERY:
+                shutil.rmtree(folder)
+
+
 def _prune(files: list[Path], *, keep: int, new: Path) -> None:
     """The new file stays even if a clock that stepped back has named it as the oldest."""
     others = [file for file in files if file != new]
@@ -49,6 +77,7 @@ def _prune(files: list[Path], *, keep: int, new: Path) -> None:
 
 def back_up_the_day() -> Path:
     """Older daily backups go only once the new one has been checked."""
+    _remove_old_drafts()
     file = dated_file(settings.BACKUP_FOLDER, DAILY)
     backups.back_up(file)
     _failure_note().unlink(missing_ok=True)
@@ -82,8 +111,7 @@ def latest() -> datetime | None:
     """The time of the newest backup in this machine's folder. A restored database remembers another machine's."""
     if not settings.BACKUPS_KEPT:
         return Region.current().backed_up_at
-    times = [file.stat().st_mtime for file in settings.BACKUP_FOLDER.glob("*.backup")]
-    return datetime.fromtimestamp(max(times), UTC) if times else None
+    return max(_times("*.backup", timezone.now()).values(), default=None)
 
 
 def _failure_note() -> Path:
@@ -120,8 +148,7 @@ def refuse_a_lost_database() -> None:
 
 
 def is_due(now: datetime) -> bool:
-    made = _made(DAILY)
-    return not made or abs(now - datetime.fromtimestamp(made[-1].stat().st_mtime, UTC)) >= EVERY
+    return all(now - at >= EVERY for at in _times(f"{DAILY}-*.backup", now).values())
 
 
 def back_up_if_due() -> bool:

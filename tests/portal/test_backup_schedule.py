@@ -1,11 +1,14 @@
 """When backups are made and removed, and what health says of them. A file stands in for each backup."""
 
+import os
+from datetime import timedelta
 from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
 
 from portal.clock.sweep import sweep
 from portal.core.errors import Refused
@@ -101,3 +104,40 @@ def test_a_demo_starts_no_backup(starts_a_backup):
     add_a_hospital()
     Region.objects.update_or_create(pk=1, defaults={"is_demo": True})
     assert not starts_a_backup()
+
+
+def daily(folder, days_ago):
+    file = folder / f"daily-{timezone.now() - timedelta(days=days_ago):%Y%m%dT%H%M%S%fZ}.backup"
+    file.touch()
+    return file
+
+
+def written(file, days_ago):
+    os.utime(file, (0, (timezone.now() - timedelta(days=days_ago)).timestamp()))
+
+
+def test_a_backup_from_a_clock_that_was_ahead_doesnt_pass_for_the_latest(client, folder):
+    add_a_hospital()
+    written(daily(folder, -365), -365)
+    written(daily(folder, 3), 3)
+    assert client.get("/healthz").json()["backup"] == "old"
+    assert schedule.is_due(timezone.now())
+    schedule.back_up_the_day()
+    assert not schedule.is_due(timezone.now())
+
+
+def test_an_old_backup_that_was_just_copied_here_is_old(client, folder):
+    add_a_hospital()
+    daily(folder, 7)
+    assert client.get("/healthz").json()["backup"] == "old"
+    assert schedule.is_due(timezone.now())
+
+
+def test_the_draft_of_a_killed_backup_is_removed_after_a_day(folder):
+    killed, running = (folder / f"{backups.DRAFT}{name}" for name in ("killed", "running"))
+    for each in (killed, running):
+        each.mkdir()
+        (each / "draft").touch()
+    written(killed, 2)
+    schedule.back_up_the_day()
+    assert list(folder.glob(f"{backups.DRAFT}*")) == [running]
