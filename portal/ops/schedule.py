@@ -131,9 +131,31 @@ def has_real_data() -> bool:
     return not backups.is_database_empty() and not Region.current().is_demo
 
 
+def _in_use_mark() -> Path:
+    return settings.DATA_FOLDER / "in-use"
+
+
+def note_in_use() -> None:
+    """Daily backups alone don't show it: there is none just after an upgrade, or while their disk isn't mounted."""
+    if settings.BACKUPS_KEPT and has_real_data():
+        with suppress(OSError):
+            _in_use_mark().touch()
+
+
 def is_database_lost() -> bool:
-    """Only real data gets a daily backup, so a database that is empty after one has lost it."""
-    return bool(_made(DAILY)) and backups.is_database_empty()
+    """Only real data gets the mark or a daily backup, so a database that is empty after either has lost it."""
+    return (_in_use_mark().exists() or bool(_made(DAILY))) and backups.is_database_empty()
+
+
+def _way_back() -> str:
+    in_sqlite = (settings.DATA_FOLDER / "divertboard.sqlite3").exists() and not settings.POSTGRESQL_MARK.exists()
+    if connection.vendor == "postgresql" and in_sqlite:
+        return "To move it from SQLite, run “divertboard backup” without DATABASE_URL, and restore that file with it."
+    times = _times("*.backup", timezone.now())
+    wanted = [file for file in times if not file.name.startswith("before-restore")]
+    if not wanted:
+        return f"There is no backup in {settings.BACKUP_FOLDER}. Find one, and load it with “divertboard restore FILE”."
+    return f"Load the latest backup with “divertboard restore {max(wanted, key=times.__getitem__)}”."
 
 
 def refuse_a_lost_database() -> None:
@@ -142,8 +164,8 @@ def refuse_a_lost_database() -> None:
         return
     backups.refuse_a_leftover_file()
     raise Refused(
-        f"{capfirst(database_in_words())} is empty, but this server has made backups. Load the latest with "
-        f"“divertboard restore {_made(DAILY)[-1]}”, or move them away to start a new region."
+        f"{capfirst(database_in_words())} is empty, but this server has held a region. {_way_back()} "
+        "A new region needs new folders for its data and its backups."
     )
 
 
@@ -175,6 +197,7 @@ def back_up_if_due() -> bool:
 
 def _may_have_real_data() -> bool:
     try:
+        note_in_use()
         return has_real_data()
     except DatabaseError:
         # The backup will fail too, and note why.

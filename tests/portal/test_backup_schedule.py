@@ -141,3 +141,30 @@ def test_the_draft_of_a_killed_backup_is_removed_after_a_day(folder):
     written(killed, 2)
     schedule.back_up_the_day()
     assert list(folder.glob(f"{backups.DRAFT}*")) == [running]
+
+
+def test_a_database_that_was_served_is_lost_even_with_no_daily_backup(starts_a_backup, folder):
+    starts_a_backup()
+    schedule.refuse_a_lost_database()
+    add_a_hospital()
+    starts_a_backup()
+    Hospital.objects.all().delete()
+    with pytest.raises(Refused, match="There is no backup in"):
+        schedule.refuse_a_lost_database()
+
+
+def test_the_refusal_names_the_latest_backup_that_nobody_chose_to_replace(folder):
+    daily(folder, 1)
+    by_hand = schedule.dated_file(folder)
+    by_hand.touch()
+    schedule.dated_file(folder, "before-restore").touch()
+    with pytest.raises(Refused, match=by_hand.name):
+        schedule.refuse_a_lost_database()
+
+
+def test_a_move_to_postgresql_isnt_sent_to_a_stale_backup(folder, monkeypatch):
+    daily(folder, 0.9)
+    (folder / "divertboard.sqlite3").touch()
+    monkeypatch.setattr(schedule, "connection", Mock(vendor="postgresql"))
+    with pytest.raises(Refused, match="To move it from SQLite"):
+        schedule.refuse_a_lost_database()

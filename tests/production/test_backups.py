@@ -170,3 +170,12 @@ def test_no_empty_board_is_served_during_a_restore(env, loss):
             time.sleep(0.1)
         assert "Restored" in restoring.result()
         wait_for(lambda: diverting(client) == [], 60)
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_a_database_that_is_deleted_before_its_first_daily_backup_is_lost(env, tmp_path):
+    with Server(**env | {"DIVERTBOARD_BACKUPS_KEPT": "2"}):
+        pass
+    for each in tmp_path.glob("divertboard.sqlite3*"):
+        each.unlink()
+    assert "has held a region" in run("export_policy", **env).stderr

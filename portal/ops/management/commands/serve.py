@@ -17,7 +17,7 @@ from granian.log import LogLevels
 from portal.accounts import first_admin
 from portal.core import commands
 from portal.core.errors import Refused
-from portal.ops import metrics
+from portal.ops import metrics, schedule
 
 # Granian's default would stop accepting after 1,024 open displays.
 CONNECTIONS = 20_000
@@ -41,6 +41,7 @@ class Command(commands.Command):
         for warning in _warnings():
             self.stderr.write(f"Warning: {warning}")
         _note_which_database()
+        schedule.note_in_use()
         metrics.share_between_processes()
         # The web processes read their settings from the environment.
         if not os.environ.get("DIVERTBOARD_HOSTS") and not os.environ.get("DIVERTBOARD_URL"):
