@@ -192,9 +192,9 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "filters": {"repeats": {"()": "portal.ops.repeats.SkipRepeats"}},
+    "filters": {"reword": {"()": "portal.ops.log_lines.Reword"}, "repeats": {"()": "portal.ops.repeats.SkipRepeats"}},
     "handlers": {
-        "console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]},
+        "console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["reword", "repeats"]},
         "every_line": {"class": "logging.StreamHandler", "formatter": "plain"},
     },
     "root": {"handlers": ["console"], "level": "WARNING"},

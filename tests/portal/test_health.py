@@ -1,12 +1,14 @@
 """Health, metrics, the heartbeat and the request log."""
 
+import io
 import logging
 import sqlite3
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.contrib.sessions.exceptions import SessionInterrupted
-from django.db import OperationalError
+from django.db import DatabaseError, OperationalError, connection
 from django.utils import timezone
 
 from divert.models import Divert
@@ -119,3 +121,26 @@ def test_health_goes_by_this_machines_own_backups_and_says_why_they_fail(client,
     (tmp_path / "backup-failed").write_text("No space left on device")
     assert client.get("/healthz").json()["backup"] == "failing"
     assert "The last try failed No space left on device" in seen(web("admin").get("/manage/health/"))
+
+
+@pytest.fixture
+def server_log(monkeypatch):
+    """What the server's own handler writes."""
+    [console] = [each for each in logging.getLogger().handlers if each.name == "console"]
+    monkeypatch.setattr(console, "stream", written := io.StringIO())
+    return written.getvalue
+
+
+def test_a_failed_request_is_logged_without_its_path(client, server_log, monkeypatch):
+    monkeypatch.setattr(connection, "cursor", Mock(side_effect=DatabaseError))
+    client.raise_request_exception = False
+    assert client.get("/display/a-secret-link/").status_code == 500
+    monkeypatch.undo()
+    assert "GET display failed with 500" in server_log()
+    assert "a-secret-link" not in server_log()
+
+
+def test_a_refused_host_is_logged_with_the_setting_to_change(client, server_log):
+    assert client.get("/", headers={"Host": "other.example.org"}).status_code == 400
+    assert "'other.example.org' was refused" in server_log()
+    assert "ALLOWED_HOSTS" not in server_log()
