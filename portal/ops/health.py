@@ -23,6 +23,7 @@ from portal.clock.sweep import STALLED_AFTER
 from portal.core.connections import release_connection
 from portal.core.faults import DISK_FULL, UNREACHABLE, fault_behind, is_disk_full
 from portal.ops import schedule
+from portal.region.models import Hospital
 
 logger = logging.getLogger(__name__)
 
@@ -66,6 +67,8 @@ def _checks() -> _Checks:
     try:
         if schedule.is_database_lost():
             return {"ok": False, "database": LOST, "sweep": "unknown"}
+        # A sweep with nothing due can succeed without the table that the board is drawn from.
+        Hospital.objects.exists()
         pulse = Pulse.objects.first()
         sweeping = pulse is not None and abs(now - pulse.at) < STALLED_AFTER
         fault = DISK_FULL if is_disk_full() else ""

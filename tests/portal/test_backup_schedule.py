@@ -168,3 +168,9 @@ def test_a_move_to_postgresql_isnt_sent_to_a_stale_backup(folder, monkeypatch):
     monkeypatch.setattr(schedule, "connection", Mock(vendor="postgresql"))
     with pytest.raises(Refused, match="To move it from SQLite"):
         schedule.refuse_a_lost_database()
+
+
+def test_health_sees_that_the_hospitals_cant_be_read(client):
+    sweep()
+    connection.cursor().execute("ALTER TABLE region_hospital RENAME TO gone")
+    assert client.get("/healthz").json()["database"] == "damaged"
