@@ -80,7 +80,7 @@ def back_up_the_day() -> Path:
     _remove_old_drafts()
     file = dated_file(settings.BACKUP_FOLDER, DAILY)
     backups.back_up(file)
-    _failure_note().unlink(missing_ok=True)
+    forget_failure()
     _prune(_made(DAILY), keep=max(settings.BACKUPS_KEPT, 1), new=file)
     return file
 
@@ -116,6 +116,10 @@ def latest() -> datetime | None:
 
 def _failure_note() -> Path:
     return settings.DATA_FOLDER / "backup-failed"
+
+
+def forget_failure() -> None:
+    _failure_note().unlink(missing_ok=True)
 
 
 def failure() -> str:

@@ -157,7 +157,9 @@ def test_no_command_migrates_a_lost_database(env, tmp_path, arguments):
 
 
 @pytest.mark.parametrize("env", ["PostgreSQL"], indirect=True)
-@pytest.mark.parametrize("loss", ["DROP SCHEMA public CASCADE; CREATE SCHEMA public", "DROP TABLE region_hospital CASCADE"])
+@pytest.mark.parametrize(
+    "loss", ["DROP SCHEMA public CASCADE; CREATE SCHEMA public", "DROP TABLE region_hospital CASCADE"]
+)
 def test_no_empty_board_is_served_during_a_restore(env, loss):
     file = command("backup", **env).strip()
     with Server(**env) as server, server.client() as client, ThreadPoolExecutor() as pool:
@@ -179,3 +181,12 @@ def test_a_database_that_is_deleted_before_its_first_daily_backup_is_lost(env, t
     for each in tmp_path.glob("divertboard.sqlite3*"):
         each.unlink()
     assert "has held a region" in run("export_policy", **env).stderr
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_a_restore_ends_the_backup_failure_that_the_damage_caused(env, tmp_path):
+    file = command("backup", **env).strip()
+    damage(env, tmp_path)
+    (tmp_path / "backup-failed").write_text("The database is damaged.")
+    command("restore", file, "--replace", **env)
+    assert not (tmp_path / "backup-failed").exists()

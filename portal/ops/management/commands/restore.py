@@ -10,7 +10,7 @@ from portal.core.errors import Refused
 from portal.core.faults import database_in_words
 from portal.ops import backups, damage
 from portal.ops.backups import Before
-from portal.ops.schedule import dated_file
+from portal.ops.schedule import dated_file, forget_failure
 
 
 class Command(commands.Command):
@@ -35,6 +35,9 @@ class Command(commands.Command):
                 backups.load_with_tables(draft, file.name, before)
             else:
                 backups.load(draft, file.name, before)
+        if before is not Before.KNOWN:
+            # Its cause was the database that has just been replaced, and its advice is to restore.
+            forget_failure()
         self.stdout.write(f"Restored into {database_in_words()}.")
         self.stdout.write("Everyone must sign in again. Ask hospitals to check their status.")
 
