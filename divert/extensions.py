@@ -7,7 +7,9 @@ from django.dispatch import receiver
 
 from divert import alerts, banners, checklist, demo, demo_load, live, menu
 from divert.models import (
+    Area,
     AuthorityEvent,
+    Capacity,
     Divert,
     DivertEvent,
     DivertRequest,
@@ -17,6 +19,8 @@ from divert.models import (
     OpenOrder,
     Overload,
     OverloadEvent,
+    Reading,
+    Recipient,
 )
 from divert.models import Feed as HospitalFeed
 from divert.queries.board import NOTES
@@ -45,7 +49,14 @@ KINDS.add(alerts.STARTED, alerts.RENEWED, alerts.ENDED, alerts.EXPIRED, alerts.O
 KINDS.add(alerts.REQUESTED, alerts.DECIDED)
 KINDS.add(reporting.OVERDUE, reporting.QUIET, reporting.ASKED, bulletins.POSTED, reviews.READY)
 AFTER_EDIT.add(region.region_changed, reporting.follow_policy)
-UNDO_RULES.add(UndoRule(Hospital, takes_along=(Load,)))
+UNDO_RULES.add(
+    UndoRule(Hospital, takes_along=(Load,)),
+    UndoRule(Area, as_use="it is in an overload area"),
+    UndoRule(Capacity, as_use="it has posted its beds"),
+    UndoRule(OpenOrder, as_use="it has been forced open"),
+    UndoRule(Reading, as_use="it has reported its ED load"),
+    UndoRule(Recipient, as_use="it has been sent a bulletin"),
+)
 
 FEEDS.add(Feed("board", live.render, live.lapsed))
 SHARED_VIEWS.add("board", "wall", "load", "api-board", "api-stream", "api-have")

@@ -122,6 +122,7 @@ TABLE = {
     "region": Route(BOTH, ADMIN),
     "imports": Route(BOTH, MANAGERS),
     "import": Route(BOTH, HOSPITAL_MANAGERS, ["import"]),
+    "undo-import": Route(GET, HOSPITAL_MANAGERS, ["import"]),
     "import-hospitals": Route(BOTH, ADMIN),
     "admin:index": Route(GET, ADMIN),
     "admin:divert_divertevent_changelist": Route(GET, ADMIN),

@@ -234,8 +234,9 @@ class PeopleImporter(Importer[Invitee]):
         self.mailed += invitations.is_mailed(person)
         if self.write:
             invitations.invite(actor=self.actor, person=person, roles=invitee.gains)
-            self.journal.note_added(User, [person.pk])
-            self.journal.note_added(Membership, [membership.pk for membership in person.belongs])
+            self.journal.note_values(person, "full_name", "email", "is_admin")
+            for membership in person.belongs:
+                self.journal.note_values(membership, "user_id", "is_manager")
 
     def _grant(self, invitee: Invitee) -> None:
         for place, manages in invitee.gains.items():
@@ -288,12 +289,27 @@ def _of_people_who_came(memberships: QuerySet[Membership], since: datetime) -> Q
 
 
 UNDOING = [
-    UndoRule(User, _who_came, "they have accepted", (Invitation, Message), lambda user: [topics.person(user.pk)]),
+    UndoRule(
+        User,
+        _who_came,
+        "they have accepted",
+        takes_along=(Invitation, Message, Membership),
+        concerns=lambda user: [topics.person(user.pk)],
+        name=lambda user: f"{user} ({user.username})" if user.is_active and str(user) != user.username else str(user),
+        nouns=("person", "people"),
+        if_edited="their details were changed afterwards",
+        warning="The invitations of those who go will stop working, whether they were printed or e-mailed.",
+        is_deleted=lambda user: not user.is_active,
+    ),
     UndoRule(
         Membership,
         _of_people_who_came,
         "they have accepted",
         concerns=lambda membership: [topics.person(membership.user_id)],
-        name=lambda membership: f"of {membership.user} ({membership})",
+        name=lambda membership: f"{membership.user}'s role at {membership.place}",
+        nouns=("role", "roles"),
+        as_use="it has staff",
+        if_edited="their role was changed afterwards",
+        part_of="user",
     ),
 ]

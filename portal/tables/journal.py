@@ -32,6 +32,11 @@ class Journal:
         for key in keys:
             self._step(model).added[str(key)] = None
 
+    def note_values(self, record: Model, *names: str) -> None:
+        """Notes a record that was added, with the fields in which a later edit keeps it from being undone."""
+        values = values_of(record)
+        self._step(type(record)).added[str(record.pk)] = {name: values[name] for name in names}
+
     @contextmanager
     def noting(self, record: Model) -> Iterator[None]:
         """Goes around the saving of one record."""

@@ -11,6 +11,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.views.decorators.http import require_safe
 
 from portal.accounts.access import Request, View, allow, manages_something
 from portal.core.errors import Refused
@@ -128,3 +129,13 @@ def one_import(request: Request, pk: int) -> HttpResponse:
         return redirect("import", pk)
     context = {"title": record, "record": record, "may_undo": undo.may_undo(request.user, record)}
     return render(request, "tables/import.html", context)
+
+
+@allow(manages_something)
+@require_safe
+def before_undoing(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(undo.imports(request.user), pk=pk)
+    with shown_on(request):
+        outcome = undo.foresee(actor=request.user, record=record)
+        return render(request, "tables/undo.html", {"title": "Undo this import?", "record": record, "outcome": outcome})
+    return redirect("import", pk)

@@ -278,7 +278,7 @@ def test_undoing_withdraws_invitations_and_roles_and_keeps_those_who_came(load, 
     load(NURSE + f"Test Late,late@example.org,{LGH},\nB,boss@example.org,{LGH},manager")
     late = link("late@example.org")
     Client().post(link(), CHOSEN)
-    assert "Kept: User Test Nurse: they have accepted." in command("undo_import")
+    assert "Kept: Test Nurse (nurse@example.org): they have accepted." in command("undo_import")
     assert person("nurse@example.org").roles == "User, Lancaster General Hospital"
     assert person("boss").roles == "User, Lancaster General Hospital"
     assert Client().get(late).status_code == 404

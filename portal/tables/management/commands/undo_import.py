@@ -12,7 +12,9 @@ LARGEST_ID = 2**63 - 1
 
 
 def _line(record: Import) -> str:
-    state = "Undone." if record.undone_at else record.summary or "It didn't finish."
+    state = record.summary or "It didn't finish."
+    if record.undone_at:
+        state += f" Then undone: {record.undo_summary}"
     return f"{record.pk}  {full_when(record.at)}  {record}. {state}"
 
 
