@@ -3,10 +3,11 @@ from typing import Any
 from django import forms
 from django.contrib.auth.forms import AuthenticationForm
 
-from portal.accounts import queries
+from portal.accounts import lockout, queries
 from portal.accounts.access import Request
 from portal.accounts.models import User
-from portal.people import sessions
+from portal.people import joining, sessions
+from portal.people.models import JoinRequest
 from portal.region.models import Place
 from portal.region.names import place_choices
 from portal.web.edits import EditForm
@@ -22,6 +23,27 @@ class SignInForm(AuthenticationForm):
         **AuthenticationForm.error_messages,
         "invalid_login": "That user name and password don't match. Capital letters matter in the password.",
     }
+    # The join request whose name and password were given.
+    waiting: JoinRequest | None = None
+
+    def clean(self) -> dict[str, Any]:
+        """An applicant's right password neither counts as a failure nor clears any. A wrong one counts as usual."""
+        password = self.cleaned_data.get("password")
+        if not password or "username" not in self.cleaned_data or not self.request:
+            return super().clean()
+        if lockout.is_locked_out(self.request):
+            return super().clean()
+        asked = joining.request_named(lockout.attempted_name(self.request))
+        if asked and joining.is_password_of(asked, password):
+            self.waiting = asked
+            raise forms.ValidationError("Your request is waiting.")
+        try:
+            return super().clean()
+        except forms.ValidationError:
+            if asked is None:
+                # Every failure takes as long as an applicant's.
+                joining.is_password_of(None, password)
+            raise
 
 
 class NewPasswordForm(forms.Form):

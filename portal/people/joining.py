@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.contrib.auth.hashers import check_password
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -9,7 +10,7 @@ from django.utils import timezone
 
 from portal.accounts import access, audit, queries
 from portal.accounts import services as accounts
-from portal.accounts.models import User
+from portal.accounts.models import ONLY_INVITED, User
 from portal.alerts import services as alerts
 from portal.alerts.kinds import Kind
 from portal.alerts.transports import mail_is_set_up
@@ -46,6 +47,37 @@ def requests_for(manager: User) -> QuerySet[JoinRequest]:
     return requests() if manager.is_admin else requests().filter(queries.at_managed_place(manager))
 
 
+def waiting_note(manager: User) -> str:
+    waiting = requests_for(manager).count()
+    return f"{waiting} waiting for your approval" if waiting else ""
+
+
+def request_named(username: str) -> JoinRequest | None:
+    """An account that has taken the name meanwhile comes first."""
+    return requests().filter(username=username).exclude(username__in=User.objects.values("username")).first()
+
+
+def is_password_of(request: JoinRequest | None, password: str) -> bool:
+    """It takes as long with no request, so that the time doesn't tell who has asked."""
+    return check_password(password, request.password if request else "")
+
+
+def _has_manager(place: Place) -> bool:
+    return bool(alerts.members([place], managers=True))
+
+
+def approver(place: Place) -> str:
+    return f"a manager of {place}" if _has_manager(place) else "the region's administrator"
+
+
+def _tell_approvers(place: Place) -> None:
+    alert = JOINING.alert(f"Someone asks to join {place}", path=reverse("joining"))
+    alerts.tell(place, alert, managers=True)
+    if not _has_manager(place) and mail_is_set_up():
+        administrators = User.objects.filter(is_admin=True, is_active=True).exclude(ONLY_INVITED).exclude(email="")
+        alerts.queue(alert, list(administrators))
+
+
 @topics.atomic()
 def make_link(*, actor: User, place: Place) -> JoinLink:
     """It replaces the place's earlier link."""
@@ -70,13 +102,13 @@ def _require_free(person: User) -> None:
         field, found = next(iter(error.message_dict.items()))
         raise Refused(found[0], field) from error
     if requests().filter(username=person.username).exists():
-        raise Conflict("Someone has already asked with that user name. If it was you, your manager has it.", "username")
+        raise Conflict("Someone has already asked with that user name. If it was you, it is waiting.", "username")
 
 
 def ask(*, link: JoinLink, full_name: str, username: str, email: str, password: str) -> None:
     place = link.place
     if requests().filter(**_at(place)).count() >= MOST_WAITING:
-        raise Conflict("Too many people are waiting for approval. Tell your manager, and try again later.")
+        raise Conflict(f"Too many people are waiting for approval. Tell {approver(place)}, and try again later.")
     person = User(username=User.normalize_username(username), full_name=full_name, email=email)
     if "@" in person.username and person.username != email.casefold():
         raise Refused("A user name with @ in it must be your own e-mail address.", "username")
@@ -87,7 +119,7 @@ def ask(*, link: JoinLink, full_name: str, username: str, email: str, password: 
         _require_free(person)
         # Managers are told once, however many come before they look.
         if not requests().filter(**_at(place)).exists():
-            alerts.tell(place, JOINING.alert(f"Someone asks to join {place}", path=reverse("joining")), managers=True)
+            _tell_approvers(place)
         details = {name: getattr(person, name) for name in ("full_name", "username", "email", "password")}
         JoinRequest.objects.create(asked_at=timezone.now(), **details, **_at(place))
 

@@ -30,6 +30,8 @@ class Entry:
     is_on: Callable[[Region, User | None], bool] | None = None
     # It is in an administrator's bar, wherever they work.
     leads: bool = False
+    # What waits there for this person, in words, or "". Only the Manage page asks.
+    waiting: Callable[[User], str] = lambda person: ""
 
     @property
     def url(self) -> str:

@@ -37,7 +37,9 @@ def home(request: Request) -> HttpResponse:
 def manage(request: Request) -> HttpResponse:
     groups = {title: navigation.menu(request, group) for group, title in MANAGE_GROUPS.items()}
     to_do = [each.step for each in checklist.progress() if each.lacking] if request.user.is_admin else []
-    return render(request, "portal/manage.html", {"groups": groups.items(), "to_do": to_do})
+    notes = [(entry, entry.waiting(request.user)) for entries in groups.values() for entry in entries]
+    context = {"groups": groups.items(), "to_do": to_do, "waiting": [(entry, note) for entry, note in notes if note]}
+    return render(request, "portal/manage.html", context)
 
 
 @allow(is_admin)

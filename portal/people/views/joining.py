@@ -10,6 +10,7 @@ from portal.accounts.access import Request, allow, manages_something, public
 from portal.people import joining
 from portal.people.forms import AccountForm, PlaceForm
 from portal.people.views.invitations import dead_link
+from portal.region.models import Place
 from portal.web import links
 from portal.web.posted import parameter, posted, shown_on
 
@@ -62,21 +63,28 @@ def answer(request: Request) -> HttpResponse:
     return redirect("joining")
 
 
+def waiting_page(request: HttpRequest, place: Place) -> HttpResponse:
+    context = {"title": "Your request is waiting", "place": place, "approver": joining.approver(place)}
+    return render(request, "accounts/waiting.html", context)
+
+
 @public
 def ask(request: HttpRequest, token: str) -> HttpResponse:
     link = joining.links().filter(token=token).first()
     if link is None:
         return dead_link(request, "It has expired or was turned off. Ask your manager for a new one.")
+    if "asked" in request.GET:
+        return waiting_page(request, link.place)
     form = AccountForm(posted(request))
     if form.is_valid():
         with shown_on(form):
             joining.ask(link=link, **form.cleaned_data)
             name = form.cleaned_data["username"]
-            messages.success(request, f"You have asked. Once a manager of {link.place} approves, sign in as {name}.")
-            return redirect("sign-in")
+            messages.success(request, f"You have asked to join, as {name}.")
+            return redirect(reverse("join", args=[token], query={"asked": 1}))
     context = {
         "title": f"Ask to join {link.place}",
-        "about": "You can sign in once a manager there has approved.",
+        "about": f"You can sign in once {joining.approver(link.place)} has approved.",
         "form": form,
         "submit": "Ask to join",
     }

@@ -17,6 +17,7 @@ from portal.core.formats import ms, zone_note
 from portal.live import topics
 from portal.people import identities, sessions
 from portal.people.forms import CodeForm, FirstAdminForm, SignInForm
+from portal.people.views.joining import waiting_page
 from portal.region.models import Region
 from portal.web.posted import posted, shown_on
 
@@ -35,6 +36,8 @@ class SignIn(LoginView):
         return sessions.admit(self.request, form.get_user(), self.get_success_url())
 
     def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        if isinstance(form, SignInForm) and form.waiting:
+            return waiting_page(self.request, form.waiting.place)
         # Only a known name is logged: an unknown one may be a password typed in the wrong box.
         person = User.objects.filter(username=lockout.attempted_name(self.request)).first()
         audit.record(None, f"Failed sign-in as {person or 'an unknown name'}", self.request.META["REMOTE_ADDR"])
