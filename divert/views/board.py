@@ -38,12 +38,20 @@ def _pins(request: HttpRequest) -> list[str]:
     return list(dict.fromkeys(filter(None, slugs)))[: rules.MOST_PINS]
 
 
+def _unlisted(chosen: str) -> str:
+    """A choice outlives its record, so that the filter still shows why the board is empty."""
+    return f"{chosen} (not listed)"
+
+
 def _options(kind: type[Division | County], chosen: str) -> list[Division | County]:
     """Past a state's worth, a list would be most of the page. Search finds a county by name."""
     everything = kind.objects.all()
     if everything.order_by()[MOST_OPTIONS:].exists():
-        return list(everything.filter(slug=chosen))
-    return list(everything)
+        everything = everything.filter(slug=chosen)
+    options: list[Division | County] = list(everything)
+    if chosen and all(option.slug != chosen for option in options):
+        options.append(kind(slug=chosen, name=_unlisted(chosen)))
+    return options
 
 
 def _matching(shown: list[Status], search: str) -> list[Status]:
@@ -62,6 +70,8 @@ def _on_offer(shown: list[Status], known: list[Capability], chosen: str) -> list
     """What the board can be filtered by. A region that records only trauma centers gets no such filter."""
     held = {chosen, *(code for status in shown for code in status.hospital.capabilities)}
     on_offer = [capability for capability in known if capability.code in held]
+    if chosen and all(capability.code != chosen for capability in on_offer):
+        on_offer.append(Capability(code=chosen, name=_unlisted(chosen)))
     if chosen or any(capability.code != Capability.TRAUMA for capability in on_offer):
         return on_offer
     return []

@@ -64,8 +64,11 @@ export function morph(old, fresh) {
   // A part is the stream's to change, or a fetched page and a pushed drawing could overtake each other.
   if (old.dataset?.part) return;
   if (old.nodeType === Node.ELEMENT_NODE) {
+    const chosen = old.selectedOptions?.[0];
     morphAttributes(old, fresh);
     morphChildren(old, fresh);
+    // Moving an option can make its list choose another.
+    if (chosen?.id && !chosen.selected && old.contains(chosen)) chosen.selected = true;
   } else if (old.nodeValue !== fresh.nodeValue) {
     old.nodeValue = fresh.nodeValue;
   }

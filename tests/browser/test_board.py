@@ -5,13 +5,13 @@ from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from divert.models import Divert
+from divert.models import Display, Divert
 from divert.queries import board
 from portal.accounts.models import User
 from portal.live import topics
-from portal.region.models import Hospital, Region
+from portal.region.models import Division, Hospital, Region
 from tests.divert.helpers import declare
-from tests.helpers import LGH
+from tests.helpers import LGH, command
 
 ROW = f"#status-{LGH}"
 
@@ -104,3 +104,43 @@ def test_an_idle_screen_falls_back_to_the_public_board(window):
     page = window(f"/status/{LGH}/", "user")
     expect(page.get_by_role("link", name="Sign in")).to_be_visible()
     expect(page.locator("h1")).to_contain_text("Hospital status")
+
+
+def test_the_county_filter_follows_an_import_and_its_undoing_and_keeps_its_choice(window, table):
+    page = window("/")
+    county = page.get_by_label("County", exact=True)
+    county.focus()
+    county.select_option("york")
+    expect(page.locator(".filtered")).to_contain_text("york")
+    command("import_hospitals", table("name,county\nOak,Elm"))
+    expect(county).to_contain_text("Elm")
+    expect(county).to_have_value("york")
+    command("undo_import")
+    expect(county).not_to_contain_text("Elm")
+    expect(county).to_have_value("york")
+    expect(county).to_be_focused()
+
+
+def test_a_chosen_county_that_is_removed_stays_chosen(window, table):
+    command("import_hospitals", table("name,county\nOak,Elm"))
+    page = window("/")
+    county = page.get_by_label("County", exact=True)
+    county.select_option("elm")
+    expect(page.locator(".filtered")).to_contain_text("elm")
+    command("undo_import")
+    expect(county).to_contain_text("elm (not listed)")
+    expect(county).to_have_value("elm")
+
+
+def test_a_filter_with_no_choices_left_goes_once_it_has_lost_the_focus(window):
+    page = window("/")
+    division = page.locator("#division")
+    division.focus()
+    Hospital.objects.update(division=None)
+    Display.objects.update(division=None)
+    Division.objects.all().delete()
+    topics.touch(topics.REGION)
+    expect(division.locator("option")).to_have_count(1)
+    expect(division).to_be_focused()
+    page.get_by_label("Search").focus()
+    expect(division).to_be_hidden()
