@@ -13,6 +13,6 @@ TEST_DIVERT = Step(
     "Before crews rely on the board, put a hospital on divert and watch another screen change. "
     "Then void it under Reports, Each divert, which ends it and keeps it out of the figures.",
     _test_divert,
-    [("Change a status", "choose-hospital"), ("The wall view", "wall")],
+    [("Change a status", "choose-hospital"), ("The wall view", "wall"), ("Each divert", "divert-log")],
     order=90,
 )

@@ -15,7 +15,7 @@ from portal.lists.services import save_record
 from portal.live import topics
 from portal.region import names, services
 from portal.region.models import Capability, Hospital, Region
-from portal.web import edits
+from portal.web import checklist, edits
 from portal.web.paging import has_search
 from portal.web.posted import parameter, posted, shown_on
 
@@ -89,6 +89,7 @@ def grid(request: Request) -> HttpResponse:
         if request.method == "POST" and not [row for row in rows if not row.is_valid()]:
             with shown_on(request):
                 messages.success(request, f"Changed {counted(_save(request, rows), 'hospital')}.")
+                checklist.point_back(request)
                 return redirect(request.get_full_path())
     context = {"known": known, "rows": rows, "page": page, "search": search, "has_search": has_search(page, search)}
     return render(request, "region/capabilities.html", context | {"has_errors": any(row.errors for row in rows)})

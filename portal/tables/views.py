@@ -22,6 +22,7 @@ from portal.tables.importer import Importer, Options, open_table, run_import
 from portal.tables.models import Upload
 from portal.tables.reader import Table
 from portal.tables.results import Result
+from portal.web import checklist
 from portal.web.posted import parameter, posted, shown_on
 
 
@@ -68,6 +69,7 @@ def _digest(table: Table, form: Options) -> str:
 def _go_on(request: Request, upload: Upload, result: Result, then: str) -> HttpResponse:
     upload.delete()
     messages.success(request, f"Imported {upload}. {result.summary} {result.advice}".strip())
+    checklist.point_back(request)
     return redirect(reverse(then, query=result.shown_by))
 
 

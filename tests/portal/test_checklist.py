@@ -9,7 +9,7 @@ from portal.region.models import Center, Hospital, Region
 from portal.web import checklist
 from tests.divert.helpers import declare
 from tests.helpers import LGH, command, hospital, member
-from tests.pages import seen
+from tests.pages import links, seen
 from tests.servers import run
 
 
@@ -77,3 +77,34 @@ def test_any_divert_is_the_test(region):
 def test_manage_points_an_administrator_to_the_next_step(web):
     assert "Getting started has" in seen(web("admin").get("/manage/"))
     assert "Getting started" not in seen(web("manager").get("/manage/"))
+
+
+def test_a_step_that_is_done_keeps_its_advice(web, settings):
+    settings.BACKUPS_KEPT = 0
+    Region.objects.update(backed_up_at=timezone.now())
+    declare()
+    page = seen(web("admin").get("/manage/start/"))
+    assert "Check the backups Done One is made each day. Have them copied off the server." in page
+    assert "Try a divert Done Before crews rely" in page
+    assert "Then void it" in page
+
+
+def after_importing(client, path, file):
+    with file.open() as opened:
+        upload = client.post(path, {"file": opened}).context["upload"]
+    return client.post(path, {"upload": upload.pk, "confirm": 1}, follow=True)
+
+
+def test_an_import_leads_back_to_it(web, table):
+    assert "/manage/start/" in links(after_importing(web("admin"), "/manage/import/hospitals/", table("name\nOak")))
+
+
+def test_an_import_doesnt_lead_back_once_it_is_finished(web, table, monkeypatch):
+    monkeypatch.setattr(checklist, "progress", list)
+    page = after_importing(web("admin"), "/manage/import/hospitals/", table("name\nOak"))
+    assert "/manage/start/" not in links(page)
+
+
+def test_a_managers_import_doesnt_lead_to_it(web, table):
+    file = table(f"name,place\nAnn,{LGH}")
+    assert "/manage/start/" not in links(after_importing(web("manager"), "/manage/import/people/", file))
