@@ -1,3 +1,4 @@
+import hashlib
 from typing import Any
 
 from django import forms
@@ -148,6 +149,13 @@ class PasteForm(PlaceForm):
         super().__init__(*args, actor=actor, **kwargs)
         if not actor.is_admin:
             del self.fields["as_managers"]
+
+    @property
+    def digest(self) -> str:
+        """A preview sends this back, so that only what it showed is invited."""
+        data = self.cleaned_data
+        chosen = [data["place"].key, data.get("as_managers"), data["addresses"].splitlines()]
+        return hashlib.sha256(repr(chosen).encode()).hexdigest()[:16]
 
 
 class FirstAdminForm(AccountForm):

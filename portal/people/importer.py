@@ -129,9 +129,12 @@ class PeopleImporter(Importer[Invitee]):
             raise Refused(f"“{person.username}” has another role; make them an administrator on their own page")
         invitee = self.listed.setdefault(person.username, Invitee(person, row.number))
         if name and person.pk is None and _name_words(name) != _name_words(person.full_name):
-            raise Refused(f"“{email}” is also in row {invitee.first_row}, under another name; each needs their own")
+            raise Refused(f"“{email}” is {self._also_listed(invitee)}, under another name; each needs their own")
         self._gain(invitee, place, role, row)
         return invitee
+
+    def _also_listed(self, invitee: Invitee) -> str:
+        return f"also in row {invitee.first_row}"
 
     def _place(self, row: Row, role: Role) -> Place | None:
         if role.is_admin and (row["place"] or self.options.get("place")):
@@ -191,7 +194,7 @@ class PeopleImporter(Importer[Invitee]):
                 self._require_may_gain(invitee.person, place, row["email"])
             invitee.gains[place] = role.manages
         elif invitee.first_row != row.number:
-            raise LeftOut("repeats an earlier row")
+            raise LeftOut(f"repeats an earlier {self.result.nouns[0]}")
 
     def _require_may_gain(self, person: User, place: Place, cell: str) -> None:
         """Whoever holds an account gains its new role, so it must surely be the person whom the row means."""
@@ -252,11 +255,25 @@ class PeopleImporter(Importer[Invitee]):
         if self.mailed:
             advice.append(f"{counted(self.mailed, 'invitation')} will go by e-mail.")
         if to_print := self.result.counts["invited"] - self.mailed:
-            where = "under People, Invitations" if self.actor else f"at {reverse('invitations')}"
+            # On the site, this is read on the page that prints them.
+            where = "and hand them out" if self.actor else f"at {reverse('invitations')}"
             advice.append(f"{counted(to_print, 'invitation')} can't be e-mailed: print the links {where}.")
         if self.mailed and not settings.HAS_PUBLIC_URL:
             self.result.warnings.add(f"DIVERTBOARD_URL isn't set, so e-mailed links will lead to {settings.SITE_URL}.")
+        self._say_if_no_managers()
         self.result.advice = " ".join(advice)
+
+    def _say_if_no_managers(self) -> None:
+        roles = [manages for invitee in self.listed.values() for manages in invitee.gains.values()]
+        if not roles or any(roles):
+            return
+        if self.actor and not self.actor.is_admin:
+            advice = "Only an administrator can make one."
+        else:
+            advice = (
+                "Write manager in a role column, or paste their addresses afterwards with “As its managers” ticked."
+            )
+        self.result.notes.append(f"This makes no managers. {advice}")
 
 
 def _was_given(person: User, address: str) -> bool:

@@ -1,10 +1,21 @@
-"""Turns addresses pasted from an e-mail or a spreadsheet into a file for the people import."""
+"""Invites the addresses pasted from an e-mail or a spreadsheet, by way of the people import."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
 
+from django.utils.text import capfirst
+
+from portal.accounts.models import User
+from portal.core.errors import Refused
+from portal.people.importer import Invitee, PeopleImporter
+from portal.region.models import Place
+from portal.tables.importer import run_import
+from portal.tables.reader import Row, Table
+from portal.tables.results import MOST_NAMED, Lines, Result
+
+COLUMNS = ["name", "email", "place", "role"]
 ADDRESS = re.compile(r"[^\s<>(),;:\"]+@[^\s<>(),;:\"]+")
 LABELS = re.compile(r"(?im)mailto:|^\s*(to|cc|bcc):")
 QUOTES = "\"'‘’“”"
@@ -50,6 +61,50 @@ def _tidy(name: str) -> str:
 def as_file(text: str, place: str, role: str) -> bytes:
     file = io.StringIO()
     rows = csv.writer(file)
-    rows.writerow(["name", "email", "place", "role"])
+    rows.writerow(COLUMNS)
     rows.writerows([name, address, place, role] for name, address in people(text))
     return file.getvalue().encode()
+
+
+class _Unnumbered(Lines):
+    """The rows are those of a file that nobody saw, so their numbers would mean nothing."""
+
+    def add_for_row(self, number: int, text: str) -> None:
+        self.add(f"{capfirst(text)}.")
+
+
+class PastedImporter(PeopleImporter):
+    title = "Invite people"
+    named_by = "email"
+
+    def prepare(self) -> None:
+        self.result.nouns = ("address", "addresses")
+        self.result.errors = _Unnumbered()
+        self.result.warnings = _Unnumbered(MOST_NAMED)
+        super().prepare()
+
+    def parse(self, row: Row) -> Invitee:
+        try:
+            return super().parse(row)
+        except Refused as refusal:
+            if row["email"].casefold() in str(refusal).casefold():
+                raise
+            raise Refused(f"“{row['email']}”: {refusal}") from refusal
+
+    def _also_listed(self, invitee: Invitee) -> str:
+        return "listed twice"
+
+    def _say_if_no_managers(self) -> None:
+        """The form has just asked."""
+
+
+def invite(
+    *, actor: User, addresses: str, place: Place, as_managers: bool = False, skip_invalid: bool, dry_run: bool
+) -> Result:
+    if next(people(addresses), None) is None:
+        raise Refused("Paste at least one address.", "addresses")
+    file = as_file(addresses, place.key, "manager" if as_managers else "user")
+    table = Table(io.BytesIO(file), PastedImporter.columns)
+    table.remap({name: name for name in COLUMNS})
+    options = {"file_name": "the pasted list", "deleted_too": True, "skip_invalid": skip_invalid}
+    return run_import(PastedImporter, table, actor=actor, options=options, dry_run=dry_run)

@@ -18,7 +18,6 @@ from portal.web.fields import LinesField
 
 BAR_WIDTH = 30
 CLEAR_LINE = "\r\033[K"
-FORMATS = "CSV, TSV, XLSX or GeoJSON"
 
 
 class ImportCommand(commands.Command):
@@ -29,7 +28,7 @@ class ImportCommand(commands.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         kind = self.importer
-        parser.description = f"{kind.about} {FORMATS}, up to {kind.megabytes} MB."
+        parser.description = f"{kind.about} {kind.formats()}, up to {kind.megabytes} MB."
         parser.add_argument("file", type=Path)
         parser.add_argument("--dry-run", action="store_true", help="say what would change, and change nothing")
         parser.add_argument(
@@ -108,6 +107,8 @@ class ImportCommand(commands.Command):
             self._report_first_rows(result)
             self.stdout.write(f"Dry run, nothing changed. {result.summary}")
             return
+        for note in result.notes:
+            self.stdout.write(note)
         if result.advice:
             self.stdout.write(result.advice)
         if result.import_id:

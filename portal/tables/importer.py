@@ -148,6 +148,12 @@ class Importer(Generic[Item]):
             self.result.warnings.add(note)
         self.prepare()
 
+    @classmethod
+    def formats(cls) -> str:
+        """GeoJSON is read for any import, but only records that have a position come in it."""
+        has_positions = any(column.name == "latitude" for column in cls.columns)
+        return "CSV, TSV, XLSX or GeoJSON" if has_positions else "CSV, TSV or XLSX"
+
     def prepare(self) -> None:
         """Loads what rows are matched against."""
 

@@ -104,6 +104,10 @@ class Result:
     advice: str = ""
     # The ID by which it can be undone, if it changed anything.
     import_id: int | None = None
+    # What a preview should say, though nothing is wrong.
+    notes: list[str] = field(default_factory=list)
+    # What one row is called, and several.
+    nouns: tuple[str, str] = ("row", "rows")
 
     def leave_out(self, why: str, name: str = "") -> None:
         self.left_out[why] += 1
@@ -141,4 +145,4 @@ class Result:
             parts.append(f"{self.left_out.total():,} left out")
         if self.errors:
             parts.append(f"{self.errors.total:,} invalid")
-        return f"{counted(self.rows, 'row')}: {', '.join(parts)}."
+        return f"{counted(self.rows, *self.nouns)}: {', '.join(parts)}."

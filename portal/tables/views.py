@@ -25,6 +25,8 @@ from portal.tables.results import Result
 from portal.web import checklist
 from portal.web.posted import parameter, posted, shown_on
 
+NEW_PREVIEW = "Here is a new preview, since the choices had changed. Nothing is imported until you press Import again."
+
 
 def _is_too_large(request: Request, megabytes: int) -> bool:
     file = request.FILES.get("file")
@@ -82,6 +84,7 @@ def preview_or_import(
         "title": kind.title,
         "about": kind.about,
         "own_columns": kind.own_columns,
+        "formats": kind.formats(),
         "form": form,
         "megabytes": megabytes,
     }
@@ -102,7 +105,7 @@ def preview_or_import(
                 if not dry_run:
                     form.add_error(None, "Nothing was imported. The preview below says why.")
                 elif "confirm" in request.POST:
-                    form.add_error(None, "Nothing was imported, since the choices had changed. Check this new preview.")
+                    messages.info(request, NEW_PREVIEW)
                 context |= {"result": result, "is_ready": not result.is_refused(options["skip_invalid"])}
     status = 413 if _is_too_large(request, megabytes) else 200
     return render(request, "tables/upload.html", context, status=status)

@@ -162,5 +162,7 @@ def test_an_answer_of_none_holds_through_a_second_preview(web, table):
 def test_choices_changed_since_the_preview_are_previewed_first(web, table):
     previewed = preview(web, table, OURS, county="York")
     [fields] = [form for form in Forms(previewed.text).found if "upload" in form]
-    assert "the choices had changed" in seen(previewed.client.post(PAGE, fields | {"county": "", "confirm": "1"}))
+    page = seen(previewed.client.post(PAGE, fields | {"county": "", "confirm": "1"}))
+    assert "Here is a new preview, since the choices had changed" in page
+    assert "There is a problem" not in page
     assert not Hospital.objects.filter(name="Mercy").exists()

@@ -322,7 +322,7 @@ def test_a_pasted_list_is_previewed_and_then_invited(web):
     client = web("manager")
     preview = client.post("/people/invite/", {"place": hospital().key, "addresses": "a@example.org b@example.org"})
     assert "2 invited" in seen(preview)
-    [fields] = [form for form in Forms(preview.text).found if "upload" in form]
+    [fields] = [form for form in Forms(preview.text).found if "previewed" in form]
     client.post("/people/invite/", fields | {"confirm": 1})
     assert person("b@example.org").roles == "User, Lancaster General Hospital"
 
@@ -431,3 +431,66 @@ def test_an_invitation_that_a_manager_readdressed_gains_nothing(load):
 def test_an_import_says_when_it_replaces_a_link(load):
     load(NURSE)
     assert "the earlier link stops working" in load("Test Nurse,nurse@example.org,York Hospital,user")
+
+
+@pytest.fixture
+def paste(web):
+    """Previews some addresses, and gives the preview. With `then`, it changes those fields and presses Invite."""
+
+    def as_admin(addresses, then=None):
+        client = web("admin")
+        preview = client.post("/people/invite/", {"place": hospital().key, "addresses": addresses})
+        if then is None:
+            return preview
+        [fields] = [form for form in Forms(preview.text).found if "previewed" in form]
+        return client.post("/people/invite/", fields | then | {"confirm": 1}, follow=True)
+
+    return as_admin
+
+
+@pytest.mark.parametrize("addresses", ["Ann a@x.org", "nonsense", "Ann a@x.org\nBo a@x.org", "a@x.org\na@x.org\nx"])
+def test_a_pasted_lists_preview_speaks_of_no_file(paste, addresses):
+    [page] = seen_in(paste(addresses), "//main")
+    assert "would give" in page
+    assert not re.search(r"(?i)\b(file|column|row|import)|hospital/", page)
+
+
+def test_a_pasted_mistake_is_quoted(paste):
+    assert "Can't be invited “nonsense” isn't one e-mail address." in seen(paste("a@x.org\nnonsense"))
+
+
+def test_a_pasted_mistake_stops_the_others_unless_it_is_skipped(paste):
+    assert "Nobody was invited" in seen(paste("a@x.org\nnonsense", then={}))
+    assert "2 addresses: 1 invited, 1 invalid." in seen(paste("a@x.org\nnonsense", then={"skip_invalid": "on"}))
+
+
+def test_pasting_only_punctuation_asks_for_an_address(paste):
+    assert "Paste at least one address." in seen(paste(";"))
+
+
+@pytest.mark.parametrize("change", [{"addresses": "b@x.org"}, {"as_managers": "on"}])
+def test_a_pasted_list_that_changed_is_previewed_again(paste, change):
+    assert "Here is a new preview" in seen(paste("a@x.org", then=change))
+    assert not Invitation.objects.exists()
+
+
+def test_the_invitations_page_doesnt_send_you_to_itself(paste, settings):
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    assert "print the links and hand them out" in seen(paste("a@x.org", then={}))
+
+
+def test_a_persons_slip_is_behind_a_link_that_says_so(load, web):
+    load(NURSE)
+    assert seen_in(web("admin").get("/people/invitations/"), "//td/a[contains(@href, 'print')]") == ["Print slip"]
+
+
+@pytest.mark.parametrize(("role", "is_said"), [("user", True), ("manager", False)])
+def test_a_preview_says_when_it_makes_no_managers(web, table, role, is_said):
+    with table(f"{HEADER}Ann,a@x.org,{LGH},{role}").open() as file:
+        page = seen(web("admin").post("/manage/import/people/", {"file": file}))
+    assert ("This makes no managers." in page) == is_said
+
+
+@pytest.mark.parametrize(("kind", "is_offered"), [("people", False), ("units", False), ("hospitals", True)])
+def test_geojson_is_offered_only_for_what_has_a_position(web, kind, is_offered):
+    assert ("GeoJSON" in seen(web("admin").get(f"/manage/import/{kind}/"))) == is_offered

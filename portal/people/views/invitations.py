@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
@@ -17,34 +17,42 @@ from portal.alerts.transports import mail_is_set_up
 from portal.core.formats import counted
 from portal.people import identities, invitations, pasted, sessions
 from portal.people.forms import AcceptForm, PasteForm
-from portal.people.importer import PeopleImporter, PeopleOptions
+from portal.people.importer import PeopleImporter
 from portal.region.names import place_choices
-from portal.tables.views import new_upload, preview_or_import, upload_page
-from portal.web import links, navigation
+from portal.tables.views import upload_page
+from portal.web import checklist, links, navigation
 from portal.web.posted import parameter, posted, shown_on
 
 import_people = upload_page(PeopleImporter, then="invitations")
 
 
+NEW_PREVIEW = "Here is a new preview, since the list had changed. Nobody is invited until you press Invite again."
+
+
 @allow(manages_something)
 def paste(request: Request) -> HttpResponse:
+    # An earlier release's preview may still be open.
     if "upload" in request.POST:
         return import_people(request)
     form = PasteForm(posted(request), actor=request.user)
+    skip_invalid = "skip_invalid" in request.POST
+    context = {"title": "Invite people", "form": form, "skip_invalid": skip_invalid}
     if form.is_valid():
-        data = form.cleaned_data
-        file = pasted.as_file(data["addresses"], data["place"].key, "manager" if data.get("as_managers") else "user")
-        options = PeopleOptions({"place": data["place"].key, "deleted_too": "on"}, user=request.user)
-        upload = new_upload(request, "the pasted list", file)
-        return preview_or_import(request, PeopleImporter, options, "invitations", upload)
-    context = {
-        "title": "Invite people",
-        "about": "Each gets a link at which to choose a password. You check the list first.",
-        "form": form,
-        "submit": "Preview",
-        "back": reverse("people"),
-    }
-    return render(request, "portal/form.html", context)
+        is_pressed = "confirm" in request.POST
+        was_previewed = parameter(request, "previewed") == form.digest
+        dry_run = not (is_pressed and was_previewed)
+        with shown_on(form):
+            result = pasted.invite(actor=request.user, **form.cleaned_data, skip_invalid=skip_invalid, dry_run=dry_run)
+            if result.written:
+                messages.success(request, f"{result.summary} {result.advice}".strip())
+                checklist.point_back(request)
+                return redirect("invitations")
+            if not dry_run:
+                form.add_error(None, "Nobody was invited. The preview below says why.")
+            elif is_pressed:
+                messages.info(request, NEW_PREVIEW)
+            context |= {"result": result, "is_ready": not result.is_refused(skip_invalid)}
+    return render(request, "accounts/paste.html", context)
 
 
 @dataclass(frozen=True)
