@@ -270,9 +270,7 @@ class PeopleImporter(Importer[Invitee]):
         if self.actor and not self.actor.is_admin:
             advice = "Only an administrator can make one."
         else:
-            advice = (
-                "Write manager in a role column, or paste their addresses afterwards with “As its managers” ticked."
-            )
+            advice = "Write manager in a role column, or paste their addresses later and tick “As its managers”."
         self.result.notes.append(f"This makes no managers. {advice}")
 
 

@@ -128,6 +128,10 @@ class Result:
         headings = [heading for heading in self.stored[0] if any(row[heading] for row in self.stored)]
         return [headings, *([row[heading] for heading in headings] for row in self.stored)]
 
+    @property
+    def has_more_than_shown(self) -> bool:
+        return self.counts.total() > len(self.stored)
+
     def is_refused(self, skip_invalid: bool) -> bool:
         """Whether the whole file is kept from being imported: by its invalid rows, or for want of a good one."""
         if self.has_nothing_to_import:
