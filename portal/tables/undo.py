@@ -98,9 +98,10 @@ def foresee(*, actor: User | None, record: Import) -> "Outcome":
     _require_undoable(actor, record)
     if sum(len(step.added) + len(step.changed) for step in record.steps.iterator(20)) > BATCH:
         return _Forecast(record).run()
+    undoing = _Undoing(record)
     with _rolled_back():
-        outcome = _Undoing(record).run()
-    return outcome
+        undoing.run()
+    return undoing.outcome
 
 
 def undo(*, actor: User | None, record: Import) -> Import:
@@ -271,7 +272,9 @@ class _Undoing:
         for record in done.removed:
             self.outcome.count(record, REMOVED)
         for record, _ in done.restored:
-            self.outcome.count(record, PUT_BACK)
+            # One that the import added and then changed is counted once, when it goes or stays.
+            if str(record.pk) not in self._added(record._meta.label):
+                self.outcome.count(record, PUT_BACK)
         for record, why in done.kept:
             self.outcome.keep(record, why)
 
@@ -323,7 +326,7 @@ class _Undoing:
 
     def _changed_parts(self, owners: QuerySet[Any]) -> dict[int, str]:
         """For each of the owners that has gained, lost or changed a part, why it stays."""
-        changed = {}
+        changed: dict[int, str] = {}
         for rule in map(_rule, _rule(owners.model).takes_along):
             if rule.part_of:
                 changed |= dict.fromkeys(self._owners_with_changes(owners, rule), rule.if_edited)
@@ -370,7 +373,8 @@ class _Forecast(_Undoing):
     def __init__(self, record: Import) -> None:
         super().__init__(record)
         self._gone = defaultdict[type[Model], set[int]](set)
-        self._returned = defaultdict[tuple[type[Model], str], set[int]](set)
+        # For each kind of record and each key, the old values that would have returned.
+        self._returned = defaultdict[type[Model], dict[int, dict[str, Any]]](dict)
 
     def _carry_out(self, act: _Act, step: ImportStep, records: QuerySet[Any]) -> _Done:
         if act == self._remove:
@@ -379,16 +383,21 @@ class _Forecast(_Undoing):
         with _rolled_back():
             done = super()._carry_out(act, step, records)
         for record, names in done.restored:
-            for name in names:
-                self._returned[records.model, name].add(record.pk)
+            values = {name: getattr(record, name) for name in names}
+            self._returned[records.model].setdefault(record.pk, {}).update(values)
         return done
+
+    def _why_kept(self, record: Model, given: dict[str, Any] | None) -> str:
+        for name, value in self._returned[type(record)].get(record.pk, {}).items():
+            setattr(record, name, value)
+        return super()._why_kept(record, given)
 
     def _delete(self, step: ImportStep, records: QuerySet[Any], unused: list[Model]) -> None:
         self._gone[records.model].update(record.pk for record in unused)
 
     def _linked(self, link: Any, linking: QuerySet[Any]) -> set[int]:
         gone = self._gone[link.model]
-        returned = self._returned[link.model, link.attname]
+        returned = {pk for pk, values in self._returned[link.model].items() if link.attname in values}
         if not gone and not returned:
             return super()._linked(link, linking)
         pairs = linking.values_list("pk", f"{link.name}__pk").iterator()

@@ -193,6 +193,7 @@ def test_what_is_kept_is_foreseen(batch, imported, table):
 
 def test_a_hospital_that_has_been_on_divert_is_said_to_have_diverts(imported):
     declare("ed", "oak")
+    Membership.objects.filter(hospital=hospital("oak")).delete()
     assert "Kept: Hospital Oak: it has diverts." in command("undo_import")
 
 
