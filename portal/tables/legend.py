@@ -32,6 +32,12 @@ def _is_figure(cell: str) -> bool:
     return any(map(str.isdigit, cell)) and not TYPE.fullmatch(cell)
 
 
+def _is_numbered(cell: str, heading: str) -> bool:
+    """Whether it is a figure with its column's word, as "Station 6" is among stations like "82"."""
+    rest = words(cell) - words(heading)
+    return any(map(str.isdigit, rest)) and all(word.isdigit() or len(word) == 1 for word in rest)
+
+
 def _describes(row: Sequence[str], header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """A row is judged where the rows below it have figures, since a name can have any words."""
     filled = {place: cell for place in range(len(header)) if (cell := _cell(row, place))}
@@ -41,7 +47,7 @@ def _describes(row: Sequence[str], header: Sequence[str], below: Sequence[Sequen
     for place, cell in filled.items():
         column = [text for other in below if (text := _cell(other, place))]
         if column and share(_is_figure)(column) >= 0.5:
-            if _is_figure(cell):
+            if _is_figure(cell) or _is_numbered(cell, header[place]):
                 return False
             judged[header[place]] = cell
     described = [

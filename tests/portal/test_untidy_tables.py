@@ -5,6 +5,7 @@ import io
 import pytest
 
 from dispatch.incidents.importers.history import HistoryImporter
+from dispatch.units.importer import RosterImporter
 from portal.lists.importer import HospitalImporter
 from portal.tables.reader import Table
 
@@ -115,3 +116,8 @@ def test_an_address_is_put_together_from_all_its_parts(header, cells, address):
 def test_a_number_before_a_street_is_the_houses_unless_it_is_in_order(numbers, ours):
     table = read("Received,Number,Street\n" + "\n".join(f"2025-04-02 10:00,{number},Oak Rd" for number in numbers))
     assert table.mapping[ours] == "Number"
+
+
+def test_a_first_row_that_spells_out_its_station_is_still_data():
+    table = read("unit,agency,station\nM1,Oak EMS,Station 6\nM2,Oak EMS,82\nM3,Oak EMS,9", RosterImporter)
+    assert column(table, "unit") == ["M1", "M2", "M3"]
