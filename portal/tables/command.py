@@ -22,6 +22,7 @@ CLEAR_LINE = "\r\033[K"
 
 class ImportCommand(commands.Command):
     importer: type[Importer]
+    names_every_row = False
 
     def __init_subclass__(cls) -> None:
         cls.help = f"{cls.importer.title} from a file."
@@ -48,6 +49,7 @@ class ImportCommand(commands.Command):
             parser.add_argument(flag(name), action=action, required=field.required, help=about)
 
     def handle(self, *args: Any, file: Path, dry_run: bool, column: list[str], **options: Any) -> None:
+        self.names_every_row = options["verbosity"] > 1
         form = self.importer.options_form(options)
         if form.errors:
             name, errors = next(iter(form.errors.items()))
@@ -94,7 +96,7 @@ class ImportCommand(commands.Command):
 
     def report(self, result: Result, dry_run: bool, skip_invalid: bool) -> None:
         self.write_lines("Warning: ", result.warnings)
-        left_out = [_left_out(rows) for rows in result.left_out_rows]
+        left_out = self._left_out_lines(result)
         if result.has_nothing_to_import and not result.errors:
             raise Refused("\n".join(["Nothing was imported, because every row was left out.", *left_out]))
         if result.is_refused(skip_invalid):
@@ -115,6 +117,13 @@ class ImportCommand(commands.Command):
             self.stdout.write(f"To undo this: divertboard undo_import {result.import_id}")
             self.stdout.write("If it added anything wrongly, undo it first: importing again removes nothing.")
         self.stdout.write(result.summary)
+
+    def _left_out_lines(self, result: Result) -> list[str]:
+        most = None if self.names_every_row else MOST_SHOWN
+        lines = [_left_out(rows, most) for rows in result.left_out_rows]
+        if most and any(len(rows.names) > most for rows in result.left_out_rows):
+            lines.append("To see every name, run it again with --dry-run --verbosity 2.")
+        return lines
 
     def _report_first_rows(self, result: Result) -> None:
         if not result.stored:
@@ -149,9 +158,9 @@ def _with_flags(question: Question, table: Table) -> list[str]:
     return lines
 
 
-def _left_out(rows: LeftOutRows) -> str:
+def _left_out(rows: LeftOutRows, most: int | None) -> str:
     line = f"Left out {rows.count:,}: {rows.why}."
-    if names := rows.names[:MOST_SHOWN]:
+    if names := rows.names[:most]:
         line += f" {'; '.join(names)}"
         line += f"; and {rows.count - len(names):,} more." if rows.count > len(names) else "."
     return line

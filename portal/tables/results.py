@@ -9,6 +9,8 @@ from portal.core.formats import counted
 
 MOST_SHOWN = 50
 MOST_NAMED = 200
+# For each reason. It is more than any list of hospitals has, and bounds the memory that a long history takes.
+MOST_LEFT_OUT_NAMED = 50_000
 MOST_OTHER_VALUES = 12
 MOST_STORED_SHOWN = 8
 QUOTED = re.compile("“[^”]*”")
@@ -111,7 +113,7 @@ class Result:
 
     def leave_out(self, why: str, name: str = "") -> None:
         self.left_out[why] += 1
-        if name and len(self.left_out_names[why]) < MOST_NAMED:
+        if name and len(self.left_out_names[why]) < MOST_LEFT_OUT_NAMED:
             self.left_out_names[why].append(name)
 
     @property

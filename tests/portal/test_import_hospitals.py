@@ -166,3 +166,21 @@ def test_choices_changed_since_the_preview_are_previewed_first(web, table):
     assert "Here is a new preview, since the choices had changed" in page
     assert "There is a problem" not in page
     assert not Hospital.objects.filter(name="Mercy").exists()
+
+
+MANY_LEFT_OUT = "name,type\nOak,Hospital\n" + "".join(f"Home {number},Nursing Home\n" for number in range(1, 251))
+
+
+def test_a_report_that_names_only_some_rows_says_how_to_see_the_rest(table):
+    report = command("import_hospitals", table(MANY_LEFT_OUT), "--dry-run")
+    assert "Home 50; and 200 more.\nTo see every name, run it again with --dry-run --verbosity 2." in report
+
+
+def test_a_verbose_report_names_every_row_left_out(table):
+    report = command("import_hospitals", table(MANY_LEFT_OUT), "--dry-run", "--verbosity", "2")
+    assert "Home 249; Home 250.\n" in report
+    assert "To see every name" not in report
+
+
+def test_the_preview_names_every_row_left_out(web, table):
+    assert "Home 249; Home 250" in preview(web, table, MANY_LEFT_OUT).text
