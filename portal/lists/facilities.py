@@ -56,6 +56,7 @@ ALWAYS_WITH_EMERGENCY_ROOM = _any_of("critical access, cah., emergency, 9 1 1 re
 NAMED_FOR_GENERAL_CARE = re.compile(
     r"(?i)\b(general|regional|community|memorial|county|med(ical)? (center|ctr|and|&))(?!\w)"
 )
+VAGUE = re.compile(r"(?i)special\w*")
 MEDICAL_AND_SURGICAL = re.compile(r"(?i)\bmed(ical)?\W+(and )?surgical")
 HOSPITAL = _any_of(
     "hosp, acute, general, critical access, medical center, medical centre, short term, child, pediatric, women, "
@@ -100,6 +101,11 @@ def takes_ambulances(kind: str) -> bool | None:
     if NO_EMERGENCY_ROOM.search(words):
         return False
     return True if HOSPITAL.search(words) else None
+
+
+def is_vague(kind: str) -> bool:
+    """Whether it leaves open what care is given, as "Specialty" and "Other" do."""
+    return takes_ambulances(VAGUE.sub("", kind)) is not False
 
 
 def is_general(kind: str) -> bool:
@@ -160,6 +166,10 @@ def _says(cell: str) -> bool | None:
     if not held or cells.is_denial(held):
         return False
     return True if held.lower() in cells.YES or _is_designation(held) else None
+
+
+def says_yes(cell: str) -> bool:
+    return bool(cell and _says(cell))
 
 
 def has(cell: str, column: str) -> bool | None:

@@ -29,6 +29,20 @@ CODE = re.compile(r"[A-Z\d-]{1,5}")
 AREA_CODES = contents.Contents(contents.share(phones.AREA_CODE.fullmatch))
 OF_A_FACILITY = "hospital provider location business"
 OF_AN_ADDRESS = f"{OF_A_FACILITY} address"
+# What the columns that say where a hospital is have in common.
+WHEREABOUTS = "whereabouts"
+POSITIONS = {"latitude", "longitude", "position"}
+# Whether a hospital takes medical patients. These only keep its row from being left out.
+INTAKE_COLUMNS = [
+    Column(
+        "adult_medical",
+        "general medical, medical surgical, general medicine",
+        holds=contents.YES_OR_NO,
+        often_with="acute care service",
+        strict=True,
+    ),
+    Column("pediatric_medical", holds=contents.YES_OR_NO, often_with="acute care general service", strict=True),
+]
 
 # For each of a hospital's fields, the value that a row gives.
 Fields = dict[str, Any]
@@ -87,15 +101,16 @@ class HospitalImporter(Importer[Listed]):
             strict=True,
             second_to="name",
         ),
-        Column("county", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} name"),
+        Column("county", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} name", one_of=WHEREABOUTS),
         Column("division", "zone", often_with="name ems", strict=True),
         Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
         Column("capabilities", "capability"),
         *CAPABILITY_COLUMNS,
+        *INTAKE_COLUMNS,
         Column(
             "medical_command", "command, medical control", holds=contents.YES_OR_NO, often_with="medical", strict=True
         ),
-        *POSITION_COLUMNS,
+        *(column.as_one_of(WHEREABOUTS) if column.name in POSITIONS else column for column in POSITION_COLUMNS),
         Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),
         Column("area_code", "area code, phone area, npa", holds=AREA_CODES, often_with=OF_A_FACILITY, strict=True),
         Column("address", "address, street", holds=contents.STREETS, often_with=f"{OF_A_FACILITY} street line"),
@@ -107,9 +122,20 @@ class HospitalImporter(Importer[Listed]):
             strict=True,
             second_to="address",
         ),
-        Column("city", "city, town, municipality", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} town name"),
+        Column(
+            "city",
+            "city, town, municipality, community, locality, village",
+            holds=contents.WORDS,
+            often_with=f"{OF_AN_ADDRESS} town name",
+        ),
         Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_AN_ADDRESS} province code name"),
-        Column("zip_code", "zip, postal", holds=contents.ZIP_CODES, often_with=f"{OF_AN_ADDRESS} code 5"),
+        Column(
+            "zip_code",
+            "zip, postal",
+            holds=contents.ZIP_CODES,
+            often_with=f"{OF_AN_ADDRESS} code 5",
+            one_of=WHEREABOUTS,
+        ),
         Column("slug"),
         Column(
             "cms_id",
@@ -180,6 +206,11 @@ class HospitalImporter(Importer[Listed]):
         if self.state and "state" not in self.table.places:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
         self._warn_if_judged_by_names()
+        if self.table.unused and not self.table.guess.has_one_of(WHEREABOUTS):
+            self.result.warnings.add(
+                "No county, position or ZIP code was found, so a new hospital will have none. "
+                "If a column that wasn't used holds one, name it."
+            )
         if self.kinds.heading:
             header = self.table.mapping[self.kinds.heading]
             self.result.warnings.add(f"“{header}” is the same in every row, so no row was left out because of it.")
@@ -299,16 +330,26 @@ class HospitalImporter(Importer[Listed]):
             return
         # Lists get a hospital's type wrong more often than its trauma level.
         trauma = facilities.trauma(row["trauma_center"])
-        if not trauma or not trauma.is_center:
+        if trauma and trauma.is_center:
+            self.warn(f"“{readable(row['name'])}” was kept as a trauma center, though it seems to take no ambulances")
+        elif _is_credited_with_care(row) and self._is_only_vague(row):
+            self.warn(f"“{readable(row['name'])}” isn't typed as a general hospital, but was kept for its services")
+        else:
             self.is_any_left_out_by_kind = True
             raise LeftOut(why)
-        self.warn(f"“{readable(row['name'])}” was kept as a trauma center, though it seems to take no ambulances")
+
+    def _kinds_of(self, row: Row) -> list[str]:
+        return [row[column] for column in ("type", "subtype") if row[column] and column != self.kinds.heading]
+
+    def _is_only_vague(self, row: Row) -> bool:
+        """A rehabilitation hospital may be certified for stroke, and takes no ambulances for all that."""
+        are_vague = all(facilities.is_vague(kind) or self.kinds.takes_ambulances(kind) for kind in self._kinds_of(row))
+        return are_vague and not facilities.is_named_for_other_care(row["name"])
 
     def _why_no_ambulances(self, row: Row) -> str:
         if self.is_chosen_by("type") or self.is_chosen_by("subtype"):
             return ""
-        given = [row[column] for column in ("type", "subtype") if row[column] and column != self.kinds.heading]
-        kinds = {kind: self.kinds.takes_ambulances(kind) for kind in given}
+        kinds = {kind: self.kinds.takes_ambulances(kind) for kind in self._kinds_of(row)}
         for kind, takes_them in kinds.items():
             if takes_them is False:
                 return f"of the type “{kind.lower()}”, which takes no ambulances"
@@ -451,6 +492,12 @@ def _address(row: Row) -> str:
     street = row.street_address()
     has_city = any(fold(STATE_AND_ZIP.sub("", part)) == fold(row["city"]) for part in street.split(",")[1:])
     return ", ".join(readable(part) for part in (street, "" if has_city else row["city"]) if part)
+
+
+def _is_credited_with_care(row: Row) -> bool:
+    if row["capabilities"] and not cells.is_denial(row["capabilities"]):
+        return True
+    return any(facilities.says_yes(row[column.name]) for column in [*CAPABILITY_COLUMNS, *INTAKE_COLUMNS])
 
 
 def _only_adds_trauma(row: Row, hospital: Hospital) -> bool:

@@ -1,6 +1,7 @@
 """One of our columns, and how well a header's words say that it is meant."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 
 from portal.region.rules import fold
 from portal.tables.contents import ANYTHING, Cells, Contents
@@ -27,6 +28,8 @@ class Column:
     names it. One that is `second_to` another is looked for last, and only in a file that has that other.
     One that `refines` another is taken, if it can be, from a column that tells rows apart.
     One that is the `number_of` another may be headed only "Number", if it stands beside that other.
+    A file should have one of the columns that are `one_of` the same thing, so with none, any lookalike is asked about.
+    Times happen in the order of their columns, except for one that may come `at_any_time` after the first.
     `is_borne_out` can reject a guess, given its header and the cells of every column found, by our names.
     """
 
@@ -44,6 +47,8 @@ class Column:
         second_to: str = "",
         refines: str = "",
         number_of: str = "",
+        one_of: str = "",
+        at_any_time: bool = False,
         is_borne_out: Callable[[str, Mapping[str, Cells]], bool] = lambda header, found: True,
     ) -> None:
         self.name = name
@@ -55,11 +60,18 @@ class Column:
         self.second_to = second_to
         self.refines = refines
         self.number_of = number_of
+        self.one_of = one_of
+        self.at_any_time = at_any_time
         self.is_borne_out = is_borne_out
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))
         usual = [word for text in often_with.split() for word in words(text)]
         self._usual = frozenset(["1", *usual]).union(*self._phrases)
+
+    def as_one_of(self, thing: str) -> "Column":
+        column = copy(self)
+        column.one_of = thing
+        return column
 
     def named_by(self, header: str, ignoring: frozenset[str] = frozenset()) -> float:
         """How well the header's words fit: 1 for the likeliest phrase alone, and 0 for none."""

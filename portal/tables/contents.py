@@ -81,6 +81,15 @@ def _degrees(limit: int, west_or_south: int, east_or_north: int) -> Callable[[Ce
     return lambda cells: sum(map(fit, cells)) / len(cells)
 
 
+def _in_degrees(limit: int, west_or_south: int, east_or_north: int) -> Contents:
+    fit = _degrees(limit, west_or_south, east_or_north)
+    return Contents(fit, are_suggestive=lambda cells: bool(cells) and fit(cells) > 0.9)
+
+
+def _are_like_zip_codes(cells: Cells) -> bool:
+    return bool(cells) and matching(r"\d{5}([- ]?\d{4})?(\.0)?")(cells) > 0.75
+
+
 def _points(cells: Cells) -> float:
     """A shape that isn't a point in degrees fits a little, so that a well-named column of them gets a warning."""
     return max(share(values.point)(cells), 0.5 * share(values.SHAPE.search)(cells))
@@ -89,7 +98,7 @@ def _points(cells: Cells) -> float:
 def _phones(cells: Cells) -> float:
     """A run of digits may be a phone, but only one that is written like a phone needs no header."""
     long_enough = share(lambda cell: len(re.findall(r"\d", cell)) >= 7 and not dates.is_day(cell))(cells)
-    return 0.7 * long_enough + 0.3 * share(re.compile(r"\d{3}\)?[ .-]\d{3}[.-]\d{4}\b").search)(cells)
+    return 0.7 * long_enough + 0.3 * share(re.compile(r"\d{3}(\)|\)?[ .-])\d{3}[.-]\d{4}\b").search)(cells)
 
 
 def clocks(cells: Cells) -> float:
@@ -118,14 +127,14 @@ DAYS = Contents(share(dates.is_day))
 ZONES = Contents(matching(r"[A-Za-z]{1,5}|\w+/[\w/]+|(UTC|GMT)? ?[+-][\d:]+"))
 LENGTHS = Contents(share(lambda cell: values.number(cell) is not None or values.length(cell) is not None))
 
-LATITUDES = Contents(_degrees(90, 17, 72))
-LONGITUDES = Contents(_degrees(180, -180, -52))
-POINTS = Contents(_points, is_telling=True)
+LATITUDES = _in_degrees(90, 17, 72)
+LONGITUDES = _in_degrees(180, -180, -52)
+POINTS = Contents(_points, is_telling=True, are_suggestive=lambda cells: bool(cells) and _points(cells) > 0.75)
 STREETS = Contents(_streets, least_if_loosely_named=0.8)
 HOUSE_NUMBERS = Contents(matching(r"\d{1,5}(\.0|[A-Za-z]|-\d{1,4}| 1/2)?"))
 NUMBERED = Contents(matching(r"\d+ .+"))
 DIRECTIONS = Contents(matching(r"(?i)([NS][EW]?|[EW]|north|south|east|west)\.?"))
 STATES = Contents(share(lambda cell: states.code(cell) in states.NAMES))
-ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"))
+ZIP_CODES = Contents(matching(r"\d{3,9}([- ]\d{4})?(\.0)?"), are_suggestive=_are_like_zip_codes)
 PHONES = Contents(_phones, is_telling=True)
 EMAILS = Contents(share(EMAIL.search), is_telling=True)

@@ -23,6 +23,8 @@ CLOSE = 0.015
 FIRST_CLAIM = 0.2
 # Cells that fit this much better than those of a well-named column put that one in doubt.
 PLAINER_BY = 0.2
+# Of two times that are out of order, one whose header fits this much better is believed.
+BETTER_NAMED_BY = 0.1
 # A call's later times come within this of its first. A column of lengths, read as times of day, doesn't.
 LATER_TIMES_WITHIN = timedelta(hours=4)
 CLOCKS_DIFFER_BY = timedelta(minutes=10)
@@ -92,6 +94,16 @@ def _follows(later: Sample, earlier: Sample) -> bool:
     return _may_follow(later, earlier)
 
 
+def _is_a_stamp_beside(sample: Sample, other: Sample) -> bool:
+    """Whether it tells when the records were kept: most rows share it, though the other puts them days away."""
+    return sample.is_mostly_one_value and _is_evidence(other) and other.is_days_from(sample)
+
+
+def _is_evidence(time: Sample) -> bool:
+    """Whether it can show that another time is wrong. A time of day may be a length."""
+    return not (time.holds_clocks or time.holds_days or time.is_mostly_one_value)
+
+
 def _gives_another_day(other: Sample, taken: Sample) -> bool:
     """An export may put a time of day on the day of its upload, and keep the true date beside it."""
     if not other.is_about_the_same_as(taken) or other.holds_clocks or taken.holds_clocks:
@@ -104,16 +116,21 @@ class Guess:
         """`chosen` is what a person has said: for one of our columns, its place in a row, or None for none."""
         unsaid = [column for column in columns if column.name not in chosen]
         self._open = [column for column in unsaid if not column.second_to]
+        self._columns = columns
         self._times = [column for column in columns if column.holds is MOMENTS]
         self._samples = [sample for sample in samples if sample.header]
         self.found = {name: samples[place] for name, place in chosen.items() if place is not None}
         # For a time that is split over two columns, its date and its time of day.
         self.split: dict[str, tuple[Sample, Sample]] = {}
+        self._outvoted: list[Sample] = []
         self._pair_split_times()
         self._take_best_scores()
         self._take_bare_numbers()
         self._drop_what_isnt_borne_out()
         self._prefer_descriptions()
+        self._drop_outvoted_times()
+        # Found now, since the times that dispute a first one are about to be dropped.
+        self._disputed = [column for column in self._times if column.matters and self._is_disputed(column)]
         self._drop_times_out_of_order()
         self._take_named_times()
         self._take_times_by_order()
@@ -171,7 +188,7 @@ class Guess:
         """What is dropped may then be another of our columns."""
         cells = {name: sample.cells for name, sample in self.found.items()}
         taken = [column for column in self._open if column.name in self.found]
-        rejected = [column for column in taken if not column.is_borne_out(self.found[column.name].header, cells)]
+        rejected = [column for column in taken if not column.is_borne_out(self.found[column.name].wording, cells)]
         for column in rejected:
             self._drop(column)
             self._open.remove(column)
@@ -242,13 +259,49 @@ class Guess:
 
     def _could_be(self, column: Column) -> list[Sample]:
         """The spare times that come where this one would: after those before it, and before those after it."""
-        spare = [sample for sample in self.spare_times() if not sample.holds_days]
+        spare = [sample for sample in self.spare_times() if not sample.holds_days and sample not in self._outvoted]
         for other in self._times:
             if other.name in self.found:
                 comes_later = self._times.index(other) > self._times.index(column)
                 time = self._time_of(other)
                 spare = [each for each in spare if (_follows(time, each) if comes_later else _may_follow(each, time))]
         return spare
+
+    def _drop_outvoted_times(self) -> None:
+        """A time that breaks the order of better-named ones gives way, as the time when a record was made does."""
+        for column in sorted(self._times, key=self._naming):
+            while self._is_outvoted(column):
+                self._outvoted.append(self.found[column.name])
+                self._drop(column)
+                self._take_next_best(column, self._outvoted)
+
+    def _naming(self, column: Column) -> float:
+        if column.name not in self.found:
+            return 0
+        return min(1, self.found[column.name].naming(column)) if column in self._open else 1
+
+    def _leads_against(self, column: Column) -> list[float]:
+        """For each time that contradicts the guess at this one, how much better named it is."""
+        taken = self.found.get(column.name)
+        if taken is None or column not in self._open or column.required or taken.naming(column) == OWN_NAME:
+            return []
+        others = [other for other in self._times if other is not column and other.name in self.found]
+        return [self._naming(other) - self._naming(column) for other in others if self._contradicts(other, column)]
+
+    def _contradicts(self, other: Column, column: Column) -> bool:
+        time = self._time_of(column)
+        if time.holds_clocks or not _is_evidence(self._time_of(other)):
+            return False
+        earlier, later = sorted([column, other], key=self._times.index)
+        is_in_order = later.at_any_time or _may_follow(self._time_of(later), self._time_of(earlier))
+        return not is_in_order or _is_a_stamp_beside(time, self._time_of(other))
+
+    def _is_outvoted(self, column: Column) -> bool:
+        leads = [lead for lead in self._leads_against(column) if lead > 0]
+        return len(leads) > 1 or any(lead > BETTER_NAMED_BY for lead in leads)
+
+    def _is_disputed(self, column: Column) -> bool:
+        return any(lead > -BETTER_NAMED_BY for lead in self._leads_against(column))
 
     def _drop_times_out_of_order(self) -> None:
         """A later time that isn't one, such as "Response time" that is a length, or a date with no time, is dropped."""
@@ -284,8 +337,18 @@ class Guess:
 
     def _questions(self) -> Iterator[Question]:
         for column in self._open:
-            if column.matters and (doubtful := self._doubtful(column)):
+            doubtful = self._doubtful(column) if column.matters else self._last_resorts(column)
+            if doubtful:
                 yield Question(column.name, [sample.header for sample in doubtful[:4]], not column.required)
+
+    def has_one_of(self, thing: str) -> bool:
+        taken = [self.found.get(column.name) for column in self._columns if column.one_of == thing]
+        return any(sample and sample.filled for sample in taken)
+
+    def _last_resorts(self, column: Column) -> list[Sample]:
+        if not column.one_of or self.has_one_of(column.one_of):
+            return []
+        return self._suggestive(column)
 
     def _doubtful(self, column: Column) -> list[Sample]:
         """The columns among which a person must choose, if there is any doubt."""
@@ -301,11 +364,13 @@ class Guess:
         rivals += self._plainer(column)
         if column.holds is MOMENTS and column.name not in self.split:
             rivals += [sample for sample in self.unused if _gives_another_day(sample, taken)]
+        if column.holds is MOMENTS and taken.is_mostly_one_value:
+            rivals += [sample for sample in self.spare_times() if _is_a_stamp_beside(taken, sample)]
         if taken.is_nearly_empty:
             rivals += self._lookalikes(column)
         elif not taken.tells_rows_apart:
             rivals += self._more_telling(column, in_doubt=bool(rivals))
-        if rivals:
+        if rivals or column in self._disputed:
             return [taken, *dict.fromkeys(rivals)]
         # A bad time is reported with its row. Any other column that holds the wrong thing would be read in silence.
         holds_something_else = (
@@ -322,7 +387,7 @@ class Guess:
         fitting = [sample for sample in unused if (sample.fit(column.holds) or 0) >= enough]
         # Its cells are too common a kind to say anything without its word.
         if column.strict:
-            return [sample for sample in fitting if column.is_mentioned_in(sample.header)]
+            return [sample for sample in fitting if column.is_mentioned_in(sample.wording)]
         fitting = [sample for sample in fitting if not sample.is_about_something_else]
         named = [sample for sample in unused if sample.naming(column) >= WELL_NAMED and len(sample.values) > 1]
         return list(dict.fromkeys([*named, *fitting, *self._suggestive(column)]))

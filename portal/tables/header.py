@@ -10,6 +10,7 @@ from portal.core.errors import Refused
 from portal.tables.cells import tidy
 from portal.tables.columns import Column
 from portal.tables.files import Reading
+from portal.tables.words import prefixes, with_prefixes_apart
 
 HEADER_WITHIN = 30
 MOST_COLUMNS = 500
@@ -34,9 +35,10 @@ class Header:
 
 
 def _fit(cells: list[str], columns: Sequence[Column]) -> Fit:
-    headings = [cell for cell in cells if cell[:1].isalpha()]
-    named = [column for column in columns if any(column.named_by(cell) >= CLEARLY_NAMED for cell in headings)]
-    naming = {cell for cell in headings if any(column.named_by(cell) >= CLEARLY_NAMED for column in named)}
+    headings = with_prefixes_apart([cell for cell in cells if cell[:1].isalpha()])
+    shared = prefixes(cell.split()[0] for cell in headings)
+    named = [column for column in columns if any(column.named_by(cell, shared) >= CLEARLY_NAMED for cell in headings)]
+    naming = {cell for cell in headings if any(column.named_by(cell, shared) >= CLEARLY_NAMED for column in named)}
     return Fit(any(column.required for column in named), len(naming), len(headings))
 
 

@@ -162,8 +162,9 @@ class Table:
         return rows[skipped:]
 
     def _sample(self, rows: list[list[str]]) -> list[Sample]:
-        prefixes = words.prefixes(self.header)
-        return [Sample(place, header, rows, prefixes) for place, header in enumerate(self.header)]
+        wordings = words.with_prefixes_apart(self.header)
+        prefixes = words.prefixes(wordings)
+        return [Sample(place, header, rows, prefixes, wordings[place]) for place, header in enumerate(self.header)]
 
     def _repaired(self, cells: list[str]) -> list[str]:
         cells = cells.copy()

@@ -1,5 +1,6 @@
 """A file's first rows, column by column."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -38,10 +39,13 @@ def _first_time(row: list[str], place: int) -> str:
 class Sample:
     """One of the file's columns."""
 
-    def __init__(self, place: int, header: str, rows: Sequence[list[str]], prefixes: frozenset[str]) -> None:
-        """`prefixes` are words that the publisher puts in many headers."""
+    def __init__(
+        self, place: int, header: str, rows: Sequence[list[str]], prefixes: frozenset[str], wording: str = ""
+    ) -> None:
+        """`prefixes` are words that the publisher puts in many headers. `wording` is the header with one set apart."""
         self.place = place
         self.header = header
+        self.wording = wording or header
         self._prefixes = prefixes
         self.cells = [_cell(row, place) for row in rows]
         # A column that lists a time for each of several names is judged by each cell's first.
@@ -55,7 +59,7 @@ class Sample:
         self._fits: dict[Contents, float] = {}
 
     def naming(self, column: Column) -> float:
-        return column.named_by(self.header, self._prefixes)
+        return column.named_by(self.wording, self._prefixes)
 
     def fit(self, contents: Contents) -> float | None:
         """None if the column is empty."""
@@ -67,7 +71,7 @@ class Sample:
 
     @property
     def is_about_something_else(self) -> bool:
-        return bool(words(self.header) & (ELSEWHERE_WORDS | SUBJECT_WORDS - {"type", "unit"}))
+        return bool(words(self.wording) & (ELSEWHERE_WORDS | SUBJECT_WORDS - {"type", "unit"}))
 
     @property
     def is_nearly_empty(self) -> bool:
@@ -76,6 +80,12 @@ class Sample:
     @property
     def tells_rows_apart(self) -> bool:
         return len(set(self.cells)) > 1 or len(self.cells) < 3
+
+    @cached_property
+    def is_mostly_one_value(self) -> bool:
+        """Whether it is like the time of an upload, or a placeholder for no time."""
+        most = max(Counter(self.filled).values(), default=0)
+        return most > max(2, len(self.filled) / 2)
 
     @property
     def holds_row_numbers(self) -> bool:
@@ -94,17 +104,17 @@ class Sample:
     @cached_property
     def holds_clocks(self) -> bool:
         """An empty column counts if its header says "time", so that its date isn't taken for a midnight."""
-        says_time = "time" in words(self.header)
+        says_time = "time" in words(self.wording)
         if not self.judged:
             return says_time
         fit = clocks if says_time else share(dates.TIME_OF_DAY.fullmatch)
         return fit(self.judged) > 0.5
 
     def is_about_the_same_as(self, other: "Sample") -> bool:
-        return words(self.header) - FILLER_WORDS == words(other.header) - FILLER_WORDS
+        return words(self.wording) - FILLER_WORDS == words(other.wording) - FILLER_WORDS
 
     def corrects(self, other: "Sample") -> bool:
-        return "actual" in words(self.header) - words(other.header) and self.is_about_the_same_as(other)
+        return "actual" in words(self.wording) - words(other.wording) and self.is_about_the_same_as(other)
 
     def groups_rows_like(self, other: "Sample") -> bool:
         """Whether the two tell the same rows apart, as a code and its description do."""

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 # Each word, and the abbreviations and other forms that are read as it.
@@ -146,6 +146,25 @@ def _completed(run: str) -> str:
 def prefixes(headers: Iterable[str]) -> frozenset[str]:
     uses = Counter(word for header in headers for word in words(header) - KNOWN)
     return frozenset(word for word, count in uses.items() if count >= PREFIX_REPEATS and len(word) <= LONGEST_PREFIX)
+
+
+def with_prefixes_apart(headers: Sequence[str]) -> list[str]:
+    """Gives "F CITY" for "FCITY", where several headers have the same letters before a known word."""
+    uses = Counter(prefix for header in set(headers) for prefix in _possible_prefixes(header))
+    apart = []
+    for header in headers:
+        shared = [prefix for prefix in _possible_prefixes(header) if uses[prefix] >= PREFIX_REPEATS]
+        cut = len(max(shared, key=uses.__getitem__, default=""))
+        apart.append(f"{header[:cut]} {header[cut:]}" if cut else header)
+    return apart
+
+
+def _possible_prefixes(header: str) -> list[str]:
+    first = PIECE.match(header[:LONGEST_HEADER])
+    run = first[0].lower() if first else ""
+    if _parts(run):
+        return []
+    return [run[:cut] for cut in range(1, LONGEST_PREFIX + 1) if len(run) - cut > 2 and _parts(run[cut:])]
 
 
 @lru_cache(maxsize=4096)

@@ -558,3 +558,20 @@ def test_a_later_row_can_make_a_hospital_a_trauma_center(load):
     load(DIRECTORY.rpartition("\n")[0])
     assert "1 updated" in load(DIRECTORY)
     assert hospital("oak-hospital").trauma_center
+
+
+@pytest.mark.parametrize("service", ["Burn Unit", "Pediatric Trauma", "Adult Medical", "Peds Med", "Med/Surgical"])
+def test_a_vague_type_doesnt_leave_out_a_hospital_that_is_credited_with_care(load, service):
+    report = load(f"Name,Type,{service}\nLinden,Specialty,Y\nAlder,Specialty,N\nOak,Hospital,Y")
+    assert sorted(names()) == ["Linden", "Oak"]
+    assert "“Linden” isn't typed as a general hospital, but was kept for its services" in report
+
+
+@pytest.mark.parametrize("row", ["Linden,Rehabilitation", "Linden Rehabilitation Hospital,Specialty"])
+def test_a_capability_doesnt_keep_a_hospital_that_is_plainly_for_other_care(load, row):
+    load(f"Name,Type,Stroke\n{row},Y\nOak,Hospital,Y")
+    assert names() == ["Oak"]
+
+
+def test_a_list_that_places_no_hospital_gets_a_warning(load):
+    assert "No county, position or ZIP code was found" in load("Name,Q7\nOak Hospital,Elm")

@@ -331,3 +331,79 @@ def test_a_time_and_its_date_that_disagree_are_asked_about():
 def test_a_time_beside_its_own_date_is_not_asked_about():
     table = read(HistoryImporter, call_time=[AT(1), AT(2)], call_date=["2025-04-02", "2025-04-02"])
     assert asked(table) == {}
+
+
+@pytest.mark.parametrize("prefix", ["H", "XQ", "bldg"])
+def test_a_known_word_is_found_behind_a_prefix_that_several_headers_share(prefix):
+    cells = {"NAME": "Oak Hospital", "COUNTY": "Elm", "ADDR1": "1 Oak St", "ZIP": "17403"}
+    headers = {word: prefix + (word if prefix.isupper() else word.lower()) for word in cells}
+    table = read(HospitalImporter, **{headers[word]: cell for word, cell in cells.items()})
+    assert table.mapping == dict(zip(["name", "county", "address", "zip_code"], headers.values(), strict=True))
+
+
+def test_a_header_of_prefixed_words_is_found_under_a_title():
+    text = "Hospital,Spring,Draft\nXQNAME,XQCITY,XQZIP\nOak Hospital,Elm,17403"
+    assert Table(io.BytesIO(text.encode()), HospitalImporter.columns).header_row == 2
+
+
+def test_letters_before_a_known_word_in_one_header_are_no_prefix():
+    assert "city" not in read(HospitalImporter, Name="Oak Hospital", CAPACITY="Large").mapping
+
+
+def test_a_community_is_a_town():
+    assert read(HospitalImporter, Name="Oak Hospital", Community="Elm").mapping["city"] == "Community"
+
+
+def test_a_phone_with_no_space_after_its_area_code_needs_no_header():
+    assert read(HospitalImporter, Name="Oak Hospital", Q7="(717)555-0100").mapping["phone"] == "Q7"
+
+
+@pytest.mark.parametrize(("cell", "ours"), [("17403", "zip_code"), ("39.9461", "latitude"), ("-76.7192", "longitude")])
+def test_what_may_place_a_hospital_is_asked_about_if_nothing_else_does(cell, ours):
+    assert asked(read(HospitalImporter, Name="Oak Hospital", Q7=cell)) == {ours: ["Q7"]}
+
+
+def test_a_number_like_a_zip_code_isnt_asked_about_beside_a_county():
+    assert not asked(read(HospitalImporter, Name="Oak Hospital", County="Elm", Q7="17403"))
+
+
+def times(first):
+    return [AT(first + row) for row in range(4)]
+
+
+@pytest.mark.parametrize("made", [times(40), ["2025-09-01 03:00:00"] * 4, ["2024-09-01 03:00:00"] * 4])
+def test_the_time_when_a_record_was_made_gives_way_to_the_calls_own(made):
+    table = read(HistoryImporter, Created=made, Dispatch__Time=times(1), Arrived=times(9), Cleared=times(30))
+    assert table.mapping == {"dispatched": "Dispatch Time", "on_scene": "Arrived", "available": "Cleared"}
+    assert not asked(table)
+
+
+def test_the_next_best_time_is_taken_for_one_that_gave_way():
+    table = read(HistoryImporter, Created=times(40), Alarm=times(0), Dispatch__Time=times(1), Arrived=times(9))
+    assert table.mapping["received"] == "Alarm"
+
+
+def test_a_later_time_that_breaks_the_order_of_better_named_ones_gives_way():
+    table = read(HistoryImporter, Call__Time=times(0), Response__Date=times(50), Arrived=times(9), Cleared=times(30))
+    assert "responding" not in table.mapping
+
+
+def test_a_cancellation_may_come_before_the_other_times():
+    table = read(HistoryImporter, Call__Time=times(0), Cancelled=times(3), Returned=times(30))
+    assert table.mapping.keys() == {"received", "available", "cancelled"}
+
+
+def test_a_close_choice_between_times_out_of_order_is_asked_about():
+    assert asked(read(HistoryImporter, Created=times(5), Dispatch__Time=times(1))) == {"received": ["Created"]}
+
+
+def test_a_placeholder_for_no_time_casts_no_doubt_on_the_first():
+    never = ["1900-01-01 00:00:00"] * 4
+    table = read(HistoryImporter, Created=times(0), Dispatch__Time=never, Arrived=never)
+    assert table.mapping == {"received": "Created"}
+    assert not asked(table)
+
+
+def test_a_first_time_that_most_rows_share_is_asked_about_beside_one_days_away():
+    table = read(HistoryImporter, Created=["2025-09-01 03:00:00"] * 4, Alarm=times(0))
+    assert asked(table) == {"received": ["Created", "Alarm"]}

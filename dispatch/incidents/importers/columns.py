@@ -86,7 +86,8 @@ def _time_column(name: str) -> Column:
             name, CALLED[name], holds=contents.MOMENTS, often_with=often_with, is_borne_out=_is_with_a_patient
         )
     if name != "received":
-        return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=often_with)
+        at_any_time = name == "cancelled"
+        return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=often_with, at_any_time=at_any_time)
     # Its phrases are so general that any other word may make it another time.
     often_with = f"{OF_A_CALL} receive create enter report phone 911"
     return Column(name, CALLED[name], holds=contents.MOMENTS, often_with=often_with, strict=True, matters=True)
