@@ -88,5 +88,10 @@ class Turns:
                 self.changed.notify_all()
 
 
-# While one thread waits for a database server, another can work.
-turns = Turns(at_once=1 if connection.vendor == "sqlite" else 2)
+def turns_at_once(database_host: str) -> int:
+    """While one thread waits for another machine, a second can work. This machine's database answers too soon."""
+    is_on_this_machine = database_host in ("", "localhost", "127.0.0.1", "::1") or database_host.startswith("/")
+    return 1 if is_on_this_machine else 2
+
+
+turns = Turns(turns_at_once(connection.settings_dict["HOST"]))
