@@ -12,6 +12,8 @@ Cells = Sequence[str]
 OF_A_STREET = re.compile(r"(?i)\d|[&/]|\b(st|street|ave?|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pike)\b")
 # These repeat as a call's types do, and are a patient's sex, or a kind of road.
 OTHER_CATEGORIES = r"(?i)((fe)?male|st|street|av|ave|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pl|ter|cir|pkwy)\.?"
+# This many times may all fall just after midnight, where a spreadsheet leaves 0030 as 30.
+FEW = 3
 EMAIL = re.compile(r"\S@\S+\.\S")
 
 
@@ -105,7 +107,8 @@ def clocks(cells: Cells) -> float:
     """Numbers like 301 are lengths, and not times of day, if others among them are like 288."""
     if share(lambda cell: cell.isdecimal() and not dates.clock(cell))(cells) > 0.15:
         return 0
-    return share(dates.clock)(cells)
+    are_counts = len(cells) > FEW and all(cell.isdecimal() and len(cell) <= 2 for cell in cells)
+    return 0 if are_counts else share(dates.clock)(cells)
 
 
 def _moments(cells: Cells) -> float:

@@ -68,3 +68,16 @@ def test_importing_again_adds_nothing(load):
 def test_a_unit_with_no_time_of_its_own_has_the_calls(load):
     load("Incident,Unit,Dispatched,Arrive Times\n7,E2 M1,2026-01-15 10:00,E2=10:05")
     assert times("M1") == [(on(15, "10:00"), None)]
+
+
+def test_the_order_of_arrival_is_no_time(load):
+    rows = [f"{number},M{number},2026-01-15 00:1{number},{number % 2 + 1}\n" for number in range(5)]
+    load("Incident,Unit,Dispatched,ArrivalOrder\n" + "".join(rows))
+    assert times("M1") == [(on(15, "00:11"), None)]
+
+
+def test_dispatch_is_notified_before_its_unit_is(load):
+    rows = [f"{number},M{number},2026-01-15 10:1{number},2026-01-15 10:1{max(number, 1)}\n" for number in range(5)]
+    load("Incident,Unit,Dispatch Notified Date Time,Unit Notified By Dispatch Date Time\n" + "".join(rows))
+    assert Incident.objects.get(number="0").opened_at == on(15, "10:10")
+    assert times("M0") == [(on(15, "10:11"), None)]

@@ -15,8 +15,11 @@ OF_A_CALL = "call incident event master alarm fire ems final"
 OF_A_UNIT = "unit apparatus vehicle first last crew ambulance"
 # For each of a call's times, in the order that they happen, the phrases that mean it.
 CALLED = {
-    "received": "receive, call, create, enter, report, incident, alarm, psap, open, start, pick up, event, time, date",
-    "dispatched": "dispatch, assign, notify, alert, page, tone, sent",
+    "received": (
+        "receive, call, create, enter, report, incident, alarm, psap, dispatch notify, open, start, pick up, event, "
+        "time, date"
+    ),
+    "dispatched": "dispatch, unit notify dispatch, assign, notify, alert, page, tone, sent",
     "responding": "enroute, on way, respond, response, activation, mobile",
     "on_scene": "on scene, arrive, at scene",
     "patient_contact": "patient contact, patient",
