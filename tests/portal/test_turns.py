@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 from django.db.utils import ConnectionHandler
 
-from portal.core.turns import Turns
+from portal.core.turns import Turns, turns_at_once
 from portal.live import topics
 from portal.live.door import AT_ONCE, MOST_INSIDE, Door
 from portal.ops.sqlite import base as sqlite
@@ -158,3 +158,12 @@ def test_on_sqlite_a_writer_who_is_waiting_goes_before_the_next_of_a_run(tmp_pat
     with django_db_blocker.unblock():
         together(run, press)
     assert order == ["first of the run", "press", "second of the run"]
+
+
+@pytest.mark.parametrize("host", ["", "localhost", "127.0.0.1", "::1", "/var/run/postgresql"])
+def test_a_database_on_this_machine_means_one_turn_at_a_time(host):
+    assert turns_at_once(host) == 1
+
+
+def test_a_second_thread_works_while_one_waits_for_another_machine():
+    assert turns_at_once("database.example.org") == 2
