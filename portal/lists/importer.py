@@ -9,7 +9,7 @@ from typing import Any
 from django import forms
 
 from portal.core.errors import Refused
-from portal.lists import cms, facilities, phones
+from portal.lists import cms, county_codes, facilities, phones
 from portal.lists.designations import CAPABILITY_COLUMNS, OF_A_DESIGNATION, Designations
 from portal.lists.facilities import DESIGNATIONS
 from portal.lists.kinds import ListedKinds
@@ -203,7 +203,12 @@ class HospitalImporter(Importer[Listed]):
         self.states_of: defaultdict[str, set[str]] = defaultdict(set)
         if self.chosen_counties and "county" not in self.table.places:
             raise ColumnNeeded("The file has no county column to choose by.", ["county"])
-        if self.state and "state" not in self.table.places:
+        self.has_county_codes = county_codes.are_census_codes(self.table)
+        if self.has_county_codes:
+            header = self.table.mapping["county"]
+            self.result.warnings.add(f"“{header}” was read as the Census Bureau's county codes. Check their names.")
+        self.has_states = self.has_county_codes or "state" in self.table.places
+        if self.state and not self.has_states:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
         self._warn_if_judged_by_names()
         if self.table.unused and not self.table.guess.has_one_of(WHEREABOUTS):
@@ -284,6 +289,8 @@ class HospitalImporter(Importer[Listed]):
         row.cells["address"] = row["address"] or row["other_address"]
         if row["trauma_center"] == "1" and self.has_numbered_levels:
             row.cells["trauma_center"] = "Level 1"
+        if self.has_county_codes:
+            county_codes.spell_out(row)
 
     def _add_to_earlier(self, earlier: Listed, capabilities: dict[str, str]) -> None:
         """Nothing is stored until every row is read, so the earlier row's hospital can still change."""
@@ -295,7 +302,7 @@ class HospitalImporter(Importer[Listed]):
             self.result.counts["updated"] += 1
 
     def _leave_out_elsewhere(self, row: Row) -> None:
-        if self.state and "state" in self.table.places and states.code(row["state"]) != self.state:
+        if self.state and self.has_states and states.code(row["state"]) != self.state:
             raise NotChosen(f"not in {self.state}")
         if self.chosen_counties:
             county = fold(county_name(row["county"]))
@@ -432,6 +439,8 @@ class HospitalImporter(Importer[Listed]):
         for county in namesakes:
             if not county.state or not new.state:
                 return county
+        if name.isdecimal():
+            self.warn(f"a county will be named “{name}”. Rename it afterwards, or name a column of counties' names")
         namesakes.append(new)
         return new
 

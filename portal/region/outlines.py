@@ -22,6 +22,16 @@ class Box(NamedTuple):
         return self.west <= point[0] <= self.east and self.south <= point[1] <= self.north
 
 
+def _topology() -> dict[str, Any]:
+    packed = files("portal.region").joinpath("data/counties.json.gz").read_bytes()
+    return dict(json.loads(gzip.decompress(packed)))
+
+
+def county_names() -> dict[str, str]:
+    """Each county's name, by its FIPS code."""
+    return {county["id"]: county["properties"]["name"] for county in _topology()["objects"]["counties"]["geometries"]}
+
+
 def _arcs(topology: dict[str, Any]) -> list[Ring]:
     """TopoJSON stores each shared border once, as steps on a grid."""
     x_scale, y_scale = topology["transform"]["scale"]
@@ -48,7 +58,7 @@ def _feature(kind: str, coordinates: object, **properties: str) -> dict[str, obj
 @lru_cache(maxsize=2)
 def geojson(box: Box) -> bytes:
     """The counties that reach into the box, and then, with no name, the lines between their states."""
-    topology = json.loads(gzip.decompress(files("portal.region").joinpath("data/counties.json.gz").read_bytes()))
+    topology = _topology()
     arcs = _arcs(topology)
     features = []
     states_along = defaultdict(set)

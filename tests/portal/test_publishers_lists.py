@@ -575,3 +575,30 @@ def test_a_capability_doesnt_keep_a_hospital_that_is_plainly_for_other_care(load
 
 def test_a_list_that_places_no_hospital_gets_a_warning(load):
     assert "No county, position or ZIP code was found" in load("Name,Q7\nOak Hospital,Elm")
+
+
+def counties():
+    return [(each.county.name, each.county.state) for each in Hospital.objects.all()]
+
+
+def test_census_codes_become_counties(load):
+    said = load("name,county\nAsh Hospital,15009\nOak Hospital,6037")
+    assert counties() == [("Maui", "HI"), ("Los Angeles", "CA")]
+    assert "read as the Census Bureau's county codes" in said
+
+
+@pytest.mark.parametrize("flags", [["--state", "HI"], ["--county", "Maui"]])
+def test_rows_with_census_codes_can_be_chosen_by_name(load, flags):
+    load("name,county\nAsh Hospital,15009\nOak Hospital,6037", *flags)
+    assert names() == ["Ash Hospital"]
+
+
+@pytest.mark.parametrize("code", ["12", "15009", "42000"])
+def test_another_numbering_of_counties_is_kept_with_a_warning(load, code):
+    said = load(f"name,county,state\nAsh Hospital,{code},PA")
+    assert counties() == [(code, "PA")]
+    assert f"a county will be named “{code}”" in said
+
+
+def test_junior_isnt_taken_for_initials():
+    assert readable("LINDEN JR. MEMORIAL HOSPITAL") == "Linden Jr. Memorial Hospital"
