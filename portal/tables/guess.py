@@ -383,6 +383,10 @@ class Guess:
         if column.holds is MOMENTS:
             return self._could_be(column)
         unused = [sample for sample in self.unused if sample.tells_rows_apart and not sample.holds_row_numbers]
+        if not column.required:
+            # A geocoder repeats the address under a header of its own.
+            taken = [sample.cells for sample in self.found.values()]
+            unused = [sample for sample in unused if sample.cells not in taken]
         enough = LEAST_FIT if column.required else WELL_FITTING
         fitting = [sample for sample in unused if (sample.fit(column.holds) or 0) >= enough]
         # Its cells are too common a kind to say anything without its word.

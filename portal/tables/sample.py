@@ -101,6 +101,12 @@ class Sample:
     def holds_days(self) -> bool:
         return bool(self.judged) and all(map(dates.is_day, self.judged))
 
+    @property
+    def has_one_time_of_day(self) -> bool:
+        """A date alone is often exported as its midnight in UTC, which is one hour in summer and another in winter."""
+        times = [found[1] for found in map(dates.CLOCK_PART.search, self.values) if found]
+        return len(times) > FEW and len(set(times)) <= 2
+
     @cached_property
     def holds_clocks(self) -> bool:
         """An empty column counts if its header says "time", so that its date isn't taken for a midnight."""

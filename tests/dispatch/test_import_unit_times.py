@@ -1,4 +1,4 @@
-"""Exports whose cells list a time for each unit. Every row here is invented."""
+"""How exports give their units' times. Every row here is invented."""
 
 import pytest
 
@@ -81,3 +81,31 @@ def test_dispatch_is_notified_before_its_unit_is(load):
     load("Incident,Unit,Dispatch Notified Date Time,Unit Notified By Dispatch Date Time\n" + "".join(rows))
     assert Incident.objects.get(number="0").opened_at == on(15, "10:10")
     assert times("M0") == [(on(15, "10:11"), None)]
+
+
+def test_a_call_that_was_only_received_and_closed_has_no_response(load):
+    load("Incident,Unit,Received,Available\n7,,2026-01-15 10:00,2026-01-15 10:05")
+    assert Incident.objects.count() == 1
+    assert not Response.objects.exists()
+
+
+def test_a_file_that_names_no_units_keeps_its_closing_times(load):
+    load("Incident,Received,Available\n7,2026-01-15 10:00,2026-01-15 10:05")
+    assert Response.objects.get().available == on(15, "10:05")
+
+
+@pytest.mark.parametrize(("cell", "clock"), [("1530", "00:15:30"), ("7", "00:00:07"), ("4512", "00:45:12")])
+def test_times_with_seconds_get_back_the_zeros_that_a_spreadsheet_dropped(load, cell, clock):
+    load(f"Incident,Alarm Date,Alarm Time\n7,2026-01-15,{cell}\n8,2026-01-15,91502\n9,2026-01-15,235608")
+    assert Incident.objects.get(number="7").opened_at == on(15, clock)
+
+
+def test_dates_exported_as_midnight_in_utc_get_a_warning(load):
+    rows = "".join(f"{day},2026-01-{day}T05:00:00.000Z\n" for day in range(10, 20))
+    assert "“Received” has one time of day throughout" in load(f"Incident,Received\n{rows}")
+
+
+def test_a_geocoders_copy_of_the_address_isnt_asked_about(load):
+    rows = "7,1 Oak St,2026-01-15 10:00,1 Oak St\n8,2 Ash St,2026-01-15 11:00,2 Ash St"
+    load(f"Incident,Address,Received,ARC_Street\n{rows}")
+    assert Incident.objects.count() == 2

@@ -131,6 +131,8 @@ class HistoryImporter(Importer[ParsedRow]):
         if self.has_only_days:
             header = self.table.mapping["received"]
             self.result.warnings.add(f"“{header}” has no times of day, so each call was put at midnight.")
+        else:
+            self._warn_of_one_time_of_day()
         self.center = self._center(self.options["center"])
         # In a dry run a new center isn't saved, and has no records.
         self.center_id = self.center.pk or 0
@@ -140,6 +142,8 @@ class HistoryImporter(Importer[ParsedRow]):
         self.emergencies = {fold(word) for word in self.options["emergency"].split(",")} - {""}
         self.time_columns = [name for name in CALLED if name in self.table.places]
         self.lists_times = any(self.table.sources[name][-1].holds_named_times for name in self.time_columns)
+        # Where other rows name their units, one with none that was only closed had nobody sent.
+        self.times_of_the_call = {"received", "available"} if "unit" in self.table.places else {"received"}
         self.now = timezone.now()
         self.previous_numbers: set[str] = set()
         self.warned_of_priorities = False
@@ -162,6 +166,12 @@ class HistoryImporter(Importer[ParsedRow]):
         if not is_chosen or self.table.places.keys() & CALLED.keys() != {"received"}:
             return False
         return all(sample.holds_days for sample in self.table.sources["received"])
+
+    def _warn_of_one_time_of_day(self) -> None:
+        for name, samples in self.table.sources.items():
+            sample = samples[-1]
+            if name in CALLED and sample.has_one_time_of_day:
+                self.result.warnings.add(f"“{sample.header}” has one time of day throughout, so it may be only a date.")
 
     def _center(self, slug: str) -> Center:
         if center := Center.objects.filter(slug=slug).first():
@@ -346,7 +356,7 @@ class HistoryImporter(Importer[ParsedRow]):
         """Says whether the row added a unit's response."""
         number = item["number"]
         incident = batch.incidents[number]
-        tells_of_a_unit = unit_name or item["times"].keys() - {"received"}
+        tells_of_a_unit = unit_name or item["times"].keys() - self.times_of_the_call
         key = (number, (unit_name or UNNAMED_UNIT).lower(), item["times"].get("dispatched"))
         if not tells_of_a_unit or key in batch.response_keys or not incident.is_imported:
             return False
