@@ -137,9 +137,15 @@ def server_settings():
 
 @pytest.fixture(scope="module")
 def running_server(database_url, django_db_blocker, server_settings):
-    flush = connection.ops.execute_sql_flush
+    # Patched on the class, since Django opens another connection once Playwright's event loop is running.
+    operations = type(connection.ops)
+    flush = operations.execute_sql_flush
+
+    def flush_despite_deadlocks(self, statements):
+        despite_deadlocks(partial(flush, self, statements), 20)
+
     with Server(DATABASE_URL=database_url, **server_settings) as server, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(connection.ops, "execute_sql_flush", lambda sql: despite_deadlocks(partial(flush, sql), 20))
+        patch.setattr(operations, "execute_sql_flush", flush_despite_deadlocks)
         yield server
     # It went on sweeping after the last test emptied the database.
     with django_db_blocker.unblock():
