@@ -1,25 +1,38 @@
 """Reads a list whose counties are numbers."""
 
 from portal.region import fips, states
+from portal.tables import contents
 from portal.tables.reader import Row, Table
+
+# The Census Bureau adds a county now and then, so a few codes may be unknown.
+LEAST_KNOWN = 0.75
+
+
+def _names_or_codes(cells: contents.Cells) -> float:
+    """Names fit better than codes."""
+    return max(contents.WORDS.fit(cells), 0.7 * contents.share(fips.county)(cells))
+
+
+COUNTIES = contents.Contents(_names_or_codes)
 
 
 def are_census_codes(table: Table) -> bool:
-    """Other numberings overlap the Census Bureau's, so every code must be one of its, and in its row's state."""
+    """Other numberings overlap the Census Bureau's, so most of the numbers must be its codes, in their rows' states."""
     if "county" not in table.places:
         return False
-    codes = table.sources["county"][0].cells
-    listed_states = table.sources["state"][0].cells if "state" in table.places else [""] * len(codes)
-    agreements = [_agrees(code, state) for code, state in zip(codes, listed_states, strict=True) if code]
-    return bool(agreements) and all(agreements)
+    cells = table.sources["county"][0].cells
+    listed_states = table.sources["state"][0].cells if "state" in table.places else [""] * len(cells)
+    counties = [_county(cell, state) for cell, state in zip(cells, listed_states, strict=True) if cell.isdecimal()]
+    known = [county for county in counties if county]
+    return bool(known) and len(known) >= LEAST_KNOWN * len(counties)
 
 
-def _agrees(code: str, state: str) -> bool:
+def _county(code: str, state: str) -> fips.CodedCounty | None:
     county = fips.county(code)
-    return county is not None and states.code(state) in ("", county.state)
+    return county if county and states.code(state) in ("", county.state) else None
 
 
 def spell_out(row: Row) -> None:
-    if county := fips.county(row["county"]):
+    if county := _county(row["county"], row["state"]):
         row.cells["county"] = county.name
         row.cells["state"] = county.state

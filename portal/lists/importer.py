@@ -101,7 +101,7 @@ class HospitalImporter(Importer[Listed]):
             strict=True,
             second_to="name",
         ),
-        Column("county", holds=contents.WORDS, often_with=f"{OF_AN_ADDRESS} name", one_of=WHEREABOUTS),
+        Column("county", holds=county_codes.COUNTIES, often_with=f"{OF_AN_ADDRESS} name fips", one_of=WHEREABOUTS),
         Column("division", "zone", often_with="name ems", strict=True),
         Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
         Column("capabilities", "capability"),

@@ -8,7 +8,7 @@ SMALL_WORDS = {"AND", "AT", "BY", "FOR", "IN", "OF", "ON", "THE"}
 SMALL_LETTERS_AMONG_CAPITALS = re.compile(r"^Mc(?=[A-Z])|['’]s$")
 # These have no vowel, but aren't initials.
 CONTRACTIONS = {"BLVD", "CNTR", "CNTY", "CT", "CTR", "DR", "FT", "HLTH", "HTS", "LN", "LTD", "MT", "PL", "RD", "ST"}
-CONTRACTIONS |= {"JR", "SR"}
+CONTRACTIONS |= {"JR"}
 # These are initials, though they could be words.
 INITIALS = {"AFB", "CAH", "CHI", "CHOC", "DBA", "ECU", "ED", "EMS", "ER", "HCA", "II", "III", "IU", "IV", "LSU", "NE"}
 INITIALS |= {"NYC", "NYU", "OHSU", "OSF", "OSU", "OU", "PO", "SE", "SUNY", "UAB", "UAMS", "VA", "VAMC", "VCU", "WVU"}

@@ -21,7 +21,14 @@ class CodedCounty(NamedTuple):
 @cache
 def _counties() -> dict[str, CodedCounty]:
     states = {entry[:2]: entry[2:] for entry in STATE_CODES.split()}
-    return {code: CodedCounty(name, states[code[:2]]) for code, name in outlines.county_names().items()}
+    counties: dict[str, CodedCounty] = {}
+    seen = set()
+    for code, name in sorted(outlines.county_names().items()):
+        county = CodedCounty(name, states[code[:2]])
+        # An independent city, like Baltimore, comes after the county whose name it shares.
+        counties[code] = county._replace(name=f"{name} City") if county in seen else county
+        seen.add(county)
+    return counties
 
 
 def county(code: str) -> CodedCounty | None:

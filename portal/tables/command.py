@@ -101,6 +101,8 @@ class ImportCommand(commands.Command):
             raise Refused("\n".join(["Nothing was imported, because every row was left out.", *left_out]))
         if result.is_refused(skip_invalid):
             advice = "Nothing was imported. Correct these rows, or use --skip-invalid."
+            if result.has_nothing_to_import:
+                advice = "Nothing was imported, because no row could be. Correct these rows."
             raise Refused("\n".join([advice, *_with_count_of_rest(result.errors)]))
         self.write_lines("Skipped: ", result.errors)
         for line in left_out:

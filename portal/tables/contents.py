@@ -103,8 +103,20 @@ def _phones(cells: Cells) -> float:
     return 0.7 * long_enough + 0.3 * share(re.compile(r"\d{3}(\)|\)?[ .-])\d{3}[.-]\d{4}\b").search)(cells)
 
 
+def have_bare_seconds(cells: Cells) -> bool:
+    """Whether most are like 235608. Among such times, a 1530 has lost its zeros and is 00:15:30."""
+    with_seconds = [cell for cell in cells if cell.isdecimal() and len(cell) > len("HHMM") and dates.clock(cell)]
+    return len(with_seconds) > len(cells) / 2
+
+
+def with_six_digits(cell: str) -> str:
+    return cell.zfill(len("HHMMSS")) if cell.isdecimal() else cell
+
+
 def clocks(cells: Cells) -> float:
     """Numbers like 301 are lengths, and not times of day, if others among them are like 288."""
+    if have_bare_seconds(cells):
+        cells = list(map(with_six_digits, cells))
     if share(lambda cell: cell.isdecimal() and not dates.clock(cell))(cells) > 0.15:
         return 0
     are_counts = len(cells) > FEW and all(cell.isdecimal() and len(cell) <= 2 for cell in cells)

@@ -145,6 +145,11 @@ class Guess:
         used = [*self.found.values(), *(sample for pair in self.split.values() for sample in pair)]
         return [sample for sample in self._samples if sample not in used]
 
+    @property
+    def times_of_day(self) -> list[Sample]:
+        """For each time that was found, the column that has its clock."""
+        return [self._time_of(column) for column in self._times if column.name in self.found]
+
     def loose_guesses(self) -> Iterator[str]:
         """Says where a header has the right word, but is about something else too, as "Station address" is."""
         for column in self._open:

@@ -143,7 +143,7 @@ class Table:
         samples = self._sample(rows)
         self._repairs = repairs.find(samples)
         self.notes += [repair.warning for repair in self._repairs.values() if repair.warning]
-        return self._sample(list(map(self._repaired, rows))) if self._repairs else samples
+        return self._sample([_repaired(row, self._repairs) for row in rows]) if self._repairs else samples
 
     def _first_rows(self) -> list[list[str]]:
         """Passes over any rows that only describe the columns."""
@@ -165,13 +165,6 @@ class Table:
         wordings = words.with_prefixes_apart(self.header)
         prefixes = words.prefixes(wordings)
         return [Sample(place, header, rows, prefixes, wordings[place]) for place, header in enumerate(self.header)]
-
-    def _repaired(self, cells: list[str]) -> list[str]:
-        cells = cells.copy()
-        for place, repair in self._repairs.items():
-            if place < len(cells):
-                cells[place] = repair.of_cell(tidy(cells[place]))
-        return cells
 
     def _guess(self) -> None:
         self.guess = Guess(self.columns, self.samples, self.chosen)
@@ -245,8 +238,9 @@ class Table:
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
         heading = {name: header.lower() for name, header in self.mapping.items()}
+        needed = repairs.of_times(self.guess.times_of_day) | self._repairs
         for number, line in self._lines():
-            cells = self._repaired(line) if self._repairs else line
+            cells = _repaired(line, needed) if needed else line
             found = {name: tidy(cells[place]) for name, place in self.places.items() if place < len(cells)}
             if all(found.get(name, "").lower() == header for name, header in heading.items()):
                 continue  # The header again, where two exports were joined.
@@ -257,6 +251,14 @@ class Table:
             if width < MOST_COLUMNS and "".join(cells[width:]).strip():
                 row.fault = "it has more cells than the header; put quotes around any text with a comma in it"
             yield row
+
+
+def _repaired(cells: list[str], needed: Mapping[int, repairs.Repair]) -> list[str]:
+    cells = cells.copy()
+    for place, repair in needed.items():
+        if place < len(cells):
+            cells[place] = repair.of_cell(tidy(cells[place]))
+    return cells
 
 
 def _chosen(ways: list[Reading], sheet: str) -> list[Reading]:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from functools import partial
 
 from portal.core import dates
-from portal.tables.contents import share
+from portal.tables import contents
 from portal.tables.sample import Sample
 from portal.tables.words import FILLER_WORDS, words
 
@@ -40,7 +40,6 @@ def find(samples: Sequence[Sample]) -> dict[int, Repair]:
     """For the place of each column that needs one, its repair."""
     samples = [sample for sample in samples if sample.judged]
     repairs = {sample.place: repair for sample in samples if (repair := _for_digits(sample))}
-    repairs |= {sample.place: Repair(_with_six_digits) for sample in samples if _has_bare_seconds(sample)}
     one_day = {sample: day for sample in samples if (day := _only_day(sample))}
     clocks = [sample for sample in samples if sample in one_day or sample.holds_clocks]
     midnights = [sample for sample in samples if _is_only_a_day(sample, clocks)]
@@ -76,16 +75,10 @@ def _with_separators(pattern: re.Pattern[str], cell: str) -> str:
     return f"{RUN_TOGETHER[pattern].format(*found.groups())} {dates.clock(found[4] or '')}".strip()
 
 
-def _has_bare_seconds(sample: Sample) -> bool:
-    """Among times like 235608, a 1530 is a quarter past midnight that has lost its zeros."""
-    if "time" not in words(sample.header) or not all(map(str.isdecimal, sample.filled)):
-        return False
-    are_mostly_long = share(lambda cell: len(cell) > len("HHMM"))(sample.filled) > 0.5
-    return are_mostly_long and share(lambda cell: dates.clock(_with_six_digits(cell)))(sample.filled) > 0.9
-
-
-def _with_six_digits(cell: str) -> str:
-    return cell.zfill(len("HHMMSS")) if cell.isdecimal() else cell
+def of_times(times: Sequence[Sample]) -> dict[int, Repair]:
+    """Only columns that are known to be times get their zeros back, since a ZIP code can look like one."""
+    with_seconds = [sample for sample in times if contents.have_bare_seconds(sample.filled)]
+    return {sample.place: Repair(contents.with_six_digits) for sample in with_seconds}
 
 
 def _parts(cell: str) -> tuple[str, str]:

@@ -96,7 +96,7 @@ ELSEWHERE = """
     country delay director district elapsed fax fid fips flag former grid group indc indicator jurisdiction legal
     mailing manager minor modified neighborhood objectid old operator owner ownership parent platoon precinct
     previous property qy region row sec seconds secs sector sequence shift source supervisor system total tract
-    update updated url ward watch web website
+    update updated url ward watch web website xst
     anticipated estimated expected planned projected scheduled
     age ethnicity gender insurance language payer race sex weather
 """
@@ -108,8 +108,8 @@ SUBJECTS = """
 # Other words to look for where a header runs its words together.
 OTHERS = """
     acute box business call care cath class department division duration final first from initial last level
-    line mobile nature on operational or out patient pick postal problem province release resource response return
-    role room route scene sign squad street stroke sub town transfer trauma up vehicle x y
+    line master mobile nature on operational or out patient pick postal problem province release resource response
+    return role room route scene sign squad street stroke sub town transfer trauma up vehicle x y
 """
 
 READ_AS = {form: word for word, forms in FORMS.items() for form in forms.split()}

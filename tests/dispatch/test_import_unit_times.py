@@ -109,3 +109,33 @@ def test_a_geocoders_copy_of_the_address_isnt_asked_about(load):
     rows = "7,1 Oak St,2026-01-15 10:00,1 Oak St\n8,2 Ash St,2026-01-15 11:00,2 Ash St"
     load(f"Incident,Address,Received,ARC_Street\n{rows}")
     assert Incident.objects.count() == 2
+
+
+def test_every_time_of_a_row_gets_back_its_zeros(load):
+    rows = [
+        "Incident,Unit,Date,Received,Dispatched,On Scene",
+        "7,M1,2026-01-15,1530,1610,2210",
+        "8,M2,2026-01-15,91502,91540,92201",
+        "9,M3,2026-01-15,235608,235701,412",
+        "10,M4,2026-01-15,140000,140100,140900",
+        "11,M5,2026-01-15,150000,150100,150900",
+    ]
+    load("\n".join(rows))
+    assert times("M1") == [(on(15, "00:16:10"), on(15, "00:22:10"))]
+    assert times("M3") == [(on(15, "23:57:01"), on(16, "00:04:12"))]
+
+
+def test_a_cross_streets_direction_isnt_given_to_the_street(load):
+    load("Incident,Received,street,st_type,xst_prefix,xst_type,xst_suffix\n7,2026-01-15 10:00,Hazel,Ave,N,St,")
+    assert Incident.objects.get().address == "Hazel Ave"
+
+
+def test_a_master_incident_number_is_preferred_to_the_rows_id(load):
+    load("ID,MASTERINCIDENTNUMBER,Received\n7990000,F26-12,2026-01-15 10:00")
+    assert Incident.objects.get().number == "F26-12"
+
+
+def test_a_column_without_seconds_beside_one_with_them_is_left_alone(load):
+    rows = [f"{number},M{number},2026-01-15,152{number}08,153{number}" for number in range(1, 4)]
+    load("\n".join(["Incident,Unit,Date,Received,Dispatched", *rows]))
+    assert times("M1") == [(on(15, "15:31"), None)]

@@ -600,5 +600,32 @@ def test_another_numbering_of_counties_is_kept_with_a_warning(load, code):
     assert f"a county will be named “{code}”" in said
 
 
+def test_an_independent_city_isnt_merged_with_its_namesake(load):
+    load("name,county\nAsh Hospital,24005\nOak Hospital,24510")
+    assert counties() == [("Baltimore", "MD"), ("Baltimore City", "MD")]
+
+
+def test_a_name_or_an_unknown_code_doesnt_stop_the_others_being_read(load):
+    said = load("name,county\nAsh,42133\nBay,42133\nElm,42071\nFir,09110\nOak,Adams")
+    assert [name for name, _ in counties()] == ["York", "York", "Lancaster", "09110", "Adams"]
+    assert "a county will be named “09110”" in said
+
+
+@pytest.mark.parametrize("header", ["COUNTY_FIPS", "County Code"])
+def test_a_column_of_census_codes_is_recognised(load, header):
+    load(f"name,{header}\nAsh Hospital,42133")
+    assert counties() == [("York", "PA")]
+
+
+def test_a_countys_name_is_preferred_to_its_code(load):
+    said = load("name,County FIPS,County Name\nAsh Hospital,42133,York")
+    assert "county = County Name" in said
+
+
+def test_skipping_invalid_rows_isnt_advised_when_all_are(load):
+    with pytest.raises(CommandError, match="no row could be"):
+        load("name,county\nAsh Hospital,York,PA")
+
+
 def test_junior_isnt_taken_for_initials():
     assert readable("LINDEN JR. MEMORIAL HOSPITAL") == "Linden Jr. Memorial Hospital"
