@@ -1,6 +1,7 @@
 """Reads a list whose counties are numbers."""
 
 from portal.region import fips, states
+from portal.tables import cells as values
 from portal.tables import contents
 from portal.tables.reader import Row, Table
 
@@ -16,13 +17,17 @@ def _names_or_codes(cells: contents.Cells) -> float:
 COUNTIES = contents.Contents(_names_or_codes)
 
 
+def is_number(cell: str) -> bool:
+    return values.number(cell) is not None
+
+
 def are_census_codes(table: Table) -> bool:
     """Other numberings overlap the Census Bureau's, so most of the numbers must be its codes, in their rows' states."""
     if "county" not in table.places:
         return False
     cells = table.sources["county"][0].cells
     listed_states = table.sources["state"][0].cells if "state" in table.places else [""] * len(cells)
-    counties = [_county(cell, state) for cell, state in zip(cells, listed_states, strict=True) if cell.isdecimal()]
+    counties = [_county(cell, state) for cell, state in zip(cells, listed_states, strict=True) if is_number(cell)]
     known = [county for county in counties if county]
     return bool(known) and len(known) >= LEAST_KNOWN * len(counties)
 

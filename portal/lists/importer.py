@@ -439,7 +439,7 @@ class HospitalImporter(Importer[Listed]):
         for county in namesakes:
             if not county.state or not new.state:
                 return county
-        if name.isdecimal():
+        if name[0].isdigit():
             self.warn(f"a county will be named “{name}”. Rename it afterwards, or name a column of counties' names")
         namesakes.append(new)
         return new

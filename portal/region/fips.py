@@ -32,5 +32,5 @@ def _counties() -> dict[str, CodedCounty]:
 
 
 def county(code: str) -> CodedCounty | None:
-    """A spreadsheet may have dropped the zero in front."""
-    return _counties().get(code.zfill(5)) if code.isdecimal() else None
+    """A spreadsheet may have dropped the zero in front, or added a decimal point."""
+    return _counties().get(code.removesuffix(".0").zfill(5))

@@ -582,7 +582,7 @@ def counties():
 
 
 def test_census_codes_become_counties(load):
-    said = load("name,county\nAsh Hospital,15009\nOak Hospital,6037")
+    said = load("name,county\nAsh Hospital,15009.0\nOak Hospital,6037")
     assert counties() == [("Maui", "HI"), ("Los Angeles", "CA")]
     assert "read as the Census Bureau's county codes" in said
 
@@ -593,7 +593,7 @@ def test_rows_with_census_codes_can_be_chosen_by_name(load, flags):
     assert names() == ["Ash Hospital"]
 
 
-@pytest.mark.parametrize("code", ["12", "15009", "42000"])
+@pytest.mark.parametrize("code", ["12", "15009", "42000", "42 133"])
 def test_another_numbering_of_counties_is_kept_with_a_warning(load, code):
     said = load(f"name,county,state\nAsh Hospital,{code},PA")
     assert counties() == [(code, "PA")]
