@@ -192,9 +192,13 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "filters": {"reword": {"()": "portal.ops.log_lines.Reword"}, "repeats": {"()": "portal.ops.repeats.SkipRepeats"}},
+    "filters": {
+        "reword": {"()": "portal.ops.log_lines.Reword"},
+        "faults": {"()": "portal.ops.log_lines.NameTheFault"},
+        "repeats": {"()": "portal.ops.repeats.SkipRepeats"},
+    },
     "handlers": {
-        "console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["reword", "repeats"]},
+        "console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["reword", "faults", "repeats"]},
         "every_line": {"class": "logging.StreamHandler", "formatter": "plain"},
     },
     "root": {"handlers": ["console"], "level": "WARNING"},

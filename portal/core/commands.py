@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 
 from portal.core.errors import Refused
 from portal.core.extensions import ExtensionPoint
-from portal.core.faults import DAMAGED, database_in_words, fault_behind
+from portal.core.faults import DAMAGED, RESTORE_ADVICE, database_in_words, fault_behind
 
 # Each runs before serving, and raises `Refused` if a file or a setting of the region's is unfit to serve with.
 START_CHECKS = ExtensionPoint[Callable[[], None]]()
@@ -56,8 +56,8 @@ class Command(BaseCommand):
             raise CommandError(f"{error.strerror}: {error.filename}") from error
         except DatabaseError as error:
             if fault_behind(error) == DAMAGED:
-                advice = "Load a backup with “divertboard restore FILE --replace”."
-                raise CommandError(f"{capfirst(database_in_words())} is damaged: {error}. {advice}") from error
+                cause = f"{capfirst(database_in_words())} is damaged: {error}."
+                raise CommandError(f"{cause} {RESTORE_ADVICE}") from error
             if not isinstance(error, OperationalError):
                 raise
             raise CommandError(f"The database can't be used: {error}") from error

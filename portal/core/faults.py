@@ -12,6 +12,7 @@ DISK_FULL = "disk full"
 DAMAGED = "damaged"
 READ_ONLY = "read-only"
 UNREACHABLE = "unreachable"
+RESTORE_ADVICE = "Load a backup with “divertboard restore FILE --replace”."
 SQLITE_FAULTS = {
     sqlite3.SQLITE_FULL: DISK_FULL,
     sqlite3.SQLITE_CORRUPT: DAMAGED,
@@ -19,6 +20,15 @@ SQLITE_FAULTS = {
     sqlite3.SQLITE_READONLY: READ_ONLY,
 }
 POSTGRESQL_FAULTS = {"53100": DISK_FULL, "XX001": DAMAGED, "XX002": DAMAGED, "42P01": DAMAGED, "25006": READ_ONLY}
+
+
+def in_words(fault: str) -> str:
+    if fault == DISK_FULL:
+        return "The server's disk is full"
+    if fault == DAMAGED:
+        # A query can't tell a table that is gone from a database that is.
+        return "The server's database is damaged or lost"
+    return f"The server's database is {fault}"
 
 
 def database_in_words() -> str:

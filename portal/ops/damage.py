@@ -6,6 +6,7 @@ import shutil
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
 from django.db import DatabaseError, connection
 from django.utils import timezone
@@ -16,6 +17,8 @@ logger = logging.getLogger(__name__)
 
 # A write-ahead log belongs to its own file, and would damage any other.
 BESIDE_IT = ("-wal", "-shm")
+# Seconds. Granian takes a web process that ends sooner for a crash loop, and stops the whole server.
+SHORTEST_LIFE = 5.5
 
 
 class Damaged(DatabaseError):
@@ -56,8 +59,11 @@ def has_no_tables() -> bool:
 
 
 def is_missing() -> bool:
-    """Whether SQLite's file is gone, or is the blank one that opening it makes."""
-    return connection.vendor == "sqlite" and has_no_tables()
+    """Whether SQLite's file is gone, emptied, or the blank one that opening it makes."""
+    if connection.vendor != "sqlite":
+        return False
+    # Opening an emptied file waits for every process that had it open before.
+    return _is_emptied(Path(connection.settings_dict["NAME"])) or has_no_tables()
 
 
 def swap_in(replacement: Path) -> None:
@@ -76,14 +82,35 @@ def _identity(file: Path) -> int | None:
     return None
 
 
+def _is_emptied(file: Path) -> bool:
+    with suppress(FileNotFoundError):
+        return file.stat().st_size == 0
+    return False
+
+
+def _start_again(cause: str) -> NoReturn:
+    logger.warning("%s, so this web process is starting again.", cause)
+    # Closing a connection would remove the write-ahead log of whatever file has taken the database's place.
+    os._exit(1)
+
+
 def leave_a_replaced_file(stop: threading.Event) -> None:
     """A web process would go on writing to a file that nobody else has. It ends, and the server starts another."""
     if connection.vendor != "sqlite":
         return
+    # While a connection is open, SQLite itself never removes the write-ahead log.
+    with suppress(DatabaseError):
+        connection.ensure_connection()
     live = Path(connection.settings_dict["NAME"])
+    log = Path(f"{live}-wal")
     opened = _identity(live)
+    opened_log = _identity(log) if connection.connection else None
+    stop.wait(SHORTEST_LIFE)
     while not stop.wait(0.2):
-        if opened and _identity(live) != opened:
-            logger.warning("The database's file was replaced or removed, so this web process is starting again.")
-            os._exit(1)
-        opened = opened or _identity(live)
+        if _identity(live) != opened or _is_emptied(live):
+            _start_again("The database's file was replaced, emptied or removed")
+        if opened_log and _identity(log) != opened_log:
+            # The latest changes are only in that log, which this connection can still read.
+            with suppress(DatabaseError):
+                connection.cursor().execute("PRAGMA wal_checkpoint(FULL)")
+            _start_again("The database's write-ahead log was removed")

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.urls import is_valid_path
 
 from portal.accounts.access import Request, allow, is_admin, manages_something, signed_in
-from portal.core.faults import DISK_FULL, fault_behind
+from portal.core.faults import fault_behind, in_words
 from portal.core.formats import zone_note
 from portal.live.bodies import BODY_LIMIT
 from portal.region.models import Hospital
@@ -92,9 +92,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def _database_fault(request: HttpRequest, fault: str) -> HttpResponse:
-    title = "The server's disk is full" if fault == DISK_FULL else f"The server's database is {fault}"
     advice = "Changes can't be saved until its operator mends that. Phone your comm center with any change of status."
-    return _problem(request, 503, title, advice, bare=True)
+    return _problem(request, 503, in_words(fault), advice, bare=True)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -131,18 +132,63 @@ def test_a_settings_file_may_hold_an_ampersand_and_a_leftover_file_is_never_back
     assert "Backed up the PostgreSQL database" in run("--env", tmp_path / "settings", "backup", **leftover).stderr
 
 
+def empty_in_place(file):
+    file.write_bytes(b"")
+
+
 @pytest.mark.parametrize("env", ["SQLite"], indirect=True)
-def test_a_deleted_database_is_never_served_as_an_empty_board(env, tmp_path):
+@pytest.mark.parametrize("lose", [Path.unlink, empty_in_place])
+def test_a_lost_database_is_never_served_as_an_empty_board(env, tmp_path, lose):
     file = command("backup", "--daily", **env).strip()
     with Server(**env) as server, server.client() as client:
-        (tmp_path / "divertboard.sqlite3").unlink()
+        lose(tmp_path / "divertboard.sqlite3")
+        wait_for(lambda: "starting again" in server.output, 60)
         wait_for(lambda: diverting(client) is False, 60)
+        assert client.get("/healthz").json()["database"] == "lost"
+        assert "damaged or lost" in client.get("/api/v1/board/").text
+        wait_for(lambda: "divertboard restore FILE" in server.output)
+        assert "Traceback" not in server.output
         command("restore", file, "--replace", **env)
         wait_for(lambda: diverting(client) == [], 60)
         assert len(client.get("/api/v1/board/").json()["hospitals"]) == 2
     for each in tmp_path.glob("divertboard.sqlite3*"):
         each.unlink()
     assert f"divertboard restore {file}" in run("serve", "--port", free_port(), **env).stderr
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_the_server_outlives_a_restore_just_after_a_loss(env, tmp_path):
+    file = command("backup", **env).strip()
+    with Server(**env) as server, server.client() as client:
+        (tmp_path / "divertboard.sqlite3").unlink()
+        wait_for(lambda: "starting again" in server.output, 60)
+        wait_for((tmp_path / "divertboard.sqlite3").exists, 60)
+        command("restore", file, **env)
+        wait_for(lambda: diverting(client) == [], 60)
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_an_emptied_database_is_restored_while_another_program_has_it_open(env, tmp_path):
+    file = command("backup", **env).strip()
+    with closing(sqlite3.connect(tmp_path / "divertboard.sqlite3")) as left_open:
+        left_open.execute("SELECT count(*) FROM region_hospital").fetchall()
+        # Another process does it, since closing the file here would drop this process's lock on it.
+        subprocess.run(["truncate", "--size=0", tmp_path / "divertboard.sqlite3"], check=True)
+        assert "Restored" in command("restore", file, **env)
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_no_divert_is_lost_when_the_write_ahead_log_is_removed_under_a_server(env, tmp_path):
+    command("add_user", "admin", "--admin", DIVERTBOARD_PASSWORD="a long enough phrase", **env)
+    token = command("create_token", "admin", **env).strip()
+    with Server(**env) as server, server.client(token) as client:
+        client.post("/api/v1/hospitals/oak/diverts/", json={"type": "ed"})
+        (tmp_path / "divertboard.sqlite3-wal").unlink()
+        wait_for(lambda: "starting again" in server.output, 60)
+        assert wait_for(lambda: diverting(client), 60) == ["oak"]
+        client.post("/api/v1/hospitals/ash/diverts/", json={"type": "ed"})
+    with Server(**env) as server, server.client() as client:
+        assert diverting(client) == ["ash", "oak"]
 
 
 @pytest.mark.parametrize("env", ["SQLite"], indirect=True)
