@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 from pathlib import Path
 
-from django.db import connection
+from django.db import DatabaseError, connection
 
 # SQLite needs room for its journal before it can take any change.
 LEAST_FREE_BYTES = 5_000_000
@@ -20,6 +20,10 @@ SQLITE_FAULTS = {
     sqlite3.SQLITE_READONLY: READ_ONLY,
 }
 POSTGRESQL_FAULTS = {"53100": DISK_FULL, "XX001": DAMAGED, "XX002": DAMAGED, "42P01": DAMAGED, "25006": READ_ONLY}
+
+
+class Damaged(DatabaseError):
+    """Damage that the database itself doesn't report."""
 
 
 def in_words(fault: str) -> str:
@@ -48,6 +52,8 @@ def is_disk_full() -> bool:
 def fault_behind(error: BaseException | None) -> str:
     """Gives "" if neither the error nor any that led to it shows a known fault."""
     while error:
+        if isinstance(error, Damaged):
+            return DAMAGED
         # The low byte of an extended code is its primary one.
         by_sqlite = SQLITE_FAULTS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         if fault := by_sqlite or POSTGRESQL_FAULTS.get(getattr(error, "sqlstate", None) or ""):

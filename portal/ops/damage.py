@@ -11,7 +11,8 @@ from typing import NoReturn
 from django.db import DatabaseError, connection
 from django.utils import timezone
 
-from portal.core.faults import DAMAGED, fault_behind
+from portal.core.faults import DAMAGED, Damaged, fault_behind
+from portal.ops.sqlite.fingerprint import fingerprint
 
 logger = logging.getLogger(__name__)
 
@@ -21,20 +22,16 @@ BESIDE_IT = ("-wal", "-shm")
 SHORTEST_LIFE = 5.5
 
 
-class Damaged(DatabaseError):
-    pass
-
-
 def check() -> None:
     """Some damage shows in no query. An index that is wrong, for one, would go into a backup."""
     if connection.vendor == "sqlite":
         with connection.cursor() as cursor:
             if cursor.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
-                raise Damaged
+                raise Damaged("it failed its integrity check")
 
 
 def is_damage(error: DatabaseError) -> bool:
-    return isinstance(error, Damaged) or fault_behind(error) == DAMAGED
+    return fault_behind(error) == DAMAGED
 
 
 def set_aside(replacement: Path) -> str:
@@ -103,12 +100,12 @@ def leave_a_replaced_file(stop: threading.Event) -> None:
         connection.ensure_connection()
     live = Path(connection.settings_dict["NAME"])
     log = Path(f"{live}-wal")
-    opened = _identity(live)
+    opened = fingerprint(live)
     opened_log = _identity(log) if connection.connection else None
     stop.wait(SHORTEST_LIFE)
     while not stop.wait(0.2):
-        if _identity(live) != opened or _is_emptied(live):
-            _start_again("The database's file was replaced, emptied or removed")
+        if fingerprint(live) != opened or _is_emptied(live):
+            _start_again("The database's file was replaced, overwritten or removed")
         if opened_log and _identity(log) != opened_log:
             # The latest changes are only in that log, which this connection can still read.
             with suppress(DatabaseError):
