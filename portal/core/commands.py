@@ -21,6 +21,8 @@ START_CHECKS = ExtensionPoint[Callable[[], None]]()
 DATABASE_CHECKS = ExtensionPoint[Callable[[], None]]()
 # Each runs before a database that is in use gets a new release's migrations.
 BEFORE_MIGRATING = ExtensionPoint[Callable[[], None]]()
+# Each runs once all of those migrations have succeeded.
+AFTER_MIGRATING = ExtensionPoint[Callable[[], None]]()
 
 
 def migrate() -> None:
@@ -31,6 +33,8 @@ def migrate() -> None:
             for prepare in BEFORE_MIGRATING if executor.loader.applied_migrations else []:
                 prepare()
             call_command("migrate", verbosity=0, interactive=False)
+            for finish in AFTER_MIGRATING:
+                finish()
 
 
 class Command(BaseCommand):

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -28,6 +29,7 @@ logger = logging.getLogger(__name__)
 DAILY = "daily"
 BEFORE_UPGRADE = "before-upgrade"
 EVERY = timedelta(days=1)
+STAMP = r"\d{8}T\d{12}Z"
 # Seconds.
 LOOK_EVERY = 60
 AFTER_A_FAILURE = 3600
@@ -38,23 +40,28 @@ def dated_file(folder: Path, name: str = "divertboard", ending: str = "") -> Pat
     return folder / f"{name}-{timezone.now():%Y%m%dT%H%M%S%fZ}{ending}.backup"
 
 
-def _made(name: str, ending: str = "") -> list[Path]:
-    return sorted(settings.BACKUP_FOLDER.glob(f"{name}-*{ending}.backup"))
+def _every_backup() -> list[Path]:
+    return sorted(settings.BACKUP_FOLDER.glob("*.backup"))
+
+
+def _made(name: str) -> list[Path]:
+    """A copy that someone has given a name of their own is theirs, and is never counted or removed."""
+    return [file for file in _every_backup() if re.fullmatch(rf"{name}-{STAMP}(-schema\d+)?", file.stem)]
 
 
 def _made_at(file: Path) -> datetime:
     """A copy's own time is that of the copying, so the name is believed if it is earlier."""
     written = datetime.fromtimestamp(file.stat().st_mtime, UTC)
-    if stamp := re.search(r"\d{8}T\d{12}Z", file.name):
+    if stamp := re.search(STAMP, file.name):
         with suppress(ValueError):
             return min(written, datetime.strptime(stamp[0], "%Y%m%dT%H%M%S%f%z"))
     return written
 
 
-def _times(pattern: str, now: datetime) -> dict[Path, datetime]:
+def _times(files: Iterable[Path], now: datetime) -> dict[Path, datetime]:
     """Leaves out what was made while the clock was far ahead, which would pass for the latest."""
     times = {}
-    for file in settings.BACKUP_FOLDER.glob(pattern):
+    for file in files:
         with suppress(FileNotFoundError):
             times[file] = _made_at(file)
     return {file: min(at, now) for file, at in times.items() if at - now < EVERY}
@@ -70,7 +77,7 @@ def _remove_old_drafts() -> None:
 
 def _prune(files: list[Path], *, keep: int, new: Path) -> None:
     """The new file stays even if a clock that stepped back has named it as the oldest."""
-    others = [file for file in files if file != new]
+    others = [file for file in _times(files, timezone.now()) if file != new]
     for old in others[::-1][keep - 1 :]:
         old.unlink(missing_ok=True)
 
@@ -85,12 +92,21 @@ def back_up_the_day() -> Path:
     return file
 
 
+def _unfinished_upgrade_note() -> Path:
+    """Holds the name of the backup that the latest try made."""
+    return settings.DATA_FOLDER / "upgrade-unfinished"
+
+
 def _back_up_this_schema() -> Path:
     """A failing upgrade is tried at each restart, so its backups replace each other and not the one from before it."""
     schema = f"-schema{len(MigrationRecorder(connection).applied_migrations())}"
     file = dated_file(settings.BACKUP_FOLDER, BEFORE_UPGRADE, schema)
     backups.back_up(file)
-    _prune(_made(BEFORE_UPGRADE, schema), keep=1, new=file)
+    with suppress(FileNotFoundError):
+        last_try = settings.BACKUP_FOLDER / _unfinished_upgrade_note().read_text()
+        if last_try.stem.endswith(schema):
+            last_try.unlink()
+    _unfinished_upgrade_note().write_text(file.name)
     # With room for only one, a half-upgraded database's would be the one.
     _prune(_made(BEFORE_UPGRADE), keep=max(settings.BACKUPS_KEPT, 2), new=file)
     return file
@@ -102,16 +118,21 @@ def before_upgrade() -> None:
     try:
         file = _back_up_this_schema()
     except (OSError, DatabaseError, Refused) as error:
-        advice = "Make room, or set DIVERTBOARD_BACKUPS_KEPT=0 to go on without one."
-        raise Refused(f"The backup before upgrading failed, so nothing was changed: {error}. {advice}") from error
+        cause = str(error).removesuffix(".")
+        advice = "To go on without one, set DIVERTBOARD_BACKUPS_KEPT=0."
+        raise Refused(f"The backup before upgrading failed, so nothing was changed: {cause}. {advice}") from error
     print(f"Upgrading the database. It was backed up first, to {file}", file=sys.stderr)
+
+
+def after_upgrade() -> None:
+    _unfinished_upgrade_note().unlink(missing_ok=True)
 
 
 def latest() -> datetime | None:
     """The time of the newest backup in this machine's folder. A restored database remembers another machine's."""
     if not settings.BACKUPS_KEPT:
         return Region.current().backed_up_at
-    return max(_times("*.backup", timezone.now()).values(), default=None)
+    return max(_times(_every_backup(), timezone.now()).values(), default=None)
 
 
 def _failure_note() -> Path:
@@ -155,7 +176,7 @@ def _way_back() -> str:
     in_sqlite = (settings.DATA_FOLDER / "divertboard.sqlite3").exists() and not settings.POSTGRESQL_MARK.exists()
     if connection.vendor == "postgresql" and in_sqlite:
         return "To move it from SQLite, run “divertboard backup” without DATABASE_URL, and restore that file with it."
-    times = _times("*.backup", timezone.now())
+    times = _times(_every_backup(), timezone.now())
     wanted = [file for file in times if not file.name.startswith("before-restore")]
     if not wanted:
         return f"There is no backup in {settings.BACKUP_FOLDER}. Find one, and load it with “divertboard restore FILE”."
@@ -174,7 +195,7 @@ def refuse_a_lost_database() -> None:
 
 
 def is_due(now: datetime) -> bool:
-    return all(now - at >= EVERY for at in _times(f"{DAILY}-*.backup", now).values())
+    return all(now - at >= EVERY for at in _times(_made(DAILY), now).values())
 
 
 def back_up_if_due() -> bool:

@@ -81,6 +81,22 @@ def test_the_backups_of_earlier_upgrades_are_pruned(folder):
     assert len(list(folder.glob("before-upgrade-*"))) == 2
 
 
+def test_upgrading_again_after_going_back_keeps_the_first_backup(folder):
+    schedule.before_upgrade()
+    schedule.after_upgrade()
+    [first] = folder.glob("before-upgrade-*")
+    for _ in range(3):
+        schedule.before_upgrade()
+    assert first.exists()
+    assert len(list(folder.glob("before-upgrade-*"))) == 2
+
+
+def test_an_upgrade_whose_backup_fails_gives_the_cause_and_the_way_on(monkeypatch):
+    monkeypatch.setattr(backups, "back_up", Mock(side_effect=Refused("The folder is locked.")))
+    with pytest.raises(Refused, match=r"changed: The folder is locked\. To go on without one, set"):
+        schedule.before_upgrade()
+
+
 @pytest.fixture
 def starts_a_backup(monkeypatch):
     """Runs one round of the server's loop."""
@@ -124,6 +140,24 @@ def test_a_backup_from_a_clock_that_was_ahead_doesnt_pass_for_the_latest(client,
     assert schedule.is_due(timezone.now())
     schedule.back_up_the_day()
     assert not schedule.is_due(timezone.now())
+
+
+def test_a_backup_from_a_clock_that_was_ahead_takes_no_other_backups_place(folder):
+    written(daily(folder, -365), -365)
+    yesterdays = daily(folder, 1)
+    schedule.back_up_the_day()
+    assert yesterdays.exists()
+
+
+@pytest.mark.parametrize("name", ["daily-for-the-lawyer.backup", "daily-20200101T000000000000Z-copy.backup"])
+def test_someones_own_copy_isnt_one_of_the_daily_backups(folder, name):
+    own_copy = folder / name
+    own_copy.touch()
+    yesterdays = daily(folder, 1)
+    assert schedule.is_due(timezone.now())
+    schedule.back_up_the_day()
+    assert own_copy.exists()
+    assert yesterdays.exists()
 
 
 def test_an_old_backup_that_was_just_copied_here_is_old(client, folder):

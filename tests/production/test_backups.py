@@ -25,6 +25,15 @@ user = User.objects.create(username="admin", full_name="Administrator", is_admin
 channel = Channel.objects.create(user=user, kind="webhook", address="{url}")
 Subscription.objects.create(user=user, channel=channel, kinds=["divert.started", "divert.ended"])
 """
+COPY_THEN_WRITE = """
+import subprocess
+from django.db import transaction
+from portal.region.models import Hospital
+Hospital.objects.count()
+subprocess.run(["cp", "{backup}", "{live}"], check=True)
+with transaction.atomic():
+    Hospital.objects.create(name="Elm", slug="elm")
+"""
 
 
 @pytest.fixture(params=["SQLite", "PostgreSQL"])
@@ -104,6 +113,13 @@ def test_an_upgrade_is_backed_up_first_and_that_backup_loads(env, tmp_path):
     assert "2 unchanged" in command("import_hospitals", tmp_path / "list.csv", **elsewhere)
 
 
+def test_a_second_upgrade_from_the_same_release_keeps_the_backup_of_the_first(env, tmp_path):
+    for _ in range(2):
+        command("migrate", "clock", "0002", **env)
+        command("export_policy", **env | {"DIVERTBOARD_BACKUPS_KEPT": "2"})
+    assert len(list((tmp_path / "backups").glob("before-upgrade-*"))) == 2
+
+
 @pytest.mark.parametrize("env", ["SQLite"], indirect=True)
 def test_a_backup_is_made_each_day_and_only_the_oldest_daily_ones_go(env, tmp_path, settings, monkeypatch):
     settings.BACKUP_FOLDER = tmp_path / "kept"
@@ -134,6 +150,38 @@ def test_a_settings_file_may_hold_an_ampersand_and_a_leftover_file_is_never_back
 
 def empty_in_place(file):
     file.write_bytes(b"")
+
+
+def overwrite(file):
+    file.write_bytes(b"?" * file.stat().st_size)
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+def test_nothing_is_written_once_a_backup_is_copied_over_the_open_database(env, tmp_path):
+    file = command("backup", **env).strip()
+    script = COPY_THEN_WRITE.format(backup=file, live=tmp_path / "divertboard.sqlite3")
+    assert "replaced, overwritten or removed" in run("shell", "-c", script, **env).stderr
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+@pytest.mark.parametrize("lose", [Path.unlink, empty_in_place, overwrite])
+def test_no_divert_is_accepted_into_a_file_that_is_no_longer_the_database(env, tmp_path, lose):
+    command("add_user", "admin", "--admin", DIVERTBOARD_PASSWORD="a long enough phrase", **env)
+    token = command("create_token", "admin", **env).strip()
+    with Server(**env) as server, server.client(token) as client:
+
+        def is_accepted(hospital):
+            try:
+                return client.post(f"/api/v1/hospitals/{hospital}/diverts/", json={"type": "ed"}).is_success
+            except httpx.TransportError:
+                return False
+
+        # A connection that has read every page it needs can write without looking at the file.
+        for _ in range(10):
+            assert is_accepted("oak")
+        lose(tmp_path / "divertboard.sqlite3")
+        for _ in range(10):
+            assert not is_accepted("ash")
 
 
 @pytest.mark.parametrize("env", ["SQLite"], indirect=True)
