@@ -77,7 +77,8 @@ def _remove_old_drafts() -> None:
 
 def _prune(files: list[Path], *, keep: int, new: Path) -> None:
     """The new file stays even if a clock that stepped back has named it as the oldest."""
-    others = [file for file in _times(files, timezone.now()) if file != new]
+    times = _times(files, timezone.now())
+    others = sorted((file for file in times if file != new), key=times.__getitem__)
     for old in others[::-1][keep - 1 :]:
         old.unlink(missing_ok=True)
 

@@ -149,6 +149,15 @@ def test_a_backup_from_a_clock_that_was_ahead_takes_no_other_backups_place(folde
     assert yesterdays.exists()
 
 
+def test_a_copied_backup_that_is_named_in_the_future_goes_in_its_turn(folder):
+    copied = daily(folder, -365)
+    written(copied, 2)
+    yesterdays = daily(folder, 1)
+    schedule.back_up_the_day()
+    assert yesterdays.exists()
+    assert not copied.exists()
+
+
 @pytest.mark.parametrize("name", ["daily-for-the-lawyer.backup", "daily-20200101T000000000000Z-copy.backup"])
 def test_someones_own_copy_isnt_one_of_the_daily_backups(folder, name):
     own_copy = folder / name
