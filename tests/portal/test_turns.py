@@ -131,7 +131,8 @@ def test_a_server_that_has_fallen_behind_does_not_let_ever_more_programs_in(monk
 
 
 def test_on_sqlite_a_writer_who_is_waiting_goes_before_the_next_of_a_run(tmp_path, django_db_blocker):
-    config = {"ENGINE": "portal.ops.sqlite", "NAME": tmp_path / "turns", "OPTIONS": {"transaction_mode": "IMMEDIATE"}}
+    options = {"transaction_mode": "IMMEDIATE", "init_command": "PRAGMA journal_mode=WAL"}
+    config = {"ENGINE": "portal.ops.sqlite", "NAME": tmp_path / "turns", "OPTIONS": options}
     databases = ConnectionHandler({"default": config})
     has_begun = threading.Event()
     order = []

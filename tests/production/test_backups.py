@@ -1,6 +1,7 @@
 """Backups and restores through the real command, on both databases."""
 
 import os
+import shutil
 import sqlite3
 import subprocess
 import time
@@ -161,6 +162,21 @@ def test_nothing_is_written_once_a_backup_is_copied_over_the_open_database(env, 
     file = command("backup", **env).strip()
     script = COPY_THEN_WRITE.format(backup=file, live=tmp_path / "divertboard.sqlite3")
     assert "replaced, overwritten or removed" in run("shell", "-c", script, **env).stderr
+
+
+@pytest.mark.parametrize("env", ["SQLite"], indirect=True)
+@pytest.mark.parametrize("put_in_place", [shutil.copyfile, os.replace])
+def test_a_backup_put_over_a_served_database_is_damage_until_it_is_restored(env, tmp_path, put_in_place):
+    file = command("backup", **env).strip()
+    spare = shutil.copyfile(file, tmp_path / "spare")
+    with Server(**env) as server, server.client() as client:
+        put_in_place(spare, tmp_path / "divertboard.sqlite3")
+        wait_for(lambda: "starting again" in server.output, 60)
+        wait_for(lambda: diverting(client) is False, 60)
+        assert client.get("/healthz").json()["database"] == "damaged"
+    assert "divertboard restore FILE --replace" in run("serve", "--port", free_port(), **env).stderr
+    assert "set aside as" in command("restore", file, "--replace", **env)
+    assert "2 unchanged" in command("import_hospitals", tmp_path / "list.csv", **env)
 
 
 @pytest.mark.parametrize("env", ["SQLite"], indirect=True)

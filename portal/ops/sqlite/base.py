@@ -15,7 +15,7 @@ from typing import Any
 from django.db.backends.sqlite3 import base
 
 from portal.core.faults import Damaged
-from portal.ops.sqlite.fingerprint import Fingerprint, fingerprint
+from portal.ops.sqlite.fingerprint import Fingerprint, fingerprint, has_another_files_log
 
 TRY_EVERY = 0.002
 # After this many seconds a writer does without, and SQLite's own time-out applies.
@@ -70,18 +70,22 @@ class _Cursor(base.SQLiteCursorWrapper):
 class DatabaseWrapper(base.DatabaseWrapper):
     _opened_file: Fingerprint | None = None
 
-    def _file(self) -> Fingerprint | None:
-        return fingerprint(Path(self.settings_dict["NAME"]))
+    @property
+    def _file(self) -> Path:
+        return Path(self.settings_dict["NAME"])
 
-    def init_connection_state(self) -> None:
-        super().init_connection_state()
-        self._opened_file = self._file()
+    def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
+        if has_another_files_log(self._file):
+            raise Damaged("another file has been copied over it")
+        opened = super().get_new_connection(conn_params)
+        self._opened_file = fingerprint(self._file)
+        return opened
 
     def create_cursor(self, name: str | None = None) -> Any:
         return self.connection.cursor(factory=_Cursor)
 
     def _start_transaction_under_autocommit(self) -> None:
-        with _first_in_this_process(), _first_of_all(f"{self.settings_dict['NAME']}-turn"):
-            if self._file() != self._opened_file:
+        with _first_in_this_process(), _first_of_all(f"{self._file}-turn"):
+            if fingerprint(self._file) != self._opened_file:
                 raise Damaged("its file was replaced, overwritten or removed")
             super()._start_transaction_under_autocommit()  # type: ignore[misc]

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 # The format's name, the page size and the kind of journal. No write changes these.
 FIXED_HEADER_BYTES = 20
+# How those bytes end in a file that uses no write-ahead log, as a backup doesn't.
+WITHOUT_LOG = b"\x01\x01"
 
 
 class Fingerprint(NamedTuple):
@@ -26,3 +28,14 @@ def fingerprint(file: Path) -> Fingerprint | None:
         return Fingerprint(inode, os.pread(_descriptor(file, inode), FIXED_HEADER_BYTES, 0))
     except OSError:
         return None
+
+
+def has_another_files_log(file: Path) -> bool:
+    """A backup that is copied over the database finds the old one's log beside it, and SQLite would mix the two."""
+    # The log is looked at first, since a file's header changes before its own log is made.
+    try:
+        has_log = Path(f"{file}-wal").stat().st_size > 0
+    except OSError:
+        return False
+    found = fingerprint(file)
+    return has_log and found is not None and found.header.endswith(WITHOUT_LOG)
