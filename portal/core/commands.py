@@ -21,7 +21,7 @@ START_CHECKS = ExtensionPoint[Callable[[], None]]()
 DATABASE_CHECKS = ExtensionPoint[Callable[[], None]]()
 # Each runs before a database that is in use gets a new release's migrations.
 BEFORE_MIGRATING = ExtensionPoint[Callable[[], None]]()
-# Each runs once all of those migrations have succeeded.
+# Each runs after a database has been migrated without an error.
 AFTER_MIGRATING = ExtensionPoint[Callable[[], None]]()
 
 

@@ -78,8 +78,9 @@ def _remove_old_drafts() -> None:
 def _prune(files: list[Path], *, keep: int, new: Path) -> None:
     """The new file stays even if a clock that stepped back has named it as the oldest."""
     times = _times(files, timezone.now())
-    others = sorted((file for file in times if file != new), key=times.__getitem__)
-    for old in others[::-1][keep - 1 :]:
+    times.pop(new, None)
+    newest_first = sorted(times, key=times.__getitem__, reverse=True)
+    for old in newest_first[keep - 1 :]:
         old.unlink(missing_ok=True)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # The format's name, the page size and the kind of journal. No write changes these.
 FIXED_HEADER_BYTES = 20
-# How those bytes end in a file that uses no write-ahead log, as a backup doesn't.
+# A backup uses no write-ahead log, so its fixed bytes end like this.
 WITHOUT_LOG = b"\x01\x01"
 
 
