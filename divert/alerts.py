@@ -100,7 +100,7 @@ DECISIONS = {
 
 def where_is(hospital: Hospital) -> list[str]:
     """The choices of the facet `where` that a hospital falls under."""
-    areas = [f"area/{pk}" for pk in hospital.areas.values_list("pk", flat=True)]
+    areas = [f"area/{pk}" for pk in board.area_ids(hospital)]
     return [*_itself_and_county(hospital), *areas]
 
 

@@ -19,7 +19,7 @@ from portal.accounts.models import User
 from portal.core.formats import iso
 from portal.core.prepared import prepared
 from portal.region.models import Center, Hospital
-from portal.screens.memory import Memory
+from portal.screens.memory import NO_MEMORY, Memory
 from portal.screens.parts import Content, Part, Rows
 
 
@@ -29,8 +29,8 @@ def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
     return html, [status.as_json() | {"as_of": iso(now)} for status in shown.values()]
 
 
-def statuses_for(topics: set[str], now: datetime) -> dict[str, Status]:
-    found = board.statuses_by_id(board.hospital_ids(topics), now)
+def statuses_for(topics: set[str], now: datetime, memory: Memory = NO_MEMORY) -> dict[str, Status]:
+    found = board.kept_statuses(board.hospital_ids(topics), now, memory)
     return {board.topic(status.hospital.pk): status for status in found if status.hospital.is_active}
 
 
@@ -43,8 +43,8 @@ def _rows(topics: set[str], shown: dict[str, Status], now: datetime) -> dict[str
     return rows
 
 
-def _draw_statuses(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
-    return _rows(topics, statuses_for(topics, now), now)
+def _draw_statuses(variant: str, topics: set[str], now: datetime, memory: Memory) -> dict[str, str]:
+    return _rows(topics, statuses_for(topics, now, memory), now)
 
 
 def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
@@ -69,7 +69,7 @@ def _turns(viewer: User, subject: None, now: datetime, memory: Memory) -> Conten
     return Content({"overloads": board.open_overloads(now)}, topics={board.STAFF, board.OVERLOADS})
 
 
-STATUSES = Rows("statuses", board.PREFIX, _draw_statuses)
+STATUSES = Rows("statuses", board.PREFIX, _draw_statuses, remembers=True)
 NOTES = Rows("notes", "notes/", _draw_notes)
 LOAD = Rows("load", "notes/", _draw_load)
 TURNS = Part("turns", "divert/parts/turns.html", _turns)

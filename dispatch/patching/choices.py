@@ -17,6 +17,7 @@ from divert.queries import board
 from divert.queries.status import Status
 from divert.queries.verdicts import every_verdict, needs
 from portal.region.models import Hospital
+from portal.screens.memory import Memory
 from portal.screens.parts import Rows
 
 
@@ -37,17 +38,17 @@ def _attributes(status: Status, known: Iterable[Need]) -> dict[str, str]:
     }
 
 
-def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+def _draw(variant: str, topics: set[str], now: datetime, memory: Memory) -> dict[str, str]:
     known = needs().values()
     rows: dict[str, str] = {}
-    for topic, status in statuses_for(topics, now).items():
+    for topic, status in statuses_for(topics, now, memory).items():
         label = choice_label(status.hospital, status.for_crews)
         attributes = flatatt(_attributes(status, known))
         rows[topic] = format_html('<option value="{}"{}>{}</option>', status.hospital.slug, attributes, label)
     return rows
 
 
-CHOICES = Rows("choices", board.PREFIX, _draw)
+CHOICES = Rows("choices", board.PREFIX, _draw, remembers=True)
 
 
 class HospitalSelect(forms.Select):

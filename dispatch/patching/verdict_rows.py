@@ -13,6 +13,7 @@ from divert.live import statuses_for
 from divert.queries import board
 from divert.queries.verdicts import needs
 from portal.region.models import Hospital
+from portal.screens.memory import Memory
 from portal.screens.parts import Rows
 
 VARIANT = re.compile(r"(?P<need>[-\w]+)\.(?P<command>[0-9]{1,18})\.(?P<button>patch|look)")
@@ -70,7 +71,7 @@ def key(need: str, nearest_command: Hospital | None, may_patch: bool) -> str:
     return VERDICTS.key(f"{need}.{command_id}.{'patch' if may_patch else 'look'}")
 
 
-def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+def _draw(variant: str, topics: set[str], now: datetime, memory: Memory) -> dict[str, str]:
     asked = VARIANT.fullmatch(variant)
     known = needs()
     need = known.get(asked["need"]) if asked else None
@@ -78,10 +79,10 @@ def _draw(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
         return {}
     nearest_command = board.hospitals().filter(pk=asked["command"]).first()
     rows: dict[str, str] = {}
-    for topic, status in statuses_for(topics, now).items():
+    for topic, status in statuses_for(topics, now, memory).items():
         each = destination(status, need, nearest_command, here=None, known=known.values())
         rows[topic] = drawn(each, may_patch=asked["button"] == "patch")
     return rows
 
 
-VERDICTS = Rows("verdicts", board.PREFIX, _draw)
+VERDICTS = Rows("verdicts", board.PREFIX, _draw, remembers=True)

@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from divert.models import Capacity, Divert, DivertEvent, DivertType, Load, OpenOrder, Overload
+from divert.models import Area, Capacity, Divert, DivertEvent, DivertType, Load, OpenOrder, Overload
 from divert.models.measures import FIRST_TWO
 from divert.queries.load import Gauge
 from divert.queries.status import Status
@@ -100,8 +100,18 @@ def notes_of(hospitals: QuerySet[Hospital], now: datetime) -> defaultdict[int, l
     return found
 
 
+@prepared
+def area_ids(hospital: Hospital) -> QuerySet[Area, int]:
+    return Area.objects.filter(hospitals=hospital).values_list("pk", flat=True)
+
+
+@prepared
+def divert_types() -> QuerySet[DivertType]:
+    return DivertType.objects.all()
+
+
 def divert_type(code: str) -> DivertType:
-    types = {kind.code: kind for kind in DivertType.objects.all()}
+    types = {kind.code: kind for kind in divert_types()}
     if code not in types:
         known = ", ".join(code for code, kind in types.items() if kind.is_active)
         raise Refused(f"There is no divert type “{code}”. The types are: {known}.", "type")

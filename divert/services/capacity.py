@@ -5,6 +5,7 @@ from divert.models.measures import FIRST_TWO
 from divert.services import measures
 from portal.accounts import access
 from portal.accounts.models import User
+from portal.core.prepared.records import locked_record
 from portal.live import topics
 from portal.region.models import Hospital
 
@@ -22,7 +23,7 @@ def update(
 ) -> Capacity:
     """Posts any measures together with the notice, and logs who did."""
     access.require(actor, hospital)
-    Hospital.objects.select_for_update(no_key=True).get(pk=hospital.pk)
+    locked_record(Hospital, hospital.pk)
     receipt = measures.post(sender=actor, hospital=hospital, numbers=numbers, notice=notice, is_typed=is_typed)
     first_two = {code: numbers.get(code) for code in FIRST_TWO}
     return Capacity.objects.create(actor=actor, hospital=hospital, at=receipt.at, notice=notice, **first_two)

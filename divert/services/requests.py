@@ -2,11 +2,14 @@
 
 from datetime import timedelta
 
+from django.db.models import QuerySet
+
 from divert.models import AuthorityEvent, Divert, DivertRequest, DivertType
 from divert.services.changes import Asked, Change
 from portal.core.errors import Conflict
 from portal.core.formats import clock
-from portal.region.models import Region
+from portal.core.prepared import prepared
+from portal.region.models import Hospital, Region
 
 Outcome = DivertRequest.Outcome
 
@@ -28,10 +31,16 @@ def settle(
     )
 
 
+@prepared
+def _unsettled(hospital: Hospital) -> QuerySet[DivertRequest]:
+    return DivertRequest.objects.filter(hospital=hospital, outcome="").select_related("type")
+
+
 def all_waiting(change: Change) -> list[DivertRequest]:
     """Records any that have lapsed, and gives the rest."""
-    unsettled = list(change.hospital.divert_requests.filter(outcome="").select_related("type"))
+    unsettled = _unsettled(change.hospital)
     for request in unsettled:
+        request.hospital = change.hospital
         if request.ends_at <= change.now:
             settle(change, request, Outcome.LAPSED)
     return [request for request in unsettled if not request.outcome]

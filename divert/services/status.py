@@ -17,6 +17,7 @@ from portal.accounts.models import User
 from portal.clock.rows import DueRows, if_any
 from portal.core.errors import Conflict, Refused
 from portal.core.prepared import prepared
+from portal.core.prepared.records import locked_record
 from portal.live import topics
 from portal.region.models import Hospital
 
@@ -29,7 +30,7 @@ def _open_diverts(hospital: Hospital) -> QuerySet[Divert]:
 
 
 def begin(hospital_id: int, actor: User | None, phoned_in_by: str = "") -> Change:
-    hospital = Hospital.objects.select_for_update(no_key=True).get(pk=hospital_id)
+    hospital = locked_record(Hospital, hospital_id)
     if actor:
         authority.require_may_change(actor, hospital)
         if authority.acts_as_backup(actor, hospital) and not authority.is_authority(actor) and not phoned_in_by:
@@ -53,8 +54,9 @@ def changing(hospital: Hospital, actor: User | None, phoned_in_by: str = "") -> 
         change = begin(hospital.pk, actor, phoned_in_by)
         yield change
         counted = [event for event in change.events if event.divert.closes or event.divert.type.code == DivertType.ED]
-        if kinds := {event.kind for event in counted}:
-            overload.review(hospital.areas.all(), may_start=Kind.DECLARED in kinds)
+        if counted and board.area_ids(hospital):
+            may_start = any(event.kind == Kind.DECLARED for event in counted)
+            overload.review(hospital.areas.all(), may_start=may_start)
         if any(event.divert.closes for event in counted):
             # A closed hospital leaves an overload's list, and its rotation.
             topics.touch(board.OVERLOADS)
@@ -138,8 +140,9 @@ def declare(
             change.extend(running, minutes, reason=asked.reason, authorized_by=authorized_by)
             return running
         result = _start(change, kind, asked, impose)
-    # It may have started an overload that has ended it.
-    result.refresh_from_db(fields=["outcome", "ends_at"])
+    if board.area_ids(hospital):
+        # It may have started an overload that has ended it.
+        result.refresh_from_db(fields=["outcome", "ends_at"])
     return result
 
 

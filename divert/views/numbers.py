@@ -11,12 +11,12 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from divert.forms.load import NumbersForm
-from divert.models import Load
 from divert.queries import board
-from divert.queries.load import Gauge
+from divert.queries.load import Gauge, stored_loads
 from divert.services import capacity, measures
 from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
+from portal.core.prepared import first
 from portal.region.models import Hospital
 from portal.web import edits
 from portal.web.navigation import back
@@ -40,7 +40,7 @@ def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
     is_posting = are_posted(request)
     with edits.locked(request, hospital) if is_posting else nullcontext():
         gauge = Gauge(timezone.now())
-        load = Load.objects.filter(hospital=hospital).first()
+        load = first(stored_loads([hospital.pk]))
         form = NumbersForm(request.POST if is_posting else None, gauge, load)
         if form.is_valid():
             notice = form.cleaned_data["notice"]

@@ -5,13 +5,13 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from divert import live
 from divert.forms.status import ActionForm, DeclareForm
-from divert.models import Divert, DivertRequest, DivertType
+from divert.models import Divert, DivertRequest
 from divert.queries import allowances, authority, board, history
 from divert.services import status as services
 from divert.views import numbers
@@ -19,6 +19,7 @@ from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
 from portal.accounts.models import User
 from portal.core.formats import when
+from portal.core.prepared.records import by_slug_or_404
 from portal.region.models import Hospital
 from portal.web.navigation import back
 from portal.web.posted import posted, shown_on
@@ -27,7 +28,7 @@ staff = allow(lambda user: member_of(Hospital)(user) or authority.changes_any_st
 
 
 def hospital_to_change(request: Request, slug: str) -> Hospital:
-    hospital = get_object_or_404(Hospital, slug=slug)
+    hospital = by_slug_or_404(Hospital, slug)
     authority.require_may_change(request.user, hospital)
     return hospital
 
@@ -47,9 +48,9 @@ def _rules(user: User, hospital: Hospital, now: datetime) -> dict[str, Any]:
     """The status, and what the region's policy allows from here."""
     status = board.status(hospital, now)
     running = {divert.type_id: divert for divert in status.diverts}
-    types = DivertType.objects.filter(is_active=True)
+    types = [kind for kind in board.divert_types() if kind.is_active]
     if not hospital.trauma_center:
-        types = types.filter(trauma_centers_only=False)
+        types = [kind for kind in types if not kind.trauma_centers_only]
     allowed = [allowances.allowance(hospital, kind, running.get(kind.pk), now) for kind in types]
     warning_areas = list(hospital.areas.filter(warns_staff=True))
     watched = {hospital, *(member for area in warning_areas for member in area.members)}
@@ -83,13 +84,13 @@ def choose(request: Request) -> HttpResponse:
 def change(request: Request, slug: str) -> HttpResponse:
     hospital = hospital_to_change(request, slug)
     form = DeclareForm(None if numbers.are_posted(request) else posted(request))
-    numbers_panel = numbers.panel(request, hospital)
-    if numbers_panel is None:
-        return redirect("status", slug)
     if form.is_valid():
         with shown_on(form):
             confirm(request, services.declare(actor=request.user, hospital=hospital, **form.cleaned_data))
             return redirect("status", slug)
+    numbers_panel = numbers.panel(request, hospital)
+    if numbers_panel is None:
+        return redirect("status", slug)
     context = {
         "form": form,
         "hospital": hospital,

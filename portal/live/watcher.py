@@ -37,6 +37,7 @@ class Watcher:
         self.feeds: list[Feed] = list(FEEDS)
         # The topics that the last look found, with their versions.
         self.changed: dict[str, int] = {}
+        self.beat_at = time.monotonic()
 
     def look(self, *, at_the_clock: bool = True) -> Batch:
         """What changed since the last look, ready to send. What has lapsed can be left for a later one."""
@@ -100,9 +101,18 @@ def _look_and_publish(watcher: Watcher) -> None:
     hub.confirmed_at = time.monotonic()
 
 
+def _go_round(watcher: Watcher, take_turn: Turn | None) -> float | None:
+    """Gives the seconds until the next round is wanted, if it is."""
+    _look_and_publish(watcher)
+    pause = take_turn(watcher.changed, watcher.version, hub.take_arrivals()) if take_turn else None
+    if hub.confirmed_at - watcher.beat_at >= HEARTBEAT_SECONDS:
+        watcher.beat_at = hub.confirmed_at
+        hub.loop.call_soon_threadsafe(hub.tell_all, heartbeat())
+    return pause
+
+
 def watch_forever(stop: threading.Event, take_turn: Turn | None = None) -> None:
     watcher = None
-    beat_at = time.monotonic()
     while not stop.is_set():
         pause = None
         try:
@@ -110,12 +120,10 @@ def watch_forever(stop: threading.Event, take_turn: Turn | None = None) -> None:
                 watcher = Watcher()
                 hub.loop.call_soon_threadsafe(hub.publish, watcher.version, {})
             with turns.take(can_wait=True):
-                _look_and_publish(watcher)
-                if take_turn:
-                    pause = take_turn(watcher.changed, watcher.version, hub.take_arrivals())
-            if hub.confirmed_at - beat_at >= HEARTBEAT_SECONDS:
-                beat_at = hub.confirmed_at
-                hub.loop.call_soon_threadsafe(hub.tell_all, heartbeat())
+                pause = _go_round(watcher, take_turn)
+                # What has been drawn is sent in the next round, and mustn't wait for someone's page.
+                while pause == 0 and not stop.is_set():
+                    pause = _go_round(watcher, take_turn)
         except Exception:
             if stop.is_set():
                 return

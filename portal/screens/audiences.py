@@ -3,12 +3,10 @@
 import time
 from dataclasses import dataclass, field
 
-from django.utils import timezone
-
 from portal.accounts.models import User
 from portal.live.events import event
 from portal.live.hub import Client
-from portal.screens.memory import Memory, Store
+from portal.screens.memory import NO_MEMORY, Memory, Store
 from portal.screens.parts import Drawing, Part, Rows
 from portal.screens.receipts import Receipt
 from portal.screens.roles import Roles, holder_of
@@ -31,6 +29,10 @@ class PartAudience:
     viewer: User | None = None
     seconds_to_draw: float = 0
     rested_at: float = 0
+
+    @property
+    def seconds_for_each_screen(self) -> float:
+        return self.seconds_to_draw / max(1, len(self.clients) + len(self.newcomers))
 
     def forget_those_gone(self) -> None:
         self.clients = {client for client in self.clients if not client.is_gone}
@@ -66,9 +68,9 @@ class RowsAudience:
     def forget_those_gone(self) -> None:
         self.clients = {client for client in self.clients if not client.is_gone}
 
-    def html(self, topics: set[str]) -> str:
+    def html(self, topics: set[str], memory: Memory = NO_MEMORY) -> str:
         if undrawn := topics - self.drawn.keys():
-            self.drawn |= dict.fromkeys(undrawn, "") | self.rows.draw(self.variant, undrawn, timezone.now())
+            self.drawn |= dict.fromkeys(undrawn, "") | self.rows.drawn(self.variant, undrawn, memory)
         return "".join(self.drawn[topic] for topic in sorted(topics))
 
 

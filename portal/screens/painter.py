@@ -15,12 +15,13 @@ from weakref import WeakKeyDictionary
 
 from django.utils import timezone
 
+from portal.core.turns import turns
 from portal.live.events import event
 from portal.live.hub import Client, hub
 from portal.live.topics import REGION
 from portal.live.watcher import watch_forever
 from portal.screens.audiences import NOTHING_YET, PartAudience, RowsAudience, part_message, rows_message
-from portal.screens.memory import Store
+from portal.screens.memory import Memory, Store
 from portal.screens.parts import Part, Rows, pushed
 from portal.screens.receipts import Receipt, read_receipt
 from portal.screens.roles import Roles
@@ -77,6 +78,8 @@ class Painter:
         for client in arrivals:
             with self._ending_on_error([client]):
                 self._welcome(client)
+        # Everything that was drawn has now been sent.
+        turns.let_others_in()
         for audience in self.schedule.turn():
             self._draw(audience)
         for audience in self.schedule.late():
@@ -106,7 +109,7 @@ class Painter:
             for topic in topics:
                 audience.drawn.pop(topic, None)
             with self._ending_on_error(audience.clients):
-                self._send_rows(audience.clients, key, audience.html(topics))
+                self._send_rows(audience.clients, key, audience, topics)
 
     def _push_rows_in_parts(self, changed: set[str]) -> None:
         showing: defaultdict[tuple[Rows, str], set[Client]] = defaultdict(set)
@@ -116,10 +119,10 @@ class Painter:
                 showing[audience.part.rows, topic] |= audience.clients
         for (rows, topic), clients in showing.items():
             with self._ending_on_error(clients):
-                self._send_rows(clients, None, self._rows_audience(rows).html({topic}))
+                self._send_rows(clients, None, self._rows_audience(rows), {topic})
 
-    def _send_rows(self, clients: set[Client], key: str | None, html: str) -> None:
-        if html:
+    def _send_rows(self, clients: set[Client], key: str | None, rows: RowsAudience, topics: set[str]) -> None:
+        if html := rows.html(topics, Memory(self.store, self.version)):
             self.send(list(clients), rows_message(key, html, self.version))
 
     def _mark_due(self, changed: set[str]) -> None:
@@ -145,7 +148,7 @@ class Painter:
                 rows = self._rows_audience(piece, rest)
                 rows.forget_those_gone()
                 rows.clients.add(client)
-                self._send_rows({client}, key, rows.html(versions.changed_since(since, versions.under(piece.prefix))))
+                self._send_rows({client}, key, rows, versions.changed_since(since, versions.under(piece.prefix)))
             elif piece:
                 name = (piece, rest, piece.drawn_for(tuple(roles)))
                 audience = self.parts.setdefault(name, PartAudience(*name))
@@ -167,7 +170,7 @@ class Painter:
                 audience.clients.add(client)
                 if rows := audience.part.rows:
                     missed = versions.changed_since(receipt.version, receipt.row_topics)
-                    self._send_rows({client}, None, self._rows_audience(rows).html(missed))
+                    self._send_rows({client}, None, self._rows_audience(rows), missed)
                 return
         self._owe(client, audience)
         self.schedule.add(audience, Reason.NEWCOMER)

@@ -39,11 +39,18 @@ class Rows:
     name: str
     prefix: str
     # Gives each topic's HTML, for the variant that a page asked for. Each element in it has an `id` or a `data-row`.
-    draw: Callable[[str, set[str], datetime], dict[str, str]]
+    draw: Callable[..., dict[str, str]]
+    # `draw` is given the variant, the topics and the time. With this, it is given a memory too.
+    remembers: bool = False
 
     def key(self, variant: str = "") -> str:
         """What a page that shows these rows puts in a `data-rows`."""
         return f"{self.name}/{variant}"
+
+    def drawn(self, variant: str, topics: set[str], memory: Memory) -> dict[str, str]:
+        if self.remembers:
+            return self.draw(variant, topics, timezone.now(), memory)
+        return self.draw(variant, topics, timezone.now())
 
 
 @dataclass

@@ -9,6 +9,8 @@ from portal.screens.audiences import PartAudience
 
 # All in seconds. No more parts are begun after this long, so that the watcher looks again soon.
 TURN = 0.02
+# So that no part waits for ever.
+OLDEST_EVERY = 0.05
 # Screens are told when a change has waited this long to be drawn.
 LATE_AFTER = 3
 
@@ -31,25 +33,29 @@ class Schedule:
     def __init__(self) -> None:
         # In the order that they fell due.
         self.due: dict[PartAudience, Due] = {}
+        self.oldest_drawn_at = 0.0
 
     def add(self, audience: PartAudience, reason: Reason) -> None:
         if audience not in self.due or reason < self.due[audience].reason:
             self.due[audience] = Due(reason, time.monotonic())
 
     def turn(self) -> Iterator[PartAudience]:
-        """Gives the parts to draw now. The quick go before the slow, so that most screens are told soonest."""
+        """Gives the parts to draw before the watcher looks again."""
         begun_at = time.monotonic()
-        ready = [audience for audience in self.due if audience.rested_at <= begun_at]
-        if not ready:
-            return
-        for audience in sorted(ready, key=lambda audience: (self.due[audience].reason, audience.seconds_to_draw)):
-            del self.due[audience]
+        for audience in self._in_order(begun_at):
+            due = self.due.pop(audience)
             yield audience
-            if time.monotonic() - begun_at > TURN:
+            # People are waiting for a change, and it is sent only after the next look.
+            if due.reason == Reason.CHANGED or time.monotonic() - begun_at > TURN:
                 break
-        # So that none waits for ever.
-        if self.due.pop(ready[0], None):
-            yield ready[0]
+
+    def _in_order(self, now: float) -> list[PartAudience]:
+        """Those that tell the most screens for their time go first. Now and then the oldest goes instead."""
+        ready = [audience for audience in self.due if audience.rested_at <= now]
+        if ready and now - max(self.due[ready[0]].since, self.oldest_drawn_at) > OLDEST_EVERY:
+            self.oldest_drawn_at = now
+            return ready[:1]
+        return sorted(ready, key=lambda audience: (self.due[audience].reason, audience.seconds_for_each_screen))
 
     def late(self) -> list[PartAudience]:
         long_ago = time.monotonic() - LATE_AFTER
@@ -57,4 +63,4 @@ class Schedule:
 
     def seconds_to_next(self) -> float | None:
         now = time.monotonic()
-        return min((audience.rested_at - now for audience in self.due), default=None)
+        return min((max(0, audience.rested_at - now) for audience in self.due), default=None)

@@ -1,10 +1,11 @@
 """Finds which of a person's places they mean."""
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from portal.accounts.access import P, Request, View, allow, member_of, reach, require
+from portal.core.prepared.records import by_slug_or_404
 from portal.region.models import Place
 
 
@@ -24,6 +25,6 @@ def choose(kind: type[Place], url_name: str, title: str) -> View:
 
 
 def own_place(request: Request, kind: type[P], slug: str, *, manager: bool = False) -> P:
-    place = get_object_or_404(kind, slug=slug)
+    place = by_slug_or_404(kind, slug)
     require(request.user, place, manager=manager)
     return place

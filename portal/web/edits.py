@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Model, Q
 from django.http import Http404, HttpRequest, QueryDict
 from django.utils.crypto import salted_hmac
@@ -43,10 +44,10 @@ def locked(request: HttpRequest, *guards: Model | Callable[[], object]) -> Itera
 
 
 def _lock_and_refresh(record: Model) -> None:
-    row = record._meta.base_manager.filter(pk=record.pk).order_by().select_for_update(no_key=True)
-    if not list(row.values_list("pk")):
-        raise Http404
-    record.refresh_from_db()
+    try:
+        record.refresh_from_db(from_queryset=record._meta.base_manager.select_for_update(no_key=True))
+    except ObjectDoesNotExist as error:
+        raise Http404 from error
 
 
 def _as_sent(field: forms.Field, value: Any) -> list[str]:

@@ -58,14 +58,14 @@ def _units(user: User) -> QuerySet[Unit]:
     return roster.units(user).select_related(None).select_related("center__county", "center__setup")
 
 
-def _draw_for_crews(variant: str, topics: set[str], now: datetime) -> dict[str, str]:
+def _draw_for_crews(variant: str, topics: set[str], now: datetime, memory: Memory) -> dict[str, str]:
     rows: dict[str, str] = {}
-    for topic, status in statuses_for(topics, now).items():
+    for topic, status in statuses_for(topics, now, memory).items():
         advisory = render_to_string("dispatch/parts/advisory.html", {"status": status})
         rows[topic] = advisory + render_to_string("dispatch/parts/choice.html", {"status": status})
     return rows
 
 
 # One divert can concern hundreds of crews on calls, so they share its rows.
-FOR_CREWS = Rows("for-crews", board.PREFIX, _draw_for_crews)
+FOR_CREWS = Rows("for-crews", board.PREFIX, _draw_for_crews, remembers=True)
 CREW = Part("crew", "dispatch/parts/crew.html", _crew, subjects=_units, rows=FOR_CREWS)

@@ -13,6 +13,10 @@ from django.db.models.query import FlatValuesListIterable, ModelIterable, Values
 
 from portal.core.prepared.blanks import NotPreparable, Slot, slot_or_constant, stand_in_for
 
+# Django's reader of times is written in Python. The connection is in UTC, so psycopg's own gives the same.
+TIMES = psycopg.adapters.types["timestamptz"].oid
+COMPILED_TIME_READER = psycopg.adapters.get_loader(TIMES, psycopg.pq.Format.TEXT)
+
 
 def _refuse_to_read(*details: object) -> NoReturn:
     raise NotPreparable("It reads the database while it is being built.")
@@ -48,15 +52,21 @@ class Statement:
         database = connections[DEFAULT_DB_ALIAS]
         with database.cursor() as cursor:
             if database.vendor == "postgresql":
-                # Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time.
-                cursor.cursor = psycopg.RawCursor(database.connection)
+                cursor.cursor = _keeping_plans(database.connection)
             cursor.execute(self.sql, filled)
-            rows = [list(row) for row in cursor.fetchall()]
+            rows = list(map(list, cursor.fetchall()))
         for position, (converters, column) in self.converters.items():
             for convert in converters:
                 for row in rows:
                     row[position] = convert(row[position], column, database)
-        return [self.read(row) for row in rows]
+        return list(map(self.read, rows))
+
+
+def _keeping_plans(postgresql: psycopg.Connection) -> psycopg.RawCursor:
+    """Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time."""
+    cursor = psycopg.RawCursor(postgresql)
+    cursor.adapters.register_loader(TIMES, COMPILED_TIME_READER)
+    return cursor
 
 
 def _reader(kind: type, compiler: Any) -> Callable[[list[Any]], Any]:
@@ -79,14 +89,17 @@ class _RecordReader:
         self.model = about["model"]
         columns = {select[position][0].target.attname: position for position in about["select_fields"]}
         self.key_position = columns[self.model._meta.pk.attname]
-        self.columns = list((columns | annotations).items())
+        columns |= annotations
+        self.names = list(columns)
+        # One position more, since `itemgetter` gives no tuple for a single one.
+        self.values_in = itemgetter(*columns.values(), 0)
         self.joined = [_RecordReader(each, select, {}) for each in about.get("related_klass_infos", [])]
 
     def read(self, row: list[Any]) -> Model | None:
         if row[self.key_position] is None:
             return None
         record = self.model.__new__(self.model)
-        record.__dict__ = {name: row[position] for name, position in self.columns}
+        record.__dict__ = dict(zip(self.names, self.values_in(row), strict=False))
         record._state = ModelState()
         record._state.adding = False
         record._state.db = DEFAULT_DB_ALIAS
