@@ -247,8 +247,7 @@ class ConsoleState:
 
     @cached_property
     def due_count(self) -> int:
-        listed = sum(prompt.due_at <= self.now for prompt in self._prompts)
-        return listed if listed < MOST_SHOWN else sum(reads.due_count(self.center, self.now))
+        return sum(reads.due_count(self.center, self.now))
 
     @property
     def older_prompts(self) -> int:

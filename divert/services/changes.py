@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import count
 
 from divert import alerts, rules
@@ -59,6 +60,10 @@ class Change:
     def replaceable(self) -> dict[str, Divert]:
         """The active diverts that count towards the limit. Closures stand apart."""
         return {code: divert for code, divert in self.active.items() if not divert.closes}
+
+    @cached_property
+    def is_in_an_area(self) -> bool:
+        return bool(board.area_ids(self.hospital))
 
     def log(self, divert: Divert, kind: str, reason: str = "", authorized_by: str = "") -> None:
         divert.remind_at = divert.warn_from if not divert.outcome and divert.warn_from > self.now else None

@@ -54,7 +54,7 @@ def changing(hospital: Hospital, actor: User | None, phoned_in_by: str = "") -> 
         change = begin(hospital.pk, actor, phoned_in_by)
         yield change
         counted = [event for event in change.events if event.divert.closes or event.divert.type.code == DivertType.ED]
-        if counted and board.area_ids(hospital):
+        if counted and change.is_in_an_area:
             may_start = any(event.kind == Kind.DECLARED for event in counted)
             overload.review(hospital.areas.all(), may_start=may_start)
         if any(event.divert.closes for event in counted):
@@ -140,7 +140,7 @@ def declare(
             change.extend(running, minutes, reason=asked.reason, authorized_by=authorized_by)
             return running
         result = _start(change, kind, asked, impose)
-    if board.area_ids(hospital):
+    if change.is_in_an_area:
         # It may have started an overload that has ended it.
         result.refresh_from_db(fields=["outcome", "ends_at"])
     return result

@@ -1,6 +1,7 @@
 """A query's SQL, and how its rows are read."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NoReturn
 
@@ -50,11 +51,7 @@ class Statement:
             return []
         filled = [values[each.argument][each.item] if isinstance(each, Slot) else each for each in self.parameters]
         database = connections[DEFAULT_DB_ALIAS]
-        with database.cursor() as cursor:
-            if database.vendor == "postgresql":
-                cursor.cursor = _keeping_plans(database.connection)
-            cursor.execute(self.sql, filled)
-            rows = list(map(list, cursor.fetchall()))
+        rows = list(map(list, _fetch(database, self.sql, filled)))
         for position, (converters, column) in self.converters.items():
             for convert in converters:
                 for row in rows:
@@ -62,6 +59,19 @@ class Statement:
         return list(map(self.read, rows))
 
 
+def _fetch(database: Any, sql: str, parameters: list[Any]) -> list[tuple[Any, ...]]:
+    if database.vendor != "postgresql":
+        with database.cursor() as cursor:
+            cursor.execute(sql, parameters)
+            return cursor.fetchall()
+    database.ensure_connection()
+    cursor = database._prepare_cursor(_keeping_plans(database.connection))
+    cursor.execute(sql, parameters)
+    return cursor.fetchall()
+
+
+# One for each connection, since making a cursor takes as long as a small query.
+@lru_cache(maxsize=32)
 def _keeping_plans(postgresql: psycopg.Connection) -> psycopg.RawCursor:
     """Django's usual cursor writes the values into the SQL, so PostgreSQL would plan it anew each time."""
     cursor = psycopg.RawCursor(postgresql)
