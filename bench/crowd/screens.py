@@ -10,10 +10,10 @@ from urllib.parse import urlencode
 from uuid import uuid4
 
 from bench.crowd.region import Seat
+from bench.crowd.stream import Stream
 
 FORM_TOKEN = "b" * 32
 # As in static/js.
-SILENCE = 24
 LEAST_BETWEEN_FETCHES = 1
 FETCH_TIME_OUT = 60
 ASKS_IN_IDLE_PERIOD = 5
@@ -128,23 +128,15 @@ class Screen:
 
     async def _listen(self) -> None:
         while True:
-            with suppress(OSError, TimeoutError, asyncio.IncompleteReadError):
+            with suppress(OSError):
                 await self._hear_stream()
             self.is_streaming = False
             await asyncio.sleep(0.5 + random.random() * 2)
 
     async def _hear_stream(self) -> None:
-        reader, writer = await asyncio.open_connection("127.0.0.1", self.port, limit=2**22)
-        try:
-            writer.write(_head("GET", self._stream_address(), self.headers))
-            async with asyncio.timeout(SILENCE) as silence:
-                if b" 200 " not in (await reader.readuntil(b"\r\n\r\n"))[:20]:
-                    return
-                while size := int(await reader.readuntil(b"\r\n"), 16):
-                    self._on_chunk(await reader.readexactly(size + 2))
-                    silence.reschedule(asyncio.get_running_loop().time() + SILENCE)
-        finally:
-            writer.close()
+        stream = Stream(_head("GET", self._stream_address(), self.headers), self._on_chunk)
+        await asyncio.get_running_loop().create_connection(lambda: stream, "127.0.0.1", self.port)
+        await stream.until_ended_or_silent()
 
     def _on_chunk(self, chunk: bytes) -> None:
         if chunk.startswith(b"event: heartbeat"):
