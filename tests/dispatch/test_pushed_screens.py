@@ -1,6 +1,7 @@
 """An open screen shows what a fresh page would, and is woken only when that changes."""
 
 import math
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection
@@ -182,6 +183,19 @@ def queries_to_push(room):
     with CaptureQueriesContext(connection) as made:
         room.settle()
     return len(made)
+
+
+def test_a_divert_reads_none_of_the_consoles_calls_again(room):
+    send(cad(0, "dispatched", "Medic 6-1"))
+    console = room.open(person("dispatcher"), "/console/lancaster/")
+    send(cad(0, "responding", "Medic 6-1"))
+    room.settle()
+    declare()
+    spy = Mock(side_effect=lambda execute, *query: execute(*query))
+    with connection.execute_wrapper(spy):
+        room.settle()
+    assert "is on ED divert" in console.text
+    assert [call for call in spy.call_args_list if "incidents_" in call.args[1]] == []
 
 
 def test_a_change_costs_the_same_queries_however_many_screens_are_open(room):

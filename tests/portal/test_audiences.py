@@ -1,8 +1,11 @@
 """What is pushed reaches only those who could fetch it."""
 
+import math
+
 import pytest
 from django.test import Client
 
+from dispatch.console.parts.inbound import INBOUND
 from dispatch.units.models import Unit
 from divert.services import capacity
 from portal.accounts.services import change_person, delete_person, set_password
@@ -148,8 +151,12 @@ def test_a_drawing_made_just_after_access_ended_is_not_sent(room):
     room.watcher.look()
     delete_person(actor=person("admin"), person=person("user"))
     request(complaint=COMPLAINT)
+    for audience in room.painter.parts.values():
+        audience.rested_at = 0 if audience.part is INBOUND else math.inf
     room.painter.take_turn(room.watcher.changed, room.watcher.version, [])
     assert COMPLAINT in str(room.painter.unsent)
+    for audience in room.painter.parts.values():
+        audience.rested_at = 0
     room.settle()
     assert COMPLAINT not in str(screen.heard)
 

@@ -74,6 +74,14 @@ def test_a_time_is_compared_to_the_microsecond_in_any_zone(db):
     assert since(timezone.localtime(entry.at) + timedelta(microseconds=1)) == []
 
 
+def test_a_time_is_read_in_utc(hospitals):
+    person = nurse_at(hospitals[0], "nurse")
+    person.last_login = timezone.now()
+    person.save()
+    [read] = prepared(lambda pk: User.objects.filter(pk=pk))(person.pk)
+    assert read.last_login.isoformat() == person.last_login.isoformat()
+
+
 def test_each_person_gets_their_own_scope(hospitals):
     own = prepared(lambda user: reach(user, Hospital))
     assert own(nurse_at(hospitals[0], "first")) == [hospitals[0]]

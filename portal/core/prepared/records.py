@@ -32,4 +32,4 @@ def locked_record(model: type[Record], pk: int) -> Record:
     """Locks the row until the transaction ends, and gives it as it then is."""
     for record in _locker(model)(pk):
         return record
-    raise model.DoesNotExist
+    raise model.DoesNotExist  # type: ignore[attr-defined]

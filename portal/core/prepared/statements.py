@@ -16,7 +16,7 @@ from portal.core.prepared.blanks import NotPreparable, Slot, slot_or_constant, s
 
 # Django's reader of times is written in Python. The connection is in UTC, so psycopg's own gives the same.
 TIMES = psycopg.adapters.types["timestamptz"].oid
-COMPILED_TIME_READER = psycopg.adapters.get_loader(TIMES, psycopg.pq.Format.TEXT)
+COMPILED_TIME_READER: Any = psycopg.adapters.get_loader(TIMES, psycopg.pq.Format.TEXT)
 
 
 def _refuse_to_read(*details: object) -> NoReturn:
