@@ -9,40 +9,21 @@ from typing import Any
 from django import forms
 
 from portal.core.errors import Refused
-from portal.lists import cms, county_codes, facilities, phones
-from portal.lists.designations import CAPABILITY_COLUMNS, OF_A_DESIGNATION, Designations
-from portal.lists.facilities import DESIGNATIONS
-from portal.lists.kinds import ListedKinds
+from portal.lists import county_codes, facilities, phones
+from portal.lists.columns import COLUMNS, WHEREABOUTS
+from portal.lists.designations import Designations
 from portal.lists.matching import KnownHospitals, has_moved
+from portal.lists.screening import Screening
 from portal.region import positions, services, states
 from portal.region.capitals import is_in_capitals, readable
 from portal.region.models import County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
-from portal.tables import cells, contents, standing
-from portal.tables.importer import POSITION_COLUMNS, Importer, LeftOut, NotChosen, Options
-from portal.tables.reader import Column, ColumnNeeded, Row
+from portal.tables.importer import Importer, LeftOut, NotChosen, Options
+from portal.tables.reader import ColumnNeeded, Row
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
 STATE_AND_ZIP = re.compile(r" [A-Z]{2} \d{5}.*")
-CODE = re.compile(r"[A-Z\d-]{1,5}")
-AREA_CODES = contents.Contents(contents.share(phones.AREA_CODE.fullmatch))
-OF_A_FACILITY = "hospital provider location business"
-OF_AN_ADDRESS = f"{OF_A_FACILITY} address"
-# What the columns that say where a hospital is have in common.
-WHEREABOUTS = "whereabouts"
-POSITIONS = {"latitude", "longitude", "position"}
-# Whether a hospital takes medical patients. These only keep its row from being left out.
-INTAKE_COLUMNS = [
-    Column(
-        "adult_medical",
-        "general medical, medical surgical, general medicine",
-        holds=contents.YES_OR_NO,
-        often_with="acute care service",
-        strict=True,
-    ),
-    Column("pediatric_medical", holds=contents.YES_OR_NO, often_with="acute care general service", strict=True),
-]
 
 # For each of a hospital's fields, the value that a row gives.
 Fields = dict[str, Any]
@@ -85,98 +66,7 @@ class HospitalImporter(Importer[Listed]):
     own_columns = "name, county, division, trauma_center, medical_command, latitude, longitude, phone"
     options_form = HospitalOptions
     named_by = "name"
-    columns = [
-        Column(
-            "name",
-            "facility name, hospital name, name, hospital, facility, site, provider, dba, organization",
-            required=True,
-            holds=facilities.NAMES,
-            often_with=f"{OF_A_FACILITY} title health center",
-        ),
-        Column(
-            "other_name",
-            "legal name, name, dba",
-            holds=contents.WORDS,
-            often_with=f"{OF_A_FACILITY} organization entity",
-            strict=True,
-            second_to="name",
-        ),
-        Column("county", holds=county_codes.COUNTIES, often_with=f"{OF_AN_ADDRESS} name fips", one_of=WHEREABOUTS),
-        Column("division", "zone", often_with="name ems", strict=True),
-        Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
-        Column("capabilities", "capability"),
-        *CAPABILITY_COLUMNS,
-        *INTAKE_COLUMNS,
-        Column(
-            "medical_command", "command, medical control", holds=contents.YES_OR_NO, often_with="medical", strict=True
-        ),
-        *(column.as_one_of(WHEREABOUTS) if column.name in POSITIONS else column for column in POSITION_COLUMNS),
-        Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),
-        Column("area_code", "area code, phone area, npa", holds=AREA_CODES, often_with=OF_A_FACILITY, strict=True),
-        Column("address", "address, street", holds=contents.STREETS, often_with=f"{OF_A_FACILITY} street line"),
-        Column(
-            "other_address",
-            "address, street",
-            holds=contents.STREETS,
-            often_with="2 line",
-            strict=True,
-            second_to="address",
-        ),
-        Column(
-            "city",
-            "city, town, municipality, community, locality, village",
-            holds=contents.WORDS,
-            often_with=f"{OF_AN_ADDRESS} town name",
-        ),
-        Column("state", "state, st, province", holds=contents.STATES, often_with=f"{OF_AN_ADDRESS} province code name"),
-        Column(
-            "zip_code",
-            "zip, postal",
-            holds=contents.ZIP_CODES,
-            often_with=f"{OF_AN_ADDRESS} code 5",
-            one_of=WHEREABOUTS,
-        ),
-        Column("slug"),
-        Column(
-            "cms_id",
-            "ccn, cms id, facility id, medicare id, provider id",
-            holds=facilities.CMS_IDS,
-            often_with="certification provider",
-            strict=True,
-            is_borne_out=cms.are_its_numbers,
-        ),
-        Column(
-            "list_id",
-            "hifld id, list id, record id, id",
-            holds=contents.IDS,
-            often_with="hospital provider state",
-            strict=True,
-        ),
-        Column(
-            "emergency_services",
-            "emergency",
-            holds=DESIGNATIONS,
-            often_with="service department room license level status type available indicator flag hospital 24",
-            strict=True,
-            matters=True,
-        ),
-        Column(
-            "type",
-            "type, category, class",
-            holds=facilities.KINDS,
-            often_with="hospital provider license service care",
-            matters=True,
-        ),
-        Column(
-            "subtype",
-            "sub type, type, category, class",
-            holds=facilities.SUBKINDS,
-            often_with="hospital license",
-            refines="type",
-        ),
-        *standing.COLUMNS,
-        standing.OTHER_STATUS,
-    ]
+    columns = COLUMNS
 
     def prepare(self) -> None:
         self.known = KnownHospitals()
@@ -185,15 +75,9 @@ class HospitalImporter(Importer[Listed]):
             self.counties[fold(county.name)].append(county)
         self.divisions = {fold(division.name): division for division in Division.objects.all()}
         self.designations = Designations(self.warn)
-        self.kinds = ListedKinds(self.table)
         self.listed: dict[str, Listed] = {}
-        self.is_any_left_out_by_kind = False
         # A list is known by its header.
         self.list_key = f"{zlib.crc32(fold(''.join(self.table.header)).encode()):08x}"
-        # Whoever wrote such a file for us meant every row of it.
-        self.is_in_our_columns = all(fold(ours) == fold(theirs) for ours, theirs in self.table.mapping.items())
-        self.is_in_our_columns &= not self.table.unused
-        self.if_no_tick = "no" if self._only_ticks("emergency_services") else ""
         levels = self.table.sources["trauma_center"][0].values if "trauma_center" in self.table.places else []
         self.has_numbered_levels = not {"2", "3", "4", "5"}.isdisjoint(levels)
         self.state = self.options["state"].upper()
@@ -210,37 +94,17 @@ class HospitalImporter(Importer[Listed]):
         self.has_states = self.has_county_codes or "state" in self.table.places
         if self.state and not self.has_states:
             self.result.warnings.add(f"The file has no state column, so every row was taken to be in {self.state}.")
-        self._warn_if_judged_by_names()
+        self.screening = Screening(self)
         if self.table.unused and not self.table.guess.has_one_of(WHEREABOUTS):
             self.result.warnings.add(
                 "No county, position or ZIP code was found, so a new hospital will have none. "
                 "If a column that wasn't used holds one, name it."
             )
-        if self.kinds.heading:
-            header = self.table.mapping[self.kinds.heading]
-            self.result.warnings.add(f"“{header}” is the same in every row, so no row was left out because of it.")
-
-    def _warn_if_judged_by_names(self) -> None:
-        if self.is_in_our_columns or self.options.get("every_kind"):
-            return
-        filled = {name for name, samples in self.table.sources.items() if samples[0].filled}
-        if filled & {"type", "subtype", "emergency_services"}:
-            return
-        rows = "every row but a trauma center's" if "trauma_center" in filled else "every row"
-        self.result.warnings.add(
-            f"The file gives no kind of facility and no emergency services, so {rows} was judged by its name alone. "
-            f"Check that each one kept takes ambulances, and drop any other with {self.option('without')}."
-        )
-
-    def _only_ticks(self, column: str) -> bool:
-        """Where a column never says no, an empty cell does."""
-        values = self.table.sources[column][0].values if column in self.table.places else []
-        return bool(values) and not any(map(cells.is_denial, values))
 
     def parse(self, row: Row) -> Listed:
         self._fill_in(row)
         self._leave_out_elsewhere(row)
-        self._leave_out_without_emergency_room(row)
+        self.screening.check(row)
         fields = self._fields(row)
         given = Hospital(**fields)
         services.check(given)
@@ -310,84 +174,6 @@ class HospitalImporter(Importer[Listed]):
                 names = list(self.chosen_counties.values())
                 raise NotChosen(f"not in {names[0]} County" if len(names) == 1 else "not in the chosen counties")
             self.states_of[county].add(states.code(row["state"]))
-
-    def _leave_out_closed(self, row: Row) -> None:
-        if standing.is_over(row):
-            if not self.is_chosen_by("status") and not self._is_chosen_as_closed(row):
-                raise LeftOut("closed")
-        elif standing.is_over_by_other_status(row) and not self.is_chosen_by("other_status"):
-            raise LeftOut(f"closed, according to {self.table.mapping['other_status']}")
-
-    def _is_chosen_as_closed(self, row: Row) -> bool:
-        return standing.is_over_by_other_status(row) and self.is_chosen_by("other_status")
-
-    def _leave_out_without_emergency_room(self, row: Row) -> None:
-        if row.is_total("name"):
-            raise LeftOut("a totals row")
-        self._leave_out_closed(row)
-        if self.options.get("every_kind"):
-            return
-        has_one = facilities.has(row["emergency_services"] or self.if_no_tick, "emergency_services")
-        if has_one is False and not self.is_chosen_by("emergency_services"):
-            self.is_any_left_out_by_kind = True
-            raise LeftOut("no emergency services")
-        if has_one and self.kinds.takes_ambulances(row["type"]) is False:
-            self.warn(f"“{readable(row['name'])}” isn't a general hospital, but was kept for its emergency services")
-        if has_one or not (why := self._why_no_ambulances(row)):
-            return
-        # Lists get a hospital's type wrong more often than its trauma level.
-        trauma = facilities.trauma(row["trauma_center"])
-        if trauma and trauma.is_center:
-            self.warn(f"“{readable(row['name'])}” was kept as a trauma center, though it seems to take no ambulances")
-        elif _is_credited_with_care(row) and self._is_only_vague(row):
-            self.warn(f"“{readable(row['name'])}” isn't typed as a general hospital, but was kept for its services")
-        else:
-            self.is_any_left_out_by_kind = True
-            raise LeftOut(why)
-
-    def _kinds_of(self, row: Row) -> list[str]:
-        return [row[column] for column in ("type", "subtype") if row[column] and column != self.kinds.heading]
-
-    def _is_only_vague(self, row: Row) -> bool:
-        """A rehabilitation hospital may be certified for stroke, and takes no ambulances for all that."""
-        are_vague = all(facilities.is_vague(kind) or self.kinds.takes_ambulances(kind) for kind in self._kinds_of(row))
-        return are_vague and not facilities.is_named_for_other_care(row["name"])
-
-    def _why_no_ambulances(self, row: Row) -> str:
-        if self.is_chosen_by("type") or self.is_chosen_by("subtype"):
-            return ""
-        kinds = {kind: self.kinds.takes_ambulances(kind) for kind in self._kinds_of(row)}
-        for kind, takes_them in kinds.items():
-            if takes_them is False:
-                return f"of the type “{kind.lower()}”, which takes no ambulances"
-        if kinds and not any(kinds.values()) and not facilities.takes_ambulances(row["name"]):
-            return f"of the type “{next(iter(kinds)).lower()}”, which isn't known to take ambulances"
-        why = "" if self.is_in_our_columns else self._judge_by_name(row["name"], list(kinds))
-        if not why:
-            self._warn_of_inferred_kinds(row["name"], list(kinds))
-        return why
-
-    def _warn_of_inferred_kinds(self, name: str, kinds: list[str]) -> None:
-        by_words = [facilities.takes_ambulances(kind) for kind in kinds]
-        if False in by_words:
-            self.warn(f"“{readable(name)}” was kept as a general hospital, though its type lists other care too")
-        elif kinds and not any(by_words) and not facilities.takes_ambulances(name):
-            self.warn(f"“{readable(name)}” was kept, since most others of its type are named as hospitals")
-        elif kinds and not any(by_words) and CODE.fullmatch(kinds[0]):
-            self.warn(f"“{readable(name)}” was kept for its name, since its type is a code that isn't known")
-
-    def _judge_by_name(self, name: str, kinds: list[str]) -> str:
-        is_for_other_care = facilities.is_named_for_other_care(name)
-        if is_for_other_care and not any(facilities.outweighs_name(kind, name) for kind in kinds):
-            return "named for care other than emergencies"
-        if not kinds and facilities.is_named_as_something_else(name):
-            return "not named as a hospital"
-        is_plainly_a_hospital = facilities.is_named_as_hospital(name) and not facilities.may_be_named_for_a_specialty(
-            name
-        )
-        if is_for_other_care or not (kinds or is_plainly_a_hospital):
-            self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
-        return ""
 
     def _fields(self, row: Row) -> Fields:
         """The hospital's own fields that the row fills in."""
@@ -475,7 +261,7 @@ class HospitalImporter(Importer[Listed]):
         }
 
     def conclude(self) -> None:
-        if self.is_any_left_out_by_kind and self.result.has_nothing_to_import:
+        if self.screening.has_left_out_by_kind and self.result.has_nothing_to_import:
             self.result.warnings.add(f"To keep rows whatever their kind, use {self.option('every_kind')}.")
         for key, name in self.chosen_counties.items():
             found_in = sorted(self.states_of[key])
@@ -501,12 +287,6 @@ def _address(row: Row) -> str:
     street = row.street_address()
     has_city = any(fold(STATE_AND_ZIP.sub("", part)) == fold(row["city"]) for part in street.split(",")[1:])
     return ", ".join(readable(part) for part in (street, "" if has_city else row["city"]) if part)
-
-
-def _is_credited_with_care(row: Row) -> bool:
-    if row["capabilities"] and not cells.is_denial(row["capabilities"]):
-        return True
-    return any(facilities.says_yes(row[column.name]) for column in [*CAPABILITY_COLUMNS, *INTAKE_COLUMNS])
 
 
 def _only_adds_trauma(row: Row, hospital: Hospital) -> bool:
