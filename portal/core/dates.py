@@ -85,6 +85,15 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
     return answer
 
 
+def marked_as_utc(text: str) -> datetime | None:
+    """The time that the text gives, if it says that it is in UTC."""
+    try:
+        moment = _parse(text, False)
+    except (Refused, ValueError, OverflowError):
+        return None
+    return moment if moment.utcoffset() == timedelta() else None
+
+
 def _zone(name: str | None, offset: int | None) -> tzinfo | None:
     if offset is not None:
         return fixed_zone(timedelta(seconds=offset))
@@ -177,7 +186,9 @@ def localize(naive: datetime, zone: tzinfo, after: datetime | None = None) -> tu
 class Dates:
     """Reads the dates of one file or form as instants in UTC."""
 
-    def __init__(self, zone: tzinfo, day_first: bool, warn: Callable[[str], None]) -> None:
+    def __init__(self, zone: tzinfo, day_first: bool, warn: Callable[[str], None], doubts_utc: bool = False) -> None:
+        """With `doubts_utc`, a time that is marked as UTC is read as though it weren't marked."""
+        self.doubts_utc = doubts_utc
         self.zone = zone
         self.day_first = day_first
         self.warn = warn
@@ -192,6 +203,8 @@ class Dates:
             raise Refused(f"{column} “{text}” isn't a real date and time") from None
         if not 1970 <= moment.year <= 2200:
             raise Refused(f"{column} “{text}” has an impossible year")
+        if self.doubts_utc and not moment.utcoffset():
+            moment = moment.replace(tzinfo=None)
         if moment.tzinfo:
             return moment.astimezone(UTC)
         moment, doubt = localize(moment, self.zone, after)

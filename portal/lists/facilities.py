@@ -35,7 +35,8 @@ NAMED_FOR_OTHER_CARE = _any_of(
     "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hosp, day hosp, "
     "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care, "
     "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment center, "
-    "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, vibra."
+    "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, "
+    "vibra., shriner, state hosp, vet center, veteran center, veterans home, soldiers home"
 )
 NAMED_FOR_A_SPECIALTY = _any_of(
     "cancer, oncolog, orthop, spine., spinal, eye institute, eye center, eye hosp, specialty center, specialty care, "
@@ -86,9 +87,9 @@ NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5"}
 
 
 def says_no_emergency_room(kind: str) -> bool:
-    """Whether it denies having one, or has none yet."""
+    """Whether it denies having one, or has none yet or any longer."""
     words = kind.replace("_", " ")
-    return bool(DENIED_EMERGENCY_ROOM.search(words) or re.search(r"(?i)\b(opening|planned|proposed)\b", words))
+    return bool(DENIED_EMERGENCY_ROOM.search(words) or re.search(r"(?i)\b(opening|planned|proposed|obsolete)\b", words))
 
 
 def takes_ambulances(kind: str) -> bool | None:
@@ -101,6 +102,10 @@ def takes_ambulances(kind: str) -> bool | None:
     if NO_EMERGENCY_ROOM.search(words):
         return False
     return True if HOSPITAL.search(words) else None
+
+
+def names_an_emergency_room(kind: str) -> bool:
+    return bool(EMERGENCY_ROOM.search(kind.replace("_", " "))) and not says_no_emergency_room(kind)
 
 
 def is_vague(kind: str) -> bool:

@@ -80,6 +80,8 @@ class Screening:
         if self.importer.is_chosen_by("type") or self.importer.is_chosen_by("subtype"):
             return ""
         kinds = {kind: self.kinds.takes_ambulances(kind) for kind in self._kinds_of(row)}
+        if any(map(facilities.names_an_emergency_room, kinds)):
+            return ""
         for kind, takes_them in kinds.items():
             if takes_them is False:
                 return f"of the type “{kind.lower()}”, which takes no ambulances"
@@ -115,13 +117,18 @@ class Screening:
         if self.is_in_our_columns or self.keeps_every_kind:
             return
         filled = {name for name, samples in self.table.sources.items() if samples[0].filled}
-        if filled & {"type", "subtype", "emergency_services"}:
+        if "emergency_services" in filled:
             return
         rows = "every row but a trauma center's" if "trauma_center" in filled else "every row"
-        self.warnings.add(
-            f"The file gives no kind of facility and no emergency services, so {rows} was judged by its name alone. "
+        advice = (
             f"Check that each one kept takes ambulances, and drop any other with {self.importer.option('without')}."
         )
+        kinds = [kind for name in filled & {"type", "subtype"} for kind in self.table.sources[name][0].values]
+        if not kinds:
+            lack = "The file gives no kind of facility and no emergency services"
+            self.warnings.add(f"{lack}, so {rows} was judged by its name alone. {advice}")
+        elif not any(facilities.is_general(kind) and self.kinds.takes_ambulances(kind) for kind in kinds):
+            self.warnings.add(f"The file doesn't say which of its hospitals are general hospitals. {advice}")
 
     def _only_ticks(self, column: str) -> bool:
         """Where a column never says no, an empty cell does."""

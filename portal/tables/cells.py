@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import timedelta
 
 from portal.core import dates
@@ -36,9 +37,10 @@ NAMED_TIME = re.compile(
 
 
 def tidy(cell: str) -> str:
-    if cell.isprintable() and "  " not in cell and "=" not in cell:
+    if cell.isascii() and cell.isprintable() and "  " not in cell and "=" not in cell:
         return cell.strip()
-    text = " ".join(UNSEEN.sub("", cell).split())
+    # A Mac can save an accent apart from its letter.
+    text = " ".join(UNSEEN.sub("", unicodedata.normalize("NFC", cell)).split())
     # Excel's way to keep leading zeros.
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
@@ -60,6 +62,8 @@ def number(cell: str) -> float | None:
 
 def point(cell: str) -> tuple[float, float] | None:
     """The latitude and longitude that a cell ends with, or that it holds as GeoJSON."""
+    if "," not in cell and "(" not in cell:
+        return None
     found = GEOJSON_COORDINATES.search(cell) if GEOJSON_POINT.search(cell) else WELL_KNOWN_POINT.search(cell)
     if found:
         latitude, longitude = float(found[2]), float(found[1])
@@ -78,6 +82,12 @@ def without_point(cell: str) -> str:
     if not cell.endswith(")"):
         return cell
     return PAIR.sub("", WELL_KNOWN_POINT.sub("", cell)).strip()
+
+
+def before_point(cell: str) -> str:
+    """The address in a cell that is mainly read for its position."""
+    before = without_point(cell)
+    return before if before != cell and not SHAPE.search(cell) else ""
 
 
 def named_times(cell: str) -> list[tuple[str, str]]:

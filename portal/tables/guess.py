@@ -60,8 +60,8 @@ def _score(column: Column, sample: Sample) -> float:
         return LEAST_SCORE + (told - WELL_FITTING) / 2 if told >= WELL_FITTING else 0
     fit = sample.fit(column.holds)
     if fit is None:
-        # A loose header is too little to settle what matters.
-        return 0 if column.matters and named < WELL_NAMED else named - 0.2
+        # With no cells to bear it out, a loose header is too little.
+        return 0 if named < (WELL_NAMED if column.matters else LEAST_SCORE) else named - 0.2
     if named < WELL_NAMED and fit < column.holds.least_if_loosely_named:
         return 0
     if fit < LEAST_FIT:
@@ -224,6 +224,17 @@ class Guess:
         full = [sample for sample in self.unused if not sample.is_nearly_empty and _score(column, sample)]
         return [sample for sample in full if (sample.fit(column.holds) or 0) >= enough]
 
+    def _finer(self, column: Column) -> list[Sample]:
+        """The taken columns that refine this one, and tell rows apart."""
+        finer = [self.found.get(other.name) for other in self._open if other.refines == column.name]
+        return [sample for sample in finer if sample and sample.tells_rows_apart]
+
+    def _is_refined(self, column: Column) -> bool:
+        """Whether the headers of both it and a finer column fit, so that a third has nothing to add."""
+        finer = [sample for sample in self._finer(column) if not sample.is_nearly_empty]
+        both = [self.found[column.name], *finer]
+        return bool(finer) and all(sample.naming(column) >= LEAST_SCORE for sample in both)
+
     def _pair_split_times(self) -> None:
         """Pairs "Start date" with "Start time", whichever of the two was taken for the start."""
         for column in self._times:
@@ -366,7 +377,8 @@ class Guess:
         rivals = [sample for sample in rivals if taken.is_nearly_empty or not sample.is_nearly_empty]
         # "Actual end" shows that a plain "End" may be only a plan.
         rivals += [sample for sample in self.unused if sample.corrects(taken)]
-        rivals += self._plainer(column)
+        if not self._is_refined(column):
+            rivals += self._plainer(column)
         if column.holds is MOMENTS and column.name not in self.split:
             rivals += [sample for sample in self.unused if _gives_another_day(sample, taken)]
         if column.holds is MOMENTS and taken.is_mostly_one_value:
@@ -409,8 +421,7 @@ class Guess:
         if not offered and not in_doubt:
             return []
         # One that refines it is read anyway, so it is no reason to ask, but it may be the best answer.
-        finer = [self.found.get(other.name) for other in self._open if other.refines == column.name]
-        return [*(sample for sample in finer if sample and sample.tells_rows_apart), *offered]
+        return [*self._finer(column), *offered]
 
     def _suggestive(self, column: Column) -> list[Sample]:
         return [sample for sample in self.unused if column.holds.are_suggestive(sample.filled)]

@@ -3,6 +3,7 @@
 import hashlib
 import io
 from collections.abc import Callable, Iterator, Mapping
+from datetime import tzinfo
 from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import IO, Any, ClassVar, Generic, TypeVar
@@ -102,6 +103,7 @@ class DatedOptions(Options):
         help_text="Like America/Denver.",
     )
     day_first = forms.BooleanField(label="Dates have the day first, like 31/01/2026", required=False)
+    local_times = forms.BooleanField(label="Times that are marked as UTC are really local", required=False)
 
     def clean_time_zone(self) -> ZoneInfo | None:
         name = self.cleaned_data["time_zone"]
@@ -224,7 +226,24 @@ class Importer(Generic[Item]):
         elif day_first:
             self.result.warnings.add("The dates were read day first.")
         zone = self.options.get("time_zone") or self._zone_of_file() or timezone.get_default_timezone()
-        return Dates(zone, bool(day_first), self.warn)
+        return Dates(zone, bool(day_first), self.warn, self.options.get("local_times") or self._is_utc_false(zone))
+
+    def _is_utc_false(self, zone: tzinfo) -> bool:
+        """Open-data portals often mark local times as UTC, which would put every record hours out."""
+        marked = zones.marked_as_utc(self.table, self.date_columns)
+        if marked is None or str(zone) == "UTC":
+            return False
+        if plain := zones.same_clock_unmarked(self.table, marked):
+            self.result.warnings.add(
+                f"“{marked.header}” is marked as UTC, but has the same times as “{plain.header}”, so they were read as "
+                f"local. If they are in UTC, say so with {self.option('time_zone')}."
+            )
+            return True
+        self.result.warnings.add(
+            f"“{marked.header}” is marked as UTC, and was read so. Some publishers mark local times that way: check a "
+            f"time that you know, and if it is hours out, use {self.option('local_times')}."
+        )
+        return False
 
     def _zone_of_file(self) -> ZoneInfo | None:
         try:

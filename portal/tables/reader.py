@@ -90,7 +90,7 @@ class Row:
 
     def street_address(self) -> str:
         """Puts together an address that is in parts."""
-        street = values.without_point(self["address"])
+        street = values.without_point(self["address"]) or values.before_point(self["position"])
         if not street or self.cells.keys().isdisjoint(ADDRESS_PARTS):
             return street
         before = [self["house_number"].removesuffix(".0"), self["street_prefix"]]

@@ -40,7 +40,7 @@ FORMS = {
     "disposition": "dispo",
     "divert": "bypass diversion diverted",
     "email": "mail",
-    "emergency": "ed emerg er",
+    "emergency": "ed emer emerg er eroom",
     "end": "ended ending finish finished stop stopped",
     "enroute": "enr enrt inroute",
     "enter": "entered entry",
@@ -92,11 +92,11 @@ FILLER = """
 """
 # Words that make a column about something else: another party, another place, a count, a plan or a person.
 ELSEWHERE = """
-    administrator alias alt alternate area avg battalion beat bed beds billing caller ceo cooperator council count
-    country delay director district elapsed fax fid fips flag former grid group indc indicator jurisdiction legal
-    mailing manager minor modified neighborhood objectid old operator owner ownership parent platoon precinct
-    previous property qy region row sec seconds secs sector sequence shift source supervisor system total tract
-    update updated url ward watch web website xst
+    administrator alias alt alternate alternative area avg battalion beat bed beds billing caller ceo cooperator
+    council count country cross delay director district elapsed fax fid fips flag former grid group indc indicator
+    jurisdiction legal mailing manager minor modified neighborhood objectid old operator owner ownership parent
+    platoon precinct previous property qy region row sec seconds secs sector sequence shift source supervisor system
+    total tract update updated url ward watch web website xst xstreet
     anticipated estimated expected planned projected scheduled
     age ethnicity gender insurance language payer race sex weather
 """

@@ -6,7 +6,9 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from django.utils import timezone
 
+from portal.core import dates
 from portal.tables.reader import Table
+from portal.tables.sample import FEW, Sample
 
 UNKNOWN = "?"
 CALLED = {
@@ -62,3 +64,21 @@ def zone_of(table: Table, time_columns: Sequence[str]) -> ZoneInfo | None:
     if len(named) > 1 or UNKNOWN in named:
         raise NoOneZone
     return ZoneInfo(named.pop())
+
+
+def marked_as_utc(table: Table, time_columns: Sequence[str]) -> Sample | None:
+    """The first column of times whose cells say that they are in UTC."""
+    times = (table.sources[name][-1] for name in time_columns if name in table.places)
+    filled = (sample for sample in times if sample.judged and not sample.holds_days)
+    return next((sample for sample in filled if all(map(dates.marked_as_utc, sample.judged))), None)
+
+
+def same_clock_unmarked(table: Table, marked: Sample) -> Sample | None:
+    """A column that gives the same times of day with no zone. Map services mark local times as UTC, but not these."""
+    clocks = [f"{moment:%H:%M}" if (moment := dates.marked_as_utc(cell)) else "" for cell in marked.cells[:FEW]]
+    for sample in table.guess.unused:
+        plain = [cell if dates.TIME_OF_DAY.fullmatch(cell) else "" for cell in sample.cells[:FEW]]
+        pairs = [pair for pair in zip(plain, clocks, strict=True) if all(pair)]
+        if pairs and all(cell.startswith((clock, clock.removeprefix("0"))) for cell, clock in pairs):
+            return sample
+    return None

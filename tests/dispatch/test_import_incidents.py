@@ -261,3 +261,26 @@ def test_a_refusal_of_dates_alone_prints_the_flag_that_settles_it(table, day):
 def test_a_refusal_for_want_of_a_column_prints_its_flag(table):
     with pytest.raises(CommandError, match="--column received=HEADER"):
         imported(table("Incident,Nature\n7,Fall\n"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "address"),
+    [
+        (",Elm St,Oak,Ave", "Elm St / Oak Ave"),
+        (",Elm St,5,St", "Elm St / 5 St"),
+        ("12,Elm St,Oak,Ave", "12 Elm St"),
+        (",Elm St & Oak Ave,Oak,Ave", "Elm St & Oak Ave"),
+    ],
+)
+def test_a_street_with_no_number_gets_its_cross_street(table, cells, address):
+    imported(table(f"incident,received,street_number,street_name,xstreet,xstreet_type\n1,2026-01-15 22:00,{cells}"))
+    assert Incident.objects.get().address == address
+
+
+def test_an_empty_column_isnt_taken_for_a_loose_header(table):
+    assert "longitude" not in imported(table("incident,received,x_ramp_side\n1,2026-01-15 22:00,"))
+
+
+def test_imported_incidents_share_no_list_of_flags(table):
+    imported(table(EXPORT + "8A,Medic 6-1,Fall,1/15/2026 23:00,1/15/2026 23:01,,,"))
+    assert Incident.objects.get(number="8A").flags == []

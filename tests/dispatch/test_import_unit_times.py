@@ -139,3 +139,58 @@ def test_a_column_without_seconds_beside_one_with_them_is_left_alone(load):
     rows = [f"{number},M{number},2026-01-15,152{number}08,153{number}" for number in range(1, 4)]
     load("\n".join(["Incident,Unit,Date,Received,Dispatched", *rows]))
     assert times("M1") == [(on(15, "15:31"), None)]
+
+
+MARKED = "Incident,Start\n1,2026/01/15 22:10:04+00\n2,2026/01/15 09:45:00+00"
+MARKED_AND_PLAIN = "Incident,Start,Logged\n1,2026/01/15 22:10:04+00,22:10:04\n2,2026/01/15 09:45:00+00,9:45:00"
+
+
+def opened_in_utc(table, text, *flags):
+    printed = command("import_incidents", table(text), "--center", "lancaster", *flags)
+    return printed, f"{Incident.objects.get(number='1').opened_at:%d %H:%M}"
+
+
+def test_a_time_marked_as_utc_is_believed_with_a_warning(table):
+    printed, opened = opened_in_utc(table, MARKED)
+    assert opened == "15 22:10"
+    assert "--local-times" in printed
+
+
+@pytest.mark.parametrize("text", [MARKED, "Incident,Start\n1,1768515004000"])
+def test_times_marked_as_utc_can_be_read_as_local(table, text):
+    _, opened = opened_in_utc(table, text, "--local-times")
+    assert opened == "16 03:10"
+
+
+def test_reading_times_as_local_keeps_any_other_offset(table):
+    _, opened = opened_in_utc(table, "Incident,Start\n1,2026-01-15T22:10:04-08:00", "--local-times")
+    assert opened == "16 06:10"
+
+
+def test_the_same_clock_unmarked_shows_that_utc_is_false(table):
+    printed, opened = opened_in_utc(table, MARKED_AND_PLAIN)
+    assert opened == "16 03:10"
+    assert "has the same times as “Logged”" in printed
+
+
+def test_another_clock_unmarked_leaves_utc_standing(table):
+    _, opened = opened_in_utc(table, "Incident,Start,Logged\n1,2026/01/15 22:10:04+00,17:10:04")
+    assert opened == "15 22:10"
+
+
+def test_saying_that_a_file_is_in_utc_settles_it(table):
+    _, opened = opened_in_utc(table, MARKED_AND_PLAIN, "--time-zone", "UTC")
+    assert opened == "15 22:10"
+
+
+def test_a_call_that_was_closed_with_no_dispatch_has_no_response(load):
+    load("Incident,Received,Dispatched,Cleared\n1,2026-01-15 22:00,,2026-01-15 22:01")
+    assert not Response.objects.exists()
+
+
+def test_a_response_date_gives_way_to_a_time_en_route(load):
+    load(
+        "Incident,ResponseDate,TimePhonePickup,TimeFirstUnitAssigned,TimeFirstUnitEnroute\n"
+        "1,2026-01-15 22:01,2026-01-15 22:00,2026-01-15 22:02,2026-01-15 22:04"
+    )
+    assert Response.objects.get().responding == on(15, "22:04")

@@ -629,3 +629,51 @@ def test_skipping_invalid_rows_isnt_advised_when_all_are(load):
 
 def test_junior_isnt_taken_for_initials():
     assert readable("LINDEN JR. MEMORIAL HOSPITAL") == "Linden Jr. Memorial Hospital"
+
+
+def test_a_list_that_says_only_hospital_gets_a_warning(load):
+    assert "doesn't say which of its hospitals" in load("Facility,Type\nOak,Hospital\nAsh,Clinic")
+
+
+def test_a_list_that_names_general_hospitals_needs_no_such_warning(load):
+    assert "doesn't say which" not in load("Facility,Type\nOak,General Hospital\nAsh,Clinic")
+
+
+@pytest.mark.parametrize("name", ["Elm State Hospital", "Shriners Hospital for Children", "Elm Vet Center"])
+def test_a_name_that_has_no_emergency_room_by_custom_is_left_out(load, name):
+    load(f"Facility,Beds\nOak State University Hospital,400\n{name},40")
+    assert names() == ["Oak State University Hospital"]
+
+
+DETAILED = """Name,Facility Type,Symbol,Facility Type Detail
+Oak Medical Center,Community Clinic,Clinic,Community Clinic & Emergency Center
+Ash Hospital,Hospital,Hospital,Short Term Hospital
+Yew Hospital,Hospital,Hospital,Non-Participating Hospital - Obsolete
+Fir House,All Other,Nursing Home,Nursing Facility
+Bay Center,All Other,Dialysis,Dialysis Facility
+Gum Center,All Other,Dialysis,Dialysis Facility
+"""
+
+
+def test_a_detailed_kind_settles_what_a_broad_one_leaves_open(load):
+    load(DETAILED)
+    assert names() == ["Ash Hospital", "Oak Medical Center"]
+
+
+def test_another_name_isnt_taken_for_the_kind(load):
+    assert "type =" not in load("Name,Alternative_Name\nOak Hospital,\nAsh Hospital,Ash General Hospital")
+
+
+def test_a_tick_for_an_emergency_room_is_read_under_a_short_header(load):
+    load("NAME,EROOM\nOak Hospital,Y\nAsh Hospital,N")
+    assert names() == ["Oak Hospital"]
+
+
+def test_an_address_in_front_of_a_position_is_read(load):
+    load('Name,Location\nOak Hospital,"12 Elm Street\nYork, PA\n(39.946, -76.719)"')
+    assert Hospital.objects.get().address == "12 Elm Street York, PA"
+
+
+def test_an_accent_saved_apart_from_its_letter_is_joined_to_it(load):
+    load("name\nSan Jose\u0301 Hospital")
+    assert names() == ["San Jos\u00e9 Hospital"]

@@ -20,7 +20,7 @@ CALLED = {
         "time, date"
     ),
     "dispatched": "dispatch, unit notify dispatch, assign, notify, alert, page, tone, sent",
-    "responding": "enroute, on way, respond, response, activation, mobile",
+    "responding": "enroute, on way, respond, activation, mobile, response",
     "on_scene": "on scene, arrive, at scene",
     "patient_contact": "patient contact, patient",
     "transporting": "transport, depart, enroute hospital, to hospital",
@@ -134,6 +134,13 @@ COLUMNS = [
         holds=contents.STREETS,
         often_with=f"{OF_A_CALL} street block name location line approximate",
     ),
+    Column(
+        "cross_street",
+        "cross street, xstreet, cross st, intersecting street",
+        often_with="name nearest",
+        strict=True,
+    ),
+    Column("cross_street_type", "xstreet type, xst type", strict=True, second_to="cross_street"),
     Column(
         "municipality", "township, city, town, borough", holds=contents.WORDS, often_with=f"{OF_A_CALL} name address"
     ),

@@ -23,7 +23,7 @@ from portal.region.models import Center
 from portal.region.rules import fold
 from portal.tables.cells import named_times
 from portal.tables.importer import MOST_EXAMPLES, DatedOptions, Importer, LeftOut
-from portal.tables.reader import ColumnNeeded, Row
+from portal.tables.reader import STARTS_WITH_HOUSE, ColumnNeeded, Row
 
 # The most characters that each column can hold.
 LIMITS = {"incident": 40, "type": 100, "address": 200, "box": 30, "disposition": 100, "hospital": 170}
@@ -142,8 +142,9 @@ class HistoryImporter(Importer[ParsedRow]):
         self.emergencies = {fold(word) for word in self.options["emergency"].split(",")} - {""}
         self.time_columns = [name for name in CALLED if name in self.table.places]
         self.lists_times = any(self.table.sources[name][-1].holds_named_times for name in self.time_columns)
-        # Where other rows name their units, one with none that was only closed had nobody sent.
-        self.times_of_the_call = {"received", "available"} if "unit" in self.table.places else {"received"}
+        # Where other rows tell of their units, one that was only closed had nobody sent.
+        tells_of_units = self.table.places.keys() & {"unit", "dispatched"}
+        self.times_of_the_call = {"received", "available"} if tells_of_units else {"received"}
         self.now = timezone.now()
         self.previous_numbers: set[str] = set()
         self.warned_of_priorities = False
@@ -203,7 +204,7 @@ class HistoryImporter(Importer[ParsedRow]):
         number = self._number(row, opened_at)
         # After the number, which must come out the same whether or not the second column is read.
         row.cells["type"] = row["type"] or row["other_type"]
-        row.cells["address"] = row.street_address()
+        row.cells["address"] = _place(row)
         for name, most in LIMITS.items():
             if len(row[name]) > most:
                 raise Refused(f"{name} is longer than {most} characters")
@@ -370,7 +371,8 @@ class HistoryImporter(Importer[ParsedRow]):
     def _incident(self, item: ParsedRow) -> Incident:
         row = item["row"]
         latitude, longitude = item["position"]
-        return Incident(
+        return bulk.new(
+            Incident,
             center_id=self.center.pk,
             rules_id=self.rules,
             number=item["number"],
@@ -391,7 +393,7 @@ class HistoryImporter(Importer[ParsedRow]):
         row = item["row"]
         times = {name: at for name, at in item["times"].items() if name != "received"}
         level = LEVELS.get(fold(row["level"]), "")
-        response = Response(status=next(reversed(times), "dispatched"), hospital=row["hospital"], **times)
+        response = bulk.new(Response, status=next(reversed(times), "dispatched"), hospital=row["hospital"], **times)
         if unit := self._unit(unit_name, level, row.number):
             response.unit_id = unit.pk
             response.unit_name = unit.name
@@ -473,6 +475,17 @@ class HistoryImporter(Importer[ParsedRow]):
     def _store_flags(self, incident: Incident) -> None:
         with self.journal.noting(incident):
             incident.save(update_fields=["flags", "needs_review"])
+
+
+def _place(row: Row) -> str:
+    """A street with no house number is given with the one that crosses it."""
+    street = row.street_address()
+    if not row["cross_street"] or row["house_number"] or STARTS_WITH_HOUSE.match(row["address"]):
+        return street
+    if fold(row["cross_street"]) in fold(street):
+        return street
+    crossing = f"{row['cross_street']} {row['cross_street_type']}".strip()
+    return f"{street} / {crossing}" if street else crossing
 
 
 def _in_order(times: unit_times.Times) -> unit_times.Times:
