@@ -36,7 +36,7 @@ NAMED_FOR_OTHER_CARE = _any_of(
     "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care, "
     "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment center, "
     "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, "
-    "vibra., shriner, state hosp, vet center, veteran center, veterans home, soldiers home"
+    "vibra., mtl health, shriner, state hosp, vet center, veteran center, veterans home, soldiers home"
 )
 NAMED_FOR_A_SPECIALTY = _any_of(
     "cancer, oncolog, orthop, spine., spinal, eye institute, eye center, eye hosp, specialty center, specialty care, "
@@ -57,6 +57,8 @@ ALWAYS_WITH_EMERGENCY_ROOM = _any_of("critical access, cah., emergency, 9 1 1 re
 NAMED_FOR_GENERAL_CARE = re.compile(
     r"(?i)\b(general|regional|community|memorial|county|med(ical)? (center|ctr|and|&))(?!\w)"
 )
+# An old name for a critical access hospital.
+PRIMARY_CARE_HOSPITAL = re.compile(r"(?i)primary care hospital")
 VAGUE = re.compile(r"(?i)special\w*")
 MEDICAL_AND_SURGICAL = re.compile(r"(?i)\bmed(ical)?\W+(and )?surgical")
 HOSPITAL = _any_of(
@@ -94,7 +96,7 @@ def says_no_emergency_room(kind: str) -> bool:
 
 def takes_ambulances(kind: str) -> bool | None:
     """Judges a kind of facility, or a name, by its words. None if they don't say."""
-    words = kind.replace("_", " ")
+    words = PRIMARY_CARE_HOSPITAL.sub("hospital", kind.replace("_", " "))
     if says_no_emergency_room(kind):
         return False
     if EMERGENCY_ROOM.search(words):

@@ -8,6 +8,7 @@ from datetime import timedelta
 from portal.tables.columns import OWN_NAME, Column
 from portal.tables.contents import MOMENTS, NUMBERED
 from portal.tables.sample import Sample
+from portal.tables.words import words
 
 # The least that a header's words must score, that its cells must fit, and that the two must come to.
 LEAST_NAMED = 0.35
@@ -55,7 +56,9 @@ def _score(column: Column, sample: Sample) -> float:
         return 0
     named = sample.naming(column)
     if named < LEAST_NAMED:
-        is_told = column.holds.is_telling and not sample.is_about_something_else
+        # Hospitals' names have the words of kinds in them, but "Main site name" is no kind.
+        is_anothers_name = "name" in words(sample.wording) - words(column.name)
+        is_told = column.holds.is_telling and not sample.is_about_something_else and not is_anothers_name
         told = (sample.fit(column.holds) or 0) if is_told else 0
         return LEAST_SCORE + (told - WELL_FITTING) / 2 if told >= WELL_FITTING else 0
     fit = sample.fit(column.holds)

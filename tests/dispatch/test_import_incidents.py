@@ -284,3 +284,9 @@ def test_an_empty_column_isnt_taken_for_a_loose_header(table):
 def test_imported_incidents_share_no_list_of_flags(table):
     imported(table(EXPORT + "8A,Medic 6-1,Fall,1/15/2026 23:00,1/15/2026 23:01,,,"))
     assert Incident.objects.get(number="8A").flags == []
+
+
+@pytest.mark.parametrize(("other", "number"), [("8.0", "7"), ("7.1", "7.0")])
+def test_a_whole_number_loses_a_data_frames_decimal(table, other, number):
+    imported(table(f"incident,received\n7.0,2026-01-15 22:00\n{other},2026-01-15 23:00"))
+    assert Incident.objects.earliest("opened_at").number == number

@@ -677,3 +677,24 @@ def test_an_address_in_front_of_a_position_is_read(load):
 def test_an_accent_saved_apart_from_its_letter_is_joined_to_it(load):
     load("name\nSan Jose\u0301 Hospital")
     assert names() == ["San Jos\u00e9 Hospital"]
+
+
+WITH_MAIN_SITES = """Facility Name,Description,Main Site Name
+Oak Hospital,Hospital,
+Ash Hospital,Primary Care Hospital - Critical Access Hospital,
+Ash Annex,Primary Care Hospital - Critical Access Hospital Extension Clinic,Ash Hospital
+Oak Annex,Clinic,Oak Hospital
+Oak Lodge,Clinic,Oak Hospital
+Oak House,Clinic,Oak Hospital
+"""
+
+
+def test_a_column_of_other_hospitals_names_is_never_taken_for_the_kind_unasked(load):
+    with_unknown_kinds = WITH_MAIN_SITES.replace(",Clinic,", ",Satellite,")
+    with pytest.raises(CommandError, match="Is “Main Site Name” the column for type"):
+        load(with_unknown_kinds)
+
+
+def test_a_primary_care_hospital_is_kept_and_its_clinic_isnt(load):
+    load(WITH_MAIN_SITES)
+    assert names() == ["Ash Hospital", "Oak Hospital"]

@@ -145,6 +145,9 @@ class HistoryImporter(Importer[ParsedRow]):
         # Where other rows tell of their units, one that was only closed had nobody sent.
         tells_of_units = self.table.places.keys() & {"unit", "dispatched"}
         self.times_of_the_call = {"received", "available"} if tells_of_units else {"received"}
+        # A data frame writes 7 as 7.0. Beside a 7.1, the decimal is part of the number.
+        numbers = self.table.sources["incident"][0].filled if "incident" in self.table.places else []
+        self.has_whole_numbers = all(number.removesuffix(".0").isdecimal() for number in numbers)
         self.now = timezone.now()
         self.previous_numbers: set[str] = set()
         self.warned_of_priorities = False
@@ -257,7 +260,8 @@ class HistoryImporter(Importer[ParsedRow]):
 
     def _number(self, row: Row, opened_at: datetime) -> str:
         if "incident" in self.table.places:
-            return row.need("incident")
+            number = row.need("incident")
+            return number.removesuffix(".0") if self.has_whole_numbers else number
         # Made from the call's details, so that importing the file again gives the same number.
         details = [opened_at.timestamp(), row["type"], row["address"], row["municipality"], row["note"]]
         digest = hashlib.sha256(repr(details).encode()).hexdigest()
