@@ -34,7 +34,7 @@ NO_EMERGENCY_ROOM = _any_of(
 NAMED_FOR_OTHER_CARE = _any_of(
     "psy, behavio, mental, rehab, long term, ltac, nursing, hospice, specialty hosp, day hosp, "
     "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care, "
-    "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment center, "
+    "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment, "
     "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, "
     "vibra., mtl health, shriner, state hosp, vet center, veteran center, veterans home, soldiers home"
 )
@@ -210,6 +210,13 @@ def trauma(cell: str) -> Trauma | None:
     found = LEVEL.search(for_adults[0]) if for_adults and cell != "1" else None
     level = NUMERALS.get(found[1].lower(), found[1]) if found else ""
     return Trauma(bool(parts), level, bool(for_children), bool(for_adults))
+
+
+def joined_trauma(first: str, second: str) -> str:
+    """One column may have the level, and another whom it takes. Two that have levels are two designations."""
+    if not says_yes(first) or not says_yes(second):
+        return first
+    return f"{first}, {second}" if LEVEL.search(first) and LEVEL.search(second) else f"{first} {second}"
 
 
 def trauma_in_kind(kind: str) -> Trauma | None:

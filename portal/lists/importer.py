@@ -23,6 +23,7 @@ from portal.tables.reader import ColumnNeeded, Row
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
+ZIP_AFTER_STATE = re.compile(r"\b(?P<state>[A-Z]{2}),? (?P<digits>[0-9]{5})(-[0-9]{0,4})? ?$")
 STATE_AND_ZIP = re.compile(r" [A-Z]{2} \d{5}.*")
 
 # For each of a hospital's fields, the value that a row gives.
@@ -153,6 +154,7 @@ class HospitalImporter(Importer[Listed]):
         row.cells["address"] = row["address"] or row["other_address"]
         if row["trauma_center"] == "1" and self.has_numbered_levels:
             row.cells["trauma_center"] = "Level 1"
+        row.cells["trauma_center"] = facilities.joined_trauma(row["trauma_center"], row["other_trauma"])
         if self.has_county_codes:
             county_codes.spell_out(row)
 
@@ -210,7 +212,8 @@ class HospitalImporter(Importer[Listed]):
             return digits.zfill(5 if len(digits) <= 5 else 9)[:5]
         if row["zip_code"]:
             self.warn("a ZIP code isn't five digits, so it wasn't read")
-        return ""
+        in_address = ZIP_AFTER_STATE.search(f"{row.street_address()} {row['city']}")
+        return in_address["digits"] if in_address and in_address["state"] in states.NAMES else ""
 
     def _county(self, row: Row) -> County | None:
         name = county_name(row["county"])

@@ -109,7 +109,8 @@ class Screening:
             return "not named as a hospital"
         may_be_a_specialty = facilities.may_be_named_for_a_specialty(name)
         is_plainly_a_hospital = facilities.is_named_as_hospital(name) and not may_be_a_specialty
-        if is_for_other_care or not (kinds or is_plainly_a_hospital):
+        is_only_a_hospital = all(fold(kind) in ("hospital", "hospitals") for kind in kinds)
+        if is_for_other_care or (is_only_a_hospital and not is_plainly_a_hospital):
             self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
         return ""
 

@@ -29,6 +29,7 @@ class Column:
     One that `refines` another is taken, if it can be, from a column that tells rows apart.
     One that is the `number_of` another may be headed only "Number", if it stands beside that other.
     A file should have one of the columns that are `one_of` the same thing, so with none, any lookalike is asked about.
+    `never_with` are words that rule a header out, whatever its cells.
     Times happen in the order of their columns, except for one that may come `at_any_time` after the first.
     `is_borne_out` can reject a guess, given its header and the cells of every column found, by our names.
     """
@@ -50,6 +51,7 @@ class Column:
         one_of: str = "",
         at_any_time: bool = False,
         is_borne_out: Callable[[str, Mapping[str, Cells]], bool] = lambda header, found: True,
+        never_with: str = "",
     ) -> None:
         self.name = name
         self.required = required
@@ -63,6 +65,7 @@ class Column:
         self.one_of = one_of
         self.at_any_time = at_any_time
         self.is_borne_out = is_borne_out
+        self._never_with = words(never_with)
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))
         usual = [word for text in often_with.split() for word in words(text)]
@@ -86,6 +89,9 @@ class Column:
             if phrase <= given
         ]
         return max([0, *scores])
+
+    def is_ruled_out_by(self, header: str) -> bool:
+        return bool(self._never_with & words(header))
 
     def is_mentioned_in(self, header: str) -> bool:
         return self._phrases[0] <= words(header) and not words(header) & ELSEWHERE_WORDS

@@ -52,7 +52,7 @@ class Question:
 
 def _score(column: Column, sample: Sample) -> float:
     """Gives 0 where the sample can't be that column."""
-    if sample.holds_named_times and column.holds is not MOMENTS:
+    if column.is_ruled_out_by(sample.wording) or (sample.holds_named_times and column.holds is not MOMENTS):
         return 0
     named = sample.naming(column)
     if named < LEAST_NAMED:
@@ -402,7 +402,8 @@ class Guess:
     def _lookalikes(self, column: Column) -> list[Sample]:
         if column.holds is MOMENTS:
             return self._could_be(column)
-        unused = [sample for sample in self.unused if sample.tells_rows_apart and not sample.holds_row_numbers]
+        unused = [sample for sample in self.unused if sample.tells_rows_apart and not sample.holds_serial_numbers]
+        unused = [sample for sample in unused if not column.is_ruled_out_by(sample.wording)]
         if not column.required:
             # A geocoder repeats the address under a header of its own.
             taken = [sample.cells for sample in self.found.values()]

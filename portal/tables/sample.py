@@ -92,6 +92,12 @@ class Sample:
         return len(self.cells) > 5 and self.cells == [str(number + 1) for number in range(len(self.cells))]
 
     @property
+    def holds_serial_numbers(self) -> bool:
+        """Like row numbers, but some rows may have been deleted."""
+        are_different = len(self.values) == len(self.cells) >= FEW
+        return are_different and all(map(str.isdecimal, self.cells)) and self.is_in_order
+
+    @property
     def is_in_order(self) -> bool:
         """Whether its cells only rise or only fall, as the numbers of a list's rows or of calls do."""
         keys = [(len(cell), cell) for cell in self.filled]

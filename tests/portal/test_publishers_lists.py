@@ -698,3 +698,33 @@ def test_a_column_of_other_hospitals_names_is_never_taken_for_the_kind_unasked(l
 def test_a_primary_care_hospital_is_kept_and_its_clinic_isnt(load):
     load(WITH_MAIN_SITES)
     assert names() == ["Ash Hospital", "Oak Hospital"]
+
+
+@pytest.mark.parametrize("header", ["Name,TraumaType,TraumaLvl", "Name,TraumaLvl,TraumaType"])
+def test_a_trauma_level_and_whom_it_takes_may_be_in_two_columns(region, load, header):
+    cells = {"Name": "Oak Hospital", "TraumaType": "Adult/Pediatric", "TraumaLvl": "II"}
+    load(header + "\n" + ",".join(cells[name] for name in header.split(",")))
+    assert hospital("oak-hospital").capabilities == {"trauma": "2", "pediatric_trauma": ""}
+
+
+def test_a_second_trauma_level_for_children_leaves_the_first_for_adults(region, load):
+    load("Name,Trauma Level,Trauma Designation\nOak Hospital,Level II,Level I Pediatric")
+    assert hospital("oak-hospital").capabilities == {"trauma": "2", "pediatric_trauma": ""}
+
+
+def test_an_odd_name_is_pointed_out_where_the_kind_is_only_hospital(load):
+    assert "“Oak Haven” was kept, though its name" in load("Facility,Type\nOak Haven,Hospital\nAsh Hospital,Hospital")
+
+
+def test_serial_numbers_arent_asked_about_as_the_kind(load):
+    load("cat,Facility\n" + "\n".join(f"{number},Oak {number} Hospital" for number in (1, 2, 3, 5, 8, 9)))
+    assert len(names()) == 6
+
+
+@pytest.mark.parametrize(
+    ("address", "zip_code"),
+    [("12 Elm St, York, PA 17403", "17403"), ("12 Elm St, York, PA, 17403-1234", "17403"), ("PO BOX 17403", "")],
+)
+def test_a_zip_code_is_read_from_the_end_of_an_address(load, address, zip_code):
+    load(f'name,address\nOak Hospital,"{address}"')
+    assert Hospital.objects.get().zip_code == zip_code
