@@ -57,6 +57,7 @@ class Line(NamedTuple):
     handed_to: str
     taken_by: str
     units: tuple[UnitInBrief, ...]
+    dropped_by: str = ""
 
 
 # The answer depends on nothing but the argument, so pages share it too.
@@ -108,6 +109,7 @@ class Row:
             warnings=len(flags.warnings(incident)),
             handed_to=facts.get("handed_to", ""),
             taken_by=facts.get("taken_by", ""),
+            dropped_by=facts.get("dropped_by", ""),
             units=tuple(
                 UnitInBrief(each.unit_name, each.status) for each in incident.responses.all() if each.is_active
             ),

@@ -253,3 +253,42 @@ def test_closing_says_that_york_hasnt_acknowledged():
 def test_the_forms_that_end_a_call_say_that_york_has_it(taken, web, page, words):
     reply = web("dispatcher").get(reverse(f"{page}-incident", args=[incident("lancaster").pk]))
     assert f"York County {words}" in seen(reply)
+
+
+def lancasters_console(web):
+    return seen(web("dispatcher").get("/console/lancaster/"))
+
+
+def at_york(*lines):
+    for line in lines:
+        wait(1 / 60)
+        typed(line, "york")
+        assert sweep()
+
+
+def test_a_call_that_york_closes_unanswered_needs_a_unit_again(taken, web):
+    at_york("AV Ambulance 1", "CLOSE")
+    console = lancasters_console(web)
+    assert "Closed by York County" in console
+    assert "Taken by" not in console
+    assert "Waiting for a unit: 1" in console
+
+
+def test_lancaster_is_told_once_and_york_isnt_told_back(taken):
+    at_york("AV Ambulance 1", "CLOSE")
+    sweep()
+    assert sum("closed the call" in note.text for note in incident("lancaster").notes) == 1
+    assert yorks_notes() == ["dog in yard"]
+
+
+def test_a_call_that_york_reached_stays_taken_once_closed(taken, web):
+    at_york("OS Ambulance 1", "AV Ambulance 1", "CLOSE")
+    assert not incident("york").is_open
+    assert "Taken by York County" in lancasters_console(web)
+
+
+def test_a_call_that_york_reopens_is_taken_again(taken, web):
+    at_york("AV Ambulance 1", "CLOSE", "UNDO")
+    console = lancasters_console(web)
+    assert "Taken by York County" in console
+    assert "Waiting for a unit" not in console

@@ -19,7 +19,7 @@ SHARED_FACTS = [name for name in FACTS if name not in OWN_FACTS]
 # Dispatching a unit records the weather, which is no news of the call.
 NEWS_FACTS = [name for name in SHARED_FACTS if name != "severe_weather"]
 # An entry with one of these is about the center's own work, whatever its note says.
-HOUSEKEEPING = {"handed_to", "taken_by", "reviewed", "teaches", "waives"}
+HOUSEKEEPING = {"handed_to", "taken_by", "dropped_by", "resumed_by", "reviewed", "teaches", "waives"}
 # What the other center is told of each entry that ends a call or takes it up again.
 TURNS = {
     "cancelled": "Cancelled the call.",
@@ -64,6 +64,8 @@ def closing_warning(incident: Incident) -> str:
     to = incident.facts.get("handed_to")
     if not to:
         return ""
+    if incident.facts.get("dropped_by"):
+        return f"{to} has closed this call too, and logged no unit on scene."
     has_it = f"{to} keeps this call" if "taken_by" in incident.facts else f"{to} hasn't acknowledged this call yet"
     if incident.profile.dispositions:
         return f"{has_it}, and is prompted with your disposition."

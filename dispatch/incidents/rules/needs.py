@@ -128,7 +128,8 @@ def unmet(
 ) -> Counter[str]:
     """The needs that no unit has met and nobody has waived."""
     counted = [each for each in responses if each.is_active or _has_done_its_part(each, incident)]
-    if incident.facts.get("taken_by") or _is_past_help(incident, counted):
+    is_anothers = incident.facts.get("taken_by") and not incident.facts.get("dropped_by")
+    if is_anothers or _is_past_help(incident, counted):
         return Counter()
     needs = Counter(needs_of(incident, card))
     if counted and _planned(incident, card) is None and not incident.is_mass_casualty:

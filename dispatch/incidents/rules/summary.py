@@ -14,6 +14,7 @@ from dispatch.profiles.schema import Profile
 MOST_NOTES = 8
 # Entries that are read out in words of their own, and the occasion that each is.
 FOLLOW_UPS = {"slowed": "slowed", "cancelled": "cancelled", "note": "update"}
+OF_A_HAND_OVER = ("handed_to", "handed_as", "handed_from", "handed_incident", "taken_by", "dropped_by")
 
 
 def summarize(incident: Incident, course: Course) -> None:
@@ -79,9 +80,11 @@ def _noted_facts(events: list[Event]) -> dict[str, object]:
         if event.name == "advised":
             facts["advised"] = event.data.get("note", "")
             facts["advised_at"] = event.at.timestamp()
-        for name in ("delayed_until", "handed_to", "handed_as", "handed_from", "handed_incident", "taken_by"):
+        for name in ("delayed_until", *OF_A_HAND_OVER):
             if name in event.data:
                 facts[name] = event.data[name]
+        if "resumed_by" in event.data:
+            facts.pop("dropped_by", None)
         if "reviewed" in event.data:
             reviewed += event.data["reviewed"]
             facts["reviewed"] = reviewed

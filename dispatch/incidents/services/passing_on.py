@@ -6,7 +6,7 @@ This is the sweep's work because it takes both centers' locks, in order. Whoever
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from dispatch.incidents.models import Incident
 from dispatch.incidents.rules.hand_overs import News, untold
@@ -40,14 +40,14 @@ def keep_in_step(now: datetime) -> None:
     for ours in rows.ready.select_related("center"):
         with rows.isolated(ours.pk):
             theirs = _handed_as(ours)
-            if ours.facts.get("has_untold_news") or _is_taken_unawares(ours, theirs):
+            is_behind = _is_taken_unawares(ours, theirs) or _is_dropping_untold(ours, theirs)
+            if is_behind or ours.facts.get("has_untold_news"):
                 _bring_in_step(ours, theirs)
 
 
 def _unsettled() -> QuerySet[Incident]:
-    """Handed calls that the other center hasn't caught up with. A closed one is found by the prompt that chases it."""
-    is_behind = Q(facts__has_key="has_untold_news") | ~Q(facts__has_key="taken_by")
-    still_open = Incident.objects.filter(is_behind, is_open=True, facts__has_key="handed_to")
+    """Handed calls that are open here. A closed one is found by the prompt that chases it."""
+    still_open = Incident.objects.filter(is_open=True, facts__has_key="handed_to")
     chased = Prompt.objects.filter(answered_at=None, name__in=[kinds.HANDED_CALL.name, kinds.HANDED_NEWS.name])
     return Incident.objects.filter(
         pk__in=still_open.order_by().values("pk").union(chased.order_by().values("incident"))
@@ -66,6 +66,25 @@ def _is_taken_unawares(ours: Incident, theirs: Incident) -> bool:
     return "taken_by" not in ours.facts and theirs.responses.exists()
 
 
+def _is_dropped(theirs: Incident) -> bool:
+    reached = [each for each in theirs.responses.all() if each.on_scene or each.patient_contact or each.transporting]
+    return not theirs.is_open and not reached
+
+
+def _is_dropping_untold(ours: Incident, theirs: Incident) -> bool:
+    """Whether they have dropped the call, or taken it up again, since we last heard."""
+    return ours.is_open and _is_dropped(theirs) != bool(ours.facts.get("dropped_by"))
+
+
+def _tell_of_dropping(ours: Incident, theirs: Incident) -> None:
+    center = theirs.center.name
+    if _is_dropped(theirs):
+        note = f"{center} closed the call, and logged no unit on scene. Phone them."
+        record.add(ours, None, "note", note=note, dropped_by=center)
+    else:
+        record.add(ours, None, "note", note=f"{center} has the call again", resumed_by=center)
+
+
 @topics.atomic()
 def _bring_in_step(ours: Incident, theirs: Incident) -> None:
     lock_both(ours.center, theirs.center)
@@ -73,6 +92,8 @@ def _bring_in_step(ours: Incident, theirs: Incident) -> None:
     theirs = record.locked(theirs.center, theirs.number)
     if _is_taken_unawares(ours, theirs):
         tell_origin(None, theirs)
+    if _is_dropping_untold(ours, theirs):
+        _tell_of_dropping(ours, theirs)
     if news := untold(Course(ours.history)):
         _pass_on(news, ours, theirs)
 
