@@ -98,10 +98,11 @@ DECISIONS = {
 }
 
 
-def where_is(hospital: Hospital) -> list[str]:
-    """The choices of the facet `where` that a hospital falls under."""
-    areas = [f"area/{pk}" for pk in board.area_ids(hospital)]
-    return [*_itself_and_county(hospital), *areas]
+def where_is(hospital: Hospital, area_ids: list[int] | None = None) -> list[str]:
+    """The choices of the facet `where` that a hospital falls under. Its areas are read unless they are given."""
+    if area_ids is None:
+        area_ids = board.area_ids(hospital)
+    return [*_itself_and_county(hospital), *(f"area/{pk}" for pk in area_ids)]
 
 
 def _itself_and_county(hospital: Hospital) -> list[str]:
@@ -112,11 +113,12 @@ def _data(divert: Divert) -> dict[str, Any]:
     return divert_json(divert) | {"hospital": divert.hospital.slug}
 
 
-def about(divert: Divert, kind: Kind, title: str, body: str) -> Alert:
-    return kind.alert(title, body, "/", _data(divert), {"where": where_is(divert.hospital), "type": [divert.type.code]})
+def about(divert: Divert, kind: Kind, title: str, body: str, area_ids: list[int] | None = None) -> Alert:
+    facets = {"where": where_is(divert.hospital, area_ids), "type": [divert.type.code]}
+    return kind.alert(title, body, "/", _data(divert), facets)
 
 
-def announce(event: DivertEvent) -> None:
+def announce(event: DivertEvent, area_ids: list[int] | None = None) -> None:
     kind = ANNOUNCED.get(event.kind)
     if kind is None:
         return
@@ -132,7 +134,7 @@ def announce(event: DivertEvent) -> None:
     else:
         title = f"{hospital} is off {divert.type} divert"
         body = f"It {happened} {when(event.at)}."
-    publish(about(divert, kind, title, body))
+    publish(about(divert, kind, title, body, area_ids))
 
 
 def announce_authority(event: AuthorityEvent) -> None:

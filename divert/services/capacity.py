@@ -1,7 +1,12 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 
-from divert.models import Capacity
+from django.utils import timezone
+
+from divert.models import Capacity, Load
 from divert.models.measures import FIRST_TWO
+from divert.queries.load import Gauge
 from divert.services import measures
 from portal.accounts import access
 from portal.accounts.models import User
@@ -17,13 +22,37 @@ def post(
     return update(actor=actor, hospital=hospital, numbers={"free_beds": free_beds, "waiting": waiting}, notice=notice)
 
 
-@topics.atomic()
 def update(
     *, actor: User, hospital: Hospital, numbers: Mapping[str, float | None], notice: str, is_typed: bool = False
 ) -> Capacity:
     """Posts any measures together with the notice, and logs who did."""
+    with posting(actor=actor, hospital=hospital) as turn:
+        return turn.store(numbers, notice, is_typed=is_typed)
+
+
+@dataclass(frozen=True)
+class Posting:
+    """One turn at a hospital's numbers, with them locked."""
+
+    actor: User
+    hospital: Hospital
+    load: Load | None
+    gauge: Gauge
+
+    def store(self, numbers: Mapping[str, float | None], notice: str, *, is_typed: bool) -> Capacity:
+        load = self.load or measures.locked_load(self.hospital)
+        receipt = measures.store(load, self.gauge, sender=self.actor, numbers=numbers, notice=notice, is_typed=is_typed)
+        first_two = {code: numbers.get(code) for code in FIRST_TWO}
+        return Capacity.objects.create(
+            actor=self.actor, hospital=self.hospital, at=receipt.at, notice=notice, **first_two
+        )
+
+
+@contextmanager
+def posting(*, actor: User, hospital: Hospital) -> Iterator[Posting]:
+    """The transaction in which a form is checked against the numbers as they stand, and then stored."""
     access.require(actor, hospital)
-    locked_record(Hospital, hospital.pk)
-    receipt = measures.post(sender=actor, hospital=hospital, numbers=numbers, notice=notice, is_typed=is_typed)
-    first_two = {code: numbers.get(code) for code in FIRST_TWO}
-    return Capacity.objects.create(actor=actor, hospital=hospital, at=receipt.at, notice=notice, **first_two)
+    with topics.atomic():
+        locked_record(Hospital, hospital.pk)
+        load = measures.locked_load_if_any(hospital)
+        yield Posting(actor, hospital, load, Gauge(timezone.now()))

@@ -62,8 +62,12 @@ class Change:
         return {code: divert for code, divert in self.active.items() if not divert.closes}
 
     @cached_property
+    def area_ids(self) -> list[int]:
+        return board.area_ids(self.hospital)
+
+    @property
     def is_in_an_area(self) -> bool:
-        return bool(board.area_ids(self.hospital))
+        return bool(self.area_ids)
 
     def log(self, divert: Divert, kind: str, reason: str = "", authorized_by: str = "") -> None:
         divert.remind_at = divert.warn_from if not divert.outcome and divert.warn_from > self.now else None
@@ -79,7 +83,7 @@ class Change:
             event.authorized_by = authorized_by
         event.save()
         self.events.append(event)
-        alerts.announce(event)
+        alerts.announce(event, self.area_ids)
         topics.touch(board.topic(self.hospital.pk))
 
     def log_authority(self, kind: str, **details: object) -> None:

@@ -70,8 +70,12 @@ def _locked_loads(hospital: Hospital) -> QuerySet[Load]:
     return Load.objects.select_for_update().filter(hospital=hospital)
 
 
+def locked_load_if_any(hospital: Hospital) -> Load | None:
+    return first(_locked_loads(hospital))
+
+
 def locked_load(hospital: Hospital) -> Load:
-    if found := first(_locked_loads(hospital)):
+    if found := locked_load_if_any(hospital):
         return found
     loads = Load.objects.select_for_update()
     return loads.get_or_create(hospital=hospital, defaults={"watched_since": timezone.now()})[0]
@@ -90,7 +94,20 @@ def post(
     """All of it is stored, or none. Measures that it doesn't name stay as they are."""
     require_may_post(sender, hospital)
     load = locked_load(hospital)
-    gauge = Gauge(timezone.now())
+    return store(load, Gauge(timezone.now()), sender=sender, numbers=numbers, at=at, notice=notice, is_typed=is_typed)
+
+
+def store(
+    load: Load,
+    gauge: Gauge,
+    *,
+    sender: User | Feed,
+    numbers: Numbers,
+    at: datetime | None = None,
+    notice: str | None = None,
+    is_typed: bool = False,
+) -> Receipt:
+    """For a caller that has checked the sender and locked the load."""
     at = _time(at, gauge.now)
     known = {code: check(gauge.measures[code], value) for code, value in numbers.items() if code in gauge.measures}
     unknown = [code for code in numbers if code not in known]
@@ -114,7 +131,7 @@ def post(
     load.save()
     if isinstance(sender, Feed):
         _note_heard(sender, at, gauge.now)
-    topics.touch(board.notes_topic(hospital.pk))
+    topics.touch(board.notes_topic(load.pk))
     return Receipt(at, list(newest), late, unknown)
 
 

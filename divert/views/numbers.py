@@ -1,7 +1,6 @@
 """The part of a hospital's status page where staff post its numbers."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
 from typing import Any
 
 from django.contrib import messages
@@ -11,6 +10,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from divert.forms.load import NumbersForm
+from divert.models import Load
 from divert.queries import board
 from divert.queries.load import Gauge, stored_loads
 from divert.services import capacity, measures
@@ -18,7 +18,6 @@ from portal.accounts import access
 from portal.accounts.access import Request, allow, member_of
 from portal.core.prepared import first
 from portal.region.models import Hospital
-from portal.web import edits
 from portal.web.navigation import back
 from portal.web.posted import shown_on
 
@@ -37,18 +36,22 @@ def _warnings(form: NumbersForm) -> Iterator[str]:
 
 def panel(request: Request, hospital: Hospital) -> dict[str, Any] | None:
     """What the page shows, or None once the request's numbers have been stored."""
-    is_posting = are_posted(request)
-    with edits.locked(request, hospital) if is_posting else nullcontext():
+    if not are_posted(request):
         gauge = Gauge(timezone.now())
         load = first(stored_loads([hospital.pk]))
-        form = NumbersForm(request.POST if is_posting else None, gauge, load)
-        if form.is_valid():
-            notice = form.cleaned_data["notice"]
-            capacity.update(actor=request.user, hospital=hospital, numbers=form.numbers, notice=notice, is_typed=True)
-            messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
-            for warning in _warnings(form):
-                messages.warning(request, warning)
-            return None
+        return _shown(hospital, NumbersForm(None, gauge, load), gauge, load)
+    with capacity.posting(actor=request.user, hospital=hospital) as turn:
+        form = NumbersForm(request.POST, turn.gauge, turn.load)
+        if not form.is_valid():
+            return _shown(hospital, form, turn.gauge, turn.load)
+        turn.store(form.numbers, form.cleaned_data["notice"], is_typed=True)
+    messages.success(request, "Posted for signed-in crews, dispatchers and hospitals.")
+    for warning in _warnings(form):
+        messages.warning(request, warning)
+    return None
+
+
+def _shown(hospital: Hospital, form: NumbersForm, gauge: Gauge, load: Load | None) -> dict[str, Any]:
     note = (
         {"lines": gauge.note_lines(load, form.figures), "scores": gauge.scores(form.figures).values()} if load else {}
     )

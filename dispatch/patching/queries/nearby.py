@@ -65,8 +65,8 @@ class Nearby:
         """`also` is a hospital that counts wherever it is."""
         if not self._diverting:
             return []
-        around = {*self.ids_around([position]), also}
-        return [sentence for pk, sentence in self._diverting.items() if pk in around]
+        around = self._around(position or self.middle)
+        return [sentence for pk, sentence in self._diverting.items() if pk in around or pk == also]
 
     def advisory(self, position: Position | None) -> str:
         return " ".join(self.diverts_around(position))
