@@ -58,7 +58,7 @@ UNDO_RULES.add(
     UndoRule(Recipient, as_use="it has been sent a bulletin"),
 )
 
-FEEDS.add(Feed("board", live.render, live.lapsed))
+FEEDS.add(Feed("board", live.render, live.lapsed, remembers=True))
 SHARED_VIEWS.add("board", "wall", "load", "api-board", "api-stream", "api-have")
 RESTORE_WATCHERS.add(restoring.watch)
 GAUGES.add(silence_of_feeds)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from django.db.models import QuerySet
@@ -23,9 +23,9 @@ from portal.screens.memory import NO_MEMORY, Memory
 from portal.screens.parts import Content, Part, Rows
 
 
-def render(topics: set[str], now: datetime) -> tuple[str, list[dict[str, Any]]]:
-    shown = statuses_for(topics, now)
-    html = "".join(_rows(topics, shown, now).values())
+def render(topics: set[str], now: datetime, memory: Memory = NO_MEMORY) -> tuple[str, list[dict[str, Any]]]:
+    shown = statuses_for(topics, now, memory)
+    html = "".join(_rows(topics, shown, now, memory).values())
     return html, [status.as_json() | {"as_of": iso(now)} for status in shown.values()]
 
 
@@ -34,17 +34,18 @@ def statuses_for(topics: set[str], now: datetime, memory: Memory = NO_MEMORY) ->
     return {board.topic(status.hospital.pk): status for status in found if status.hospital.is_active}
 
 
-def _rows(topics: set[str], shown: dict[str, Status], now: datetime) -> dict[str, str]:
+def _rows(topics: set[str], shown: dict[str, Status], now: datetime, memory: Memory) -> dict[str, str]:
     rows: dict[str, str] = {}
     for topic, status in shown.items():
-        rows[topic] = render_to_string("divert/parts/status.html", {"status": status, "now": now})
+        draw = partial(render_to_string, "divert/parts/status.html", {"status": status, "now": now})
+        rows[topic] = memory.public.kept(("status row", topic), [topic], draw)
     if board.OVERLOADS in topics:
         rows[board.OVERLOADS] = render_to_string("divert/parts/overloads.html", {"overloads": board.overloads(now)})
     return rows
 
 
 def _draw_statuses(variant: str, topics: set[str], now: datetime, memory: Memory) -> dict[str, str]:
-    return _rows(topics, statuses_for(topics, now, memory), now)
+    return _rows(topics, statuses_for(topics, now, memory), now, memory)
 
 
 def _draw_notes(variant: str, topics: set[str], now: datetime) -> dict[str, str]:

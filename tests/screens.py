@@ -11,6 +11,7 @@ from portal.live import events
 from portal.live.hub import Client
 from portal.live.watcher import Watcher
 from portal.people.sessions import BACKEND
+from portal.screens.alterations import altered
 from portal.screens.painter import Painter
 
 # The script keeps these up to date, and every screen has its own form token.
@@ -54,6 +55,7 @@ class Screen:
         self.client = None
         # All that it has been sent since it was last cleared.
         self.heard = []
+        self.drawings = {}
 
     def fetch(self):
         reply = self.browser.get(self.path)
@@ -73,8 +75,11 @@ class Screen:
     def is_connected(self):
         return not self.client.is_gone
 
-    def connect(self, keys=None):
+    def connect(self, keys=None, takes_alterations=True):
         query = {"draw": " ".join(keys or self.keys), "since": self.page.body.get("data-version")}
+        if takes_alterations:
+            query["alterations"] = 1
+        self.drawings = {}
         reply = self.browser.get("/live/", query)
         self.client = Client(reply[events.AUDIENCES].split(), reply.get(events.TO_DRAW, "").encode())
         [(_, self.hello)] = parsed(reply.content)
@@ -97,6 +102,9 @@ class Screen:
                 self._show_rows(data["html"])
 
     def _show_part(self, data):
+        if "pieces" in data:
+            data["html"] = altered(self.drawings[data["key"]], data["pieces"])
+        self.drawings[data["key"]] = data["html"]
         for part in self.page.xpath("//*[@data-part=$key]", key=data["key"]):
             fresh = html.fragment_fromstring(data["html"], create_parent="div")
             part.text = fresh.text
@@ -123,8 +131,8 @@ class Room:
     def restart(self):
         for screen in self.screens.values():
             screen.disconnect()
-        self.watcher = Watcher()
         self.painter = Painter(self._send)
+        self.watcher = Watcher(self.painter.memory_after)
         self.arrivals = []
 
     def _send(self, clients, message):

@@ -17,7 +17,8 @@ from bench.crowd.region import UNITS
 from bench.crowd.screens import request
 from tests.servers import Server
 
-ROUNDS = 9
+ROUNDS = 25
+PATCHES = 9
 COSTED_CHANGES = 40
 COSTED_EVERY = 0.2
 # About the size of a hospital's row.
@@ -97,7 +98,7 @@ async def patch(crowd: Crowd, browsers: Browsers) -> None:
     nurse = crowd.nurse(hospital)
     to_screens = []
     to_crew = []
-    for unit in range(UNITS - ROUNDS, UNITS):
+    for unit in range(UNITS - PATCHES, UNITS):
         complaint = f"Complaint number {unit}"
         expected = [screen.expect(complaint) for screen in [nurse, *crowd.at(home.consoles)]]
         asking = asyncio.ensure_future(crowd.request_patch(home, unit, hospital, complaint))

@@ -18,7 +18,8 @@ LEAST_BETWEEN_FETCHES = 1
 FETCH_TIME_OUT = 60
 ASKS_IN_IDLE_PERIOD = 5
 LEAST_BETWEEN_ASKS = 30
-NEW_WORK = re.compile(rb'id=\\?"(call|steps)-(\d+)')
+# In a whole drawing, or at the start of an altered piece.
+NEW_WORK = re.compile(rb'(?:id=\\?|[\[,])"(call|steps)-(\d+)')
 
 
 def _head(method: str, path: str, headers: dict[str, str]) -> bytes:
@@ -121,7 +122,7 @@ class Screen:
 
     def _stream_address(self) -> str:
         parts = [f"{key}~{receipt}" for key, receipt in self.receipts.items()]
-        wants = {"draw": " ".join(parts + _attribute("rows", self.page))}
+        wants = {"draw": " ".join(parts + _attribute("rows", self.page)), "alterations": "1"}
         if b"data-live" in self.page:
             wants["follow"] = " ".join(["region", *_attribute("live", self.page)])
         return f"/live/?{urlencode(wants)}&since={_attribute('version', self.page)[0]}"
@@ -147,7 +148,7 @@ class Screen:
         elif chunk.startswith(b"event: behind"):
             self.is_streaming = False
         elif chunk.startswith(b"event: part"):
-            labels = json.loads(chunk[chunk.index(b"{") : chunk.index(b',"html":')] + b"}")
+            labels = json.loads(chunk[chunk.index(b"{") : chunk.index(b"}")] + b"}}")
             self.receipts[labels["key"]] = labels["labels"]["receipt"]
             self._see(chunk)
             if self.seat.kind == "crew":

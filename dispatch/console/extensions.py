@@ -5,6 +5,7 @@ from dispatch.console import demo, menu, shift
 from dispatch.console.parts.console import CONSOLE
 from dispatch.console.parts.crew import CREW
 from dispatch.console.parts.inbound import INBOUND
+from dispatch.console.parts.notices import NOTICES
 from portal.clock.sweep import JOBS
 from portal.core import examples
 from portal.screens.parts import PUSHED
@@ -14,7 +15,7 @@ from portal.web.stream import TOPICS
 
 JOBS.add(shift.send_due)
 TOPICS.add(live.topics_for)
-PUSHED.add(CONSOLE, CREW, INBOUND)
+PUSHED.add(NOTICES, CONSOLE, CREW, INBOUND)
 MENU.add(*menu.ENTRIES)
 BANNERS.add(menu.banner)
 examples.HISTORY.add(demo.invent_history)

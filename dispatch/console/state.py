@@ -119,12 +119,22 @@ class ConsoleState:
 
     @cached_property
     def _open_ids(self) -> list[int]:
-        return reads.open_incident_ids(self.center)
+        read = partial(reads.open_incident_ids, self.center)
+        return self.memory.kept(("open incidents", self.center.pk), [self.center.key], read)
+
+    @cached_property
+    def open_incidents(self) -> list[Incident]:
+        """In no order, which is quicker than the console's."""
+        return self._with_responses(self._open_ids)
 
     @cached_property
     def _incidents(self) -> dict[int, Incident]:
         """Those that are open or have a prompt, with their responses."""
-        ids = [*self._open_ids, *(prompt.incident_id for prompt in self._prompts if prompt.incident_id)]
+        prompted = {prompt.incident_id for prompt in self._prompts if prompt.incident_id}
+        closed = self._with_responses(prompted.difference(self._open_ids))
+        return {incident.pk: incident for incident in [*self.open_incidents, *closed]}
+
+    def _with_responses(self, ids: Iterable[int]) -> list[Incident]:
         ids_by_topic = {live.incident_topic(pk): pk for pk in ids}
 
         def load(topics: list[str]) -> dict[str, Incident]:
@@ -133,7 +143,7 @@ class ConsoleState:
                 incident.center = self.center  # This saves a query for each announcement.
             return {live.incident_topic(incident.pk): incident for incident in found}
 
-        return {incident.pk: incident for incident in self.memory.kept_each(list(ids_by_topic), load)}
+        return self.memory.kept_each(list(ids_by_topic), load)
 
     @cached_property
     def _standings(self) -> list[Standing]:

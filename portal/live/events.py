@@ -20,16 +20,26 @@ AUDIENCES = "x-audiences"
 LISTEN_UNTIL = "x-listen-until"
 TO_DRAW = "x-to-draw"
 
+# HTML for open pages, and the data of the API's events.
+Rendered = tuple[str, list[dict[str, Any]]]
+
 
 @dataclass(frozen=True)
 class Feed:
     """Public topics whose changes are rendered once and pushed whole. Its API stream's audience is `name`."""
 
     name: str
-    # For topics named "<name>/…": HTML for open pages, and the data of the API's events.
-    render: Callable[[set[str], datetime], tuple[str, list[dict[str, Any]]]]
+    # For topics named "<name>/…".
+    render: Callable[..., Rendered]
     # The topics that the clock alone changed between two moments.
     lapsed: Callable[[datetime, datetime], Iterable[str]]
+    # `render` is given the topics and the time. With this, it is given the painter's memory too, if there is one.
+    remembers: bool = False
+
+    def rendered(self, topics: set[str], now: datetime, memory: object) -> Rendered:
+        if self.remembers and memory:
+            return self.render(topics, now, memory)
+        return self.render(topics, now)
 
 
 FEEDS = ExtensionPoint[Feed]()

@@ -19,6 +19,7 @@ from django.urls import Resolver404, ResolverMatch, resolve, reverse
 from portal.core.turns import turns
 from portal.live.door import CAN_WAIT, door
 from portal.live.events import QUEUED_VIEWS, UNHURRIED_VIEWS
+from portal.live.hub import hub
 
 # A thread is started only when none is free. Requests that wait for a lock mustn't keep the board waiting too.
 MOST_THREADS = 256
@@ -74,4 +75,7 @@ class Handler(ASGIHandler):
         # PostgreSQL's goes back to its pool. After a failure, SQLite's might be part-way through an old read.
         if connection.vendor != "sqlite" or response.status_code >= 500:
             connection.close()
+        # Crews and dispatchers hear of a change before the person who made it asks for their next page.
+        if request.method == "POST" and not can_wait:
+            hub.wait_until_told()
         return response

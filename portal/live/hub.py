@@ -1,6 +1,7 @@
 """One process's open streams.
 
-Other threads call `stir`, `send`, `wait_for_writes` and `take_arrivals`. Everything else runs on the event loop.
+Other threads call `stir`, `send`, `stand_aside`, `take_arrivals` and those that wait. Everything else runs on the
+event loop.
 """
 
 import asyncio
@@ -17,17 +18,22 @@ STALE_AFTER = 8
 # A thread that sends to this many stands aside while they are written to, for this many seconds at most.
 A_CROWD = 20
 LONGEST_WRITING = 0.1
+# Seconds. After the event loop, the web server's own threads need a core for about this long for each message.
+TO_WRITE_ONE = 0.000015
+# Seconds that the reply to a press waits for the screens to be told of it.
+LONGEST_TELLING = 0.03
 
 # What to send to each audience. None ends its streams.
 Batch = dict[str, bytes | None]
 
 
 class Client:
-    __slots__ = ("__weakref__", "audiences", "is_gone", "task", "to_draw", "waiting", "wake")
+    __slots__ = ("__weakref__", "audiences", "is_gone", "takes_alterations", "task", "to_draw", "waiting", "wake")
 
     def __init__(self, audiences: list[str], to_draw: bytes = b"") -> None:
         self.audiences = audiences
         self.to_draw = to_draw
+        self.takes_alterations = False
         self.is_gone = False
         self.waiting: list[bytes] = []
         self.wake = asyncio.Event()
@@ -65,7 +71,10 @@ class Hub:
         self.audiences: defaultdict[str, set[Client]] = defaultdict(set)
         # New streams that the painter has yet to hear of.
         self.arrivals: deque[Client] = deque()
+        # How many messages `send` has been given since the last `stand_aside`.
+        self.just_sent = 0
         self.wake_watcher = threading.Event()
+        self.all_told = threading.Event()
         self.confirmed_at = float("-inf")
         self.closing = False
 
@@ -81,7 +90,11 @@ class Hub:
     def stir(self) -> None:
         """Drops the cached replies after a commit, so that its writer sees the change in the very next reply."""
         self.state = object()
+        self.all_told.clear()
         self.wake_watcher.set()
+
+    def wait_until_told(self) -> None:
+        self.all_told.wait(LONGEST_TELLING)
 
     def publish(self, version: int, batch: Batch) -> None:
         self.version = version
@@ -97,8 +110,14 @@ class Hub:
 
     def send(self, clients: list[Client], message: bytes | None) -> None:
         self.loop.call_soon_threadsafe(_offer, clients, message)
-        if len(clients) >= A_CROWD:
+        self.just_sent += len(clients)
+
+    def stand_aside(self) -> None:
+        """For a thread that has sent all it has for now. It waits only if that was to a crowd."""
+        if self.just_sent >= A_CROWD:
             self.wait_for_writes()
+            time.sleep(min(self.just_sent * TO_WRITE_ONE, LONGEST_WRITING))
+        self.just_sent = 0
 
     def wait_for_writes(self) -> None:
         """Lets the event loop write out what this thread has given it. Beside a busy thread it is far slower."""

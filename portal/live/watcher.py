@@ -24,6 +24,8 @@ HEARTBEAT_SECONDS = 10
 
 # Follows each look, with the changed topics, the version and the new streams. Gives how soon it wants the next.
 Turn = Callable[[dict[str, int], int, list[Client]], float | None]
+# Hears of the changed topics and the version before they are rendered. Gives the painter's memory, as of then.
+Remind = Callable[[dict[str, int], int], object]
 
 
 def heartbeat() -> bytes:
@@ -31,7 +33,8 @@ def heartbeat() -> bytes:
 
 
 class Watcher:
-    def __init__(self) -> None:
+    def __init__(self, remind: Remind | None = None) -> None:
+        self.remind = remind
         self.version = topics.latest_version()
         self.looked_at = timezone.now()
         self.feeds: list[Feed] = list(FEEDS)
@@ -47,7 +50,7 @@ class Watcher:
         changed.pop(topics.COUNTER, None)
         for feed in self.feeds if at_the_clock else []:
             changed |= dict.fromkeys(feed.lapsed(self.looked_at, now), topics.version_at(now))
-        batch = self._render(set(changed), version, now) if changed else {}
+        batch = self._render(changed, version, now) if changed else {}
         # Only now, so that a failed render is tried again.
         self.version = version
         if at_the_clock:
@@ -55,7 +58,9 @@ class Watcher:
         self.changed = changed
         return batch
 
-    def _render(self, names: set[str], version: int, now: datetime) -> Batch:
+    def _render(self, changed: dict[str, int], version: int, now: datetime) -> Batch:
+        names = set(changed)
+        memory = self.remind(changed, version) if self.remind else None
         batch: Batch = {}
         public = names & {topics.REGION}
         html = ""
@@ -65,7 +70,7 @@ class Watcher:
                 # The API's clients reconnect and get the whole new state.
                 batch[feed.name] = None
             elif feed_topics:
-                fragments, changes = feed.render(feed_topics, now)
+                fragments, changes = feed.rendered(feed_topics, now, memory)
                 html += fragments
                 batch[feed.name] = b"".join(event("change", change) for change in changes)
             if feed_topics:
@@ -111,19 +116,20 @@ def _go_round(watcher: Watcher, take_turn: Turn | None) -> float | None:
     return pause
 
 
-def watch_forever(stop: threading.Event, take_turn: Turn | None = None) -> None:
+def watch_forever(stop: threading.Event, take_turn: Turn | None = None, remind: Remind | None = None) -> None:
     watcher = None
     while not stop.is_set():
         pause = None
         try:
             if watcher is None:
-                watcher = Watcher()
+                watcher = Watcher(remind)
                 hub.loop.call_soon_threadsafe(hub.publish, watcher.version, {})
             with turns.take(can_wait=True):
                 pause = _go_round(watcher, take_turn)
                 # What has been drawn is sent in the next round, and mustn't wait for someone's page.
                 while pause == 0 and not stop.is_set():
                     pause = _go_round(watcher, take_turn)
+            hub.all_told.set()
         except Exception:
             if stop.is_set():
                 return

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from portal.accounts.models import User
 from portal.live.events import event
 from portal.live.hub import Client
+from portal.screens.alterations import alterations
 from portal.screens.memory import NO_MEMORY, Memory, Store
 from portal.screens.parts import Drawing, Part, Rows
 from portal.screens.receipts import Receipt
@@ -29,6 +30,9 @@ class PartAudience:
     viewer: User | None = None
     seconds_to_draw: float = 0
     rested_at: float = 0
+    # The drawing that was last sent, and those who can be sent the next as alterations to it.
+    sent_html: str = ""
+    holders: set[Client] = field(default_factory=set)
 
     @property
     def seconds_for_each_screen(self) -> float:
@@ -52,9 +56,24 @@ class PartAudience:
         self.rested_at = time.monotonic() + REST * self.seconds_to_draw
         return drawing
 
+    def messages(self, drawing: Drawing, clients: set[Client]) -> list[tuple[list[Client], bytes]]:
+        """A stream never skips a message, so what it was last sent is what it holds."""
+        messages = []
+        if holders := clients & self.holders:
+            messages.append((list(holders), _altered_message(drawing, self.sent_html)))
+        if others := clients - self.holders:
+            messages.append((list(others), part_message(drawing)))
+        self.sent_html = drawing.html
+        self.holders = {client for client in clients if client.takes_alterations}
+        return messages
+
 
 def part_message(drawing: Drawing) -> bytes:
     return event("part", {"key": drawing.key, "labels": drawing.labels, "html": drawing.html})
+
+
+def _altered_message(drawing: Drawing, before: str) -> bytes:
+    return event("part", {"key": drawing.key, "labels": drawing.labels, "pieces": alterations(before, drawing.html)})
 
 
 @dataclass(eq=False)

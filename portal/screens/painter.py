@@ -20,7 +20,7 @@ from portal.live.events import event
 from portal.live.hub import Client, hub
 from portal.live.topics import REGION
 from portal.live.watcher import watch_forever
-from portal.screens.audiences import NOTHING_YET, PartAudience, RowsAudience, part_message, rows_message
+from portal.screens.audiences import NOTHING_YET, PartAudience, RowsAudience, rows_message
 from portal.screens.memory import Memory, Store
 from portal.screens.parts import Part, Rows, pushed
 from portal.screens.receipts import Receipt, read_receipt
@@ -39,12 +39,12 @@ BEHIND = event("behind", {})
 Send = Callable[[list[Client], bytes | None], None]
 
 
-def order(roles: Roles, receipts: dict[str, str], since: int) -> str:
+def order(roles: Roles, receipts: dict[str, str], since: int, *, takes_alterations: bool = False) -> str:
     """What a stream's view passes to the painter, once it has checked access.
 
     `receipts` has each key that is wanted. `since` is the version of the stream's oldest page.
     """
-    return json.dumps([roles, receipts, since])
+    return json.dumps([roles, receipts, since, takes_alterations])
 
 
 class Painter:
@@ -62,29 +62,43 @@ class Painter:
         self.unsent: list[tuple[list[Client], bytes]] = []
         self.store: Store | None = None
 
-    def take_turn(self, changed: dict[str, int], version: int, arrivals: list[Client]) -> float | None:
-        """Gives the seconds until it has more to do, if it has."""
-        self.version = version
-        for clients, message in self.unsent:
-            self.send(clients, message)
-        self.unsent = []
+    def memory_after(self, changed: dict[str, int], version: int) -> Memory:
+        """Lets the watcher keep what it reads for the public, so that it isn't read again here."""
+        self._note_changes(changed)
+        return Memory(self.store, version)
+
+    def _note_changes(self, changed: dict[str, int]) -> None:
         if self.store:
             self.store.versions.note(changed)
             self.store.forget_old()
+
+    def take_turn(self, changed: dict[str, int], version: int, arrivals: list[Client]) -> float | None:
+        """Gives the seconds until it has more to do, if it has."""
+        self.version = version
+        self._send_unsent()
+        self._note_changes(changed)
         if changed:
-            self._push_rows(set(changed))
-            self._push_rows_in_parts(set(changed))
+            self._draw_rows(set(changed))
+            self._draw_rows_in_parts(set(changed))
         self._mark_due(set(changed))
         for client in arrivals:
             with self._ending_on_error([client]):
                 self._welcome(client)
-        # Everything that was drawn has now been sent.
-        turns.let_others_in()
+        # Writing to a crowd slows all else, so the rows wait for the first urgent part, and go with it.
+        if not (changed and self.schedule.has_urgent()):
+            self._send_unsent()
+            turns.let_others_in()
         for audience in self.schedule.turn():
             self._draw(audience)
         for audience in self.schedule.late():
             self._admit_lateness(audience)
         return 0 if self.unsent else self.schedule.seconds_to_next()
+
+    def _send_unsent(self) -> None:
+        for clients, message in self.unsent:
+            self.send(clients, message)
+        self.unsent = []
+        hub.stand_aside()
 
     @contextmanager
     def _ending_on_error(self, clients: Iterable[Client]) -> Iterator[None]:
@@ -95,7 +109,7 @@ class Painter:
             logger.exception("Can't draw a screen")
             self.send(list(clients), None)
 
-    def _push_rows(self, changed: set[str]) -> None:
+    def _draw_rows(self, changed: set[str]) -> None:
         for key, audience in list(self.rows.items()):
             if REGION in changed:
                 audience.drawn.clear()
@@ -109,9 +123,9 @@ class Painter:
             for topic in topics:
                 audience.drawn.pop(topic, None)
             with self._ending_on_error(audience.clients):
-                self._send_rows(audience.clients, key, audience, topics)
+                self._queue_rows(audience.clients, key, audience, topics)
 
-    def _push_rows_in_parts(self, changed: set[str]) -> None:
+    def _draw_rows_in_parts(self, changed: set[str]) -> None:
         showing: defaultdict[tuple[Rows, str], set[Client]] = defaultdict(set)
         for topic in changed & self.showing_row.keys():
             for audience in self.showing_row[topic]:
@@ -119,16 +133,17 @@ class Painter:
                 showing[audience.part.rows, topic] |= audience.clients
         for (rows, topic), clients in showing.items():
             with self._ending_on_error(clients):
-                self._send_rows(clients, None, self._rows_audience(rows), {topic})
+                self._queue_rows(clients, None, self._rows_audience(rows), {topic})
 
-    def _send_rows(self, clients: set[Client], key: str | None, rows: RowsAudience, topics: set[str]) -> None:
+    def _queue_rows(self, clients: set[Client], key: str | None, rows: RowsAudience, topics: set[str]) -> None:
         if html := rows.html(topics, Memory(self.store, self.version)):
-            self.send(list(clients), rows_message(key, html, self.version))
+            self.unsent.append((list(clients), rows_message(key, html, self.version)))
 
     def _mark_due(self, changed: set[str]) -> None:
         for topic in changed & self.redrawn_by.keys():
             for audience in self.redrawn_by[topic]:
-                self.schedule.add(audience, Reason.CHANGED)
+                is_urgent = topic.startswith(audience.part.urgent_prefixes)
+                self.schedule.add(audience, Reason.URGENT if is_urgent else Reason.CHANGED)
         now = timezone.now().timestamp()
         for audience, moment in self.stale_at.items():
             if moment <= now:
@@ -141,21 +156,22 @@ class Painter:
     def _welcome(self, client: Client) -> None:
         self.store = self.store or Store(Versions())
         versions = self.store.versions
-        roles, receipts, since = json.loads(client.to_draw)
+        roles, receipts, since, takes_alterations = json.loads(client.to_draw)
+        client.takes_alterations = takes_alterations
         for key, signed in receipts.items():
             piece, rest = pushed(key)
             if isinstance(piece, Rows):
                 rows = self._rows_audience(piece, rest)
                 rows.forget_those_gone()
                 rows.clients.add(client)
-                self._send_rows({client}, key, rows, versions.changed_since(since, versions.under(piece.prefix)))
+                self._queue_rows({client}, key, rows, versions.changed_since(since, versions.under(piece.prefix)))
             elif piece:
                 name = (piece, rest, piece.drawn_for(tuple(roles)))
                 audience = self.parts.setdefault(name, PartAudience(*name))
                 receipt = read_receipt(signed, key, audience.roles)
                 self._join(client, audience, receipt, versions)
         if client not in self.owed:
-            self.send([client], CURRENT)
+            self.unsent.append(([client], CURRENT))
 
     def _rows_audience(self, rows: Rows, variant: str = "") -> RowsAudience:
         return self.rows.setdefault(rows.key(variant), RowsAudience(rows, variant))
@@ -170,7 +186,7 @@ class Painter:
                 audience.clients.add(client)
                 if rows := audience.part.rows:
                     missed = versions.changed_since(receipt.version, receipt.row_topics)
-                    self._send_rows({client}, None, self._rows_audience(rows), missed)
+                    self._queue_rows({client}, None, self._rows_audience(rows), missed)
                 return
         self._owe(client, audience)
         self.schedule.add(audience, Reason.NEWCOMER)
@@ -198,7 +214,7 @@ class Painter:
         audience.clients |= audience.newcomers
         is_news = drawing.receipt.digest != audience.shown.digest
         if to_tell := audience.clients if is_news else audience.newcomers:
-            self.unsent.append((list(to_tell), part_message(drawing)))
+            self.unsent += audience.messages(drawing, to_tell)
         self._note_shown(audience, drawing.receipt)
         for client in audience.newcomers:
             self._settle(client)
@@ -236,4 +252,5 @@ def _move(audience: PartAudience, index: defaultdict[str, set[PartAudience]], ol
 
 
 def watch_and_paint_forever(stop: threading.Event) -> None:
-    watch_forever(stop, Painter().take_turn)
+    painter = Painter()
+    watch_forever(stop, painter.take_turn, painter.memory_after)

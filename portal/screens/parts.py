@@ -116,6 +116,8 @@ class Part:
     rows: Rows | None = None
     # Otherwise a place's managers share its users' drawing.
     differs_for_managers: bool = False
+    # A change to a topic that starts with one of these is drawn before any other.
+    urgent_prefixes: tuple[str, ...] = ()
 
     def key(self, subject_id: object = "") -> str:
         return f"{self.name}/{subject_id}"

@@ -18,6 +18,8 @@ LATE_AFTER = 3
 class Reason(IntEnum):
     """Why a part is due to be drawn, most pressing first."""
 
+    # A change that could send an ambulance elsewhere.
+    URGENT = -1
     CHANGED = 0
     NEWCOMER = 1
     REGION_EDITED = 2
@@ -27,6 +29,10 @@ class Reason(IntEnum):
 class Due:
     reason: Reason
     since: float
+
+    @property
+    def is_a_change(self) -> bool:
+        return self.reason in (Reason.URGENT, Reason.CHANGED)
 
 
 class Schedule:
@@ -39,6 +45,10 @@ class Schedule:
         if audience not in self.due or reason < self.due[audience].reason:
             self.due[audience] = Due(reason, time.monotonic())
 
+    def has_urgent(self) -> bool:
+        now = time.monotonic()
+        return any(due.reason == Reason.URGENT and audience.rested_at <= now for audience, due in self.due.items())
+
     def turn(self) -> Iterator[PartAudience]:
         """Gives the parts to draw before the watcher looks again."""
         begun_at = time.monotonic()
@@ -46,7 +56,7 @@ class Schedule:
             due = self.due.pop(audience)
             yield audience
             # People are waiting for a change, and it is sent only after the next look.
-            if due.reason == Reason.CHANGED or time.monotonic() - begun_at > TURN:
+            if due.is_a_change or time.monotonic() - begun_at > TURN:
                 break
 
     def _in_order(self, now: float) -> list[PartAudience]:
@@ -59,7 +69,7 @@ class Schedule:
 
     def late(self) -> list[PartAudience]:
         long_ago = time.monotonic() - LATE_AFTER
-        return [audience for audience, due in self.due.items() if due.reason == Reason.CHANGED and due.since < long_ago]
+        return [audience for audience, due in self.due.items() if due.is_a_change and due.since < long_ago]
 
     def seconds_to_next(self) -> float | None:
         now = time.monotonic()

@@ -30,6 +30,7 @@ def stream(request: HttpRequest) -> HttpResponse:
     """The one stream that a browser's pages share.
 
     They ask for parts and rows with `draw`, for word of topics with `follow`, and for what they missed with `since`.
+    With `alterations`, a part that the stream has already carried comes as its differences from that drawing.
     Asking for nothing gives public changes, and word of all the person's own topics.
     """
     user = request.user
@@ -52,7 +53,8 @@ def stream(request: HttpRequest) -> HttpResponse:
         audiences.append(topics.ADMINISTRATORS)
     response = events.stream(opening, audiences, idle.deadline(request))
     if since is not None:
-        response[events.TO_DRAW] = painter.order(user.scope, allowed, since)
+        takes_alterations = "alterations" in request.GET
+        response[events.TO_DRAW] = painter.order(user.scope, allowed, since, takes_alterations=takes_alterations)
     return response
 
 

@@ -43,6 +43,21 @@ def test_no_kind_of_screen_fetches_its_page_for_a_change(window):
     assert fetched == [[], [], [], []]
 
 
+@pytest.mark.parametrize("has_worker", [True, False])
+def test_a_console_puts_altered_drawings_together_also_after_a_restart(window, server, has_worker):
+    console = window("/console/lancaster/", "dispatcher")
+    if not has_worker:
+        console.add_init_script(WITHOUT_A_WORKER)
+        console.reload()
+    addresses = ["1 Élm Street 🚑", '2 id="Oak" Street', "3 Ash Street", "4 Fir Street", "5 Yew Street"]
+    for count, address in enumerate(addresses, start=1):
+        if count == 4:
+            server.stop()
+            server.start()
+        send(cad(0, "received", incident=f"call-{count}", address=address))
+        expect(console.locator("#incidents .call")).to_contain_text(addresses[:count], timeout=20_000)
+
+
 def test_a_divert_keeps_the_hospital_that_a_crew_has_chosen_and_its_focus(window):
     send(cad(-1, "dispatched", "Medic 6-1"), cad(0, "on_scene", "Medic 6-1"))
     crew = window(f"/crew/{unit().pk}/", "crew", 360, 740)

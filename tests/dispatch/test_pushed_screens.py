@@ -198,6 +198,37 @@ def test_a_divert_reads_none_of_the_consoles_calls_again(room):
     assert [call for call in spy.call_args_list if "incidents_" in call.args[1]] == []
 
 
+def test_a_divert_is_read_once_for_the_public_and_all_who_are_signed_in(room):
+    room.open(person("dispatcher"), "/console/lancaster/")
+    room.open(person("supervisor"), "/")
+    send(cad(0, "dispatched", "Medic 6-1"))
+    room.settle()
+    declare()
+    spy = Mock(side_effect=lambda execute, *query: execute(*query))
+    with connection.execute_wrapper(spy):
+        room.settle()
+    assert len([call for call in spy.call_args_list if call.args[1].startswith('SELECT "divert_divert"."id"')]) == 1
+
+
+def test_the_board_waits_no_more_than_one_drawing_for_the_dispatchers_to_hear_of_a_divert(room):
+    send(cad(0, "dispatched", "Medic 6-1"))
+    room.open(person("dispatcher"), "/console/lancaster/")
+    board = room.open(person("supervisor"), "/")
+    declare()
+    room.take_turn()
+    assert board.heard == []
+    room.take_turn()
+    assert "ED divert" in str(board.heard)
+
+
+def test_a_bed_count_waits_for_no_drawing(room, screens):
+    request()
+    room.settle()
+    capacity.post(actor=person("user"), hospital=hospital(), notice="Seven beds")
+    room.take_turn()
+    assert "Seven beds" in screens["board"].text
+
+
 def test_a_change_costs_the_same_queries_however_many_screens_are_open(room):
     def open_more(number):
         for each in range(number):

@@ -13,7 +13,7 @@ from portal.lists.services import save_record
 from portal.live import events
 from portal.region.models import Agency, Region
 from portal.screens.parts import PUSHED
-from tests.dispatch.helpers import EPHRATA, act, center, request, unit
+from tests.dispatch.helpers import EPHRATA, act, cad, center, request, send, unit
 from tests.divert.helpers import declare
 from tests.helpers import LGH, hospital, member, person, staff
 from tests.screens import Screen, parsed, signed_in
@@ -57,7 +57,7 @@ def asking_for(room, user, key):
 
 
 def test_everything_that_is_pushed_is_listed_here():
-    assert {each.name for each in PUSHED} == set(PARTS) | FOR_ANYONE_SIGNED_IN
+    assert {each.name for each in PUSHED} == {*PARTS, "notices", *FOR_ANYONE_SIGNED_IN}
 
 
 @pytest.mark.parametrize("name", PARTS)
@@ -75,6 +75,17 @@ def test_a_part_and_its_patient_reach_just_those_whose_page_would_show_them(room
     told = {role for role, screen in screens.items() if COMPLAINT in str(screen.heard)}
     assert told == {role for role, page in pages.items() if COMPLAINT in page.text}
     assert told == MAY_OPEN[name] - {"administrator"}
+
+
+def test_a_consoles_notices_reach_just_those_who_may_open_it_with_no_name_or_token(room):
+    screens = {role: asking_for(room, make(), f"notices/{center().pk}") for role, make in PEOPLE.items()}
+    send(cad(0, "dispatched", "Medic 6-1"))
+    declare()
+    room.settle()
+    assert {role for role, screen in screens.items() if "Tell the units" in str(screen.heard)} == MAY_OPEN["console"]
+    html = dict(screens["dispatcher"].heard)["part"]["html"]
+    assert person("dispatcher").full_name not in html
+    assert html.count('name="csrfmiddlewaretoken"') == html.count('name="csrfmiddlewaretoken" value="none"') == 1
 
 
 @pytest.mark.parametrize("name", sorted(FOR_ANYONE_SIGNED_IN))
@@ -181,7 +192,7 @@ def test_an_administrator_who_must_now_set_up_codes_is_pushed_no_more(room):
     room.settle()
     assert not screen.is_connected
     screen.connect()
-    assert screen.hello["refused"] == [f"console/{center().pk}"]
+    assert screen.hello["refused"] == [f"notices/{center().pk}", f"console/{center().pk}"]
 
 
 def test_what_one_audience_kept_is_not_drawn_for_another(room):

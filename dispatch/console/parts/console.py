@@ -9,20 +9,15 @@ from django.http import HttpRequest
 from django.utils.safestring import SafeString
 
 from dispatch import live
-from dispatch.console.advisories import AllCall
 from dispatch.console.parts.console_calls import kept_calls
+from dispatch.console.parts.notices import NOTICES, centers, notices, open_runs
 from dispatch.console.parts.topics import destinations_of, topics_of
 from dispatch.console.state import ConsoleState
-from dispatch.incidents.models import Incident
-from dispatch.mci.models import MassCasualty
 from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
 from dispatch.patching.queries.cards import QueuedPatch, TripCard
-from dispatch.sop.models import ProcedureRun
-from dispatch.sop.queries import alarms, runs
 from dispatch.sop.services.logbook import CONDITIONS
 from divert.queries import board
-from portal.accounts.access import reach
 from portal.accounts.models import User
 from portal.core.prepared import prepared
 from portal.region.models import Center
@@ -38,16 +33,6 @@ def _open_trips(viewer: User, center: Center) -> QuerySet[Trip]:
     return trips.trips(viewer).filter(Q(center=center) | Q(unit__center=center), outcome="")
 
 
-@prepared
-def _open_runs(viewer: User, center: Center) -> QuerySet[ProcedureRun]:
-    return runs(viewer).filter(center=center, closed_at=None)
-
-
-@prepared
-def _open_mass_casualties(center: Center) -> QuerySet[MassCasualty]:
-    return MassCasualty.objects.filter(center=center, closed_at=None)
-
-
 class ConsoleDrawing:
     def __init__(self, viewer: User, state: ConsoleState) -> None:
         self.viewer = viewer
@@ -61,7 +46,6 @@ class ConsoleDrawing:
     def content(self) -> Content:
         state = self.state
         calls = kept_calls(state)
-        incidents = calls.state.incidents
         under_way = calls.state.mark_left_behind(self._under_way())
         context = {
             "center": self.center,
@@ -69,30 +53,12 @@ class ConsoleDrawing:
             **calls.context,
             "queue": self._queue(),
             "trips": self._trips(under_way),
-            "all_call": AllCall(incidents, state.nearby),
-            "station_page": state.station_page,
+            "runs": open_runs(self.viewer, state),
             "hospitals": self._hospitals(),
             "conditions": [(name, label, getattr(state.setup, name)) for name, label in CONDITIONS.items()],
-            **self.memory.kept(
-                ("notices", self.center.pk), [self.general, board.OVERLOADS, board.STAFF], self._notices
-            ),
         }
-        topics = {self.center.key, board.OVERLOADS, board.STAFF} | destinations_of(under_way)
-        topics |= {board.topic(pk) for pk in self._hospital_ids(incidents)}
+        topics = {self.center.key, *destinations_of(under_way), *topics_of(state.nearby.around(None))}
         return Content(context, topics, until=calls.state.now + LASTS)
-
-    def _hospital_ids(self, incidents: list[Incident]) -> set[int]:
-        wanted = {incident.facts.get("requested_hospital_id") for incident in incidents}
-        return self.state.nearby.ids_around({None, *(each.position for each in incidents)}) | set(filter(None, wanted))
-
-    def _notices(self) -> dict[str, object]:
-        open_runs = _open_runs(self.viewer, self.center)
-        return {
-            "overloads": board.open_overloads(self.now),
-            "runs": open_runs,
-            "alarms": alarms(open_runs),
-            "mass_casualties": _open_mass_casualties(self.center),
-        }
 
     def _under_way(self) -> list[TripCard]:
         read = partial(_open_trips, self.viewer, self.center)
@@ -147,14 +113,11 @@ def _console(viewer: User, center: Center, now: datetime, memory: Memory) -> Con
     return ConsoleDrawing(viewer, ConsoleState(center, now, memory)).content()
 
 
-def _centers(user: User) -> QuerySet[Center]:
-    return reach(user, Center).select_related("county", "setup")
-
-
-CONSOLE = Part("console", "dispatch/console/desk.html", _console, subjects=_centers)
+CONSOLE = Part("console", "dispatch/console/desk.html", _console, subjects=centers, urgent_prefixes=(board.PREFIX,))
 
 
 def on_page(request: HttpRequest, state: ConsoleState) -> SafeString:
-    """Draws from a state that the page's pane shares, so that nothing is read twice."""
-    part = replace(CONSOLE, describe=lambda viewer, *_: ConsoleDrawing(viewer, state).content())
-    return part.on_page(request, state.center)
+    """Draws the notices and the lists from a state that the page's pane shares, so that nothing is read twice."""
+    strip = replace(NOTICES, describe=lambda viewer, *_: notices(viewer, state))
+    lists = replace(CONSOLE, describe=lambda viewer, *_: ConsoleDrawing(viewer, state).content())
+    return joined(part.on_page(request, state.center) for part in (strip, lists))

@@ -68,4 +68,4 @@ def _draw_for_crews(variant: str, topics: set[str], now: datetime, memory: Memor
 
 # One divert can concern hundreds of crews on calls, so they share its rows.
 FOR_CREWS = Rows("for-crews", board.PREFIX, _draw_for_crews, remembers=True)
-CREW = Part("crew", "dispatch/parts/crew.html", _crew, subjects=_units, rows=FOR_CREWS)
+CREW = Part("crew", "dispatch/parts/crew.html", _crew, subjects=_units, rows=FOR_CREWS, urgent_prefixes=(board.PREFIX,))
