@@ -88,4 +88,12 @@ export function tick() {
   document.dispatchEvent(new Event("tick"));
 }
 
+// A CSS animation would have the browser restyle the page 60 times a second, for as long as any divert is new.
+function flash() {
+  const root = document.documentElement.dataset;
+  root.flash = root.flash === "off" ? "on" : "off";
+}
+
+flash();
+setInterval(flash, 800);
 setInterval(tick, 500);

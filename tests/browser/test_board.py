@@ -1,6 +1,7 @@
 import re
 from datetime import timedelta
 
+import pytest
 from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 from playwright.sync_api import expect
@@ -12,8 +13,10 @@ from portal.live import topics
 from portal.region.models import Division, Hospital, Region
 from tests.divert.helpers import declare
 from tests.helpers import LGH, command
+from tests.servers import wait_for
 
 ROW = f"#status-{LGH}"
+RED = "rgb(184, 18, 27)"
 
 
 def expire_in(divert, seconds):
@@ -33,7 +36,7 @@ def test_a_divert_set_in_one_window_appears_and_expires_in_another(window):
     nurse.locator("[name=type][value=trauma]").check()
     nurse.get_by_role("button", name="Go on divert").dblclick()
     expect(public.locator(ROW)).to_contain_text("Trauma divert")
-    expect(public.locator(f"#row-{LGH} .name")).to_have_css("color", "rgb(184, 18, 27)")
+    expect(public.locator(f"#row-{LGH} .name")).to_have_css("color", RED)
     expect(public.get_by_label("Search")).to_be_focused()
     nurse.locator("[name=type][value=ed]").check()
     expect(nurse.locator("#preview")).to_contain_text("It will end: Trauma.")
@@ -42,6 +45,28 @@ def test_a_divert_set_in_one_window_appears_and_expires_in_another(window):
     expect(public.locator(f"{ROW} .open")).to_be_visible()
     expect(public.locator(f"#row-{LGH} .name")).to_have_css("color", "rgb(16, 107, 53)")
     expect(nurse.locator("[name=type][value=ed]")).to_be_checked()
+
+
+def background(element):
+    return element.evaluate("element => getComputedStyle(element).backgroundColor")
+
+
+@pytest.mark.parametrize("has_script", [True, False])
+def test_a_new_divert_flashes(window, has_script):
+    declare("ed")
+    divert = window("/", java_script_enabled=has_script).locator(f"{ROW} .kind")
+    wait_for(lambda: background(divert) == RED)
+    wait_for(lambda: background(divert) != RED)
+    wait_for(lambda: background(divert) == RED)
+    assert divert.evaluate("element => element.getAnimations().length") == (0 if has_script else 1)
+
+
+def test_with_reduced_motion_a_new_divert_stays_lit(window):
+    declare("ed")
+    page = window("/", reduced_motion="reduce")
+    for half in ("on", "off"):
+        page.wait_for_selector(f"html[data-flash={half}]")
+        assert background(page.locator(f"{ROW} .kind")) == RED
 
 
 def test_the_wall_warns_when_the_server_stops_and_recovers_without_old_chimes(window, server):
