@@ -190,4 +190,4 @@ class Screen:
 
     async def _fetch_copy(self, path: str) -> None:
         with suppress(OSError):
-            await self.get(path, **{"X-Background": "1"})
+            await self.get(path, **{"X-Background": "copy"})

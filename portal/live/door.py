@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import TypeVar
 
 # How many screens may catch up at once, and how many programs may post.
@@ -10,6 +11,8 @@ AT_ONCE = 2
 LONGEST_STAY = 0.5
 # Those that overstay included. Without a limit, a server that fell behind would start ever more, and never recover.
 MOST_INSIDE = 5
+# Seconds. While programs keep the server busy, one copy is let in this often.
+BETWEEN_COPIES = 2
 # Marks the scope of a request that nobody pressed for.
 CAN_WAIT = "can_wait"
 
@@ -22,8 +25,29 @@ class Door:
         self.for_the_unhurried = asyncio.Semaphore(1)
         self.programs_places = asyncio.Semaphore(AT_ONCE)
         self.programs_inside = asyncio.Semaphore(MOST_INSIDE)
+        # Those that are inside or waiting.
+        self.programs = 0
+        self.lull = asyncio.Event()
+        self.lull.set()
+        self.for_copies = asyncio.Lock()
+
+    async def wait_for_a_lull(self) -> None:
+        """For a page that a phone keeps in case its signal goes. Nobody is looking at it, so CADs go first."""
+        async with self.for_copies:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.lull.wait(), BETWEEN_COPIES)
 
     async def for_a_program(self, answer: Callable[[], Awaitable[Answer]]) -> Answer:
+        self.programs += 1
+        self.lull.clear()
+        try:
+            return await self._in_a_place(answer)
+        finally:
+            self.programs -= 1
+            if not self.programs:
+                self.lull.set()
+
+    async def _in_a_place(self, answer: Callable[[], Awaitable[Answer]]) -> Answer:
         async with self.programs_inside:
             async with self.programs_places:
                 answering = asyncio.ensure_future(answer())

@@ -19,6 +19,8 @@ from portal.live.replies import App, Key, Receive, Reply, Scope, Send, SharedRep
 from portal.live.watcher import heartbeat
 
 JSON = (b"content-type", b"application/json")
+# A page that a phone fetches only to keep.
+COPY = b"copy"
 TOO_MANY = b'{"detail": "Too many requests. Wait as long as Retry-After says."}'
 
 
@@ -73,12 +75,15 @@ class Gateway:
         return await ask_django(self.django, scope)
 
     def _is_catching_up(self, scope: Scope, headers: dict[bytes, bytes]) -> bool:
-        return scope["method"] == "GET" and (scope["path"] in self.streams or headers.get(b"x-background") == b"1")
+        is_unasked = headers.get(b"x-background") in (b"1", COPY)
+        return scope["method"] == "GET" and (scope["path"] in self.streams or is_unasked)
 
     async def _catch_up(self, scope: Scope, receive: Receive) -> Reply | None:
         """Gives nothing if the screen gave up while it waited for its turn."""
         gone = asyncio.create_task(_disconnect(receive))
         try:
+            if (b"x-background", COPY) in scope["headers"]:
+                await door.wait_for_a_lull()
             async with door.for_catching_up:
                 return None if gone.done() else await ask_django(self.django, {**scope, CAN_WAIT: True})
         finally:

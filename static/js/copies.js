@@ -60,7 +60,8 @@ export async function keepAhead(address, oldest) {
   const path = new URL(address, location).pathname;
   const copy = (await bodyOfCopy(path))?.dataset;
   if (copy?.release === document.body.dataset.release && Date.now() - copy.savedAt < oldest) return;
-  const reply = await fetch(address, { headers: { "X-Background": "1" }, redirect: "manual", signal: within(60_000) });
+  const headers = { "X-Background": "copy" };
+  const reply = await fetch(address, { headers, redirect: "manual", signal: within(60_000) });
   if (reply.ok) await store(parseHtml(await reply.text()).documentElement, path);
 }
 

@@ -130,6 +130,39 @@ def test_a_server_that_has_fallen_behind_does_not_let_ever_more_programs_in(monk
     assert len(inside) == MOST_INSIDE
 
 
+def test_a_phones_copy_waits_until_no_program_is_posting():
+    async def try_it():
+        door = Door()
+        may_finish = asyncio.Event()
+        posting = asyncio.create_task(door.for_a_program(may_finish.wait))
+        await let_others_run()
+        copy = asyncio.create_task(door.wait_for_a_lull())
+        await let_others_run()
+        has_waited = not copy.done()
+        may_finish.set()
+        await posting
+        await let_others_run()
+        return has_waited, copy.done()
+
+    has_waited, is_let_in = together(lambda: asyncio.run(try_it()))[0]
+    assert has_waited
+    assert is_let_in
+
+
+def test_programs_that_never_pause_do_not_keep_a_copy_out_for_ever(monkeypatch):
+    monkeypatch.setattr("portal.live.door.BETWEEN_COPIES", 0.01)
+
+    async def try_it():
+        door = Door()
+        posting = asyncio.create_task(door.for_a_program(asyncio.Event().wait))
+        await let_others_run()
+        await asyncio.wait_for(door.wait_for_a_lull(), 20)
+        return not posting.done()
+
+    is_still_posting = together(lambda: asyncio.run(try_it()))[0]
+    assert is_still_posting
+
+
 def test_on_sqlite_a_writer_who_is_waiting_goes_before_the_next_of_a_run(tmp_path, django_db_blocker):
     options = {"transaction_mode": "IMMEDIATE", "init_command": "PRAGMA journal_mode=WAL"}
     config = {"ENGINE": "portal.ops.sqlite", "NAME": tmp_path / "turns", "OPTIONS": options}
