@@ -5,6 +5,7 @@ loop at each middleware. That was most of what a small request cost.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import Context
 from functools import lru_cache, partial
 from typing import Any
 
@@ -26,7 +27,12 @@ MOST_THREADS = 256
 LONGEST_REMEMBERED_PATH = 200
 
 
-_remembered_route = lru_cache(maxsize=10_000)(resolve)
+@lru_cache(maxsize=10_000)
+def _remembered_route(path: str) -> ResolverMatch:
+    match = resolve(path)
+    # Hundreds of lists for each path, and the whole process waits while the garbage collector reads them.
+    match.tried = None
+    return match
 
 
 def _route(path: str) -> ResolverMatch:
@@ -45,7 +51,8 @@ class Handler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self.threads = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="request")
-        self.queued = {reverse(name) for name in QUEUED_VIEWS}
+        # The first reversal leaves a variable in its context for each file of URLs, and every stream would copy them.
+        self.queued = Context().run(lambda: {reverse(name) for name in QUEUED_VIEWS})
         # These would wake another thread for each request, only to tidy that thread's own connection.
         request_started.disconnect(reset_queries)
         request_started.disconnect(close_old_connections)
