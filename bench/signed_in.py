@@ -1,6 +1,7 @@
 """2,000 signed-in screens of different people: 1,500 crews, 300 boards, 150 EDs and 50 consoles."""
 
 import asyncio
+import gc
 import resource
 import statistics
 
@@ -27,6 +28,8 @@ async def measure(crowd: Crowd, feed_tokens: dict[str, str], codes: list[str]) -
     await crowd.open([home])
     few = await changes.costs(crowd)
     await crowd.open(crowd.territories[1:])
+    # These screens share a process, and a pause of its collector would be counted as the server's.
+    gc.freeze()
     changes.show_costs(few, await changes.costs(crowd))
     async with browsers(crowd.server.url, [home.consoles[1], home.crews[1], home.eds[0], home.boards[0]]) as real:
         taken: list[float] = []
