@@ -32,6 +32,7 @@ COLUMNS = [
         required=True,
         holds=facilities.NAMES,
         often_with=f"{OF_A_FACILITY} title health center",
+        never_with="street road",
     ),
     Column(
         "other_name",
@@ -41,7 +42,14 @@ COLUMNS = [
         strict=True,
         second_to="name",
     ),
-    Column("county", holds=county_codes.COUNTIES, often_with=f"{OF_AN_ADDRESS} name fips", one_of=WHEREABOUTS),
+    Column(
+        "county",
+        "county, borough, boro, jurisdiction",
+        holds=county_codes.COUNTIES,
+        often_with=f"{OF_AN_ADDRESS} name fips",
+        one_of=WHEREABOUTS,
+        is_borne_out=county_codes.are_counties,
+    ),
     Column("division", "zone", often_with="name ems", strict=True),
     Column("trauma_center", "trauma", holds=DESIGNATIONS, often_with=f"{OF_A_DESIGNATION} adult major"),
     Column(
@@ -55,6 +63,7 @@ COLUMNS = [
     Column("capabilities", "capability"),
     *CAPABILITY_COLUMNS,
     *INTAKE_COLUMNS,
+    Column("acute_care", "acute", holds=contents.YES_OR_NO, often_with="care general hospital", strict=True),
     Column("medical_command", "command, medical control", holds=contents.YES_OR_NO, often_with="medical", strict=True),
     *(column.as_one_of(WHEREABOUTS) if column.name in POSITIONS else column for column in POSITION_COLUMNS),
     Column("phone", "emergency phone, phone", holds=contents.PHONES, often_with=f"{OF_A_FACILITY} id contact"),

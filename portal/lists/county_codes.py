@@ -1,12 +1,18 @@
-"""Reads a list whose counties are numbers."""
+"""Recognises a list's counties, also where they are numbers or go by another word."""
+
+import re
+from collections.abc import Mapping
 
 from portal.region import fips, states
 from portal.tables import cells as values
 from portal.tables import contents
 from portal.tables.reader import Row, Table
+from portal.tables.words import words
 
 # The Census Bureau adds a county now and then, so a few codes may be unknown.
 LEAST_KNOWN = 0.75
+# Each of New York City's boroughs is a county. Most other boroughs are towns.
+SURELY_A_COUNTY = re.compile(r"(?i)\b(county|parish)\b|^(manhattan|brooklyn|queens|(the )?bronx|staten island)$")
 
 
 def _names_or_codes(cells: contents.Cells) -> float:
@@ -15,6 +21,12 @@ def _names_or_codes(cells: contents.Cells) -> float:
 
 
 COUNTIES = contents.Contents(_names_or_codes)
+
+
+def are_counties(header: str, found: Mapping[str, contents.Cells]) -> bool:
+    """Under a header such as "Jurisdiction", most cells must say that they are."""
+    cells = list(filter(None, found["county"]))
+    return "county" in words(header) or (bool(cells) and contents.share(SURELY_A_COUNTY.search)(cells) > 0.5)
 
 
 def is_number(cell: str) -> bool:

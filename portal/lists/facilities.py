@@ -15,9 +15,9 @@ def _any_of(stems: str) -> re.Pattern[str]:
 
 
 EMERGENCY_ROOM = _any_of(
-    "emergency dep, emergency room, emergency center, standing emergency, freestanding emergency, standing ed., "
-    "freestanding ed., standing er., freestanding er., fsed., 9 1 1 receiving, ambulance receiving, "
-    "paramedic receiving, ems receiving"
+    "emergency dep, emergency room, emergency center, emergency care cent, standing emergency, freestanding emergency, "
+    "standing ed., freestanding ed., standing er., freestanding er., fsed., 9 1 1 receiving, "
+    "ambulance receiving, paramedic receiving, ems receiving"
 )
 DENIED_EMERGENCY_ROOM = re.compile(r"(?i)\b(no|non|not|without|w/o)\W+(an? )?(e[dr]\b|emergency)")
 NO_EMERGENCY_ROOM = _any_of(
@@ -28,7 +28,7 @@ NO_EMERGENCY_ROOM = _any_of(
     "residen, diagnostic, extension, school, urgent, adult, intermediate, health center, health centre, birth, "
     "chemical, substance, alcohol, drug, addiction, recovery, treatment, correction, prison, day care, imaging, "
     "therapy, office, agency, snf., ipf., irf., fqhc., asc., hha., "
-    "extended care, continuing care, care home, personal care"
+    "extended care, continuing care, care home, personal care, uc., walk in"
 )
 # "Clinic" and "Health Center" are in the names of hospitals with emergency rooms too. These seldom are.
 NAMED_FOR_OTHER_CARE = _any_of(
@@ -36,7 +36,8 @@ NAMED_FOR_OTHER_CARE = _any_of(
     "extended care, continuing care, transitional care, assisted living, dialysis, surgery center, urgent care, "
     "surgical hosp, surgical center, health clinic, outpatient, convalescent, recovery, addiction, treatment, "
     "respiratory hosp, spine hosp, sanatorium, sanitarium, historical, closed., kindred, encompass, healthsouth, "
-    "vibra., mtl health, shriner, state hosp, vet center, veteran center, veterans home, soldiers home"
+    "vibra., mtl health, shriner, state hosp, vet center, veteran center, veterans home, soldiers home, "
+    "primary care cent, dental"
 )
 NAMED_FOR_A_SPECIALTY = _any_of(
     "cancer, oncolog, orthop, spine., spinal, eye institute, eye center, eye hosp, specialty center, specialty care, "
@@ -59,6 +60,7 @@ NAMED_FOR_GENERAL_CARE = re.compile(
 )
 # An old name for a critical access hospital.
 PRIMARY_CARE_HOSPITAL = re.compile(r"(?i)primary care hospital")
+AND_CLINICS = re.compile(r"(?i) (and|&) clinics?\b")
 VAGUE = re.compile(r"(?i)special\w*")
 MEDICAL_AND_SURGICAL = re.compile(r"(?i)\bmed(ical)?\W+(and )?surgical")
 HOSPITAL = _any_of(
@@ -101,7 +103,7 @@ def takes_ambulances(kind: str) -> bool | None:
         return False
     if EMERGENCY_ROOM.search(words):
         return True
-    if NO_EMERGENCY_ROOM.search(words):
+    if NO_EMERGENCY_ROOM.search(words) or NAMED_FOR_A_SPECIALTY.search(words):
         return False
     return True if HOSPITAL.search(words) else None
 
@@ -122,7 +124,8 @@ def is_general(kind: str) -> bool:
 
 def is_named_for_other_care(name: str) -> bool:
     """In "Oak Hospital and Nursing Home", the hospital comes first."""
-    first_part = re.split(r"(?i)(?<=hospital|l center) (?:and|&) ", MEDICAL_AND_SURGICAL.sub("", name))[0]
+    plain = AND_CLINICS.sub("", MEDICAL_AND_SURGICAL.sub("", name))
+    first_part = re.split(r"(?i)(?<=hospital|l center) (?:and|&) ", plain)[0]
     is_other_care = NAMED_FOR_OTHER_CARE.search(first_part) or NAMED_FOR_A_SPECIALTY.search(first_part)
     return bool(is_other_care) and not EMERGENCY_ROOM.search(name)
 
@@ -241,8 +244,11 @@ def _mark_some_for_other_care(values: Cells) -> bool:
     """Whether a few repeated values set some rows apart as psychiatric, nursing and the like."""
     different = {cell for cell in values if len(cell.split()) <= MOST_WORDS_IN_A_KIND}
     are_categories = 1 < len(different) <= len(values) * 0.8
-    return are_categories and any(
-        NAMED_FOR_OTHER_CARE.search(cell) and takes_ambulances(cell) is False for cell in different
+    are_words = bool(values) and WORDS.fit(values) > 0.5
+    return (
+        are_categories
+        and are_words
+        and any(NAMED_FOR_OTHER_CARE.search(cell) and takes_ambulances(cell) is False for cell in different)
     )
 
 

@@ -101,6 +101,11 @@ class HospitalImporter(Importer[Listed]):
                 "No county, position or ZIP code was found, so a new hospital will have none. "
                 "If a column that wasn't used holds one, name it."
             )
+        elif self.table.unused and "county" not in self.table.places:
+            self.result.warnings.add(
+                "No county was found, so a new hospital will have none, and no center will patch to it. "
+                "If a column that wasn't used holds one, name it."
+            )
 
     def parse(self, row: Row) -> Listed:
         self._fill_in(row)

@@ -13,6 +13,8 @@ from portal.tables.importer import Importer, LeftOut
 from portal.tables.reader import Row
 
 CODE = re.compile(r"[A-Z\d-]{1,5}")
+# Fewer say nothing of what sort of list it is.
+LEAST_NAMES = 8
 
 
 class Screening:
@@ -28,6 +30,13 @@ class Screening:
         # Whoever wrote such a file for us meant every row of it.
         self.is_in_our_columns = has_our_headers and not self.table.unused
         self.if_no_tick = "no" if self._only_ticks("emergency_services") else ""
+        kinds = [*self._values_of("type"), *self._values_of("subtype")]
+        self.has_general_kinds = any(
+            facilities.is_general(kind) and self.kinds.takes_ambulances(kind) for kind in kinds
+        )
+        names = self._values_of("name")
+        other_care = [name for name in names if facilities.is_named_as_something_else(name)]
+        self.is_mostly_other_care = len(names) >= LEAST_NAMES and len(other_care) > len(names) / 2
         self._warn_if_judged_by_names()
         if self.kinds.heading:
             header = self.table.mapping[self.kinds.heading]
@@ -69,7 +78,10 @@ class Screening:
         return standing.is_over_by_other_status(row) and self.importer.is_chosen_by("other_status")
 
     def _kinds_of(self, row: Row) -> list[str]:
-        return [row[column] for column in ("type", "subtype") if row[column] and column != self.kinds.heading]
+        kinds = [row[column] for column in ("type", "subtype") if row[column] and column != self.kinds.heading]
+        if row["acute_care"] and not self.importer.is_chosen_by("acute_care"):
+            kinds.append("acute care" if facilities.says_yes(row["acute_care"]) else "non-acute")
+        return kinds
 
     def _is_only_vague(self, row: Row) -> bool:
         """A rehabilitation hospital may be certified for stroke, and takes no ambulances for all that."""
@@ -81,6 +93,9 @@ class Screening:
             return ""
         kinds = {kind: self.kinds.takes_ambulances(kind) for kind in self._kinds_of(row)}
         if any(map(facilities.names_an_emergency_room, kinds)):
+            return ""
+        if False in kinds.values() and facilities.names_an_emergency_room(row["name"]):
+            self.warn(f"“{readable(row['name'])}” was kept as an emergency room for its name, in spite of its type")
             return ""
         for kind, takes_them in kinds.items():
             if takes_them is False:
@@ -100,6 +115,8 @@ class Screening:
             self.warn(f"“{readable(name)}” was kept, since most others of its type are named as hospitals")
         elif kinds and not any(by_words) and CODE.fullmatch(kinds[0]):
             self.warn(f"“{readable(name)}” was kept for its name, since its type is a code that isn't known")
+        elif self.has_general_kinds and not any(map(facilities.is_general, kinds)):
+            self.warn(f"“{readable(name)}” was kept, though its type isn't that of the list's general hospitals")
 
     def _judge_by_name(self, name: str, kinds: list[str]) -> str:
         is_for_other_care = facilities.is_named_for_other_care(name)
@@ -107,6 +124,8 @@ class Screening:
             return "named for care other than emergencies"
         if not kinds and facilities.is_named_as_something_else(name):
             return "not named as a hospital"
+        if not kinds and self.is_mostly_other_care:
+            return self._judge_among_other_care(name)
         may_be_a_specialty = facilities.may_be_named_for_a_specialty(name)
         is_plainly_a_hospital = facilities.is_named_as_hospital(name) and not may_be_a_specialty
         is_only_a_hospital = all(fold(kind) in ("hospital", "hospitals") for kind in kinds)
@@ -114,26 +133,34 @@ class Screening:
             self.warn(f"“{readable(name)}” was kept, though its name doesn't say that it takes ambulances")
         return ""
 
+    def _judge_among_other_care(self, name: str) -> str:
+        if not facilities.is_named_as_hospital(name):
+            return "not named as a hospital"
+        self.warn(f"“{readable(name)}” was kept for its name, though the list seems to be of clinics")
+        return ""
+
     def _warn_if_judged_by_names(self) -> None:
         if self.is_in_our_columns or self.keeps_every_kind:
             return
         filled = {name for name, samples in self.table.sources.items() if samples[0].filled}
-        if "emergency_services" in filled:
+        if filled & {"emergency_services", "acute_care"}:
             return
         rows = "every row but a trauma center's" if "trauma_center" in filled else "every row"
         advice = (
             f"Check that each one kept takes ambulances, and drop any other with {self.importer.option('without')}."
         )
-        kinds = [kind for name in filled & {"type", "subtype"} for kind in self.table.sources[name][0].values]
-        if not kinds:
+        if not filled & {"type", "subtype"}:
             lack = "The file gives no kind of facility and no emergency services"
             self.warnings.add(f"{lack}, so {rows} was judged by its name alone. {advice}")
-        elif not any(facilities.is_general(kind) and self.kinds.takes_ambulances(kind) for kind in kinds):
+        elif not self.has_general_kinds:
             self.warnings.add(f"The file doesn't say which of its hospitals are general hospitals. {advice}")
+
+    def _values_of(self, column: str) -> list[str]:
+        return self.table.sources[column][0].values if column in self.table.places else []
 
     def _only_ticks(self, column: str) -> bool:
         """Where a column never says no, an empty cell does."""
-        values = self.table.sources[column][0].values if column in self.table.places else []
+        values = self._values_of(column)
         return bool(values) and not any(map(cells.is_denial, values))
 
 

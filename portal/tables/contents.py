@@ -10,6 +10,7 @@ from portal.tables import cells as values
 
 Cells = Sequence[str]
 OF_A_STREET = re.compile(r"(?i)\d|[&/]|\b(st|street|ave?|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pike)\b")
+SENTENCE = re.compile(r"[A-Z][a-z]+ [a-z /-]+")
 # These repeat as a call's types do, and are a patient's sex, or a kind of road.
 OTHER_CATEGORIES = r"(?i)((fe)?male|st|street|av|ave|avenue|rd|road|dr|drive|ln|lane|blvd|hwy|way|pl|ter|cir|pkwy)\.?"
 # This many times may all fall just after midnight, where a spreadsheet leaves 0030 as 30.
@@ -67,7 +68,12 @@ def _categories(cells: Cells) -> float:
 def _streets(cells: Cells) -> float:
     """A street's name fits, and a whole address fits better. A town's name has neither a number nor a kind of road."""
     streets = [values.without_point(cell) for cell in cells]
-    return share(_is_words)(streets) * (0.6 + 0.4 * share(OF_A_STREET.search)(streets))
+    return share(_is_words)(streets) * (0.6 + 0.4 * share(_is_like_a_street)(streets))
+
+
+def _is_like_a_street(cell: str) -> bool:
+    """A phrase such as "In street outside building" has a road's word, and is no street."""
+    return bool(OF_A_STREET.search(cell)) and not SENTENCE.fullmatch(cell)
 
 
 def _degrees(limit: int, west_or_south: int, east_or_north: int) -> Callable[[Cells], float]:

@@ -11,7 +11,7 @@ MOST_SHOWN = 50
 MOST_NAMED = 200
 # For each reason. It is more than any list of hospitals has, and bounds the memory that a long history takes.
 MOST_LEFT_OUT_NAMED = 50_000
-MOST_OTHER_VALUES = 12
+MOST_OTHER_VALUES = 50
 MOST_STORED_SHOWN = 8
 QUOTED = re.compile("“[^”]*”")
 

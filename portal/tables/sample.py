@@ -89,11 +89,11 @@ class Sample:
 
     @property
     def holds_row_numbers(self) -> bool:
-        return len(self.cells) > 5 and self.cells == [str(number + 1) for number in range(len(self.cells))]
+        return self.holds_serial_numbers and self.cells[0] == "1" and self.cells[-1] == str(len(self.cells))
 
     @property
     def holds_serial_numbers(self) -> bool:
-        """Like row numbers, but some rows may have been deleted."""
+        """Whether it numbers the rows, though some may have been deleted."""
         are_different = len(self.values) == len(self.cells) >= FEW
         return are_different and all(map(str.isdecimal, self.cells)) and self.is_in_order
 
