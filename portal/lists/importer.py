@@ -19,7 +19,7 @@ from portal.region.capitals import is_in_capitals, readable
 from portal.region.models import County, Division, Hospital
 from portal.region.rules import county_name, fold, free_slug
 from portal.tables.importer import Importer, LeftOut, NotChosen, Options
-from portal.tables.reader import ColumnNeeded, Row
+from portal.tables.reader import ColumnNeeded, Row, has_whole_degrees
 from portal.web.fields import LinesField
 
 ZIP_CODE = re.compile(r"(?P<digits>[0-9]{3,9})([- ][0-9]{4}|\.0)?")
@@ -201,6 +201,8 @@ class HospitalImporter(Importer[Listed]):
         if (latitude is None) != (longitude is None):
             self.warn("only one of latitude and longitude is given, so neither was read")
             del fields["latitude"], fields["longitude"]
+        elif has_whole_degrees((latitude, longitude)):
+            self.warn("a coordinate is a whole number of degrees, so the position may be many miles out")
         return {name: value for name, value in fields.items() if value not in (None, "")}
 
     def _phone(self, row: Row) -> str:

@@ -69,7 +69,7 @@ class Column:
         self.headers = [header.strip() for header in [*others.split(","), name] if header.strip()]
         self._phrases = list(dict.fromkeys(map(words, self.headers)))
         usual = [word for text in often_with.split() for word in words(text)]
-        self._usual = frozenset(["1", *usual]).union(*self._phrases)
+        self._usual = frozenset(["1", "primary", *usual]).union(*self._phrases)
 
     def as_one_of(self, thing: str) -> "Column":
         column = copy(self)

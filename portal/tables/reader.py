@@ -104,9 +104,9 @@ class Row:
         return " ".join(filter(None, [*before, street, *after]))
 
     def position(self) -> tuple[float | None, float | None]:
-        """From `latitude` and `longitude`, or else from one cell. Lists write 0, 0 for none."""
+        """From `latitude` and `longitude`, unless one cell has it better. Lists write 0, 0 for none."""
         found = (self.decimal("latitude"), self.decimal("longitude"))
-        if not any(found):
+        if not any(found) or has_whole_degrees(found):
             found = values.point(self["position"] or self["address"]) or found
         return found if any(found) else (None, None)
 
@@ -251,6 +251,11 @@ class Table:
             if width < MOST_COLUMNS and "".join(cells[width:]).strip():
                 row.fault = "it has more cells than the header; put quotes around any text with a comma in it"
             yield row
+
+
+def has_whole_degrees(position: tuple[float | None, float | None]) -> bool:
+    """An export that takes a coordinate for an integer moves each place by up to 35 miles."""
+    return any(degrees and degrees.is_integer() for degrees in position)
 
 
 def _repaired(cells: list[str], needed: Mapping[int, repairs.Repair]) -> list[str]:

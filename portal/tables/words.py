@@ -88,7 +88,7 @@ FORMS = {
 # Words that say nothing of which column is meant.
 FILLER = """
     a abbr actual and at by cad date description facility for full geo gis gmt has in is local main next of or
-    physical primary site std the time to utc value was when
+    physical site std the time to utc value was when
 """
 # Words that make a column about something else: another party, another place, a count, a plan or a person.
 ELSEWHERE = """
@@ -108,8 +108,8 @@ SUBJECTS = """
 # Other words to look for where a header runs its words together.
 OTHERS = """
     acute box business call care cath class department division duration final first from initial last level
-    line master mobile nature on operational or out patient pick postal problem province release resource response
-    return role room route scene sign squad street stroke sub town transfer trauma up vehicle x y
+    line master mobile nature on operational or out patient pick postal primary problem province release resource
+    response return role room route scene sign squad street stroke sub town transfer trauma up vehicle x y
 """
 
 READ_AS = {form: word for word, forms in FORMS.items() for form in forms.split()}

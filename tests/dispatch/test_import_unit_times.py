@@ -1,6 +1,7 @@
 """How exports give their units' times. Every row here is invented."""
 
 import pytest
+from django.core.management import CommandError
 
 from dispatch.incidents.models import Incident, Response
 from tests.helpers import at, command
@@ -194,3 +195,16 @@ def test_a_response_date_gives_way_to_a_time_en_route(load):
         "1,2026-01-15 22:01,2026-01-15 22:00,2026-01-15 22:02,2026-01-15 22:04"
     )
     assert Response.objects.get().responding == on(15, "22:04")
+
+
+def test_a_calls_primary_unit_isnt_taken_for_the_rows_own_unasked(load):
+    with pytest.raises(CommandError, match="“Unit_ID” or “Primary_Unit”"):
+        load("Incident,Unit_ID,Primary_Unit,Dispatched\n1,E2,E2,2026-01-15 22:00\n1,M1,E2,2026-01-15 22:01")
+
+
+def test_times_of_day_with_no_date_are_offered_one(table):
+    path = table("Incident,Call Time,Entry Date\n1,22:00:10,2026-01-15")
+    with pytest.raises(CommandError, match="--column 'date=Entry Date'"):
+        command("import_incidents", path, "--center", "lancaster")
+    command("import_incidents", path, "--center", "lancaster", "--column", "date=Entry Date")
+    assert Incident.objects.get().opened_at == on(15, "22:00:10")

@@ -67,8 +67,19 @@ class HistoryImporter(Importer[ParsedRow]):
                 f"{message} If it is read as received, each call is put at midnight.", ["received"], header
             )
         self.table.require_any("received", "dispatched")
+        self._check_dates()
         if spare := [f"“{sample.header}”" for sample in self.table.guess.spare_times()]:
             self.result.warnings.add(f"These columns hold times, and weren't read: {', '.join(spare)}.")
+
+    def _check_dates(self) -> None:
+        """Any other column's date may be the day on which the record was made, so a person must say."""
+        sources = self.table.sources
+        first = sources.get("received") or sources["dispatched"]
+        is_undated = all(sample.judged and sample.holds_clocks for sample in first)
+        days = [sample.header for sample in self.table.guess.unused if sample.holds_days]
+        if is_undated and days and sources.keys().isdisjoint({"date", "day"}):
+            message = f"“{first[0].header}” has times of day, and no column is known to have their date."
+            raise ColumnNeeded(message, ["date"], days[0])
 
     def _center(self, slug: str) -> Center:
         if center := Center.objects.filter(slug=slug).first():

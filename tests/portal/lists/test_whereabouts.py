@@ -138,3 +138,13 @@ def test_a_borough_that_is_a_town_isnt_a_county(load):
     said = load("Name,Borough,ZIP\nOak Hospital,Elmton,17403")
     assert Hospital.objects.get().county is None
     assert "No county was found" in said
+
+
+def test_a_point_is_preferred_to_a_coordinate_in_whole_degrees(load):
+    said = load("name,latitude,longitude,geometry\nLinden,40.25,-77.0,POINT (-76.62 40.25)")
+    assert hospital("linden").position == (40.25, -76.62)
+    assert "whole number of degrees" not in said
+
+
+def test_a_coordinate_in_whole_degrees_is_pointed_out(load):
+    assert "a coordinate is a whole number of degrees" in load("name,latitude,longitude\nLinden,40.25,-77")
