@@ -20,7 +20,11 @@ LANES_LEFT = 280
 LANE_WIDTH = WIDTH - LANES_LEFT
 LANE_HEIGHT = 24
 MOST_LANES = 25
+# A date that starts nearer the edge would be cut to another, as "Jan 31" is to "Jan 3".
+LABEL_WIDTH = 60
 HOURS_IN_WEEK = 7 * 24
+# The shade of an hour of the week that the dates never reach.
+NOT_IN_PERIOD = -1
 
 
 class Timeline(TypedDict):
@@ -53,6 +57,7 @@ def heat_map(spans: Spans) -> list[tuple[str, list[tuple[float, int]]]]:
     on_board = np.bincount(slots, spans.on_board_between(edges), HOURS_IN_WEEK)
     percents = (100 * on_divert / np.maximum(on_board, 1)).reshape(7, 24)
     shades = np.ceil(5 * percents / (percents.max() or 1)).astype(int)
+    shades[on_board.reshape(7, 24) == 0] = NOT_IN_PERIOD
     return [(calendar.day_abbr[day], list(zip(percents[day], shades[day], strict=True))) for day in range(7)]
 
 
@@ -82,7 +87,8 @@ def ticks(spans: Spans, left: int = LANES_LEFT) -> list[tuple[int, str]]:
         day = spans.period.start + timedelta(days=offset)
         x = round(left + (midnight(day).timestamp() - spans.opens) / length * (WIDTH - left))
         label = f"{day:%b %Y}" if days > 400 else f"{day:%b} {day.day}"
-        found.append((x, label))
+        if x <= WIDTH - LABEL_WIDTH:
+            found.append((x, label))
     return found
 
 

@@ -24,6 +24,7 @@ from portal.people.sessions import BACKEND
 from portal.region.models import Region
 from portal.screens import audiences
 from tests.helpers import at, events, person
+from tests.missing_attributes import no_missing_attributes  # noqa: F401
 from tests.receivers import push_service
 from tests.screens import Room
 from tests.servers import Server, wait_for

@@ -59,7 +59,9 @@ def _needs() -> list[tuple[str, str]]:
 
 
 def eta_field() -> forms.IntegerField:
-    return forms.IntegerField(label="ETA (minutes)", min_value=0, max_value=600, required=False)
+    # A phone with no signal must check it for itself.
+    widget = forms.NumberInput({"pattern": " *([0-5]?[0-9]{1,2}|600) *", "title": "Whole minutes, up to 600"})
+    return forms.IntegerField(label="ETA (minutes)", min_value=0, max_value=600, required=False, widget=widget)
 
 
 class DestinationForm(forms.Form):

@@ -18,13 +18,21 @@ from portal.lists.forms import CodedForm
 from portal.region.models import Hospital, Region
 from portal.web.edits import EditForm
 
-PARTS_OF = [("free_beds", "ed_beds"), ("ed_admitted", "ed_census"), ("ed_ventilated", "ed_census")]
+# The first of each is seldom more than so many times the second.
+SELDOM_MORE = [
+    ("free_beds", 1, "ed_beds"),
+    ("ed_admitted", 1, "ed_census"),
+    ("ed_ventilated", 1, "ed_census"),
+    ("ed_census", 3, "ed_beds"),
+]
 
 
 class NumberField(forms.FloatField):
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
-        super().__init__(label=measure.name, required=False)
+        example = "1.5" if measure.has_decimals else "12"
+        unreadable = {"invalid": f"Type only a number, like {example}."}
+        super().__init__(label=measure.name, required=False, error_messages=unreadable)
 
     def to_python(self, value: Any) -> Any:
         try:
@@ -61,6 +69,10 @@ class NumbersForm(EditForm, forms.Form):
         return figure.is_fed and figure.is_stale(self.now)
 
     @property
+    def can_confirm(self) -> bool:
+        return bool(confirmable(self.figures))
+
+    @property
     def standing(self) -> str:
         """Stands for the numbers that No change would confirm, so that it can't confirm a colleague's newer ones."""
         return json.dumps({code: each.value for code, each in confirmable(self.figures).items()}, sort_keys=True)
@@ -69,18 +81,18 @@ class NumbersForm(EditForm, forms.Form):
     def doubts(self) -> list[str]:
         """Numbers that can't both be right. They are only pointed out, since a bed total may be the wrong one."""
         found = []
-        for part, whole in PARTS_OF:
+        for part, times, whole in SELDOM_MORE:
             some = self.cleaned_data.get(part)
             all_of_them = self.cleaned_data.get(whole)
-            if some is not None and all_of_them is not None and some > all_of_them:
-                found.append(f"Check these: “{self.fields[part].label}” is more than “{self.fields[whole].label}”.")
+            if some is not None and all_of_them is not None and some > times * all_of_them:
+                more = "more than" if times == 1 else f"over {times} times"
+                found.append(f"Check these: “{self.fields[part].label}” is {more} “{self.fields[whole].label}”.")
         return found
 
-    @property
-    def kept_from_colleagues(self) -> list[str]:
+    def kept_instead(self, *, fed: bool) -> list[str]:
         """Typing a number again looks like leaving it alone, so its person must hear that it didn't count."""
         newer = [self.figures[code] for code in self.overtaken if code in self.figures]
-        return [f"{figure.name}: {figure.shown}" for figure in newer if not figure.is_fed]
+        return [f"{each.name}: {each.shown}" for each in newer if each.is_fed == fed and not self._is_quiet(each)]
 
     def clean(self) -> dict[str, Any]:
         if "confirm" in self.data and self.data.get("standing") != self.standing:

@@ -96,3 +96,7 @@ def overloads(period: Period, hospitals: QuerySet[Hospital]) -> QuerySet[Overloa
 def overlaps_its_like(divert: Divert) -> bool:
     same = divert.hospital.diverts.filter(type=divert.type, is_void=False).exclude(pk=divert.pk)
     return same.filter(started_at__lt=divert.ends_at, ends_at__gt=divert.started_at).exists()
+
+
+def has_diverts_before(moment: datetime, hospitals: QuerySet[Hospital]) -> bool:
+    return Divert.objects.filter(hospital__in=hospitals.values("pk"), started_at__lt=moment).exists()

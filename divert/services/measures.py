@@ -26,6 +26,10 @@ EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
 # A program's first reading in each stretch of this length is kept this long. Any other is kept for two days.
 THINNING = [(timedelta(hours=6), timedelta(days=3 * 365)), (timedelta(hours=1), timedelta(days=70))]
 KEEP_ALL = timedelta(days=2)
+# Staff who post again this soon are putting a slip right. A program does so by sending the same time again.
+CORRECTED_WITHIN = timedelta(minutes=5)
+# A reading's figures that reports draw.
+DRAWN = ("occupancy", "nedocs", "waiting")
 
 # For each measure's code, its number, or None to clear it.
 Numbers = Mapping[str, object]
@@ -63,6 +67,14 @@ def _time(at: datetime | None, now: datetime) -> datetime:
     if at < EARLIEST:
         raise Refused("That time is too long ago.", "at")
     return min(at, now)
+
+
+def _as_first_taken(at: datetime, claimed_at: datetime | None, sender: User | Feed) -> datetime:
+    """A report from a fast clock is taken as of its arrival. Sent again, it mustn't become newer than it was."""
+    if not isinstance(sender, Feed) or claimed_at is None or claimed_at != sender.heard_at:
+        return at
+    times = _times_sent(sender.hospital_id, sender.pk, claimed_at - CLOCKS_DIFFER_BY, claimed_at + timedelta.resolution)
+    return max(times, default=at)
 
 
 @prepared
@@ -108,7 +120,8 @@ def store(
     is_typed: bool = False,
 ) -> Receipt:
     """For a caller that has checked the sender and locked the load."""
-    at = _time(at, gauge.now)
+    claimed_at = at
+    at = _as_first_taken(_time(at, gauge.now), claimed_at, sender)
     known = {code: check(gauge.measures[code], value) for code, value in numbers.items() if code in gauge.measures}
     unknown = [code for code in numbers if code not in known]
     if not known and notice is None:
@@ -119,18 +132,24 @@ def store(
     late = [code for code in sent if code not in newest]
     reported = {code: value for code, value in known.items() if value is not None}
     is_new_reading = bool(reported) and (is_typed or not _is_repeat(load, reported, at, sender))
+    corrects_from = at - CORRECTED_WITHIN if is_typed else at
+    may_correct = any(load.stored(code).seconds >= corrects_from.timestamp() for code in reported)
 
     _store_newest(gauge, load, newest)
     if notice is not None:
         load.notice = notice
         load.notice_at = at
     if is_new_reading:
-        _add_to_history(gauge, load, _reading(gauge, load, reported, at, sender), is_typed)
+        reading = _reading(gauge, load, reported, at, sender)
+        reading.keep_until = None if is_typed else _keep_until(reading)
+        if may_correct:
+            _take_place_of_earlier(reading, corrects_from)
+        _add_to_history(gauge, load, reading)
         _answer_roll_call(gauge, load, reported, at)
     plan_reminder(load, gauge)
     load.save()
     if isinstance(sender, Feed):
-        _note_heard(sender, at, gauge.now)
+        _note_heard(sender, claimed_at or at, gauge.now)
     topics.touch(board.notes_topic(load.pk))
     return Receipt(at, list(newest), late, unknown)
 
@@ -189,8 +208,15 @@ def _store_newest(gauge: Gauge, load: Load, newest: dict[str, Stored]) -> None:
             topics.touch(due_topic(load.pk))
 
 
-def _add_to_history(gauge: Gauge, load: Load, reading: Reading, is_typed: bool) -> None:
-    reading.keep_until = None if is_typed else _keep_until(reading)
+def _take_place_of_earlier(reading: Reading, since: datetime) -> None:
+    """The corrected readings keep what was posted, but leave the reports."""
+    earlier = Reading.objects.filter(hospital=reading.hospital_id, source=reading.source, at__range=(since, reading.at))
+    earlier.update(**{name: None for name in DRAWN if getattr(reading, name) is not None})
+    if reading.keep_until:
+        reading.keep_until = max([reading.keep_until, *filter(None, earlier.values_list("keep_until", flat=True))])
+
+
+def _add_to_history(gauge: Gauge, load: Load, reading: Reading) -> None:
     reading.save()
     load.trail = trails.with_point(load.trail, gauge.headline, getattr(reading, gauge.headline), reading.at, gauge.now)
 

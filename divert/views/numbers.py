@@ -27,8 +27,9 @@ def are_posted(request: Request) -> bool:
 
 
 def _warnings(form: NumbersForm) -> Iterator[str]:
-    if kept := ", ".join(form.kept_from_colleagues):
-        yield f"A colleague's newer numbers were kept ({kept}). If they are wrong, change them and post again."
+    for whose, is_fed in [("A colleague's", False), ("Your feed's", True)]:
+        if kept := ", ".join(form.kept_instead(fed=is_fed)):
+            yield f"{whose} newer numbers were kept ({kept}). If they are wrong, change them and post again."
     yield from form.doubts
     if stale := ", ".join(form.left_stale):
         yield f"These are still stale: {stale}. Type any that are empty, or press No change if they are still right."

@@ -47,6 +47,7 @@ def monthly(request: Request) -> HttpResponse:
             "lead": lead,
             "several": len(report.hospitals) > 1,
             "is_unfinished": now < month.ends_at,
+            "is_before_records": not history.has_diverts_before(month.ends_at, hospitals),
             "trend": charts.trend(Spans(months, hospitals, now).of_types([type.pk for type in lead.types])),
             "heat_map": charts.heat_map(lead.spans),
             "chart": load_chart(hospitals, lead.spans, now),

@@ -1,10 +1,12 @@
+import re
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
 from portal.region.models import Region
-from tests.divert.helpers import add_feed, declare, report_numbers, use_every_measure
+from tests.divert.helpers import add_feed, declare, report_numbers, use_every_measure, values
 from tests.helpers import LGH
 
 
@@ -100,3 +102,17 @@ def test_numbers_that_were_refused_outlast_going_on_divert(server, window):
     expect(nurse.locator("#about-free_beds")).to_contain_text("must be from 0 to")
     go_on_divert(nurse)
     expect(nurse.get_by_label("Patients waiting")).to_have_value("25")
+
+
+@pytest.mark.parametrize(("label", "typed"), [("Patients waiting", "20+"), ("Longest admit wait", "1:30")])
+def test_a_typo_is_named_at_its_field_and_changes_nothing(window, label, typed):
+    use_every_measure()
+    report_numbers(waiting=3, longest_admit_hours=2)
+    nurse = window(f"/status/{LGH}/", "user")
+    field = nurse.get_by_label(label)
+    field.clear()
+    field.press_sequentially(typed)
+    nurse.get_by_role("button", name="Post").click()
+    expect(field).to_have_accessible_description(re.compile("Type only a number"))
+    expect(field).to_have_value(typed)
+    assert values() == {"waiting": 3, "longest_admit_hours": 2}

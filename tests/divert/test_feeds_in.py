@@ -266,3 +266,26 @@ def test_deleting_a_feed_doesnt_freshen_its_stale_numbers(feed, web):
     feed.post(ROUTE, {"ed_census": 20, "at": ago(40)})
     web("manager").post(f"/manage/feeds/{hospital().feeds.get().pk}/delete/")
     assert standing()["ed_census"].is_stale(timezone.now())
+
+
+def test_a_correction_takes_its_mistakes_place_in_the_reports(feed):
+    feed.post(ROUTE, {"ed_census": 300, "ed_beds": 100, "at": ago(20)})
+    feed.post(ROUTE, {"ed_census": 50, "at": ago(19)})
+    feed.post(ROUTE, {"ed_census": 60, "at": ago(20)})
+    mistake, later, correction = Reading.objects.order_by("pk")
+    assert mistake.occupancy is None
+    assert later.occupancy == 50
+    assert correction.occupancy == 60
+    assert correction.keep_until == mistake.keep_until
+
+
+@pytest.mark.parametrize("seconds_later", [2, 120])
+def test_a_fast_clocks_report_that_is_sent_again_doesnt_overwrite_a_newer_number(feed, clock, seconds_later):
+    report = {"ed_census": 70, "at": ago(-0.9)}
+    feed.post(ROUTE, report)
+    clock.shift(timedelta(seconds=1))
+    report_numbers(ed_census=48)
+    clock.shift(timedelta(seconds=seconds_later))
+    assert feed.post(ROUTE, report).json()["late"] == ["ed_census"]
+    assert values()["ed_census"] == 48
+    assert Reading.objects.count() == 2

@@ -125,7 +125,7 @@ def test_one_form_posts_every_measure(form):
         ("ed_census", "-1", "ED census must be from 0 to 999."),
         ("ed_census", "4500", "ED census must be from 0 to 999."),
         ("ed_census", "4.5", "ED census must be a whole number."),
-        ("ed_census", "many", "Enter a number."),
+        ("ed_census", "many", "Type only a number, like 12."),
         ("ed_census", "nan", "ED census must be a number."),
         ("ed_beds", "0", "ED beds must be from 1 to 999."),
     ],
@@ -327,3 +327,33 @@ def test_a_requests_reason_is_in_no_alert():
 def test_no_change_needs_a_typed_number(web):
     report_numbers(ed_beds=30)
     assert "no typed number to confirm" in seen(web("user").post(f"{PAGE}no-change/", follow=True))
+
+
+def test_no_change_is_offered_once_there_is_a_typed_number(web):
+    assert "No change" not in seen(web("user").get(PAGE))
+    report_numbers(waiting=3)
+    assert "No change" in seen(web("user").get(PAGE))
+
+
+def test_staff_are_told_when_a_feeds_newer_number_is_kept(form):
+    report_numbers(ed_census=45)
+    page = form()
+    add_feed()[1].post(f"/api/v1/hospitals/{LGH}/measures/", {"ed_census": 5})
+    reply = page.save(ed_census=45)
+    assert "Your feed's newer numbers were kept (ED census: 5)" in seen(reply.client.get(reply.url))
+
+
+@pytest.mark.parametrize(("census", "is_doubted"), [(180, False), (181, True)])
+def test_a_census_far_over_the_beds_is_pointed_out(form, census, is_doubted):
+    reply = form().save(ed_census=census, ed_beds=60)
+    assert ("“ED census” is over 3 times “ED beds”" in seen(reply.client.get(reply.url))) is is_doubted
+
+
+@pytest.mark.parametrize(("seconds", "drawn"), [(300, [None, 40]), (301, [400, 40])])
+def test_a_slip_that_is_put_right_in_five_minutes_leaves_the_reports(clock, seconds, drawn):
+    report_numbers(ed_census=400, ed_beds=100)
+    clock.shift(timedelta(seconds=seconds))
+    report_numbers(ed_census=40)
+    readings = Reading.objects.order_by("pk")
+    assert [reading.occupancy for reading in readings] == drawn
+    assert [reading.values["ed_census"] for reading in readings] == [400, 40]

@@ -93,3 +93,27 @@ def test_a_subscriber_gets_one_link_when_the_month_is_over(clock):
         clock.shift(60)
         sweep()
     assert list(sent.all()) == ["/reports/review/?month=2026-06"]
+
+
+def test_no_date_is_cut_by_a_charts_edge(may, web):
+    use_every_measure()
+    report_numbers(at=at("2026-05-04T09:00-04:00"), ed_census=30, ed_beds=30)
+    chart = web("manager").get(f"/reports/load/?{MAY}").context["chart"]
+    assert [label for _, label in chart.ticks][-1] == "May 26"
+
+
+def test_with_no_diverts_there_is_no_median(web):
+    assert "Median – None before" in seen(web("manager").get(f"/reports/summary/?{MAY}"))
+
+
+def test_a_weekday_outside_the_dates_has_no_share(may, web):
+    page = web("manager").get("/reports/summary/?start=2026-05-04&end=2026-05-04")
+    monday, tuesday, *_ = seen_in(page, "//table[@class='heat']/tbody/tr")
+    assert monday.startswith("Mon 0 0")
+    assert tuesday.startswith("Tue – –")
+
+
+@pytest.mark.parametrize(("month", "is_before"), [("2026-04", True), ("2026-05", False)])
+def test_a_month_before_the_first_record_says_so(may, web, month, is_before):
+    page = seen(web("manager").get(f"/reports/review/?month={month}"))
+    assert ("No divert is on record for this month or any before it" in page) is is_before
