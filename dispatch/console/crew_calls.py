@@ -91,6 +91,11 @@ class CrewCall:
         return " ".join(str(card.record.pk) for card in self.aboard if not card.record.arrived_at)
 
     @property
+    def all_aboard(self) -> str:
+        """The ids of the trips that must all end before the call's care is transferred."""
+        return " ".join(str(card.record.pk) for card in self.aboard)
+
+    @property
     def incident(self) -> Incident:
         return self.response.incident
 
@@ -122,14 +127,12 @@ class CrewCall:
 
     @property
     def statuses_shown(self) -> list[board.Status]:
-        return self.hospitals if self.asks_for_hospital else self.advised_of
+        """The list of hospitals is kept current while it is hidden too, since the signal may go before it is shown."""
+        return self.hospitals if self.response.may_answer or self.asks_for_hospital else self.advised_of
 
     @property
     def plain_choices(self) -> SafeString:
-        """For a crew that gets to the scene with no signal. Only those that the page keeps current give a status."""
-        marks = {each.hospital.pk: f": {each.for_crews.upper()}" for each in self.advised_of if each.for_crews}
-        hospitals = [status.hospital for status in self.hospitals]
-        return joined(_plain_choice(each.pk, each.slug, each.name + marks.get(each.pk, "")) for each in hospitals)
+        return joined(map(choice, self.hospitals))
 
     @property
     def is_checked(self) -> bool:
@@ -151,8 +154,15 @@ class CrewCall:
         return buttons
 
 
+def choice(status: board.Status) -> SafeString:
+    """One hospital in a call's list."""
+    hospital = status.hospital
+    diverts = f": {status.for_crews.upper()}" if status.for_crews else ""
+    return _option(hospital.pk, hospital.slug, hospital.name + diverts)
+
+
 @lru_cache(maxsize=5000)
-def _plain_choice(pk: int, slug: str, words: str) -> SafeString:
+def _option(pk: int, slug: str, words: str) -> SafeString:
     return format_html('<option data-row="choice-{}" value="{}">{}</option>', pk, slug, words)
 
 

@@ -76,9 +76,11 @@ def message_sent(trip: Trip, sender: str) -> None:
         tell_followers(trip.hospital.key, trip.hospital, alert)
 
 
-def verdict_changed(trip: Trip, verdict: Verdict) -> None:
+def verdict_changed(trip: Trip, verdict: Verdict, doubtful_diverts: str = "") -> None:
     # Its reasons would give away the patient's need.
     body = f"{verdict.words}."
     if verdict.needs_command:
         body += " Don't divert on your own: call medical command."
+    elif verdict.is_accepting and doubtful_diverts:
+        body = f"It is on {doubtful_diverts}. Check whether that covers your patient."
     _tell_crew(trip, NEW_VERDICT, f"{trip.hospital} has changed en route", body, verdict=verdict.state)

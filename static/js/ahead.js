@@ -48,9 +48,16 @@ function reportLink(label, query) {
   return element("a", { class: "btn btn-plain", href: `/patches/new/?${new URLSearchParams(query)}` }, label);
 }
 
-function statusOf(press, call) {
-  const isOnItsTrip = press.trip && press.trip === call.dataset.trip;
-  if (isOnItsTrip) return STATUS_AFTER_STEP[press.step];
+function hasLeft(trip, ahead) {
+  return stepsOf(trip, ahead).some((press) => press.step !== "arrive");
+}
+
+function statusOf(press, call, ahead) {
+  const aboard = (call.dataset.aboard ?? call.dataset.trip).split(" ");
+  if (press.trip && aboard.includes(press.trip)) {
+    if (press.step === "transfer" && !aboard.every((trip) => hasLeft(trip, ahead))) return undefined;
+    return STATUS_AFTER_STEP[press.step];
+  }
   return press.call === call.elements.response.value && STATUSES[press.step]?.isStage ? press.step : undefined;
 }
 
@@ -80,7 +87,7 @@ function reportLinks(call, ahead) {
 }
 
 function showCall(call, ahead) {
-  const press = ahead.filter((each) => statusOf(each, call)).at(-1);
+  const press = ahead.filter((each) => statusOf(each, call, ahead)).at(-1);
   const choice = call.elements.hospital;
   hide(call.querySelectorAll("[data-as-sent]"), Boolean(press));
   call.toggleAttribute("data-alarm", !press && "unanswered" in call.dataset);
@@ -90,7 +97,7 @@ function showCall(call, ahead) {
     choice?.style.removeProperty("display");
     return;
   }
-  const status = statusOf(press, call);
+  const status = statusOf(press, call, ahead);
   const { buttons, asksForHospital } = callButtons(call, status, ahead);
   if (choice) choice.style.display = asksForHospital ? "block" : "none";
   const where = status === "transporting" && press.hospitalName ? ` to ${press.hospitalName}` : "";

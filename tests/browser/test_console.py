@@ -158,6 +158,17 @@ def test_a_key_doesnt_pass_to_another_prompt_when_the_selected_one_is_settled(co
     assert not Response.objects.filter(status="turnover").exists()
 
 
+def test_a_previews_warning_is_never_cut_off(console):
+    send(cad(0, "received", type="Breathing problem", address="1200 Long Example Boulevard"))
+    send(cad(0, "dispatched", "Medic 6-1"), cad(0, "on_scene", "Medic 6-1"))
+    declare()
+    console.keyboard.type("T 6-1 LGH")
+    preview = console.locator("#preview")
+    expect(preview).to_contain_text("ED divert")
+    assert preview.evaluate("line => line.scrollWidth <= line.clientWidth")
+    assert preview.evaluate("line => line.scrollHeight <= line.clientHeight")
+
+
 def test_enter_carries_the_preview_that_was_showing(console):
     run(console, "NEW C2 1 Demo Road @1", "Opened")
     console.keyboard.type("D")

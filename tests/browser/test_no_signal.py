@@ -295,6 +295,33 @@ def test_a_redirect_and_an_arrival_with_no_signal_show_for_both_patients(window,
     wait_for(lambda: cards(EPHRATA) == [("waiting", "Cut hand")])
 
 
+def test_with_no_signal_a_calls_care_is_transferred_only_with_its_last_patients(window, signal):
+    first, second = two_aboard()
+    phone = open_phone(window, signal)
+    signal.cut()
+    state = phone.locator("form[id^=call-] .ahead .tag")
+    phone.locator(f"#trip-{second.pk}").get_by_role("button", name="Arrived").click()
+    phone.locator(f"#trip-{first.pk}").get_by_role("button", name="Care transferred").click()
+    expect(phone.get_by_role("button", name="Care transferred")).to_have_count(1)
+    expect(state).to_have_text("At hospital")
+    phone.locator(f"#trip-{second.pk}").get_by_role("button", name="Care transferred").click()
+    expect(state).to_have_text("Care transferred")
+
+
+def test_a_crew_that_loses_its_signal_on_the_way_still_sees_who_is_diverting(window, signal):
+    declare("ed", "harrisburg-hospital")
+    dispatch()
+    phone = open_phone(window, signal)
+    declare("ct_neuro", "york-hospital")
+    declare("ed", "hanover-general-hospital")
+    expect(phone.locator("option[value=hanover-general-hospital]")).to_contain_text("ED DIVERT")
+    signal.cut()
+    tap(phone, "Responding")
+    tap(phone, "On scene")
+    expect(phone.get_by_label("Hospital")).to_contain_text("Harrisburg Hospital: ED DIVERT")
+    expect(phone.get_by_label("Hospital")).to_contain_text("York Hospital: CT/NEURO DIVERT")
+
+
 def test_a_second_redirect_with_no_signal_can_be_made_from_the_other_patients_card(window, signal):
     first, second = two_aboard()
     phone = open_phone(window, signal)

@@ -10,6 +10,7 @@ from dispatch.patching.services import messages, trips
 from divert.models import Need
 from portal.accounts import shifts
 from portal.accounts.models import Shift
+from portal.alerts.models import Message
 from portal.clock.sweep import sweep
 from tests.dispatch.helpers import act, cad, center, request, send, step, unit
 from tests.divert.helpers import declare, end
@@ -126,6 +127,15 @@ def test_each_change_of_verdict_en_route_is_pushed_once(crew, push):
     assert pushed(push) == []
     end()
     assert pushed(push) == [CHANGED]
+
+
+def test_with_no_need_given_a_crew_isnt_pushed_that_a_diverting_hospital_accepts(crew, push):
+    declare("ed")
+    send(cad(-1, "dispatched", "Medic 6-1"), cad(0, "transporting", "Medic 6-1", hospital=LGH))
+    declare("ct_neuro")
+    pushed(push)
+    told = Message.objects.get(kind="trip.verdict")
+    assert told.body.startswith("It is on CT/Neuro divert. Check whether that covers your patient.")
 
 
 def test_a_divert_that_does_not_cover_the_patient_is_not_pushed(crew, push):

@@ -104,6 +104,23 @@ def test_with_no_need_given_a_divert_that_might_cover_the_patient_is_still_menti
     assert "It is on Trauma divert. No need is given for this patient" in trip_card(web)
 
 
+def test_with_no_need_given_a_change_to_another_divert_isnt_called_accepting(web):
+    declare("ed")
+    send(cad(-1, "dispatched", "Medic 6-1"), cad(0, "transporting", "Medic 6-1", hospital=LGH))
+    declare("ct_neuro")
+    assert "has changed en route. It is on CT/Neuro divert. No need is given" in trip_card(web)
+    assert "Accepting" not in trip_card(web)
+
+
+def test_a_changed_verdict_is_first_among_the_consoles_trips_and_is_counted(web):
+    request(EPHRATA, "Medic 82-1")
+    send(cad(-1, "dispatched", "Ambulance 6-2"), cad(0, "transporting", "Ambulance 6-2", hospital=EPHRATA))
+    send(cad(-1, "dispatched", "Medic 6-1"), cad(0, "transporting", "Medic 6-1", hospital=LGH))
+    declare("ed")
+    [panel] = seen_in(web("dispatcher").get("/console/lancaster/"), "//section[@id='trips']")
+    assert panel.startswith("To hospitals (3) Tell: 1 Medic 6-1")
+
+
 def test_changing_the_need_changes_the_verdict_but_not_the_hospitals_status(web):
     declare("ct_neuro")
     first = request(need=need("general"))

@@ -76,9 +76,10 @@ class ConsoleDrawing:
 
     def _trips(self, under_way: list[TripCard]) -> SafeString:
         def draw() -> SafeString:
-            flagged_first = sorted(under_way, key=lambda trip: not trip.needs_attention)
+            flagged_first = sorted(under_way, key=lambda trip: (not trip.has_notable_verdict, not trip.needs_attention))
             drawn = joined(self._trip(trip) for trip in flagged_first)
-            return render_piece("dispatch/console/trips.html", trips=drawn, trip_count=len(under_way))
+            to_tell = sum(trip.has_notable_verdict for trip in under_way)
+            return render_piece("dispatch/console/trips.html", trips=drawn, trip_count=len(under_way), to_tell=to_tell)
 
         other_incidents = tuple(trip.other_incident for trip in under_way)
         topics = [*self.trip_topics, *destinations_of(under_way)]

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
 from dispatch import live
-from dispatch.console.crew_calls import calls_of
+from dispatch.console.crew_calls import calls_of, choice
 from dispatch.console.parts.topics import destinations_of, topics_of
 from dispatch.patching.models import Trip
 from dispatch.patching.queries import trips
@@ -62,7 +62,7 @@ def _draw_for_crews(variant: str, topics: set[str], now: datetime, memory: Memor
     rows: dict[str, str] = {}
     for topic, status in statuses_for(topics, now, memory).items():
         advisory = render_to_string("dispatch/parts/advisory.html", {"status": status})
-        rows[topic] = advisory + render_to_string("dispatch/parts/choice.html", {"status": status})
+        rows[topic] = advisory + choice(status)
     return rows
 
 

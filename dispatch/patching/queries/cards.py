@@ -20,6 +20,11 @@ class Outlook:
     verdict: Verdict
 
 
+def doubtful_diverts(trip: Trip, status: Status) -> str:
+    """With no need given, any divert that matters to crews might be one that covers this patient."""
+    return status.for_crews if status.standing_diverts and not trip.need_id else ""
+
+
 class Card:
     """A card stands for its record, and reads from it whatever the card itself lacks."""
 
@@ -143,11 +148,12 @@ class TripCard(Card):
 
     @property
     def doubtful_diverts(self) -> str:
-        """With no need given, any divert that matters to crews might be one that covers this patient."""
-        if self.outlook is None or self.record.need_id:
-            return ""
-        status = self.outlook.status
-        return status.for_crews if status.standing_diverts else ""
+        return doubtful_diverts(self.record, self.outlook.status) if self.outlook else ""
+
+    @property
+    def is_accepted_in_doubt(self) -> bool:
+        """Whether "accepting" rests only on there being no need given."""
+        return self.outlook is not None and self.outlook.verdict.is_accepting and bool(self.doubtful_diverts)
 
     @property
     def shows_only_as_drill(self) -> bool:

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from dispatch.patching import notifications
 from dispatch.patching.models import Trip
+from dispatch.patching.queries.cards import doubtful_diverts
 from dispatch.patching.services import trips
 from divert.models import Need
 from divert.queries import board
@@ -57,7 +58,8 @@ def tell_crews(now: datetime) -> None:
 
 
 def _tell(trip: Trip, now: datetime) -> None:
-    answer = verdict(board.status(trip.hospital, now), trip.judged_as)
+    status = board.status(trip.hospital, now)
+    answer = verdict(status, trip.judged_as)
     if answer.state != (trip.verdict_told or trip.verdict_then):
         Trip.objects.filter(pk=trip.pk).update(verdict_told=answer.state)
-        notifications.verdict_changed(trip, answer)
+        notifications.verdict_changed(trip, answer, doubtful_diverts(trip, status))
