@@ -29,6 +29,8 @@ from portal.web.edits import CONFIRM, EditForm
 
 # Two reports this close together are probably about patients in one ambulance.
 LOADED_WITHIN = timedelta(minutes=20)
+# What verdict.js is told of a patient whose need isn't known. No need can have it as its code.
+NO_NEED = "?"
 
 
 class HospitalField(forms.ModelChoiceField):
@@ -47,7 +49,7 @@ class HospitalField(forms.ModelChoiceField):
 
 def destination_field(label: str) -> HospitalField:
     """Its page loads verdict.js, which shows the verdict under it."""
-    return HospitalField(label, widget=HospitalSelect({"data-need": Need.GENERAL}))
+    return HospitalField(label, widget=HospitalSelect({"data-need": NO_NEED}))
 
 
 def need_field() -> forms.ModelChoiceField:
@@ -59,9 +61,7 @@ def _needs() -> list[tuple[str, str]]:
 
 
 def eta_field() -> forms.IntegerField:
-    # A phone with no signal must check it for itself.
-    widget = forms.NumberInput({"pattern": " *([0-5]?[0-9]{1,2}|600) *", "title": "Whole minutes, up to 600"})
-    return forms.IntegerField(label="ETA (minutes)", min_value=0, max_value=600, required=False, widget=widget)
+    return forms.IntegerField(label="ETA (minutes)", min_value=0, max_value=600, required=False)
 
 
 class DestinationForm(forms.Form):
@@ -217,8 +217,8 @@ class RedirectForm(forms.Form):
         """The first of `aboard` is the trip that is being redirected."""
         super().__init__(*args)
         readable = [trip for trip in [*aboard, *perhaps] if sees_patient(user, trip)]
-        judged = dict.fromkeys(trip.judged_as for trip in readable)
-        self.fields["hospital"].widget.attrs["data-need"] = " ".join(judged or [Need.GENERAL])
+        judged = dict.fromkeys(trip.need_id or NO_NEED for trip in readable)
+        self.fields["hospital"].widget.attrs["data-need"] = " ".join(judged or [NO_NEED])
         also = cast(forms.ChoiceField, self.fields["also"])
         also.choices = [(trip.pk, _patient_label(trip, trip in readable)) for trip in perhaps]
         also.initial = [trip.pk for trip in perhaps if abs(trip.started_at - aboard[0].started_at) < LOADED_WITHIN]

@@ -8,6 +8,8 @@ import { pause, within } from "./within.js";
 
 // Lower than any version.
 const NOT_FETCHED = -1;
+// Where the stream works and the page can't be fetched, each reload brings the copy again.
+const COPY_STAYS = 3000;
 // However busy its topics, a signed-in page fetches itself no more often than this.
 const LEAST_BETWEEN_FETCHES = 1000;
 const page = document.body.dataset;
@@ -181,6 +183,10 @@ function hasUnsentText() {
   return [...document.querySelectorAll("[data-clears] input:not([type=hidden])")].some((field) => field.value);
 }
 
+function leaveCopy() {
+  if (!isFillingIn && !hasUnsentText()) location.reload();
+}
+
 function onMessage(message) {
   // An overloaded server says that it is behind, which is no better than having lost it.
   if (message.type === "error" || message.type === "behind") {
@@ -192,7 +198,7 @@ function onMessage(message) {
   if (message.type === "heartbeat") setClock(Date.parse(message.now));
   // A copy kept for use offline isn't the page at this address.
   if (page.savedAt) {
-    if (!isFillingIn && !hasUnsentText()) location.reload();
+    setTimeout(leaveCopy, COPY_STAYS - performance.now());
     return;
   }
   if (message.type === "hello") onHello(message);

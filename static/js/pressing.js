@@ -57,11 +57,22 @@ function describe(form, submitter) {
   };
 }
 
+function checkNumber(input) {
+  const typed = input.value.trim();
+  const least = Number(input.min || 0);
+  const most = Number(input.max || Infinity);
+  const isRight = /^\d+$/.test(typed) && least <= Number(typed) && Number(typed) <= most;
+  const range = input.max ? ` from ${least} to ${most}` : "";
+  input.setCustomValidity(!typed || isRight ? "" : `Type a whole number${range}.`);
+  input.addEventListener("input", () => input.setCustomValidity(""), { once: true });
+}
+
 // With no signal the server can't say what is missing, and the crew would learn of it too late.
 function isComplete(form, submitter) {
   const { hospital } = form.elements;
   const isNeeded = submitter?.value === "transporting" && !("hasDestination" in hospital.dataset);
   if (submitter?.name === "event" && hospital) hospital.required = isNeeded;
+  for (const input of form.querySelectorAll("[inputmode=numeric][min]")) checkNumber(input);
   form.querySelector("details :invalid")?.closest("details").setAttribute("open", "");
   const isValid = form.reportValidity();
   if (submitter?.name === "event" && hospital) hospital.required = false;

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from dispatch.incidents.models import Response
@@ -46,6 +47,25 @@ def test_an_incomplete_report_is_stopped_on_the_phone(window, signal):
     tap(phone, "Send")
     expect(phone.get_by_label("Chief complaint")).to_have_value("Fall")
     assert unsent(phone) == 0
+
+
+@pytest.mark.parametrize(("label", "typed"), [("Age", "6o"), ("ETA (minutes)", "601"), ("ETA (minutes)", "1:30")])
+def test_a_mistyped_number_is_stopped_on_the_phone(window, signal, label, typed):
+    phone = open_phone(window, signal)
+    signal.cut()
+    phone.get_by_role("link", name="Request a patch").click()
+    phone.locator("[name=hospital]").select_option(LGH)
+    phone.get_by_text("Class 1").click()
+    phone.get_by_label("Chief complaint").fill("Fall")
+    field = phone.get_by_label(label, exact=True)
+    field.fill(typed)
+    tap(phone, "Send")
+    assert field.evaluate("input => input.validationMessage").startswith("Type a whole number")
+    assert unsent(phone) == 0
+    field.fill("60")
+    tap(phone, "Send")
+    expect(phone.locator("#crew")).to_be_visible()
+    wait_for(lambda: unsent(phone) == 1)
 
 
 def test_a_report_that_is_refused_later_can_be_opened_and_put_right(window, signal):

@@ -88,6 +88,15 @@ def test_a_trauma_center_on_ed_divert_says_in_words_whether_it_takes_trauma(wind
     expect(words).to_be_hidden()
 
 
+def test_with_no_need_given_no_form_calls_a_hospital_that_diverts_some_patients_accepting(window):
+    declare("ct_neuro")
+    crew = window(f"/patches/new/?hospital={LGH}", "crew", 360, 740)
+    expect(crew.locator("#verdict")).to_contain_text("No need is given, so check whether its divert covers")
+    crew.goto(f"/trips/{request(EPHRATA).trip_id}/redirect/")
+    crew.get_by_label("New destination").select_option(LGH)
+    expect(crew.locator("#verdict")).to_contain_text("No need is given, so check whether its divert covers")
+
+
 def test_a_redirect_gives_the_worst_verdict_of_those_aboard(window):
     first = request(complaint="Fall")
     request(need=Need.objects.get(code="stemi"))

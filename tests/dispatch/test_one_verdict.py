@@ -220,7 +220,7 @@ def bound_for():
 def test_a_crew_on_no_call_redirects_both_its_patients(web):
     first = request(complaint="Fall")
     request(complaint="Chest pain", need=need("stemi"))
-    assert 'data-need="general stemi"' in web("crew").get(f"/trips/{first.trip_id}/redirect/").text
+    assert 'data-need="? stemi"' in web("crew").get(f"/trips/{first.trip_id}/redirect/").text
     redirect_form(web, first).save(hospital=EPHRATA)
     assert bound_for() == {"Fall": EPHRATA, "Chest pain": EPHRATA}
 
